@@ -1,0 +1,152 @@
+package core
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/percolate/percolate/core/internal/weights"
+)
+
+// Strategy is a way to find backbones. All give the same samples.
+type Strategy uint8
+
+// The strategies.
+const (
+	Auto        Strategy = iota // whichever should be faster
+	Incremental                 // the paper's matching with condensation, one element at a time
+	Frontier                    // the threshold first, then one search of the spanning cluster
+)
+
+// String returns the strategy's name in HCL and in tables.
+func (s Strategy) String() string {
+	switch s {
+	case Incremental:
+		return "incremental"
+	case Frontier:
+		return "frontier"
+	}
+	return "auto"
+}
+
+// Options say what an [Engine] computes, and how.
+type Options struct {
+	Strategy Strategy
+
+	// P lists fixed occupations, in rising order: at each, the elements whose
+	// weight is below it are occupied. With none, a sample stops at its threshold.
+	P []float64
+}
+
+// sweepLength is the number of occupations from which one incremental pass
+// costs less than a search at each.
+const sweepLength = 12
+
+// resolve checks o, and makes Auto's choice.
+func (o Options) resolve(l *Lattice) (Options, error) {
+	if o.Strategy > Frontier {
+		return o, fmt.Errorf("unknown strategy %d", o.Strategy)
+	}
+	if len(o.P) > 0 && l.spec.Terminals == Wrap {
+		return o, errors.New("a wrapping backbone is defined only at its threshold, not at fixed p")
+	}
+	for i, p := range o.P {
+		if math.IsNaN(p) || i > 0 && p <= o.P[i-1] {
+			return o, fmt.Errorf("the occupations must rise, but number %d is %v", i, p)
+		}
+	}
+	if o.Strategy == Auto {
+		o.Strategy = Frontier
+		if len(o.P) >= sweepLength && incrementalLimit(l) == nil {
+			o.Strategy = Incremental
+		}
+	}
+	if o.Strategy == Incremental {
+		return o, incrementalLimit(l)
+	}
+	return o, frontierLimit(l)
+}
+
+// Memory estimates the bytes that one engine needs at most, without making it.
+// It returns the error that [NewEngine] would.
+func Memory(l *Lattice, o Options) (int64, error) {
+	o, err := o.resolve(l)
+	if err != nil {
+		return 0, err
+	}
+	if o.Strategy == Incremental {
+		return incrementalMemory(l, o.P), nil
+	}
+	return frontierMemory(l, o.P), nil
+}
+
+// solver is a strategy's state. It keeps its buffers from sample to sample, and
+// looks at the context often enough to stop within a fraction of a second.
+type solver interface {
+	detail
+	// start turns to a new sample, with nothing occupied.
+	start(*weights.Source)
+	// toThreshold and toP fill in out, which is blank. Calls of toP follow the
+	// engine's list of occupations.
+	toThreshold(ctx context.Context, out *Sample) error
+	toP(ctx context.Context, p float64, out *Sample) error
+}
+
+// Engine finds the backbones of one lattice's samples. It reuses its memory, so
+// after the first few a sample allocates nothing. One goroutine may use it at a time.
+type Engine struct {
+	lattice *Lattice
+	options Options
+	solver  solver
+	source  weights.Source
+	sample  Sample
+}
+
+// NewEngine returns an engine for l.
+func NewEngine(l *Lattice, o Options) (*Engine, error) {
+	o, err := o.resolve(l)
+	if err != nil {
+		return nil, err
+	}
+	e := &Engine{lattice: l, options: o}
+	if o.Strategy == Incremental {
+		e.solver = newIncremental(l, o.P)
+	} else {
+		e.solver = newFrontier(l)
+	}
+	return e, nil
+}
+
+// Strategy returns the strategy in use, which is never Auto.
+func (e *Engine) Strategy() Strategy { return e.options.Strategy }
+
+// Run makes the sample with these weights, and calls visit at its threshold or
+// at each fixed occupation. It stops at visit's first error, or soon after ctx ends.
+func (e *Engine) Run(ctx context.Context, w Weights, visit func(*Sample) error) error {
+	if err := w.check(e.lattice); err != nil {
+		return err
+	}
+	w.load(&e.source)
+	e.solver.start(&e.source)
+	if len(e.options.P) == 0 {
+		if err := e.solver.toThreshold(ctx, e.blank(math.NaN())); err != nil {
+			return err
+		}
+		return visit(&e.sample)
+	}
+	for _, p := range e.options.P {
+		if err := e.solver.toP(ctx, p, e.blank(p)); err != nil {
+			return err
+		}
+		if err := visit(&e.sample); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (e *Engine) blank(p float64) *Sample {
+	e.sample = Sample{P: p, Threshold: math.NaN(), detail: e.solver}
+	return &e.sample
+}
