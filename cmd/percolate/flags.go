@@ -1,0 +1,44 @@
+package main
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+// varsFlag collects --var NAME=VALUE. The last value given for a name holds.
+type varsFlag map[string]string
+
+// addVarFlag gives a command that reads HCL its --var flag. The map fills as
+// the command line is parsed.
+func addVarFlag(cmd *cobra.Command) map[string]string {
+	vars := varsFlag{}
+	cmd.Flags().Var(vars, "var", "set a variable of the file (may be repeated)")
+	return vars
+}
+
+func (v varsFlag) String() string { return "" }
+func (v varsFlag) Type() string   { return "NAME=VALUE" }
+
+func (v varsFlag) Set(text string) error {
+	name, value, found := strings.Cut(text, "=")
+	if name = strings.TrimSpace(name); !found || name == "" {
+		return errors.New("write it as NAME=VALUE, such as samples=1000")
+	}
+	v[name] = value
+	return nil
+}
+
+// completeHCL offers HCL files, and folders, for a command's first argument.
+func completeHCL(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
+	if len(args) > 0 {
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	return []string{"hcl"}, cobra.ShellCompDirectiveFilterFileExt
+}
+
+// completeWords offers a flag's possible values.
+func completeWords(cmd *cobra.Command, flag string, words ...string) {
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)))
+}

@@ -1,0 +1,101 @@
+// Percolate finds the backbones of percolation clusters, and fits their exponents.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/percolate/percolate/internal/exit"
+	"github.com/percolate/percolate/internal/version"
+)
+
+func commands() []*cobra.Command {
+	return []*cobra.Command{
+		newVersionCommand(),
+	}
+}
+
+func main() {
+	os.Exit(execute(interruptible(), os.Args[1:]))
+}
+
+// interruptible returns a context that the first Ctrl-C, SIGTERM or hangup ends.
+// A second Ctrl-C kills the process. A second SIGTERM does not, because
+// schedulers send one to the job and another to each of its processes.
+func interruptible() context.Context {
+	ctx, cancel := context.WithCancelCause(context.Background())
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) { // as under nohup
+		signal.Notify(signals, syscall.SIGHUP)
+	}
+	go func() {
+		names := map[os.Signal]string{os.Interrupt: "Ctrl-C", syscall.SIGTERM: "SIGTERM", syscall.SIGHUP: "SIGHUP"}
+		name := names[<-signals]
+		signal.Reset(os.Interrupt)
+		cancel(errors.New("stopped by " + name))
+	}()
+	return ctx
+}
+
+// execute runs a command line, and returns its exit code.
+func execute(ctx context.Context, args []string) int {
+	root := newRootCommand()
+	root.SetArgs(args)
+	began := false
+	noteBeginning(root, &began)
+
+	cmd, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return exit.Done
+	}
+	if ctx.Err() != nil && errors.Is(err, context.Canceled) {
+		err = context.Cause(ctx)
+	}
+	fmt.Fprintln(os.Stderr, "percolate:", err)
+	if !began {
+		fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
+		return exit.Usage
+	}
+	return exit.Code(err)
+}
+
+// noteBeginning makes every command set began as it starts its work, so that
+// any earlier error is known to be one of usage.
+func noteBeginning(cmd *cobra.Command, began *bool) {
+	if work := cmd.RunE; work != nil {
+		cmd.RunE = func(cmd *cobra.Command, args []string) error {
+			*began = true
+			return work(cmd, args)
+		}
+	}
+	for _, child := range cmd.Commands() {
+		noteBeginning(child, began)
+	}
+}
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "percolate",
+		Short: "Find the backbones of percolation clusters, and fit their exponents",
+		Long: `Find the backbones of percolation clusters, and fit their exponents.
+
+Data goes to standard output and messages to standard error. The exit code is
+0 when done, 1 on an error, 2 for bad usage or invalid HCL, and 75 for a run
+that stopped early and can be resumed.`,
+		Example: `  percolate run examples/quickstart.hcl --out results
+  percolate export results observable.db.fit`,
+		Version:       version.String(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetVersionTemplate("percolate {{.Version}}\n")
+	root.AddCommand(commands()...)
+	return root
+}
