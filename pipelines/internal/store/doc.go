@@ -1,0 +1,20 @@
+// Package store keeps a study's tables in a results folder, so that no finished
+// sample is lost, repeated or mixed with another experiment's. docs/store.md
+// describes the format.
+//
+// A run describes its pipeline as a [Study], and then:
+//
+//	w, err := store.Open(ctx, dir, study, shard) // locks, binds, repairs
+//	for _, task := range w.Missing("engine.square") {
+//		b := w.Begin(task.Slice(0, n))       // from any goroutine
+//		b.Append(ref, rows)                  // for each of task.Tables
+//		b.Finish(strategy, cpu)              // or b.Abort()
+//	}
+//	w.Commit(ctx)                                // every few seconds
+//	snap, err := w.Snapshot()
+//	snap.Scan(ctx, ref, feedReducer)             // unless snap.Reduced(stage)
+//	snap.PutReduction(ctx, stage, tables)
+//	w.Close()
+//
+// [Read] and [Preview] only read, and work while runs are writing.
+package store
