@@ -1,0 +1,18 @@
+// Package builtin serves the plugins that the percolate binary carries.
+package builtin
+
+import (
+	"os"
+
+	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/plugins/sdk"
+)
+
+// ServeIfAsked serves the built-in plugins and exits, if a host started this
+// process for that. Otherwise it returns at once. Call it first in main, and in
+// the TestMain of a package whose tests use built-in plugins.
+func ServeIfAsked() {
+	if len(os.Args) == 2 && os.Args[1] == protocol.BuiltinArgument {
+		sdk.Serve()
+	}
+}

@@ -1,0 +1,93 @@
+package protocol
+
+import "github.com/percolate/percolate/internal/tables"
+
+// Config is one block of a pipeline. Every call carries it, so a plugin need
+// remember nothing.
+type Config struct {
+	Kind   Kind    `json:"kind"`
+	Name   string  `json:"name"`   // the plugin's
+	Params Values  `json:"params"` // checked, with defaults filled in and paths absolute
+	Inputs []Input `json:"inputs,omitempty"`
+}
+
+// Configured answers a Config, with diagnostics or with a plan.
+type Configured struct {
+	Diagnostics []Diagnostic `json:"diagnostics,omitempty"`
+	Lattice     *LatticePlan `json:"lattice,omitempty"`
+	Reads       []Read       `json:"reads,omitempty"` // what an observable reduces
+}
+
+// The values of Facts.Dilution and Facts.Terminals.
+const (
+	SiteDilution = "site"
+	BondDilution = "bond"
+
+	Bars   = "bars"
+	Wrap   = "wrap"
+	Points = "points"
+)
+
+// Facts is what every later stage knows of a lattice.
+type Facts struct {
+	Dimension int    `json:"dimension"` // 0 if it has none
+	Dilution  string `json:"dilution"`
+	Terminals string `json:"terminals"`
+	Uniform   bool   `json:"uniform"`          // weights are independent and uniform on [0, 1)
+	Axes      int    `json:"axes,omitempty"`   // coordinates in a position; 0 if sites have none
+	Labels    bool   `json:"labels,omitempty"` // sites have labels
+}
+
+// Layout returns the layout of the tables of an engine that reads this lattice.
+func (f Facts) Layout(withP bool) tables.Layout {
+	return tables.Layout{P: withP, Axes: f.Axes, Labels: f.Labels}
+}
+
+// Form is the way in which a lattice gives its bonds.
+type Form string
+
+// The forms.
+const (
+	CellForm        Form = "cell"         // a unit cell once per size
+	GraphForm       Form = "graph"        // a list of bonds once per size
+	RandomGraphForm Form = "random_graph" // a list of bonds per sample
+)
+
+// LatticePlan says what a configured lattice will send.
+type LatticePlan struct {
+	Facts
+	Form    Form   `json:"form"`
+	Weights bool   `json:"weights,omitempty"` // it sends each sample's weights
+	Masked  bool   `json:"masked,omitempty"`  // it sends a mask
+	Sizes   []Size `json:"sizes"`             // in the order written
+
+	// Canonical gives some parameters the one spelling under which they enter
+	// a sample's key. Null leaves a parameter out.
+	Canonical Values `json:"canonical,omitempty"`
+}
+
+// Size is one size of a lattice. Its counts serve to estimate memory, so they
+// may be rough, and a unit cell without a mask needs none.
+type Size struct {
+	L     int64 `json:"L"`
+	Sites int64 `json:"sites,omitempty"`
+	Bonds int64 `json:"bonds,omitempty"`
+}
+
+// Input is a stage that an observable reads.
+type Input struct {
+	Address string         `json:"address"` // as "engine.square"
+	Engine  bool           `json:"engine"`  // the stage is an engine, not an observable
+	Table   string         `json:"table"`   // the table that the reference names, or else the stage's first
+	Tables  []tables.Table `json:"tables"`  // all the stage's tables
+	Lattice Facts          `json:"lattice"`
+	P       []float64      `json:"p,omitempty"` // the engine's fixed occupations
+}
+
+// Read is one stream of rows into a reducer.
+type Read struct {
+	Input    int      `json:"input"`              // an index into Config.Inputs
+	Measured bool     `json:"measured,omitempty"` // the observable's own samples, not the input's table
+	Table    string   `json:"table"`
+	Columns  []string `json:"columns,omitempty"`
+}

@@ -1,0 +1,132 @@
+// Package protocol holds what the host and a plugin say to each other, as
+// docs/protocol.md specifies it.
+package protocol
+
+import (
+	"encoding/json"
+
+	"github.com/percolate/percolate/internal/tables"
+)
+
+// Version is the protocol's version, the second field of the handshake.
+const Version = 1
+
+// The environment that the host gives a plugin.
+const (
+	CookieKey    = "PERCOLATE_PLUGIN"
+	CookieValue  = "backbone"
+	SocketDirKey = "PLUGIN_UNIX_SOCKET_DIR"
+	LifelineKey  = "PERCOLATE_LIFELINE_FD" // a pipe that ends when the host does
+)
+
+// The Flight actions.
+const (
+	ActionDescribe  = "describe"  // answered by a Catalogue
+	ActionConfigure = "configure" // takes a Config, and is answered by a Configured
+)
+
+// Kind is a plugin's kind, and the type of the blocks that use it.
+type Kind string
+
+// The kinds.
+const (
+	Lattice    Kind = "lattice"
+	Observable Kind = "observable"
+)
+
+// Catalogue lists the plugins that one program serves.
+type Catalogue struct {
+	Plugins []Description `json:"plugins"`
+}
+
+// Description is all that is known of a plugin before it is configured.
+type Description struct {
+	Kind    Kind    `json:"kind"`
+	Name    string  `json:"name"`
+	Help    string  `json:"help,omitempty"`
+	Version int     `json:"version"` // of its results: a change makes stored ones stale
+	Params  []Param `json:"params,omitempty"`
+
+	// The rest is for observables.
+	Terminals  []string       `json:"terminals,omitempty"`   // those it supports; all if empty
+	ManyInputs bool           `json:"many_inputs,omitempty"` // it takes `inputs` as well as `input`
+	Measure    *Measure       `json:"measure,omitempty"`
+	Tables     []tables.Table `json:"tables,omitempty"` // made by reducing; a column p is dropped unless an input has p
+}
+
+// Measure declares what an observable needs of each sample, and makes of it.
+type Measure struct {
+	// Reads maps the engine's tables to the columns wanted; none means all.
+	Reads        map[string][]string `json:"reads,omitempty"`
+	BackboneOnly bool                `json:"backbone_only,omitempty"`
+	Columns      []tables.Column     `json:"columns"` // without L, sample_id and p, which the host adds
+}
+
+// Role says what a change of a parameter does to stored work.
+type Role string
+
+// The roles.
+const (
+	Physics Role = "physics" // changes samples or measured rows
+	Budget  Role = "budget"  // says how much to do, as sizes does
+	Setting Role = "setting" // changes only a reduction
+)
+
+// Param declares an attribute of a plugin's block, or a field of an object.
+type Param struct {
+	Name string `json:"name"`
+	Type Type   `json:"type"`
+	Help string `json:"help,omitempty"`
+	Role Role   `json:"role,omitempty"` // Physics if empty
+
+	// A parameter that is left out is an error if Required, and else takes
+	// its Default, if it has one.
+	Required bool            `json:"required,omitempty"`
+	Default  json.RawMessage `json:"default,omitempty"`
+
+	// These bind every number or string in the value, however deep in lists.
+	Min     *float64 `json:"min,omitempty"`
+	Max     *float64 `json:"max,omitempty"`
+	Choices []string `json:"choices,omitempty"`
+
+	Fields []Param `json:"fields,omitempty"` // of the objects in the value
+}
+
+// Type is a parameter's type: one of the constants, "list(T)", or
+// "one_or_list(T)" for a value that may be a T or a list of them.
+type Type string
+
+// The types that hold no other.
+const (
+	Int    Type = "int"
+	Number Type = "number"
+	Bool   Type = "bool"
+	String Type = "string"
+	File   Type = "file" // a path, relative to the HCL file; its content is the physics
+	Object Type = "object"
+)
+
+// Values holds the attributes of a block, each as JSON.
+type Values map[string]json.RawMessage
+
+// Diagnostic is a mistake in a block.
+type Diagnostic struct {
+	Attribute string `json:"attribute,omitempty"` // empty for the block as a whole
+	Cause     string `json:"cause"`
+	Cure      string `json:"cure,omitempty"`
+}
+
+func (d Diagnostic) Error() string {
+	text := d.Cause
+	if d.Attribute != "" {
+		text = d.Attribute + ": " + text
+	}
+	if d.Cure != "" {
+		text += "; " + d.Cure
+	}
+	return text
+}
+
+// BuiltinArgument is the one argument with which the host starts its own
+// binary again, to serve the built-in plugins.
+const BuiltinArgument = "--serve-builtin-plugins"
