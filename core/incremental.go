@@ -1,9 +1,242 @@
 package core
 
-import "errors"
+import (
+	"context"
+	"fmt"
+	"math"
 
-func incrementalLimit(*Lattice) error { return errors.New("the incremental strategy is not built yet") }
+	"github.com/percolate/percolate/core/internal/matching"
+	"github.com/percolate/percolate/core/internal/weights"
+)
 
-func incrementalMemory(*Lattice, []float64) int64 { return 0 }
+func incrementalLimit(l *Lattice) error {
+	if max(l.siteNumbers, l.bondNumbers) > matching.MaxSize {
+		return fmt.Errorf("the incremental strategy takes up to %d sites and as many bonds, not %d and %d; use the frontier strategy",
+			matching.MaxSize, l.siteNumbers, l.bondNumbers)
+	}
+	return nil
+}
 
-func newIncremental(*Lattice, []float64) solver { return nil }
+func incrementalMemory(l *Lattice, _ []float64) int64 {
+	const perBlob = 16 + 4 // its size and its number; every site could start one
+	return matching.Memory(l.siteNumbers, l.spec.Terminals == Wrap) + perBlob*l.siteNumbers +
+		matching.QueueMemory(l.NumWeights()) + l.NumWeights()/8 + neighbourMemory(l) + 1<<16
+}
+
+// batchLength is how many elements have their memory fetched together.
+const batchLength = 64
+
+// incremental is the paper's strategy: it gives the elements to a matching, one
+// at a time, in order of weight.
+type incremental struct {
+	lattice    *Lattice
+	graph      *matching.Graph
+	queue      *matching.Queue
+	neighbours *neighbours // in site dilution
+	source     *weights.Source
+
+	fresh     bool     // graph and occupied still hold the last sample
+	occupied  []uint64 // a bit for each element
+	step      int64
+	threshold float64
+
+	bonds []matching.Bond    // those that the batch's elements bring
+	ends  [batchLength]int32 // where each element's bonds end, or -1 if it does not exist
+
+	groups      []int32 // under Wrap, the clusters that an element's bonds lead to
+	closing     []matching.Closing
+	closingSite int32
+
+	backbone   *matching.Backbone
+	blobSizes  []Blob
+	blobNumber []int32 // by place in backbone.Blobs; empty until asked for
+}
+
+func newIncremental(l *Lattice, _ []float64) solver {
+	chain := min(l.siteNumbers+1, 1<<14)
+	s := &incremental{
+		lattice:    l,
+		graph:      matching.New(int(l.siteNumbers), l.spec.Terminals == Wrap),
+		queue:      matching.NewQueue(l.NumWeights()),
+		occupied:   make([]uint64, (l.NumWeights()+63)/64),
+		bonds:      make([]matching.Bond, 0, 16*batchLength),
+		closing:    make([]matching.Closing, 0, 16),
+		blobSizes:  make([]Blob, 0, chain),
+		blobNumber: make([]int32, 0, chain),
+	}
+	if l.spec.Dilution == SiteDilution {
+		s.neighbours = newNeighbours(l)
+	}
+	return s
+}
+
+// graphNode returns the matching's number for a site or a terminal.
+func graphNode(site int64) int32 { return int32(site + matching.First) }
+
+func graphBond(b Bond) matching.Bond {
+	return matching.Bond{U: graphNode(b.U), V: graphNode(b.V), Winding: b.Winding}
+}
+
+func (s *incremental) start(source *weights.Source) { s.source, s.fresh = source, true }
+
+func (s *incremental) toThreshold(ctx context.Context, out *Sample) error {
+	if err := s.occupyBelow(ctx, math.Inf(1), true); err != nil {
+		return err
+	}
+	if s.spans() && s.lattice.spec.Terminals != Wrap {
+		// Equal weights go together.
+		if err := s.occupyBelow(ctx, math.Nextafter(s.threshold, math.Inf(1)), false); err != nil {
+			return err
+		}
+	}
+	out.Threshold = s.threshold
+	s.count(out)
+	return nil
+}
+
+func (s *incremental) toP(ctx context.Context, p float64, out *Sample) error {
+	if err := s.occupyBelow(ctx, p, false); err != nil {
+		return err
+	}
+	s.count(out)
+	return nil
+}
+
+func (s *incremental) spans() bool { return s.graph.Spans() || len(s.closing) > 0 }
+
+func (s *incremental) reset(ctx context.Context) error {
+	if err := s.graph.Reset(ctx.Err); err != nil {
+		return err
+	}
+	clear(s.occupied)
+	s.queue.Reset(s.source)
+	s.fresh, s.step, s.threshold, s.closing = false, 0, math.NaN(), s.closing[:0]
+	if s.neighbours != nil {
+		for _, b := range s.neighbours.permanent {
+			s.graph.AddBond(b.U, b.V)
+		}
+	}
+	return nil
+}
+
+// occupyBelow occupies the elements lighter than limit or, if untilSpanning,
+// as many of them as it takes to span.
+func (s *incremental) occupyBelow(ctx context.Context, limit float64, untilSpanning bool) error {
+	if s.fresh {
+		if err := s.reset(ctx); err != nil {
+			return err
+		}
+	}
+	for {
+		batch, err := s.queue.Peek(ctx, batchLength, limit)
+		if len(batch) == 0 {
+			return err
+		}
+		s.gather(batch)
+		s.graph.Prefetch(s.bonds)
+		from := int32(0)
+		for i, end := range s.ends[:len(batch)] {
+			if end < 0 {
+				continue
+			}
+			s.add(s.bonds[from:end])
+			from = end
+			s.step++
+			if untilSpanning && s.spans() {
+				s.threshold = batch[i].Weight
+				for _, e := range batch[i+1:] {
+					s.occupied[e.Number>>6] &^= 1 << (e.Number & 63)
+				}
+				s.queue.Drop(i + 1)
+				return nil
+			}
+		}
+		s.queue.Drop(len(batch))
+	}
+}
+
+// gather marks a batch as occupied, and lists the bonds that each element brings.
+func (s *incremental) gather(batch []matching.Element) {
+	bonds := s.bonds[:0]
+	for i, e := range batch {
+		s.ends[i] = -1
+		number := int64(e.Number)
+		if s.neighbours == nil {
+			bond, exists := s.lattice.bond(number)
+			if !exists {
+				continue
+			}
+			s.occupied[number>>6] |= 1 << (number & 63)
+			bonds = append(bonds, graphBond(bond))
+		} else {
+			if !s.lattice.isSite(number) {
+				continue
+			}
+			s.occupied[number>>6] |= 1 << (number & 63)
+			bonds = s.neighbours.appendBonds(bonds, number, s.occupied)
+		}
+		s.ends[i] = int32(len(bonds))
+	}
+	s.bonds = bonds
+}
+
+// add adds one element's bonds, which all start at the same site.
+func (s *incremental) add(bonds []matching.Bond) {
+	if s.lattice.spec.Terminals != Wrap {
+		for _, b := range bonds {
+			s.graph.AddBond(b.U, b.V)
+		}
+		return
+	}
+	s.groups = s.groups[:0]
+	for _, b := range bonds {
+		s.groups = append(s.groups, s.graph.Cluster(b.V))
+	}
+	for i, b := range bonds {
+		if winding := s.graph.AddWinding(b); winding != 0 {
+			s.closingSite = b.U
+			s.closing = append(s.closing, matching.Closing{To: b.V, Winding: winding, Group: s.groups[i]})
+		}
+	}
+}
+
+// count reads the counts off the running totals, in one step per red bond and blob.
+func (s *incremental) count(out *Sample) {
+	out.Step, out.Spans = s.step, s.spans()
+	if !out.Spans {
+		return
+	}
+	var cluster matching.Size
+	if s.lattice.spec.Terminals == Wrap {
+		s.backbone = s.graph.TraceWinding(s.closingSite, s.closing)
+		cluster = s.graph.ClusterSize(s.closingSite)
+	} else {
+		s.backbone = s.graph.Trace(matching.A, matching.B)
+		for touch := uint8(1); touch <= matching.A|matching.B; touch++ {
+			if size := s.graph.Touching(touch); s.spanning(touch) {
+				cluster.Sites += size.Sites
+				cluster.Bonds += size.Bonds
+			}
+		}
+	}
+	out.Counts = tracedCounts(s.backbone, cluster)
+	s.blobNumber = s.blobNumber[:0]
+}
+
+// spanning reports whether clusters that touch these terminals are in the spanning cluster.
+func (s *incremental) spanning(touch uint8) bool {
+	return touch == matching.A|matching.B || touch != 0 && s.lattice.spec.Terminals == Points
+}
+
+func tracedCounts(backbone *matching.Backbone, cluster matching.Size) Counts {
+	c := Counts{
+		RedBonds: backbone.RedBonds, RedSites: backbone.RedSites, Blobs: int64(len(backbone.Blobs)),
+		BackboneBonds: backbone.Bonds, BackboneSites: backbone.Sites,
+		ClusterBonds: cluster.Bonds, ClusterSites: cluster.Sites,
+	}
+	for _, blob := range backbone.Blobs {
+		c.LargestBlob = max(c.LargestBlob, blob.Bonds)
+	}
+	c.derive()
+	return c
+}

@@ -1,0 +1,163 @@
+package core
+
+import (
+	"slices"
+
+	"github.com/percolate/percolate/core/internal/matching"
+)
+
+// neighbours finds the bonds that a site brings when it is occupied.
+type neighbours struct {
+	lattice   *Lattice
+	permanent []matching.Bond // loops on a terminal, which wait for no site
+
+	// For a Graph: the bonds at site s are arcs[first[s]:first[s+1]].
+	first []uint32
+	arcs  []neighbourArc
+
+	// For a Cell.
+	basis []basisSite
+	reach []uint32 // per axis, the longest offset
+	layer uint32   // cells in one layer
+}
+
+type neighbourArc struct{ to, winding int32 }
+
+// basisSite is one site of the unit cell.
+type basisSite struct {
+	steps          []basisStep
+	touchA, touchB bool
+}
+
+// basisStep is a bond of the unit cell, seen from one of its ends.
+type basisStep struct {
+	distance int64  // in site numbers, if it crosses no side
+	axes     uint32 // a bit for each axis that it moves along
+	to       int32
+	offset   []int
+}
+
+func neighbourMemory(l *Lattice) int64 {
+	switch {
+	case l.spec.Dilution == BondDilution:
+		return 0
+	case l.spec.Cell != nil:
+		return int64(len(l.spec.Cell.Bonds)) * (256 + 2*batchLength*12)
+	}
+	// Two arcs a bond, and room in a batch should one site hold them all.
+	return 4*l.siteNumbers + (2*8+12)*l.bondNumbers
+}
+
+func newNeighbours(l *Lattice) *neighbours {
+	n := &neighbours{lattice: l}
+	if l.spec.Cell != nil {
+		n.listSteps()
+	} else {
+		n.listArcs()
+	}
+	return n
+}
+
+func (n *neighbours) listArcs() {
+	l := n.lattice
+	eachArc := func(visit func(from, to int64, winding int32)) {
+		for b := range l.Bonds() {
+			if b.U >= 0 {
+				visit(b.U, b.V, b.Winding)
+			}
+			if b.V >= 0 && b.V != b.U {
+				visit(b.V, b.U, -b.Winding)
+			}
+		}
+	}
+	n.first = make([]uint32, l.siteNumbers+1)
+	eachArc(func(from, _ int64, _ int32) { n.first[from]++ })
+	for site := range l.siteNumbers {
+		n.first[site+1] += n.first[site]
+	}
+	n.arcs = make([]neighbourArc, n.first[l.siteNumbers])
+	eachArc(func(from, to int64, winding int32) {
+		n.first[from]--
+		n.arcs[n.first[from]] = neighbourArc{int32(to), winding}
+	})
+	for b := range l.Bonds() {
+		if max(b.U, b.V) < 0 {
+			n.permanent = append(n.permanent, graphBond(b))
+		}
+	}
+}
+
+func (n *neighbours) listSteps() {
+	l, c := n.lattice, n.lattice.spec.Cell
+	n.basis, n.reach, n.layer = make([]basisSite, c.Sites), make([]uint32, len(c.Shape)), uint32(l.layerCells())
+	for _, site := range l.touchA {
+		n.basis[site].touchA = true
+	}
+	for _, site := range l.touchB {
+		n.basis[site].touchB = true
+	}
+	addStep := func(from, to, sign int, offset []int) {
+		step := basisStep{to: int32(to), offset: slices.Clone(offset)}
+		for axis, d := range offset {
+			step.offset[axis] *= sign
+			step.distance = step.distance*c.Shape[axis] + int64(d*sign)
+			if d != 0 {
+				step.axes |= 1 << axis
+				n.reach[axis] = max(n.reach[axis], uint32(max(d, -d)))
+			}
+		}
+		step.distance = step.distance*int64(c.Sites) + int64(to-from)
+		n.basis[from].steps = append(n.basis[from].steps, step)
+	}
+	for _, b := range c.Bonds {
+		addStep(b.From, b.To, 1, b.Offset)
+		addStep(b.To, b.From, -1, b.Offset)
+	}
+}
+
+// appendBonds appends the bonds from site to the terminals and to occupied sites.
+func (n *neighbours) appendBonds(bonds []matching.Bond, site int64, occupied []uint64) []matching.Bond {
+	l, from := n.lattice, graphNode(site)
+	add := func(to int64, winding int32) {
+		if to < 0 || occupied[to>>6]>>(to&63)&1 != 0 {
+			bonds = append(bonds, matching.Bond{U: from, V: graphNode(to), Winding: winding})
+		}
+	}
+	c := l.spec.Cell
+	if c == nil {
+		for _, arc := range n.arcs[n.first[site]:n.first[site+1]] {
+			add(int64(arc.to), arc.winding)
+		}
+		return bonds
+	}
+	cell, basis := uint32(site)/uint32(c.Sites), &n.basis[uint32(site)%uint32(c.Sites)]
+	sides := n.nearSides(cell)
+	for i := range basis.steps {
+		step := &basis.steps[i]
+		if step.axes&sides == 0 {
+			add(l.node(site+step.distance), 0)
+		} else if to, winding, ok := l.shift(int64(cell), step.offset); ok {
+			add(l.node(to*int64(c.Sites)+int64(step.to)), winding)
+		}
+	}
+	if basis.touchA && cell < n.layer {
+		add(A, 0)
+	}
+	if basis.touchB && int64(cell+n.layer) >= l.cells {
+		add(B, 0)
+	}
+	return bonds
+}
+
+// nearSides returns a bit for each axis along which a bond of cell may cross a side.
+func (n *neighbours) nearSides(cell uint32) (axes uint32) {
+	shape := n.lattice.spec.Cell.Shape
+	for axis := len(shape) - 1; axis >= 0; axis-- {
+		extent, reach := uint32(shape[axis]), n.reach[axis]
+		if x := cell % extent; x < reach || x+reach >= extent {
+			axes |= 1 << axis
+		}
+		cell /= extent
+	}
+	return axes
+}
