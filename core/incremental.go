@@ -18,7 +18,7 @@ func incrementalLimit(l *Lattice) error {
 }
 
 func incrementalMemory(l *Lattice, _ []float64) int64 {
-	const perBlob = 16 + 4 // its size and its number; every site could start one
+	const perBlob = (16 + 4) * 5 / 4 // its size and number, in lists that grow; every site could start one
 	return matching.Memory(l.siteNumbers, l.spec.Terminals == Wrap) + perBlob*l.siteNumbers +
 		matching.QueueMemory(l.NumWeights()) + l.NumWeights()/8 + neighbourMemory(l) + 1<<16
 }

@@ -83,7 +83,7 @@ func New(sites int, torus bool) *Graph {
 
 // Memory returns the most bytes that a graph of so many sites needs.
 func Memory(sites int64, torus bool) int64 {
-	const chain = 4 + 4 + 16 // a backbone can be all red sites and blobs
+	const chain = (4 + 4 + 16) * 5 / 4 // a backbone can be all red sites and blobs, and lists grow by a quarter
 	perSite := int64(unsafe.Sizeof(site{})+unsafe.Sizeof(loopNode{})) + chain
 	if torus {
 		perSite += 4
