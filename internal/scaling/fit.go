@@ -1,0 +1,272 @@
+package scaling
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// form says what is estimated: an exponent, from ln y, or a limit, from y.
+type form struct {
+	limit             bool
+	theta, thetaError float64
+	cancelled         bool
+	tolerance         float64
+}
+
+// datum is a usable point, in the space where it is fitted.
+type datum struct {
+	Point
+	series int
+}
+
+// A free ω is sought within these bounds; at the lower one it has run away.
+const (
+	lowestOmega  = 0.1
+	highestOmega = 4.0
+)
+
+// row is a datum within one fit.
+type row struct {
+	datum    int
+	group    int // which of the fit's series
+	y, sigma float64
+	t        float64 // ln(L / smallest L), which keeps the parameters near 1
+	u, v     float64 // the two corrections, for unit amplitudes
+}
+
+// fitter fits one model to the sizes from one cut up. Its parameters are each
+// series' amplitudes in turn and, last, the estimate.
+type fitter struct {
+	form
+	model   Model
+	terms   int // of correction
+	minSize float64
+	rows    []row
+	groups  []int // the series in use
+	data    int   // how many there are, in use or not
+
+	params, trial, step, residuals []float64
+	solver                         linear
+}
+
+// newFitter returns nil if there are fewer points than parameters.
+func newFitter(f form, data []datum, model Model, minSize float64) *fitter {
+	t := &fitter{form: f, model: model, minSize: minSize, data: len(data)}
+	t.terms = slices.Index([]Model{Power, OneCorrection, TwoCorrections}, model)
+	for start, end := 0, 0; start < len(data); start = end {
+		var rows []row
+		for ; end < len(data) && data[end].series == data[start].series; end++ {
+			if d := data[end]; d.L >= minSize {
+				rows = append(rows, row{datum: end, group: len(t.groups), y: d.Value, sigma: d.Error, t: math.Log(d.L / minSize)})
+			}
+		}
+		// With fewer, a series' own amplitudes absorb all that it says.
+		if len(rows) > t.amplitudes() {
+			t.rows = append(t.rows, rows...)
+			t.groups = append(t.groups, data[start].series)
+		}
+	}
+	if len(t.groups) == 0 {
+		return nil
+	}
+	k := len(t.groups)*t.amplitudes() + 1
+	t.params, t.trial, t.step = make([]float64, k), make([]float64, k), make([]float64, k)
+	t.residuals = make([]float64, len(t.rows))
+	return t
+}
+
+// firstTerm is the index of the first of a curve's amplitudes that is a parameter.
+func (f form) firstTerm() int {
+	if f.cancelled {
+		return 1
+	}
+	return 0
+}
+
+func (t *fitter) amplitudes() int { return 1 + t.terms - t.firstTerm() }
+
+func (t *fitter) dof() int { return len(t.rows) - len(t.params) }
+
+// unpack returns a series' leading amplitude, or its logarithm, and those of its corrections.
+func (t *fitter) unpack(params []float64, group int) (a [3]float64) {
+	n := t.amplitudes()
+	for j, p := range params[group*n : (group+1)*n] {
+		a[t.firstTerm()+j] = p
+	}
+	return a
+}
+
+func secondOmega(omega float64) float64 { return max(2*omega, 1) }
+
+// chi2 fills in the residuals. It is +Inf where the curve is not positive.
+func (t *fitter) chi2(params []float64) float64 {
+	x := params[len(params)-1]
+	for i, r := range t.rows {
+		a := t.unpack(params, r.group)
+		correction := a[1]*r.u + a[2]*r.v
+		var height float64
+		switch {
+		case t.limit:
+			height = x + math.Exp(-t.theta*r.t)*(a[0]+correction)
+		case correction <= -1:
+			return math.Inf(1)
+		default:
+			height = a[0] + x*r.t + math.Log1p(correction)
+		}
+		t.residuals[i] = (r.y - height) / r.sigma
+	}
+	return dot(t.residuals, t.residuals)
+}
+
+// linearise factors the Jacobian. With freeOmega, it has a column for ω before the last.
+func (t *fitter) linearise(freeOmega bool) bool {
+	k, n := len(t.params), t.amplitudes()
+	if freeOmega {
+		k++
+	}
+	t.solver.reset(len(t.rows), k)
+	columns := t.solver.columns
+	for i, r := range t.rows {
+		a := t.unpack(t.params, r.group)
+		scale := 1 / (1 + a[1]*r.u + a[2]*r.v)
+		leading, last := 1.0, r.t
+		if t.limit {
+			scale = math.Exp(-t.theta * r.t)
+			leading, last = scale, 1
+		}
+		derivatives := [3]float64{leading, scale * r.u, scale * r.v}
+		for j := range n {
+			columns[r.group*n+j][i] = derivatives[t.firstTerm()+j] / r.sigma
+		}
+		if freeOmega {
+			columns[k-2][i] = -a[1] * r.t * scale * r.u / r.sigma
+		}
+		columns[k-1][i] = last / r.sigma
+	}
+	return t.solver.factor()
+}
+
+// descend runs damped Gauss-Newton at this ω, always from no correction at all.
+// It returns the least χ², or +Inf if it found none.
+func (t *fitter) descend(omega float64) float64 {
+	const (
+		iterations = 40
+		converged  = 1e-7 // in χ²
+		smallest   = 1.0 / 1024
+	)
+	for i := range t.rows {
+		r := &t.rows[i]
+		r.u, r.v = math.Exp(-omega*r.t), math.Exp(-secondOmega(omega)*r.t)
+	}
+	clear(t.params)
+	chi2 := t.chi2(t.params)
+	for range iterations {
+		if !t.linearise(false) {
+			break
+		}
+		if gain := t.solver.solve(t.step, t.residuals); gain < converged*(1+chi2) {
+			return t.chi2(t.params)
+		}
+		for damping := 1.0; ; damping /= 2 {
+			if damping < smallest {
+				return math.Inf(1)
+			}
+			copy(t.trial, t.params)
+			addScaled(t.trial, damping, t.step)
+			if next := t.chi2(t.trial); next < chi2 {
+				chi2, t.params, t.trial = next, t.trial, t.params
+				break
+			}
+		}
+	}
+	return math.Inf(1)
+}
+
+// bestOmega minimises χ² over ω: on a grid first, as there may be several minima.
+func (t *fitter) bestOmega() float64 {
+	const intervals, precision = 12, 2e-3
+	low, high := math.Log(lowestOmega), math.Log(highestOmega)
+	width := (high - low) / intervals
+	profile := func(logOmega float64) float64 { return t.descend(math.Exp(logOmega)) }
+	best, least := low, math.Inf(1)
+	for i := range intervals + 1 {
+		at := low + float64(i)*width
+		if chi2 := profile(at); chi2 < least {
+			best, least = at, chi2
+		}
+	}
+	return math.Exp(minimise(profile, max(low, best-width), min(high, best+width), precision))
+}
+
+// fit fits the model at this ω, which counts as a parameter if it is free.
+func (t *fitter) fit(omega float64, free bool, series []Series) *Fit {
+	nan := math.NaN()
+	fit := &Fit{Model: t.model, Omega: omega, OmegaFree: free, MinSize: t.minSize, DOF: t.dof(),
+		Value: nan, Error: nan, Chi2: nan, PValue: nan}
+	if free {
+		fit.DOF--
+	}
+	if t.model == Power {
+		fit.Omega = nan
+	}
+	chi2 := t.descend(omega)
+	if !finite(chi2) || !t.linearise(free) {
+		return fit
+	}
+	fit.Value, fit.Chi2 = t.params[len(t.params)-1], chi2
+	if fit.DOF > 0 {
+		fit.PValue = distuv.ChiSquared{K: float64(fit.DOF)}.Survival(chi2)
+	}
+	response := make([]float64, len(t.rows))
+	t.solver.lastResponse(response)
+	fit.residuals, fit.response = make([]float64, t.data), make([]float64, t.data)
+	fit.Accepted = fit.DOF == 0 || fit.PValue >= leastPValue
+	for i, r := range t.rows {
+		fit.residuals[r.datum], fit.response[r.datum] = t.residuals[i], response[i]
+		if largest := i+1 == len(t.rows) || t.rows[i+1].group != r.group; largest {
+			gap, corrects := t.gap(r, omega)
+			fit.gap += gap / float64(len(t.groups))
+			fit.Accepted = fit.Accepted && corrects
+			fit.Curves = append(fit.Curves, t.curve(r.group, omega, series[t.groups[r.group]].Name))
+		}
+	}
+	return fit
+}
+
+// gap returns how far the estimate lies from the curve's own local estimate at
+// r, and whether the corrections there are smaller than what they correct.
+func (t *fitter) gap(r row, omega float64) (gap float64, corrects bool) {
+	a := t.unpack(t.params, r.group)
+	correction := a[1]*r.u + a[2]*r.v
+	decay := omega*a[1]*r.u + secondOmega(omega)*a[2]*r.v
+	switch {
+	case t.cancelled:
+		return -math.Exp(-t.theta*r.t) * correction, true
+	case t.limit:
+		return math.Exp(-t.theta*r.t) * decay / t.theta, true
+	}
+	return decay / (1 + correction), math.Abs(correction) < 1
+}
+
+// curve restates a series' parameters for L itself.
+func (t *fitter) curve(group int, omega float64, name string) Curve {
+	x, a := t.params[len(t.params)-1], t.unpack(t.params, group)
+	c := Curve{Series: name, Offset: x, Exponent: -t.theta}
+	if !t.limit {
+		amplitude := math.Exp(a[0])
+		c.Offset, c.Exponent = 0, x
+		a = [3]float64{amplitude, amplitude * a[1], amplitude * a[2]}
+	}
+	if t.terms > 0 {
+		c.Omega = omega
+	}
+	if t.terms > 1 {
+		c.Omega2 = secondOmega(omega)
+	}
+	for j, decay := range []float64{0, c.Omega, c.Omega2} {
+		c.Amplitudes[j] = a[j] * math.Pow(t.minSize, decay-c.Exponent)
+	}
+	return c
+}

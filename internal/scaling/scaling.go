@@ -1,0 +1,145 @@
+// Package scaling turns measurements at several sizes into an exponent, or a
+// limit, with an error that covers the choice of model. docs/fits.md states the
+// rule and its calibration. Nothing here knows any exponent's accepted value.
+package scaling
+
+import "math"
+
+// Model is a form for the corrections to scaling.
+type Model string
+
+// The models, under their names in HCL and in tables.
+const (
+	Auto           Model = "auto"            // the weighted mean of all the others
+	Power          Model = "power"           // A·L^x
+	OneCorrection  Model = "one_correction"  // A·L^x·(1 + a·L^-ω)
+	TwoCorrections Model = "two_corrections" // A·L^x·(1 + a·L^-ω + b·L^-ω₂), ω₂ = max(2ω, 1)
+)
+
+// Options narrow the fits that make the result. The zero value narrows nothing.
+type Options struct {
+	Model   Model
+	Omega   float64 // fixes ω
+	MinSize float64 // leaves out smaller sizes; with a Model, the fit starts exactly here
+}
+
+// Point is a measurement at one size.
+type Point struct {
+	L float64
+	Estimate
+}
+
+// Series is one quantity at several sizes, in rising order.
+type Series struct {
+	Name   string
+	Points []Point
+}
+
+// Curve is Offset + L^Exponent·(A₀ + A₁·L^-Omega + A₂·L^-Omega2), which every
+// model can be written as. A term that a model lacks is all zero.
+type Curve struct {
+	Series           string
+	Offset, Exponent float64
+	Amplitudes       [3]float64
+	Omega, Omega2    float64
+}
+
+// At returns the curve's height at size l.
+func (c Curve) At(l float64) float64 {
+	a := c.Amplitudes
+	return c.Offset + math.Pow(l, c.Exponent)*(a[0]+a[1]*math.Pow(l, -c.Omega)+a[2]*math.Pow(l, -c.Omega2))
+}
+
+// Fit is one model fitted to the sizes from MinSize up.
+type Fit struct {
+	Model        Model
+	Omega        float64 // NaN for Power
+	OmegaFree    bool
+	MinSize      float64
+	Value, Error float64 // the error is statistical only; both are NaN if the fit ran away
+	Chi2         float64
+	DOF          int
+	PValue       float64 // NaN without a degree of freedom
+	Accepted     bool
+	Weight       float64 // its share in the result
+	Curves       []Curve // one for each series that has enough sizes
+
+	gap       float64   // Value less the fitted curves' local estimate at their largest size
+	residuals []float64 // per datum, in standard errors
+	response  []float64 // per datum, how Value moves when it rises by one standard error
+}
+
+// Slope is the local estimate from two neighbouring sizes.
+type Slope struct {
+	Series       string
+	From, To     float64
+	Value, Error float64
+}
+
+// Result is the outcome of an analysis. Where the data support no number, Value
+// and the errors are NaN and Warning says why.
+type Result struct {
+	Value                      float64
+	Error, StatError, SysError float64
+	Warning                    string
+
+	Best   *Fit // the fit of most weight; nil if there is no number
+	Power  *Fit // the pure power law, whatever the options; nil with too few sizes
+	Paper  *Fit // one correction with ω free, likewise
+	Scan   []*Fit
+	Slopes []Slope
+	Series []Series // the data
+
+	shifts  []float64
+	caveats string // the part of Warning that is about the sizes, whatever the error
+}
+
+// Exponent fits y ~ L^x to the series jointly: they share x and ω, and each has
+// its own amplitudes.
+func Exponent(options Options, series ...Series) Result {
+	return analyse(form{tolerance: exponentTolerance}, options, series)
+}
+
+// Approach says how a quantity nears its limit: as L^-Theta, with corrections.
+type Approach struct {
+	Theta, ThetaError float64
+
+	// Cancelled says that the term in L^-Theta itself is absent, as it is from
+	// the crossings of two sizes, and only its corrections remain.
+	Cancelled bool
+
+	// Tolerance is the error beyond which the limit counts as poorly known.
+	Tolerance float64
+}
+
+// Limit fits y = y∞ + L^-θ·(A + corrections), and estimates y∞.
+func Limit(options Options, approach Approach, series Series) Result {
+	f := form{limit: true, theta: approach.Theta, thetaError: approach.ThetaError,
+		cancelled: approach.Cancelled, tolerance: approach.Tolerance}
+	return analyse(f, options, []Series{series})
+}
+
+// Refusal returns a result without a number.
+func Refusal(warning string) Result {
+	var r Result
+	r.refuse(warning)
+	return r
+}
+
+func (r *Result) refuse(warning string) {
+	nan := math.NaN()
+	r.Value, r.Error, r.StatError, r.SysError = nan, nan, nan, nan
+	r.Best, r.shifts = nil, nil
+	for _, fit := range r.Scan {
+		fit.Weight = 0
+	}
+	r.Warn(warning)
+}
+
+// Warn adds a sentence to the warning.
+func (r *Result) Warn(sentence string) {
+	if r.Warning != "" && sentence != "" {
+		r.Warning += " "
+	}
+	r.Warning += sentence
+}

@@ -1,0 +1,177 @@
+package scaling
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+)
+
+const (
+	// leastSamples is how many samples make a point's own error reliable enough to weight it by.
+	leastSamples = 20
+	// mostCuts bounds the cost of a scan over very many sizes.
+	mostCuts = 16
+	// exactError is the relative error given to a series that does not fluctuate at all.
+	exactError = 1e-9
+)
+
+// The fixed values of ω that a scan tries.
+var (
+	oneCorrectionOmegas  = []float64{0.25, 0.35, 0.5, 0.7, 1, 1.4, 2}
+	twoCorrectionsOmegas = []float64{0.25, 0.5, 0.7, 1}
+)
+
+// analysis is the data of one estimate.
+type analysis struct {
+	form
+	options Options
+	series  []Series
+	data    []datum   // by series, then size
+	sizes   []float64 // distinct, rising
+}
+
+// admit takes in the points that can be fitted, and returns a warning about the rest.
+func (a *analysis) admit() string {
+	var few, notPositive, constant []float64
+	for i, s := range a.series {
+		exact := !slices.ContainsFunc(s.Points, func(p Point) bool { return p.Error > 0 })
+		for _, p := range s.Points {
+			switch {
+			case p.L < a.options.MinSize || p.L <= 0:
+			case !finite(p.Value) || !finite(p.Error) || p.Error < 0 || 0 < p.Samples && p.Samples < leastSamples:
+				few = append(few, p.L)
+			case !a.limit && p.Value <= 0:
+				notPositive = append(notPositive, p.L)
+			case p.Error == 0 && (!exact || a.limit):
+				constant = append(constant, p.L)
+			default:
+				if exact {
+					p.Error, p.Shifts = exactError*p.Value, nil
+				}
+				if !a.limit {
+					p.Estimate = p.log()
+				}
+				a.data = append(a.data, datum{p, i})
+				a.sizes = append(a.sizes, p.L)
+			}
+		}
+	}
+	a.sizes = distinct(a.sizes)
+	return strings.TrimSpace(
+		leftOut(few, fmt.Sprintf("a size needs a value with an error, from at least %d samples", leastSamples)) +
+			leftOut(notPositive, "a power law needs positive values") +
+			leftOut(constant, "every sample gave the same value, so its error is unknown"))
+}
+
+func distinct(sizes []float64) []float64 {
+	slices.Sort(sizes)
+	return slices.Compact(sizes)
+}
+
+func leftOut(sizes []float64, reason string) string {
+	if len(sizes) == 0 {
+		return ""
+	}
+	var names []string
+	for _, l := range distinct(sizes) {
+		names = append(names, fmt.Sprintf("%.10g", l))
+	}
+	return fmt.Sprintf("Left out L = %s: %s. ", strings.Join(names, ", "), reason)
+}
+
+// cuts returns the smallest sizes to try.
+func (a *analysis) cuts() []float64 {
+	if len(a.sizes) <= mostCuts {
+		return a.sizes
+	}
+	cuts := make([]float64, mostCuts)
+	for i := range cuts {
+		cuts[i] = a.sizes[i*len(a.sizes)/mostCuts]
+	}
+	return cuts
+}
+
+// scan fits every model from every cut.
+func (a *analysis) scan() (fits []*Fit) {
+	for _, model := range []Model{Power, OneCorrection, TwoCorrections} {
+		for _, cut := range a.cuts() {
+			t := newFitter(a.form, a.data, model, cut)
+			if t == nil {
+				break
+			}
+			for _, omega := range a.omegas(model) {
+				fits = append(fits, t.fit(omega, false, a.series))
+			}
+			if model == OneCorrection && t.dof() > 0 {
+				free := t.fit(t.bestOmega(), true, a.series)
+				free.Accepted = free.Accepted && free.Omega > 1.01*lowestOmega
+				fits = append(fits, free)
+			}
+		}
+	}
+	for _, fit := range fits {
+		if finite(fit.Value) {
+			fit.Error = a.fluctuation(fit.response).Error
+		}
+	}
+	return fits
+}
+
+func (a *analysis) omegas(model Model) []float64 {
+	omegas := oneCorrectionOmegas
+	switch model {
+	case Power:
+		return []float64{0}
+	case TwoCorrections:
+		omegas = twoCorrectionsOmegas
+	}
+	if a.options.Omega > 0 {
+		return distinct(append(slices.Clone(omegas), a.options.Omega))
+	}
+	return omegas
+}
+
+// fluctuation is the jackknife of a number that has this response to the data.
+// A block is deleted from all points at once, so those that share samples stay correlated.
+func (a *analysis) fluctuation(response []float64) Estimate {
+	shifts := make([]float64, Blocks)
+	independent := 0.0
+	for i, d := range a.data {
+		switch {
+		case response[i] == 0:
+		case d.Shifts == nil:
+			independent += response[i] * response[i]
+		default:
+			addScaled(shifts, response[i]/d.Error, d.Shifts)
+		}
+	}
+	e := Estimate{Error: math.Sqrt(dot(shifts, shifts) + independent)}
+	if independent == 0 {
+		e.Shifts = shifts
+	}
+	return e
+}
+
+// slopes returns the estimate that each pair of neighbouring sizes would give
+// if there were no corrections.
+func (a *analysis) slopes() (slopes []Slope) {
+	if a.cancelled {
+		return nil // each point is such an estimate already
+	}
+	for i := 1; i < len(a.data); i++ {
+		low, high := a.data[i-1], a.data[i]
+		if low.series != high.series {
+			continue
+		}
+		byHigh := 1 / math.Log(high.L/low.L)
+		byLow := -byHigh
+		if a.limit {
+			byHigh = 1 / (1 - math.Pow(high.L/low.L, -a.theta))
+			byLow = 1 - byHigh
+		}
+		slopes = append(slopes, Slope{a.series[low.series].Name, low.L, high.L,
+			byLow*low.Value + byHigh*high.Value, math.Hypot(byLow*low.Error, byHigh*high.Error)})
+	}
+	return slopes
+}

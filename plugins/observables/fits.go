@@ -1,0 +1,91 @@
+package observables
+
+import (
+	"math"
+	"slices"
+
+	"github.com/percolate/percolate/internal/scaling"
+	"github.com/percolate/percolate/plugins/sdk"
+)
+
+// fitWriter fills in the tables of fits.
+type fitWriter struct {
+	r    *sdk.Reduction
+	tail []any // ends every row: p, for the standard tables
+}
+
+// fitsOf returns the writer for standardTables.
+func fitsOf(r *sdk.Reduction) fitWriter {
+	p := r.Inputs[0].P
+	differs := func(in sdk.Input) bool { return !slices.Equal(in.P, p) }
+	if len(p) != 1 || slices.ContainsFunc(r.Inputs, differs) {
+		return fitWriter{r, []any{nil}}
+	}
+	return fitWriter{r, []any{p[0]}}
+}
+
+func (w fitWriter) add(table sdk.Table, values ...any) {
+	w.r.Add(table.Name, append(values, w.tail...)...)
+}
+
+// write adds an estimate with all that led to it.
+func (w fitWriter) write(name string, result scaling.Result) {
+	w.headline(name, result)
+	w.details(name, result)
+}
+
+func (w fitWriter) headline(name string, result scaling.Result) {
+	best, power, paper := make([]any, 5), make([]any, 3), make([]any, 4)
+	if f := result.Best; f != nil {
+		best = []any{string(f.Model), f.Omega, int64(f.MinSize), f.Chi2, f.DOF}
+	}
+	if f := result.Power; f != nil {
+		power = []any{f.Value, f.Error, f.PValue}
+	}
+	if f := result.Paper; f != nil {
+		paper = []any{f.Value, f.Error, f.PValue, f.Omega}
+	}
+	estimate := []any{name, result.Value, result.Error, result.StatError, result.SysError}
+	w.add(fitTable, slices.Concat(estimate, best, []any{result.Warning}, power, paper)...)
+}
+
+func (w fitWriter) details(name string, result scaling.Result) {
+	for i, f := range result.Scan {
+		fit := []any{name, i, string(f.Model), f.Omega, f.OmegaFree, int64(f.MinSize),
+			f.Value, f.Error, f.Chi2, f.DOF, f.PValue, f.Accepted, f.Weight}
+		if len(f.Curves) == 0 {
+			w.add(scanTable, slices.Concat(fit, make([]any, len(scanTable.Columns)-len(fit)))...)
+		}
+		for _, c := range f.Curves {
+			var omega2 any
+			if f.Model == scaling.TwoCorrections {
+				omega2 = c.Omega2
+			}
+			a := c.Amplitudes
+			w.add(scanTable, slices.Concat(fit, []any{c.Series, c.Offset, c.Exponent, a[0], a[1], a[2], omega2})...)
+		}
+	}
+	for _, s := range result.Slopes {
+		w.add(slopesTable, name, s.Series, int64(s.From), int64(s.To), s.Value, s.Error)
+	}
+	for _, series := range result.Series {
+		for _, point := range series.Points {
+			fitted, residual := fittedAt(result.Best, series.Name, point.L), math.NaN()
+			if point.Error > 0 {
+				residual = (point.Value - fitted) / point.Error
+			}
+			w.add(residualsTable, name, series.Name, int64(point.L), point.Value, point.Error, fitted, residual)
+		}
+	}
+}
+
+func fittedAt(fit *scaling.Fit, series string, l float64) float64 {
+	if fit != nil && l >= fit.MinSize {
+		for _, curve := range fit.Curves {
+			if curve.Series == series {
+				return curve.At(l)
+			}
+		}
+	}
+	return math.NaN()
+}

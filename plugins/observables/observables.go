@@ -1,0 +1,18 @@
+// Package observables holds the built-in observables. They reach the host
+// through the SDK alone, as a third party's would.
+package observables
+
+import "github.com/percolate/percolate/plugins/sdk"
+
+// All returns every built-in observable.
+func All() []sdk.Plugin {
+	return []sdk.Plugin{
+		redBonds,
+		blobs,
+		danglingEnds,
+		pcVariance,
+		backboneFit,
+		spanningProbability,
+		scalingFit,
+	}
+}

@@ -1,0 +1,92 @@
+package observables
+
+import (
+	"math"
+
+	"github.com/percolate/percolate/internal/scaling"
+	"github.com/percolate/percolate/plugins/sdk"
+)
+
+var pcVariance = sdk.Observable[FitSettings]{
+	Name:    "pc_variance",
+	Help:    "The mean and spread of the samples' thresholds, 1/ν from σ ~ L^(-1/ν), and p_c.",
+	Version: 1,
+	Tables:  standardTables(),
+	Reads:   readThresholds,
+	Reduce:  reducePcVariance,
+}
+
+// thresholdTallies gathers the thresholds of one size.
+type thresholdTallies struct {
+	spans     scaling.Tally
+	threshold scaling.Tally // the occupied fraction, if weights are uniform
+
+	// With uniform weights, the kth smallest of N has mean m = k/(N+1) and variance
+	// m(1-m)/(N+2). Var(m) plus the mean variance is ⟨p²⟩ - ⟨p⟩², with no cancellation.
+	canonicalMean, canonicalVariance scaling.Tally
+}
+
+func openThresholds(batch *sdk.Batch) func(*thresholdTallies, int) {
+	samples, spans := batch.Ints("sample_id"), batch.Floats("spans")
+	var add func(*thresholdTallies, int)
+	if batch.Has("step") {
+		steps, elements := batch.Ints("step"), batch.Ints("elements")
+		add = func(t *thresholdTallies, row int) {
+			k, n := float64(steps[row]), float64(elements[row])
+			m := k / (n + 1)
+			t.threshold.Add(samples[row], k/n)
+			t.canonicalMean.Add(samples[row], m)
+			t.canonicalVariance.Add(samples[row], m*(1-m)/(n+2))
+		}
+	} else {
+		thresholds := batch.Floats("threshold")
+		add = func(t *thresholdTallies, row int) { t.threshold.Add(samples[row], thresholds[row]) }
+	}
+	return func(t *thresholdTallies, row int) {
+		t.spans.Add(samples[row], spans[row])
+		if spans[row] != 0 {
+			add(t, row)
+		}
+	}
+}
+
+func reducePcVariance(settings FitSettings, r *sdk.Reduction) error {
+	s := &summary{input: r.Inputs[0]}
+	walk(r, 0, openThresholds, func(l int64, p float64, t *thresholdTallies) {
+		v := level{l: l, p: p, spanning: t.spans.Mean()}
+		v.add("p_c", t.threshold.Mean())
+		v.add("variance", t.threshold.Variance())
+		v.add("sigma", v.get("variance").Sqrt())
+		v.add("sigma_canonical", t.canonicalMean.Variance().Plus(t.canonicalVariance.Mean()).Sqrt())
+		s.keep(v)
+	})
+	names := []string{"p_c", "variance", "sigma"}
+	if s.input.Uniform {
+		names = append(names, "sigma_canonical")
+	}
+	s.write(r, names...)
+
+	width := names[len(names)-1]
+	invNu := s.exponent(settings, width).Affine(0, -1)
+	fitsOf(r).write("inv_nu", invNu)
+	fitsOf(r).write("p_c", criticalPoint(settings, s, width, invNu))
+	return nil
+}
+
+// criticalPoint extrapolates the mean threshold, which nears p_c as L^(-1/ν).
+func criticalPoint(settings FitSettings, s *summary, width string, invNu scaling.Result) scaling.Result {
+	switch {
+	case math.IsNaN(invNu.Value):
+		return scaling.Refusal("It is extrapolated with 1/ν, which has no estimate. " + invNu.Warning)
+	case invNu.Value < 2*invNu.Error:
+		return scaling.Refusal("The spread of thresholds does not clearly shrink with size, so they may have no limit: add larger sizes.")
+	}
+	// A limit is poorly known if its error exceeds the narrowest transition seen.
+	approach := scaling.Approach{Theta: invNu.Value, ThetaError: invNu.Error, Tolerance: math.Inf(1)}
+	for _, v := range s.levels {
+		if sigma := v.get(width); sigma.Error > 0 {
+			approach.Tolerance = min(approach.Tolerance, sigma.Value)
+		}
+	}
+	return scaling.Limit(settings.options(), approach, s.series("p_c"))
+}

@@ -1,0 +1,234 @@
+package observables
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/percolate/percolate/internal/scaling"
+	"github.com/percolate/percolate/plugins/sdk"
+)
+
+type scalingParams struct {
+	Column   sdk.OneOrList[string] `param:"column" role:"setting" optional:"true" help:"the column of a samples table whose mean is fitted; or a list, one per input"`
+	Quantity sdk.OneOrList[string] `param:"quantity" role:"setting" optional:"true" help:"instead of column, the quantity of a summary; or a list, one per input"`
+	Name     string                `param:"name" role:"setting" default:"exponent" help:"what to call the exponent in the tables"`
+	FitSettings
+}
+
+var scalingFit = sdk.Observable[scalingParams]{
+	Name:       "scaling_fit",
+	Help:       "The exponent x of any column or quantity ~ L^x. Several inputs are fitted jointly.",
+	Version:    1,
+	ManyInputs: true,
+	Tables:     standardTables(),
+	Reads:      readsOfScalingFit,
+	Reduce:     reduceScalingFit,
+}
+
+// source is where one series comes from.
+type source struct {
+	input int
+	name  string // of the column or quantity
+	label string // of the series
+}
+
+// attribute returns which of column and quantity is set, and its names.
+func (p scalingParams) attribute() (string, []string) {
+	if len(p.Quantity.Values) > 0 {
+		return "quantity", p.Quantity.Values
+	}
+	return "column", p.Column.Values
+}
+
+// sources pairs inputs with names. One of either goes with all of the other.
+func (p scalingParams) sources(inputs []sdk.Input) (sources []source, err error) {
+	attribute, names := p.attribute()
+	switch {
+	case len(names) == 0:
+		return nil, sdk.Problem{Cause: "there is nothing to fit",
+			Cure: "set column, for a samples table, or quantity, for a summary"}
+	case len(p.Column.Values) > 0 && len(p.Quantity.Values) > 0:
+		return nil, sdk.Problem{Attribute: "quantity", Cause: "column is set too", Cure: "keep one of them"}
+	case len(names) > 1 && len(inputs) > 1 && len(names) != len(inputs):
+		return nil, sdk.Problem{Attribute: attribute, Cause: fmt.Sprintf("there are %d names for %d inputs", len(names), len(inputs)),
+			Cure: "give one name for all, or one per input"}
+	}
+	for i := range max(len(names), len(inputs)) {
+		s := source{input: i % len(inputs), name: names[i%len(names)]}
+		if s.label = s.name; len(inputs) > 1 {
+			s.label = inputs[s.input].Address + "." + s.name
+		}
+		if slices.ContainsFunc(sources, func(other source) bool { return other.label == s.label }) {
+			return nil, sdk.Problem{Attribute: attribute, Cause: s.label + " would be fitted twice", Cure: "name it once"}
+		}
+		sources = append(sources, s)
+	}
+	return sources, nil
+}
+
+func readsOfScalingFit(p scalingParams, inputs []sdk.Input) (reads []sdk.Read, err error) {
+	sources, err := p.sources(inputs)
+	err = errors.Join(p.check(), err)
+	for _, s := range sources {
+		find := readColumn
+		if len(p.Quantity.Values) > 0 {
+			find = readQuantity
+		}
+		read, problem := find(inputs[s.input], s.name)
+		read.Input = s.input
+		reads, err = append(reads, read), errors.Join(err, problem)
+	}
+	return reads, err
+}
+
+// fittable returns the table that a reference names or, if it names just the stage, the usual one.
+func fittable(in sdk.Input, usual string) (sdk.Table, error) {
+	table, _ := in.Find(in.Table)
+	if other, ok := in.Find(usual); ok && in.Table == in.Tables[0].Name {
+		table = other
+	}
+	if _, hasP := table.Column("p"); hasP && len(in.P) != 1 {
+		return table, sdk.Problem{Attribute: "input", Cause: in.Address + " has rows for several p, and fits are made at a single p",
+			Cure: "read an engine with one p, or with none"}
+	}
+	return table, nil
+}
+
+func numeric(c sdk.Column) bool {
+	return c.Type != sdk.String && !strings.HasPrefix(string(c.Type), "list")
+}
+
+func readColumn(in sdk.Input, name string) (sdk.Read, error) {
+	table, err := fittable(in, samplesTable)
+	read := sdk.Read{Table: table.Name, Columns: []string{name}}
+	if table.Name != samplesTable {
+		return read, sdk.Problem{Attribute: "column", Cause: fmt.Sprintf("%s.%s is not a samples table", in.Address, table.Name),
+			Cure: "read a stage that has one, or set quantity to fit a summary"}
+	}
+	var known []string
+	for _, c := range table.Columns {
+		if numeric(c) && !slices.Contains([]string{"L", "sample_id", "p"}, c.Name) {
+			known = append(known, c.Name)
+		}
+	}
+	if !slices.Contains(known, name) {
+		cure := "use one of " + strings.Join(known, ", ")
+		if len(known) == 0 {
+			cure = "set quantity to fit a summary"
+		}
+		return read, errors.Join(err, sdk.Problem{Attribute: "column",
+			Cause: fmt.Sprintf("%s.%s has no column of numbers called %q", in.Address, table.Name, name), Cure: cure})
+	}
+	return read, err
+}
+
+func readQuantity(in sdk.Input, _ string) (sdk.Read, error) {
+	table, err := fittable(in, summaryTable.Name)
+	read := sdk.Read{Table: table.Name, Columns: []string{"quantity", "value", "error"}}
+	for _, wanted := range summaryTable.Columns {
+		c, ok := table.Column(wanted.Name)
+		ok = ok && (c.Type == wanted.Type || wanted.Type == sdk.Float && numeric(c))
+		switch {
+		case wanted == samplesColumn && ok:
+			read.Columns = append(read.Columns, c.Name)
+		case wanted != samplesColumn && wanted != pColumn && !ok:
+			return read, sdk.Problem{Attribute: "quantity",
+				Cause: fmt.Sprintf("%s.%s is not a summary: it has no %s column %q", in.Address, table.Name, wanted.Type, wanted.Name),
+				Cure:  "read an observable's summary, or set column to fit a samples table"}
+		}
+	}
+	return read, err
+}
+
+func reduceScalingFit(p scalingParams, r *sdk.Reduction) error {
+	sources, err := p.sources(r.Inputs)
+	if err != nil {
+		return err
+	}
+	all := make([]scaling.Series, len(sources))
+	var mistakes []string
+	for i, s := range sources {
+		if len(p.Quantity.Values) == 0 {
+			all[i] = summarise(r, i, nil, s.name).series(s.name)
+		} else if all[i], err = seriesOfSummary(r, i, s.name); err != nil {
+			mistakes = append(mistakes, err.Error()+".")
+		}
+		all[i].Name = s.label
+		occupation := append(slices.Clone(inputOf(r, i).P), math.NaN())[0]
+		for _, point := range all[i].Points {
+			writeQuantity(r, int64(point.L), occupation, s.label, point.Estimate)
+		}
+	}
+	if len(mistakes) > 0 {
+		fitsOf(r).write(p.Name, scaling.Refusal(strings.Join(mistakes, " ")))
+		return nil
+	}
+	if len(p.Quantity.Values) > 0 && len(all) > 1 {
+		correlateLookalikes(r, all)
+	}
+	result := scaling.Exponent(p.options(), all...)
+	if slices.ContainsFunc(r.Inputs, func(in sdk.Input) bool { return in.Terminals == sdk.Points && len(in.P) == 0 }) {
+		result.Warn(pointsWarning)
+	}
+	fitsOf(r).write(p.Name, result)
+	return nil
+}
+
+// seriesOfSummary picks one quantity out of a summary, whose names no one knows before the run.
+func seriesOfSummary(r *sdk.Reduction, read int, name string) (series scaling.Series, err error) {
+	known := map[string]bool{}
+	for batch := range r.Batches(read) {
+		sizes, values, errs := batch.Ints("L"), batch.Floats("value"), batch.Floats("error")
+		for row, quantity := range batch.Strings("quantity") {
+			if known[strings.Clone(quantity)] = true; quantity != name {
+				continue
+			}
+			point := scaling.Point{L: float64(sizes[row]), Estimate: scaling.Estimate{Value: values[row], Error: errs[row]}}
+			if batch.Has(samplesColumn.Name) && !batch.Null(samplesColumn.Name, row) {
+				point.Samples = batch.Ints(samplesColumn.Name)[row]
+			}
+			series.Points = append(series.Points, point)
+		}
+	}
+	address := inputOf(r, read).Address
+	if !known[name] {
+		return series, fmt.Errorf("%s has no quantity %q: use one of %s", address, name, strings.Join(slices.Sorted(maps.Keys(known)), ", "))
+	}
+	slices.SortStableFunc(series.Points, func(a, b scaling.Point) int { return cmp.Compare(a.L, b.L) })
+	for i := 1; i < len(series.Points); i++ {
+		if l := series.Points[i].L; l == series.Points[i-1].L {
+			return series, fmt.Errorf("%s has several rows of %q for L = %.0f: a fit needs one per size", address, name, l)
+		}
+	}
+	return series, nil
+}
+
+// correlateLookalikes assumes the worst of summaries, which do not say what
+// samples they share: that lattices of one kind and size fluctuate as one.
+func correlateLookalikes(r *sdk.Reduction, all []scaling.Series) {
+	type lattice struct {
+		dimension int
+		dilution  sdk.Dilution
+		terminals sdk.Terminals
+		size      float64
+	}
+	blocks := map[lattice]int{}
+	for i, series := range all {
+		in := inputOf(r, i)
+		for j, point := range series.Points {
+			key := lattice{in.Dimension, in.Dilution, in.Terminals, point.L}
+			if _, ok := blocks[key]; !ok {
+				blocks[key] = len(blocks)
+			}
+			if block := blocks[key]; block < scaling.Blocks {
+				series.Points[j].Shifts = make([]float64, scaling.Blocks)
+				series.Points[j].Shifts[block] = point.Error
+			}
+		}
+	}
+}

@@ -1,0 +1,113 @@
+package observables
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/percolate/percolate/plugins/sdk"
+)
+
+type spanningParams struct {
+	FitSettings
+	P sdk.OneOrList[float64] `param:"p" role:"setting" optional:"true" help:"where to give the probability; by default, on a grid across the transition"`
+}
+
+var spanningProbability = sdk.Observable[spanningParams]{
+	Name:    "spanning_probability",
+	Help:    "The probability of spanning or wrapping at any p, from the samples' thresholds, and p_c from the crossings of sizes.",
+	Version: 1,
+	Tables:  slices.Concat([]sdk.Table{summaryTable}, fitTables, []sdk.Table{crossingsTable}),
+	Reads: func(params spanningParams, inputs []sdk.Input) ([]sdk.Read, error) {
+		reads, err := readThresholds(params.FitSettings, inputs)
+		outside := slices.IndexFunc(params.P.Values, func(p float64) bool { return p < 0 || p > 1 })
+		if inputs[0].Uniform && outside >= 0 {
+			err = errors.Join(err, sdk.Problem{Attribute: "p",
+				Cause: fmt.Sprintf("%g is not a probability", params.P.Values[outside]), Cure: "give values from 0 to 1"})
+		}
+		return reads, err
+	},
+	Reduce: reduceSpanning,
+}
+
+func reduceSpanning(params spanningParams, r *sdk.Reduction) error {
+	in := r.Inputs[0]
+	occupations := slices.Compact(slices.Sorted(slices.Values(params.P.Values)))
+	// Thresholds have no binomial to smooth the bins' edges, so count them exactly.
+	counted := !in.Uniform && len(occupations) > 0
+
+	type cell struct {
+		histogram
+		firstSpanAt []int64 // per occupation, and one more for none
+	}
+	open := func(batch *sdk.Batch) func(*cell, int) {
+		spans := batch.Bools("spans")
+		if in.Uniform {
+			steps, elements := batch.Ints("step"), batch.Ints("elements")
+			return func(c *cell, row int) {
+				if c.samples++; spans[row] {
+					c.add(float64(steps[row])/float64(elements[row]+1), elements[row])
+				}
+			}
+		}
+		thresholds := batch.Floats("threshold")
+		return func(c *cell, row int) {
+			if c.samples++; c.firstSpanAt == nil {
+				c.firstSpanAt = make([]int64, len(occupations)+1)
+			}
+			if spans[row] {
+				c.add(thresholds[row], 0)
+				c.firstSpanAt[sort.Search(len(occupations), func(i int) bool { return thresholds[row] < occupations[i] })]++
+			}
+		}
+	}
+	var transitions []*transition
+	walk(r, 0, open, func(l int64, _ float64, c *cell) {
+		t := c.transition(l)
+		transitions = append(transitions, t)
+		spanning := 0.0
+		for i, p := range occupations {
+			if counted {
+				spanning += float64(c.firstSpanAt[i])
+				writeQuantity(r, l, p, "spanning_probability", meanOf(spanning, spanning, c.samples))
+			} else {
+				writeQuantity(r, l, p, "spanning_probability", t.at(p))
+			}
+		}
+	})
+	if len(occupations) == 0 {
+		grid := gridAcross(transitions, in.Uniform)
+		for _, t := range transitions {
+			for _, p := range grid {
+				writeQuantity(r, t.l, p, "spanning_probability", t.at(p))
+			}
+		}
+	}
+	fitWriter{r: r}.write("p_c", fitCrossings(r, params.FitSettings, transitions))
+	return nil
+}
+
+// gridAcross returns round values of p that resolve the transition of every size.
+func gridAcross(transitions []*transition, uniform bool) (grid []float64) {
+	const widths, pointsPerWidth = 3, 2
+	for _, t := range transitions {
+		if t.width == 0 || math.IsNaN(t.width) {
+			if len(t.bins) > 0 {
+				grid = append(grid, t.centre, math.Nextafter(t.centre, math.Inf(1)))
+			}
+			continue
+		}
+		// A step of a power of two is exact, and the grids of all sizes share points.
+		step := math.Exp2(math.Floor(math.Log2(t.width / pointsPerWidth)))
+		middle, half := math.Round(t.centre/step), math.Ceil(widths*t.width/step)
+		for i := -half; i <= half; i++ {
+			if p := (middle + i) * step; !uniform || 0 <= p && p <= 1 {
+				grid = append(grid, p)
+			}
+		}
+	}
+	slices.Sort(grid)
+	return slices.Compact(grid)
+}

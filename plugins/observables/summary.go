@@ -1,0 +1,175 @@
+package observables
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/percolate/percolate/internal/scaling"
+	"github.com/percolate/percolate/plugins/sdk"
+)
+
+const spanningFraction = "spanning_fraction"
+
+// quantity is a named estimate.
+type quantity struct {
+	name string
+	scaling.Estimate
+}
+
+// level is what is known of one size and p.
+type level struct {
+	l          int64
+	p          float64
+	quantities []quantity
+	spanning   scaling.Estimate // of no samples, if the rows do not say which span
+}
+
+func (v *level) add(name string, e scaling.Estimate) {
+	v.quantities = append(v.quantities, quantity{name, e})
+}
+
+func (v *level) get(name string) scaling.Estimate {
+	return v.quantities[slices.IndexFunc(v.quantities, func(q quantity) bool { return q.name == name })].Estimate
+}
+
+// summary is an observable's estimates at every size and p of one input.
+type summary struct {
+	input  sdk.Input
+	levels []level
+}
+
+// summarise takes the mean of each column over all samples, nulls left out.
+// Derive, if not nil, may add quantities to each level.
+func summarise(r *sdk.Reduction, read int, derive func(*level), columns ...string) *summary {
+	type cell struct {
+		columns []scaling.Tally
+		spans   scaling.Tally
+	}
+	s := &summary{input: inputOf(r, read)}
+	open := func(batch *sdk.Batch) func(*cell, int) {
+		samples, values := batch.Ints("sample_id"), make([][]float64, len(columns))
+		for i, column := range columns {
+			values[i] = batch.Floats(column)
+		}
+		var spans []float64
+		if batch.Has("spans") {
+			spans = batch.Floats("spans")
+		}
+		return func(c *cell, row int) {
+			if c.columns == nil {
+				c.columns = make([]scaling.Tally, len(columns))
+			}
+			for i, column := range values {
+				if !math.IsNaN(column[row]) {
+					c.columns[i].Add(samples[row], column[row])
+				}
+			}
+			if spans != nil {
+				c.spans.Add(samples[row], spans[row])
+			}
+		}
+	}
+	walk(r, read, open, func(l int64, p float64, c *cell) {
+		v := level{l: l, p: p, spanning: c.spans.Mean()}
+		for i, column := range columns {
+			v.add(column, c.columns[i].Mean())
+		}
+		if derive != nil {
+			derive(&v)
+		}
+		s.keep(v)
+	})
+	return s
+}
+
+func (s *summary) keep(v level) {
+	if s.sweep() { // nothing is fitted, so spare the memory
+		v.spanning.Shifts = nil
+		for i := range v.quantities {
+			v.quantities[i].Shifts = nil
+		}
+	}
+	s.levels = append(s.levels, v)
+}
+
+func (s *summary) sweep() bool { return len(s.input.P) > 1 }
+
+// write adds the quantities to the summary table, with the fraction that spans
+// wherever it is not certain to be 1.
+func (s *summary) write(r *sdk.Reduction, names ...string) {
+	withFraction := len(s.input.P) > 0 || slices.ContainsFunc(s.levels, func(v level) bool { return v.spanning.Value < 1 })
+	for _, v := range s.levels {
+		for _, name := range names {
+			writeQuantity(r, v.l, v.p, name, v.get(name))
+		}
+		if withFraction && v.spanning.Samples > 0 {
+			writeQuantity(r, v.l, v.p, spanningFraction, v.spanning)
+		}
+	}
+}
+
+func writeQuantity(r *sdk.Reduction, l int64, p float64, name string, e scaling.Estimate) {
+	var samples any
+	if e.Samples > 0 || math.IsNaN(e.Value) {
+		samples = e.Samples
+	}
+	r.Add(summaryTable.Name, l, p, name, e.Value, e.Error, samples)
+}
+
+// series returns a quantity against size.
+func (s *summary) series(name string) scaling.Series {
+	series := scaling.Series{Name: name}
+	for _, v := range s.levels {
+		series.Points = append(series.Points, scaling.Point{L: float64(v.l), Estimate: v.get(name)})
+	}
+	return series
+}
+
+const (
+	sweepWarning  = "Fits are made at a single p, and this engine has several: add an engine at the critical p, or one without p."
+	pointsWarning = "The first connection of two points is not a critical point: give the engine the critical p, or use bars or wrap."
+)
+
+// exponent fits how a quantity that is zero without a spanning cluster grows at criticality.
+func (s *summary) exponent(settings FitSettings, name string) scaling.Result {
+	points := s.input.Terminals == sdk.Points
+	switch {
+	case s.sweep():
+		return scaling.Refusal(sweepWarning)
+	case points && len(s.input.P) == 0:
+		return scaling.Refusal(pointsWarning)
+	}
+	series := s.series(name)
+	for i, v := range s.levels {
+		if v.spanning.Samples == 0 {
+			continue
+		}
+		// Two points connect ever more rarely as they part, which would add its own exponent.
+		if points {
+			series.Name = name + "_if_spanning"
+			series.Points[i].Estimate = v.get(name).Over(v.spanning)
+		}
+		series.Points[i].Samples = int64(math.Round(v.spanning.Value * float64(v.spanning.Samples)))
+	}
+	result := scaling.Exponent(settings.options(), series)
+	result.Warn(s.offCritical())
+	return result
+}
+
+// offCritical warns if the fraction that spans at a fixed p heads for 0 or 1.
+func (s *summary) offCritical() string {
+	if len(s.input.P) != 1 || s.input.Terminals != sdk.Bars || len(s.levels) < 2 {
+		return ""
+	}
+	const allowedDrift = 0.05 // what corrections to scaling may cause
+	middle, last := s.levels[(len(s.levels)-1)/2], s.levels[len(s.levels)-1]
+	a, b := middle.spanning, last.spanning
+	drifts := math.Abs(a.Value-b.Value) > allowedDrift+3*math.Hypot(a.Error, b.Error)
+	saturated := b.Error == 0 && b.Samples >= 20
+	if !drifts && !saturated {
+		return ""
+	}
+	return fmt.Sprintf("p = %g does not look critical (%.3g of the samples span at L = %d, and %.3g at L = %d), so this is no critical exponent: move p, or leave it unset.",
+		last.p, a.Value, middle.l, b.Value, last.l)
+}

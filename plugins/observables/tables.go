@@ -1,0 +1,105 @@
+package observables
+
+import (
+	"slices"
+
+	"github.com/percolate/percolate/plugins/sdk"
+)
+
+const samplesTable = "samples"
+
+func column(name string, kind sdk.Type, help string) sdk.Column {
+	return sdk.Column{Name: name, Type: kind, Help: help}
+}
+
+var (
+	sizeColumn     = column("L", sdk.Int, "the lattice's size")
+	pColumn        = column("p", sdk.Float, "the occupation")
+	samplesColumn  = column("n_samples", sdk.Int, "the samples that went into it")
+	estimateColumn = column("quantity", sdk.String, "what is estimated")
+	seriesColumn   = column("series", sdk.String, "the data that are fitted")
+)
+
+var summaryTable = sdk.Table{Name: "summary", Help: "one row per size and quantity", Columns: []sdk.Column{
+	sizeColumn,
+	pColumn,
+	column("quantity", sdk.String, "what is measured"),
+	column("value", sdk.Float, "its estimate"),
+	column("error", sdk.Float, "the standard error; null if there are too few samples"),
+	samplesColumn,
+}}
+
+var fitTable = sdk.Table{Name: "fit", Help: "one row per estimate", Columns: []sdk.Column{
+	estimateColumn,
+	column("value", sdk.Float, "the estimate; null if the data support none"),
+	column("error", sdk.Float, "stat_error and sys_error in quadrature"),
+	column("stat_error", sdk.Float, "from the jackknife over samples"),
+	column("sys_error", sdk.Float, "from the choice of model and sizes, and the extrapolation"),
+	column("model", sdk.String, "the model of the fit with most weight"),
+	column("omega", sdk.Float, "that fit's correction exponent"),
+	column("min_size", sdk.Int, "that fit's smallest size"),
+	column("chi2", sdk.Float, "that fit's χ²"),
+	column("dof", sdk.Int, "that fit's degrees of freedom"),
+	column("warning", sdk.String, "what is wrong, and what would help; empty if nothing is"),
+	column("power_value", sdk.Float, "for comparison, the pure power law's estimate"),
+	column("power_error", sdk.Float, "its statistical error"),
+	column("power_p_value", sdk.Float, "its goodness of fit"),
+	column("paper_value", sdk.Float, "for comparison, the estimate of the paper's four-parameter fit"),
+	column("paper_error", sdk.Float, "its statistical error"),
+	column("paper_p_value", sdk.Float, "its goodness of fit"),
+	column("paper_omega", sdk.Float, "its correction exponent"),
+}}
+
+var scanTable = sdk.Table{Name: "scan", Help: "one row per fit tried and series in it", Columns: []sdk.Column{
+	estimateColumn,
+	column("fit", sdk.Int, "the fit's number within its quantity, from 0"),
+	column("model", sdk.String, "power, one_correction or two_corrections"),
+	column("omega", sdk.Float, "the leading correction's exponent"),
+	column("omega_free", sdk.Bool, "whether omega was fitted"),
+	column("min_size", sdk.Int, "the smallest size fitted"),
+	column("value", sdk.Float, "its estimate; null if it ran away"),
+	column("error", sdk.Float, "its statistical error"),
+	column("chi2", sdk.Float, "its χ²"),
+	column("dof", sdk.Int, "its degrees of freedom"),
+	column("p_value", sdk.Float, "the chance of a larger χ²"),
+	column("accepted", sdk.Bool, "whether it passed the rule for acceptance"),
+	column("weight", sdk.Float, "its share in the result"),
+	seriesColumn,
+	column("offset", sdk.Float, "the curve is offset + L^exponent · (amplitude + amplitude1 · L^-omega + amplitude2 · L^-omega2)"),
+	column("exponent", sdk.Float, "see offset"),
+	column("amplitude", sdk.Float, "see offset"),
+	column("amplitude1", sdk.Float, "see offset; 0 without a correction"),
+	column("amplitude2", sdk.Float, "see offset; 0 without a second correction"),
+	column("omega2", sdk.Float, "the second correction's exponent"),
+}}
+
+var slopesTable = sdk.Table{Name: "slopes", Help: "one row per pair of neighbouring sizes", Columns: []sdk.Column{
+	estimateColumn,
+	seriesColumn,
+	column("L", sdk.Int, "the smaller size"),
+	column("next_L", sdk.Int, "the larger size"),
+	column("value", sdk.Float, "the estimate from these two alone, with no correction"),
+	column("error", sdk.Float, "its standard error"),
+}}
+
+var residualsTable = sdk.Table{Name: "residuals", Help: "one row per point offered to a fit", Columns: []sdk.Column{
+	estimateColumn,
+	seriesColumn,
+	sizeColumn,
+	column("value", sdk.Float, "the point"),
+	column("error", sdk.Float, "its standard error"),
+	column("fitted", sdk.Float, "the curve of the fit with most weight; null below its min_size"),
+	column("residual", sdk.Float, "(value - fitted) / error"),
+}}
+
+var fitTables = []sdk.Table{fitTable, scanTable, slopesTable, residualsTable}
+
+// standardTables returns the summary, the tables of fits with a column p, and any more.
+func standardTables(more ...sdk.Table) []sdk.Table {
+	all := []sdk.Table{summaryTable}
+	for _, table := range fitTables {
+		table.Columns = append(slices.Clone(table.Columns), pColumn)
+		all = append(all, table)
+	}
+	return append(all, more...)
+}
