@@ -6,8 +6,11 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/internal/tables"
 )
 
 // Pipeline is an evaluated and checked HCL file. It is plain data that survives
@@ -24,9 +27,10 @@ type Pipeline struct {
 
 // Plugin says how to start a stage's plugin.
 type Plugin struct {
-	Name    string   `json:"name"`
-	Command []string `json:"command,omitempty"` // empty for a built-in; the program's path is absolute
-	SHA256  string   `json:"sha256,omitempty"`
+	Name    string        `json:"name"`
+	Command []string      `json:"command,omitempty"` // empty only for a built-in
+	SHA256  string        `json:"sha256,omitempty"`
+	Timeout time.Duration `json:"timeout,omitempty"`
 }
 
 // Builtin reports whether the percolate binary itself serves the plugin.
@@ -34,14 +38,13 @@ func (p Plugin) Builtin() bool { return len(p.Command) == 0 }
 
 // Lattice is a lattice block.
 type Lattice struct {
-	Address Address `json:"address"`
-	Plugin  Plugin  `json:"plugin"`
-
-	// Params is the JSON object of the attributes that belong to the plugin.
-	Params json.RawMessage `json:"params"`
+	Address Address         `json:"address"`
+	Plugin  Plugin          `json:"plugin"`
+	Params  protocol.Values `json:"params"` // the attributes that belong to the plugin
+	Facts   protocol.Facts  `json:"facts"`
 
 	// Physics, Seed, Generator, ResultVersion and the plugin's name identify the samples.
-	Physics       json.RawMessage `json:"physics"` // canonical object, without defaults
+	Physics       protocol.Values `json:"physics"` // canonical, without defaults
 	Seed          int64           `json:"seed"`
 	Generator     string          `json:"generator"` // "aes" or "philox"
 	ResultVersion int             `json:"result_version"`
@@ -77,17 +80,17 @@ func (e *Engine) Options() core.Options {
 
 // Tables returns the names of the tables that the engine stores.
 func (e *Engine) Tables() []string {
-	return slices.Concat([]string{"samples"}, e.Store, []string{"timing"})
+	return slices.Concat([]string{tables.Samples}, e.Store, []string{tables.Timing})
 }
 
 // Observable is an observable block.
 type Observable struct {
 	Address Address         `json:"address"`
 	Plugin  Plugin          `json:"plugin"`
-	Params  json.RawMessage `json:"params"` // as for a Lattice
+	Params  protocol.Values `json:"params"` // as for a Lattice
 
-	// Physics is the canonical object of the parameters that change measured rows.
-	Physics       json.RawMessage `json:"physics"`
+	// Physics holds the parameters that change measured rows, canonical.
+	Physics       protocol.Values `json:"physics"`
 	ResultVersion int             `json:"result_version"`
 
 	// Inputs has one entry for `input`. That of a measuring observable is an engine.
@@ -102,16 +105,6 @@ type Observable struct {
 type Input struct {
 	TableAddress         // its Table is never empty
 	Engine       Address `json:"engine"` // whose samples it comes from; the first, after a joint fit
-}
-
-// Slurm is the slurm block. A zero field is left to the cluster.
-type Slurm struct {
-	Partition string `json:"partition,omitempty"`
-	Account   string `json:"account,omitempty"`
-	Time      string `json:"time,omitempty"`
-	Memory    string `json:"memory,omitempty"`
-	CPUs      int    `json:"cpus,omitempty"`
-	Shards    int    `json:"shards,omitempty"`
 }
 
 // Lattice returns the lattice at this address, or nil.
@@ -169,4 +162,4 @@ func (p *Pipeline) FindTable(address string) (TableAddress, error) {
 }
 
 // optionalTables are the engine's tables that are kept only if `store` names them.
-var optionalTables = []string{"blobs", "bonds", "sites"}
+var optionalTables = []string{tables.Blobs, tables.Bonds, tables.Sites}

@@ -1,0 +1,145 @@
+package config
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/pluginhost"
+	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/internal/tables"
+	"github.com/percolate/percolate/pipelines/internal/resources"
+)
+
+// engine evaluates an engine block.
+func (b *body) engine(address Address) cty.Value {
+	if name := b.block.Labels[0]; name != "matching" {
+		b.errorf(b.block.LabelRanges[0], "Unknown engine", "The only engine is \"matching\", not %q. Its `strategy` chooses the algorithm.", name)
+	}
+	b.require("input", "lattice.NAME")
+	e := &Engine{Address: address}
+	if v, ok := b.value("input"); ok {
+		if input, ok := b.reference("input", v, KindLattice); ok {
+			e.Lattice = input.Stage
+		}
+	}
+	e.Strategy = b.choice("strategy", core.Auto.String(), core.Incremental.String(), core.Frontier.String())
+	e.P = b.occupations(e.Lattice)
+	e.Store = b.store()
+	b.refuseRest()
+
+	if lattice := b.lattices[e.Lattice]; lattice != nil {
+		b.checkSizes(e, lattice)
+	}
+	b.pipeline.Engines = append(b.pipeline.Engines, e)
+	b.unsound[address] = b.failed
+	return stageValue(address, slices.Concat([]string{tables.Samples, tables.Timing}, optionalTables))
+}
+
+// reference checks that an attribute's value is a stage of one of these kinds, or a table of one.
+func (b *body) reference(name string, v cty.Value, kinds ...Kind) (TableAddress, bool) {
+	t, ok := reference(v)
+	if ok && slices.Contains(kinds, t.Stage.Kind) {
+		return t, true
+	}
+	example := string(kinds[0]) + ".NAME"
+	block, expanded := expandedBlock(v)
+	switch {
+	case ok && t.Stage.Kind == KindLattice:
+		b.invalid(name, "An observable reads an engine or another observable, not %s. Put an engine between them.", t)
+	case ok:
+		b.invalid(name, "An engine reads a lattice, not %s. Write: %s = %s", t, name, example)
+	case expanded:
+		b.invalid(name, "%s has `for_each`, so it is several stages. Choose one, as in %s[%q], or give this block for_each = %[1]s and %[4]s = each.value.",
+			block, block, sortedKeys(v.AsValueMap())[0], name)
+	case is(v, cty.String):
+		b.invalid(name, "`%s` takes a reference, not %s. Write %s, without quotes.", name, describe(v), example)
+	case isList(v) && name == "input" && kinds[0] == KindEngine:
+		b.invalid(name, "`input` takes one reference. For a list, write `inputs`.")
+	default:
+		b.invalid(name, "`%s` takes a reference such as %s, not %s.", name, example, describe(v))
+	}
+	return TableAddress{}, false
+}
+
+// occupations reads p, and sorts it.
+func (b *body) occupations(input Address) []float64 {
+	v, ok := b.value("p")
+	if !ok {
+		return nil
+	}
+	if d := b.drafts[input]; d != nil && d.terminals == protocol.Wrap {
+		b.invalid("p", "%s has terminals = \"wrap\", whose backbone is defined only at the threshold. Remove `p`: the observable \"spanning_probability\" gives the wrapping probability at any p.", input)
+		return nil
+	}
+	lattice := b.lattices[input]
+	var p []float64
+	for _, item := range oneOrList(v) {
+		if !is(item, cty.Number) {
+			b.invalid("p", "`p` must be a number or a list of numbers, but it has %s.", describe(item))
+			return nil
+		}
+		value := float(item)
+		if value == 0 {
+			value = 0 // not -0, which would be stored as another p
+		}
+		if lattice != nil && lattice.Uniform && (value < 0 || value > 1) {
+			b.invalid("p", "`p` is a probability, from 0 to 1, but it has %s.", describe(item))
+			return nil
+		}
+		p = append(p, value)
+	}
+	if len(p) == 0 {
+		b.invalid("p", "The list is empty. To stop each sample at its threshold, leave `p` out or set it to null.")
+	}
+	slices.Sort(p)
+	for i := 1; i < len(p); i++ {
+		if p[i] == p[i-1] {
+			b.invalid("p", "%v comes twice. Remove one, or use distinct().", p[i])
+			return nil
+		}
+	}
+	return p
+}
+
+// store reads the optional tables to keep, and puts them in their usual order.
+func (b *body) store() []string {
+	names, _ := b.texts("store", `["blobs"]`)
+	for _, name := range names {
+		if !slices.Contains(optionalTables, name) && name != tables.Samples && name != tables.Timing {
+			b.invalid("store", "An engine has no table %q to store. %s", name, suggest(name, optionalTables))
+		}
+	}
+	var kept []string
+	for _, name := range optionalTables {
+		if slices.Contains(names, name) {
+			kept = append(kept, name)
+		}
+	}
+	return kept
+}
+
+// checkSizes reports the smallest size that the engine cannot take, or that cannot fit in memory.
+func (b *body) checkSizes(e *Engine, lattice *pluginhost.Lattice) {
+	at, limit := b.drafts[e.Lattice].sizes, b.options.Memory
+	defer b.forKey(e.Lattice.Key)()
+	for _, size := range slices.SortedFunc(slices.Values(lattice.Sizes), func(x, y protocol.Size) int { return cmp.Compare(x.L, y.L) }) {
+		shared, perWorker, err := lattice.Memory(size.L, e.Options())
+		if err == nil && (limit == 0 || shared+perWorker <= limit) {
+			continue
+		}
+		cure := "Use smaller sizes"
+		if shared, perWorker, err := lattice.Memory(size.L, core.Options{Strategy: core.Frontier, P: e.P}); err == nil && (limit == 0 || shared+perWorker <= limit) {
+			cure += `, or strategy = "frontier" in ` + e.Address.String()
+		}
+		if err != nil {
+			b.errorf(at, "Lattice too large", "Size %d is past the engine's limit: %v. %s.", size.L, err, cure)
+		} else {
+			b.errorf(at, "Not enough memory", "One sample of size %d needs about %s, but %s allows %s. %s, or more memory.",
+				size.L, resources.FormatBytes(shared+perWorker), cmp.Or(b.options.MemoryFrom, "this machine"), resources.FormatBytes(limit), cure)
+		}
+		return
+	}
+}

@@ -1,0 +1,182 @@
+package config
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"sync/atomic"
+	"time"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+	"github.com/zclconf/go-cty/cty/function"
+)
+
+// A few lines of HCL can ask for more values than any machine holds. These
+// limits, far above what a study needs, turn that into an error.
+const (
+	maxValueSize = 100_000    // items and characters in one value
+	maxWork      = 10_000_000 // the same, over all the steps of a file
+	maxTime      = time.Minute
+)
+
+// meter charges a file's expressions for the values that pass through them.
+type meter struct {
+	work    atomic.Int64
+	stopped atomic.Bool // a limit was passed and reported: all else evaluates to unknown
+}
+
+// evaluate returns the value of an instrumented expression. It waits on another
+// goroutine because some of cty's conversions take quadratic time and cannot be stopped.
+func (m *meter) evaluate(ctx context.Context, expr hclsyntax.Expression, scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+	type result struct {
+		value cty.Value
+		diags hcl.Diagnostics
+	}
+	done := make(chan result, 1)
+	go func() {
+		defer func() {
+			if p := recover(); p != nil {
+				done <- result{cty.DynamicVal, failure(expr, "Cannot evaluate this expression", fmt.Sprintf("%v. Write it more simply.", p))}
+			}
+		}()
+		value, diags := m.wrap(expr).Value(scope)
+		done <- result{value, diags}
+	}()
+	ctx, cancel := context.WithTimeout(ctx, maxTime)
+	defer cancel()
+	select {
+	case r := <-done:
+		return r.value, r.diags
+	case <-ctx.Done():
+		m.stopped.Store(true)
+		return cty.DynamicVal, failure(expr, "Expression too slow", "Use shorter lists.")
+	}
+}
+
+func failure(expr hcl.Expression, summary, detail string) hcl.Diagnostics {
+	return hcl.Diagnostics{diagnostic(hcl.DiagError, expr.Range(), summary, detail)}
+}
+
+// instrument puts the meter at each point below root where a value can grow.
+func (m *meter) instrument(root hclsyntax.Node) {
+	var slots []*hclsyntax.Expression
+	each := func(exprs []hclsyntax.Expression) {
+		for i := range exprs {
+			slots = append(slots, &exprs[i])
+		}
+	}
+	_ = hclsyntax.VisitAll(root, func(node hclsyntax.Node) hcl.Diagnostics {
+		switch n := node.(type) {
+		case *hclsyntax.ForExpr:
+			slots = append(slots, &n.CollExpr, &n.ValExpr, &n.KeyExpr)
+		case *hclsyntax.ConditionalExpr:
+			slots = append(slots, &n.TrueResult, &n.FalseResult)
+		case *hclsyntax.IndexExpr:
+			slots = append(slots, &n.Key)
+		case *hclsyntax.BinaryOpExpr:
+			slots = append(slots, &n.LHS, &n.RHS)
+			if n.Op == hclsyntax.OpDivide || n.Op == hclsyntax.OpModulo {
+				n.Op = refusingZero(n.Op)
+			}
+		case *hclsyntax.FunctionCallExpr:
+			each(n.Args)
+		case *hclsyntax.TemplateExpr:
+			each(n.Parts)
+		}
+		return nil
+	})
+	for _, slot := range slots {
+		if *slot != nil {
+			*slot = m.wrap(*slot)
+		}
+	}
+}
+
+// refusingZero makes a division by zero an error, where cty would give infinity.
+func refusingZero(op *hclsyntax.Operation) *hclsyntax.Operation {
+	return &hclsyntax.Operation{Type: op.Type, Impl: guarded(op.Impl, func(args []cty.Value) error {
+		if args[1].AsBigFloat().Sign() == 0 {
+			return errors.New("division by zero")
+		}
+		return nil
+	})}
+}
+
+// guarded returns f with a check of its arguments, which are then all known.
+func guarded(f function.Function, check func([]cty.Value) error) function.Function {
+	return function.New(&function.Spec{
+		Params:   f.Params(),
+		VarParam: f.VarParam(),
+		Type:     function.StaticReturnType(cty.DynamicPseudoType),
+		Impl: func(args []cty.Value, _ cty.Type) (cty.Value, error) {
+			if !cty.TupleVal(args).IsWhollyKnown() {
+				return cty.DynamicVal, nil
+			}
+			if err := check(args); err != nil {
+				return cty.NilVal, err
+			}
+			return f.Call(args)
+		},
+	})
+}
+
+// metered is an expression whose value is checked. The parentheses keep it
+// transparent to walks of the tree.
+type metered struct {
+	*hclsyntax.ParenthesesExpr
+	meter *meter
+}
+
+func (m *meter) wrap(expr hclsyntax.Expression) hclsyntax.Expression {
+	return metered{&hclsyntax.ParenthesesExpr{Expression: expr, SrcRange: expr.Range()}, m}
+}
+
+func (e metered) Value(scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+	if e.meter.stopped.Load() {
+		return cty.DynamicVal, nil
+	}
+	value, diags := e.Expression.Value(scope)
+	if diags.HasErrors() {
+		return cty.DynamicVal, diags
+	}
+	size, inRange := measure(value, maxValueSize)
+	switch {
+	case !inRange:
+		return cty.DynamicVal, failure(e, "Number out of range", "A number's magnitude must be 0, or from 1e-308 to 1e308.")
+	case e.meter.work.Add(int64(size)) > maxWork && !e.meter.stopped.Swap(true):
+		return cty.DynamicVal, failure(e, "Too much to compute", "The file's expressions handle over ten million values. Use shorter lists or fewer nested loops.")
+	case size > maxValueSize:
+		return cty.DynamicVal, failure(e, "Value too large", fmt.Sprintf("A value may hold %d items or characters at most. Use shorter lists.", maxValueSize))
+	}
+	return value, diags
+}
+
+// hugeExponent matches text that HCL would convert to a number too long to print.
+var hugeExponent = regexp.MustCompile(`^[+-]?[0-9.]+[eEpP][+-]?[0-9]{5,}$`)
+
+// measure counts a value's items and characters, stopping once past limit, and
+// reports whether its numbers fit a float64.
+func measure(v cty.Value, limit int) (size int, inRange bool) {
+	switch {
+	case !v.IsKnown() || v.IsNull():
+	case v.Type() == cty.Number:
+		f, _ := v.AsBigFloat().Float64()
+		return 1, !math.IsInf(f, 0) && (f != 0 || v.AsBigFloat().Sign() == 0)
+	case v.Type() == cty.String:
+		return 1 + len(v.AsString()), !hugeExponent.MatchString(v.AsString())
+	case v.CanIterateElements():
+		for it := v.ElementIterator(); size < limit && it.Next(); {
+			_, item := it.Element()
+			n, ok := measure(item, limit-size-1)
+			if !ok {
+				return 0, false
+			}
+			size += n
+		}
+	}
+	return size + 1, true
+}

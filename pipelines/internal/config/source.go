@@ -1,0 +1,131 @@
+package config
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/hashicorp/hcl/v2/hclwrite"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+const (
+	maxFileBytes = 1 << 20
+	maxNesting   = 5000 // tokens; HCL's parser recurses, and a stack overflow cannot be caught
+)
+
+// ReadFile returns the bytes of an HCL file, or an [*Invalid].
+func ReadFile(path string) ([]byte, error) {
+	raw, err := readAtMost(path, maxFileBytes+1)
+	if err != nil {
+		return nil, &Invalid{fmt.Sprintf("cannot read the pipeline: %v; name an HCL file, or write one with `percolate init`", err)}
+	}
+	if len(raw) > maxFileBytes {
+		return nil, &Invalid{fmt.Sprintf("%s is over 1 MiB, which is too large for a pipeline; name an HCL file", path)}
+	}
+	return raw, nil
+}
+
+func readAtMost(path string, limit int64) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	return io.ReadAll(io.LimitReader(f, limit))
+}
+
+// Format returns a file's text in the standard layout, as UTF-8 with LF line
+// ends. A file with syntax errors gives an [*Invalid].
+func Format(name string, raw []byte) ([]byte, error) {
+	r := newReport(name)
+	text := normalize(raw)
+	if r.parse(text) == nil {
+		return nil, r.err()
+	}
+	return hclwrite.Format(text), nil
+}
+
+// normalize undoes what editors do to a file: a BOM, UTF-16, and CR in line ends.
+func normalize(raw []byte) []byte {
+	text, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), raw)
+	if err != nil {
+		text = raw // the parser points at what it cannot read
+	}
+	text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
+	return bytes.ReplaceAll(text, []byte("\r"), []byte("\n"))
+}
+
+// parse returns the body of a file, or nil once it has reported why not.
+func (r *report) parse(text []byte) *hclsyntax.Body {
+	name := r.name
+	if bytes.IndexByte(text, 0) >= 0 {
+		r.errorf(hcl.Range{}, "Not a text file", "%s holds zero bytes. Name an HCL file, saved as UTF-8.", name)
+		return nil
+	}
+	r.files[name] = &hcl.File{Bytes: text}
+	tokens, _ := hclsyntax.LexConfig(text, name, hcl.InitialPos)
+	if at, deep := tooDeep(tokens); deep {
+		r.errorf(at, "Expression too long", "Split it into several `locals`.")
+		return nil
+	}
+	file, diags := hclsyntax.ParseConfig(text, name, hcl.InitialPos)
+	if diags.HasErrors() {
+		r.add(withoutEchoes(diags)...)
+		return nil
+	}
+	r.files[name] = file
+	return file.Body.(*hclsyntax.Body)
+}
+
+// tooDeep bounds the parser's recursion by the tokens since the last comma or
+// equals sign, summed over the open brackets.
+func tooDeep(tokens hclsyntax.Tokens) (hcl.Range, bool) {
+	depth, base := 0, 0
+	var outer []int
+	for _, token := range tokens {
+		switch token.Type {
+		case hclsyntax.TokenNewline, hclsyntax.TokenComment:
+		case hclsyntax.TokenComma, hclsyntax.TokenEqual:
+			depth = base
+		case hclsyntax.TokenOBrace, hclsyntax.TokenOBrack, hclsyntax.TokenOParen, hclsyntax.TokenTemplateInterp, hclsyntax.TokenTemplateControl:
+			depth++
+			outer, base = append(outer, base), depth
+		case hclsyntax.TokenCBrace, hclsyntax.TokenCBrack, hclsyntax.TokenCParen, hclsyntax.TokenTemplateSeqEnd:
+			if n := len(outer); n > 0 {
+				depth, base, outer = base, outer[n-1], outer[:n-1]
+			}
+			if len(outer) == 0 && token.Type == hclsyntax.TokenCBrace {
+				depth = 0
+			}
+		default:
+			depth++
+		}
+		if depth > maxNesting {
+			return token.Range, true
+		}
+	}
+	return hcl.Range{}, false
+}
+
+// withoutEchoes keeps the first syntax error of each line, and none after an
+// unclosed string, which turns the rest of the file inside out.
+func withoutEchoes(diags hcl.Diagnostics) hcl.Diagnostics {
+	var kept hcl.Diagnostics
+	seen := map[int]bool{}
+	for _, d := range diags {
+		if line := subject(d).Start.Line; !seen[line] {
+			seen[line] = true
+			kept = append(kept, d)
+		}
+		if d.Summary == "Invalid multi-line string" {
+			d.Summary, d.Detail = "Unclosed string", `Add the closing ".`
+			break
+		}
+	}
+	return kept
+}
