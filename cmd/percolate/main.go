@@ -17,6 +17,9 @@ import (
 
 func commands() []*cobra.Command {
 	return []*cobra.Command{
+		newRunCommand(),
+		newPlanCommand(),
+		newSampleCommand(),
 		newValidateCommand(),
 		newFmtCommand(),
 		newInitCommand(),

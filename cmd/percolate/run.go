@@ -1,0 +1,76 @@
+package main
+
+import (
+	"errors"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/percolate/percolate/pipelines"
+)
+
+func newRunCommand() *cobra.Command {
+	var o pipelines.RunOptions
+	cmd := &cobra.Command{
+		Use:   "run FILE",
+		Short: "Make a pipeline's samples, and fit them",
+		Long: `Make a pipeline's samples, and fit them.
+
+Only what the results folder lacks is made, so the same command resumes a run
+and extends it. Work is committed every few seconds. Ctrl-C, SIGTERM and
+--time-limit save what is finished, and exit with code 75.`,
+		Example: `  percolate run examples/quickstart.hcl
+  percolate run study.hcl --out results/big --var samples=1000000 --time-limit 2h
+  percolate run study.hcl --shard 0/4`,
+		Args:              oneArgument("an HCL file"),
+		ValidArgsFunction: completeHCL,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			o.File, o.Stdout, o.Stderr = args[0], cmd.OutOrStdout(), cmd.ErrOrStderr()
+			return pipelines.Run(cmd.Context(), o)
+		},
+	}
+	addRunFlags(cmd, &o)
+	cmd.Flags().Func("time-limit", "save and stop after this `TIME`, such as 90s, 2h or 1d12h", func(text string) (err error) {
+		o.TimeLimit, err = parseTimeLimit(text)
+		return err
+	})
+	cmd.Flags().BoolVar(&o.ReduceOnly, "reduce-only", false, "make no samples, and fit those that are stored")
+	cmd.MarkFlagsMutuallyExclusive("reduce-only", "shard")
+	return cmd
+}
+
+// addRunFlags adds the flags that run and plan share.
+func addRunFlags(cmd *cobra.Command, o *pipelines.RunOptions) {
+	o.Vars = addVarFlag(cmd)
+	cmd.Flags().StringVar(&o.Out, "out", "", "the results folder `DIR` (default results/NAME, for NAME.hcl)")
+	cobra.CheckErr(cmd.MarkFlagDirname("out"))
+	cmd.Flags().IntVar(&o.Jobs, "jobs", 0, "use `N` workers (default one for each CPU granted)")
+	cmd.Flags().Func("shard", "do only the share `I/N`: the samples whose index is I modulo N", func(text string) error {
+		index, count, _ := strings.Cut(text, "/")
+		i, badIndex := strconv.ParseInt(index, 10, 32)
+		n, badCount := strconv.ParseInt(count, 10, 32)
+		if badIndex != nil || badCount != nil || n < 1 {
+			return errors.New("write it as I/N, such as 0/4 for the first of four")
+		}
+		o.Shard, o.Shards = i, n
+		return nil
+	})
+}
+
+var leadingDays = regexp.MustCompile(`^(\d{1,4})d(.*)$`)
+
+// parseTimeLimit reads one of Go's durations, which may also begin with days.
+func parseTimeLimit(text string) (time.Duration, error) {
+	if m := leadingDays.FindStringSubmatch(text); m != nil {
+		days, _ := strconv.Atoi(m[1])
+		text = strconv.Itoa(24*days) + "h" + m[2]
+	}
+	limit, err := time.ParseDuration(text)
+	if err != nil || limit <= 0 {
+		return 0, errors.New("give a positive time with its unit, such as 90s, 45m, 2h or 1d12h")
+	}
+	return limit, nil
+}

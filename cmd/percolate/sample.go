@@ -1,0 +1,43 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/percolate/percolate/pipelines"
+)
+
+func newSampleCommand() *cobra.Command {
+	var o pipelines.SampleOptions
+	var p float64
+	cmd := &cobra.Command{
+		Use:   "sample FILE|DIR",
+		Short: "Make one sample again, and list its bonds",
+		Long: `Make one sample again from its seed, and list every bond of its lattice as
+u,v,weight,role,blob. The terminals are -1 and -2. A role is red, blob,
+dangling, other (occupied, but off the spanning cluster) or absent.`,
+		Example: `  percolate sample examples/quickstart.hcl --size 16 --index 0
+  percolate sample results/quickstart --size 256 --index 7 --only backbone --out backbone.csv`,
+		Args:              oneArgument("an HCL file or a results folder"),
+		ValidArgsFunction: completeHCL,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			o.Source, o.Stdout, o.Stderr = args[0], cmd.OutOrStdout(), cmd.ErrOrStderr()
+			if cmd.Flags().Changed("p") {
+				o.P = &p
+			}
+			return pipelines.Sample(cmd.Context(), o)
+		},
+	}
+	o.Vars = addVarFlag(cmd)
+	flags := cmd.Flags()
+	flags.Int64Var(&o.Size, "size", 0, "the lattice's size `L`, if it has several")
+	flags.Int64Var(&o.Index, "index", 0, "the sample's index `I` (default 0)")
+	flags.StringVar(&o.Engine, "engine", "", "the engine's `NAME`, if there are several")
+	flags.Float64Var(&p, "p", 0, "occupy the elements with a weight below `P` (default as the engine does)")
+	flags.StringVar(&o.Only, "only", "", "list only this `PART`: backbone or cluster")
+	flags.StringVar(&o.Format, "format", "csv", "the `FORMAT`")
+	flags.StringVar(&o.Out, "out", "", "write to `FILE` instead of standard output")
+	flags.BoolVar(&o.AllowPlugins, "allow-plugins", false, "start the outside plugins that a results folder names")
+	completeWords(cmd, "only", "backbone", "cluster")
+	completeWords(cmd, "format", "csv")
+	return cmd
+}

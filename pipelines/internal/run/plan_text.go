@@ -1,0 +1,50 @@
+package run
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/percolate/percolate/pipelines/internal/progress"
+	"github.com/percolate/percolate/pipelines/internal/resources"
+)
+
+// String lays the plan out for a reader.
+func (p *Plan) String() string {
+	var text bytes.Buffer
+	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "stage\tplugin\treads\tstate")
+	for _, stage := range p.Stages {
+		state := "-"
+		if stage.Current != nil {
+			state = map[bool]string{true: "up to date", false: "to do"}[*stage.Current]
+		}
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", stage.Address, stage.Plugin, strings.Join(stage.Inputs, ", "), state)
+	}
+	_ = table.Flush() // a buffer cannot fail
+
+	for _, stage := range p.Stages {
+		if stage.Sizes == nil {
+			continue
+		}
+		fmt.Fprintf(&text, "\n%s stores %s\n", stage.Address, strings.Join(stage.Tables, ", "))
+		table = tabwriter.NewWriter(&text, 0, 0, 2, ' ', tabwriter.AlignRight)
+		fmt.Fprintln(table, "L\tstored\tto make\tCPU a sample\tbasis\tCPU\tmemory a worker\tworkers\t")
+		for _, s := range stage.Sizes {
+			fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\t%s\t%s\t%d\t\n", s.L, progress.Count(s.Stored), progress.Count(s.Missing),
+				progress.Seconds(s.SampleSeconds), s.Basis, progress.Seconds(s.CPUSeconds), resources.FormatBytes(s.WorkerBytes), s.Workers)
+		}
+		_ = table.Flush()
+	}
+
+	if p.Missing == 0 {
+		fmt.Fprintf(&text, "\n%s has every sample.\n", p.Dir)
+		return text.String()
+	}
+	fmt.Fprintf(&text, "\n%s to make in %s: about %s of CPU, or %s with %s.\n", countSamples(p.Missing), p.Dir,
+		progress.Seconds(p.CPUSeconds), progress.Seconds(p.Seconds), counted(int64(p.Workers), "worker"))
+	fmt.Fprintf(&text, "Engines take up to %s of the %s granted. Plugins' own time and memory are not counted.\n",
+		resources.FormatBytes(p.MemoryBytes), resources.FormatBytes(p.Granted))
+	return text.String()
+}

@@ -1,0 +1,187 @@
+// Package run carries out a pipeline: it finds what a results folder lacks, makes
+// those samples with a worker per core, and reduces them to summaries and fits.
+//
+// The work at one size of one engine is a lane. The scheduler cuts batches from
+// whichever lane is furthest behind, and lends each with a rig (a sampler and an
+// engine) to a worker. Rows depend only on a sample's index, so the tables do
+// not depend on any of this.
+package run
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/percolate/percolate/internal/exit"
+	"github.com/percolate/percolate/pipelines/internal/config"
+	"github.com/percolate/percolate/pipelines/internal/progress"
+	"github.com/percolate/percolate/pipelines/internal/resources"
+	"github.com/percolate/percolate/pipelines/internal/store"
+)
+
+// Options say where a run goes, and what it may use.
+type Options struct {
+	Dir        string
+	Shard      store.Shard
+	Jobs       int // 0 for one per CPU granted
+	Grant      resources.Grant
+	ReduceOnly bool // make no samples
+
+	Stdout io.Writer // for the estimates
+	Stderr io.Writer // for progress and messages
+}
+
+func (o Options) workers() int {
+	if o.Jobs > 0 {
+		return o.Jobs
+	}
+	return o.Grant.CPUs
+}
+
+// engineMemory returns the bytes that engines may take. The rest is for garbage,
+// rows on their way to the store, and plugins.
+func (o Options) engineMemory() int64 { return o.Grant.Memory / 5 * 4 }
+
+// A run is one call of Run.
+type run struct {
+	Options
+	*stages
+	writer *store.Writer
+}
+
+// Run makes and reduces what the folder lacks. If ctx ends first, it saves what
+// is finished and returns an error with the code [exit.Resumable].
+func Run(ctx context.Context, p *config.Pipeline, o Options) error {
+	r := run{Options: o, stages: newStages(p, true)}
+	defer r.close()
+	study, err := r.study(ctx)
+	if err == nil {
+		r.writer, err = store.Open(ctx, o.Dir, study, o.Shard)
+	}
+	if err != nil {
+		return Stopped(ctx, err)
+	}
+	for _, note := range r.writer.Notes() {
+		fmt.Fprintln(o.Stderr, note)
+	}
+	if !o.ReduceOnly {
+		err = r.sample(ctx)
+	}
+	if err == nil {
+		err = r.conclude(ctx)
+	}
+	closeErr := r.writer.Close()
+	if closeErr != nil && (err == nil || causedBy(ctx, err)) {
+		return closeErr
+	}
+	return r.explain(ctx, err)
+}
+
+// Stopped returns err, unless ctx caused it before any work began: then it says so.
+func Stopped(ctx context.Context, err error) error {
+	if causedBy(ctx, err) {
+		return exit.With(exit.Resumable, fmt.Errorf("%w; nothing was committed", context.Cause(ctx)))
+	}
+	return err
+}
+
+func causedBy(ctx context.Context, err error) bool {
+	return ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, context.Cause(ctx)))
+}
+
+// explain adds to an error what became of the run's work.
+func (r *run) explain(ctx context.Context, err error) error {
+	committed := r.writer.Committed()
+	saved := fmt.Sprintf("%s committed to %s", countSamples(committed), r.Dir)
+	switch {
+	case err == nil:
+		return nil
+	case causedBy(ctx, err):
+		if committed == 0 {
+			saved = "nothing was committed"
+		}
+		return exit.With(exit.Resumable, fmt.Errorf("%w; %s\nThe same command carries on, and --reduce-only fits what is there", context.Cause(ctx), saved))
+	case committed > 0:
+		return fmt.Errorf("%w\nFinished work is kept: %s", err, saved)
+	}
+	return err
+}
+
+// sample makes the shard's missing samples.
+func (r *run) sample(ctx context.Context) error {
+	lanes, err := r.lanes(r.Shard, r.writer.Missing)
+	if err != nil {
+		return err
+	}
+	var missing, wanted int64
+	for _, n := range lanes {
+		missing, wanted = missing+n.missing, wanted+n.wanted
+	}
+	if missing == 0 {
+		fmt.Fprintf(r.Stderr, "Nothing to make: %s has all %s.\n", r.Dir, countSamples(wanted))
+		return nil
+	}
+	workers := int(min(int64(r.workers()), missing))
+	r.announce(lanes, missing, wanted, workers)
+
+	jobs := newScheduler(lanes, workers, r.engineMemory())
+	hide := progress.Show(r.Stderr, jobs.forecast)
+	err = r.makeSamples(ctx, jobs, r.writer)
+	hide()
+	if err == nil {
+		fmt.Fprintf(r.Stderr, "Made %s in %s.\n", countSamples(missing), progress.Duration(time.Since(jobs.began)))
+	}
+	return err
+}
+
+func (r *run) announce(lanes []*lane, missing, wanted int64, workers int) {
+	what := countSamples(missing)
+	if missing < wanted {
+		what = fmt.Sprintf("the missing %s of %s", progress.Count(missing), countSamples(wanted))
+	}
+	if r.Shard != store.Whole {
+		what += fmt.Sprintf(" (shard %s)", r.Shard)
+	}
+	fmt.Fprintf(r.Stderr, "Making %s in %s, with %s.\n", what, r.Dir, counted(int64(workers), "worker"))
+	if workers > r.Grant.CPUs {
+		fmt.Fprintf(r.Stderr, "Warning: %s grants only %s.\n", r.Grant.CPUsFrom, counted(int64(r.Grant.CPUs), "CPU"))
+	}
+	for _, n := range lanes {
+		if fit := n.workersWithin(r.engineMemory()); fit < min(int64(workers), n.missing) {
+			fmt.Fprintf(r.Stderr, "%s gets only %s: each needs %s, and %s grants %s.\n", n, counted(fit, "worker"),
+				resources.FormatBytes(n.perRig), r.Grant.MemoryFrom, resources.FormatBytes(r.Grant.Memory))
+		}
+	}
+}
+
+// conclude reduces the samples, and prints the estimates. Shards leave that to
+// whichever of them finds the folder complete.
+func (r *run) conclude(ctx context.Context) error {
+	snapshot, err := r.writer.Snapshot()
+	if err != nil {
+		return err
+	}
+	complete := !slices.ContainsFunc(r.Engines, func(e *config.Engine) bool {
+		return len(snapshot.Missing(e.Address.String(), store.Whole)) > 0
+	})
+	if !complete && !r.ReduceOnly {
+		fmt.Fprintf(r.Stderr, "Shard %s is done. The last shard to finish in %s makes the fits; join other folders with `percolate merge`.\n", r.Shard, r.Dir)
+		return nil
+	}
+	if err := r.reduce(ctx, snapshot, nil, r.workers()); err != nil {
+		return err
+	}
+	if err := PrintEstimates(ctx, r.Stdout, snapshot); err != nil {
+		return err
+	}
+	if !complete {
+		return exit.With(exit.Resumable, fmt.Errorf("these results are partial; `percolate status %s` lists the missing samples", r.Dir))
+	}
+	if first := firstResult(snapshot.Study()); first != "" {
+		fmt.Fprintf(r.Stderr, "To see a table: percolate export %s %s\n", shellWord(r.Dir), shellWord(first))
+	}
+	return nil
+}

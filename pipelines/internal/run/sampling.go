@@ -1,0 +1,133 @@
+package run
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/percolate/percolate/pipelines/internal/store"
+)
+
+const (
+	// Commits come quickly at first, so that even a short life leaves something.
+	firstCommit, commitEvery = 250 * time.Millisecond, 3 * time.Second
+
+	// stragglerGrace is how long a stop waits for a worker that does not notice it.
+	stragglerGrace = 2 * time.Second
+)
+
+// makeSamples runs the workers until all is made, one of them fails, a plugin
+// dies or ctx ends. What they finished is committed in every case.
+func (s *stages) makeSamples(ctx context.Context, jobs *scheduler, writer *store.Writer) error {
+	defer paceCollector(jobs.cache)()
+	watched, unwatch := s.host.Watch(ctx)
+	defer unwatch()
+	working, fail := context.WithCancelCause(watched)
+	defer fail(nil)
+	context.AfterFunc(working, jobs.stop)
+
+	measures := map[string]*observable{}
+	for address, o := range s.observables {
+		measures[address.String()] = o
+	}
+	var workers sync.WaitGroup
+	for range jobs.workers {
+		workers.Go(func() {
+			w := worker{writer: writer, measures: measures}
+			if err := w.work(working, jobs); err != nil {
+				fail(err)
+			}
+		})
+	}
+	done := make(chan struct{})
+	go func() {
+		workers.Wait()
+		close(done)
+	}()
+
+	storeErr := commitUntil(working, done, writer)
+	if storeErr != nil {
+		fail(storeErr)
+	}
+	select {
+	case <-done:
+	case <-time.After(stragglerGrace):
+	}
+	unfinished := jobs.close()
+	if storeErr == nil {
+		storeErr = writer.Commit(working)
+	}
+	if storeErr != nil {
+		return storeErr
+	}
+	err := context.Cause(working)
+	if err != nil && !errors.Is(err, context.Cause(ctx)) && diedSoon(watched) {
+		return deathError(ctx, context.Cause(watched), unfinished)
+	}
+	return err
+}
+
+// commitUntil commits every few seconds, until ctx ends or done is closed.
+func commitUntil(ctx context.Context, done <-chan struct{}, writer *store.Writer) error {
+	for pause := firstCommit; ; pause = min(2*pause, commitEvery) {
+		select {
+		case <-done:
+			return nil
+		case <-ctx.Done():
+			return nil
+		case <-time.After(pause):
+			if err := writer.Commit(ctx); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+// settle is how long to wait for the true cause of a broken call to show itself.
+const settle = 200 * time.Millisecond
+
+// diedSoon reports whether a plugin's death lies behind an error. The worker that
+// sees its stream break may be ahead of the host, and is not the one to blame.
+func diedSoon(watched context.Context) bool {
+	select {
+	case <-watched.Done():
+		return true
+	case <-time.After(settle):
+		return false
+	}
+}
+
+// deathError explains a plugin's death, with the samples that may have caused it.
+func deathError(ctx context.Context, death error, unfinished []*job) error {
+	select {
+	case <-ctx.Done():
+		return context.Cause(ctx) // Slurm signals the plugins too, and perhaps first
+	case <-time.After(settle):
+	}
+	var suspects strings.Builder
+	for _, j := range unfinished {
+		noun := "samples"
+		if j.task.Samples.Count == 1 {
+			noun = "sample"
+		}
+		fmt.Fprintf(&suspects, "\nin progress: %s, %s %s", j.lane, noun, j.task.Samples)
+	}
+	return fmt.Errorf("%w%s", death, suspects.String())
+}
+
+// paceCollector lets garbage grow by some tens of megabytes between collections.
+// By default it would match the engines: too little beside small ones, where
+// collections would be incessant, and far too much beside large ones.
+func paceCollector(engines int64) (restore func()) {
+	if os.Getenv("GOGC") != "" {
+		return func() {}
+	}
+	const garbage = 128 << 20
+	before := debug.SetGCPercent(int(min(max(100*garbage/max(engines, 1), 10), 200)))
+	return func() { debug.SetGCPercent(before) }
+}

@@ -1,0 +1,217 @@
+package run
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"slices"
+
+	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/pluginhost"
+	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/pipelines/internal/config"
+	"github.com/percolate/percolate/pipelines/internal/store"
+)
+
+// stages joins a pipeline's blocks to their plugins, each when it is first asked
+// for. It is for one goroutine, but what it returns can be shared.
+type stages struct {
+	*config.Pipeline
+	host        *pluginhost.Host
+	lattices    map[config.Address]*lattice
+	observables map[config.Address]*observable
+}
+
+// A lattice is a lattice block with its plugin.
+type lattice struct {
+	*pluginhost.Lattice
+	block *config.Lattice
+}
+
+// An observable is an observable block with its plugin.
+type observable struct {
+	*pluginhost.Observable
+	block *config.Observable
+}
+
+func newStages(p *config.Pipeline, allowOutside bool) *stages {
+	options := pluginhost.Options{Dir: filepath.Dir(p.File), Declared: map[string]pluginhost.Source{}, BuiltinOnly: !allowOutside}
+	declare := func(plugin config.Plugin) {
+		if !plugin.Builtin() {
+			options.Declared[plugin.Name] = pluginhost.Source{Command: plugin.Command, SHA256: plugin.SHA256, Timeout: plugin.Timeout}
+		}
+	}
+	for _, l := range p.Lattices {
+		declare(l.Plugin)
+	}
+	for _, o := range p.Observables {
+		declare(o.Plugin)
+	}
+	return &stages{p, pluginhost.New(options), map[config.Address]*lattice{}, map[config.Address]*observable{}}
+}
+
+// StoredPipeline returns the pipeline that a results folder keeps, with the
+// budgets of the folder, which a merge may have widened.
+func StoredPipeline(study *store.Study) (*config.Pipeline, error) {
+	p := new(config.Pipeline)
+	if err := json.Unmarshal(study.Pipeline, p); err != nil {
+		return nil, fmt.Errorf("the folder's pipeline cannot be read: %w", err)
+	}
+	for _, e := range p.Engines {
+		stored, l := study.Engine(e.Address.String()), p.Lattice(e.Lattice)
+		if stored == nil || l == nil {
+			return nil, fmt.Errorf("the folder's pipeline has %s, but not what goes with it", e.Address)
+		}
+		e.P, l.Sizes = stored.P, nil
+		for _, size := range stored.Sizes {
+			l.Sizes = append(l.Sizes, config.Size(size))
+		}
+	}
+	return p, nil
+}
+
+func (s *stages) close() { s.host.Close() }
+
+// find returns a block's plugin, which must still give the results that it gave
+// when the pipeline was evaluated.
+func (s *stages) find(ctx context.Context, at config.Address, name string, version int) (*pluginhost.Plugin, error) {
+	plugin, err := s.host.Find(ctx, protocol.Kind(at.Kind), name)
+	switch {
+	case errors.Is(err, pluginhost.ErrOutside):
+		return nil, fmt.Errorf("%s needs an outside plugin, %q; if you trust this folder, add --allow-plugins", at, name)
+	case err != nil:
+		return nil, fmt.Errorf("%s: %w", at, err)
+	case plugin.Version != version:
+		return nil, fmt.Errorf("%s was made by version %d of plugin %q, but this is version %d", at, version, name, plugin.Version)
+	}
+	return plugin, nil
+}
+
+func (s *stages) latticeOf(ctx context.Context, engine *config.Engine) (*lattice, error) {
+	at := engine.Lattice
+	if l := s.lattices[at]; l != nil {
+		return l, nil
+	}
+	block := s.Lattice(at)
+	plugin, err := s.find(ctx, at, block.Plugin.Name, block.ResultVersion)
+	if err != nil {
+		return nil, err
+	}
+	configured, err := accepted(plugin.ConfigureLattice(ctx, block.Params))
+	if err == nil {
+		err = samePhysics(block.Physics, configured.Physics)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", at, err)
+	}
+	s.lattices[at] = &lattice{configured, block}
+	return s.lattices[at], nil
+}
+
+func (s *stages) observable(ctx context.Context, at config.Address) (*observable, error) {
+	if o := s.observables[at]; o != nil {
+		return o, nil
+	}
+	block := s.Observable(at)
+	if block == nil {
+		return nil, fmt.Errorf("the pipeline has no %s", at)
+	}
+	inputs := make([]protocol.Input, len(block.Inputs))
+	for i, input := range block.Inputs {
+		var err error
+		if inputs[i], err = s.input(ctx, input.TableAddress); err != nil {
+			return nil, err
+		}
+	}
+	plugin, err := s.find(ctx, at, block.Plugin.Name, block.ResultVersion)
+	if err != nil {
+		return nil, err
+	}
+	configured, err := accepted(plugin.ConfigureObservable(ctx, block.Params, inputs))
+	if err == nil {
+		err = samePhysics(block.Physics, configured.Physics)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", at, err)
+	}
+	s.observables[at] = &observable{configured, block}
+	return s.observables[at], nil
+}
+
+func (s *stages) input(ctx context.Context, table config.TableAddress) (protocol.Input, error) {
+	if engine := s.Engine(table.Stage); engine != nil {
+		l, err := s.latticeOf(ctx, engine)
+		if err != nil {
+			return protocol.Input{}, err
+		}
+		return l.EngineInput(table.Stage.String(), table.Table, engine.P), nil
+	}
+	o, err := s.observable(ctx, table.Stage)
+	if err != nil {
+		return protocol.Input{}, err
+	}
+	return o.AsInput(table.Stage.String(), table.Table), nil
+}
+
+// accepted turns a plugin's complaints into an error. It accepted the block once,
+// so they mean that something has changed.
+func accepted[T any](configured *T, complaints []protocol.Diagnostic, err error) (*T, error) {
+	for _, complaint := range complaints {
+		err = errors.Join(err, complaint)
+	}
+	return configured, err
+}
+
+// samePhysics guards against a file that was edited after the pipeline was evaluated.
+func samePhysics(then, now protocol.Values) error {
+	before, after := spell(then), spell(now)
+	for _, name := range slices.Concat(slices.Sorted(maps.Keys(before)), slices.Sorted(maps.Keys(after))) {
+		if before[name] != after[name] {
+			return fmt.Errorf("its %s is not what it was when the pipeline was evaluated", name)
+		}
+	}
+	return nil
+}
+
+// spell writes each value the one way, however it was indented or escaped.
+func spell(values protocol.Values) map[string]string {
+	spelled := make(map[string]string, len(values))
+	for name, value := range values {
+		text, _ := json.Marshal(value) // it was parsed, so it is valid
+		spelled[name] = string(text)
+	}
+	return spelled
+}
+
+func (l *lattice) sampler(ctx context.Context, size int64) (*pluginhost.Sampler, error) {
+	generator := core.AES
+	if l.block.Generator == "philox" {
+		generator = core.Philox
+	}
+	return l.Sampler(ctx, size, l.block.Seed, generator)
+}
+
+// volume returns a number that is roughly proportional to the cost of a sample.
+func (l *lattice) volume(size int64) float64 {
+	volume := 1.0
+	for range max(l.Dimension, 1) {
+		volume *= float64(size)
+	}
+	for _, s := range l.Sizes {
+		if s.L == size && s.Sites > 0 {
+			volume = float64(s.Sites)
+		}
+	}
+	return volume
+}
+
+// source returns the stored table behind one of the reducer's streams.
+func (o *observable) source(read protocol.Read) store.Ref {
+	if read.Measured {
+		return store.Ref{Stage: o.block.Address.String(), Table: o.Measured.Name}
+	}
+	return store.Ref{Stage: o.Inputs[read.Input].Address, Table: read.Table}
+}

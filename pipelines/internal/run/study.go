@@ -1,0 +1,95 @@
+package run
+
+import (
+	"context"
+	"encoding/json"
+	"strconv"
+
+	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/internal/tables"
+	"github.com/percolate/percolate/internal/version"
+	"github.com/percolate/percolate/pipelines/internal/config"
+	"github.com/percolate/percolate/pipelines/internal/store"
+)
+
+// StudyOf returns what a pipeline asks a results folder to hold.
+func StudyOf(ctx context.Context, p *config.Pipeline) (store.Study, error) {
+	s := newStages(p, true)
+	defer s.close()
+	return s.study(ctx)
+}
+
+// study configures every stage, and describes it to the store.
+func (s *stages) study(ctx context.Context) (store.Study, error) {
+	evaluated, err := json.Marshal(s.Pipeline)
+	if err != nil {
+		return store.Study{}, err
+	}
+	study := store.Study{Version: version.String(), Pipeline: evaluated}
+	for _, e := range s.Engines {
+		l, err := s.latticeOf(ctx, e)
+		if err != nil {
+			return study, err
+		}
+		study.Engines = append(study.Engines, storedEngine(e, l))
+	}
+	for _, block := range s.Observables {
+		o, err := s.observable(ctx, block.Address)
+		if err != nil {
+			return study, err
+		}
+		if o.Measured != nil {
+			engine := study.Engine(o.Inputs[0].Address)
+			engine.Measures = append(engine.Measures, store.Stage{
+				Address: block.Address.String(),
+				Physics: identity(o.Plugin.Description, o.Physics),
+				Tables:  storedTables(*o.Measured),
+			})
+		}
+		if len(o.Reduced) > 0 {
+			study.Reducers = append(study.Reducers, storedReducer(o))
+		}
+	}
+	return study, nil
+}
+
+func storedEngine(e *config.Engine, l *lattice) store.Engine {
+	physics := identity(l.Plugin.Description, l.Physics)
+	physics["seed"], physics["generator"] = strconv.FormatInt(l.block.Seed, 10), l.block.Generator
+	stored := store.Engine{Stage: store.Stage{Address: e.Address.String(), Physics: physics}, Strategy: e.Strategy, P: e.P}
+	for _, name := range e.Tables() {
+		if name != tables.Timing {
+			stored.Tables = append(stored.Tables, storedTables(tables.EngineTable(name, l.Layout(len(e.P) > 0)))...)
+		}
+	}
+	for _, size := range l.block.Sizes {
+		stored.Sizes = append(stored.Sizes, store.Size(size))
+	}
+	return stored
+}
+
+func storedReducer(o *observable) store.Reducer {
+	// Marshal sorts a map's keys, and cannot fail on these types.
+	recipe, _ := json.Marshal([]map[string]string{identity(o.Plugin.Description, o.Physics), spell(o.Settings)})
+	reducer := store.Reducer{Address: o.block.Address.String(), Recipe: string(recipe), Tables: storedTables(o.Reduced...)}
+	for _, read := range o.Reads {
+		reducer.Inputs = append(reducer.Inputs, o.source(read))
+	}
+	return reducer
+}
+
+// identity lists what decides a plugin's rows. The names with a space cannot be
+// those of parameters.
+func identity(plugin protocol.Description, physics protocol.Values) map[string]string {
+	fields := spell(physics)
+	fields["plugin name"], fields["result version"] = plugin.Name, strconv.Itoa(plugin.Version)
+	return fields
+}
+
+func storedTables(declared ...tables.Table) []store.Table {
+	stored := make([]store.Table, len(declared))
+	for i, table := range declared {
+		stored[i] = store.Table{Name: table.Name, Schema: table.Schema()}
+	}
+	return stored
+}

@@ -1,0 +1,163 @@
+package run
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"time"
+
+	"github.com/apache/arrow/go/v17/arrow"
+
+	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/pluginhost"
+	"github.com/percolate/percolate/internal/tables"
+	"github.com/percolate/percolate/pipelines/internal/resources"
+	"github.com/percolate/percolate/pipelines/internal/store"
+)
+
+// A worker turns jobs into stored rows.
+type worker struct {
+	writer   *store.Writer
+	measures map[string]*observable // by address
+
+	// These are made when a job first asks for them, and kept.
+	rows      map[rowsKind]*pluginhost.Rows
+	measurers map[string]*pluginhost.Measurer
+}
+
+// rowsKind tells which tables can share a buffer.
+type rowsKind struct {
+	table  string
+	layout tables.Layout
+}
+
+// An output takes one table's rows from the samples to a batch.
+type output struct {
+	add   func(index int64, s *core.Sample) error
+	flush func() error
+}
+
+// work does jobs until there are none left, or one fails.
+func (w *worker) work(ctx context.Context, jobs *scheduler) error {
+	w.rows, w.measurers = map[rowsKind]*pluginhost.Rows{}, map[string]*pluginhost.Measurer{}
+	defer func() {
+		for _, m := range w.measurers {
+			m.Close()
+		}
+	}()
+	for j := jobs.next(); j != nil; j = jobs.next() {
+		if err := w.do(ctx, j); err != nil {
+			j.rig.close()
+			return err
+		}
+		jobs.finish(j)
+	}
+	return nil
+}
+
+func (w *worker) do(ctx context.Context, j *job) error {
+	if err := j.rig.prepare(ctx, j.task.P); err != nil {
+		return fmt.Errorf("%s: %w", j.lane, err)
+	}
+	batch := w.writer.Begin(j.task)
+	defer batch.Abort()
+	outputs := make([]output, len(j.task.Tables))
+	for i, table := range j.task.Tables {
+		var err error
+		if outputs[i], err = w.output(ctx, j, batch, table); err != nil {
+			return err
+		}
+	}
+	cpu, err := j.make(ctx, outputs)
+	if err != nil {
+		return err
+	}
+	for _, out := range outputs {
+		if err := out.flush(); err != nil {
+			return err
+		}
+	}
+	return batch.Finish(j.rig.engine.Strategy().String(), cpu)
+}
+
+// make makes the job's samples, and returns the CPU time that they took.
+func (j *job) make(ctx context.Context, outputs []output) (time.Duration, error) {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	began := resources.ThreadTime()
+
+	var index int64
+	var outputErr error // which names its own stage and sample
+	visit := func(s *core.Sample) error {
+		for _, out := range outputs {
+			if outputErr = out.add(index, s); outputErr != nil {
+				break
+			}
+		}
+		return outputErr
+	}
+	for i := range j.task.Samples.Count {
+		index = j.task.Samples.At(i)
+		err := ctx.Err()
+		if err == nil {
+			err = j.rig.run(ctx, index, visit)
+		}
+		if outputErr != nil {
+			return 0, outputErr
+		}
+		if err != nil {
+			return 0, fmt.Errorf("%s, sample %d: %w", j.lane, index, err)
+		}
+	}
+	return resources.ThreadTime() - began, nil
+}
+
+func (w *worker) output(ctx context.Context, j *job, batch *store.Batch, table store.Ref) (output, error) {
+	keep := func(rows arrow.Record) error {
+		defer rows.Release()
+		if err := ctx.Err(); err != nil {
+			return err // the bonds of one huge sample can take minutes
+		}
+		return batch.Append(table, rows)
+	}
+	if table.Stage != j.task.Engine {
+		return w.measureOutput(ctx, j, table.Stage, keep)
+	}
+	kind := rowsKind{table.Table, j.lattice.Layout(len(j.task.P) > 0)}
+	if w.rows[kind] == nil {
+		w.rows[kind] = pluginhost.NewRows(tables.EngineTable(kind.table, kind.layout))
+	}
+	rows := w.rows[kind]
+	flush := func() error { return keep(rows.Take()) }
+	return output{
+		add:   func(index int64, s *core.Sample) error { return rows.Add(j.size, index, j.rig.geometry, s, flush) },
+		flush: flush,
+	}, nil
+}
+
+func (w *worker) measureOutput(ctx context.Context, j *job, stage string, keep func(arrow.Record) error) (output, error) {
+	named := func(err error) error {
+		if err != nil {
+			return fmt.Errorf("%s: %w", stage, err)
+		}
+		return nil
+	}
+	m := w.measurers[stage]
+	if m == nil {
+		var err error
+		if m, err = w.measures[stage].Measurer(ctx); err != nil {
+			return output{}, named(err)
+		}
+		w.measurers[stage] = m
+	}
+	return output{
+		add: func(index int64, s *core.Sample) error { return named(m.Add(j.size, index, j.rig.geometry, s)) },
+		flush: func() error {
+			rows, err := m.Flush()
+			if err != nil {
+				return named(err)
+			}
+			return keep(rows)
+		},
+	}, nil
+}

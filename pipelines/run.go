@@ -1,0 +1,74 @@
+package pipelines
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/percolate/percolate/internal/exit"
+	"github.com/percolate/percolate/pipelines/internal/resources"
+	"github.com/percolate/percolate/pipelines/internal/run"
+	"github.com/percolate/percolate/pipelines/internal/store"
+)
+
+// RunOptions are the arguments of [Run].
+type RunOptions struct {
+	File string
+	Vars map[string]string
+	Out  string // the results folder; if empty, results/ and the file's name
+	Jobs int    // workers; 0 for one per CPU granted
+
+	// Shard is one of Shards disjoint shares, from 0. With no Shards it is the whole.
+	Shard, Shards int64
+
+	TimeLimit  time.Duration // 0 for none
+	ReduceOnly bool          // make no samples, and fit what is stored
+
+	Stdout io.Writer // for the estimates
+	Stderr io.Writer // for progress and messages
+}
+
+// Run makes whatever the results folder lacks of a pipeline. When ctx ends, it
+// saves what is finished and returns an error.
+func Run(ctx context.Context, o RunOptions) error {
+	if o.TimeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeoutCause(ctx, o.TimeLimit, fmt.Errorf("stopped at the time limit of %s", o.TimeLimit))
+		defer cancel()
+	}
+	options, err := o.resolve()
+	if err != nil {
+		return err
+	}
+	pipeline, err := load(ctx, o.File, o.Vars, o.Stderr)
+	if err != nil {
+		return run.Stopped(ctx, err)
+	}
+	return run.Run(ctx, pipeline, options)
+}
+
+func (o RunOptions) resolve() (run.Options, error) {
+	options := run.Options{
+		Dir: resultsDir(o.File, o.Out), Shard: store.Shard{Index: o.Shard, Count: max(o.Shards, 1)},
+		Jobs: o.Jobs, Grant: resources.Granted(), ReduceOnly: o.ReduceOnly, Stdout: orDiscard(o.Stdout), Stderr: orDiscard(o.Stderr),
+	}
+	var err error
+	switch {
+	case o.Jobs < 0:
+		err = fmt.Errorf("--jobs is %d; give a positive number, or leave it out for a worker on each CPU", o.Jobs)
+	case o.Shard < 0 || o.Shard >= options.Shard.Count:
+		err = fmt.Errorf("there is no shard %s; shards count from 0, so the last is %d/%d", options.Shard, options.Shard.Count-1, options.Shard.Count)
+	}
+	return options, exit.With(exit.Usage, err)
+}
+
+// resultsDir returns out, or else the folder where a file's results go by default.
+func resultsDir(file, out string) string {
+	if out != "" {
+		return out
+	}
+	return filepath.Join("results", strings.TrimSuffix(filepath.Base(file), ".hcl"))
+}

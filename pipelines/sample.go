@@ -1,0 +1,74 @@
+package pipelines
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/exit"
+	"github.com/percolate/percolate/pipelines/internal/run"
+	"github.com/percolate/percolate/pipelines/internal/store"
+)
+
+// SampleOptions are the arguments of [Sample].
+type SampleOptions struct {
+	Source       string // an HCL file or a results folder
+	Vars         map[string]string
+	AllowPlugins bool // start the outside plugins that a folder names
+
+	Engine      string // may be empty if there is only one
+	Size, Index int64  // Size may be 0 if there is only one
+	P           *float64
+
+	Only   string // "backbone" or "cluster"; if empty, the whole lattice
+	Format string // "csv", which is the default
+	Out    string // a file; if empty, Stdout
+
+	Stdout, Stderr io.Writer
+}
+
+// Sample makes one sample again from its seed, and writes its bonds.
+func Sample(ctx context.Context, o SampleOptions) error {
+	scope, scoped := map[string]core.Scope{"cluster": core.Cluster, "backbone": core.Backbone}[o.Only]
+	if o.Only != "" && !scoped {
+		return exit.With(exit.Usage, fmt.Errorf("--only is %q; it can be backbone or cluster", o.Only))
+	}
+	if o.Format != "" && o.Format != "csv" {
+		return exit.With(exit.Usage, fmt.Errorf("--format is %q; it can be csv", o.Format))
+	}
+	return o.remake(ctx, func(s *run.Specimen) error {
+		bonds := s.AllBonds()
+		if scoped {
+			bonds = s.ClusterBonds(scope)
+		}
+		return writeOutput(o.Out, o.Stdout, func(w io.Writer) error { return s.WriteCSV(ctx, w, bonds) })
+	})
+}
+
+// remake makes the sample that o names, and passes it to visit.
+func (o SampleOptions) remake(ctx context.Context, visit func(*run.Specimen) error) error {
+	choice := run.Choice{Engine: o.Engine, Size: o.Size, Index: o.Index, P: o.P, AllowPlugins: o.AllowPlugins}
+	if info, err := os.Stat(o.Source); err != nil || !info.IsDir() {
+		pipeline, err := load(ctx, o.Source, o.Vars, o.Stderr)
+		if err != nil {
+			return err
+		}
+		choice.AllowPlugins = true
+		return run.Remake(ctx, pipeline, choice, visit)
+	}
+	if len(o.Vars) > 0 {
+		return exit.With(exit.Usage, errors.New("a results folder keeps the variables of its run; --var needs the HCL file"))
+	}
+	snapshot, err := store.Read(o.Source)
+	if err != nil {
+		return err
+	}
+	pipeline, err := run.StoredPipeline(snapshot.Study())
+	if err != nil {
+		return err
+	}
+	return run.Remake(ctx, pipeline, choice, visit)
+}
