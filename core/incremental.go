@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/percolate/percolate/core/internal/matching"
+	"github.com/percolate/percolate/core/internal/pages"
 	"github.com/percolate/percolate/core/internal/weights"
 )
 
@@ -35,8 +36,8 @@ type incremental struct {
 	neighbours *neighbours // in site dilution
 	source     *weights.Source
 
-	fresh     bool     // graph and occupied still hold the last sample
-	occupied  []uint64 // a bit for each element
+	fresh     bool // graph and occupied still hold the last sample
+	occupied  occupancy
 	step      int64
 	threshold float64
 
@@ -58,7 +59,7 @@ func newIncremental(l *Lattice, _ []float64) solver {
 		lattice:    l,
 		graph:      matching.New(int(l.siteNumbers), l.spec.Terminals == Wrap),
 		queue:      matching.NewQueue(l.NumWeights()),
-		occupied:   make([]uint64, (l.NumWeights()+63)/64),
+		occupied:   pages.Make[uint64](int(graphNode(l.NumWeights())/64 + 1)),
 		bonds:      make([]matching.Bond, 0, 16*batchLength),
 		closing:    make([]matching.Closing, 0, 16),
 		blobSizes:  make([]Blob, 0, chain),
@@ -76,6 +77,14 @@ func graphNode(site int64) int32 { return int32(site + matching.First) }
 func graphBond(b Bond) matching.Bond {
 	return matching.Bond{U: graphNode(b.U), V: graphNode(b.V), Winding: b.Winding}
 }
+
+// occupancy has a bit for each terminal and each element, numbered as by graphNode.
+type occupancy []uint64
+
+func (o occupancy) bit(node int32) int32   { return int32(o[node>>6] >> (node & 63) & 1) }
+func (o occupancy) has(element int64) bool { return o.bit(graphNode(element)) != 0 }
+func (o occupancy) set(element int64)      { o[graphNode(element)>>6] |= 1 << (graphNode(element) & 63) }
+func (o occupancy) unset(element int64)    { o[graphNode(element)>>6] &^= 1 << (graphNode(element) & 63) }
 
 func (s *incremental) start(source *weights.Source) { s.source, s.fresh = source, true }
 
@@ -109,6 +118,8 @@ func (s *incremental) reset(ctx context.Context) error {
 		return err
 	}
 	clear(s.occupied)
+	s.occupied.set(A)
+	s.occupied.set(B)
 	s.queue.Reset(s.source)
 	s.fresh, s.step, s.threshold, s.closing = false, 0, math.NaN(), s.closing[:0]
 	if s.neighbours != nil {
@@ -132,7 +143,11 @@ func (s *incremental) occupyBelow(ctx context.Context, limit float64, untilSpann
 		if len(batch) == 0 {
 			return err
 		}
-		s.gather(batch)
+		if s.neighbours == nil {
+			s.gatherBonds(batch)
+		} else {
+			s.gatherSites(batch)
+		}
 		s.graph.Prefetch(s.bonds)
 		from := int32(0)
 		for i, end := range s.ends[:len(batch)] {
@@ -145,7 +160,7 @@ func (s *incremental) occupyBelow(ctx context.Context, limit float64, untilSpann
 			if untilSpanning && s.spans() {
 				s.threshold = batch[i].Weight
 				for _, e := range batch[i+1:] {
-					s.occupied[e.Number>>6] &^= 1 << (e.Number & 63)
+					s.occupied.unset(int64(e.Number))
 				}
 				s.queue.Drop(i + 1)
 				return nil
@@ -155,29 +170,46 @@ func (s *incremental) occupyBelow(ctx context.Context, limit float64, untilSpann
 	}
 }
 
-// gather marks a batch as occupied, and lists the bonds that each element brings.
-func (s *incremental) gather(batch []matching.Element) {
+// gatherBonds lists a batch of bonds, and marks them as occupied. Marking has a
+// loop of its own, short and without branches, so that its cache misses overlap.
+func (s *incremental) gatherBonds(batch []matching.Element) {
+	s.bonds = s.bonds[:0]
+	for i, e := range batch {
+		s.ends[i] = -1
+		if bond, exists := s.lattice.bond(int64(e.Number)); exists {
+			s.bonds = append(s.bonds, graphBond(bond))
+			s.ends[i] = int32(len(s.bonds))
+		}
+	}
+	for _, e := range batch {
+		s.occupied.set(int64(e.Number))
+	}
+}
+
+// gatherSites marks a batch of sites as occupied, and lists the bonds from each
+// to those before it and to the terminals.
+func (s *incremental) gatherSites(batch []matching.Element) {
 	bonds := s.bonds[:0]
 	for i, e := range batch {
 		s.ends[i] = -1
-		number := int64(e.Number)
-		if s.neighbours == nil {
-			bond, exists := s.lattice.bond(number)
-			if !exists {
-				continue
-			}
-			s.occupied[number>>6] |= 1 << (number & 63)
-			bonds = append(bonds, graphBond(bond))
-		} else {
-			if !s.lattice.isSite(number) {
-				continue
-			}
-			s.occupied[number>>6] |= 1 << (number & 63)
-			bonds = s.neighbours.appendBonds(bonds, number, s.occupied)
+		if s.lattice.isSite(int64(e.Number)) {
+			bonds = s.neighbours.appendBonds(bonds, int64(e.Number))
+			s.ends[i] = int32(len(bonds))
 		}
-		s.ends[i] = int32(len(bonds))
 	}
-	s.bonds = bonds
+	var next, kept int32
+	for i, end := range s.ends[:len(batch)] {
+		if end < 0 {
+			continue
+		}
+		s.occupied.set(int64(batch[i].Number))
+		for ; next < end; next++ {
+			bonds[kept] = bonds[next]
+			kept += s.occupied.bit(bonds[next].V) // not a branch, which would be a coin toss
+		}
+		s.ends[i] = kept
+	}
+	s.bonds = bonds[:kept]
 }
 
 // add adds one element's bonds, which all start at the same site.

@@ -45,15 +45,11 @@ func (s *incremental) numberBlobs() {
 	})
 }
 
-func (s *incremental) isOccupied(element int64) bool {
-	return element < 0 || s.occupied[element>>6]>>(element&63)&1 != 0
-}
-
 func (s *incremental) present(b Bond) bool {
 	if s.lattice.spec.Dilution == BondDilution {
-		return s.isOccupied(b.Number)
+		return s.occupied.has(b.Number)
 	}
-	return s.isOccupied(b.U) && s.isOccupied(b.V)
+	return s.occupied.has(b.U) && s.occupied.has(b.V)
 }
 
 func (s *incremental) bondPart(b Bond) matching.Part {
@@ -116,7 +112,7 @@ func (s *incremental) eachBond(scope Scope, yield func(ClusterBond) bool) {
 
 func (s *incremental) eachSite(scope Scope, yield func(ClusterSite) bool) {
 	for site := range s.lattice.siteNumbers {
-		if s.lattice.spec.Dilution == SiteDilution && !s.isOccupied(site) {
+		if s.lattice.spec.Dilution == SiteDilution && !s.occupied.has(site) {
 			continue
 		}
 		part := s.graph.SitePart(graphNode(site))

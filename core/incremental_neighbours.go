@@ -115,13 +115,11 @@ func (n *neighbours) listSteps() {
 	}
 }
 
-// appendBonds appends the bonds from site to the terminals and to occupied sites.
-func (n *neighbours) appendBonds(bonds []matching.Bond, site int64, occupied []uint64) []matching.Bond {
+// appendBonds appends the bonds from site to its neighbours, of which a mask may lack some.
+func (n *neighbours) appendBonds(bonds []matching.Bond, site int64) []matching.Bond {
 	l, from := n.lattice, graphNode(site)
 	add := func(to int64, winding int32) {
-		if to < 0 || occupied[to>>6]>>(to&63)&1 != 0 {
-			bonds = append(bonds, matching.Bond{U: from, V: graphNode(to), Winding: winding})
-		}
+		bonds = append(bonds, matching.Bond{U: from, V: graphNode(to), Winding: winding})
 	}
 	c := l.spec.Cell
 	if c == nil {

@@ -16,6 +16,8 @@ package matching
 import (
 	"math"
 	"unsafe"
+
+	"github.com/percolate/percolate/core/internal/pages"
 )
 
 // Sites are numbered from First. Zero is no site, so that cleared memory is a
@@ -72,9 +74,9 @@ type Graph struct {
 func New(sites int, torus bool) *Graph {
 	n := First + sites
 	// Each new loop-node replaces a plain arrow, so there are fewer than sites.
-	g := &Graph{sites: make([]site, n), loops: make([]loopNode, 1, n)}
+	g := &Graph{sites: pages.Make[site](n), loops: pages.Make[loopNode](n)[:1]}
 	if torus {
-		g.turns = make([]int32, n)
+		g.turns = pages.Make[int32](n)
 	}
 	// Enough for the chain of any lattice but a nearly one-dimensional one.
 	g.backbone.reserve(min(n, 1<<14))

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/percolate/percolate/core/internal/pages"
 	"github.com/percolate/percolate/core/internal/weights"
 )
 
@@ -70,8 +71,8 @@ func QueueMemory(elements int64) int64 {
 func NewQueue(count int64) *Queue {
 	q := &Queue{
 		count: count,
-		slice: make([]Element, 0, sliceCapacity(count)),
-		spare: make([]Element, 0, sliceCapacity(count)),
+		slice: pages.Make[Element](int(sliceCapacity(count))),
+		spare: pages.Make[Element](int(sliceCapacity(count))),
 	}
 	if n := sliceCount(count); n > 1 {
 		q.probes = make([]Element, n*probesPerSlice)
