@@ -20,6 +20,7 @@ func commands() []*cobra.Command {
 		newRunCommand(),
 		newPlanCommand(),
 		newSampleCommand(),
+		newSubmitCommand(),
 		newValidateCommand(),
 		newFmtCommand(),
 		newInitCommand(),

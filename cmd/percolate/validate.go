@@ -17,7 +17,7 @@ The file's plugins are started, to ask them about their parameters, so a file
 with a plugin block runs that program.`,
 		Example: `  percolate validate study.hcl
   percolate validate study.hcl --var 'sizes=[64, 128]'`,
-		Args:              cobra.ExactArgs(1),
+		Args:              oneArgument("an HCL file"),
 		ValidArgsFunction: completeHCL,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			o.File, o.Messages = args[0], cmd.ErrOrStderr()

@@ -6,12 +6,12 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/zclconf/go-cty/cty"
 
+	"github.com/percolate/percolate/internal/duration"
 	"github.com/percolate/percolate/internal/pluginhost"
 	"github.com/percolate/percolate/internal/protocol"
 )
@@ -36,7 +36,7 @@ func (l *loader) program(block *hclsyntax.Block) {
 	}
 	if text, ok := b.text("timeout"); ok {
 		var err error
-		if program.Timeout, err = time.ParseDuration(text); err != nil || program.Timeout <= 0 {
+		if program.Timeout, err = duration.Parse(text); err != nil {
 			b.invalid("timeout", `It must be a time with its unit, such as "90s" or "10m".`)
 		}
 	}

@@ -12,6 +12,8 @@ import (
 
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/zclconf/go-cty/cty"
+
+	"github.com/percolate/percolate/internal/duration"
 )
 
 // Slurm is what each job asks of a cluster. A zero field is left to the cluster.
@@ -85,9 +87,9 @@ var (
 	memorySize = regexp.MustCompile(`^(\d{1,9}(?:\.\d+)?) ?(?:([KMGT])(?:I?B)?)?$`)
 )
 
-// parseTime reads "2h30m", or any of sbatch's forms: M, M:S, H:M:S, D-H, D-H:M, D-H:M:S.
+// parseTime reads "1d2h30m", or any of sbatch's forms: M, M:S, H:M:S, D-H, D-H:M, D-H:M:S.
 func parseTime(text string) (time.Duration, error) {
-	total, err := time.ParseDuration(text)
+	total, err := duration.Parse(text)
 	if m := slurmTime.FindStringSubmatch(text); m != nil {
 		units := []time.Duration{24 * time.Hour, time.Hour, time.Minute, time.Second}
 		if m[1] == "" && m[4] == "" {

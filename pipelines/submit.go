@@ -1,0 +1,139 @@
+package pipelines
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/percolate/percolate/internal/exit"
+	"github.com/percolate/percolate/pipelines/internal/config"
+	"github.com/percolate/percolate/pipelines/internal/run"
+	"github.com/percolate/percolate/pipelines/internal/slurm"
+	"github.com/percolate/percolate/pipelines/internal/store"
+)
+
+// SubmitOptions are the arguments of [Submit].
+type SubmitOptions struct {
+	File string
+	Vars map[string]string
+	Out  string // as for [Run]
+
+	// Slurm overrides attributes of the file's slurm block, by name.
+	Slurm  map[string]string
+	DryRun bool // print the scripts, and change nothing
+
+	Stdout io.Writer // for the jobs' ids, or the scripts
+	Stderr io.Writer // for messages
+}
+
+const defaultShards = 8
+
+// Submit queues on Slurm whatever the results folder lacks of a pipeline. The
+// jobs run this executable, which must be the percolate command.
+func Submit(ctx context.Context, o SubmitOptions) error {
+	stdout, stderr := orDiscard(o.Stdout), orDiscard(o.Stderr)
+	var flags config.Slurm
+	if err := o.override(&flags); err != nil {
+		return err
+	}
+	// This machine's memory says nothing of the nodes'.
+	p, err := loadWith(ctx, o.File, config.Options{Vars: o.Vars, Memory: flags.Memory, MemoryFrom: "--memory", SlurmMemory: flags.Memory == 0}, stderr)
+	if err != nil {
+		return err
+	}
+	study, err := o.study(ctx, p)
+	if err != nil {
+		return err
+	}
+	if len(study.Unfinished) == 0 {
+		fmt.Fprintln(stderr, "All samples are stored already, so only the reduction is left.")
+	}
+	if o.DryRun {
+		return study.Print(stdout)
+	}
+	if err := slurm.Available(); err != nil {
+		return err
+	}
+	if err := store.Claim(study.Dir); err != nil {
+		return err
+	}
+	if err := os.MkdirAll(study.LogDir(), 0o777); err != nil {
+		return err
+	}
+	if study.Program, err = lastingProgram(study.Program, study.LogDir()); err != nil {
+		return err
+	}
+	return study.Submit(ctx, stdout, stderr)
+}
+
+func (o SubmitOptions) override(settings *config.Slurm) error {
+	for _, name := range slices.Sorted(maps.Keys(o.Slurm)) {
+		if err := settings.Set(name, o.Slurm[name]); err != nil {
+			return exit.With(exit.Usage, fmt.Errorf("--%s: %w", name, err))
+		}
+	}
+	return nil
+}
+
+// study finds what is left to do. The folder, not Slurm, knows what has finished.
+func (o SubmitOptions) study(ctx context.Context, p *config.Pipeline) (*slurm.Study, error) {
+	s := &slurm.Study{Slurm: p.Slurm, File: p.File, Vars: o.Vars}
+	err := o.override(&s.Slurm)
+	if err != nil {
+		return nil, err
+	}
+	if s.CPUs = max(s.CPUs, 1); s.Shards == 0 {
+		s.Shards = defaultShards
+	}
+	if s.Program, err = os.Executable(); err != nil {
+		return nil, err
+	}
+	if s.Dir, err = filepath.Abs(resultsDir(o.File, o.Out)); err != nil {
+		return nil, err
+	}
+	if err := s.Check(); err != nil {
+		return nil, exit.With(exit.Usage, err)
+	}
+	wanted, err := run.StudyOf(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	stored, err := store.Preview(s.Dir, wanted)
+	if err != nil {
+		return nil, err
+	}
+	for i := range s.Shards {
+		shard := store.Shard{Index: int64(i), Count: int64(s.Shards)}
+		if slices.ContainsFunc(wanted.Engines, func(e store.Engine) bool { return len(stored.Missing(e.Address, shard)) > 0 }) {
+			s.Unfinished = append(s.Unfinished, i)
+		}
+	}
+	return s, nil
+}
+
+// lastingProgram returns program, or a copy in dir if it was built by `go run`,
+// which deletes it long before a job starts.
+func lastingProgram(program, dir string) (string, error) {
+	if !strings.Contains(program, "/go-build") {
+		return program, nil
+	}
+	original, err := os.Open(program)
+	if err != nil {
+		return "", err
+	}
+	defer original.Close()
+	path := filepath.Join(dir, "percolate")
+	err = writeOutput(path, nil, func(w io.Writer) error {
+		_, err := io.Copy(w, original)
+		return err
+	})
+	if err != nil {
+		return "", err
+	}
+	return path, os.Chmod(path, 0o755)
+}
