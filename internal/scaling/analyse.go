@@ -74,8 +74,8 @@ func (a *analysis) conclude(r *Result) {
 	}
 	// Choosing a model does not make the others wrong: they still set the systematic error.
 	r.Value, r.StatError, r.shifts = mean.value, mean.stat.Error, mean.stat.Shifts
-	r.SysError = math.Hypot(all.systematic(), mean.value-all.value)
-	r.SysError = math.Hypot(r.SysError, a.thetaSensitivity(mean.value))
+	parts := []float64{all.systematic(), mean.value - all.value, shortfall(all.stat.Error, r.StatError), a.thetaSensitivity(mean.value)}
+	r.SysError = math.Sqrt(dot(parts, parts))
 	r.Error = math.Hypot(r.StatError, r.SysError)
 	for i, fit := range mean.fits {
 		fit.Weight = mean.weights[i]

@@ -5,10 +5,22 @@ import (
 	"slices"
 )
 
-// leastPValue is the p-value below which a fit is rejected.
-const leastPValue = 0.01
+// The rule for accepting and weighting fits. Its constants were chosen on
+// synthetic data; change none without repeating the calibration in docs/fits.md.
+const (
+	leastPValue = 0.01 // a fit below this is rejected
 
-var Knob = struct{ Gamma, Kappa, Dof, Temp, Deriv, PowerPrior, TwoPrior, Floor, Spread float64 }{2, 1, 1, 1, 1, 1, 1, 1, 1}
+	// A weight is exp(dof - chi2Weight·χ²)/√error. Akaike's 1/2 would pick one
+	// winner, as if one of the models were true; none is.
+	chi2Weight = 0.25
+
+	// If the true ω is 0.4 of the fitted one, the same curvature leaves this
+	// many times the fitted extrapolation still to go.
+	extrapolationDoubt = 1.5
+
+	// No error is smaller than that of the best fit with a correction this slow.
+	slowOmega = 0.5
+)
 
 // average is the weighted mean of some accepted fits.
 type average struct {
@@ -20,21 +32,16 @@ type average struct {
 	weights []float64
 }
 
-// average weights each accepted fit that is chosen by exp(dof - χ²/2)/error²:
-// Akaike's weight, with a size left out costing as much as a parameter, times
-// precision. It returns nil unless one of them was put to a test.
+// average returns the mean of the accepted fits that are chosen, or nil unless
+// one of them has a degree of freedom and so could have failed.
 func (a *analysis) average(scan []*Fit, chosen func(*Fit) bool) *average {
 	m := new(average)
 	for _, fit := range scan {
 		if fit.Accepted && chosen(fit) {
+			// The error of the χ² itself, which has none of the jackknife's noise.
+			nominalError := math.Sqrt(dot(fit.response, fit.response))
 			m.fits = append(m.fits, fit)
-			prior := 1.0
-			if fit.Model == Power {
-				prior = Knob.PowerPrior
-			} else if fit.Model == TwoCorrections {
-				prior = Knob.TwoPrior
-			}
-			m.weights = append(m.weights, math.Log(prior)+(Knob.Dof*float64(fit.DOF)-fit.Chi2/2)*Knob.Temp-Knob.Gamma/2*math.Log(dot(fit.response, fit.response)))
+			m.weights = append(m.weights, float64(fit.DOF)-chi2Weight*fit.Chi2-math.Log(nominalError)/2)
 		}
 	}
 	if !slices.ContainsFunc(m.fits, func(f *Fit) bool { return f.DOF > 0 }) {
@@ -56,24 +63,29 @@ func (a *analysis) average(scan []*Fit, chosen func(*Fit) bool) *average {
 		offset := fit.Value - m.value
 		m.spread += m.weights[i] * offset * offset
 		addScaled(response, m.weights[i], fit.response)
-		addScaled(response, -m.weights[i]*offset*Knob.Temp*Knob.Deriv, fit.residuals)
+		addScaled(response, -2*chi2Weight*m.weights[i]*offset, fit.residuals)
 	}
 	m.spread, m.stat = math.Sqrt(m.spread), a.fluctuation(response)
 	return m
 }
 
-// systematic returns the systematic error of the mean of all fits.
+// systematic returns the systematic error of the mean of all fits: the largest
+// of three measures of the same doubt.
 func (m *average) systematic() float64 {
-	sys := math.Hypot(Knob.Spread*m.spread, Knob.Kappa*m.gap)
 	// Data too noisy to show a correction do not show that there is none.
-	floor := math.Inf(1)
-	for _, fit := range m.fits {
-		if fit.Model != Power && !fit.OmegaFree && fit.Omega <= Knob.Floor {
-			floor = min(floor, fit.Error)
+	floor := leastError(m.fits, func(f *Fit) bool { return f.Omega <= slowOmega && !f.OmegaFree })
+	return max(m.spread, extrapolationDoubt*math.Abs(m.gap), shortfall(floor, m.stat.Error))
+}
+
+// leastError returns the smallest error of the fits that match, or 0 if none does.
+func leastError(fits []*Fit, matches func(*Fit) bool) (least float64) {
+	for _, fit := range fits {
+		if matches(fit) && (least == 0 || fit.Error < least) {
+			least = fit.Error
 		}
 	}
-	if finite(floor) && floor > m.stat.Error {
-		sys = max(sys, math.Sqrt(floor*floor-m.stat.Error*m.stat.Error))
-	}
-	return sys
+	return least
 }
+
+// shortfall returns what must be added to part, in quadrature, to reach total.
+func shortfall(total, part float64) float64 { return math.Sqrt(max(0, total*total-part*part)) }
