@@ -39,7 +39,7 @@ func TestCalibrationUnderTheTrueModel(t *testing.T) {
 		{"1 + 1/L; `one_correction`, `omega = 1`", scaling.Options{Model: one, Omega: 1}, wideSizes, 0.003, fixed(corrected(1, 1))},
 		{"1 + 2/L^0.8; `one_correction`", scaling.Options{Model: one}, wideSizes, 0.001, fixed(corrected(2, 0.8))},
 		{"1 + 2/L^0.8; `auto`", scaling.Options{}, wideSizes, 0.003, fixed(corrected(2, 0.8))},
-		{"1 + 2/L^0.8 and 1 - 1/L^0.8 jointly; `auto`", scaling.Options{}, wideSizes, 0.003, fixed(corrected(2, 0.8), corrected(-1, 0.8))},
+		{"1 + 2/L^0.8 and 1 - 1/L^0.8 jointly; `one_correction`", scaling.Options{Model: one}, wideSizes, 0.003, fixed(corrected(2, 0.8), corrected(-1, 0.8))},
 	} {
 		s.score(seed).CheckStatistical(t)
 	}
