@@ -1,4 +1,9 @@
-// Package weights draws the weights of a sample's elements.
+// Package weights draws the weights of a sample's elements; docs/weights.md
+// defines them.
+//
+// A weight's leading byte and its other 45 bits come from separate blocks of a
+// counter-based generator. One block holds 16 leading bytes, and a leading byte
+// settles all but 1 in 256 comparisons, so the rest is seldom drawn.
 package weights
 
 import "encoding/binary"
@@ -6,34 +11,87 @@ import "encoding/binary"
 // Kind names a generator.
 type Kind uint8
 
+// The generators.
+const (
+	AES Kind = iota
+	Philox
+)
+
+const (
+	leadsPerBlock = 16
+	leadLevels    = 256
+	tailBits      = 45
+	chunk         = 4096 // leading bytes drawn at a time, to stay in the first cache
+)
+
 // Source gives one sample's weights. Its zero value is ready for Reset.
 type Source struct {
-	key    uint64
+	kind   Kind
+	key    [2]uint64
 	values []float64
+
+	block      [16]byte // scratch that an interface call can use without allocating
+	leads      [chunk]byte
+	sure, open [chunk / 64]uint64
+	picked     [chunk]uint16
 }
 
 // Reset turns to another sample. Values, if not nil, replace the generator.
 func (s *Source) Reset(kind Kind, key [16]byte, values []float64) {
-	s.key, s.values = binary.LittleEndian.Uint64(key[:])+uint64(kind), values
+	s.kind, s.values = kind, values
+	s.key = [2]uint64{binary.LittleEndian.Uint64(key[:]), binary.LittleEndian.Uint64(key[8:])}
+	if kind == AES {
+		// Counters are mixed into the key, so keys that differ little must be spread first.
+		s.key[0], s.key[1] = s.aesBlock(0)
+	}
 }
+
+// Drawn reports whether the weights come from a generator, and so lie in [0, 1).
+func (s *Source) Drawn() bool { return s.values == nil }
 
 // At returns an element's weight.
 func (s *Source) At(element int64) float64 {
 	if s.values != nil {
 		return s.values[element]
 	}
-	x := s.key + uint64(element)*0x9e3779b97f4a7c15
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return float64((x^x>>31)>>11) / (1 << 53)
+	word, high := s.draw(leadCounter(element))
+	if element&8 != 0 {
+		word = high
+	}
+	return s.withLead(element, byte(word>>(element&7*8)))
 }
 
-// Each calls visit, in order of number, for the elements below count whose
-// weight lies in [low, high). It is many times faster than At on each.
-func (s *Source) Each(count int64, low, high float64, visit func(element int64, weight float64)) {
-	for element := range count {
-		if w := s.At(element); low <= w && w < high {
-			visit(element, w)
-		}
+// withLead completes the weight of an element whose leading byte is known.
+func (s *Source) withLead(element int64, lead byte) float64 {
+	tail, _ := s.draw(2*uint64(element) + 1)
+	return float64(int64(lead)<<tailBits|int64(tail>>(64-tailBits))) / (leadLevels << tailBits)
+}
+
+func leadCounter(element int64) uint64 { return 2 * (uint64(element) / leadsPerBlock) }
+
+// draw returns the generator's block at a counter, as two little-endian halves.
+func (s *Source) draw(counter uint64) (low, high uint64) {
+	if s.kind == Philox {
+		return philox(s.key[0], counter, s.key[1])
+	}
+	return s.aesBlock(counter)
+}
+
+// drawLeads returns the leading bytes of at least count elements, in whole
+// words' worth. first is a multiple of 64, and count at most a chunk.
+func (s *Source) drawLeads(first int64, count int) []byte {
+	leads := s.leads[:(count+63)&^63]
+	if s.kind != AES || !fillAES(&s.leads, count, &s.key, leadCounter(first)) {
+		s.fillPlain(leads, leadCounter(first))
+	}
+	return leads
+}
+
+// fillPlain is the portable twin of fillAES, for any generator.
+func (s *Source) fillPlain(leads []byte, counter uint64) {
+	for ; len(leads) >= leadsPerBlock; leads, counter = leads[leadsPerBlock:], counter+2 {
+		low, high := s.draw(counter)
+		binary.LittleEndian.PutUint64(leads, low)
+		binary.LittleEndian.PutUint64(leads[8:], high)
 	}
 }

@@ -1,0 +1,168 @@
+//go:build !purego
+
+#include "textflag.h"
+
+// Round keys 1 to 10 of the zero key. Round key 0 is zero, so it is skipped.
+DATA roundKeys<>+0(SB)/8, $0x6363636263636362
+DATA roundKeys<>+8(SB)/8, $0x6363636263636362
+DATA roundKeys<>+16(SB)/8, $0xaafbfbf9c998989b
+DATA roundKeys<>+24(SB)/8, $0xaafbfbf9c998989b
+DATA roundKeys<>+32(SB)/8, $0xfacf6c6950349790
+DATA roundKeys<>+40(SB)/8, $0x99ac0f0b3357f4f2
+DATA roundKeys<>+48(SB)/8, $0x81156a877bda06ee
+DATA roundKeys<>+56(SB)/8, $0x2bee917eb2429e75
+DATA roundKeys<>+64(SB)/8, $0x093e44f8882b2e7f
+DATA roundKeys<>+72(SB)/8, $0x90924bf3bb7cda8d
+DATA roundKeys<>+80(SB)/8, $0x8c752514854b61ec
+DATA roundKeys<>+88(SB)/8, $0xa79bb46a3709ff99
+DATA roundKeys<>+96(SB)/8, $0x0b62503587177521
+DATA roundKeys<>+104(SB)/8, $0x9bf01bc63c6bafac
+DATA roundKeys<>+112(SB)/8, $0x3861a93b3303f90e
+DATA roundKeys<>+120(SB)/8, $0x9ffa1d51040a0697
+DATA roundKeys<>+128(SB)/8, $0xdab97d8ae2d8d4b1
+DATA roundKeys<>+136(SB)/8, $0x4149664cdeb37b1d
+DATA roundKeys<>+144(SB)/8, $0x11e2923ecb5befb4
+DATA roundKeys<>+152(SB)/8, $0x8e188f6fcf51e923
+GLOBL roundKeys<>(SB), RODATA|NOPTR, $160
+
+// What to add to a counter for four blocks in a row, and to reach the next four.
+DATA counterSteps<>+16(SB)/8, $2
+DATA counterSteps<>+32(SB)/8, $4
+DATA counterSteps<>+48(SB)/8, $6
+DATA counterSteps<>+64(SB)/8, $8
+GLOBL counterSteps<>(SB), RODATA|NOPTR, $80
+
+// func encrypt(low, high uint64) (outLow, outHigh uint64)
+TEXT ·encrypt(SB), NOSPLIT, $0-32
+	VMOVQ       low+0(FP), X0
+	VPINSRQ     $1, high+8(FP), X0, X0
+	LEAQ        roundKeys<>(SB), AX
+	VAESENC     0(AX), X0, X0
+	VAESENC     16(AX), X0, X0
+	VAESENC     32(AX), X0, X0
+	VAESENC     48(AX), X0, X0
+	VAESENC     64(AX), X0, X0
+	VAESENC     80(AX), X0, X0
+	VAESENC     96(AX), X0, X0
+	VAESENC     112(AX), X0, X0
+	VAESENC     128(AX), X0, X0
+	VAESENCLAST 144(AX), X0, X0
+	VMOVQ       X0, outLow+16(FP)
+	VPEXTRQ     $1, X0, outHigh+24(FP)
+	RET
+
+// Both fills keep eight registers in flight, to hide the latency of a round.
+#define EIGHT_Z(OP, K) \
+	OP K, Z0, Z0; OP K, Z1, Z1; OP K, Z2, Z2; OP K, Z3, Z3; \
+	OP K, Z4, Z4; OP K, Z5, Z5; OP K, Z6, Z6; OP K, Z7, Z7
+
+#define EIGHT_X(OP, K) \
+	OP K, X0, X0; OP K, X1, X1; OP K, X2, X2; OP K, X3, X3; \
+	OP K, X4, X4; OP K, X5, X5; OP K, X6, X6; OP K, X7, X7
+
+// Register 8 holds the sample's key, 9 the counter and 10 the counter's step.
+#define NEXT_Z(R) VPXORQ Z8, Z9, R; VPADDQ Z10, Z9, Z9
+#define NEXT_X(R) VPXOR X8, X9, R; VPADDQ X10, X9, X9
+#define ROUND_Z(OP, AT) VBROADCASTI32X4 AT(AX), Z11; EIGHT_Z(OP, Z11)
+#define ROUND_X(OP, AT) VMOVDQU AT(AX), X11; EIGHT_X(OP, X11)
+
+#define TEN_ROUNDS(ROUND) \
+	ROUND(VAESENC, 0); ROUND(VAESENC, 16); ROUND(VAESENC, 32); ROUND(VAESENC, 48); ROUND(VAESENC, 64); \
+	ROUND(VAESENC, 80); ROUND(VAESENC, 96); ROUND(VAESENC, 112); ROUND(VAESENC, 128); ROUND(VAESENCLAST, 144)
+
+// func fillVAES(leads *[chunk]byte, rounds int, key *[2]uint64, counter uint64)
+TEXT ·fillVAES(SB), NOSPLIT, $0-32
+	MOVQ            leads+0(FP), DI
+	MOVQ            rounds+8(FP), CX
+	MOVQ            key+16(FP), AX
+	VBROADCASTI32X4 (AX), Z8
+	VMOVQ           counter+24(FP), X9
+	VSHUFI64X2      $0, Z9, Z9, Z9
+	VPADDQ          counterSteps<>(SB), Z9, Z9
+	VBROADCASTI32X4 counterSteps<>+64(SB), Z10
+	LEAQ            roundKeys<>(SB), AX
+
+loop:
+	NEXT_Z(Z0); NEXT_Z(Z1); NEXT_Z(Z2); NEXT_Z(Z3)
+	NEXT_Z(Z4); NEXT_Z(Z5); NEXT_Z(Z6); NEXT_Z(Z7)
+	TEN_ROUNDS(ROUND_Z)
+	VMOVDQU64 Z0, 0(DI)
+	VMOVDQU64 Z1, 64(DI)
+	VMOVDQU64 Z2, 128(DI)
+	VMOVDQU64 Z3, 192(DI)
+	VMOVDQU64 Z4, 256(DI)
+	VMOVDQU64 Z5, 320(DI)
+	VMOVDQU64 Z6, 384(DI)
+	VMOVDQU64 Z7, 448(DI)
+	ADDQ      $512, DI
+	DECQ      CX
+	JNZ       loop
+	VZEROUPPER
+	RET
+
+// func fillAESNI(leads *[chunk]byte, rounds int, key *[2]uint64, counter uint64)
+TEXT ·fillAESNI(SB), NOSPLIT, $0-32
+	MOVQ    leads+0(FP), DI
+	MOVQ    rounds+8(FP), CX
+	MOVQ    key+16(FP), AX
+	VMOVDQU (AX), X8
+	VMOVQ   counter+24(FP), X9
+	VMOVDQU counterSteps<>+16(SB), X10
+	LEAQ    roundKeys<>(SB), AX
+
+loop:
+	NEXT_X(X0); NEXT_X(X1); NEXT_X(X2); NEXT_X(X3)
+	NEXT_X(X4); NEXT_X(X5); NEXT_X(X6); NEXT_X(X7)
+	TEN_ROUNDS(ROUND_X)
+	VMOVDQU X0, 0(DI)
+	VMOVDQU X1, 16(DI)
+	VMOVDQU X2, 32(DI)
+	VMOVDQU X3, 48(DI)
+	VMOVDQU X4, 64(DI)
+	VMOVDQU X5, 80(DI)
+	VMOVDQU X6, 96(DI)
+	VMOVDQU X7, 112(DI)
+	ADDQ    $128, DI
+	DECQ    CX
+	JNZ     loop
+	RET
+
+// func markAVX512(marks *uint64, leads *byte, words int, most byte)
+TEXT ·markAVX512(SB), NOSPLIT, $0-25
+	MOVQ         marks+0(FP), DI
+	MOVQ         leads+8(FP), SI
+	MOVQ         words+16(FP), CX
+	MOVBLZX      most+24(FP), AX
+	VPBROADCASTB AX, Z0
+
+loop:
+	VPCMPUB $5, (SI), Z0, K1 // most >= lead
+	KMOVQ   K1, (DI)
+	ADDQ    $64, SI
+	ADDQ    $8, DI
+	DECQ    CX
+	JNZ     loop
+	VZEROUPPER
+	RET
+
+// func markAVX2(marks *uint64, leads *byte, words int, most byte)
+TEXT ·markAVX2(SB), NOSPLIT, $0-25
+	MOVQ         marks+0(FP), DI
+	MOVQ         leads+8(FP), SI
+	MOVQ         words+16(FP), CX
+	MOVBLZX      most+24(FP), AX
+	VMOVD        AX, X0
+	VPBROADCASTB X0, Y0
+	ADDQ         CX, CX
+
+loop:
+	VPMAXUB   (SI), Y0, Y1
+	VPCMPEQB  Y0, Y1, Y1 // max(lead, most) == most
+	VPMOVMSKB Y1, AX
+	MOVL      AX, (DI)
+	ADDQ      $32, SI
+	ADDQ      $4, DI
+	DECQ      CX
+	JNZ       loop
+	VZEROUPPER
+	RET

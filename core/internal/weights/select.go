@@ -1,0 +1,169 @@
+package weights
+
+import (
+	"encoding/binary"
+	"math"
+	"math/bits"
+)
+
+// This file picks out elements by weight, many at a time. A bitmap's bit i
+// stands for element first+i, where first is a multiple of 64; bits from count
+// to the end of the last word are cleared.
+
+// Cut splits the elements, ordered by weight and then by number, in two.
+type Cut struct {
+	Weight  float64
+	Element int64 // the first with exactly that weight to be left out
+}
+
+// Admits reports whether an element lies below the cut.
+func (c Cut) Admits(element int64, weight float64) bool {
+	return weight < c.Weight || weight == c.Weight && element < c.Element
+}
+
+// Below marks exactly the elements that lie below cut.
+func (s *Source) Below(first, count int64, cut Cut, marks []uint64) {
+	if s.values != nil {
+		markValues(marks, s.values[first:first+count], first, cut)
+		return
+	}
+	level := leadFloor(cut.Weight)
+	for at := int64(0); at < count; at += chunk {
+		leads := s.drawLeads(first+at, int(min(chunk, count-at)))
+		sure := marks[at/64:][:len(leads)/64]
+		markLeads(sure, leads, level)
+		markLeads(s.open[:], leads, min(level+1, leadLevels))
+		for _, i := range s.between(sure, s.open[:]) {
+			element := first + at + int64(i)
+			weight := s.withLead(element, leads[i])
+			var admitted uint64
+			if weight < cut.Weight { // a coin toss, so kept free of branches
+				admitted = 1
+			}
+			if weight == cut.Weight && element < cut.Element {
+				admitted = 1
+			}
+			sure[i/64] |= admitted << (i % 64)
+		}
+	}
+	trim(marks, count)
+}
+
+// Bracket marks in sure only elements with a weight below low, and in open all
+// those below high. It draws nothing but leading bytes, so either bound may be
+// moved outwards by up to 1/256.
+func (s *Source) Bracket(first, count int64, low, high float64, sure, open []uint64) {
+	if s.values != nil {
+		s.Below(first, count, Cut{Weight: low}, sure)
+		s.Below(first, count, Cut{Weight: high}, open)
+		return
+	}
+	for at := int64(0); at < count; at += chunk {
+		leads := s.drawLeads(first+at, int(min(chunk, count-at)))
+		markLeads(sure[at/64:], leads, leadFloor(low))
+		markLeads(open[at/64:], leads, leadCeil(high))
+	}
+	trim(sure, count)
+	trim(open, count)
+}
+
+// Each calls visit, in order of number, for the elements below count whose
+// weight lies in [low, high). It is many times faster than At on each.
+func (s *Source) Each(count int64, low, high float64, visit func(element int64, weight float64)) {
+	s.EachIn(0, count, low, high, visit)
+}
+
+// EachIn is Each for count elements from first on, a multiple of 64.
+func (s *Source) EachIn(first, count int64, low, high float64, visit func(element int64, weight float64)) {
+	end := first + count
+	if s.values != nil {
+		for i, weight := range s.values[first:end] {
+			if low <= weight && weight < high {
+				visit(first+int64(i), weight)
+			}
+		}
+		return
+	}
+	for at := first; at < end; at += chunk {
+		leads := s.drawLeads(at, int(min(chunk, end-at)))
+		markLeads(s.sure[:], leads, leadFloor(low))
+		markLeads(s.open[:], leads, leadCeil(high))
+		for _, i := range s.between(s.sure[:len(leads)/64], s.open[:]) {
+			element := at + int64(i)
+			if weight := s.withLead(element, leads[i]); element < end && low <= weight && weight < high {
+				visit(element, weight)
+			}
+		}
+	}
+}
+
+func leadFloor(weight float64) int { return int(min(max(weight, 0), 1) * leadLevels) }
+func leadCeil(weight float64) int  { return int(math.Ceil(min(max(weight, 0), 1) * leadLevels)) }
+
+// between lists, in order, the bits of open that sure lacks.
+func (s *Source) between(sure, open []uint64) []uint16 {
+	n := 0
+	for i, word := range sure {
+		word = open[i] &^ word
+		// Most words hold no more than two, which are taken without a branch.
+		at, count := n, bits.OnesCount64(word)
+		s.picked[at%chunk] = uint16(i*64 + bits.TrailingZeros64(word))
+		word &= word - 1
+		s.picked[(at+1)%chunk] = uint16(i*64 + bits.TrailingZeros64(word))
+		for at, word = at+2, word&(word-1); word != 0; at, word = at+1, word&(word-1) {
+			s.picked[at] = uint16(i*64 + bits.TrailingZeros64(word))
+		}
+		n += count
+	}
+	return s.picked[:n]
+}
+
+func trim(marks []uint64, count int64) {
+	if count%64 != 0 {
+		marks[count/64] &= 1<<(count%64) - 1
+	}
+}
+
+func markValues(marks []uint64, values []float64, first int64, cut Cut) {
+	for at := 0; at < len(values); at += 64 {
+		var word uint64
+		for i, weight := range values[at:min(at+64, len(values))] {
+			var admitted uint64
+			if weight < cut.Weight {
+				admitted = 1
+			}
+			if weight == cut.Weight && first+int64(at+i) < cut.Element {
+				admitted = 1
+			}
+			word |= admitted << i
+		}
+		marks[at/64] = word
+	}
+}
+
+// markLeads marks the leading bytes below level, which runs from 0 to 256.
+func markLeads(marks []uint64, leads []byte, level int) {
+	marks = marks[:len(leads)/64]
+	if level == 0 {
+		clear(marks)
+	} else if most := byte(level - 1); !markAtMost(marks, leads, most) {
+		markAtMostPlain(marks, leads, most)
+	}
+}
+
+// markAtMostPlain is the portable twin of markAtMost. It compares eight bytes
+// at a time: their low seven bits by subtraction, and their top bits by logic.
+func markAtMostPlain(marks []uint64, leads []byte, most byte) {
+	const ones, tops, gather = 0x0101010101010101, 0x8080808080808080, 0x0002040810204081
+	limit := uint64(most) * ones
+	for i := range marks {
+		var word uint64
+		for j := range 8 {
+			x := binary.LittleEndian.Uint64(leads[i*64+j*8:])
+			lowFits := (limit | tops) - (x &^ tops)
+			fits := (limit&^x | ^(limit^x)&lowFits) & tops
+			word |= fits * gather >> 56 << (8 * j)
+		}
+		marks[i] = word
+	}
+}
