@@ -6,41 +6,37 @@ import (
 	"github.com/percolate/percolate/pipelines/internal/progress"
 )
 
-// forecast says how far the run has come. The time left is each lane's unfinished
-// samples at that lane's own pace, over the workers that have really been busy.
+// forecast says how far the run has come, from each lane's unfinished samples at
+// that lane's own pace.
 func (s *scheduler) forecast() progress.State {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	var state progress.State
-	var left float64 // worker-seconds
+	var all, left float64 // a worker's seconds
+	var cramped float64   // seconds by the clock, in lanes where not every worker fits
 	known := true
 	for _, n := range s.lanes {
-		state.Done += n.wanted - n.unfinished
-		state.Total += n.wanted
-		if n.unfinished > 0 {
-			pace := s.pace(n)
-			known = known && pace > 0
-			left += pace * float64(n.unfinished)
+		state.Done += n.missing - n.unfinished
+		state.Total += n.missing
+		pace := s.pace(n)
+		known = known && (pace > 0 || n.unfinished == 0)
+		work := pace * float64(n.unfinished)
+		for _, j := range s.running {
+			if j.lane == n {
+				work -= min(time.Since(j.began).Seconds(), pace*float64(j.task.Samples.Count))
+			}
+		}
+		all, left = all+pace*float64(n.missing), left+work
+		if fit := n.workersWithin(s.limit); fit < int64(s.workers) {
+			cramped += work / float64(fit)
 		}
 	}
-	busy := s.busy
-	for _, j := range s.running {
-		spent := time.Since(j.began).Seconds()
-		busy += spent
-		left -= min(spent, s.pace(j.lane)*float64(j.task.Samples.Count))
+	if state.Left = -1; known && all > 0 {
+		const century = 100 * 365 * 86400 // a Duration holds little more
+		workers := max(1, min(int64(s.workers), state.Total-state.Done))
+		state.Left = time.Duration(min(max(left/float64(workers), cramped, 0), century) * float64(time.Second))
+		state.Fraction = 1 - left/all
 	}
-	if !known || busy == 0 {
-		state.Left = -1
-		return state
-	}
-	var before float64 // the work of earlier runs, at today's pace
-	for _, n := range s.lanes {
-		before += s.pace(n) * float64(n.wanted-n.missing)
-	}
-	const century = 100 * 365 * 86400 // a Duration holds little more
-	left = max(left, 0)
-	state.Fraction = (before + busy) / (before + busy + left)
-	state.Left = time.Duration(min(left*time.Since(s.began).Seconds()/busy, century) * float64(time.Second))
 	return state
 }
 

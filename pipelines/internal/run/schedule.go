@@ -22,9 +22,8 @@ type scheduler struct {
 	mu      sync.Mutex
 	changed sync.Cond // a rig came back, or the run stopped
 	stopped bool
-	held    int64   // bytes in all rigs
-	running []*job  // handed out, and not finished
-	busy    float64 // seconds that the workers spent on finished jobs
+	held    int64  // bytes in all rigs
+	running []*job // handed out, and not finished
 }
 
 // A job is one batch, with the rig that makes it.
@@ -151,9 +150,7 @@ func (s *scheduler) release(n *lane) {
 func (s *scheduler) finish(j *job) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	seconds := time.Since(j.began).Seconds()
-	s.busy += seconds
-	j.record(j.task.Samples.Count, seconds)
+	j.record(j.task.Samples.Count, time.Since(j.began).Seconds())
 	j.idle = append(j.idle, j.rig)
 	s.running = slices.DeleteFunc(s.running, func(other *job) bool { return other == j })
 	s.changed.Broadcast()
