@@ -19,7 +19,7 @@ type RunOptions struct {
 	File string
 	Vars map[string]string
 	Out  string // the results folder; if empty, results/ and the file's name
-	Jobs int    // workers; 0 for one per CPU granted
+	Jobs int    // the most workers; 0 for one per CPU granted
 
 	// Shard is one of Shards disjoint shares, from 0. With no Shards it is the whole.
 	Shard, Shards int64

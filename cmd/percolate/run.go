@@ -2,13 +2,12 @@ package main
 
 import (
 	"errors"
-	"regexp"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/percolate/percolate/internal/duration"
 	"github.com/percolate/percolate/pipelines"
 )
 
@@ -34,7 +33,7 @@ and extends it. Work is committed every few seconds. Ctrl-C, SIGTERM and
 	}
 	addRunFlags(cmd, &o)
 	cmd.Flags().Func("time-limit", "save and stop after this `TIME`, such as 90s, 2h or 1d12h", func(text string) (err error) {
-		o.TimeLimit, err = parseTimeLimit(text)
+		o.TimeLimit, err = duration.Parse(text)
 		return err
 	})
 	cmd.Flags().BoolVar(&o.ReduceOnly, "reduce-only", false, "make no samples, and fit those that are stored")
@@ -47,7 +46,7 @@ func addRunFlags(cmd *cobra.Command, o *pipelines.RunOptions) {
 	o.Vars = addVarFlag(cmd)
 	cmd.Flags().StringVar(&o.Out, "out", "", "the results folder `DIR` (default results/NAME, for NAME.hcl)")
 	cobra.CheckErr(cmd.MarkFlagDirname("out"))
-	cmd.Flags().IntVar(&o.Jobs, "jobs", 0, "use `N` workers (default one for each CPU granted)")
+	cmd.Flags().IntVar(&o.Jobs, "jobs", 0, "use at most `N` workers (default one for each CPU granted)")
 	cmd.Flags().Func("shard", "do only the share `I/N`: the samples whose index is I modulo N", func(text string) error {
 		index, count, _ := strings.Cut(text, "/")
 		i, badIndex := strconv.ParseInt(index, 10, 32)
@@ -58,19 +57,4 @@ func addRunFlags(cmd *cobra.Command, o *pipelines.RunOptions) {
 		o.Shard, o.Shards = i, n
 		return nil
 	})
-}
-
-var leadingDays = regexp.MustCompile(`^(\d{1,4})d(.*)$`)
-
-// parseTimeLimit reads one of Go's durations, which may also begin with days.
-func parseTimeLimit(text string) (time.Duration, error) {
-	if m := leadingDays.FindStringSubmatch(text); m != nil {
-		days, _ := strconv.Atoi(m[1])
-		text = strconv.Itoa(24*days) + "h" + m[2]
-	}
-	limit, err := time.ParseDuration(text)
-	if err != nil || limit <= 0 {
-		return 0, errors.New("give a positive time with its unit, such as 90s, 45m, 2h or 1d12h")
-	}
-	return limit, nil
 }

@@ -26,7 +26,7 @@ import (
 type Options struct {
 	Dir        string
 	Shard      store.Shard
-	Jobs       int // 0 for one per CPU granted
+	Jobs       int // the most workers; 0 for one per CPU granted
 	Grant      resources.Grant
 	ReduceOnly bool // make no samples
 
@@ -36,7 +36,7 @@ type Options struct {
 
 func (o Options) workers() int {
 	if o.Jobs > 0 {
-		return o.Jobs
+		return min(o.Jobs, o.Grant.CPUs)
 	}
 	return o.Grant.CPUs
 }
@@ -146,8 +146,8 @@ func (r *run) announce(lanes []*lane, missing, wanted int64, workers int) {
 		what += fmt.Sprintf(" (shard %s)", r.Shard)
 	}
 	fmt.Fprintf(r.Stderr, "Making %s in %s, with %s.\n", what, r.Dir, counted(int64(workers), "worker"))
-	if workers > r.Grant.CPUs {
-		fmt.Fprintf(r.Stderr, "Warning: %s grants only %s.\n", r.Grant.CPUsFrom, counted(int64(r.Grant.CPUs), "CPU"))
+	if r.Jobs > r.Grant.CPUs {
+		fmt.Fprintf(r.Stderr, "--jobs is %d, but %s grants only %s.\n", r.Jobs, r.Grant.CPUsFrom, counted(int64(r.Grant.CPUs), "CPU"))
 	}
 	for _, n := range lanes {
 		if fit := n.workersWithin(r.engineMemory()); fit < min(int64(workers), n.missing) {
