@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/percolate/percolate/internal/builtin"
 	"github.com/percolate/percolate/internal/exit"
 	"github.com/percolate/percolate/internal/version"
 )
@@ -29,6 +30,7 @@ func commands() []*cobra.Command {
 }
 
 func main() {
+	builtin.ServeIfAsked()
 	os.Exit(execute(interruptible(), os.Args[1:]))
 }
 
