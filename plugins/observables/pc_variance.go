@@ -12,7 +12,12 @@ var pcVariance = sdk.Observable[FitSettings]{
 	Help:    "The mean and spread of the samples' thresholds, 1/ν from σ ~ L^(-1/ν), and p_c.",
 	Version: 1,
 	Tables:  standardTables(),
-	Reads:   readThresholds,
+	Reads: func(settings FitSettings, inputs []sdk.Input) ([]sdk.Read, error) {
+		if len(inputs[0].P) > 0 {
+			return readSamples()(settings, inputs)
+		}
+		return readThresholds(settings, inputs)
+	},
 	Reduce:  reducePcVariance,
 }
 
@@ -52,6 +57,13 @@ func openThresholds(batch *sdk.Batch) func(*thresholdTallies, int) {
 
 func reducePcVariance(settings FitSettings, r *sdk.Reduction) error {
 	s := &summary{input: r.Inputs[0]}
+	if len(s.input.P) > 0 { // so that giving a pipeline's engine a p does not break it
+		summarise(r, 0, nil).write(r)
+		refusal := scaling.Refusal("Samples at a fixed p have no threshold: read an engine without p.")
+		fitsOf(r).write("inv_nu", refusal)
+		fitsOf(r).write("p_c", refusal)
+		return nil
+	}
 	walk(r, 0, openThresholds, func(l int64, p float64, t *thresholdTallies) {
 		v := level{l: l, p: p, spanning: t.spans.Mean()}
 		v.add("p_c", t.threshold.Mean())

@@ -110,6 +110,9 @@ func readColumn(in sdk.Input, name string) (sdk.Read, error) {
 		return read, sdk.Problem{Attribute: "column", Cause: fmt.Sprintf("%s.%s is not a samples table", in.Address, table.Name),
 			Cure: "read a stage that has one, or set quantity to fit a summary"}
 	}
+	if in.Engine && name != "spans" {
+		read.Columns = append(read.Columns, "spans")
+	}
 	var known []string
 	for _, c := range table.Columns {
 		if numeric(c) && !slices.Contains([]string{"L", "sample_id", "p"}, c.Name) {
@@ -151,10 +154,11 @@ func reduceScalingFit(p scalingParams, r *sdk.Reduction) error {
 		return err
 	}
 	all := make([]scaling.Series, len(sources))
-	var mistakes []string
+	var mistakes, doubts []string
 	for i, s := range sources {
 		if len(p.Quantity.Values) == 0 {
-			all[i] = summarise(r, i, nil, s.name).series(s.name)
+			means := summarise(r, i, nil, s.name)
+			all[i], doubts = means.series(s.name), append(doubts, means.offCritical())
 		} else if all[i], err = seriesOfSummary(r, i, s.name); err != nil {
 			mistakes = append(mistakes, err.Error()+".")
 		}
@@ -174,6 +178,9 @@ func reduceScalingFit(p scalingParams, r *sdk.Reduction) error {
 	result := scaling.Exponent(p.options(), all...)
 	if slices.ContainsFunc(r.Inputs, func(in sdk.Input) bool { return in.Terminals == sdk.Points && len(in.P) == 0 }) {
 		result.Warn(pointsWarning)
+	}
+	for _, doubt := range slices.Compact(doubts) {
+		result.Warn(doubt)
 	}
 	fitsOf(r).write(p.Name, result)
 	return nil

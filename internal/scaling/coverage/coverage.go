@@ -88,11 +88,20 @@ func (s *Score) CheckStatistical(t *testing.T) {
 	s.report(t, math.Abs(s.share(s.inStat)-0.68) <= 0.08+s.slack(0.68)/2, "stat_error to cover 60 to 76%")
 }
 
-// CheckTotal demands an error that covers the truth without being inflated.
-func (s *Score) CheckTotal(t *testing.T) {
+// Demand is what the total error must achieve.
+type Demand struct {
+	InOne, InThree float64 // the least shares of replicas within one error, and three
+	Inflation      float64 // the most that the median error may be, in RMS misses
+}
+
+// Honest is an error that covers the truth without being inflated.
+var Honest = Demand{InOne: 0.60, InThree: 0.98, Inflation: 2.5}
+
+// Check fails the test unless the total error meets the demand.
+func (s *Score) Check(t *testing.T, d Demand) {
 	t.Helper()
 	// An RMS of n values is uncertain by 1/√(2n) of itself, which is √2 times slack's deviation at one half.
-	passes := s.share(s.inError) >= 0.60-s.slack(0.60) && s.share(s.inThree) >= 0.98-s.slack(0.98) &&
-		s.medianError() < 2.5*s.rmsMiss()*(1+math.Sqrt2*s.slack(0.5))
-	s.report(t, passes, "one error to cover 60%, three to cover 98%, and the median error under 2.5 RMS misses")
+	passes := s.share(s.inError) >= d.InOne-s.slack(d.InOne) && s.share(s.inThree) >= d.InThree-s.slack(d.InThree) &&
+		s.medianError() < d.Inflation*s.rmsMiss()*(1+math.Sqrt2*s.slack(0.5))
+	s.report(t, passes, fmt.Sprintf("%+v", d))
 }
