@@ -1,0 +1,132 @@
+// Package adjacency turns a stream of bonds into a graph that can be searched.
+// Its types are ready at their zero values, and reuse their memory.
+package adjacency
+
+import (
+	"fmt"
+	"math"
+	"slices"
+)
+
+// The nodes of the terminals. Sites follow, in the order of their first bonds.
+const (
+	A = iota
+	B
+	FirstSite
+)
+
+// maxBonds lets both ends of every bond have a 32-bit number.
+const maxBonds = math.MaxInt32/2 - FirstSite
+
+// Bond joins two nodes.
+type Bond [2]int32
+
+// Bonds collects bonds, and numbers their ends from 0 without gaps.
+type Bonds struct {
+	List []Bond
+
+	nodes   map[int64]int32
+	tooMany bool
+}
+
+// Reset removes all bonds.
+func (b *Bonds) Reset() {
+	b.List, b.tooMany = b.List[:0], false
+	clear(b.nodes)
+}
+
+// Add adds a bond between two sites or terminals, which are -1 and -2.
+func (b *Bonds) Add(u, v int64) {
+	if b.tooMany = len(b.List) == maxBonds; !b.tooMany {
+		b.List = append(b.List, Bond{b.node(u), b.node(v)})
+	}
+}
+
+func (b *Bonds) node(site int64) int32 {
+	switch site {
+	case -1:
+		return A
+	case -2:
+		return B
+	}
+	node, known := b.nodes[site]
+	if !known {
+		if b.nodes == nil {
+			b.nodes = map[int64]int32{}
+		}
+		node = int32(b.Nodes())
+		b.nodes[site] = node
+	}
+	return node
+}
+
+// Nodes returns the number of nodes, with both terminals.
+func (b *Bonds) Nodes() int { return FirstSite + len(b.nodes) }
+
+// Err reports whether any bond did not fit.
+func (b *Bonds) Err() error {
+	if b.tooMany {
+		return fmt.Errorf("the backbone has more than the limit of %d bonds", maxBonds)
+	}
+	return nil
+}
+
+// Lists holds each node's neighbours, once for every bond.
+type Lists struct{ first, neighbours []int32 }
+
+// Build replaces the lists by those of these bonds.
+func (l *Lists) Build(nodes int, bonds []Bond) {
+	l.first, l.neighbours = Zeroed(l.first, nodes+1), Zeroed(l.neighbours, 2*len(bonds))
+	for _, b := range bonds {
+		l.first[b[0]]++
+		l.first[b[1]]++
+	}
+	for node := range nodes {
+		l.first[node+1] += l.first[node]
+	}
+	for _, b := range bonds {
+		for side, node := range b {
+			l.first[node]--
+			l.neighbours[l.first[node]] = b[1-side]
+		}
+	}
+}
+
+// Nodes returns the number of nodes.
+func (l *Lists) Nodes() int { return len(l.first) - 1 }
+
+// Of returns a node's neighbours.
+func (l *Lists) Of(node int32) []int32 { return l.neighbours[l.first[node]:l.first[node+1]] }
+
+// Unreached is the parent of a node that no root is connected to.
+const Unreached = -1
+
+// Forest joins each node to the nearest of some roots by a shortest path.
+type Forest struct {
+	Order  []int32 // the nodes reached, by distance: first the roots
+	Parent []int32 // the next node towards the root; a root is its own
+}
+
+// Grow replaces the forest by a breadth-first search from the roots.
+func (f *Forest) Grow(l *Lists, roots ...int32) {
+	f.Order, f.Parent = append(slices.Grow(f.Order[:0], l.Nodes()), roots...), Zeroed(f.Parent, l.Nodes())
+	for node := range f.Parent {
+		f.Parent[node] = Unreached
+	}
+	for _, root := range roots {
+		f.Parent[root] = root
+	}
+	for i := 0; i < len(f.Order); i++ {
+		for _, next := range l.Of(f.Order[i]) {
+			if f.Parent[next] == Unreached {
+				f.Parent[next] = f.Order[i]
+				f.Order = append(f.Order, next)
+			}
+		}
+	}
+}
+
+// Zeroed returns n zero values, in old's memory if they fit.
+func Zeroed[T any](old []T, n int) []T {
+	return append(old[:0], make([]T, n)...)
+}
