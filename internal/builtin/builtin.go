@@ -3,8 +3,11 @@ package builtin
 
 import (
 	"os"
+	"slices"
 
 	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/plugins/lattices"
+	"github.com/percolate/percolate/plugins/observables"
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
@@ -13,6 +16,6 @@ import (
 // the TestMain of a package whose tests use built-in plugins.
 func ServeIfAsked() {
 	if len(os.Args) == 2 && os.Args[1] == protocol.BuiltinArgument {
-		sdk.Serve()
+		sdk.Serve(slices.Concat(lattices.All(), observables.All())...)
 	}
 }

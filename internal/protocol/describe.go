@@ -4,6 +4,8 @@ package protocol
 
 import (
 	"encoding/json"
+	"fmt"
+	"strings"
 
 	"github.com/percolate/percolate/internal/tables"
 )
@@ -130,3 +132,32 @@ func (d Diagnostic) Error() string {
 // BuiltinArgument is the one argument with which the host starts its own
 // binary again, to serve the built-in plugins.
 const BuiltinArgument = "--serve-builtin-plugins"
+
+// ListOf returns the type of a list of t.
+func ListOf(t Type) Type { return "list(" + t + ")" }
+
+// OneOrListOf returns the type of a value that is a t, or a list of them.
+func OneOrListOf(t Type) Type { return "one_or_list(" + t + ")" }
+
+// Element returns the type of the elements of a list or one_or_list, or "".
+func (t Type) Element() Type {
+	_, rest, _ := strings.Cut(string(t), "(")
+	element := Type(strings.TrimSuffix(rest, ")"))
+	if t != ListOf(element) && t != OneOrListOf(element) {
+		return ""
+	}
+	return element
+}
+
+// Range puts the bounds of p into words. It is empty if there are none.
+func (p Param) Range() string {
+	switch {
+	case p.Min != nil && p.Max != nil:
+		return fmt.Sprintf("from %v to %v", *p.Min, *p.Max)
+	case p.Min != nil:
+		return fmt.Sprintf("at least %v", *p.Min)
+	case p.Max != nil:
+		return fmt.Sprintf("at most %v", *p.Max)
+	}
+	return ""
+}

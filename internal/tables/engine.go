@@ -38,11 +38,11 @@ type Layout struct {
 // Engine returns an engine's tables: samples, blobs, bonds, sites and timing.
 func Engine(l Layout) []Table {
 	return []Table{
-		{Samples, "one row per sample", slices.Concat(Keys(l.P), sampleColumns)},
-		{Blobs, "one row per blob", slices.Concat(Keys(l.P), blobColumns)},
-		{Bonds, "one row per bond of the spanning cluster", slices.Concat(Keys(l.P), bondColumns)},
-		{Sites, "one row per site of the spanning cluster", slices.Concat(Keys(l.P), siteColumns(l))},
-		{Timing, "one row per size and strategy", timingColumns},
+		{Name: Samples, Help: "one row per sample", Columns: slices.Concat(Keys(l.P), sampleColumns)},
+		{Name: Blobs, Help: "one row per blob", Columns: slices.Concat(Keys(l.P), blobColumns)},
+		{Name: Bonds, Help: "one row per bond of the spanning cluster", Columns: slices.Concat(Keys(l.P), bondColumns)},
+		{Name: Sites, Help: "one row per site of the spanning cluster", Columns: slices.Concat(Keys(l.P), siteColumns(l))},
+		{Name: Timing, Help: "one row per size and strategy", Columns: timingColumns},
 	}
 }
 

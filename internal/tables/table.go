@@ -49,6 +49,7 @@ type Table struct {
 	Name    string   `json:"name"`
 	Help    string   `json:"help,omitempty"`
 	Columns []Column `json:"columns"`
+	OwnP    bool     `json:"own_p,omitempty"` // its column p is not an engine's
 }
 
 // Find returns the table of this name, and whether there is one.
@@ -94,4 +95,12 @@ func (t Table) Select(names []string) (Table, error) {
 		selected.Columns = append(selected.Columns, t.Columns[i])
 	}
 	return selected, nil
+}
+
+// KeepingP returns t, less its column p unless withP or the column is its own.
+func (t Table) KeepingP(withP bool) Table {
+	if i := t.Index(P); i >= 0 && !withP && !t.OwnP {
+		t.Columns = slices.Delete(slices.Clone(t.Columns), i, i+1)
+	}
+	return t
 }

@@ -72,6 +72,7 @@ type Column struct {
 type Table struct {
 	Name, Help string
 	Columns    []Column
+	OwnP       bool // its column "p" is kept even if no input has fixed p
 }
 
 // Column returns the column of this name, and whether there is one.

@@ -1,0 +1,31 @@
+package tables
+
+// The tables that a lattice sends.
+var (
+	CellBonds = Table{Name: "cell_bonds", Columns: []Column{
+		{Name: "from", Type: Int64, Required: true},
+		{Name: "to", Type: Int64, Required: true},
+		{Name: "offset", Type: Int64List, Required: true},
+	}}
+	GraphBonds = Table{Name: "bonds", Columns: []Column{
+		{Name: "u", Type: Int32, Required: true},
+		{Name: "v", Type: Int32, Required: true},
+	}}
+	Windings = single("windings", "winding", Int32)
+	Mask     = single("mask", "exists", Bool)
+	Labels   = single("labels", "label", String)
+	Weights  = single("weights", "weight", Float64)
+)
+
+// Positions returns the table of the positions of a graph's or a unit cell's sites.
+func Positions(axes int) Table {
+	table := Table{Name: "positions"}
+	for axis := range axes {
+		table.Columns = append(table.Columns, Column{Name: Coordinate(axis), Type: Float64, Required: true})
+	}
+	return table
+}
+
+func single(table, column string, t Type) Table {
+	return Table{Name: table, Columns: []Column{{Name: column, Type: t, Required: true}}}
+}

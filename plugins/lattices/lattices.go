@@ -1,0 +1,10 @@
+// Package lattices holds the built-in lattices. They reach the host through the
+// SDK alone, as anyone's would.
+package lattices
+
+import "github.com/percolate/percolate/plugins/sdk"
+
+// All returns the built-in lattices.
+func All() []sdk.Plugin {
+	return []sdk.Plugin{hypercubic}
+}

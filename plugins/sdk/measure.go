@@ -1,0 +1,168 @@
+package sdk
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/apache/arrow/go/v17/arrow"
+
+	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/internal/tables"
+)
+
+// measurer serves one exchange. In each turn the host sends some samples, and
+// then their blobs, their bonds and their sites.
+type measurer struct {
+	ctx     context.Context
+	stream  *protocol.Stream
+	samples Batch
+	blobs   detail[Blob]
+	bonds   detail[Bond]
+	sites   detail[Site]
+	sample  Sample
+	row     Row
+}
+
+func newMeasurer(ctx context.Context, stream *protocol.Stream, input Input, columns []Column) *measurer {
+	m := &measurer{ctx: ctx, stream: stream}
+	m.blobs = detail[Blob]{table: tables.Blobs, decode: decodeBlobs}
+	m.bonds = detail[Bond]{table: tables.Bonds, decode: decodeBonds}
+	m.sites = detail[Site]{table: tables.Sites, decode: decodeSites}
+	m.sample = Sample{Input: input, from: m}
+	m.row.rows = tables.NewBuilder(Table{Name: tables.Samples, Columns: columns}.wire())
+	return m
+}
+
+// rowError is a measure's failure on one row of the samples sent.
+type rowError struct {
+	error
+	row int
+}
+
+func (m *measurer) measure(samples protocol.Frame, f func(*Sample, *Row) error) error {
+	m.samples.load(samples.Rows)
+	m.sample.Periods = samples.Periods
+	m.row.rows.Reset()
+	if err := m.eachSample(f); err != nil {
+		return rowError{err, m.sample.row}
+	}
+	if frame := mustReceive(m.stream); frame.Op != protocol.OpEnd {
+		abortf("the host sent more %s than its samples have", frame.Table)
+	}
+	if err := m.stream.SendRows(protocol.Frame{Table: tables.Samples, Rows: m.row.rows.View()}); err != nil {
+		return err
+	}
+	return m.stream.Send(protocol.Frame{Op: protocol.OpEnd})
+}
+
+func (m *measurer) eachSample(f func(*Sample, *Row) error) (err error) {
+	defer recoverInto(&err)
+	b, s := &m.samples, &m.sample
+	sizes, ids, spans := b.Ints(tables.Size), b.Ints(tables.SampleID), b.Bools("spans")
+	var occupations []float64
+	if b.Has(tables.P) {
+		occupations = b.Floats(tables.P)
+	}
+	details := [...]cursor{&m.blobs, &m.bonds, &m.sites}
+	for _, d := range details {
+		d.startTurn(b)
+	}
+	for row := range b.Len() {
+		s.row, s.L, s.ID, s.P, s.Spans = row, sizes[row], ids[row], math.NaN(), spans[row]
+		if occupations != nil {
+			s.P = occupations[row]
+		}
+		m.row.index = row
+		if err := f(s, &m.row); err != nil {
+			return err
+		}
+		m.row.finish()
+		for _, d := range details {
+			d.endSample(m)
+		}
+	}
+	return nil
+}
+
+// receiveChunk queues the next chunk, of whichever table.
+func (m *measurer) receiveChunk() {
+	switch frame := mustReceive(m.stream); frame.Table {
+	case tables.Blobs:
+		m.blobs.queue = append(m.blobs.queue, frame.Rows)
+	case tables.Bonds:
+		m.bonds.queue = append(m.bonds.queue, frame.Rows)
+	case tables.Sites:
+		m.sites.queue = append(m.sites.queue, frame.Rows)
+	default:
+		abortf("the host sent fewer rows than its samples have")
+	}
+}
+
+// cursor is a detail, whatever its rows.
+type cursor interface {
+	startTurn(samples *Batch)
+	endSample(*measurer)
+}
+
+// detail deals out the rows of one table to the samples that they belong to.
+type detail[T any] struct {
+	table  string
+	decode func(*Batch, []T)
+
+	counts []int64 // rows of each sample; nil if the table is not read
+	taken  int64   // rows of this sample used so far
+	begun  bool
+	queue  []arrow.Record // chunks wait here if the tables are read out of order
+	batch  Batch
+	chunk  []T
+	unused []T // the tail of chunk
+}
+
+func (d *detail[T]) startTurn(samples *Batch) {
+	if column := protocol.CountColumn(d.table); samples.Has(column) {
+		d.counts = samples.Ints(column)
+	}
+}
+
+func (d *detail[T]) each(m *measurer, yield func(T) bool) {
+	switch {
+	case d.counts == nil:
+		abortf("the measure asks for %q, which its Reads does not list", d.table)
+	case d.begun:
+		abortf("a sample's %s can be ranged over only once; keep them with slices.Collect", d.table)
+	}
+	d.begun = true
+	for rows := d.take(m); len(rows) > 0; rows = d.take(m) {
+		for _, row := range rows {
+			if !yield(row) {
+				return
+			}
+		}
+	}
+}
+
+// take returns more of this sample's rows, or none if all are used.
+func (d *detail[T]) take(m *measurer) []T {
+	left := d.counts[m.sample.row] - d.taken
+	for left > 0 && len(d.unused) == 0 {
+		for len(d.queue) == 0 {
+			m.receiveChunk()
+		}
+		d.batch.load(d.queue[0])
+		d.queue = slices.Delete(d.queue, 0, 1)
+		d.chunk = slices.Grow(d.chunk[:0], d.batch.Len())[:d.batch.Len()]
+		d.decode(&d.batch, d.chunk)
+		d.unused = d.chunk
+	}
+	rows := d.unused[:min(left, int64(len(d.unused)))]
+	d.unused, d.taken = d.unused[len(rows):], d.taken+int64(len(rows))
+	return rows
+}
+
+func (d *detail[T]) endSample(m *measurer) {
+	for d.counts != nil && d.taken < d.counts[m.sample.row] {
+		d.take(m)
+	}
+	d.taken, d.begun = 0, false
+}

@@ -1,0 +1,144 @@
+package sdk
+
+import (
+	"context"
+	"iter"
+
+	"github.com/apache/arrow/go/v17/arrow/array"
+
+	"github.com/percolate/percolate/internal/tables"
+)
+
+// Sample is one sample at one p, valid only during the call that it is passed
+// to. Its blobs, bonds and sites arrive in chunks, so each can be ranged over
+// only once; use [slices.Collect] to keep them. If the run stops, or a method is
+// misused, the method does not return: the measure ends there with an error.
+type Sample struct {
+	Input   Input
+	Periods [][]float64 // the translations under which positions repeat
+	L, ID   int64
+	P       float64 // NaN at the threshold
+	Spans   bool
+
+	from *measurer
+	row  int
+}
+
+// Role is the part that a bond or a site plays in the spanning cluster.
+type Role string
+
+// The roles.
+const (
+	Red      Role = "red"
+	InBlob   Role = "blob"
+	Dangling Role = "dangling"
+)
+
+// Blob is a row of the engine's blobs table.
+type Blob struct{ Number, Bonds, Sites int64 }
+
+// Bond is a row of the engine's bonds table.
+type Bond struct {
+	U, V    int64 // sites, or A or B
+	Weight  float64
+	Winding int32
+	Role    Role
+	Blob    int64 // -1 off the blobs
+}
+
+// Site is a row of the engine's sites table.
+type Site struct {
+	Number   int64
+	Role     Role
+	Position []float64 // nil if the lattice gives none
+	Label    string
+}
+
+// Context ends when the run stops. A long measure should watch it.
+func (s *Sample) Context() context.Context { return s.from.ctx }
+
+// Int returns a count from the sample's row of the engine's samples table.
+func (s *Sample) Int(column string) int64 { return s.from.samples.Ints(column)[s.row] }
+
+// Float returns any number from that row, and NaN for null.
+func (s *Sample) Float(column string) float64 { return s.from.samples.Floats(column)[s.row] }
+
+// Blobs yields the blobs in order of number.
+func (s *Sample) Blobs() iter.Seq[Blob] {
+	return func(yield func(Blob) bool) { s.from.blobs.each(s.from, yield) }
+}
+
+// Bonds yields the bonds in the lattice's order.
+func (s *Sample) Bonds() iter.Seq[Bond] {
+	return func(yield func(Bond) bool) { s.from.bonds.each(s.from, yield) }
+}
+
+// Sites yields the sites in order of number.
+func (s *Sample) Sites() iter.Seq[Site] {
+	return func(yield func(Site) bool) { s.from.sites.each(s.from, yield) }
+}
+
+func decodeBlobs(b *Batch, blobs []Blob) {
+	fill(b, "blob", b.Ints, func(i int, number int64) { blobs[i].Number = number })
+	fill(b, "bonds", b.Ints, func(i int, bonds int64) { blobs[i].Bonds = bonds })
+	fill(b, "sites", b.Ints, func(i int, sites int64) { blobs[i].Sites = sites })
+}
+
+func decodeBonds(b *Batch, bonds []Bond) {
+	fill(b, "u", b.Ints, func(i int, u int64) { bonds[i].U = u })
+	fill(b, "v", b.Ints, func(i int, v int64) { bonds[i].V = v })
+	fill(b, "weight", b.Floats, func(i int, weight float64) { bonds[i].Weight = weight })
+	fill(b, "winding", b.Ints, func(i int, winding int64) { bonds[i].Winding = int32(winding) })
+	fill(b, "role", b.roles, func(i int, role Role) { bonds[i].Role = role })
+	if b.Has("blob") {
+		column := b.arrays[b.index("blob")]
+		for i, blob := range b.Ints("blob") {
+			if bonds[i].Blob = blob; column.IsNull(i) {
+				bonds[i].Blob = -1
+			}
+		}
+	}
+}
+
+func decodeSites(b *Batch, sites []Site) {
+	fill(b, "site", b.Ints, func(i int, number int64) { sites[i].Number = number })
+	fill(b, "role", b.roles, func(i int, role Role) { sites[i].Role = role })
+	fill(b, "label", b.Strings, func(i int, label string) { sites[i].Label = label })
+	axes := 0
+	for b.Has(tables.Coordinate(axes)) {
+		axes++
+	}
+	if axes == 0 {
+		return
+	}
+	coordinates := make([]float64, axes*len(sites)) // new for each chunk, so that sites can be kept
+	for i := range sites {
+		sites[i].Position = coordinates[i*axes : (i+1)*axes : (i+1)*axes]
+	}
+	for axis := range axes {
+		fill(b, tables.Coordinate(axis), b.Floats, func(i int, x float64) { sites[i].Position[axis] = x })
+	}
+}
+
+// fill passes each value of a column to set, if the column was sent.
+func fill[T any](b *Batch, column string, read func(string) []T, set func(int, T)) {
+	if b.Has(column) {
+		for i, value := range read(column) {
+			set(i, value)
+		}
+	}
+}
+
+// roles returns the constants, so that a kept bond does not keep its chunk alive.
+func (b *Batch) roles(column string) []Role {
+	names := as[*array.String](b.arrays[b.index(column)], column, String)
+	return collect(b.rows, func(row int) Role {
+		switch Role(names.Value(row)) {
+		case Red:
+			return Red
+		case InBlob:
+			return InBlob
+		}
+		return Dangling
+	})
+}
