@@ -50,6 +50,7 @@ type Queue struct {
 const (
 	probesPerSlice = 32
 	maxDigitBits   = 12
+	scanLength     = 1 << 22 // weights read between looks at the context
 )
 
 // sliceCount balances a pass over all weights for each slice against sorting
@@ -93,7 +94,8 @@ func (q *Queue) Reset(source *weights.Source) {
 }
 
 // Peek returns up to n of the first elements, all lighter than limit. It
-// returns none only if there are none, or with the context's error.
+// returns none only if there are none, or with the context's error,
+// after which the queue needs a Reset.
 func (q *Queue) Peek(ctx context.Context, n int, limit float64) ([]Element, error) {
 	for {
 		if err := ctx.Err(); err != nil {
@@ -102,7 +104,9 @@ func (q *Queue) Peek(ctx context.Context, n int, limit float64) ([]Element, erro
 		if len(q.pending) > 0 || q.high.Weight >= limit {
 			break
 		}
-		q.load()
+		if err := q.load(ctx); err != nil {
+			return nil, err
+		}
 	}
 	n = min(n, len(q.pending))
 	for n > 0 && q.pending[n-1].Weight >= limit {
@@ -114,16 +118,23 @@ func (q *Queue) Peek(ctx context.Context, n int, limit float64) ([]Element, erro
 // Drop removes the first n of the elements that Peek returned.
 func (q *Queue) Drop(n int) { q.pending = q.pending[n:] }
 
-func (q *Queue) load() {
+func (q *Queue) load(ctx context.Context) error {
 	q.next++
 	q.low, q.high = q.high, Element{Weight: math.Inf(1)}
 	if i := q.next * probesPerSlice; i < len(q.probes) {
 		q.high = q.probes[i]
 	}
 	q.slice = q.slice[:0]
-	q.source.Each(q.count, q.low.Weight, math.Nextafter(q.high.Weight, math.Inf(1)), q.collector)
+	above := math.Nextafter(q.high.Weight, math.Inf(1))
+	for first := int64(0); first < q.count; first += scanLength {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		q.source.EachIn(first, min(scanLength, q.count-first), q.low.Weight, above, q.collector)
+	}
 	q.sort()
 	q.pending = q.slice
+	return nil
 }
 
 func (q *Queue) collect(element int64, weight float64) {
