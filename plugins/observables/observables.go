@@ -13,6 +13,8 @@ func All() []sdk.Plugin {
 		pcVariance,
 		backboneFit,
 		spanningProbability,
+		conductanceObservable,
+		shortestPath,
 		scalingFit,
 	}
 }

@@ -131,7 +131,7 @@ const (
 	pointsWarning = "The first connection of two points is not a critical point: give the engine the critical p, or use bars or wrap."
 )
 
-// exponent fits how a quantity that is zero without a spanning cluster grows at criticality.
+// exponent fits how a quantity that is zero, or null, without a spanning cluster grows at criticality.
 func (s *summary) exponent(settings FitSettings, name string) scaling.Result {
 	points := s.input.Terminals == sdk.Points
 	switch {
@@ -148,7 +148,9 @@ func (s *summary) exponent(settings FitSettings, name string) scaling.Result {
 		// Two points connect ever more rarely as they part, which would add its own exponent.
 		if points {
 			series.Name = name + "_if_spanning"
-			series.Points[i].Estimate = v.get(name).Over(v.spanning)
+			if all := v.get(name); all.Samples == v.spanning.Samples {
+				series.Points[i].Estimate = all.Over(v.spanning)
+			}
 		}
 		series.Points[i].Samples = int64(math.Round(v.spanning.Value * float64(v.spanning.Samples)))
 	}

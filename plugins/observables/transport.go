@@ -1,0 +1,119 @@
+package observables
+
+import (
+	"errors"
+	"sync"
+
+	"github.com/percolate/percolate/internal/adjacency"
+	"github.com/percolate/percolate/internal/conductance"
+	"github.com/percolate/percolate/internal/scaling"
+	"github.com/percolate/percolate/plugins/sdk"
+)
+
+// The observables that measure transport from one terminal to the other, all
+// of which goes along the backbone.
+
+var twoTerminals = []sdk.Terminals{sdk.Bars, sdk.Points}
+
+var spansColumn = column("spans", sdk.Bool, "whether the terminals connect")
+
+var conductanceObservable = sdk.Observable[FitSettings]{
+	Name:      "conductance",
+	Help:      "The conductance of unit resistors between the terminals, and t/ν from its mean ~ L^(d-2-t/ν).",
+	Version:   1,
+	Terminals: twoTerminals,
+	Measure: &sdk.Measure[FitSettings]{
+		Reads:        map[string][]string{"bonds": {"u", "v", "blob"}},
+		BackboneOnly: true,
+		Columns:      []sdk.Column{column("conductance", sdk.Float, "to a relative 1e-9; 0 if the sample does not span"), spansColumn},
+		Func:         measureConductance,
+	},
+	Tables: standardTables(),
+	Reads:  readMeasured,
+	Reduce: func(settings FitSettings, r *sdk.Reduction) error {
+		s := summarise(r, 0, nil, "conductance")
+		s.write(r, "conductance")
+		exponent := scaling.Refusal(`It needs the lattice's dimension d, and this one has none: fit the conductance itself with "scaling_fit".`)
+		if d := s.input.Dimension; d > 0 {
+			exponent = s.exponent(settings, "conductance").Affine(float64(d-2), -1)
+		}
+		fitsOf(r).write("t_over_nu", exponent)
+		return nil
+	},
+}
+
+var shortestPath = sdk.Observable[FitSettings]{
+	Name:      "shortest_path",
+	Help:      "The fewest bonds from one terminal to the other, and d_min from their mean ~ L^d_min.",
+	Version:   1,
+	Terminals: twoTerminals,
+	Measure: &sdk.Measure[FitSettings]{
+		Reads:        map[string][]string{"bonds": {"u", "v"}},
+		BackboneOnly: true,
+		Columns:      []sdk.Column{column("length", sdk.Int, "in bonds, contacts included; null if the sample does not span"), spansColumn},
+		Func:         measureLength,
+	},
+	Tables: standardTables(),
+	Reads:  readMeasured,
+	Reduce: func(settings FitSettings, r *sdk.Reduction) error {
+		s := summarise(r, 0, nil, "length")
+		s.write(r, "length")
+		fitsOf(r).write("d_min", s.exponent(settings, "length"))
+		return nil
+	},
+}
+
+func readMeasured(s FitSettings, _ []sdk.Input) ([]sdk.Read, error) {
+	return []sdk.Read{{Measured: true}}, s.check()
+}
+
+// pathSearch is the memory that finding a shortest path needs.
+type pathSearch struct {
+	bonds  adjacency.Bonds
+	lists  adjacency.Lists
+	forest adjacency.Forest
+}
+
+var (
+	networks = sync.Pool{New: func() any { return new(conductance.Network) }}
+	searches = sync.Pool{New: func() any { return new(pathSearch) }}
+)
+
+func measureConductance(_ FitSettings, sample *sdk.Sample, row *sdk.Row) error {
+	network := networks.Get().(*conductance.Network)
+	defer networks.Put(network)
+	network.Reset()
+	for b := range sample.Bonds() {
+		network.Add(b.U, b.V, b.Blob)
+	}
+	value, err := network.Solve(sample.Context())
+	row.SetFloat("conductance", value)
+	row.SetBool(spansColumn.Name, sample.Spans)
+	return err
+}
+
+func measureLength(_ FitSettings, sample *sdk.Sample, row *sdk.Row) error {
+	row.SetBool(spansColumn.Name, sample.Spans)
+	if !sample.Spans {
+		return nil
+	}
+	s := searches.Get().(*pathSearch)
+	defer searches.Put(s)
+	s.bonds.Reset()
+	for b := range sample.Bonds() {
+		s.bonds.Add(b.U, b.V)
+	}
+	if err := s.bonds.Err(); err != nil {
+		return err
+	}
+	s.lists.Build(s.bonds.Nodes(), s.bonds.List)
+	if s.forest.Grow(&s.lists, adjacency.A); s.forest.Parent[adjacency.B] == adjacency.Unreached {
+		return errors.New("the sample spans, but its bonds do not join A to B")
+	}
+	var length int64
+	for node := int32(adjacency.B); node != adjacency.A; node = s.forest.Parent[node] {
+		length++
+	}
+	row.SetInt("length", length)
+	return nil
+}
