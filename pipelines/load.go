@@ -7,8 +7,8 @@ import (
 	"io"
 
 	"github.com/percolate/percolate/internal/exit"
+	"github.com/percolate/percolate/internal/resources"
 	"github.com/percolate/percolate/pipelines/internal/config"
-	"github.com/percolate/percolate/pipelines/internal/resources"
 )
 
 // load evaluates a file that is to run in this process.

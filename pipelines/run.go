@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/percolate/percolate/internal/exit"
-	"github.com/percolate/percolate/pipelines/internal/resources"
+	"github.com/percolate/percolate/internal/resources"
 	"github.com/percolate/percolate/pipelines/internal/run"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/resources"
 	"github.com/percolate/percolate/pipelines/internal/config"
-	"github.com/percolate/percolate/pipelines/internal/resources"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/percolate/percolate/internal/resources"
 	"github.com/percolate/percolate/pipelines/internal/progress"
-	"github.com/percolate/percolate/pipelines/internal/resources"
 )
 
 // String lays the plan out for a reader.

@@ -10,8 +10,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/percolate/percolate/internal/pluginhost"
+	"github.com/percolate/percolate/internal/resources"
 	"github.com/percolate/percolate/pipelines/internal/config"
-	"github.com/percolate/percolate/pipelines/internal/resources"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
 

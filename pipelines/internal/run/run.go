@@ -16,9 +16,9 @@ import (
 	"time"
 
 	"github.com/percolate/percolate/internal/exit"
+	"github.com/percolate/percolate/internal/resources"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/progress"
-	"github.com/percolate/percolate/pipelines/internal/resources"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
 

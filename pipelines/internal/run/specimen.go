@@ -12,8 +12,8 @@ import (
 	"github.com/percolate/percolate/internal/exit"
 	"github.com/percolate/percolate/internal/pluginhost"
 	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/internal/resources"
 	"github.com/percolate/percolate/pipelines/internal/config"
-	"github.com/percolate/percolate/pipelines/internal/resources"
 )
 
 // Choice names one sample of a pipeline. What is left out must have only one

@@ -10,8 +10,8 @@ import (
 
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/pluginhost"
+	"github.com/percolate/percolate/internal/resources"
 	"github.com/percolate/percolate/internal/tables"
-	"github.com/percolate/percolate/pipelines/internal/resources"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
 
