@@ -6,9 +6,15 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"golang.org/x/term"
 
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/exit"
+	"github.com/percolate/percolate/internal/picture"
 	"github.com/percolate/percolate/pipelines/internal/run"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
@@ -24,20 +30,23 @@ type SampleOptions struct {
 	P           *float64
 
 	Only   string // "backbone" or "cluster"; if empty, the whole lattice
-	Format string // "csv", which is the default
+	Format string // "csv", "png", "svg" or "vtk"; if empty, as Out's name ends, or else "csv"
 	Out    string // a file; if empty, Stdout
 
 	Stdout, Stderr io.Writer
 }
 
-// Sample makes one sample again from its seed, and writes its bonds.
+// Sample makes one sample again from its seed, and lists or draws its bonds.
 func Sample(ctx context.Context, o SampleOptions) error {
 	scope, scoped := map[string]core.Scope{"cluster": core.Cluster, "backbone": core.Backbone}[o.Only]
 	if o.Only != "" && !scoped {
 		return exit.With(exit.Usage, fmt.Errorf("--only is %q; it can be backbone or cluster", o.Only))
 	}
+	if ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(o.Out), ".")); o.Format == "" && slices.Contains(picture.Formats, ending) {
+		o.Format = ending
+	}
 	if o.Format != "" && o.Format != "csv" {
-		return exit.With(exit.Usage, fmt.Errorf("--format is %q; it can be csv", o.Format))
+		return o.picture(ctx, scope, scoped)
 	}
 	return o.remake(ctx, func(s *run.Specimen) error {
 		bonds := s.AllBonds()
@@ -45,6 +54,25 @@ func Sample(ctx context.Context, o SampleOptions) error {
 			bonds = s.ClusterBonds(scope)
 		}
 		return writeOutput(o.Out, o.Stdout, func(w io.Writer) error { return s.WriteCSV(ctx, w, bonds) })
+	})
+}
+
+// picture writes the sample in a format other than CSV.
+func (o SampleOptions) picture(ctx context.Context, scope core.Scope, scoped bool) error {
+	if !slices.Contains(picture.Formats, o.Format) {
+		return exit.With(exit.Usage, fmt.Errorf("--format is %q; it can be csv, png, svg or vtk", o.Format))
+	}
+	if f, ok := o.Stdout.(*os.File); ok && o.Out == "" && o.Format != "svg" && term.IsTerminal(int(f.Fd())) {
+		return exit.With(exit.Usage, fmt.Errorf("%s is not for a terminal; name a file with --out", o.Format))
+	}
+	return o.remake(ctx, func(s *run.Specimen) error {
+		scene := s.ClearScene()
+		if scoped {
+			scene = s.Scene(scope)
+		} else if o.Format == "vtk" {
+			scene = s.WholeScene()
+		}
+		return writeOutput(o.Out, o.Stdout, func(w io.Writer) error { return picture.Write(ctx, w, o.Format, scene) })
 	})
 }
 

@@ -11,12 +11,15 @@ func newSampleCommand() *cobra.Command {
 	var p float64
 	cmd := &cobra.Command{
 		Use:   "sample FILE|DIR",
-		Short: "Make one sample again, and list its bonds",
+		Short: "Make one sample again, and list or draw its bonds",
 		Long: `Make one sample again from its seed, and list every bond of its lattice as
 u,v,weight,role,blob. The terminals are -1 and -2. A role is red, blob,
-dangling, other (occupied, but off the spanning cluster) or absent.`,
+dangling, other (occupied, but off the spanning cluster) or absent.
+
+The formats png and svg draw the sample, and vtk is for ParaView.`,
 		Example: `  percolate sample examples/quickstart.hcl --size 16 --index 0
-  percolate sample results/quickstart --size 256 --index 7 --only backbone --out backbone.csv`,
+  percolate sample results/quickstart --size 256 --index 7 --only backbone --out backbone.csv
+  percolate sample examples/quickstart.hcl --size 64 --out sample.png`,
 		Args:              oneArgument("an HCL file or a results folder"),
 		ValidArgsFunction: completeHCL,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -33,11 +36,11 @@ dangling, other (occupied, but off the spanning cluster) or absent.`,
 	flags.Int64Var(&o.Index, "index", 0, "the sample's index `I` (default 0)")
 	flags.StringVar(&o.Engine, "engine", "", "the engine's `NAME`, if there are several")
 	flags.Float64Var(&p, "p", 0, "occupy the elements with a weight below `P` (default as the engine does)")
-	flags.StringVar(&o.Only, "only", "", "list only this `PART`: backbone or cluster")
-	flags.StringVar(&o.Format, "format", "csv", "the `FORMAT`")
+	flags.StringVar(&o.Only, "only", "", "show only this `PART`: backbone or cluster")
+	flags.StringVar(&o.Format, "format", "", "the `FORMAT`: csv, png, svg or vtk (default as --out ends, or else csv)")
 	flags.StringVar(&o.Out, "out", "", "write to `FILE` instead of standard output")
 	flags.BoolVar(&o.AllowPlugins, "allow-plugins", false, "start the outside plugins that a results folder names")
 	completeWords(cmd, "only", "backbone", "cluster")
-	completeWords(cmd, "format", "csv")
+	completeWords(cmd, "format", "csv", "png", "svg", "vtk")
 	return cmd
 }
