@@ -26,7 +26,7 @@ func fitCrossings(r *sdk.Reduction, settings FitSettings, transitions []*transit
 		return scaling.Refusal("The curves of two points do not cross at p_c, where such points hardly ever connect: use bars or wrap.")
 	}
 	series := scaling.Series{Name: "crossing"}
-	approach := scaling.Approach{Cancelled: true}
+	approach, options := scaling.Approach{Cancelled: true}, settings.options()
 	for i, small := range transitions {
 		j := slices.IndexFunc(transitions, func(t *transition) bool { return float64(t.l) >= crossingRatio*float64(small.l) })
 		if j < 0 {
@@ -43,7 +43,11 @@ func fitCrossings(r *sdk.Reduction, settings FitSettings, transitions []*transit
 		shifts[i%scaling.Blocks] += a.Error / steepness
 		shifts[j%scaling.Blocks] -= b.Error / steepness
 		crossing := scaling.FromShifts(p, min(a.Samples, b.Samples), shifts)
-		series.Points = append(series.Points, scaling.Point{L: float64(small.l), Estimate: crossing})
+		if float64(small.l) >= options.MinSize {
+			// Against this mean, the drift hardly depends on the ratio of the two sizes.
+			size := math.Sqrt(float64(small.l) * float64(large.l))
+			series.Points = append(series.Points, scaling.Point{L: size, Estimate: crossing})
+		}
 		r.Add(crossingsTable.Name, small.l, large.l, p, crossing.Error, b.Value)
 
 		// The curves narrow as L^(-1/ν), and the crossings converge faster by L^-ω.
@@ -56,7 +60,7 @@ func fitCrossings(r *sdk.Reduction, settings FitSettings, transitions []*transit
 		return scaling.Refusal(fmt.Sprintf("It takes two crossings to see how they drift, and there are %d: use 3 or more sizes, each at least %g times the last, and more samples.",
 			len(series.Points), crossingRatio))
 	}
-	return scaling.Limit(settings.options(), approach, series)
+	return scaling.Limit(options, approach, series)
 }
 
 // cross finds where the steeper curve of the larger size overtakes the smaller's,

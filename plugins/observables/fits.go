@@ -37,7 +37,7 @@ func (w fitWriter) write(name string, result scaling.Result) {
 func (w fitWriter) headline(name string, result scaling.Result) {
 	best, power, paper := make([]any, 5), make([]any, 3), make([]any, 4)
 	if f := result.Best; f != nil {
-		best = []any{string(f.Model), f.Omega, int64(f.MinSize), f.Chi2, f.DOF}
+		best = []any{string(f.Model), f.Omega, whole(f.MinSize), f.Chi2, f.DOF}
 	}
 	if f := result.Power; f != nil {
 		power = []any{f.Value, f.Error, f.PValue}
@@ -51,7 +51,7 @@ func (w fitWriter) headline(name string, result scaling.Result) {
 
 func (w fitWriter) details(name string, result scaling.Result) {
 	for i, f := range result.Scan {
-		fit := []any{name, i, string(f.Model), f.Omega, f.OmegaFree, int64(f.MinSize),
+		fit := []any{name, i, string(f.Model), f.Omega, f.OmegaFree, whole(f.MinSize),
 			f.Value, f.Error, f.Chi2, f.DOF, f.PValue, f.Accepted, f.Weight}
 		if len(f.Curves) == 0 {
 			w.add(scanTable, slices.Concat(fit, make([]any, len(scanTable.Columns)-len(fit)))...)
@@ -66,7 +66,7 @@ func (w fitWriter) details(name string, result scaling.Result) {
 		}
 	}
 	for _, s := range result.Slopes {
-		w.add(slopesTable, name, s.Series, int64(s.From), int64(s.To), s.Value, s.Error)
+		w.add(slopesTable, name, s.Series, whole(s.From), whole(s.To), s.Value, s.Error)
 	}
 	for _, series := range result.Series {
 		for _, point := range series.Points {
@@ -74,10 +74,13 @@ func (w fitWriter) details(name string, result scaling.Result) {
 			if point.Error > 0 {
 				residual = (point.Value - fitted) / point.Error
 			}
-			w.add(residualsTable, name, series.Name, int64(point.L), point.Value, point.Error, fitted, residual)
+			w.add(residualsTable, name, series.Name, whole(point.L), point.Value, point.Error, fitted, residual)
 		}
 	}
 }
+
+// whole rounds a size, which for a crossing lies between two lattices.
+func whole(size float64) int64 { return int64(math.Round(size)) }
 
 func fittedAt(fit *scaling.Fit, series string, l float64) float64 {
 	if fit != nil && l >= fit.MinSize {

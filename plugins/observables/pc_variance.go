@@ -18,7 +18,7 @@ var pcVariance = sdk.Observable[FitSettings]{
 		}
 		return readThresholds(settings, inputs)
 	},
-	Reduce:  reducePcVariance,
+	Reduce: reducePcVariance,
 }
 
 // thresholdTallies gathers the thresholds of one size.

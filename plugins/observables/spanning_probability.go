@@ -15,11 +15,13 @@ type spanningParams struct {
 	P sdk.OneOrList[float64] `param:"p" role:"setting" optional:"true" help:"where to give the probability; by default, on a grid across the transition"`
 }
 
+var curvesTable = sdk.Table{Name: summaryTable.Name, Help: "one row per size and p", Columns: summaryTable.Columns, OwnP: true}
+
 var spanningProbability = sdk.Observable[spanningParams]{
 	Name:    "spanning_probability",
 	Help:    "The probability of spanning or wrapping at any p, from the samples' thresholds, and p_c from the crossings of sizes.",
 	Version: 1,
-	Tables:  slices.Concat([]sdk.Table{summaryTable}, fitTables, []sdk.Table{crossingsTable}),
+	Tables:  slices.Concat([]sdk.Table{curvesTable}, fitTables, []sdk.Table{crossingsTable}),
 	Reads: func(params spanningParams, inputs []sdk.Input) ([]sdk.Read, error) {
 		reads, err := readThresholds(params.FitSettings, inputs)
 		outside := slices.IndexFunc(params.P.Values, func(p float64) bool { return p < 0 || p > 1 })

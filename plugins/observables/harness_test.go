@@ -1,0 +1,261 @@
+package observables_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
+
+	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/builtin"
+	"github.com/percolate/percolate/internal/pluginhost"
+	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/internal/tables"
+)
+
+// plugins serves the built-ins from a real process.
+var plugins *pluginhost.Host
+
+func TestMain(m *testing.M) {
+	builtin.ServeIfAsked()
+	plugins = pluginhost.New(pluginhost.Options{BuiltinOnly: true})
+	code := m.Run()
+	plugins.Close()
+	os.Exit(code)
+}
+
+// A stage is an engine or an observable that has run.
+type stage struct {
+	testing.TB
+	input     protocol.Input
+	records   map[string]arrow.Record
+	batchRows int64             // how many rows it sends at a time
+	replay    func(visit adder) // makes an engine's samples again
+}
+
+type adder func(size, index int64, g *pluginhost.Geometry, s *core.Sample) error
+
+func (s *stage) ok(err error) {
+	if err != nil {
+		s.Helper()
+		s.Fatal(err)
+	}
+}
+
+func newStage(t testing.TB, input protocol.Input) *stage {
+	return &stage{TB: t, input: input, records: map[string]arrow.Record{}, batchRows: 1 << 15}
+}
+
+// attributes parses the members of a JSON object.
+func (s *stage) attributes(members string) (values protocol.Values) {
+	s.Helper()
+	s.ok(json.Unmarshal([]byte("{"+members+"}"), &values))
+	return values
+}
+
+// sampled runs an engine on a square lattice with these further attributes.
+func sampled(t testing.TB, attributes string, samples, seed int64, p ...float64) *stage {
+	t.Helper()
+	s := newStage(t, protocol.Input{})
+	plugin, err := plugins.Find(t.Context(), protocol.Lattice, "hypercubic")
+	s.ok(err)
+	lattice, mistakes, err := plugin.ConfigureLattice(t.Context(), s.attributes(`"dimension": 2, `+attributes))
+	if s.ok(err); len(mistakes) > 0 {
+		t.Fatal(mistakes)
+	}
+	s.input = lattice.EngineInput(fmt.Sprint("engine.seed", seed), "", p)
+	s.replay = func(visit adder) {
+		for _, size := range lattice.Sizes {
+			sampler, err := lattice.Sampler(t.Context(), size.L, seed, core.AES)
+			s.ok(err)
+			var engine *core.Engine
+			for index := range samples {
+				geometry, weights, err := sampler.Draw(index)
+				if s.ok(err); engine == nil {
+					engine, err = core.NewEngine(geometry.Lattice, core.Options{P: p})
+					s.ok(err)
+				}
+				s.ok(engine.Run(t.Context(), weights, func(sample *core.Sample) error { return visit(size.L, index, geometry, sample) }))
+			}
+			sampler.Close()
+		}
+	}
+	return s.keeping(tables.Samples)
+}
+
+// keeping makes one more of an engine's tables.
+func (s *stage) keeping(name string) *stage {
+	table, _ := tables.Find(s.input.Tables, name)
+	rows := pluginhost.NewRows(table)
+	s.replay(func(size, index int64, g *pluginhost.Geometry, sample *core.Sample) error {
+		return rows.Add(size, index, g, sample, nil)
+	})
+	s.records[name] = rows.Take()
+	return s
+}
+
+// A row maps column names to cells. A number is a float64, and NaN if null.
+type row map[string]any
+
+func (r row) number(column string) float64 { return r[column].(float64) }
+
+func (r row) warns(phrase string) bool { return strings.Contains(r["warning"].(string), phrase) }
+
+var uniformBars = protocol.Facts{Dimension: 2, Dilution: protocol.SiteDilution, Terminals: protocol.Bars, Uniform: true}
+
+// invented returns an engine with n made-up samples of each size. Unless a row
+// says otherwise, it spans and its numbers are 0.
+func invented(t testing.TB, facts protocol.Facts, sizes []int64, n int, sample func(l float64, index int) row) *stage {
+	all := tables.Engine(facts.Layout(false))
+	s := newStage(t, protocol.Input{Address: "engine.invented", Engine: true, Table: tables.Samples, Tables: all, Lattice: facts})
+	rows := tables.NewBuilder(all[0])
+	for _, l := range sizes {
+		for index := range n {
+			cells := sample(float64(l), index)
+			cells["L"], cells["sample_id"] = float64(l), float64(index)
+			for i, column := range all[0].Columns {
+				v := &rows.Vectors[i]
+				switch number, _ := cells[column.Name].(float64); {
+				case math.IsNaN(number):
+					v.AppendNull()
+				case column.Type == tables.Bool:
+					v.Bools = append(v.Bools, cells[column.Name] != false)
+				case column.Type == tables.Int64:
+					v.Ints = append(v.Ints, int64(math.Round(number)))
+				default:
+					v.Floats = append(v.Floats, number)
+				}
+			}
+		}
+	}
+	s.records[tables.Samples] = rows.Take()
+	return s
+}
+
+func (s *stage) configure(name, attributes string, others ...*stage) (*pluginhost.Observable, []protocol.Diagnostic) {
+	s.Helper()
+	plugin, err := plugins.Find(s.Context(), protocol.Observable, name)
+	s.ok(err)
+	inputs := []protocol.Input{s.input}
+	for _, other := range others {
+		inputs = append(inputs, other.input)
+	}
+	o, mistakes, err := plugin.ConfigureObservable(s.Context(), s.attributes(attributes), inputs)
+	s.ok(err)
+	return o, mistakes
+}
+
+// observe runs an observable on s, and on any other inputs.
+func (s *stage) observe(name, attributes string, others ...*stage) *stage {
+	s.Helper()
+	o, mistakes := s.configure(name, attributes, others...)
+	if len(mistakes) > 0 {
+		s.Fatal(mistakes)
+	}
+	out := newStage(s.TB, o.AsInput("observable."+name, ""))
+	if o.Measured != nil {
+		measurer, err := o.Measurer(s.Context())
+		s.ok(err)
+		defer measurer.Close()
+		s.replay(measurer.Add)
+		out.records[tables.Samples], err = measurer.Flush()
+		s.ok(err)
+	}
+	reducer, err := o.Reducer(s.Context())
+	s.ok(err)
+	defer reducer.Close()
+	for i, read := range o.Reads {
+		from := slices.Concat([]*stage{s}, others)[read.Input]
+		if read.Measured {
+			from = out
+		}
+		rows := from.records[read.Table]
+		for start := int64(0); start < rows.NumRows(); start += s.batchRows {
+			s.ok(reducer.Send(i, rows.NewSlice(start, min(start+s.batchRows, rows.NumRows()))))
+		}
+	}
+	records, err := reducer.Finish()
+	s.ok(err)
+	for i, table := range o.Reduced {
+		out.records[table.Name] = records[i]
+	}
+	return out
+}
+
+// rows returns those rows of a table that have the wanted cells.
+func (s *stage) rows(table string, wanted row) (found []row) {
+	record := s.records[table]
+	for i := range int(record.NumRows()) {
+		r, matches := row{}, true
+		for c, column := range record.Columns() {
+			cell := column.GetOneForMarshal(i)
+			if ints, ok := column.(*array.Int64); ok {
+				cell = float64(ints.Value(i))
+			}
+			if column.IsNull(i) {
+				cell = math.NaN()
+			}
+			r[record.ColumnName(c)] = cell
+		}
+		for column, cell := range wanted {
+			matches = matches && fmt.Sprint(r[column]) == fmt.Sprint(cell)
+		}
+		if matches {
+			found = append(found, r)
+		}
+	}
+	return found
+}
+
+// one returns the only such row.
+func (s *stage) one(table string, wanted row) row {
+	s.Helper()
+	found := s.rows(table, wanted)
+	if len(found) != 1 {
+		s.Fatalf("%s.%s has %d rows with %v", s.input.Address, table, len(found), wanted)
+	}
+	return found[0]
+}
+
+func (s *stage) fit(quantity string) row {
+	s.Helper()
+	return s.one(tables.Fit, row{"quantity": quantity})
+}
+
+func column(rows []row, name string) (values []float64) {
+	for _, r := range rows {
+		values = append(values, r.number(name))
+	}
+	return values
+}
+
+func near(t testing.TB, what string, got, want, tolerance float64) {
+	t.Helper()
+	if within := math.Abs(got-want) <= tolerance; !within {
+		t.Errorf("%s is %.12g, want %.12g ± %.2g", what, got, want, tolerance)
+	}
+}
+
+// agrees checks that a row's value is within three of its errors of the truth,
+// and that the error is small enough for that to mean something.
+func agrees(t testing.TB, r row, truth, largestError float64) {
+	t.Helper()
+	near(t, fmt.Sprint(r["quantity"]), r.number("value"), truth, 3*r.number("error"))
+	if r.number("error") > largestError {
+		t.Errorf("the error is over %g in %v", largestError, r)
+	}
+}
+
+// withholds checks that a fit has no number, and says why.
+func withholds(t testing.TB, fit row, phrase string) {
+	t.Helper()
+	if !math.IsNaN(fit.number("value")) || !math.IsNaN(fit.number("error")) || !fit.warns(phrase) {
+		t.Errorf("want no number and %q in %v", phrase, fit)
+	}
+}
