@@ -125,15 +125,6 @@ func (s set) count() (n int64) {
 	return n
 }
 
-func (s set) contains(id int64) bool {
-	for _, r := range s {
-		if r.contains(id) {
-			return true
-		}
-	}
-	return false
-}
-
 func (s set) intersect(o set) (out set) {
 	for _, a := range s {
 		for _, b := range o {

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -161,3 +162,5 @@ func (s Shard) Share(samples int64) Range {
 
 // name is the shard in file names.
 func (s Shard) name() string { return fmt.Sprintf("%d-of-%d", s.Index, s.Count) }
+
+func compareSizes(a, b Size) int { return cmp.Compare(a.L, b.L) }

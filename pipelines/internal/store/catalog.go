@@ -1,0 +1,271 @@
+package store
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/apache/arrow/go/v17/arrow"
+)
+
+// The catalog says what the folder is asked to hold, and whose each dataset is.
+type catalog struct {
+	Study    *Study     `json:"study"`
+	Datasets []*dataset `json:"datasets"`
+}
+
+var catalogDocument = document{catalogPath, privateDir + "/percolate.json.spare"}
+
+// A dataset is all the rows that one stage has made, whether or not the study
+// still asks for them. Two stages never share one, even if their physics is the
+// same: each is there to be run and timed in its own way.
+type dataset struct {
+	ID       string            `json:"id"`
+	Stage    string            `json:"stage"` // the address that it last had
+	Strategy string            `json:"strategy,omitempty"`
+	Physics  map[string]string `json:"physics"`
+	Tables   []Table           `json:"tables,omitempty"`
+	TablesP  []Table           `json:"tables_at_fixed_p,omitempty"`
+}
+
+// A series is the files of a dataset that have the same columns.
+type series struct {
+	dataset, table string
+	fixedP         bool
+}
+
+func (d *dataset) tables(fixedP bool) *[]Table {
+	if fixedP {
+		return &d.TablesP
+	}
+	return &d.Tables
+}
+
+// A source is a table that the study asks to have stored sample by sample.
+type source struct {
+	ref     Ref
+	engine  *Engine
+	dataset *dataset
+	schema  *arrow.Schema
+}
+
+func (s *source) series() series { return series{s.dataset.ID, s.ref.Table, len(s.engine.P) > 0} }
+
+// isSamples reports whether it is an engine's first table: a row for each sample and p.
+func (s *source) isSamples() bool { return s.ref == Ref{s.engine.Address, s.engine.Tables[0].Name} }
+
+// sources lists an engine's tables, then its measures'.
+func (c *catalog) sources(e *Engine) (all []*source) {
+	for _, stage := range e.stages() {
+		d := c.datasetOf(stage.Address)
+		for _, t := range stage.Tables {
+			all = append(all, &source{Ref{stage.Address, t.Name}, e, d, t.Schema})
+		}
+	}
+	return all
+}
+
+func (c *catalog) allSources() (all []*source) {
+	for i := range c.Study.Engines {
+		all = append(all, c.sources(&c.Study.Engines[i])...)
+	}
+	return all
+}
+
+func (c *catalog) sourcesBySeries() map[series]*source {
+	sources := map[series]*source{}
+	for _, s := range c.allSources() {
+		sources[s.series()] = s
+	}
+	return sources
+}
+
+func (c *catalog) datasetOf(stage string) *dataset {
+	return findDataset(c.Datasets, func(d *dataset) bool { return d.Stage == stage })
+}
+
+func (c *catalog) dataset(id string) *dataset {
+	return findDataset(c.Datasets, func(d *dataset) bool { return d.ID == id })
+}
+
+func findDataset(all []*dataset, match func(*dataset) bool) *dataset {
+	if i := slices.IndexFunc(all, match); i >= 0 {
+		return all[i]
+	}
+	return nil
+}
+
+// schema returns the columns of a series, or nil if the catalog does not know it.
+func (c *catalog) schema(s series) *arrow.Schema {
+	if d := c.dataset(s.dataset); d != nil {
+		return findTable(*d.tables(s.fixedP), s.table)
+	}
+	return nil
+}
+
+func (f folder) loadCatalog() (*catalog, *Damage, error) {
+	c := &catalog{Study: new(Study)}
+	flaw, err := f.load(catalogDocument, c)
+	if err != nil {
+		return nil, nil, err
+	}
+	if c.Study == nil {
+		return nil, nil, fmt.Errorf("%s holds no study", f.path(catalogPath))
+	}
+	err = c.Study.check()
+	for _, s := range c.allSources() {
+		if s.dataset == nil {
+			err = fmt.Errorf("%s has no dataset", s.ref.Stage)
+		}
+	}
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", f.path(catalogPath), err)
+	}
+	return c, flaw, nil
+}
+
+// loadCatalogOrNone takes a catalog that is lost for an empty one. A dataset's ID
+// comes from its first name and its physics, so binding finds most of them again.
+func (f folder) loadCatalogOrNone() (*catalog, *Damage, error) {
+	c, flaw, err := f.loadCatalog()
+	if lost, ok := errors.AsType[*Damage](err); ok || errors.Is(err, fs.ErrNotExist) {
+		return &catalog{Study: new(Study)}, lost, nil
+	}
+	return c, flaw, err
+}
+
+func (f folder) saveCatalog(c *catalog) error {
+	body, err := json.MarshalIndent(c, "", " ")
+	if err != nil {
+		return err
+	}
+	return f.save(catalogDocument, body)
+}
+
+// wanted returns a new dataset for each of the study's stages.
+func (s *Study) wanted() (all []*dataset) {
+	for _, e := range s.Engines {
+		for i, stage := range e.stages() {
+			d := &dataset{Stage: stage.Address, Strategy: e.Strategy, Physics: map[string]string{}}
+			maps.Copy(d.Physics, stage.Physics)
+			if i > 0 {
+				for field, value := range e.Physics {
+					d.Physics[inputPrefix+field] = value
+				}
+			}
+			*d.tables(len(e.P) > 0) = slices.Clone(stage.Tables)
+			all = append(all, d)
+		}
+	}
+	return all
+}
+
+// inputPrefix marks the fields of a measure's physics that are its engine's.
+const inputPrefix = "input."
+
+// match pairs each wanted dataset with a stored one of the same physics, or nil.
+// The same name counts first, so that a rename takes only data that has lost its own.
+func match(wanted, stored []*dataset) (pairs []*dataset) {
+	pairs = make([]*dataset, len(wanted))
+	for _, alike := range []func(a, b *dataset) bool{
+		func(a, b *dataset) bool { return a.Stage == b.Stage },
+		func(a, b *dataset) bool { return a.Strategy == b.Strategy },
+		func(_, _ *dataset) bool { return true },
+	} {
+		for i, w := range wanted {
+			if pairs[i] == nil {
+				pairs[i] = findDataset(stored, func(d *dataset) bool {
+					return alike(w, d) && maps.Equal(w.Physics, d.Physics) && !slices.Contains(pairs, d)
+				})
+			}
+		}
+	}
+	return pairs
+}
+
+// bind returns the catalog for a study, given the stored datasets, and a note for
+// each stage that was renamed.
+func bind(study *Study, stored []*dataset) (c *catalog, notes []string, err error) {
+	wanted := study.wanted()
+	pairs := match(wanted, stored)
+	c = &catalog{Study: study}
+	for _, d := range stored {
+		if !slices.Contains(pairs, d) {
+			c.Datasets = append(c.Datasets, d)
+		}
+	}
+	var refusals []error
+	for i, w := range wanted {
+		if old := c.datasetOf(w.Stage); old != nil {
+			refusals = append(refusals, fmt.Errorf("%s is stored with other physics: %s", w.Stage, differences(old, w, "was", "is now")))
+		} else if old := pairs[i]; old != nil {
+			w.ID = old.ID
+			refusals = append(refusals, w.adoptTables(old))
+			if old.Stage != w.Stage {
+				notes = append(notes, fmt.Sprintf("%s keeps the samples stored as %s", w.Stage, old.Stage))
+			}
+		}
+	}
+	if err := errors.Join(refusals...); err != nil {
+		return nil, nil, err
+	}
+	c.Datasets = append(c.Datasets, wanted...)
+	for _, w := range wanted {
+		if w.ID == "" {
+			w.ID = c.newID(w)
+		}
+	}
+	slices.SortFunc(c.Datasets, func(a, b *dataset) int { return strings.Compare(a.Stage, b.Stage) })
+	return c, notes, nil
+}
+
+func (c *catalog) newID(d *dataset) string {
+	for n := 0; ; n++ {
+		if id := digestOf(d.Stage, d.Physics, n)[:16]; c.dataset(id) == nil {
+			return id
+		}
+	}
+}
+
+// adoptTables adds the tables of a dataset with the same physics.
+func (d *dataset) adoptTables(other *dataset) error {
+	for _, fixedP := range []bool{false, true} {
+		mine := d.tables(fixedP)
+		for _, t := range *other.tables(fixedP) {
+			if schema := findTable(*mine, t.Name); schema == nil {
+				*mine = append(*mine, t)
+			} else if !slices.Equal(columnsOf(schema), columnsOf(t.Schema)) {
+				return fmt.Errorf("%s.%s is stored with other columns; a plugin that changes them must change its result version", d.Stage, t.Name)
+			}
+		}
+	}
+	return nil
+}
+
+// differences names the fields in which two datasets' physics differ.
+func differences(a, b *dataset, inA, inB string) string {
+	fields := slices.Concat(slices.Collect(maps.Keys(a.Physics)), slices.Collect(maps.Keys(b.Physics)))
+	slices.Sort(fields)
+	show := func(d *dataset, field string) string {
+		value, set := d.Physics[field]
+		if !set {
+			return "at its default"
+		}
+		if runes := []rune(value); len(runes) > 80 {
+			return string(runes[:77]) + "..."
+		}
+		return value
+	}
+	var found []string
+	for _, field := range slices.Compact(fields) {
+		x, inX := a.Physics[field]
+		if y, inY := b.Physics[field]; x != y || inX != inY {
+			found = append(found, fmt.Sprintf("%s %s %s and %s %s", field, inA, show(a, field), inB, show(b, field)))
+		}
+	}
+	return strings.Join(found, "; ")
+}

@@ -1,0 +1,268 @@
+package store
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/json"
+	"fmt"
+	"hash"
+	"io"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/parquet"
+	"github.com/apache/arrow/go/v17/parquet/compress"
+	"github.com/apache/arrow/go/v17/parquet/file"
+	"github.com/apache/arrow/go/v17/parquet/metadata"
+	"github.com/apache/arrow/go/v17/parquet/pqarrow"
+
+	"github.com/percolate/percolate/pipelines/internal/rows"
+)
+
+const (
+	groupBytes   = 4 << 20 // of a row group, in memory
+	parquetMagic = "PAR1"
+)
+
+// ParquetOptions returns how tables are encoded. Plain values under Snappy cost
+// the least CPU to write and read back: dictionaries double the cost of writing,
+// delta coding that of reading, and Zstandard multiplies the first by seven.
+func ParquetOptions(schema *arrow.Schema) []parquet.WriterProperty {
+	options := []parquet.WriterProperty{
+		parquet.WithCompression(compress.Codecs.Snappy),
+		parquet.WithDictionaryDefault(false),
+		parquet.WithStats(false),
+	}
+	for _, f := range schema.Fields() {
+		if f.Type.ID() == arrow.STRING {
+			options = append(options, parquet.WithDictionaryFor(f.Name, true))
+		} else if f.Name == "L" || f.Name == "sample_id" {
+			options = append(options, parquet.WithStatsFor(f.Name, true))
+		}
+	}
+	return options
+}
+
+// provenance is the metadata that says what made a table.
+func provenance(version, table string, physics any) arrow.Metadata {
+	text, _ := json.Marshal(physics) // maps of strings
+	return arrow.NewMetadata(
+		[]string{"percolate.format", "percolate.version", "percolate.table", "percolate.physics"},
+		[]string{strconv.Itoa(Format), version, table, string(text)})
+}
+
+// A fileWriter writes a held Parquet file. It puts the file together from row
+// groups that were encoded in memory or lie in other files. So joining files costs
+// no decoding, and no write goes through Arrow, which can swallow its error.
+type fileWriter struct {
+	entry   *entry
+	schema  *arrow.Schema
+	out     *newFile
+	hash    hash.Hash
+	footer  *metadata.FileMetaData
+	batcher rows.Batcher
+	encoded bytes.Buffer
+}
+
+// newFileWriter starts a file for a ledger. The caller must finish or discard it.
+func (f folder) newFileWriter(ledger string, e entry, schema *arrow.Schema, meta arrow.Metadata) (*fileWriter, error) {
+	e.Name = fmt.Sprintf("%s.%016x", ledger, rand.Uint64())
+	w := &fileWriter{entry: &e, schema: schema, hash: sha256.New()}
+	w.batcher = rows.Batcher{Schema: schema, Size: groupBytes, Emit: w.writeGroup}
+	var err error
+	if w.footer, err = w.encode(arrow.NewSchema(schema.Fields(), &meta), nil); err != nil {
+		return nil, err
+	}
+	if w.out, err = f.create(heldPath(e.Name)); err != nil {
+		return nil, err
+	}
+	_, _ = io.WriteString(w, parquetMagic) // finish reports it
+	return w, nil
+}
+
+// newSeriesWriter starts a file of samples.
+func (f folder) newSeriesWriter(ledger string, c *catalog, s series) (*fileWriter, error) {
+	meta := provenance(c.Study.Version, s.table, c.dataset(s.dataset).Physics)
+	return f.newFileWriter(ledger, entry{Dataset: s.dataset, Table: s.table}, c.schema(s), meta)
+}
+
+func (w *fileWriter) Write(p []byte) (int, error) {
+	w.hash.Write(p)
+	w.entry.Bytes += int64(len(p))
+	return w.out.Write(p)
+}
+
+func (w *fileWriter) lastPiece() *piece {
+	if n := len(w.entry.Pieces); n > 0 {
+		return &w.entry.Pieces[n-1]
+	}
+	return nil
+}
+
+// begin announces the extent whose rows come next.
+func (w *fileWriter) begin(x extent) error {
+	if last := w.lastPiece(); last != nil && last.precedes(x) {
+		last.Samples.Count += x.Samples.Count
+		return nil
+	}
+	if err := w.batcher.Flush(); err != nil {
+		return err
+	}
+	w.entry.Pieces = append(w.entry.Pieces, piece{extent: x, Group: len(w.footer.RowGroups)})
+	return nil
+}
+
+// add takes rows, which must not change afterwards.
+func (w *fileWriter) add(records ...arrow.Record) error {
+	for _, rec := range records {
+		if err := w.batcher.Add(rows.All(rec)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// encode leaves a Parquet file of one row group, or of none, in w.encoded.
+func (w *fileWriter) encode(schema *arrow.Schema, rec arrow.Record) (*metadata.FileMetaData, error) {
+	// Reading in order holds a page of each column of every shard, so the more
+	// shards there are, the smaller the pages.
+	page := int64(256 << 10)
+	if last := w.lastPiece(); last != nil {
+		page = max(4<<10, page/last.Samples.Step)
+	}
+	props := parquet.NewWriterProperties(append(ParquetOptions(schema), parquet.WithDataPageSize(page), parquet.WithBatchSize(page/8))...)
+	w.encoded.Reset()
+	out, err := pqarrow.NewFileWriter(schema, &w.encoded, props, pqarrow.DefaultWriterProps())
+	if err == nil && rec != nil {
+		err = out.Write(rec)
+	}
+	if err == nil {
+		err = out.Close()
+	}
+	if err != nil {
+		return nil, fmt.Errorf("encoding table %s: %w", w.entry.Table, err)
+	}
+	in, err := file.NewParquetReader(bytes.NewReader(w.encoded.Bytes()))
+	if err != nil {
+		return nil, err
+	}
+	return in.MetaData(), nil
+}
+
+func (w *fileWriter) writeGroup(rec arrow.Record) error {
+	footer, err := w.encode(w.schema, rec)
+	if err != nil {
+		return err
+	}
+	return w.splice(bytes.NewReader(w.encoded.Bytes()), footer, 0)
+}
+
+// splice copies a row group of another file as it is.
+func (w *fileWriter) splice(from io.ReaderAt, footer *metadata.FileMetaData, index int) error {
+	group := *footer.RowGroups[index]
+	group.Columns = slices.Clone(group.Columns)
+	group.FileOffset, group.Ordinal = new(w.entry.Bytes), nil
+	buffer := make([]byte, 64<<10)
+	for i, original := range group.Columns {
+		chunk, meta := *original, *original.MetaData
+		start := meta.DataPageOffset
+		if meta.GetDictionaryPageOffset() > 0 {
+			start = *meta.DictionaryPageOffset
+			meta.DictionaryPageOffset = new(w.entry.Bytes)
+		}
+		meta.DataPageOffset += w.entry.Bytes - start
+		chunk.MetaData, chunk.FileOffset = &meta, 0
+		group.Columns[i] = &chunk
+		n, err := io.CopyBuffer(w, io.NewSectionReader(from, start, meta.TotalCompressedSize), buffer)
+		if err != nil {
+			return err
+		} else if n != meta.TotalCompressedSize {
+			return fmt.Errorf("copying rows of table %s: %w", w.entry.Table, io.ErrUnexpectedEOF)
+		}
+	}
+	w.footer.RowGroups = append(w.footer.RowGroups, &group)
+	w.footer.NumRows += group.NumRows
+	if last := w.lastPiece(); last != nil {
+		last.Groups++
+	}
+	return nil
+}
+
+// An excerpt is a part of a piece of a file.
+type excerpt struct {
+	file  *dataFile
+	piece piece
+	part  extent
+}
+
+// copy adds the rows of an excerpt. Only row groups that are small, or are to be
+// cut, are decoded.
+func (w *fileWriter) copy(ctx context.Context, x excerpt) error {
+	if err := w.begin(x.part); err != nil {
+		return err
+	}
+	parsed, err := x.file.parse()
+	if err != nil {
+		return err
+	}
+	whole := x.part.equal(x.piece.extent)
+	for g := x.piece.Group; g < x.piece.Group+x.piece.Groups; g++ {
+		if err := context.Cause(ctx); err != nil {
+			return err
+		}
+		if whole && parsed.MetaData().RowGroups[g].TotalByteSize >= groupBytes/8 {
+			if err = w.batcher.Flush(); err == nil {
+				err = w.splice(x.file.file, parsed.MetaData(), g)
+			}
+		} else {
+			c := &cursor{file: x.file, piece: piece{x.piece.extent, g, 1}}
+			if !whole {
+				c.keepID, c.keepP = x.part.Samples.contains, x.part.P
+			}
+			err = c.each(ctx, w.batcher.Add)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// finish completes the file and makes it durable, if err is nil. Otherwise, or if
+// that fails, it removes the file.
+func (w *fileWriter) finish(err error) (*entry, error) {
+	if err == nil {
+		err = w.batcher.Flush()
+	}
+	start := w.entry.Bytes
+	if err == nil {
+		_, err = w.footer.WriteTo(w, nil)
+	}
+	if err != nil {
+		w.out.discard()
+		return nil, err
+	}
+	_, _ = w.Write(append(binary.LittleEndian.AppendUint32(nil, uint32(w.entry.Bytes-start)), parquetMagic...)) // finish reports it
+	if err := w.out.finish(); err != nil {
+		return nil, err
+	}
+	w.entry.SHA256 = fmt.Sprintf("%x", w.hash.Sum(nil))
+	return w.entry, nil
+}
+
+// writeExcerpts makes one file of excerpts of a series.
+func (f folder) writeExcerpts(ctx context.Context, ledger string, c *catalog, s series, excerpts []excerpt) (*entry, error) {
+	w, err := f.newSeriesWriter(ledger, c, s)
+	if err != nil {
+		return nil, err
+	}
+	slices.SortFunc(excerpts, func(a, b excerpt) int { return compareExtents(a.part, b.part) })
+	for i := 0; i < len(excerpts) && err == nil; i++ {
+		err = w.copy(ctx, excerpts[i])
+	}
+	return w.finish(err)
+}

@@ -1,0 +1,276 @@
+package store
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"slices"
+	"sync"
+
+	"github.com/apache/arrow/go/v17/arrow"
+)
+
+// Snapshot is a folder at one moment. It is safe for concurrent use.
+type Snapshot struct {
+	folder    folder
+	catalog   *catalog
+	sources   map[Ref]*source
+	ledgers   []*ledger // the derived one last
+	coverage  coverage
+	divisions []int64
+	flaws     []*Damage // that do not stand in the way of reading
+	broken    []*Damage // that do
+	writer    *Writer   // nil if it only reads
+
+	mu      sync.Mutex
+	stocks  map[Ref][]stock
+	reduced map[string]map[string]arrow.Record // by stage and table
+}
+
+// ErrEmpty is wrapped by the error of reading a folder in which no run has begun.
+var ErrEmpty = errors.New("holds no results")
+
+// Read takes a snapshot without writing or locking. Reductions put into it stay
+// in memory.
+func Read(dir string) (*Snapshot, error) { return folder{root: dir}.read() }
+
+func (f folder) read() (*Snapshot, error) {
+	if info, err := os.Stat(f.root); errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("there is no folder %s", f.root)
+	} else if err == nil && !info.IsDir() {
+		return nil, fmt.Errorf("%s is a file; give the results folder of a run", f.root)
+	}
+	c, flaw, err := f.loadCatalog()
+	switch {
+	case errors.Is(err, fs.ErrNotExist) && f.exists(privateDir):
+		return nil, fmt.Errorf("%s %w yet", f.root, ErrEmpty)
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, fmt.Errorf("%s is not a results folder: it has no %s", f.root, catalogPath)
+	case err != nil:
+		return nil, withCure(err)
+	}
+	s, err := f.snapshot(c)
+	if err == nil && flaw != nil {
+		s.flaws = append(s.flaws, flaw)
+	}
+	return s, err
+}
+
+// withCure adds to an error of damage what to do about it.
+func withCure(err error) error {
+	if _, damaged := errors.AsType[*Damage](err); damaged {
+		return fmt.Errorf("%w; `percolate run` on this folder repairs it", err)
+	}
+	return err
+}
+
+// Preview is Read as if study had been bound, and fails as Open would on changed
+// physics. The folder need not exist.
+func Preview(dir string, study Study) (*Snapshot, error) {
+	f := folder{root: dir}
+	canonical, err := study.canonical()
+	if err != nil {
+		return nil, err
+	}
+	if err := f.checkOurs(); err != nil {
+		return nil, err
+	}
+	c, _, err := f.loadCatalogOrNone()
+	if err != nil {
+		return nil, err
+	}
+	if c, _, err = bind(canonical, c.Datasets); err != nil {
+		return nil, f.refusal(err)
+	}
+	return f.snapshot(c)
+}
+
+func (f folder) snapshot(c *catalog) (*Snapshot, error) {
+	ledgers, err := f.loadLedgers()
+	if err != nil {
+		return nil, err
+	}
+	return newSnapshot(f, c, ledgers), nil
+}
+
+func newSnapshot(f folder, c *catalog, ledgers []*ledger) *Snapshot {
+	s := &Snapshot{
+		folder: f, catalog: c, ledgers: ledgers, coverage: coverageOf(ledgers...),
+		sources: map[Ref]*source{}, stocks: map[Ref][]stock{}, reduced: map[string]map[string]arrow.Record{},
+	}
+	for _, source := range c.allSources() {
+		s.sources[source.ref] = source
+	}
+	var all ledger
+	for _, l := range ledgers {
+		all.addDivisions(l.Divisions...)
+		if l.lost {
+			s.broken = append(s.broken, l.flaw)
+		} else if l.flaw != nil {
+			s.flaws = append(s.flaws, l.flaw)
+		}
+	}
+	s.divisions = all.Divisions
+	repeats := f.repeats(ledgers, c.placement())
+	for _, name := range slices.Sorted(maps.Keys(repeats)) {
+		s.broken = append(s.broken, repeats[name])
+	}
+	return s
+}
+
+// Study returns what the folder is asked to hold. Do not change it.
+func (s *Snapshot) Study() *Study { return s.catalog.Study }
+
+// Missing is Writer.Missing for any shard.
+func (s *Snapshot) Missing(engine string, shard Shard) []Task {
+	return s.coverage.tasks(s.catalog, engine, shard)
+}
+
+// Progress says how much of one size of a table is there.
+type Progress struct {
+	L      int64 `json:"L"`
+	Wanted int64 `json:"wanted"`
+	Stored int64 `json:"stored"`
+	// Usable counts the samples in an unbroken run from the start of a shard.
+	// Only they are read: slow samples are the large ones, so the rest are biased.
+	Usable  int64   `json:"usable"`
+	Missing []Range `json:"missing"`
+}
+
+// A stock is what there is of one size of a table.
+type stock struct {
+	Size
+	missing set
+	usable  unbroken
+}
+
+func (s *Snapshot) stock(table Ref) []stock {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if source := s.sources[table]; source != nil && s.stocks[table] == nil {
+		for _, size := range source.engine.Sizes {
+			missing := s.coverage.incomplete(source.series(), source.asked(size.L))
+			s.stocks[table] = append(s.stocks[table], stock{size, missing, unbrokenRuns(size.Samples, missing, s.divisions)})
+		}
+	}
+	return s.stocks[table]
+}
+
+// Progress reports on a table of an engine or a measure, by size.
+func (s *Snapshot) Progress(table Ref) (sizes []Progress) {
+	for _, k := range s.stock(table) {
+		sizes = append(sizes, Progress{k.L, k.Samples, k.Samples - k.missing.count(), k.usable.count(), append([]Range{}, k.missing...)})
+	}
+	return sizes
+}
+
+// Origins lists the tables, stored sample by sample, that a table is made from.
+func (s *Snapshot) Origins(table Ref) (origins []Ref) {
+	if s.sources[table] != nil {
+		return []Ref{table}
+	}
+	if e := s.timed(table); e != nil {
+		return []Ref{{e.Address, e.Tables[0].Name}}
+	}
+	if r := s.reducerOf(table); r != nil {
+		for _, input := range r.Inputs {
+			for _, origin := range s.Origins(input) {
+				if !slices.Contains(origins, origin) {
+					origins = append(origins, origin)
+				}
+			}
+		}
+	}
+	return origins
+}
+
+// Complete reports whether all the samples behind a table are stored.
+func (s *Snapshot) Complete(table Ref) bool {
+	for _, origin := range s.Origins(table) {
+		if slices.ContainsFunc(s.stock(origin), func(k stock) bool { return len(k.missing) > 0 }) {
+			return false
+		}
+	}
+	return s.Schema(table) != nil
+}
+
+// Timing is a row of an engine's timing table.
+type Timing struct {
+	L          int64   `json:"L"`
+	Strategy   string  `json:"strategy"`
+	CPUSeconds float64 `json:"cpu_seconds"`
+	Samples    int64   `json:"n_samples"`
+}
+
+// Timing returns an engine's timing, by size and strategy.
+func (s *Snapshot) Timing(engine string) (timing []Timing) {
+	e := s.Study().Engine(engine)
+	if e == nil {
+		return nil
+	}
+	id := s.catalog.datasetOf(engine).ID
+	var sum ledger
+	for _, l := range s.ledgers {
+		for _, t := range l.Timing {
+			if t.Dataset == id && e.budget(t.L).Count > 0 {
+				sum.addTiming(id, t.Timing)
+			}
+		}
+	}
+	for _, t := range sum.Timing {
+		timing = append(timing, t.Timing)
+	}
+	slices.SortFunc(timing, func(a, b Timing) int { return cmp.Or(cmp.Compare(a.L, b.L), cmp.Compare(a.Strategy, b.Strategy)) })
+	return timing
+}
+
+// timed returns the engine whose timing table this is, or nil.
+func (s *Snapshot) timed(table Ref) *Engine {
+	if table.Table != TimingTable {
+		return nil
+	}
+	return s.Study().Engine(table.Stage)
+}
+
+// reducerOf returns the reducer that makes a table, or nil.
+func (s *Snapshot) reducerOf(table Ref) *Reducer {
+	if r := s.Study().Reducer(table.Stage); r != nil && findTable(r.Tables, table.Table) != nil {
+		return r
+	}
+	return nil
+}
+
+// IsReduction reports whether a table is made by a reducer.
+func (s *Snapshot) IsReduction(table Ref) bool { return s.reducerOf(table) != nil }
+
+// Schema returns the schema of a table, or nil if the study has no such table.
+func (s *Snapshot) Schema(table Ref) *arrow.Schema {
+	if source := s.sources[table]; source != nil {
+		return source.schema
+	}
+	if s.timed(table) != nil {
+		return timingSchema
+	}
+	if r := s.reducerOf(table); r != nil {
+		return findTable(r.Tables, table.Table)
+	}
+	return nil
+}
+
+// Provenance returns the metadata that says what made a table.
+func (s *Snapshot) Provenance(table Ref) arrow.Metadata {
+	r := s.reducerOf(table)
+	if r == nil {
+		return provenance(s.Study().Version, table.Table, s.catalog.datasetOf(table.Stage).Physics)
+	}
+	fields := map[string]string{"recipe": r.Recipe}
+	for _, origin := range s.Origins(table) {
+		for field, value := range s.sources[origin].dataset.Physics {
+			fields[origin.Stage+"."+field] = value
+		}
+	}
+	return provenance(s.Study().Version, table.Table, fields)
+}

@@ -1,0 +1,261 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// waitingBytes is how much finished work may wait in memory for a commit.
+const waitingBytes = 24 << 20
+
+// Writer adds one shard's samples to a folder. It is safe for concurrent use.
+type Writer struct {
+	folder  folder
+	shard   Shard
+	name    string // of its ledger and its lock
+	lock    *lock
+	catalog *catalog
+	sources map[Ref]*source
+	notes   []string
+
+	mu       sync.Mutex // guards the next five
+	coverage coverage   // of what is committed or waiting
+	waiting  []finished
+	bytes    int
+	err      error // after which it can only be closed
+	closed   bool
+
+	committing sync.Mutex // guards ledger, and is taken before mu
+	ledger     *ledger
+	committed  atomic.Int64
+
+	sharing sync.Mutex // spares goroutines polling for the folder's lock
+}
+
+// finished is a batch that waits for a commit.
+type finished struct {
+	parts  []*part
+	files  []*entry // of the parts that were spilled
+	timing timingEntry
+}
+
+var errClosed = errors.New("the results folder is closed")
+
+// Notes tells the user what Open did: files set aside, stages renamed.
+func (w *Writer) Notes() []string { return w.notes }
+
+// Missing returns the shard's missing work for an engine, by size and first sample.
+func (w *Writer) Missing(engine string) []Task {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.coverage.tasks(w.catalog, engine, w.shard)
+}
+
+// Committed returns how many samples this writer has committed.
+func (w *Writer) Committed() int64 { return w.committed.Load() }
+
+func (w *Writer) accept(done finished) error {
+	full, err := w.enqueue(done)
+	if err != nil {
+		w.folder.discard(done.files)
+	}
+	if !full {
+		return err
+	}
+	return w.exclusively(w.commitWaiting)
+}
+
+func (w *Writer) enqueue(done finished) (full bool, err error) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.err != nil {
+		return false, w.err
+	}
+	for _, p := range done.parts {
+		if w.coverage.overlaps(p.series(), p.extent) {
+			return false, fmt.Errorf("%s already has some of samples %s of size %d", p.ref, p.Samples, p.L)
+		}
+	}
+	for _, p := range done.parts {
+		w.coverage.add(p.series(), p.extent)
+		w.bytes += p.bytes
+	}
+	w.waiting = append(w.waiting, done)
+	return w.bytes >= waitingBytes, nil
+}
+
+// exclusively changes the ledger. A failure may leave it unlike the one on disk,
+// so that nothing more is written.
+func (w *Writer) exclusively(do func() error) error {
+	w.committing.Lock()
+	defer w.committing.Unlock()
+	w.mu.Lock()
+	err := w.err
+	w.mu.Unlock()
+	if err != nil {
+		return err
+	}
+	if err = do(); err != nil {
+		w.mu.Lock()
+		w.err = err
+		w.mu.Unlock()
+	}
+	return err
+}
+
+// Commit makes the finished batches durable, atomically, and then joins small
+// files unless ctx is done. After an error the writer can only be closed.
+func (w *Writer) Commit(ctx context.Context) error {
+	return w.exclusively(func() error {
+		if err := w.commitWaiting(); err != nil {
+			return err
+		}
+		return w.compact(ctx, crowdedTier)
+	})
+}
+
+func (w *Writer) commitWaiting() error {
+	w.mu.Lock()
+	batches := w.waiting
+	w.waiting, w.bytes = nil, 0
+	w.mu.Unlock()
+	if len(batches) == 0 {
+		return nil
+	}
+	var files []*entry
+	var samples int64
+	inMemory := map[Ref][]*part{}
+	for _, b := range batches {
+		files = append(files, b.files...)
+		samples += b.timing.Samples
+		w.ledger.addTiming(b.timing.Dataset, b.timing.Timing)
+		for _, p := range b.parts {
+			if !slices.ContainsFunc(b.files, func(e *entry) bool { return e.series() == p.series() }) {
+				inMemory[p.ref] = append(inMemory[p.ref], p)
+			}
+		}
+	}
+	for _, ref := range w.catalog.Study.Tables() {
+		if parts := inMemory[ref]; parts != nil {
+			file, err := w.writeParts(parts)
+			if err != nil {
+				w.folder.discard(files)
+				return err
+			}
+			files = append(files, file)
+		}
+	}
+	if err := w.apply(files, nil); err != nil {
+		return err
+	}
+	w.committed.Add(samples)
+	return nil
+}
+
+// writeParts makes one file of parts of one table.
+func (w *Writer) writeParts(parts []*part) (*entry, error) {
+	out, err := w.folder.newSeriesWriter(w.name, w.catalog, parts[0].series())
+	if err != nil {
+		return nil, err
+	}
+	slices.SortFunc(parts, func(a, b *part) int { return compareExtents(a.extent, b.extent) })
+	for i := 0; i < len(parts) && err == nil; i++ {
+		if err = out.begin(parts[i].extent); err == nil {
+			err = out.add(parts[i].records...)
+		}
+		parts[i].records = nil
+	}
+	return out.finish(err)
+}
+
+// apply commits a change to the shard's ledger.
+func (w *Writer) apply(add, retire []*entry) error {
+	if err := w.lock.check(); err != nil {
+		w.folder.discard(add)
+		return err
+	}
+	w.ledger.addDivisions(w.shard.Count)
+	return w.folder.commit(w.ledger, change{add, retire, w.catalog.placement()})
+}
+
+// Snapshot returns what is committed now, by all shards. Reductions put into it
+// are stored in the folder.
+func (w *Writer) Snapshot() (*Snapshot, error) {
+	s, err := w.folder.snapshot(w.catalog)
+	if err != nil {
+		return nil, err
+	}
+	s.writer = w
+	return s, nil
+}
+
+// shared calls do under the folder's lock.
+func (w *Writer) shared(ctx context.Context, do func() error) error {
+	w.sharing.Lock()
+	defer w.sharing.Unlock()
+	l, err := w.folder.lockFolder(ctx, w.shard)
+	if err != nil {
+		return err
+	}
+	defer l.release()
+	return do()
+}
+
+// leavingPatience is how long Close waits for the folder's lock. Whoever has it
+// for longer is entering, and will be the last to leave instead.
+const leavingPatience = 2 * time.Second
+
+// Close commits and unlocks. The last run to leave a folder brings the timing
+// tables up to date, and removes reductions that are not.
+func (w *Writer) Close() error {
+	err := w.exclusively(func() error {
+		if err := w.commitWaiting(); err != nil {
+			return err
+		}
+		if err := w.compact(context.Background(), smallFiles); err != nil {
+			return err
+		}
+		return errClosed
+	})
+	w.mu.Lock()
+	again, abandoned := w.closed, w.waiting
+	w.closed, w.waiting, w.err = true, nil, errClosed
+	w.mu.Unlock()
+	if again {
+		return nil
+	}
+	for _, b := range abandoned {
+		w.folder.discard(b.files)
+	}
+	w.lock.release()
+	if !errors.Is(err, errClosed) {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), leavingPatience)
+	defer cancel()
+	if err := w.shared(ctx, w.leave); !errors.Is(err, context.DeadlineExceeded) {
+		return err
+	}
+	return nil
+}
+
+func (w *Writer) leave() error {
+	if other, err := w.folder.anyRun(w.shard); other != nil || err != nil {
+		return err
+	}
+	s, err := w.folder.read() // another study may have come and gone
+	if err != nil || len(s.broken) > 0 {
+		return err
+	}
+	// A shard may have died between committing files and showing them.
+	k := keeper{folder: w.folder, catalog: s.catalog}
+	if err := k.tidy(s.ledgers, true); err != nil {
+		return err
+	}
+	return s.refreshDerived()
+}
