@@ -61,6 +61,9 @@ type LatticePlan struct {
 	Masked  bool   `json:"masked,omitempty"`  // it sends a mask
 	Sizes   []Size `json:"sizes"`             // in the order written
 
+	// MaxP, unless 0, is the weight beyond which the lattice leaves its elements out.
+	MaxP float64 `json:"max_p,omitempty"`
+
 	// Canonical gives some parameters the one spelling under which they enter
 	// a sample's key. Null leaves a parameter out.
 	Canonical Values `json:"canonical,omitempty"`

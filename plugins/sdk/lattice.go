@@ -40,6 +40,9 @@ type LatticePlan struct {
 	// Uniform says that the lattice's own weights are independent and uniform
 	// on [0, 1), as drawn ones are.
 	Uniform bool
+	// MaxP, unless 0, is the weight beyond which the lattice leaves its elements
+	// out. An engine's p may not exceed it.
+	MaxP float64
 
 	Masked    bool // there is a Mask
 	Positions bool // a Graph has Positions; a unit cell always does

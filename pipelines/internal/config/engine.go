@@ -89,6 +89,10 @@ func (b *body) occupations(input Address) []float64 {
 			b.invalid("p", "`p` is a probability, from 0 to 1, but it has %s.", describe(item))
 			return nil
 		}
+		if lattice != nil && lattice.MaxP != 0 && value > lattice.MaxP {
+			b.invalid("p", "%s leaves out its elements of weight over %v, but `p` has %s. Lower `p`, or raise that limit in the lattice's block.", input, lattice.MaxP, describe(item))
+			return nil
+		}
 		p = append(p, value)
 	}
 	if len(p) == 0 {
