@@ -174,10 +174,10 @@ func (n *Network) solveLink(ctx context.Context, l link, entry int32) (float64, 
 	nodes := int32(adjacency.FirstSite)
 	for i, b := range bonds {
 		for side, at := range b {
-			switch local := &n.nodes[at].local; {
-			case at == entry:
+			switch local := &n.nodes[at].local; at {
+			case entry:
 				bonds[i][side] = adjacency.A
-			case at == entry^l.ends:
+			case entry ^ l.ends:
 				bonds[i][side] = adjacency.B
 			default:
 				if *local == 0 {
