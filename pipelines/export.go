@@ -11,6 +11,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 
 	"github.com/percolate/percolate/internal/exit"
+	"github.com/percolate/percolate/internal/outfile"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/export"
 	"github.com/percolate/percolate/pipelines/internal/progress"
@@ -52,7 +53,7 @@ func Export(ctx context.Context, o ExportOptions) error {
 			return err
 		}
 	}
-	err = writeOutput(o.Out, o.Stdout, func(w io.Writer) error {
+	err = outfile.Write(o.Out, o.Stdout, func(w io.Writer) error {
 		return export.Write(w, format, export.Table{
 			Schema: snapshot.Schema(table), Metadata: snapshot.Provenance(table),
 			Scan: func(visit func(arrow.Record) error) error { return snapshot.Scan(ctx, table, visit) },

@@ -14,6 +14,7 @@ import (
 
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/exit"
+	"github.com/percolate/percolate/internal/outfile"
 	"github.com/percolate/percolate/internal/picture"
 	"github.com/percolate/percolate/pipelines/internal/run"
 	"github.com/percolate/percolate/pipelines/internal/store"
@@ -53,7 +54,7 @@ func Sample(ctx context.Context, o SampleOptions) error {
 		if scoped {
 			bonds = s.ClusterBonds(scope)
 		}
-		return writeOutput(o.Out, o.Stdout, func(w io.Writer) error { return s.WriteCSV(ctx, w, bonds) })
+		return outfile.Write(o.Out, o.Stdout, func(w io.Writer) error { return s.WriteCSV(ctx, w, bonds) })
 	})
 }
 
@@ -72,7 +73,7 @@ func (o SampleOptions) picture(ctx context.Context, scope core.Scope, scoped boo
 		} else if o.Format == "vtk" {
 			scene = s.WholeScene()
 		}
-		return writeOutput(o.Out, o.Stdout, func(w io.Writer) error { return picture.Write(ctx, w, o.Format, scene) })
+		return outfile.Write(o.Out, o.Stdout, func(w io.Writer) error { return picture.Write(ctx, w, o.Format, scene) })
 	})
 }
 

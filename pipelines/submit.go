@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/percolate/percolate/internal/exit"
+	"github.com/percolate/percolate/internal/outfile"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/run"
 	"github.com/percolate/percolate/pipelines/internal/slurm"
@@ -128,7 +129,7 @@ func lastingProgram(program, dir string) (string, error) {
 	}
 	defer original.Close()
 	path := filepath.Join(dir, "percolate")
-	err = writeOutput(path, nil, func(w io.Writer) error {
+	err = outfile.Write(path, nil, func(w io.Writer) error {
 		_, err := io.Copy(w, original)
 		return err
 	})
