@@ -1,0 +1,146 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"testing"
+
+	"gonum.org/v1/gonum/graph/path"
+	"gonum.org/v1/gonum/graph/simple"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/percolate/percolate/internal/exit"
+)
+
+func transportPipeline(lattice, engine string) string {
+	return fmt.Sprintf(`
+lattice "hypercubic" "l" {
+  %s
+}
+engine "matching" "e" {
+  input = lattice.l
+  %s
+}
+observable "conductance" "g" { input = engine.e }
+observable "shortest_path" "s" { input = engine.e }
+`, lattice, engine)
+}
+
+// denseTransport returns the conductance and shortest path of a cluster's bonds.
+func (w *workspace) denseTransport(bonds []row) (conductance, length float64) {
+	nodes := map[string]int{"-1": 0, "-2": 1}
+	for _, bond := range bonds {
+		for _, end := range []string{bond["u"], bond["v"]} {
+			if _, known := nodes[end]; !known {
+				nodes[end] = len(nodes)
+			}
+		}
+	}
+	graph, laplacian := simple.NewUndirectedGraph(), mat.NewDense(len(nodes), len(nodes), nil)
+	add := func(i, j int, x float64) { laplacian.Set(i, j, laplacian.At(i, j)+x) }
+	for _, bond := range bonds {
+		u, v := nodes[bond["u"]], nodes[bond["v"]]
+		graph.SetEdge(simple.Edge{F: simple.Node(u), T: simple.Node(v)})
+		add(u, u, 1)
+		add(v, v, 1)
+		add(u, v, -1)
+		add(v, u, -1)
+	}
+	// A unit current enters at A, and leaves by a resistor from B to the ground.
+	add(1, 1, 1)
+	x := mat.NewVecDense(len(nodes), nil)
+	x.SetVec(0, 1)
+	w.check(x.SolveVec(laplacian, x))
+	return 1 / (x.AtVec(0) - x.AtVec(1)), path.DijkstraFrom(simple.Node(0), graph).WeightTo(1)
+}
+
+func TestTransportMatchesTheStoredBonds(t *testing.T) {
+	for name, c := range map[string]struct{ lattice, p string }{
+		"threshold": {"dimension = 3\ndilution = \"site\"", ""},
+		"sweep":     {"dimension = 2\ndilution = \"bond\"", "p = [0.45, 0.7]"},
+		"points":    {"dimension = 2\ndilution = \"site\"\nterminals = \"points\"", "p = 0.55"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorkspace(t)
+			w.write("t.hcl", transportPipeline(c.lattice+"\nsizes = [4, 7]\nsamples = 25", c.p+"\nstore = [\"bonds\"]"))
+			w.run("run", "t.hcl", "--out", "out")
+			key := func(r row) [3]string { return [3]string{r["L"], r["sample_id"], r["p"]} }
+			clusters := map[[3]string][]row{}
+			for _, bond := range w.table("out", "engine.e.bonds") {
+				clusters[key(bond)] = append(clusters[key(bond)], bond)
+			}
+			samples := w.table("out", "engine.e.samples")
+			conductances, lengths := w.table("out", "observable.g.samples"), w.table("out", "observable.s.samples")
+			if len(conductances) != len(samples) || len(lengths) != len(samples) {
+				t.Fatalf("%d samples have %d conductances and %d lengths", len(samples), len(conductances), len(lengths))
+			}
+			if len(clusters) == 0 || (len(clusters) == len(samples)) != (c.p == "") {
+				t.Fatalf("%d of %d samples span", len(clusters), len(samples))
+			}
+			for i, sample := range samples {
+				conductance, length := 0.0, ""
+				if bonds := clusters[key(sample)]; bonds != nil {
+					g, l := w.denseTransport(bonds)
+					conductance, length = g, strconv.Itoa(int(l))
+				}
+				g, s := conductances[i], lengths[i]
+				if math.Abs(w.number(g, "conductance")-conductance) > 1e-9*conductance || s["length"] != length ||
+					g["spans"] != sample["spans"] || s["spans"] != sample["spans"] {
+					t.Errorf("sample %v: got %v and %v, want %v and %q", key(sample), g, s, conductance, length)
+				}
+			}
+		})
+	}
+}
+
+// Between two points, either mean is fitted over the samples that span, once.
+func TestTransportBetweenPointsIsFittedOverSpanningSamples(t *testing.T) {
+	w := newWorkspace(t)
+	w.write("t.hcl", transportPipeline("dimension = 2\ndilution = \"bond\"\nterminals = \"points\"\nsizes = [4, 8, 16]\nsamples = 100", "p = 0.5"))
+	w.run("run", "t.hcl", "--out", "out")
+	for observable, column := range map[string]string{"observable.g": "conductance", "observable.s": "length"} {
+		sums, counts := map[string]float64{}, map[string]float64{}
+		for _, r := range w.table("out", observable+".samples") {
+			if r["spans"] == "true" {
+				sums[r["L"]] += w.number(r, column)
+				counts[r["L"]]++
+			}
+		}
+		points := w.table("out", observable+".residuals")
+		if len(points) != 3 {
+			t.Fatalf("%s fits %d points", observable, len(points))
+		}
+		for _, r := range points {
+			if want := sums[r["L"]] / counts[r["L"]]; !(math.Abs(w.number(r, "value")-want) < 1e-12*want) {
+				t.Errorf("%s fits %v, want %v", observable, r, want)
+			}
+		}
+	}
+}
+
+func TestTransportExponentsAreTheAcceptedOnes(t *testing.T) {
+	for _, c := range []struct {
+		lattice       string
+		tOverNu, dMin float64
+	}{
+		{"dimension = 2\nsizes = [4, 6, 8, 12, 16, 24, 32]", 0.9826, 1.13077},
+		{"dimension = 3\nsizes = [4, 6, 8, 12, 16]", 2.282, 1.3756},
+	} {
+		w := newWorkspace(t)
+		w.write("t.hcl", transportPipeline(c.lattice+"\ndilution = \"site\"\nsamples = 1500", ""))
+		w.run("run", "t.hcl", "--out", "out")
+		for address, want := range map[string]float64{"observable.g.fit": c.tOverNu, "observable.s.fit": c.dMin} {
+			fit := w.table("out", address)[0]
+			if err := w.number(fit, "error"); math.Abs(w.number(fit, "value")-want) > 3*err || err > 0.3 {
+				t.Errorf("%s: got %v, want %v", c.lattice, fit, want)
+			}
+		}
+	}
+}
+
+func TestTransportIsRefusedUnderWrap(t *testing.T) {
+	w := newWorkspace(t)
+	w.write("t.hcl", transportPipeline("dimension = 2\ndilution = \"site\"\nterminals = \"wrap\"\nsizes = [4]\nsamples = 1", ""))
+	w.start("validate", "t.hcl").expect(exit.Usage, "conductance", "shortest_path", "wrap")
+}
