@@ -86,7 +86,7 @@ func (b *body) occupations(input Address) []float64 {
 			value = 0 // not -0, which would be stored as another p
 		}
 		if lattice != nil && lattice.Uniform && (value < 0 || value > 1) {
-			b.invalid("p", "`p` is a probability, from 0 to 1, but it has %s.", describe(item))
+			b.invalid("p", "`p` is a probability, from 0 to 1, but it has %s. Write a fraction, such as 0.6.", describe(item))
 			return nil
 		}
 		if lattice != nil && lattice.MaxP != 0 && value > lattice.MaxP {

@@ -3,11 +3,15 @@ package config
 import (
 	"cmp"
 	"encoding/json"
+	"maps"
 	"math"
 	"slices"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/zclconf/go-cty/cty"
+
+	"github.com/percolate/percolate/internal/pluginhost"
+	"github.com/percolate/percolate/internal/protocol"
 )
 
 const (
@@ -46,6 +50,7 @@ func (b *body) lattice(address Address) cty.Value {
 	}
 	configured, complaints, err := plugin.ConfigureLattice(b.ctx, params)
 	if !b.complain(complaints, err, params, len(lost) > 0) {
+		b.lookPastWrongWords(plugin, params, complaints)
 		return value
 	}
 	d.terminals = configured.Terminals
@@ -67,6 +72,27 @@ func (b *body) lattice(address Address) cty.Value {
 	slices.SortFunc(lattice.Sizes, func(a, b Size) int { return cmp.Compare(a.L, b.L) })
 	b.pipeline.Lattices = append(b.pipeline.Lattices, lattice)
 	return value
+}
+
+// lookPastWrongWords reports what a misspelt choice would hide, since a plugin
+// applies its own rules only to a block whose values all fit their declarations.
+func (b *body) lookPastWrongWords(plugin *pluginhost.Plugin, params protocol.Values, complaints []protocol.Diagnostic) {
+	mended, untouched := maps.Clone(params), maps.Clone(params)
+	for _, param := range plugin.Params {
+		var word string
+		if param.Choices == nil || json.Unmarshal(params[param.Name], &word) != nil || slices.Contains(param.Choices, word) {
+			continue
+		}
+		delete(mended, param.Name)
+		delete(untouched, param.Name)
+		if meant := nearest(word, param.Choices); meant != "" {
+			mended[param.Name], _ = json.Marshal(meant) // a string cannot fail
+		}
+	}
+	if wrong := len(params) - len(untouched); wrong > 0 && wrong == len(complaints) {
+		_, more, err := plugin.ConfigureLattice(b.ctx, mended)
+		b.complain(more, err, untouched, true)
+	}
 }
 
 // samples reads one count, or a list with one for each size.

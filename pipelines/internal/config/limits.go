@@ -61,6 +61,10 @@ func failure(expr hcl.Expression, summary, detail string) hcl.Diagnostics {
 	return hcl.Diagnostics{diagnostic(hcl.DiagError, expr.Range(), summary, detail)}
 }
 
+func outOfRange(at hcl.Range) *hcl.Diagnostic {
+	return diagnostic(hcl.DiagError, at, "Number out of range", "A number's magnitude must be 0, or from 1e-308 to 1e308.")
+}
+
 // instrument puts the meter at each point below root where a value can grow.
 func (m *meter) instrument(root hclsyntax.Node) {
 	var slots []*hclsyntax.Expression
@@ -75,6 +79,10 @@ func (m *meter) instrument(root hclsyntax.Node) {
 			slots = append(slots, &n.CollExpr, &n.ValExpr, &n.KeyExpr)
 		case *hclsyntax.ConditionalExpr:
 			slots = append(slots, &n.TrueResult, &n.FalseResult)
+		case *hclsyntax.ObjectConsKeyExpr:
+			if hcl.ExprAsKeyword(n.Wrapped) == "" {
+				slots = append(slots, &n.Wrapped)
+			}
 		case *hclsyntax.IndexExpr:
 			slots = append(slots, &n.Key)
 		case *hclsyntax.BinaryOpExpr:
@@ -135,6 +143,9 @@ func (m *meter) wrap(expr hclsyntax.Expression) hclsyntax.Expression {
 	return metered{&hclsyntax.ParenthesesExpr{Expression: expr, SrcRange: expr.Range()}, m}
 }
 
+// UnwrapExpression lets a variable's type, such as list(number), be read as syntax.
+func (e metered) UnwrapExpression() hcl.Expression { return e.Expression }
+
 func (e metered) Value(scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
 	if e.meter.stopped.Load() {
 		return cty.DynamicVal, nil
@@ -146,7 +157,7 @@ func (e metered) Value(scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
 	size, inRange := measure(value, maxValueSize)
 	switch {
 	case !inRange:
-		return cty.DynamicVal, failure(e, "Number out of range", "A number's magnitude must be 0, or from 1e-308 to 1e308.")
+		return cty.DynamicVal, hcl.Diagnostics{outOfRange(e.Range())}
 	case e.meter.work.Add(int64(size)) > maxWork && !e.meter.stopped.Swap(true):
 		return cty.DynamicVal, failure(e, "Too much to compute", "The file's expressions handle over ten million values. Use shorter lists or fewer nested loops.")
 	case size > maxValueSize:

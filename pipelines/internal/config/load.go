@@ -43,16 +43,17 @@ type loader struct {
 	stack     []string        // the nodes being evaluated
 	malformed map[string]bool // names in blocks that were refused, and so are not reported again
 
-	host           *pluginhost.Host
-	programs       map[string]pluginhost.Source // the plugin blocks
-	lattices       map[Address]*pluginhost.Lattice
-	observables    map[Address]*pluginhost.Observable
-	plugins        map[pluginKey]*pluginhost.Plugin // nil for one that failed
+	host           *pluginhost.Host             // nil until the plugin blocks are read
+	programs       map[string]pluginhost.Source // those blocks
 	brokenPrograms map[string]bool
-	drafts         map[Address]*draft
-	paths          map[string]Address // by Path, in lower case
-	unsound        map[Address]bool   // engines with mistakes, of which observables are told nothing
-	stageCount     int
+	plugins        map[pluginKey]*pluginhost.Plugin // nil for one that failed
+
+	lattices    map[Address]*pluginhost.Lattice // the stages that their plugins accepted
+	observables map[Address]*pluginhost.Observable
+	drafts      map[Address]*draft // every lattice
+	unsound     map[Address]bool   // engines with mistakes, of which observables are told nothing
+	paths       map[string]Address // by Path, in lower case
+	stageCount  int
 
 	incomplete bool  // something was left unevaluated
 	failure    error // not the file's fault
@@ -70,21 +71,35 @@ func Load(ctx context.Context, path string, options Options) (*Pipeline, error) 
 	if err != nil {
 		return nil, err
 	}
-	l := &loader{
-		report: newReport(path), ctx: ctx, options: options,
-		programs: map[string]pluginhost.Source{}, lattices: map[Address]*pluginhost.Lattice{}, observables: map[Address]*pluginhost.Observable{},
-		pipeline: &Pipeline{File: absolute, Variables: map[string]json.RawMessage{}},
-		nodes:    map[string]map[string]*node{}, malformed: map[string]bool{},
-		plugins: map[pluginKey]*pluginhost.Plugin{}, brokenPrograms: map[string]bool{},
-		drafts: map[Address]*draft{}, paths: map[string]Address{}, unsound: map[Address]bool{},
-	}
-	for _, root := range roots {
-		l.nodes[root] = map[string]*node{}
-	}
+	l := newLoader(ctx, path, options)
+	l.pipeline.File = absolute
 	if file := l.parse(normalize(raw)); file != nil {
 		l.evaluateFile(file)
 	}
 	return l.result()
+}
+
+func newLoader(ctx context.Context, name string, options Options) *loader {
+	l := &loader{
+		report:         newReport(name),
+		ctx:            ctx,
+		options:        options,
+		pipeline:       &Pipeline{Variables: map[string]json.RawMessage{}},
+		nodes:          map[string]map[string]*node{},
+		malformed:      map[string]bool{},
+		programs:       map[string]pluginhost.Source{},
+		brokenPrograms: map[string]bool{},
+		plugins:        map[pluginKey]*pluginhost.Plugin{},
+		lattices:       map[Address]*pluginhost.Lattice{},
+		observables:    map[Address]*pluginhost.Observable{},
+		drafts:         map[Address]*draft{},
+		unsound:        map[Address]bool{},
+		paths:          map[string]Address{},
+	}
+	for _, root := range roots {
+		l.nodes[root] = map[string]*node{}
+	}
+	return l
 }
 
 func (l *loader) evaluateFile(file *hclsyntax.Body) {

@@ -37,7 +37,7 @@ var roots = []string{rootVariable, rootLocal, string(KindLattice), string(KindEn
 func (l *loader) declare(root, name string, at hcl.Range, compute func() cty.Value) {
 	n := &node{name: root + "." + name, declared: at, compute: compute}
 	if !hclsyntax.ValidIdentifier(name) {
-		l.errorf(at, "Invalid name", "%q cannot be used in a reference. Start with a letter, and use only letters, digits, _ and -.", name)
+		l.errorf(at, "Invalid name", "%q cannot be used in a reference. Use only letters, digits, _ and -, and start with a letter.", name)
 		return
 	}
 	if other := l.nodes[root][name]; other != nil {

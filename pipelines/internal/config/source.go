@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
@@ -69,8 +70,8 @@ func (r *report) parse(text []byte) *hclsyntax.Body {
 	}
 	r.files[name] = &hcl.File{Bytes: text}
 	tokens, _ := hclsyntax.LexConfig(text, name, hcl.InitialPos)
-	if at, deep := tooDeep(tokens); deep {
-		r.errorf(at, "Expression too long", "Split it into several `locals`.")
+	if d := beyondParser(tokens); d != nil {
+		r.add(d)
 		return nil
 	}
 	file, diags := hclsyntax.ParseConfig(text, name, hcl.InitialPos)
@@ -82,9 +83,9 @@ func (r *report) parse(text []byte) *hclsyntax.Body {
 	return file.Body.(*hclsyntax.Body)
 }
 
-// tooDeep bounds the parser's recursion by the tokens since the last comma or
-// equals sign, summed over the open brackets.
-func tooDeep(tokens hclsyntax.Tokens) (hcl.Range, bool) {
+// beyondParser finds what would crash or stall HCL. It bounds the parser's recursion
+// by the tokens since the last comma or equals sign, summed over the open brackets.
+func beyondParser(tokens hclsyntax.Tokens) *hcl.Diagnostic {
 	depth, base := 0, 0
 	var outer []int
 	for _, token := range tokens {
@@ -106,10 +107,13 @@ func tooDeep(tokens hclsyntax.Tokens) (hcl.Range, bool) {
 			depth++
 		}
 		if depth > maxNesting {
-			return token.Range, true
+			return diagnostic(hcl.DiagError, token.Range, "Expression too long", "Split it into several `locals`.")
+		}
+		if token.Type == hclsyntax.TokenNumberLit && hugeExponent.Match(token.Bytes) {
+			return outOfRange(token.Range)
 		}
 	}
-	return hcl.Range{}, false
+	return nil
 }
 
 // withoutEchoes keeps the first syntax error of each line, and none after an
@@ -117,6 +121,7 @@ func tooDeep(tokens hclsyntax.Tokens) (hcl.Range, bool) {
 func withoutEchoes(diags hcl.Diagnostics) hcl.Diagnostics {
 	var kept hcl.Diagnostics
 	seen := map[int]bool{}
+	slices.SortStableFunc(diags, func(a, b *hcl.Diagnostic) int { return subject(a).Start.Line - subject(b).Start.Line })
 	for _, d := range diags {
 		if line := subject(d).Start.Line; !seen[line] {
 			seen[line] = true
@@ -124,6 +129,7 @@ func withoutEchoes(diags hcl.Diagnostics) hcl.Diagnostics {
 		}
 		if d.Summary == "Invalid multi-line string" {
 			d.Summary, d.Detail = "Unclosed string", `Add the closing ".`
+			d.Subject.End = d.Subject.Start // or the next line is shown too
 			break
 		}
 	}

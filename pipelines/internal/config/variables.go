@@ -114,7 +114,7 @@ func (l *loader) varFlag(name, text string, want cty.Type, fallback cty.Value) c
 // parseConstant returns text as an expression that refers to nothing, or nil.
 func parseConstant(source, text string) hclsyntax.Expression {
 	tokens, _ := hclsyntax.LexExpression([]byte(text), source, hcl.InitialPos)
-	if _, deep := tooDeep(tokens); deep {
+	if beyondParser(tokens) != nil {
 		return nil
 	}
 	expr, diags := hclsyntax.ParseExpression([]byte(text), source, hcl.InitialPos)
