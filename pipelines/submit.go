@@ -55,6 +55,7 @@ func Submit(ctx context.Context, o SubmitOptions) error {
 		fmt.Fprintln(stderr, "All samples are stored already, so only the reduction is left.")
 	}
 	if o.DryRun {
+		fmt.Fprintf(stderr, "To send these to sbatch yourself, first make the folder %s.\n", study.LogDir())
 		return study.Print(stdout)
 	}
 	if err := slurm.Available(); err != nil {

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
@@ -76,7 +77,7 @@ func (r *report) parse(text []byte) *hclsyntax.Body {
 	}
 	file, diags := hclsyntax.ParseConfig(text, name, hcl.InitialPos)
 	if diags.HasErrors() {
-		r.add(withoutEchoes(diags)...)
+		r.add(withoutEchoes(diags, tokens)...)
 		return nil
 	}
 	r.files[name] = file
@@ -118,20 +119,56 @@ func beyondParser(tokens hclsyntax.Tokens) *hcl.Diagnostic {
 
 // withoutEchoes keeps the first syntax error of each line, and none after an
 // unclosed string, which turns the rest of the file inside out.
-func withoutEchoes(diags hcl.Diagnostics) hcl.Diagnostics {
+func withoutEchoes(diags hcl.Diagnostics, tokens hclsyntax.Tokens) hcl.Diagnostics {
 	var kept hcl.Diagnostics
 	seen := map[int]bool{}
 	slices.SortStableFunc(diags, func(a, b *hcl.Diagnostic) int { return subject(a).Start.Line - subject(b).Start.Line })
 	for _, d := range diags {
 		if line := subject(d).Start.Line; !seen[line] {
 			seen[line] = true
-			kept = append(kept, d)
+			kept = append(kept, explainSyntax(d, tokens))
 		}
-		if d.Summary == "Invalid multi-line string" {
-			d.Summary, d.Detail = "Unclosed string", `Add the closing ".`
-			d.Subject.End = d.Subject.Start // or the next line is shown too
+		if d.Summary == unclosedString {
 			break
 		}
 	}
 	return kept
+}
+
+const unclosedString = "Invalid multi-line string" // HCL's summary
+
+// explainSyntax rewords those of the parser's messages that miss the cause.
+func explainSyntax(d *hcl.Diagnostic, tokens hclsyntax.Tokens) *hcl.Diagnostic {
+	at := subject(d)
+	token := tokens[max(0, slices.IndexFunc(tokens, func(t hclsyntax.Token) bool { return t.Range == at }))]
+	switch {
+	case d.Summary == unclosedString:
+		at.End = at.Start // or the next line is shown too
+		return diagnostic(hcl.DiagError, at, "Unclosed string", `Add the closing ".`)
+	case token.Range == at && token.Type == hclsyntax.TokenInvalid:
+		character, _ := utf8.DecodeRune(token.Bytes)
+		return diagnostic(hcl.DiagError, at, "Invalid character",
+			fmt.Sprintf("Column %d holds %#U, which HCL does not use. If it was pasted, type it again as a plain space, quote or hyphen.", at.Start.Column, character))
+	case token.Type == hclsyntax.TokenEOF:
+		if bracket, ok := unclosed(tokens); ok {
+			return diagnostic(hcl.DiagError, bracket.Range, "Unclosed bracket", fmt.Sprintf("The file ends before this %s is closed. Add the closing one.", bracket.Bytes))
+		}
+	}
+	return d
+}
+
+// unclosed returns the last bracket that is still open at the end.
+func unclosed(tokens hclsyntax.Tokens) (hclsyntax.Token, bool) {
+	closed := 0
+	for _, token := range slices.Backward(tokens) {
+		switch token.Type {
+		case hclsyntax.TokenCBrace, hclsyntax.TokenCBrack, hclsyntax.TokenCParen:
+			closed++
+		case hclsyntax.TokenOBrace, hclsyntax.TokenOBrack, hclsyntax.TokenOParen:
+			if closed--; closed < 0 {
+				return token, true
+			}
+		}
+	}
+	return hclsyntax.Token{}, false
 }

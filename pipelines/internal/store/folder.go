@@ -66,7 +66,7 @@ func (f folder) checkOurs() error {
 		if name == privateDir {
 			return nil
 		}
-		if name != "lost+found" && name != ".DS_Store" && name != ".gitkeep" && name != ".gitignore" {
+		if name != "slurm" && name != "lost+found" && name != ".DS_Store" && name != ".gitkeep" && name != ".gitignore" {
 			foreign = name
 		}
 	}
