@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 
 	"github.com/percolate/percolate/core/internal/weights"
 )
@@ -112,8 +113,8 @@ func NewEngine(l *Lattice, o Options) (*Engine, error) {
 	e := &Engine{lattice: l, options: o}
 	if o.Strategy == Incremental {
 		e.solver = newIncremental(l, o.P)
-	} else {
-		e.solver = newFrontier(l)
+	} else if e.solver, err = newFrontier(l); err != nil {
+		return nil, err
 	}
 	return e, nil
 }
@@ -127,11 +128,15 @@ func (e *Engine) Run(ctx context.Context, w Weights, visit func(*Sample) error) 
 	if err := w.check(e.lattice); err != nil {
 		return err
 	}
+	defer runtime.KeepAlive(e) // its large arrays are unmapped once it is unreachable
 	w.load(&e.source)
 	e.solver.start(&e.source)
 	if len(e.options.P) == 0 {
 		if err := e.solver.toThreshold(ctx, e.blank(math.NaN())); err != nil {
 			return err
+		}
+		if e.sample.Threshold == 0 {
+			e.sample.Threshold = 0 // and not -0, with which it ties
 		}
 		return visit(&e.sample)
 	}

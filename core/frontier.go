@@ -1,7 +1,144 @@
 package core
 
-func frontierLimit(l *Lattice) error { return incrementalLimit(l) }
+import (
+	"context"
+	"fmt"
+	"math"
 
-func frontierMemory(l *Lattice, _ []float64) int64 { return 8 * l.siteNumbers }
+	"github.com/percolate/percolate/core/internal/frontier"
+	"github.com/percolate/percolate/core/internal/weights"
+)
 
-func newFrontier(l *Lattice) solver { return newIncremental(l, nil) }
+// frontierSolver is the frontier strategy; package frontier explains it.
+type frontierSolver struct {
+	lattice   *Lattice
+	net       *frontier.Network
+	solver    *frontier.Solver
+	source    *weights.Source
+	blobSizes []Blob
+}
+
+func frontierLimit(l *Lattice) error {
+	if l.siteNumbers > frontier.MaxSites {
+		return fmt.Errorf("the lattice has %d sites, and the limit is %d", l.siteNumbers, frontier.MaxSites)
+	}
+	if steps := l.countSteps(); steps > math.MaxInt32 {
+		return fmt.Errorf("the lattice is too irregular for its size: it has %d different steps, and the limit is %d", steps, math.MaxInt32)
+	}
+	return nil
+}
+
+func frontierMemory(l *Lattice, ps []float64) int64 {
+	nodes, loops := l.sites, max(l.bonds-l.sites/2, 0)
+	if share := l.criticalShare(); len(ps) == 0 && share < 1 {
+		nodes = int64(share * float64(l.sites))
+		loops = nodes / 4
+	}
+	return frontier.Memory(l.siteNumbers, l.NumWeights(), nodes, loops, l.spec.Terminals == Wrap) + l.networkMemory()
+}
+
+// criticalShare bounds the share of the sites that a flood takes at the
+// threshold. The clusters there are fractals, so it falls with the lattice's
+// width, as width^(d_f-d); the exponents are rounded towards safety.
+func (l *Lattice) criticalShare() float64 {
+	c := l.spec.Cell
+	if c == nil || l.spec.Mask != nil || l.spec.Terminals == Points || len(c.Shape) == 1 {
+		return 1
+	}
+	width, exponent := math.Inf(1), -0.45
+	for _, extent := range c.Shape {
+		width = min(width, float64(extent))
+	}
+	if len(c.Shape) == 2 {
+		exponent = -0.1
+	}
+	return 1.2 * math.Pow(width, exponent)
+}
+
+func newFrontier(l *Lattice) (solver, error) {
+	net := l.network()
+	s, err := frontier.NewSolver(net)
+	return &frontierSolver{lattice: l, net: net, solver: s}, err
+}
+
+func (s *frontierSolver) start(source *weights.Source) { s.source = source }
+
+func (s *frontierSolver) toThreshold(ctx context.Context, out *Sample) error {
+	r, err := s.solver.AtThreshold(ctx, s.source)
+	if r.Spans {
+		out.Threshold = r.Threshold
+	} else {
+		r.Step = s.lattice.NumElements()
+	}
+	out.fill(r)
+	return err
+}
+
+func (s *frontierSolver) toP(ctx context.Context, p float64, out *Sample) error {
+	r, err := s.solver.AtP(ctx, s.source, p)
+	out.fill(r)
+	return err
+}
+
+func (s *Sample) fill(r frontier.Result) {
+	s.Spans, s.Step = r.Spans, r.Step
+	s.Counts = Counts{
+		RedBonds: r.RedBonds, RedSites: r.RedSites,
+		Blobs: r.Blobs, LargestBlob: r.LargestBlob,
+		BackboneBonds: r.BackboneBonds, BackboneSites: r.BackboneSites,
+		ClusterBonds: r.ClusterBonds, ClusterSites: r.ClusterSites,
+	}
+	s.derive()
+}
+
+func (s *frontierSolver) blobs() []Blob {
+	s.blobSizes = s.blobSizes[:0]
+	for _, blob := range s.solver.Blobs() {
+		s.blobSizes = append(s.blobSizes, Blob(blob))
+	}
+	return s.blobSizes
+}
+
+func (s *frontierSolver) eachSite(scope Scope, yield func(ClusterSite) bool) {
+	s.solver.Focus(scope == Backbone)
+	s.solver.EachSite(func(site uint32) bool {
+		if site >= s.net.Sites || !s.lattice.isSite(int64(site)) {
+			return true
+		}
+		more := yield(ClusterSite{Site: int64(site), Role: Role(s.solver.SiteRole(site))})
+		s.solver.Focus(scope == Backbone) // the caller may have looked at another scope
+		return more
+	})
+}
+
+// eachBond tries, of a unit cell's bonds, only those that start from a site in scope.
+func (s *frontierSolver) eachBond(scope Scope, yield func(ClusterBond) bool) {
+	s.solver.Focus(scope == Backbone)
+	l, more := s.lattice, true
+	try := func(number int64) {
+		b, exists := l.bond(number)
+		if !exists {
+			return
+		}
+		if role, blob := s.solver.BondRole(number, networkSite(s.net, b.U), networkSite(s.net, b.V)); role != frontier.Outside {
+			more = yield(ClusterBond{Bond: b, Weight: l.bondWeight(b, s.source), Role: Role(role), Blob: blob})
+			s.solver.Focus(scope == Backbone)
+		}
+	}
+	var number int64
+	if c := l.spec.Cell; c != nil {
+		perCell := uint32(c.Sites)
+		for k := 0; k < len(c.Bonds) && more; k++ {
+			s.solver.EachSite(func(site uint32) bool {
+				if site < s.net.Sites && site%perCell == uint32(c.Bonds[k].From) {
+					try(int64(k)*l.cells + int64(site/perCell))
+				}
+				return more
+			})
+		}
+		number = l.firstContact()
+	}
+	for ; number < l.bondNumbers && more; number++ {
+		try(number)
+	}
+}

@@ -1,8 +1,6 @@
 package core
 
 import (
-	"math"
-
 	"github.com/percolate/percolate/core/internal/matching"
 )
 
@@ -68,19 +66,6 @@ func (s *incremental) inCluster(u, v int64) bool {
 	return s.spanning(s.graph.Touches(graphNode(u)) | s.graph.Touches(graphNode(v)))
 }
 
-func (s *incremental) bondWeight(b Bond) float64 {
-	if s.lattice.spec.Dilution == BondDilution {
-		return s.source.At(b.Number)
-	}
-	weight := math.Inf(-1)
-	for _, site := range [2]int64{b.U, b.V} {
-		if site >= 0 {
-			weight = max(weight, s.source.At(site))
-		}
-	}
-	return weight
-}
-
 // partRole returns the role of a bond or site of the spanning cluster.
 func partRole(part matching.Part) Role {
 	switch part {
@@ -106,7 +91,7 @@ func (s *incremental) eachBond(scope Scope, yield func(ClusterBond) bool) {
 		if part >= 0 {
 			blob = int64(s.blobNumber[part])
 		}
-		return yield(ClusterBond{Bond: b, Weight: s.bondWeight(b), Role: partRole(part), Blob: blob})
+		return yield(ClusterBond{Bond: b, Weight: s.lattice.bondWeight(b, s.source), Role: partRole(part), Blob: blob})
 	})
 }
 

@@ -3,7 +3,12 @@ package core
 import (
 	"errors"
 	"iter"
+	"math"
 	"math/bits"
+	"sync"
+
+	"github.com/percolate/percolate/core/internal/frontier"
+	"github.com/percolate/percolate/core/internal/weights"
 )
 
 // Lattice is a checked [Spec]. It never changes, so engines can share one.
@@ -15,6 +20,9 @@ type Lattice struct {
 	bondNumbers    int64
 	sites, bonds   int64 // those that exist
 	pointA, pointB int64 // the sites that stand for the terminals, or noSite
+
+	networkOnce   sync.Once
+	sharedNetwork *frontier.Network
 }
 
 const noSite = -3
@@ -110,6 +118,19 @@ func (l *Lattice) bond(number int64) (Bond, bool) {
 // join applies the mask and the point terminals to a bond between u and v.
 func (l *Lattice) join(number, u, v int64, winding int32) (Bond, bool) {
 	return Bond{number, l.node(u), l.node(v), winding}, l.exists(u) && l.exists(v)
+}
+
+func (l *Lattice) bondWeight(b Bond, source *weights.Source) float64 {
+	if l.spec.Dilution == BondDilution {
+		return source.At(b.Number)
+	}
+	weight := math.Inf(-1)
+	for _, site := range [2]int64{b.U, b.V} {
+		if site >= 0 {
+			weight = max(weight, source.At(site))
+		}
+	}
+	return weight
 }
 
 // node returns the terminal that site stands for, or else site itself.

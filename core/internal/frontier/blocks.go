@@ -1,0 +1,140 @@
+package frontier
+
+import "slices"
+
+// A tree bond is named by its child node. While loops are condensed, the labels
+// are a union-find of these bonds, in which a block is named by its lowest node.
+// That node's parent is the block's head: the one site of the block that is
+// nearer the root than the others, and that other blocks may share.
+
+// workPerCheck is how many loops or nodes pass between looks at the context.
+const workPerCheck = 1 << 18
+
+// condense merges the blocks round each loop.
+func (s *Solver) condense() error {
+	block := s.label[:s.nodes]
+	for node := range block {
+		block[node] = uint32(node)
+	}
+	for loops := s.loops; len(loops) > 0; {
+		if err := s.ctx.Err(); err != nil {
+			return err
+		}
+		count := min(len(loops), workPerCheck)
+		condenseLoops(loops[:count], block, s.parent)
+		loops = loops[count:]
+	}
+	return nil
+}
+
+// condenseLoops climbs from both ends of each loop, a block at a time, until
+// they meet. The younger end climbs, as it cannot be the other's ancestor.
+func condenseLoops(loops []loop, block, parent []uint32) {
+	for _, l := range loops {
+		young, old := max(l.from, l.to), min(l.from, l.to)
+		if young == old {
+			continue
+		}
+		merged := blockOf(young, block)
+		for next := merged; parent[next] != old; {
+			young, old = max(parent[next], old), min(parent[next], old)
+			next = blockOf(young, block)
+			lower := min(next, merged)
+			block[next], block[merged], merged = lower, lower, lower
+		}
+	}
+}
+
+// blockOf finds the block of a node's tree bond, halving the path.
+func blockOf(node uint32, block []uint32) uint32 {
+	for block[node] != node {
+		block[node] = block[block[node]]
+		node = block[node]
+	}
+	return node
+}
+
+// chain is the blocks that every path between two nodes goes through.
+type chain struct {
+	blocks    []uint32 // in order
+	junctions []uint32 // the nodes between them
+	top       uint32   // the one node of those blocks that names none of their bonds
+	descent   []uint32
+}
+
+func (c *chain) trace(from, to uint32, t *tree) {
+	c.blocks, c.descent, c.junctions = c.blocks[:0], c.descent[:0], c.junctions[:0]
+	climb := func(node uint32, blocks *[]uint32) uint32 {
+		if len(*blocks) > 0 {
+			c.junctions = append(c.junctions, node)
+		}
+		block := blockOf(node, t.label)
+		*blocks = append(*blocks, block)
+		return t.parent[block]
+	}
+	for from != to {
+		if from > to {
+			from = climb(from, &c.blocks)
+		} else {
+			to = climb(to, &c.descent)
+		}
+	}
+	c.top = from
+	slices.Reverse(c.descent)
+	switch up := len(c.blocks); {
+	case up == 0 || len(c.descent) == 0:
+	case c.blocks[up-1] == c.descent[0]:
+		c.blocks = c.blocks[:up-1]
+	default:
+		c.junctions = append(c.junctions, c.top)
+	}
+	c.blocks = append(c.blocks, c.descent...)
+}
+
+// In the end each label becomes a tag, which says what the tree bond is part
+// of. Any other bond has the tag of its younger end.
+const (
+	outside = iota
+	dangling
+	firstPart // and so on, for each part of the backbone
+)
+
+// markBlock gives a block its tag, once all chains are traced. No node is as
+// high as a tag's complement.
+func (t *tree) markBlock(block uint32, tag int) { t.label[block] = ^uint32(tag) }
+
+// tagAll tags every node, and counts the bonds with each of so many tags. An
+// unmarked block is dangling if its head is in the spanning cluster.
+func (s *Solver) tagAll(rootTag uint32, tags int) error {
+	s.parts = append(s.parts[:0], make([]part, tags)...)
+	s.label[0] = rootTag
+	for first := uint32(1); first < s.nodes; first += workPerCheck {
+		if err := s.ctx.Err(); err != nil {
+			return err
+		}
+		tagNodes(first, s.label[:min(first+workPerCheck, s.nodes)], s.parent, s.parts)
+	}
+	for _, l := range s.loops {
+		tag := s.label[max(l.from, l.to)]
+		if l.from == l.to {
+			tag = min(tag, dangling)
+		}
+		s.parts[tag].loops++
+	}
+	return nil
+}
+
+func tagNodes(first uint32, label, parent []uint32, parts []part) {
+	for node := first; int(node) < len(label); node++ {
+		block := label[node]
+		tag, inherited := label[min(block, node)], min(label[parent[node]], dangling)
+		if block == node {
+			tag = inherited
+		}
+		if block > node {
+			tag = ^block
+		}
+		label[node] = tag
+		parts[tag].treeBonds++
+	}
+}

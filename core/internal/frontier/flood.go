@@ -1,0 +1,170 @@
+package frontier
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+)
+
+// A flood is breadth first, in two alternating stages: expand tries the steps of
+// many nodes, and claim follows those that are open. Neither branches on what it
+// finds, so the processor never guesses wrong and its cache misses overlap.
+
+// link is an open step from a node to a site.
+type link struct {
+	from, to uint32
+	element  int64 // in site dilution, set only once the link is in doubt
+}
+
+const (
+	batchLinks    = 512     // links gathered before they are claimed
+	nodesPerCheck = 1 << 12 // nodes between updates of the directory and looks at the context
+)
+
+// startFlood plants the root.
+func (s *Solver) startFlood(root uint32) {
+	clear(s.reached)
+	s.nodes, s.expanded, s.listed, s.resolved = 0, 0, 0, 0
+	s.links, s.loops, s.doubts = s.links[:0], s.loops[:0], s.doubts[:0]
+	s.plant(root, 0)
+}
+
+// plant makes a node of a site that has not been reached.
+func (s *Solver) plant(site, parent uint32) {
+	s.reached.set(int64(site))
+	s.site[s.nodes], s.parent[s.nodes] = site, parent
+	s.nodes++
+}
+
+func (s *Solver) floodFromSource() error {
+	s.startFlood(s.net.Source)
+	for _, run := range s.net.Contacts {
+		first := int64(run.To)
+		if s.net.ByBond {
+			first = run.Bond
+		}
+		for at, count := int64(0), int64(run.Count); at < count; at += 64 {
+			open := s.open.window(first+at, count-at)
+			if !s.net.ByBond { // an expanded site is no longer open, but its contact counts
+				open |= s.reached.window(first+at, count-at)
+			}
+			for ; open != 0; open &= open - 1 {
+				i := at + int64(bits.TrailingZeros64(open))
+				s.links = append(s.links, link{0, run.To + uint32(i), first + i})
+			}
+			if len(s.links) < batchLinks {
+				continue
+			}
+			if err := s.flood(); err != nil || s.overshot() {
+				return err
+			}
+		}
+	}
+	return s.flood()
+}
+
+// overshot reports whether the sure elements alone reach the goal, so that the flood is of no use.
+func (s *Solver) overshot() bool {
+	return math.IsInf(s.cut.Weight, -1) && !s.net.Wrap && s.reachedGoal()
+}
+
+// flood goes on until all that lies below the cut has been reached.
+func (s *Solver) flood() error {
+	for len(s.links) > 0 || s.expanded < s.nodes {
+		first := s.expanded
+		if s.expand() >= s.net.NearGoal && s.net.Bars {
+			s.touchGoal(first)
+		}
+		s.loops = slices.Grow(s.loops, len(s.links)+1)
+		s.claim()
+		if len(s.links) > 0 {
+			s.weigh()
+		}
+		if s.nodes-s.listed >= nodesPerCheck {
+			s.resolveLoops()
+			if err := s.ctx.Err(); err != nil || s.overshot() {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// touchGoal adds the goal's contacts with the nodes expanded since first.
+func (s *Solver) touchGoal(first uint32) {
+	n := s.net
+	for node := first; node < s.expanded; node++ {
+		if site := s.site[node]; site >= n.NearGoal {
+			row := n.row(site)
+			for step := row.Special; step < row.End; step++ {
+				s.links = append(s.links, link{node, n.Goal, n.contact(site, step)})
+			}
+		}
+	}
+}
+
+// weigh sorts the doubtful links that claim left: those below the cut stay, to
+// be claimed after all, and the rest wait.
+func (s *Solver) weigh() {
+	doubtful := s.links
+	s.links = s.links[:0]
+	for _, l := range doubtful {
+		if !s.net.ByBond {
+			l.element = int64(l.to)
+		}
+		if weight := s.source.At(l.element); s.cut.Admits(l.element, weight) {
+			s.admit(l)
+		} else {
+			s.doubts.push(doubt{weight, l})
+		}
+	}
+}
+
+func (s *Solver) admit(l link) {
+	s.sure.set(l.element)
+	if s.net.ByBond {
+		s.open.set(l.element)
+	}
+	s.links = append(s.links, l)
+}
+
+// resolveLoops finds the nodes at the far ends of the new loops. Those are
+// nearly always young, so the directory finds them at the first try.
+func (s *Solver) resolveLoops() {
+	d, site, older := s.directory, s.site[:s.nodes], s.label[:s.nodes]
+	for node := s.listed; node < uint32(len(site)); node++ {
+		d.add(site[node], node, older)
+	}
+	loops := s.loops[s.resolved:]
+	for i := range loops {
+		loops[i].to = d.find(loops[i].to, site, older)
+	}
+	s.listed, s.resolved = s.nodes, len(s.loops)
+}
+
+// nodeOf returns the node of a site that was reached before resolveLoops last ran.
+func (s *Solver) nodeOf(site uint32) uint32 { return s.directory.find(site, s.site, s.label) }
+
+// directory finds a site's node. It is a hash table of chains, the youngest
+// first; an array over all sites would cost a cache miss for each node. Only
+// sites that were added are looked up, so it never needs clearing.
+type directory []uint32
+
+func (d *directory) resize(atLeast uint32) {
+	if size := 1 << bits.Len32(max(atLeast, 1)-1); size > len(*d) {
+		*d = make(directory, size)
+	}
+}
+
+func (d directory) add(site, node uint32, older []uint32) {
+	head := &d[int(site)&(len(d)-1)]
+	older[node], *head = *head, node
+}
+
+func (d directory) find(site uint32, sites, older []uint32) uint32 {
+	node := d[int(site)&(len(d)-1)]
+	for sites[node] != site {
+		node = older[node]
+	}
+	return node
+}

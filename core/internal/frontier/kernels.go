@@ -1,0 +1,119 @@
+package frontier
+
+// This file holds the flood's inner loops, in portable Go. Each writes its
+// output always, and keeps it by adding a bit to a count.
+//
+// Each bond must be met just once. In site dilution a site is closed as it is
+// expanded, so a bond is met from the end that is expanded first. In bond
+// dilution a bond is closed as it is claimed.
+
+// expand adds the open steps of the waiting nodes to the links, until there are
+// batchLinks. It returns the highest site that it expanded.
+func (s *Solver) expand() (highest uint32) {
+	if s.net.ByBond {
+		return s.expandBonds()
+	}
+	return s.expandSites()
+}
+
+// claim follows the links, each to a new node or round a loop, and leaves only
+// those that are in doubt.
+func (s *Solver) claim() {
+	if s.net.ByBond {
+		s.claimBonds()
+	} else {
+		s.claimSites()
+	}
+}
+
+func (s *Solver) steps(site uint32) (start, end uint32) {
+	row := s.net.row(site)
+	if s.overSeam {
+		return row.Start, row.End
+	}
+	return row.Start, row.Special
+}
+
+func (s *Solver) expandSites() (highest uint32) {
+	links, count, open := s.links[:cap(s.links)], len(s.links), s.open
+	node := s.expanded
+	for ; node < s.nodes && count < batchLinks; node++ {
+		site := s.site[node]
+		start, end := s.steps(site)
+		for _, delta := range s.net.Delta[start:end] {
+			to := site + delta
+			links[count].from, links[count].to = node, to
+			count += int(open[to>>6] >> (to & 63) & 1)
+		}
+		open.unset(int64(site))
+		highest = max(highest, site)
+	}
+	s.links, s.expanded = links[:count], node
+	return highest
+}
+
+func (s *Solver) expandBonds() (highest uint32) {
+	links, count, open := s.links[:cap(s.links)], len(s.links), s.open
+	node := s.expanded
+	for ; node < s.nodes && count < batchLinks; node++ {
+		site := s.site[node]
+		start, end := s.steps(site)
+		cell, bonds := int64(s.net.PerCell.divide(site)), s.net.Bond[start:end]
+		for i, delta := range s.net.Delta[start:end] {
+			bond := cell + bonds[i]
+			links[count] = link{node, site + delta, bond}
+			count += int(open[bond>>6] >> (bond & 63) & 1)
+		}
+		highest = max(highest, site)
+	}
+	s.links, s.expanded = links[:count], node
+	return highest
+}
+
+// trusted is or-ed with the sure bits.
+func (s *Solver) trusted() uint64 {
+	if s.exact {
+		return 1
+	}
+	return 0
+}
+
+func (s *Solver) claimSites() {
+	loops, closed := s.loops[:cap(s.loops)], len(s.loops)
+	nodes, doubtful, trusted := s.nodes, 0, s.trusted()
+	for _, l := range s.links {
+		word, bit := l.to>>6, l.to&63
+		if (s.sure[word]>>bit|trusted)&1 == 0 {
+			s.links[doubtful] = l
+			doubtful++
+			continue
+		}
+		reached := s.reached[word]
+		s.reached[word] = reached | 1<<bit
+		s.site[nodes], s.parent[nodes], loops[closed] = l.to, l.from, loop{l.from, l.to}
+		old := reached >> bit & 1
+		nodes, closed = nodes+uint32(old^1), closed+int(old)
+	}
+	s.nodes, s.loops, s.links = nodes, loops[:closed], s.links[:doubtful]
+}
+
+func (s *Solver) claimBonds() {
+	loops, closed := s.loops[:cap(s.loops)], len(s.loops)
+	nodes, doubtful, trusted := s.nodes, 0, s.trusted()
+	for _, l := range s.links {
+		word, bit := l.element>>6, l.element&63
+		open := s.open[word] >> bit & 1
+		s.open[word] &^= 1 << bit
+		if open&^(s.sure[word]>>bit|trusted) != 0 {
+			s.links[doubtful] = l
+			doubtful++
+			continue
+		}
+		reached := s.reached[l.to>>6]
+		s.reached[l.to>>6] = reached | open<<(l.to&63)
+		s.site[nodes], s.parent[nodes], loops[closed] = l.to, l.from, loop{l.from, l.to}
+		old := reached >> (l.to & 63) & 1
+		nodes, closed = nodes+uint32(open&^old), closed+int(open&old)
+	}
+	s.nodes, s.loops, s.links = nodes, loops[:closed], s.links[:doubtful]
+}

@@ -1,0 +1,127 @@
+package frontier
+
+import (
+	"context"
+	"errors"
+
+	"github.com/percolate/percolate/core/internal/pages"
+	"github.com/percolate/percolate/core/internal/weights"
+)
+
+// Solver works out one sample after another, in the same memory.
+type Solver struct {
+	net    *Network
+	source *weights.Source
+	ctx    context.Context // of the call in progress
+
+	// open marks the elements that may be occupied and that the flood has yet
+	// to use. Unless exact is set, those that sure lacks must be weighed first.
+	open, sure bitmap
+	exact      bool
+	cut        weights.Cut // the elements below it are occupied
+	doubts     heap        // links at the flood's edge that lie above the cut
+	window     window
+
+	tree
+	reached   bitmap // by site
+	expanded  uint32 // nodes whose steps have been tried
+	links     []link // steps tried and not yet followed
+	linkRoom  int    // the most that one node can add to links
+	overSeam  bool   // whether the flood takes steps that wind
+	directory directory
+	listed    uint32 // nodes in the directory
+	resolved  int    // loops whose far end is a node already
+
+	torus torus
+	pivot pivot
+	backbone
+}
+
+// tree is a flood's spanning tree, and the other bonds among its nodes. Node 0
+// is the root, and a parent always comes before its child.
+type tree struct {
+	nodes  uint32
+	site   []uint32
+	parent []uint32
+	label  []uint32 // in turn: the directory's chains, the blocks, and the tags
+	loops  []loop
+}
+
+// loop is a bond outside the tree. Until it is resolved, to is a site.
+type loop struct{ from, to uint32 }
+
+// Result is a sample's outcome. The rest is zero unless it spans.
+type Result struct {
+	Spans     bool
+	Step      int64
+	Threshold float64
+
+	RedBonds, RedSites           int64
+	Blobs, LargestBlob           int64
+	BackboneBonds, BackboneSites int64
+	ClusterBonds, ClusterSites   int64
+}
+
+// NewSolver returns a solver for net.
+func NewSolver(net *Network) (*Solver, error) {
+	s := &Solver{net: net, linkRoom: net.maxDegree()}
+	s.links = make([]link, 0, batchLinks+s.linkRoom)
+	s.directory.resize(min(net.Sites, max(1<<16, net.Sites/64)))
+
+	// Beyond the sites: two terminals, the copies of a pivot, and a slot to spoil.
+	nodes := int64(net.Sites) + 4 + int64(s.linkRoom)
+	var errs [8]error
+	s.open, errs[0] = pages.Reserve[uint64](s, wordsFor(net.Elements))
+	s.sure, errs[1] = pages.Reserve[uint64](s, wordsFor(net.Elements))
+	s.reached, errs[2] = pages.Reserve[uint64](s, wordsFor(int64(net.Sites)))
+	s.site, errs[3] = pages.Reserve[uint32](s, nodes)
+	s.parent, errs[4] = pages.Reserve[uint32](s, nodes)
+	s.label, errs[5] = pages.Reserve[uint32](s, nodes)
+	s.loops, errs[6] = pages.Reserve[loop](s, nodes/2+batchLinks)
+	if net.Wrap {
+		s.torus.turns, errs[7] = pages.Reserve[int32](s, nodes)
+	}
+	return s, errors.Join(errs[:]...)
+}
+
+// Memory estimates the bytes of a solver whose flood takes so many nodes and
+// closes so many loops.
+func Memory(sites, elements, nodes, loops int64, wrap bool) int64 {
+	perNode := int64(14) // three arrays, and the doubts
+	if wrap {
+		perNode += 4
+	}
+	return elements/4 + sites/4 + perNode*nodes + 8*loops + 1<<19
+}
+
+// AtP finds the backbone of the elements whose weight is below p.
+func (s *Solver) AtP(ctx context.Context, source *weights.Source, p float64) (r Result, err error) {
+	s.ctx, s.source, s.cut = ctx, source, weights.Cut{Weight: p}
+	if r.Step, err = s.occupy(); err != nil {
+		return r, err
+	}
+	if err := s.floodFromSource(); err != nil || !s.reachedGoal() {
+		return r, err
+	}
+	return r, s.traceChain(&r)
+}
+
+// AtThreshold finds the threshold, and the backbone there. If there is none,
+// Step is left zero.
+func (s *Solver) AtThreshold(ctx context.Context, source *weights.Source) (r Result, err error) {
+	s.ctx, s.source = ctx, source
+	if found, err := s.findThreshold(); !found || err != nil {
+		return r, err
+	}
+	r.Threshold = s.cut.Weight
+	if s.net.Wrap {
+		if r.Step, err = s.occupy(); err != nil {
+			return r, err
+		}
+		return r, s.traceRing(&r)
+	}
+	if r.Step, err = s.countOccupied(); err != nil {
+		return r, err
+	}
+	return r, s.traceChain(&r)
+}
