@@ -201,7 +201,7 @@ func bind(study *Study, stored []*dataset) (c *catalog, notes []string, err erro
 	var refusals []error
 	for i, w := range wanted {
 		if old := c.datasetOf(w.Stage); old != nil {
-			refusals = append(refusals, fmt.Errorf("%s is stored with other physics: %s", w.Stage, differences(old, w, "was", "is now")))
+			refusals = append(refusals, fmt.Errorf("%s is stored with other physics: %s", w.Stage, differences(old, w, "%s was %s and is now %s")))
 		} else if old := pairs[i]; old != nil {
 			w.ID = old.ID
 			refusals = append(refusals, w.adoptTables(old))
@@ -246,8 +246,9 @@ func (d *dataset) adoptTables(other *dataset) error {
 	return nil
 }
 
-// differences names the fields in which two datasets' physics differ.
-func differences(a, b *dataset, inA, inB string) string {
+// differences names the fields in which two datasets' physics differ. The format
+// takes a field and its two values.
+func differences(a, b *dataset, format string) string {
 	fields := slices.Concat(slices.Collect(maps.Keys(a.Physics)), slices.Collect(maps.Keys(b.Physics)))
 	slices.Sort(fields)
 	show := func(d *dataset, field string) string {
@@ -264,7 +265,7 @@ func differences(a, b *dataset, inA, inB string) string {
 	for _, field := range slices.Compact(fields) {
 		x, inX := a.Physics[field]
 		if y, inY := b.Physics[field]; x != y || inX != inY {
-			found = append(found, fmt.Sprintf("%s %s %s and %s %s", field, inA, show(a, field), inB, show(b, field)))
+			found = append(found, fmt.Sprintf(format, field, show(a, field), show(b, field)))
 		}
 	}
 	return strings.Join(found, "; ")

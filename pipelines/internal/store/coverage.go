@@ -51,6 +51,12 @@ func hasP(sorted []float64, p float64) bool {
 // asked returns what the study asks of a source at size l.
 func (s *source) asked(l int64) extent { return extent{l, s.engine.P, s.engine.budget(l)} }
 
+// asks reports whether the study asks for some of x.
+func (s *source) asks(x extent) bool {
+	_, found := x.intersect(s.asked(x.L))
+	return found
+}
+
 // A coverage is the extents that are stored, by series and size.
 type coverage map[seriesAt][]extent
 

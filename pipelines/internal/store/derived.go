@@ -123,10 +123,11 @@ func (s *Snapshot) PutReduction(ctx context.Context, stage string, tables map[st
 }
 
 func (s *Snapshot) storeReduction(stage string, tables map[string]arrow.Record) error {
-	l, err := s.folder.loadLedger(derivedLedger)
-	if err != nil {
-		return err
+	now, err := s.folder.snapshot(s.catalog)
+	if err != nil || now.Reduced(stage) {
+		return err // another shard was quicker, and may have seen more samples
 	}
+	l := now.derived()
 	// A run that died may have left the tables of a former reduction on show.
 	k := keeper{folder: s.folder, catalog: s.catalog}
 	if err := k.tidy([]*ledger{l}, false); err != nil {

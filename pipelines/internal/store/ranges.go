@@ -125,6 +125,8 @@ func (s set) count() (n int64) {
 	return n
 }
 
+func (s set) union(r Range) set { return append(s, set{r}.without(s)...).joined() }
+
 func (s set) intersect(o set) (out set) {
 	for _, a := range s {
 		for _, b := range o {

@@ -61,10 +61,7 @@ func visitBySize(rec arrow.Record, visit func(arrow.Record) error) error {
 }
 
 func (s *Snapshot) scanSamples(ctx context.Context, source *source, visit func(arrow.Record) error) error {
-	files, err := s.openSeries(ctx, source.series(), func(x extent) bool {
-		_, asked := x.intersect(source.asked(x.L))
-		return asked
-	})
+	files, err := s.openSeries(ctx, source.series(), source.asks)
 	if err != nil {
 		return withCure(err)
 	}

@@ -62,7 +62,7 @@ func (f folder) read() (*Snapshot, error) {
 // withCure adds to an error of damage what to do about it.
 func withCure(err error) error {
 	if _, damaged := errors.AsType[*Damage](err); damaged {
-		return fmt.Errorf("%w; `percolate run` on this folder repairs it", err)
+		return fmt.Errorf("%w; `percolate run` on its folder repairs it", err)
 	}
 	return err
 }
