@@ -20,7 +20,9 @@ func commands() []*cobra.Command {
 	return []*cobra.Command{
 		newRunCommand(),
 		newPlanCommand(),
+		newStatusCommand(),
 		newExportCommand(),
+		newMergeCommand(),
 		newSampleCommand(),
 		newSubmitCommand(),
 		newValidateCommand(),

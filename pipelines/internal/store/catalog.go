@@ -201,7 +201,9 @@ func bind(study *Study, stored []*dataset) (c *catalog, notes []string, err erro
 	var refusals []error
 	for i, w := range wanted {
 		if old := c.datasetOf(w.Stage); old != nil {
-			refusals = append(refusals, fmt.Errorf("%s is stored with other physics: %s", w.Stage, differences(old, w, "%s was %s and is now %s")))
+			if errors.Join(refusals...) == nil || !differOnlyInInput(old, w) {
+				refusals = append(refusals, fmt.Errorf("%s is stored with other physics: %s", w.Stage, differences(old, w, "%s was %s and is now %s")))
+			}
 		} else if old := pairs[i]; old != nil {
 			w.ID = old.ID
 			refusals = append(refusals, w.adoptTables(old))
@@ -244,6 +246,17 @@ func (d *dataset) adoptTables(other *dataset) error {
 		}
 	}
 	return nil
+}
+
+// differOnlyInInput tells of two measures whether their engines alone differ, which
+// need not be said twice.
+func differOnlyInInput(a, b *dataset) bool {
+	own := func(d *dataset) map[string]string {
+		fields := maps.Clone(d.Physics)
+		maps.DeleteFunc(fields, func(field, _ string) bool { return strings.HasPrefix(field, inputPrefix) })
+		return fields
+	}
+	return maps.Equal(own(a), own(b))
 }
 
 // differences names the fields in which two datasets' physics differ. The format

@@ -37,7 +37,7 @@ func crowdedTier(files []*entry) []*entry {
 	return nil
 }
 
-// smallFiles picks as many files as can be joined without holding up an exit.
+// smallFiles picks the files that are quick to join.
 func smallFiles(files []*entry) []*entry {
 	small := filesBetween(files, 0, mediumFile)
 	return small[:min(len(small), 2*fanIn)]

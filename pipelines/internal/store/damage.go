@@ -15,6 +15,8 @@ type Damage struct {
 	Problem string `json:"problem"`
 }
 
+const isMissing, isUnlisted = "is missing", "is listed in no ledger"
+
 func (d *Damage) Error() string { return d.Path + " " + d.Problem }
 
 // inspect returns what is wrong with a file, or nil. Unless it is thorough, it
@@ -91,8 +93,40 @@ func (s *Snapshot) Verify(ctx context.Context, thorough bool) (whole *Snapshot, 
 			damaged = append(damaged, flaw)
 		}
 	}
+	strays, err := s.folder.strays()
+	if err != nil {
+		return nil, nil, err
+	}
+	damaged = append(damaged, strays...)
 	slices.SortFunc(damaged, func(a, b *Damage) int { return strings.Compare(a.Path, b.Path) })
 	return newSnapshot(s.folder, s.catalog, ledgers), damaged, nil
+}
+
+// strays finds the files that a table's glob matches, but that are not the table's.
+func (f folder) strays() (found []*Damage, err error) {
+	// A file is listed from before it is shown, and retired until it is gone. So
+	// looking in this order mistakes nothing that a run is doing.
+	shown, err := f.shownFiles()
+	if err != nil {
+		return nil, err
+	}
+	ledgers, err := f.loadLedgers()
+	known, lost := map[string]bool{}, map[string]bool{}
+	for _, l := range ledgers {
+		lost[l.name] = l.lost
+		for _, e := range l.Files {
+			known[e.Name] = true
+		}
+		for _, name := range l.Retired {
+			known[name] = true
+		}
+	}
+	for _, rel := range shown {
+		if !known[nameOf(rel)] && !lost[ledgerOf(rel)] && f.exists(rel) {
+			found = append(found, &Damage{f.path(rel), isUnlisted})
+		}
+	}
+	return found, err
 }
 
 // retiredSince reports whether a run has taken a file off its ledger.

@@ -58,7 +58,7 @@ func (f folder) load(doc document, v any) (flaw *Damage, err error) {
 	if errors.Is(err, fs.ErrNotExist) && f.exists(doc.twin) {
 		// Either both were written just now, or the original was deleted.
 		if body, err = f.unseal(doc.path); errors.Is(err, fs.ErrNotExist) {
-			err = &Damage{f.path(doc.path), "is missing"}
+			err = &Damage{f.path(doc.path), isMissing}
 		}
 	}
 	var newer *newerFormat

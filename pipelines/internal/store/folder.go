@@ -29,8 +29,8 @@ const (
 // A folder is a results folder. Its methods take paths relative to it.
 type folder struct {
 	root string
-	// before, which tests set, is called before each change, and can make it fail.
-	before func(op, path string) error
+	// intercept, which tests set, stands in for each change: it may do it, or fail.
+	intercept func(op, rel string, do func() error) error
 }
 
 func (f folder) path(rel string) string { return filepath.Join(f.root, filepath.FromSlash(rel)) }
@@ -115,14 +115,11 @@ func (f folder) exists(rel string) bool {
 	return err == nil
 }
 
-func (f folder) change(op, rel string, do func(path string) error) (err error) {
-	if f.before != nil {
-		err = f.before(op, rel)
+func (f folder) change(op, rel string, do func(path string) error) error {
+	if f.intercept != nil {
+		return explainFull(f.intercept(op, rel, func() error { return do(f.path(rel)) }))
 	}
-	if err == nil {
-		err = do(f.path(rel))
-	}
-	return explainFull(err)
+	return explainFull(do(f.path(rel)))
 }
 
 func explainFull(err error) error {
@@ -216,12 +213,10 @@ func (o *newFile) writeThrough(p []byte) (n int, err error) {
 func (o *newFile) finish() error {
 	err := o.Flush()
 	if err == nil {
-		err = o.folder.change("sync", o.rel, func(string) error {
-			if err := o.file.Sync(); err != nil {
-				return err
-			}
-			return o.file.Close() // NFS may report a full disk only now
-		})
+		err = o.folder.change("sync", o.rel, func(string) error { return o.file.Sync() })
+	}
+	if err == nil {
+		err = explainFull(o.file.Close()) // NFS may report a full disk only now
 	}
 	if err != nil {
 		o.discard()

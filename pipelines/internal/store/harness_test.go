@@ -272,9 +272,19 @@ func reduce(s *Snapshot) error {
 	return s.PutReduction(context.Background(), r.Address, map[string][]arrow.Record{"summary": {rec}})
 }
 
+// unsynced is a folder that spares the tests the wait for the disk.
+func unsynced(dir string) folder {
+	return folder{dir, func(op, _ string, do func() error) error {
+		if strings.HasPrefix(op, "sync") {
+			return nil
+		}
+		return do()
+	}}
+}
+
 func open(t testing.TB, dir string, study Study, shard Shard) *Writer {
 	t.Helper()
-	w, err := Open(context.Background(), dir, study, shard)
+	w, err := unsynced(dir).open(context.Background(), study, shard)
 	check(t, err)
 	t.Cleanup(func() { _ = w.Close() })
 	return w
@@ -298,7 +308,7 @@ func runIn(f folder, study Study, shard Shard, batch int64) (*Writer, error) {
 
 func run(t testing.TB, dir string, study Study, shard Shard) *Writer {
 	t.Helper()
-	w, err := runIn(folder{root: dir}, study, shard, 40)
+	w, err := runIn(unsynced(dir), study, shard, 40)
 	check(t, err)
 	return w
 }

@@ -134,7 +134,7 @@ func (k *keeper) sweep(ledgers []*ledger, all bool) error {
 		case retired[name]:
 			err = k.folder.remove(rel)
 		default:
-			err = k.setAside(rel, &Damage{k.folder.path(rel), "is listed in no ledger"})
+			err = k.setAside(rel, &Damage{k.folder.path(rel), isUnlisted})
 		}
 		if err != nil {
 			return err
@@ -164,7 +164,7 @@ func (k *keeper) sweepHeld(l *ledger, listed map[string]*entry) error {
 		if name, held := strings.CutSuffix(file, heldSuffix); !held || listed[name] != nil || !l.lost {
 			continue
 		}
-		if err := k.setAside(rel, &Damage{k.folder.path(rel), "is listed in no ledger"}); err != nil {
+		if err := k.setAside(rel, &Damage{k.folder.path(rel), isUnlisted}); err != nil {
 			return err
 		}
 	}

@@ -114,6 +114,7 @@ func partnersIn(lead, other *Snapshot) (map[string]string, error) {
 		d := theirs[i]
 		namesake := findDataset(ours, func(o *dataset) bool { return o.Stage == d.Stage })
 		switch {
+		case partner == nil && namesake != nil && errors.Join(refusals...) != nil && differOnlyInInput(namesake, d):
 		case partner == nil && namesake != nil:
 			refusals = append(refusals, fmt.Errorf("%s has other physics: %s", d.Stage, differences(namesake, d, "%s is %s in the first and %s in the second")))
 		case partner == nil:

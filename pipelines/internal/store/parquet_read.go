@@ -29,8 +29,6 @@ type dataFile struct {
 	cursors int
 }
 
-const isMissing = "is missing"
-
 // openFile finds a file, which should be at shown unless that is empty. If the
 // file is nowhere, the error is a *Damage.
 func (f folder) openFile(e *entry, schema *arrow.Schema, shown string) (*dataFile, error) {

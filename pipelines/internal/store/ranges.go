@@ -201,5 +201,22 @@ func (s set) joined() set {
 		}
 	}
 	slices.SortFunc(out, func(a, b Range) int { return cmp.Compare(a.First, b.First) })
+	return out.withoutStrays()
+}
+
+// withoutStrays joins each lone index to a longer range that it carries on.
+func (s set) withoutStrays() set {
+	out, after := s[:0], map[int64]int{}
+	for _, r := range s {
+		i, carriesOn := after[r.First]
+		if carriesOn && r.Count == 1 {
+			out[i].Count++
+		} else {
+			i, out = len(out), append(out, r)
+		}
+		if out[i].Count > 1 {
+			after[out[i].At(out[i].Count)] = i
+		}
+	}
 	return out
 }

@@ -167,6 +167,29 @@ func (s *Snapshot) Progress(table Ref) (sizes []Progress) {
 	return sizes
 }
 
+// Unfinished lists the shards that lack samples, in the finest division of the
+// work that the folder has seen. It lists none if the work was never divided.
+func (s *Snapshot) Unfinished() (shards []Shard) {
+	n := slices.Max(append([]int64{1}, s.divisions...))
+	if n == 1 {
+		return nil
+	}
+	lacking := map[int64]bool{}
+	for table := range s.sources {
+		for _, k := range s.stock(table) {
+			for _, r := range k.missing {
+				for i := range min(r.Count, n/gcd(n, r.Step)) {
+					lacking[r.At(i)%n] = true
+				}
+			}
+		}
+	}
+	for _, i := range slices.Sorted(maps.Keys(lacking)) {
+		shards = append(shards, Shard{i, n})
+	}
+	return shards
+}
+
 // Origins lists the tables, stored sample by sample, that a table is made from.
 func (s *Snapshot) Origins(table Ref) (origins []Ref) {
 	if s.sources[table] != nil {

@@ -103,6 +103,17 @@ func TestShardsShareAFolder(t *testing.T) {
 	sameLines(t, "the reduction", globLines(t, dir, meanTable), []string{"600"})
 }
 
+func TestLateReductionOfFewerSamplesIsNotStored(t *testing.T) {
+	dir := t.TempDir()
+	slow := open(t, dir, testStudy(20), Shard{0, 2})
+	check(t, fill(slow, 10))
+	early := must(slow.Snapshot())
+	run(t, dir, testStudy(20), Shard{1, 2})
+	check(t, reduce(early))
+	check(t, slow.Close())
+	sameLines(t, "the reduction", globLines(t, dir, meanTable), []string{"30"})
+}
+
 func TestWorkMayBeDividedAnew(t *testing.T) {
 	dir, study := t.TempDir(), testStudy(120)
 	var made int64
@@ -176,6 +187,7 @@ func TestManyCommitsLeaveFewFiles(t *testing.T) {
 			before = must(scanLines(early, samplesTable))
 		}
 	}
+	check(t, w.compact(t.Context(), smallFiles)) // as Close does, unless the machine is slow
 	check(t, w.Close())
 	if n := len(tableFiles(t, dir, samplesTable)); n != 1 {
 		t.Errorf("%d files in the end", n)

@@ -206,9 +206,9 @@ func (w *Writer) shared(ctx context.Context, do func() error) error {
 	return do()
 }
 
-// leavingPatience is how long Close waits for the folder's lock. Whoever has it
-// for longer is entering, and will be the last to leave instead.
-const leavingPatience = 2 * time.Second
+// Close must not hold up an exit. It joins files for so long, and waits so long for
+// the folder's lock: whoever has that will be the last to leave instead.
+const joiningPatience, leavingPatience = time.Second, 2 * time.Second
 
 // Close commits and unlocks. The last run to leave a folder brings the timing
 // tables up to date, and removes reductions that are not.
@@ -217,7 +217,9 @@ func (w *Writer) Close() error {
 		if err := w.commitWaiting(); err != nil {
 			return err
 		}
-		if err := w.compact(context.Background(), smallFiles); err != nil {
+		ctx, cancel := context.WithTimeout(context.Background(), joiningPatience)
+		defer cancel()
+		if err := w.compact(ctx, smallFiles); err != nil {
 			return err
 		}
 		return errClosed

@@ -1,0 +1,32 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/percolate/percolate/pipelines"
+)
+
+func newMergeCommand() *cobra.Command {
+	var o pipelines.MergeOptions
+	cmd := &cobra.Command{
+		Use:   "merge --out DIR DIR...",
+		Short: "Join results folders of one experiment",
+		Long: `Copy the samples of results folders into one, which may be new or hold some of
+them already. A sample that several have is counted once, and folders whose
+physics differs are refused. The others are only read.
+
+It says which samples are missing. If none are, it makes the summaries and fits.`,
+		Example: `  percolate run study.hcl --shard 0/2 --out here
+  percolate run study.hcl --shard 1/2 --out there
+  percolate merge --out results here there`,
+		ValidArgsFunction: completeFolders,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			o.Dirs, o.Stdout, o.Stderr = args, cmd.OutOrStdout(), cmd.ErrOrStderr()
+			return pipelines.Merge(cmd.Context(), o)
+		},
+	}
+	cmd.Flags().StringVar(&o.Out, "out", "", "the results folder `DIR` to merge into")
+	cobra.CheckErr(cmd.MarkFlagDirname("out"))
+	cmd.Flags().BoolVar(&o.AllowPlugins, "allow-plugins", false, "start the outside plugins that the folders name, to make their fits")
+	return cmd
+}

@@ -1,0 +1,34 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/percolate/percolate/pipelines"
+)
+
+func newStatusCommand() *cobra.Command {
+	var o pipelines.StatusOptions
+	cmd := &cobra.Command{
+		Use:   "status DIR",
+		Short: "Show what a results folder holds and lacks",
+		Long: `Show a results folder's tables, the samples that are stored and missing, and the
+runs that are writing there. It only reads, so it works while they do.
+
+It checks every file, and exits with 1 if one is damaged.`,
+		Example: `  percolate status results
+  percolate status results --quick --json`,
+		Args:              oneArgument("a results folder"),
+		ValidArgsFunction: completeFolders,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			o.Dir, o.Stdout = args[0], cmd.OutOrStdout()
+			return pipelines.Status(cmd.Context(), o)
+		},
+	}
+	cmd.Flags().BoolVar(&o.JSON, "json", false, "print JSON")
+	cmd.Flags().BoolVar(&o.Quick, "quick", false, "check the files' sizes, but not their checksums")
+	return cmd
+}
+
+func completeFolders(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
+	return nil, cobra.ShellCompDirectiveFilterDirs
+}
