@@ -47,6 +47,9 @@ func Run(ctx context.Context, o RunOptions) error {
 	if err != nil {
 		return run.Stopped(ctx, err)
 	}
+	options.Concluded = func(ctx context.Context, snapshot *store.Snapshot) {
+		reportRun(ctx, snapshot, options.Dir, options.Stderr)
+	}
 	return run.Run(ctx, pipeline, options)
 }
 

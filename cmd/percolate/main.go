@@ -23,6 +23,7 @@ func commands() []*cobra.Command {
 		newStatusCommand(),
 		newExportCommand(),
 		newMergeCommand(),
+		newReportCommand(),
 		newSampleCommand(),
 		newSubmitCommand(),
 		newValidateCommand(),

@@ -75,6 +75,19 @@ func (d *Drawing) Stroke(pen Pen, segments iter.Seq[Segment]) {
 	d.marks = append(d.marks, func(s surface) { s.stroke(pen, segments) })
 }
 
+// Keep reads all the segments now, so that the drawing outlives their source.
+func (d *Drawing) Keep() {
+	var kept Drawing
+	d.paint(recorder{&kept})
+	d.marks = kept.marks
+}
+
+type recorder struct{ *Drawing }
+
+func (r recorder) stroke(pen Pen, s iter.Seq[Segment])   { r.Lines(pen, slices.Collect(s)...) }
+func (r recorder) fill(color Color, corners []Point)     { r.Fill(color, corners...) }
+func (r recorder) text(at Point, style Style, text Text) { r.Write(at, style, text) }
+
 // Lines adds a few segments.
 func (d *Drawing) Lines(pen Pen, segments ...Segment) { d.Stroke(pen, slices.Values(segments)) }
 

@@ -66,8 +66,11 @@ func (t Text) String() string {
 	return b.String()
 }
 
-// Width returns the text's width in type of this size.
-func (t Text) Width(size float64) float64 {
+// Width returns the room that the text needs in type of this size. It allows for
+// a viewer of an SVG that has only a wider font, such as DejaVu Sans.
+func (t Text) Width(size float64) float64 { return 1.14 * t.advance(size) }
+
+func (t Text) advance(size float64) float64 {
 	return t.layOut(size, func(*glyph, Point, float64) {})
 }
 
@@ -110,7 +113,7 @@ const (
 )
 
 // indent returns where a text starts, from its point and along its baseline.
-func (s Style) indent(t Text) float64 { return -t.Width(s.Size) * float64(s.Align) / 2 }
+func (s Style) indent(t Text) float64 { return -t.advance(s.Size) * float64(s.Align) / 2 }
 
 // metrics returns the size of a span's type, and how far its baseline is lowered.
 func (s Span) metrics(size float64) (scaled, drop float64) {
@@ -147,7 +150,7 @@ type glyph struct {
 var (
 	glyphs sync.Map // of letter to *glyph
 
-	// Liberation Sans has the widths of Arial and Helvetica, so text in an SVG fits wherever it is shown.
+	// Liberation Sans has the widths of Arial and Helvetica, one of which most viewers of an SVG have.
 	faces = sync.OnceValue(func() map[bool]*sfnt.Font {
 		// The fonts are part of the program, and the tests read them.
 		regular, _ := sfnt.Parse(liberationsansregular.TTF)

@@ -204,7 +204,7 @@ func (v *view) drawBar(terminal int64, name drawing.Text) {
 }
 
 func (v *view) drawLegend() {
-	const swatch, gap = 24, 22
+	const swatch, gap = 24, 14
 	var shown []look
 	width := -float64(gap)
 	for role := len(looks) - 1; role >= 0; role-- {

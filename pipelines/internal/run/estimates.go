@@ -33,8 +33,8 @@ func PrintEstimates(ctx context.Context, w io.Writer, snapshot *store.Snapshot) 
 		}
 		err := snapshot.Scan(ctx, fit, func(rows arrow.Record) error {
 			for i := range int(rows.NumRows()) {
-				estimates = append(estimates, estimate{r.Address, textAt(rows, "quantity", i), textAt(rows, "warning", i),
-					numberAt(rows, "value", i), numberAt(rows, "error", i)})
+				estimates = append(estimates, estimate{r.Address, TextAt(rows, "quantity", i), TextAt(rows, "warning", i),
+					NumberAt(rows, "value", i), NumberAt(rows, "error", i)})
 			}
 			return nil
 		})
@@ -62,7 +62,7 @@ func formatEstimates(estimates []estimate) []byte {
 			}
 			mark = fmt.Sprintf("  [%d]", slices.Index(warnings, e.warning)+1)
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s%s\n", e.stage, e.quantity, withError(e.value, e.error), mark)
+		fmt.Fprintf(table, "%s\t%s\t%s%s\n", e.stage, e.quantity, WithError(e.value, e.error), mark)
 	}
 	_ = table.Flush() // a buffer cannot fail
 	if len(warnings) > 0 {
@@ -75,8 +75,8 @@ func formatEstimates(estimates []estimate) []byte {
 	return text.Bytes()
 }
 
-// withError writes an error to two digits, and its value to the same place.
-func withError(value, err float64) string {
+// WithError writes an error to two digits, and its value to the same place.
+func WithError(value, err float64) string {
 	switch {
 	case math.IsNaN(value):
 		return "none"
@@ -96,16 +96,23 @@ func cell(rows arrow.Record, column string, row int) arrow.Array {
 	return nil
 }
 
-func textAt(rows arrow.Record, column string, row int) string {
+// TextAt returns a cell of any table, or "" if there is no such text.
+func TextAt(rows arrow.Record, column string, row int) string {
 	if texts, ok := cell(rows, column, row).(*array.String); ok {
 		return strings.Clone(texts.Value(row))
 	}
 	return ""
 }
 
-func numberAt(rows arrow.Record, column string, row int) float64 {
-	if numbers, ok := cell(rows, column, row).(*array.Float64); ok {
+// NumberAt returns a cell of any table, or NaN if there is no such number.
+func NumberAt(rows arrow.Record, column string, row int) float64 {
+	switch numbers := cell(rows, column, row).(type) {
+	case *array.Float64:
 		return numbers.Value(row)
+	case *array.Int64:
+		return float64(numbers.Value(row))
+	case *array.Int32:
+		return float64(numbers.Value(row))
 	}
 	return math.NaN()
 }

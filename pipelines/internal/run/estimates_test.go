@@ -14,8 +14,8 @@ func TestWithError(t *testing.T) {
 		"2":               {2, 0},
 		"none":            {math.NaN(), math.NaN()},
 	} {
-		if got := withError(c[0], c[1]); got != want {
-			t.Errorf("withError(%v) = %q, want %q", c, got, want)
+		if got := WithError(c[0], c[1]); got != want {
+			t.Errorf("WithError(%v) = %q, want %q", c, got, want)
 		}
 	}
 }

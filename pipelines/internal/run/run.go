@@ -30,6 +30,9 @@ type Options struct {
 	Grant      resources.Grant
 	ReduceOnly bool // make no samples
 
+	// Concluded, if not nil, is called once the estimates are printed.
+	Concluded func(context.Context, *store.Snapshot)
+
 	Stdout io.Writer // for the estimates
 	Stderr io.Writer // for progress and messages
 }
@@ -176,6 +179,9 @@ func (r *run) conclude(ctx context.Context) error {
 	}
 	if err := PrintEstimates(ctx, r.Stdout, snapshot); err != nil {
 		return err
+	}
+	if r.Concluded != nil {
+		r.Concluded(ctx, snapshot)
 	}
 	if !complete {
 		return exit.With(exit.Resumable, fmt.Errorf("these results are partial; `percolate status %s` lists the missing samples", r.Dir))

@@ -53,14 +53,18 @@ func Remake(ctx context.Context, p *config.Pipeline, c Choice, visit func(*Speci
 	if c.P != nil && l.Terminals == protocol.Wrap {
 		return exit.With(exit.Usage, errors.New("a wrapping backbone is defined only at its threshold; leave out --p"))
 	}
-	r := rig{lane: &lane{engine: engine, lattice: l, size: c.Size}}
+	return remake(ctx, &lane{engine: engine, lattice: l, size: c.Size}, c.Index, occupations, visit)
+}
+
+func remake(ctx context.Context, n *lane, index int64, occupations []float64, visit func(*Specimen) error) error {
+	r := rig{lane: n}
 	defer r.close()
-	weights, err := r.drawAlone(ctx, c.Index, occupations)
+	weights, err := r.drawAlone(ctx, index, occupations)
 	if err != nil {
-		return fmt.Errorf("%s, sample %d: %w", r.lane, c.Index, err)
+		return fmt.Errorf("%s, sample %d: %w", n, index, err)
 	}
 	return r.engine.Run(ctx, weights, func(sample *core.Sample) error {
-		return visit(&Specimen{engine.Address, c.Size, c.Index, l.Facts, r.geometry, weights, sample})
+		return visit(&Specimen{n.engine.Address, n.size, index, n.lattice.Facts, r.geometry, weights, sample})
 	})
 }
 

@@ -1,12 +1,53 @@
 package run
 
 import (
+	"cmp"
+	"context"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/picture"
+	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/pipelines/internal/config"
 )
+
+// RemakeSmall is Remake for sample 0 of the largest size that has at most so many
+// sites. If the lattice has no such size, it is asked for one. A sweep gives its
+// sample at the threshold.
+func RemakeSmall(ctx context.Context, p *config.Pipeline, engine *config.Engine, sites float64, allowPlugins bool, visit func(*Specimen) error) error {
+	s := newStages(p, allowPlugins)
+	defer s.close()
+	l, err := s.latticeOf(ctx, engine)
+	if err != nil {
+		return err
+	}
+	size := slices.MinFunc(l.Sizes, func(a, b protocol.Size) int { return cmp.Compare(a.L, b.L) }).L
+	for _, other := range l.Sizes {
+		if l.volume(other.L) <= sites {
+			size = max(size, other.L)
+		}
+	}
+	if _, resizable := l.block.Params["sizes"]; resizable && l.Dimension > 0 && l.volume(size) > sites {
+		const leastPeriodic = 3
+		size = max(int64(float64(size)*math.Pow(sites/l.volume(size), 1/float64(l.Dimension))), leastPeriodic)
+		params := maps.Clone(l.block.Params)
+		params["sizes"] = fmt.Appendf(nil, "[%d]", size)
+		if l.Lattice, err = accepted(l.Plugin.ConfigureLattice(ctx, params)); err != nil {
+			return fmt.Errorf("it cannot be made as small as L = %d: %w", size, err)
+		}
+	}
+	if volume := l.volume(size); volume > 2*sites {
+		return fmt.Errorf("its smallest size has %.0f sites", volume)
+	}
+	var occupations []float64
+	if len(engine.P) == 1 {
+		occupations = engine.P
+	}
+	return remake(ctx, &lane{engine: engine, lattice: l, size: size}, 0, occupations, visit)
+}
 
 // Scene returns the spanning cluster, or its backbone, as a picture's subject.
 func (s *Specimen) Scene(scope core.Scope) picture.Scene {

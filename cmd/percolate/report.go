@@ -1,0 +1,29 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/percolate/percolate/pipelines"
+)
+
+func newReportCommand() *cobra.Command {
+	var o pipelines.ReportOptions
+	cmd := &cobra.Command{
+		Use:   "report DIR",
+		Short: "Write a results folder's estimates and figures as one HTML page",
+		Long: `Write a results folder's estimates and figures as one HTML page, which works
+offline. A run ends by writing the same page.`,
+		Example: `  percolate report results/quickstart
+  percolate report results/quickstart --out quickstart.html --figures figures`,
+		Args: oneArgument("a results folder"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			o.Dir, o.Stdout, o.Stderr = args[0], cmd.OutOrStdout(), cmd.ErrOrStderr()
+			return pipelines.Report(cmd.Context(), o)
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&o.Out, "out", "", "write to `FILE`, or - for standard output (default DIR/report.html)")
+	flags.StringVar(&o.Figures, "figures", "", "also save every figure in `FOLDER`, as SVG, PDF and PNG")
+	flags.BoolVar(&o.AllowPlugins, "allow-plugins", false, "start the outside plugins that the folder names")
+	return cmd
+}

@@ -1,0 +1,128 @@
+package report
+
+import (
+	"math"
+	"slices"
+
+	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/pipelines/internal/config"
+)
+
+// The values in this file are only ever shown. Nothing that estimates can import them.
+
+// known is a published value. Its error is 0 if it is exact.
+type known struct {
+	value, error float64
+	source       string
+}
+
+const (
+	exact         = "Exact."
+	nolin         = "Exact: Nolin, Qian, Sun and Zhuang, arXiv:2309.05050."
+	zhou          = "Zhou et al., arXiv:1112.3428."
+	wang          = "Wang et al., arXiv:1302.0421."
+	zhang         = "Zhang et al., arXiv:2004.11289."
+	zhangBackbone = "Zhang et al., arXiv:2004.11289, from bridge-free clusters."
+	grassberger   = "Grassberger (1999)."
+	batrouni      = "Batrouni, Hansen and Larson, arXiv:cond-mat/9508041."
+	mertens       = "Mertens and Moore, arXiv:1209.4936."
+	collected     = "As found or quoted in arXiv:1507.03027, 1302.0421, 1806.08067, 1401.7847 and 1310.5399."
+	scalingLaw    = "From the accepted 1/ν and backbone dimension, by τ = 1 + 1/(ν·d_b)."
+)
+
+// exponents holds the accepted values by dimension. The backbone's is unsettled in three.
+var exponents = map[int]map[string]known{
+	2: {"inv_nu": {0.75, 0, exact}, "d_b": {1.6433331633, 0, nolin}, "d_f": {91.0 / 48, 0, exact},
+		"d_min": {1.13077, 0.00002, zhou}, "t_over_nu": {0.9826, 0.0008, grassberger}},
+	3: {"inv_nu": {1.1410, 0.0015, wang}, "d_f": {2.52295, 0.00015, wang},
+		"d_min": {1.3756, 0.0003, wang}, "t_over_nu": {2.282, 0.005, batrouni}},
+	4: {"inv_nu": {1.461, 0.005, zhang}, "d_b": {1.9844, 0.0011, zhangBackbone}, "d_f": {3.0446, 0.0007, zhang}, "d_min": {1.6042, 0.0005, zhang}},
+	5: {"inv_nu": {1.743, 0.010, zhang}, "d_b": {2.0226, 0.0027, zhangBackbone}, "d_f": {3.5260, 0.0014, zhang}, "d_min": {1.8137, 0.0016, zhang}},
+}
+
+// moukarzel holds the paper's own results, by dimension.
+var moukarzel = map[int]map[string]known{
+	2: {"inv_nu": {value: 0.75, error: 0.01}, "d_b": {value: 1.650, error: 0.005}},
+	3: {"inv_nu": {value: 1.13, error: 0.02}, "d_b": {value: 1.86, error: 0.01}},
+	4: {"inv_nu": {value: 1.44, error: 0.05}, "d_b": {value: 1.95, error: 0.05}},
+	5: {"inv_nu": {value: 1.63, error: 0.05}, "d_b": {value: 2.00, error: 0.05}},
+}
+
+type crystal struct {
+	plugin    string
+	dimension int
+}
+
+// triangularBond is 2 sin(π/18).
+const triangularBond = 0.34729635533386069770
+
+// thresholds holds those of site and of bond dilution. Its keys are also the
+// lattices that are known to have the ordinary exponents of their dimension.
+var thresholds = map[crystal][2]known{
+	{"hypercubic", 2}: {{0.59274605079, 1e-11, collected}, {0.5, 0, exact}},
+	{"hypercubic", 3}: {{0.3116077, 2e-7, collected}, {0.24881182, 1e-7, collected}},
+	{"hypercubic", 4}: {{0.19688561, 3e-8, collected}, {0.16013122, 6e-8, collected}},
+	{"hypercubic", 5}: {{0.14079633, 4e-8, collected}, {0.11817145, 3e-8, collected}},
+	{"hypercubic", 6}: {{0.109016661, 8e-9, collected}, {0.09420165, 2e-8, collected}},
+	{"hypercubic", 7}: {{0.088951121, 1e-9, collected}, {0.078675230, 2e-9, collected}},
+	{"triangular", 2}: {{0.5, 0, exact}, {triangularBond, 0, exact}},
+	{"honeycomb", 2}:  {{0.697040230, 5e-9, collected}, {1 - triangularBond, 0, exact}},
+	{"kagome", 2}:     {{1 - triangularBond, 0, exact}, {0.524404999167, 1e-12, collected}},
+	{"bcc", 3}:        {{0.2459615, 2e-7, collected}, {0.18028762, 2e-7, collected}},
+	{"fcc", 3}:        {{0.19923517, 2e-7, collected}, {0.12016377, 1.5e-7, collected}},
+	{"diamond", 3}:    {{0.4299870, 4e-7, collected}, {0.3895892, 5e-7, collected}},
+	{"sticks", 2}:     {{5.6372858, 6e-7, mertens}},
+}
+
+// threshold returns the p_c of an engine's lattice, if the engine's samples are
+// known to be critical: a lattice of our own, at its threshold or at p_c itself.
+// Two points join well above p_c, and scale otherwise.
+func (r *results) threshold(e *config.Engine) (pc known, critical bool) {
+	l := r.Lattice(e.Lattice)
+	both := thresholds[crystal{l.Plugin.Name, l.Facts.Dimension}]
+	if pc = both[0]; l.Facts.Dilution == protocol.BondDilution {
+		pc = both[1]
+	}
+	offCritical := slices.ContainsFunc(e.P, func(p float64) bool { return math.Abs(p/pc.value-1) > 1e-4 })
+	return pc, pc.source != "" && l.Plugin.Builtin() && l.Facts.Terminals != protocol.Points && !offCritical
+}
+
+// lookUp returns the value that a table gives a quantity, if it is the same for all the engines.
+func (r *results) lookUp(table map[int]map[string]known, quantity string, engines ...*config.Engine) (value known, ok bool) {
+	for i, e := range engines {
+		pc, critical := r.threshold(e)
+		k, found := derive(table, quantity, r.Lattice(e.Lattice).Facts.Dimension)
+		if quantity == "p_c" {
+			k, found = pc, true
+		}
+		if !critical || !found || i > 0 && k != value {
+			return known{}, false
+		}
+		value, ok = k, true
+	}
+	return value, ok
+}
+
+func derive(table map[int]map[string]known, quantity string, dimension int) (known, bool) {
+	invNu := table[dimension]["inv_nu"]
+	backbone, settled := table[dimension]["d_b"]
+	switch quantity {
+	case "beta_prime_over_nu":
+		return known{float64(dimension) - backbone.value, backbone.error, backbone.source}, settled
+	case "tau":
+		ratio := invNu.value / backbone.value
+		return known{1 + ratio, ratio * math.Hypot(invNu.error/invNu.value, backbone.error/backbone.value), scalingLaw}, settled
+	}
+	k, found := table[dimension][quantity]
+	return k, found
+}
+
+func (r *results) accepted(quantity string, engines ...*config.Engine) (known, bool) {
+	return r.lookUp(exponents, quantity, engines...)
+}
+
+// papers returns the paper's own result for a quantity.
+func (r *results) papers(quantity string, engines ...*config.Engine) (known, bool) {
+	k, ok := r.lookUp(moukarzel, quantity, engines...)
+	return k, ok && quantity != "p_c" && quantity != "tau"
+}

@@ -1,0 +1,104 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/percolate/percolate/internal/drawing"
+	"github.com/percolate/percolate/internal/tables"
+	"github.com/percolate/percolate/pipelines/internal/config"
+)
+
+// An estimateGroup holds the estimates that rest on the same engines.
+type estimateGroup struct {
+	Title, Subtitle string
+	Rows            []estimateRow
+}
+
+// An estimateRow is a row of a fit table, in words. What it lacks is empty.
+type estimateRow struct {
+	Symbol         drawing.Text
+	Stage, Link    string
+	Value, Parts   string
+	Warning        string
+	Accepted       string
+	Source         int // counts from 1 in the page's sources
+	Deviation      string
+	Discrepant     bool
+	Published      string
+	Power, PowerOf string // the pure power law's value, and its quality
+	Paper, PaperOf string // likewise for the four-parameter fit
+}
+
+// discrepancy is how many errors from the accepted value call for attention.
+const discrepancy = 3
+
+func (r *results) addEstimates(p *page, links map[config.Address]string) {
+	key := func(o *config.Observable) string {
+		var names []string
+		for _, e := range r.enginesOf(o) {
+			names = append(names, e.Address.String())
+		}
+		return strings.Join(names, ", ")
+	}
+	for _, observables := range groups(r.Observables, key) {
+		engines := r.enginesOf(observables[0])
+		group := estimateGroup{Title: key(observables[0]), Subtitle: "fitted jointly"}
+		if len(engines) == 1 {
+			group.Subtitle = r.describe(engines[0])
+		}
+		for _, o := range observables {
+			fits := r.table(o, tables.Fit)
+			if len(fits) > maxTableRows {
+				r.note("Only the first %d estimates of %s are listed.", maxTableRows, o.Address)
+			}
+			for _, fit := range fits[:min(len(fits), maxTableRows)] {
+				e := newEstimateRow(fit)
+				e.Stage, e.Link = strings.TrimPrefix(o.Address.String(), string(config.KindObservable)+"."), links[o.Address]
+				r.compare(p, &e, fit, engines)
+				group.Rows = append(group.Rows, e)
+			}
+		}
+		if group.Rows != nil {
+			p.Estimates = append(p.Estimates, group)
+		}
+	}
+}
+
+func newEstimateRow(fit row) estimateRow {
+	labelled := func(parts ...string) string {
+		var present []string
+		for pair := range slices.Chunk(parts, 2) {
+			if x := number(fit.number(pair[1]), 2); x != "" {
+				present = append(present, pair[0]+x)
+			}
+		}
+		return strings.Join(present, ", ")
+	}
+	return estimateRow{
+		Symbol: symbol(fit.text("quantity")), Warning: fit.text("warning"),
+		Value: measurement(fit.number("value"), fit.number("error")), Parts: labelled("stat. ", "stat_error", "sys. ", "sys_error"),
+		Power: measurement(fit.number("power_value"), fit.number("power_error")), PowerOf: labelled("Q = ", "power_p_value"),
+		Paper: measurement(fit.number("paper_value"), fit.number("paper_error")), PaperOf: labelled("ω = ", "paper_omega", "Q = ", "paper_p_value"),
+	}
+}
+
+// compare sets the published values beside an estimate.
+func (r *results) compare(p *page, e *estimateRow, fit row, engines []*config.Engine) {
+	if k, ok := r.papers(fit.text("quantity"), engines...); ok {
+		e.Published = k.String()
+	}
+	k, ok := r.accepted(fit.text("quantity"), engines...)
+	if !ok {
+		return
+	}
+	if !slices.Contains(p.Sources, k.source) {
+		p.Sources = append(p.Sources, k.source)
+	}
+	e.Accepted, e.Source = k.String(), slices.Index(p.Sources, k.source)+1
+	if deviation := (fit.number("value") - k.value) / math.Hypot(fit.number("error"), k.error); finite(deviation) {
+		e.Deviation, e.Discrepant = strings.Replace(fmt.Sprintf("%+.1f", deviation), "-", "−", 1), math.Abs(deviation) > discrepancy
+	}
+}

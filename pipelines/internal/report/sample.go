@@ -1,0 +1,62 @@
+package report
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/percolate/percolate/internal/picture"
+	"github.com/percolate/percolate/pipelines/internal/config"
+	"github.com/percolate/percolate/pipelines/internal/run"
+	"github.com/percolate/percolate/pipelines/internal/store"
+)
+
+// Limits that keep the picture cheap, whatever the run was.
+const (
+	pictureSites    = 4200
+	pictureBonds    = 30_000
+	pictureSeconds  = 0.002 // that a sample took, of a lattice that cannot be made smaller
+	picturePatience = 10 * time.Second
+)
+
+// drawSample pictures a small sample of the engine that will show best. If that fails, the page says why.
+func (r *results) drawSample(ctx context.Context, allowPlugins bool) {
+	var best *config.Engine
+	bestScore := 0
+	for _, e := range r.Engines {
+		l := r.Lattice(e.Lattice)
+		_, resizable := l.Params["sizes"]
+		quick := slices.ContainsFunc(r.timing[e.Address], func(t store.Timing) bool { return t.CPUSeconds < pictureSeconds*float64(t.Samples) })
+		score := 100 - max(l.Facts.Axes-2, 2-l.Facts.Axes)
+		switch {
+		case l.Facts.Axes == 0:
+			r.noSample = fmt.Sprintf("%s gives its sites no positions.", l.Address)
+		case !l.Plugin.Builtin() && !allowPlugins:
+			r.noSample = fmt.Sprintf("%s comes from an outside plugin. `percolate report --allow-plugins` draws it.", l.Address)
+		case !resizable && !quick:
+			r.noSample = fmt.Sprintf("%s is too large to draw here. `percolate sample --format png` draws it.", l.Address)
+		case score > bestScore:
+			best, bestScore = e, score
+		}
+	}
+	if best == nil {
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, picturePatience)
+	defer cancel()
+	err := run.RemakeSmall(ctx, r.Pipeline, best, pictureSites, allowPlugins, func(s *run.Specimen) (err error) {
+		if bonds := s.Geometry.Lattice.NumBonds(); bonds > pictureBonds {
+			return fmt.Errorf("it has %d bonds", bonds)
+		}
+		if r.sample, err = picture.Draw(ctx, s.ClearScene()); err == nil {
+			r.sample.Keep()
+			r.counts = s.Sample.Counts
+		}
+		return err
+	})
+	if r.noSample = ""; err != nil || ctx.Err() != nil {
+		r.sample, r.noSample = nil, fmt.Sprintf("%s is not drawn here: %v. Try `percolate sample --format png`.", best.Lattice, cmp.Or(err, ctx.Err()))
+	}
+}

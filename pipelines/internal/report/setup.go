@@ -1,0 +1,134 @@
+package report
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/percolate/percolate/internal/version"
+	"github.com/percolate/percolate/pipelines/internal/config"
+	"github.com/percolate/percolate/pipelines/internal/progress"
+)
+
+// A block is the settings of one stage.
+type block struct {
+	Title    string
+	Settings []setting
+}
+
+type setting struct{ Name, Value string }
+
+// maxValue keeps a typed-in unit cell, or a long sweep, from filling the page.
+const maxValue = 600
+
+func (b *block) add(name, value string) {
+	if letters := []rune(value); len(letters) > maxValue {
+		value = string(letters[:maxValue]) + " …"
+	}
+	b.Settings = append(b.Settings, setting{name, value})
+}
+
+func (b *block) addValues(values map[string]json.RawMessage) {
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		// Decoding undoes JSON's escapes, and keeps each number's digits.
+		var value any
+		decoder := json.NewDecoder(bytes.NewReader(values[name]))
+		decoder.UseNumber()
+		if decoder.Decode(&value) == nil && value != nil {
+			b.add(name, spell(value))
+		}
+	}
+}
+
+// spell writes decoded JSON as HCL would.
+func spell(value any) string {
+	var parts []string
+	switch v := value.(type) {
+	case string:
+		return strconv.Quote(v)
+	case []any:
+		for _, item := range v {
+			parts = append(parts, spell(item))
+		}
+		return "[" + strings.Join(parts, ", ") + "]"
+	case map[string]any:
+		for _, key := range slices.Sorted(maps.Keys(v)) {
+			parts = append(parts, key+" = "+spell(v[key]))
+		}
+		return "{ " + strings.Join(parts, ", ") + " }"
+	}
+	return fmt.Sprint(value)
+}
+
+func pluginBlock(address config.Address, plugin config.Plugin, resultVersion int) block {
+	b := block{Title: address.String()}
+	b.add("plugin", fmt.Sprintf("%s, version %d", plugin.Name, resultVersion))
+	if !plugin.Builtin() {
+		b.add("command", strings.Join(plugin.Command, " "))
+	}
+	if plugin.SHA256 != "" {
+		b.add("sha256", plugin.SHA256)
+	}
+	return b
+}
+
+// addSetup lists all that it takes to repeat the run, and sums it up.
+func (r *results) addSetup(p *page) {
+	versions := block{Title: "percolate"}
+	versions.add("results", r.version)
+	versions.add("report", version.String())
+	p.Setup = []block{versions}
+	if len(r.Variables) > 0 {
+		variables := block{Title: "variables"}
+		variables.addValues(r.Variables)
+		p.Setup = append(p.Setup, variables)
+	}
+	for _, l := range r.Lattices {
+		b := pluginBlock(l.Address, l.Plugin, l.ResultVersion)
+		params := maps.Clone(l.Params)
+		delete(params, "sizes") // a merge may have added some, so the engine lists them
+		b.addValues(params)
+		b.add("seed", strconv.FormatInt(l.Seed, 10))
+		b.add("generator", l.Generator)
+		p.Setup = append(p.Setup, b)
+	}
+	var samples int64
+	var seconds float64
+	for _, e := range r.Engines {
+		var sizes, counts []string
+		for _, size := range r.progress[e.Address] {
+			samples += size.Usable
+			count := strconv.FormatInt(size.Usable, 10)
+			if size.Usable < size.Wanted {
+				count += fmt.Sprintf(" of %d", size.Wanted)
+			}
+			sizes, counts = append(sizes, strconv.FormatInt(size.L, 10)), append(counts, count)
+		}
+		if len(slices.Compact(slices.Clone(counts))) == 1 {
+			counts = []string{counts[0] + " at each size"}
+		}
+		for _, t := range r.timing[e.Address] {
+			seconds += t.CPUSeconds
+		}
+		b := block{Title: e.Address.String()}
+		b.add("input", e.Lattice.String())
+		b.add("strategy", e.Strategy)
+		b.add("sizes", strings.Join(sizes, ", "))
+		b.add("samples", strings.Join(counts, ", "))
+		if len(e.P) > 0 {
+			b.add("p", strings.ReplaceAll(strings.Trim(fmt.Sprint(e.P), "[]"), " ", ", "))
+		}
+		p.Setup = append(p.Setup, b)
+	}
+	for _, o := range r.Observables {
+		b := pluginBlock(o.Address, o.Plugin, o.ResultVersion)
+		b.add("input", inputsOf(o))
+		b.addValues(o.Params)
+		p.Setup = append(p.Setup, b)
+	}
+	p.Subtitle = fmt.Sprintf("%s samples · %s of the engine's CPU time · percolate %s", progress.Count(samples), progress.Seconds(seconds), r.version)
+}

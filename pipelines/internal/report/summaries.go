@@ -1,0 +1,103 @@
+package report
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/percolate/percolate/internal/drawing"
+	"github.com/percolate/percolate/pipelines/internal/config"
+	"github.com/percolate/percolate/pipelines/internal/report/chart"
+)
+
+// Limits on what one observable can add to the page. The page says where they bite.
+const (
+	maxPoints    = 200 // in a series
+	maxFigures   = 32
+	maxTableRows = 120
+)
+
+func sizeAxis() chart.Axis { return chart.Axis{Label: phrase("*L*"), Log: true} }
+
+func sizeName(l float64) drawing.Text { return phrase("*L* = %s", drawing.Plain(whole(l))) }
+
+// observableSection shows whatever tables an observable has.
+func (r *results) observableSection(o *config.Observable) *section {
+	s := &section{Title: o.Address.String(), Subtitle: o.Plugin.Name + " of " + inputsOf(o), prefix: o.Address.Path()}
+	summary := r.summary(o)
+	r.distributionFigure(s, o)
+	for _, data := range groups(slices.Concat(summary, r.fittedOnly(o, summary)), func(d datum) string { return d.quantity }) {
+		occupations := groups(data, func(d datum) string { return whole(d.p) })
+		if len(occupations) > 1 {
+			plotAgainstP(s, data)
+		} else {
+			r.plotAgainstSize(s, o, data)
+		}
+	}
+	r.fitFigures(s, o)
+
+	s.SummaryRows = len(summary)
+	for _, d := range summary[:min(len(summary), maxTableRows)] {
+		s.Summary = append(s.Summary, summaryRow{d.quantity, whole(d.l), number(d.p, 8), measurement(d.value, d.error), whole(d.samples)})
+		s.HasP = s.HasP || !math.IsNaN(d.p)
+	}
+	return s
+}
+
+// spansFactor reports whether the values are all positive, and the largest is so many times the smallest.
+func spansFactor(data []datum, factor float64) bool {
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, d := range data {
+		if finite(d.value) {
+			low, high = min(low, d.value), max(high, d.value)
+		}
+	}
+	return low > 0 && high > factor*low
+}
+
+func pointsOf(data []datum, x func(datum) float64) (points []chart.Point) {
+	data = slices.SortedStableFunc(slices.Values(data), func(a, b datum) int { return cmp.Compare(x(a), x(b)) })
+	for _, d := range spaced(data, maxPoints) {
+		points = append(points, chart.Point{X: x(d), Y: d.value, Error: d.error})
+	}
+	return points
+}
+
+func bySize(d datum) float64 { return d.l }
+
+func thinned(caption drawing.Text, yes bool) drawing.Text {
+	if yes {
+		return append(caption, phrase(" Only an evenly spaced part of the data is shown.")...)
+	}
+	return caption
+}
+
+func (r *results) plotAgainstSize(s *section, o *config.Observable, data []datum) {
+	quantity := data[0].quantity
+	series := chart.Series{Points: pointsOf(data, bySize)}
+	c := chart.Chart{X: sizeAxis(), Y: chart.Axis{Label: symbol(quantity), Log: spansFactor(data, 3)}}
+	c.X.Log = !slices.ContainsFunc(data, func(d datum) bool { return d.l <= 0 })
+	var caption drawing.Text
+	if f, ok := r.bestFit(o, quantity); ok {
+		series.Name, series.Curve = r.result(o, f.quantity), f.upTo(series.Points[len(series.Points)-1].X)
+		caption = phrase("The line is the fit of most weight, from %s.", sizeName(f.minSize))
+		if f.Offset != 0 {
+			c.Levels = r.acceptedLevel(f.quantity, r.enginesOf(o)...)
+		}
+	}
+	c.Series = []chart.Series{series}
+	s.plot(quantity, phrase("%s against *L*", symbol(quantity)), thinned(caption, len(data) > maxPoints), c)
+}
+
+func plotAgainstP(s *section, data []datum) {
+	quantity := data[0].quantity
+	c := chart.Chart{X: chart.Axis{Label: phrase("*p*")}, Y: chart.Axis{Label: symbol(quantity)}}
+	sizes := groups(data, func(d datum) string { return whole(d.l) })
+	slices.SortFunc(sizes, func(a, b []datum) int { return cmp.Compare(a[0].l, b[0].l) })
+	cut := len(sizes) > chart.MaxSeries
+	for _, curve := range spaced(sizes, chart.MaxSeries) {
+		cut = cut || len(curve) > maxPoints
+		c.Series = append(c.Series, chart.Series{Name: sizeName(curve[0].l), Points: pointsOf(curve, func(d datum) float64 { return d.p }), Joined: true})
+	}
+	s.plot(quantity, phrase("%s against *p*", symbol(quantity)), thinned(nil, cut), c)
+}
