@@ -74,7 +74,7 @@ func TestSticksCrossWhereATrialOfEveryPairSays(t *testing.T) {
 	}
 }
 
-func drawTorus(t *testing.T, size int64, key byte) sdk.Graph {
+func drawTorus(t testing.TB, size int64, key byte) sdk.Graph {
 	t.Helper()
 	plan, err := planSticks(sticksParams{Sizes: []int64{size}, Boundary: smallGrid.Boundary, Terminals: sdk.Wrap, MaxDensity: 10})
 	if err != nil {
@@ -122,4 +122,12 @@ func TestSticksAreFrozen(t *testing.T) {
 	if got, want := fmt.Sprintf("%x", sum[:8]), "1c1925f98399f51c"; got != want {
 		t.Errorf("the sample's checksum is %s, want %s: stored results depend on it", got, want)
 	}
+}
+
+func BenchmarkSticks(b *testing.B) {
+	var count int64
+	for b.Loop() {
+		count += drawTorus(b, 64, 1).Sites
+	}
+	b.ReportMetric(float64(b.Elapsed())/float64(count), "ns/stick")
 }
