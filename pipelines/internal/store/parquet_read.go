@@ -174,14 +174,15 @@ func (c *cursor) open(ctx context.Context, together int) error {
 		return err
 	}
 	groups := make([]int, c.piece.Groups)
-	widest := int64(1)
+	widest, total := int64(1), int64(0)
 	for i := range groups {
 		groups[i] = c.piece.Group + i
 		group := parsed.MetaData().RowGroups[groups[i]]
 		widest = max(widest, group.TotalByteSize/max(1, group.NumRows))
+		total += group.NumRows
 	}
 	width := max(widest, 8*int64(c.file.schema.NumFields()))
-	batch := max(1, max(32<<10, scanBytes/int64(together))/width)
+	batch := max(1, min(total, max(32<<10, scanBytes/int64(together))/width)) // a reader allocates a whole batch
 	reader, err := pqarrow.NewFileReader(parsed, pqarrow.ArrowReadProperties{BatchSize: batch}, memory.DefaultAllocator)
 	if err == nil {
 		c.reader, err = reader.GetRecordReader(ctx, nil, groups)
