@@ -25,6 +25,7 @@ func commands() []*cobra.Command {
 		newMergeCommand(),
 		newReportCommand(),
 		newSampleCommand(),
+		newBackboneCommand(),
 		newSubmitCommand(),
 		newValidateCommand(),
 		newFmtCommand(),

@@ -8,7 +8,9 @@ import (
 )
 
 func TestUnitCellMistakes(t *testing.T) {
-	join := func(from, to int, offset ...int) sdk.CellBond { return sdk.CellBond{From: from, To: to, Offset: offset} }
+	join := func(from, to int, offset ...int) sdk.CellBond {
+		return sdk.CellBond{From: from, To: to, Offset: offset}
+	}
 	type bonds = []sdk.CellBond
 	square, pair := bonds{join(0, 0, 1, 0), join(0, 0, 0, 1)}, [][]float64{{0, 0}, {.5, .5}}
 	for want, p := range map[string]unitCellParams{

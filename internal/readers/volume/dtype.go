@@ -1,0 +1,145 @@
+package volume
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// dtype is the type of a voxel's value.
+type dtype struct {
+	kind      byte // NumPy's letter: b, u, i, f or c
+	size      int
+	bigEndian bool
+}
+
+var (
+	kindNames = map[byte]string{'b': "bool", 'u': "uint", 'i': "int", 'f': "float", 'c': "complex"}
+	kindSizes = map[byte][]int{'b': {1}, 'u': {1, 2, 4, 8}, 'i': {1, 2, 4, 8}, 'f': {2, 4, 8}, 'c': {8, 16}}
+	dtypeCode = regexp.MustCompile(`^([<>|=]?)([buifc])(\d+)$`)
+	dtypeName = regexp.MustCompile(`^(uint|int|float|complex)(\d+)(le|be)?$`)
+)
+
+// parseDtype understands NumPy's codes, such as ">u2", and names such as "uint16be".
+func parseDtype(text string) (t dtype, ok bool) {
+	if text == "bool" {
+		text = "b1"
+	}
+	if match := dtypeCode.FindStringSubmatch(text); match != nil {
+		size, _ := strconv.Atoi(match[3])
+		t = dtype{match[2][0], size, match[1] == ">"}
+	} else if match := dtypeName.FindStringSubmatch(strings.ToLower(text)); match != nil {
+		if bits, _ := strconv.Atoi(match[2]); bits%8 == 0 {
+			t = dtype{match[1][0], bits / 8, match[3] == "be"}
+		}
+	}
+	return t, t.valid()
+}
+
+func (t dtype) valid() bool { return slices.Contains(kindSizes[t.kind], t.size) }
+
+func (t dtype) String() string {
+	if t.kind == 'b' {
+		return "bool"
+	}
+	return fmt.Sprint(kindNames[t.kind], 8*t.size)
+}
+
+func (v *Volume) toLittleEndian() {
+	word := v.dtype.size
+	if v.dtype.kind == 'c' {
+		word /= 2
+	}
+	if v.dtype.bigEndian && word > 1 {
+		for value := range slices.Chunk(v.data, word) {
+			slices.Reverse(value)
+		}
+	}
+	v.dtype.bigEndian = false
+}
+
+// dropImaginary turns complex values that are all real into floats.
+func (v *Volume) dropImaginary() error {
+	if v.dtype.kind != 'c' {
+		return nil
+	}
+	v.dtype = dtype{kind: 'f', size: v.dtype.size / 2}
+	size := v.dtype.size
+	for i := 0; i < len(v.data); i += 2 * size {
+		if v.dtype.value(v.data[i+size:]) != 0 {
+			return errors.New("its values are complex, so they have no order; save their real part or their magnitude")
+		}
+		copy(v.data[i/2:], v.data[i:i+size])
+	}
+	v.data = v.data[:len(v.data)/2]
+	return nil
+}
+
+// unsigned decodes a little-endian integer.
+func unsigned(b []byte, size int) uint64 {
+	switch size {
+	case 1:
+		return uint64(b[0])
+	case 2:
+		return uint64(binary.LittleEndian.Uint16(b))
+	case 4:
+		return uint64(binary.LittleEndian.Uint32(b))
+	}
+	return binary.LittleEndian.Uint64(b)
+}
+
+// value decodes the little-endian value at the start of b.
+func (t dtype) value(b []byte) float64 {
+	bits := unsigned(b, t.size)
+	switch {
+	case t.kind == 'b':
+		return float64(min(bits, 1))
+	case t.kind == 'u':
+		return float64(bits)
+	case t.kind == 'i':
+		spare := 64 - 8*t.size
+		return float64(int64(bits<<spare) >> spare)
+	case t.size == 2:
+		return half(uint16(bits))
+	case t.size == 4:
+		return float64(math.Float32frombits(uint32(bits)))
+	}
+	return math.Float64frombits(bits)
+}
+
+// half decodes an IEEE binary16. Arrow's float16 gets the subnormal ones wrong.
+func half(bits uint16) float64 {
+	exponent, fraction := int(bits>>10&31), float64(bits&1023)
+	x := math.Ldexp(1024+fraction, exponent-25)
+	switch {
+	case exponent == 0:
+		x = math.Ldexp(fraction, -24)
+	case exponent == 31 && fraction == 0:
+		x = math.Inf(1)
+	case exponent == 31:
+		x = math.NaN()
+	}
+	if bits>>15 != 0 {
+		return -x
+	}
+	return x
+}
+
+// round gives x the precision of a float type, as NumPy does before it compares,
+// so that 0.1 finds a float32's 0.1.
+func (t dtype) round(x float64) float64 {
+	switch {
+	case t.kind != 'f' || t.size == 8 || math.IsInf(x, 0):
+		return x
+	case t.size == 4:
+		return float64(float32(x))
+	}
+	_, exponent := math.Frexp(x)
+	unit := math.Ldexp(1, max(exponent-11, -24))
+	return math.RoundToEven(x/unit) * unit
+}

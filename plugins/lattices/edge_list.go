@@ -1,0 +1,101 @@
+package lattices
+
+import (
+	"context"
+	"errors"
+
+	"github.com/percolate/percolate/internal/readers/input"
+	"github.com/percolate/percolate/internal/readers/network"
+	"github.com/percolate/percolate/plugins/sdk"
+)
+
+type edgeListParams struct {
+	File            sdk.File              `param:"file" help:"an edge list (text, CSV, Parquet or Arrow), Matrix Market, or a Statoil *_link1.dat"`
+	Source          sdk.OneOrList[string] `param:"source" optional:"true" help:"one terminal: an id, or a list to short together; a Statoil network's inlet by default"`
+	Target          sdk.OneOrList[string] `param:"target" optional:"true" help:"the other terminal; a Statoil network's outlet by default"`
+	Terminals       string                `param:"terminals" default:"auto" choices:"auto,bars,points" help:"their kind; auto is points for two single ids"`
+	Dilution        sdk.Dilution          `param:"dilution" default:"bond" choices:"site,bond" help:"what is occupied"`
+	Weights         string                `param:"weights" optional:"true" help:"a column, by name or by number from 1, in whose order bonds are occupied instead of at random"`
+	Order           string                `param:"order" default:"rising" choices:"rising,falling" help:"falling negates the weights, so the largest comes first"`
+	MergeDuplicates bool                  `param:"merge_duplicates" default:"false" help:"make repeated rows one bond"`
+	Columns         []string              `param:"columns" optional:"true" help:"the two ends' columns, by name or by number from 1"`
+	Delimiter       string                `param:"delimiter" default:"auto" help:"comma, semicolon, tab, space or one character"`
+	Header          string                `param:"header" default:"auto" choices:"auto,yes,no" help:"whether the first row names the columns"`
+	Skip            int                   `param:"skip" default:"0" min:"0" help:"lines to ignore at the start"`
+	Comments        string                `param:"comments" default:"auto" help:"the text that starts a comment, or none"`
+	IDs             string                `param:"ids" default:"auto" choices:"auto,text,numbers" help:"compare ids as they are written, or by value"`
+	ReadAs          string                `param:"read_as" default:"auto" choices:"auto,edges,mtx,statoil" help:"the format of a text file"`
+}
+
+var edgeList = sdk.Lattice[edgeListParams]{
+	Name:    "edge_list",
+	Help:    "Your own network, diluted at random or filled in order of its weights. Its size L is its number of nodes.",
+	Version: 1,
+	Plan: func(p edgeListParams) (sdk.LatticePlan, error) {
+		plan, err := planEdgeList(p)
+		return plan, fileProblem(err)
+	},
+}
+
+// fileProblem shows a reader's error at the attribute that can cure it.
+func fileProblem(err error) error {
+	if _, ok := errors.AsType[sdk.Problem](err); ok || err == nil {
+		return err
+	}
+	if p, ok := errors.AsType[*input.Problem](err); ok {
+		return sdk.Problem{Attribute: p.Option(), Cause: p.Cause, Cure: p.HCL()}
+	}
+	return sdk.Problem{Attribute: "file", Cause: err.Error()}
+}
+
+func planEdgeList(p edgeListParams) (plan sdk.LatticePlan, err error) {
+	switch {
+	case p.Weights != "" && p.Dilution == sdk.SiteDilution:
+		return plan, problem("weights", `remove it, or use dilution = "bond"`, "the weights belong to bonds, but sites are diluted")
+	case p.Weights == "" && p.Order == "falling":
+		return plan, problem("order", "name their column with weights, or remove it", "order has no meaning without weights")
+	}
+	ctx := context.Background()
+	file, err := input.Open(ctx, string(p.File))
+	if err != nil {
+		return plan, err
+	}
+	defer file.Close()
+	n, err := network.Read(ctx, file, network.Options{
+		Format: p.ReadAs, Delimiter: p.Delimiter, Header: p.Header, Comments: p.Comments, IDs: p.IDs, Skip: p.Skip, Columns: p.Columns,
+		Weights: p.Weights, Falling: p.Order == "falling", MergeDuplicates: p.MergeDuplicates,
+		Source: p.Source.Values, Target: p.Target.Values, Terminals: p.Terminals, Strict: true,
+	})
+	if err != nil {
+		return plan, err
+	}
+	c, err := n.Circuit()
+	if err != nil {
+		return plan, err
+	}
+	for i, u := range c.U {
+		if p.Dilution == sdk.SiteDilution && min(u, c.V[i]) == sdk.B && max(u, c.V[i]) == sdk.A {
+			return plan, problem("dilution", `use dilution = "bond"`, "the bond from %q to %q joins the terminals, so in site dilution they are never apart", n.ID(n.U[i]), n.ID(n.V[i]))
+		}
+	}
+	plan = sdk.LatticePlan{
+		Sizes:    []sdk.Size{{L: int64(n.Nodes()), Sites: int64(len(c.Nodes)), Bonds: int64(len(c.U))}},
+		Dilution: p.Dilution, Terminals: sdk.Bars, Labels: true,
+		Graph: func(context.Context, int64) (sdk.Graph, error) {
+			labels := make([]string, len(c.Nodes))
+			for site, node := range c.Nodes {
+				labels[site] = n.ID(node)
+			}
+			return sdk.Graph{Sites: int64(len(c.Nodes)), U: c.U, V: c.V, Labels: labels}, nil
+		},
+	}
+	if c.Points {
+		plan.Terminals = sdk.Points
+	}
+	// The terminals are the same physics however they are listed.
+	plan.Canonical = map[string]any{"source": n.SortedIDs(c.Source), "target": n.SortedIDs(c.Target), "terminals": plan.Terminals}
+	if p.Weights != "" {
+		plan.Weights = func(context.Context, sdk.Draw) ([]float64, error) { return n.Weights, nil }
+	}
+	return plan, nil
+}
