@@ -129,7 +129,7 @@ func (m *Measurer) sendRows(rows *Rows, periods [][]float64) error {
 	if rows.Len() == 0 {
 		return nil
 	}
-	defer rows.reset()
+	defer rows.Reset()
 	return m.send(protocol.Frame{Table: rows.builder.Table.Name, Periods: periods, Rows: rows.builder.View()})
 }
 

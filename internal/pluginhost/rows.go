@@ -204,7 +204,11 @@ func (r *Rows) Take() arrow.Record {
 	return r.builder.Take()
 }
 
-func (r *Rows) reset() {
+// View returns the waiting rows without a copy. They are valid until r changes.
+func (r *Rows) View() arrow.Record { return r.builder.View() }
+
+// Reset drops the waiting rows.
+func (r *Rows) Reset() {
 	r.count = 0
 	r.builder.Reset()
 }

@@ -91,7 +91,7 @@ func (n *lane) rigBytes() int64 {
 // A batch is long enough to hide the cost of storing it and of a round trip to
 // each measure, and short enough to lose at a stop.
 const (
-	batchSeconds = 0.04
+	batchSeconds = 0.1
 	batchRows    = 1 << 14
 )
 

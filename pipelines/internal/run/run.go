@@ -58,6 +58,7 @@ type run struct {
 // Run makes and reduces what the folder lacks. If ctx ends first, it saves what
 // is finished and returns an error with the code [exit.Resumable].
 func Run(ctx context.Context, p *config.Pipeline, o Options) error {
+	defer paceCollector(min(96<<20, o.Grant.Memory/16))()
 	r := run{Options: o, stages: newStages(p, true)}
 	defer r.close()
 	study, err := r.study(ctx)

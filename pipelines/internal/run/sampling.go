@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"runtime/debug"
 	"strings"
 	"sync"
 	"time"
@@ -24,7 +22,6 @@ const (
 // makeSamples runs the workers until all is made, one of them fails, a plugin
 // dies or ctx ends. What they finished is committed in every case.
 func (s *stages) makeSamples(ctx context.Context, jobs *scheduler, writer *store.Writer) error {
-	defer paceCollector(jobs.cache)()
 	watched, unwatch := s.host.Watch(ctx)
 	defer unwatch()
 	working, fail := context.WithCancelCause(watched)
@@ -118,16 +115,4 @@ func deathError(ctx context.Context, death error, unfinished []*job) error {
 		fmt.Fprintf(&suspects, "\nin progress: %s, %s %s", j.lane, noun, j.task.Samples)
 	}
 	return fmt.Errorf("%w%s", death, suspects.String())
-}
-
-// paceCollector lets garbage grow by some tens of megabytes between collections.
-// By default it would match the engines: too little beside small ones, where
-// collections would be incessant, and far too much beside large ones.
-func paceCollector(engines int64) (restore func()) {
-	if os.Getenv("GOGC") != "" {
-		return func() {}
-	}
-	const garbage = 128 << 20
-	before := debug.SetGCPercent(int(min(max(100*garbage/max(engines, 1), 10), 200)))
-	return func() { debug.SetGCPercent(before) }
 }

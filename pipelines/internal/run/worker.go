@@ -128,7 +128,10 @@ func (w *worker) output(ctx context.Context, j *job, batch *store.Batch, table s
 		w.rows[kind] = pluginhost.NewRows(tables.EngineTable(kind.table, kind.layout))
 	}
 	rows := w.rows[kind]
-	flush := func() error { return keep(rows.Take()) }
+	flush := func() error {
+		defer rows.Reset()
+		return keep(rows.View())
+	}
 	return output{
 		add:   func(index int64, s *core.Sample) error { return rows.Add(j.size, index, j.rig.geometry, s, flush) },
 		flush: flush,
