@@ -14,13 +14,19 @@ import (
 	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/percolate/percolate/internal/builtin"
+	"github.com/percolate/percolate/pipelines"
 )
 
 // programs are put on PATH for the tests. Each is this test binary under
 // another name, so `percolate` is a real process with real plugins.
 var programs = map[string]func(){"percolate": main}
 
-func TestMain(m *testing.M) { testscript.Main(m, programs) }
+func TestMain(m *testing.M) {
+	builtin.ServeIfAsked()
+	testscript.Main(m, programs)
+}
 
 // TestScripts runs the sessions in testdata/script. To testscript's commands it
 // adds `exits CODE PROGRAM ARGS...`.
@@ -157,10 +163,22 @@ func (w *workspace) await(what string, condition func() bool) {
 // A row maps a table's column names to its cells.
 type row map[string]string
 
+// export returns a table as CSV. It calls the command's function, since starting
+// a process costs more than most tables do.
+func (w *workspace) export(dir, address string) string {
+	w.Helper()
+	if !filepath.IsAbs(dir) {
+		dir = w.path(dir)
+	}
+	var text strings.Builder
+	w.check(pipelines.Export(w.Context(), pipelines.ExportOptions{Dir: dir, Table: address, Stdout: &text}))
+	return text.String()
+}
+
 // table exports one table of a results folder.
 func (w *workspace) table(dir, address string) []row {
 	w.Helper()
-	return w.parseCSV(w.run("export", dir, address))
+	return w.parseCSV(w.export(dir, address))
 }
 
 func (w *workspace) parseCSV(text string) []row {
@@ -194,8 +212,8 @@ func (w *workspace) number(r row, column string) float64 {
 func (w *workspace) sameTables(wantDir, gotDir string, addresses ...string) {
 	w.Helper()
 	for _, address := range addresses {
-		want := strings.Split(w.run("export", wantDir, address), "\n")
-		got := strings.Split(w.run("export", gotDir, address), "\n")
+		want := strings.Split(w.export(wantDir, address), "\n")
+		got := strings.Split(w.export(gotDir, address), "\n")
 		if len(want) < 3 {
 			w.Fatalf("%s in %s has no rows to compare", address, wantDir)
 		}
