@@ -13,7 +13,7 @@ variable "seed" { default = 1 }
 lattice "hypercubic" "square" {
   dimension = 2
   dilution  = "site"
-  sizes     = [8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256]
+  sizes     = [8, 12, 16, 24, 32, 48, 64, 128]
   samples   = var.samples
   seed      = var.seed
 }

@@ -18,7 +18,7 @@ dangling, other (occupied, but off the spanning cluster) or absent.
 
 The formats png and svg draw the sample, and vtk is for ParaView.`,
 		Example: `  percolate sample examples/quickstart.hcl --size 16 --index 0
-  percolate sample results/quickstart --size 256 --index 7 --only backbone --out backbone.csv
+  percolate sample results/quickstart --size 128 --index 7 --only backbone --out backbone.csv
   percolate sample examples/quickstart.hcl --size 64 --out sample.png`,
 		Args:              oneArgument("an HCL file or a results folder"),
 		ValidArgsFunction: completeHCL,

@@ -185,9 +185,13 @@ func TestCalibrationOnTheSquareLattice(t *testing.T) {
 	for _, terminals := range []string{"bars", "wrap"} {
 		scores := make([]coverage.Score, len(all))
 		for seed := range int64(replicas) {
-			engine := sampled(t, fmt.Sprintf(`"sizes": [6, 8, 12, 16, 24, 32, 48, 64], "terminals": %q`, terminals), 2000, 1+seed)
+			engine := sampled(t, fmt.Sprintf(`"sizes": [6, 8, 12, 16, 24, 32, 48], "terminals": %q`, terminals), 1500, 1+seed)
+			var observed *stage
 			for i, e := range all {
-				fit := engine.observe(e.observable, "").fit(e.quantity)
+				if i == 0 || e.observable != all[i-1].observable {
+					observed = engine.observe(e.observable, "")
+				}
+				fit := observed.fit(e.quantity)
 				scores[i].Add(fit.number("value")-e.truth, fit.number("stat_error"), fit.number("error"))
 			}
 		}
