@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"strings"
 	"time"
@@ -42,6 +43,9 @@ func Run(ctx context.Context, o RunOptions) error {
 	options, err := o.resolve()
 	if err != nil {
 		return err
+	}
+	if _, err := os.Stat(options.Dir); o.ReduceOnly && err != nil {
+		return fmt.Errorf("there are no samples to reduce: %w", err)
 	}
 	pipeline, err := load(ctx, o.File, o.Vars, o.Stderr)
 	if err != nil {

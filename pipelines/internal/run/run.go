@@ -175,6 +175,9 @@ func (r *run) conclude(ctx context.Context) error {
 		fmt.Fprintf(r.Stderr, "Shard %s is done. The last shard to finish in %s makes the fits; join other folders with `percolate merge`.\n", r.Shard, r.Dir)
 		return nil
 	}
+	if pending := stale(snapshot, nil); len(pending) > 0 {
+		fmt.Fprintf(r.Stderr, "Reducing %s.\n", counted(int64(len(pending)), "observable"))
+	}
 	if err := r.reduce(ctx, snapshot, nil, r.workers()); err != nil {
 		return err
 	}
