@@ -68,7 +68,15 @@ func (t Text) String() string {
 
 // Width returns the room that the text needs in type of this size. It allows for
 // a viewer of an SVG that has only a wider font, such as DejaVu Sans.
-func (t Text) Width(size float64) float64 { return 1.14 * t.advance(size) }
+func (t Text) Width(size float64) float64 {
+	width := 1.14 * t.advance(size)
+	for _, r := range t.String() {
+		if unicode.Is(unicode.Sm, r) {
+			width += 0.2 * size // signs such as ± differ most
+		}
+	}
+	return width
+}
 
 func (t Text) advance(size float64) float64 {
 	return t.layOut(size, func(*glyph, Point, float64) {})

@@ -56,7 +56,7 @@ func (r *results) addEstimates(p *page, links map[config.Address]string) {
 			}
 			for _, fit := range fits[:min(len(fits), maxTableRows)] {
 				e := newEstimateRow(fit)
-				e.Stage, e.Link = strings.TrimPrefix(o.Address.String(), string(config.KindObservable)+"."), links[o.Address]
+				e.Stage, e.Link = shortName(o.Address), links[o.Address]
 				r.compare(p, &e, fit, engines)
 				group.Rows = append(group.Rows, e)
 			}
@@ -99,6 +99,7 @@ func (r *results) compare(p *page, e *estimateRow, fit row, engines []*config.En
 	}
 	e.Accepted, e.Source = k.String(), slices.Index(p.Sources, k.source)+1
 	if deviation := (fit.number("value") - k.value) / math.Hypot(fit.number("error"), k.error); finite(deviation) {
-		e.Deviation, e.Discrepant = strings.Replace(fmt.Sprintf("%+.1f", deviation), "-", "−", 1), math.Abs(deviation) > discrepancy
+		signs := strings.NewReplacer("-0.0", "0.0", "+0.0", "0.0", "-", "−")
+		e.Deviation, e.Discrepant = signs.Replace(fmt.Sprintf("%+.1f", deviation)), math.Abs(deviation) > discrepancy
 	}
 }

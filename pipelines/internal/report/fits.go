@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -15,8 +16,16 @@ import (
 // A fit is the curve of most weight for one series.
 type fit struct {
 	scaling.Curve
-	quantity string
-	minSize  float64
+	quantity           string
+	minSize, chi2, dof float64
+}
+
+func (f fit) caption() drawing.Text {
+	quality := ""
+	if f.dof > 0 {
+		quality = fmt.Sprintf(", with χ²/dof = %.1f/%v", f.chi2, f.dof)
+	}
+	return phrase("The line is the fit of most weight in the estimate: from %s%s.", sizeName(f.minSize), drawing.Plain(quality))
 }
 
 // bestFit finds it in an observable's scan.
@@ -30,10 +39,11 @@ func (r *results) bestFit(o *config.Observable, series string) (f fit, ok bool) 
 				}
 				return 0
 			}
-			most, f = weight, fit{quantity: tried.text("quantity"), minSize: tried.number("min_size"), Curve: scaling.Curve{
+			most, f = weight, fit{quantity: tried.text("quantity"), minSize: tried.number("min_size"), chi2: tried.number("chi2"), dof: tried.number("dof")}
+			f.Curve = scaling.Curve{
 				Offset: orZero("offset"), Exponent: tried.number("exponent"), Omega: orZero("omega"), Omega2: orZero("omega2"),
 				Amplitudes: [3]float64{tried.number("amplitude"), orZero("amplitude1"), orZero("amplitude2")},
-			}}
+			}
 		}
 	}
 	return f, most > 0 && f.minSize > 0
@@ -137,9 +147,8 @@ func (r *results) fittedOnly(o *config.Observable, summary []datum) (data []datu
 func (r *results) distributionFigure(s *section, o *config.Observable) {
 	rows := r.table(o, distributionTable)
 	caption := phrase("Blobs per sample and per size *s*, in bins of an octave.")
-	// NaN is a key like any other once it is spelled.
 	if occupations := groups(rows, func(r row) string { return whole(r.number(tables.P)) }); len(occupations) > 1 {
-		// Blobs are most varied where they are most numerous, near the threshold.
+		// Blobs are most numerous near the threshold.
 		rows = slices.MaxFunc(occupations, func(a, b []row) int { return cmp.Compare(total(a, "count"), total(b, "count")) })
 		caption = append(caption, phrase(" At *p* = %s, which has the most blobs.", drawing.Plain(number(rows[0].number(tables.P), 6)))...)
 	}

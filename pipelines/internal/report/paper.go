@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -19,7 +20,14 @@ func (r *results) engineSection(e *config.Engine) *section {
 		r.inverseNuFigure(s, e)
 		r.densityFigure(s, e)
 	}
-	r.timeFigure(s, e)
+	// Like engines share one figure, so that their strategies can be compared.
+	dimension := func(e *config.Engine) int { return r.Lattice(e.Lattice).Facts.Dimension }
+	like := slices.DeleteFunc(slices.Clone(r.Engines), func(other *config.Engine) bool { return dimension(other) != dimension(e) })
+	for engines := range slices.Chunk(like, chart.MaxSeries/2) {
+		if engines[0] == e {
+			r.timeFigure(s, engines, dimension(e))
+		}
+	}
 	return s
 }
 
@@ -58,6 +66,8 @@ func (r *results) inverseNuFigure(s *section, e *config.Engine) {
 			series.Points = append(series.Points, chart.Point{X: x, Y: curve.sign * math.Log(p.Y) * x, Error: p.Error / p.Y * x})
 		}
 		if f, ok := r.bestFit(o, curve.quantity); ok && f.minSize > 1 {
+			value, err := r.estimate(o, f.quantity)
+			series.Points = append(series.Points, chart.Point{Y: value, Error: err})
 			// L itself overflows on the way to x = 0, so its power is taken out.
 			exponent := f.Exponent
 			f.Exponent = 0
@@ -69,8 +79,8 @@ func (r *results) inverseNuFigure(s *section, e *config.Engine) {
 		c.Series = append(c.Series, series)
 	}
 	s.plot("inv_nu", phrase("Ways to 1/*ν*"),
-		phrase("The number *R* of red bonds grows as *L*^{1/*ν*}, and the spread *σ* of thresholds shrinks as *L*^{−1/*ν*}, so all should meet at the left edge. "+
-			"Lines are the fits of most weight. Logarithms are natural."), c)
+		phrase("The number *R* of red bonds grows as *L*^{1/*ν*}, and the spread *σ* of thresholds shrinks as *L*^{−1/*ν*}, so all should meet at the left edge, "+
+			"where the estimates stand. Lines are the fits of most weight. Logarithms are natural."), c)
 }
 
 func (r *results) densityFigure(s *section, e *config.Engine) {
@@ -88,32 +98,37 @@ func (r *results) densityFigure(s *section, e *config.Engine) {
 				series.Curve = append(series.Curve, chart.Point{X: d.l, Y: f.At(d.l) * d.value / bonds[i].value})
 			}
 		}
-		caption = append(caption, phrase(" The line is the fit of most weight, from %s.", sizeName(f.minSize))...)
+		caption = append(caption, phrase(" %s", f.caption())...)
 	}
 	s.plot("backbone_density", phrase("Backbone density"), caption,
 		chart.Chart{X: sizeAxis(), Y: chart.Axis{Label: phrase("backbone density"), Log: true}, Series: []chart.Series{series}})
 }
 
 // timeFigure plots the time for a sample, which goes as n^θ for n ~ L^d sites.
-func (r *results) timeFigure(s *section, e *config.Engine) {
+func (r *results) timeFigure(s *section, engines []*config.Engine, dimension int) {
 	c := chart.Chart{X: sizeAxis(), Y: chart.Axis{Label: phrase("CPU seconds per sample"), Log: true}}
-	dimension, power := float64(r.Lattice(e.Lattice).Facts.Dimension), "*n*^{*θ*}, for *n* ∝ *L*^{*d*} sites"
+	law := "*n*^{*θ*}, for *n* ∝ *L*^{*d*} sites"
 	if dimension == 0 {
-		dimension, power = 1, "*L*^{*θ*}, since the lattice has no dimension"
+		dimension, law = 1, "*L*^{*θ*}, since the lattice has no dimension"
 	}
-	caption := phrase("The engine's time for one sample.")
-	for _, timings := range groups(r.timing[e.Address], func(t store.Timing) string { return t.Strategy }) {
-		series := chart.Series{Name: drawing.Plain(timings[0].Strategy)}
-		for _, t := range timings {
-			if t.CPUSeconds > 0 && t.Samples > 0 {
-				series.Points = append(series.Points, chart.Point{X: float64(t.L), Y: t.CPUSeconds / float64(t.Samples)})
+	var caption drawing.Text
+	for _, e := range engines {
+		for _, timings := range groups(r.timing[e.Address], func(t store.Timing) string { return t.Strategy }) {
+			series := chart.Series{Name: drawing.Plain(timings[0].Strategy)}
+			if len(engines) > 1 {
+				series.Name = phrase("%s, %s", drawing.Plain(shortName(e.Address)), series.Name)
 			}
+			for _, t := range timings {
+				if t.CPUSeconds > 0 && t.Samples > 0 {
+					series.Points = append(series.Points, chart.Point{X: float64(t.L), Y: t.CPUSeconds / float64(t.Samples)})
+				}
+			}
+			if slope, line := powerLaw(series.Points); line != nil {
+				series.Name, series.Curve = phrase("%s, *θ* = %s", series.Name, drawing.Plain(fmt.Sprintf("%.2f", slope/float64(dimension)))), line
+				caption = phrase("A sample's time goes as " + law + ". Lines are least-squares fits to the larger sizes, and depend on the machine and its load.")
+			}
+			c.Series = append(c.Series, series)
 		}
-		if slope, line := powerLaw(series.Points); line != nil {
-			series.Name, series.Curve = phrase("%s, *θ* = %s", series.Name, drawing.Plain(decimals(slope/dimension, 2))), line
-			caption = phrase("A sample's time goes as " + power + ". The line is a least-squares fit to the larger sizes; it depends on the machine and its load.")
-		}
-		c.Series = append(c.Series, series)
 	}
 	s.plot("cpu_time", phrase("CPU time"), caption, c)
 }

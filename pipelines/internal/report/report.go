@@ -59,6 +59,7 @@ type section struct {
 	Summary     []summaryRow
 	SummaryRows int // in the table itself
 	HasP        bool
+	OneSize     bool // so the table says more than the figures
 
 	prefix string // of its figures' names
 }
@@ -70,6 +71,8 @@ type Figure struct {
 	Name           string // fit for a file, and unique in the report
 	Title, Caption drawing.Text
 	Drawing        *drawing.Drawing
+
+	chart chart.Chart // what was drawn
 }
 
 // plot adds a figure, unless it has no point to show.
@@ -79,7 +82,7 @@ func (s *section) plot(name string, title, caption drawing.Text, c chart.Chart) 
 	case len(s.Figures) == maxFigures:
 		s.Omitted++
 	default:
-		s.Figures = append(s.Figures, &Figure{s.prefix + "." + name, title, caption, c.Draw(s.Title + ": " + title.String())})
+		s.Figures = append(s.Figures, &Figure{s.prefix + "." + name, title, caption, c.Draw(s.Title + ": " + title.String()), c})
 	}
 }
 

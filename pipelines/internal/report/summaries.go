@@ -36,7 +36,7 @@ func (r *results) observableSection(o *config.Observable) *section {
 	}
 	r.fitFigures(s, o)
 
-	s.SummaryRows = len(summary)
+	s.SummaryRows, s.OneSize = len(summary), len(groups(summary, bySize)) == 1
 	for _, d := range summary[:min(len(summary), maxTableRows)] {
 		s.Summary = append(s.Summary, summaryRow{d.quantity, whole(d.l), number(d.p, 8), measurement(d.value, d.error), whole(d.samples)})
 		s.HasP = s.HasP || !math.IsNaN(d.p)
@@ -80,7 +80,7 @@ func (r *results) plotAgainstSize(s *section, o *config.Observable, data []datum
 	var caption drawing.Text
 	if f, ok := r.bestFit(o, quantity); ok {
 		series.Name, series.Curve = r.result(o, f.quantity), f.upTo(series.Points[len(series.Points)-1].X)
-		caption = phrase("The line is the fit of most weight, from %s.", sizeName(f.minSize))
+		caption = f.caption()
 		if f.Offset != 0 {
 			c.Levels = r.acceptedLevel(f.quantity, r.enginesOf(o)...)
 		}

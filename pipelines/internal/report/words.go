@@ -108,7 +108,7 @@ func spaced[T any](items []T, n int) []T {
 	return kept
 }
 
-func decimals(x float64, places int) string { return strconv.FormatFloat(x, 'f', places, 64) }
+func shortName(a config.Address) string { return strings.TrimPrefix(a.String(), string(a.Kind)+".") }
 
 func inputsOf(o *config.Observable) string {
 	var names []string

@@ -103,7 +103,7 @@ func (c Chart) Draw(title string) *drawing.Drawing {
 
 	l.x.from, l.x.to = 68, width-16
 	for _, t := range l.y.ticks() {
-		l.x.from = max(l.x.from, math.Ceil(t.label.Width(smallSize))+36)
+		l.x.from = max(l.x.from, math.Ceil(t.label.Width(smallSize))+38)
 	}
 	l.y.to = l.drawLegend(c)
 	l.y.from = l.y.to + plotHeight
@@ -241,7 +241,7 @@ func (l layout) drawLegend(c Chart) float64 {
 		}
 		symbol()
 		l.Write(drawing.Point{X: x + swatch + 5, Y: y + 4}, drawing.Style{Size: smallSize, Color: drawing.Ink}, name)
-		x += extent + 8
+		x += extent + 12
 	}
 	for i, s := range c.Series {
 		entry(s.Name, func() {
