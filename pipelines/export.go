@@ -12,6 +12,7 @@ import (
 
 	"github.com/percolate/percolate/internal/exit"
 	"github.com/percolate/percolate/internal/outfile"
+	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/export"
 	"github.com/percolate/percolate/pipelines/internal/progress"
@@ -68,6 +69,8 @@ func Export(ctx context.Context, o ExportOptions) error {
 func (o ExportOptions) format() (string, error) {
 	extension := strings.ToLower(strings.TrimPrefix(filepath.Ext(o.Out), "."))
 	switch {
+	case o.Format == "arrow" && (o.Out == "" || o.Out == "-"):
+		return export.ArrowStream, nil
 	case slices.Contains(export.Formats, o.Format):
 		return o.Format, nil
 	case o.Format != "":
@@ -105,7 +108,7 @@ func findTable(study *store.Study, text string) (store.Ref, error) {
 	switch {
 	case ofStage == nil:
 		return store.Ref{}, fmt.Errorf("the folder has no table %s; it has:\n  %s", text, strings.Join(all, "\n  "))
-	case address.Stage.Kind == config.KindEngine && slices.Contains([]string{"blobs", "bonds", "sites"}, address.Table):
+	case address.Stage.Kind == config.KindEngine && slices.Contains([]string{tables.Blobs, tables.Bonds, tables.Sites}, address.Table):
 		return store.Ref{}, fmt.Errorf("%s is not stored; give the engine store = [%q], and run again", address, address.Table)
 	}
 	return store.Ref{}, fmt.Errorf("%s has no table %s; it has %s", address.Stage, address.Table, strings.Join(ofStage, ", "))

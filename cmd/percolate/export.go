@@ -15,6 +15,7 @@ func newExportCommand() *cobra.Command {
 		Short: "Write a table of a results folder",
 		Long: `Write a table of a results folder, in order of L, sample and p. TABLE is
 KIND.NAME.TABLE, or KIND.NAME for a stage's first table; status lists them.
+Arrow is an IPC stream on standard output, and an IPC file with --out.
 
 It only reads, so it works while a run is writing. A partial table comes with a
 warning, and one with a damaged file is refused.`,

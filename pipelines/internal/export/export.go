@@ -18,7 +18,7 @@ import (
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
 
-// Formats are the names that [Write] knows.
+// Formats are those that a user can name.
 var Formats = []string{"csv", "jsonl", "arrow", "parquet"}
 
 // Table is what there is to write.
@@ -28,6 +28,10 @@ type Table struct {
 	// Scan passes the rows to visit, in records that stay valid.
 	Scan func(visit func(arrow.Record) error) error
 }
+
+// ArrowStream is the format for a pipe, whose reader cannot seek as that of the
+// format "arrow" must.
+const ArrowStream = "arrow stream"
 
 // Write writes a table. If its scan fails before the first row, it writes nothing.
 func Write(w io.Writer, format string, t Table) error {
@@ -40,6 +44,8 @@ func Write(w io.Writer, format string, t Table) error {
 		err = writeJSONL(out, t)
 	case "arrow":
 		err = writeArrow(out, t)
+	case ArrowStream:
+		err = writeRecords(out, ipc.NewWriter(out, ipc.WithSchema(t.described())), t)
 	case "parquet":
 		err = writeParquet(out, t)
 	default:
@@ -69,8 +75,7 @@ func (s *sink) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-// Seek only tells the position, which is all that an Arrow file needs. So one can
-// go down a pipe.
+// Seek only tells the position, which is all that writing an Arrow file needs.
 func (s *sink) Seek(offset int64, whence int) (int64, error) {
 	if offset != 0 || whence != io.SeekCurrent {
 		return 0, errors.ErrUnsupported

@@ -10,18 +10,14 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
+	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/rows"
 )
 
 // ErrStale is wrapped by the error of reading a reduction that is not current.
 var ErrStale = errors.New("not computed from the samples now stored")
 
-var timingSchema = arrow.NewSchema([]arrow.Field{
-	{Name: "L", Type: arrow.PrimitiveTypes.Int64},
-	{Name: "strategy", Type: arrow.BinaryTypes.String},
-	{Name: "cpu_seconds", Type: arrow.PrimitiveTypes.Float64},
-	{Name: "n_samples", Type: arrow.PrimitiveTypes.Int64},
-}, nil)
+var timingSchema = tables.EngineTable(tables.Timing, tables.Layout{}).Schema()
 
 func (s *Snapshot) timingRows(engine string) arrow.Record {
 	b := array.NewRecordBuilder(memory.DefaultAllocator, timingSchema)
@@ -90,12 +86,12 @@ func (s *Snapshot) Reduced(stage string) bool {
 
 // PutReduction records a reducer's tables, by name, as made from this snapshot.
 // A table that is left out is empty.
-func (s *Snapshot) PutReduction(ctx context.Context, stage string, tables map[string][]arrow.Record) error {
+func (s *Snapshot) PutReduction(ctx context.Context, stage string, records map[string][]arrow.Record) error {
 	r := s.Study().Reducer(stage)
 	if r == nil {
 		return fmt.Errorf("the study has no reducer %s", stage)
 	}
-	for name := range tables {
+	for name := range records {
 		if findTable(r.Tables, name) == nil {
 			return fmt.Errorf("%s has no table %s", stage, name)
 		}
@@ -103,7 +99,7 @@ func (s *Snapshot) PutReduction(ctx context.Context, stage string, tables map[st
 	made := map[string]arrow.Record{}
 	for _, t := range r.Tables {
 		var spans []rows.Span
-		for _, rec := range tables[t.Name] {
+		for _, rec := range records[t.Name] {
 			if err := checkRows(Ref{stage, t.Name}, t.Schema, rec); err != nil {
 				return err
 			}
@@ -122,7 +118,7 @@ func (s *Snapshot) PutReduction(ctx context.Context, stage string, tables map[st
 	return nil
 }
 
-func (s *Snapshot) storeReduction(stage string, tables map[string]arrow.Record) error {
+func (s *Snapshot) storeReduction(stage string, made map[string]arrow.Record) error {
 	now, err := s.folder.snapshot(s.catalog)
 	if err != nil || now.Reduced(stage) {
 		return err // another shard was quicker, and may have seen more samples
@@ -139,7 +135,7 @@ func (s *Snapshot) storeReduction(stage string, tables map[string]arrow.Record) 
 			c.retire = append(c.retire, e)
 		}
 	}
-	for name, rec := range tables {
+	for name, rec := range made {
 		e, err := s.writeDerived(Ref{stage, name}, rec)
 		if err != nil {
 			s.folder.discard(c.add)

@@ -182,7 +182,7 @@ func (c *cursor) open(ctx context.Context, together int) error {
 		total += group.NumRows
 	}
 	width := max(widest, 8*int64(c.file.schema.NumFields()))
-	batch := max(1, min(total, max(32<<10, scanBytes/int64(together))/width)) // a reader allocates a whole batch
+	batch := max(1, min(total, max(16<<10, scanBytes/int64(together))/width)) // a reader allocates a whole batch
 	reader, err := pqarrow.NewFileReader(parsed, pqarrow.ArrowReadProperties{BatchSize: batch}, memory.DefaultAllocator)
 	if err == nil {
 		c.reader, err = reader.GetRecordReader(ctx, nil, groups)

@@ -12,6 +12,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
+	"sync"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/parquet"
@@ -65,8 +66,10 @@ type fileWriter struct {
 	hash    hash.Hash
 	footer  *metadata.FileMetaData
 	batcher rows.Batcher
-	encoded bytes.Buffer
 }
+
+// scratch has the buffers in which row groups are encoded.
+var scratch = sync.Pool{New: func() any { return new(bytes.Buffer) }}
 
 // newFileWriter starts a file for a ledger. The caller must finish or discard it.
 func (f folder) newFileWriter(ledger string, e entry, schema *arrow.Schema, meta arrow.Metadata) (*fileWriter, error) {
@@ -74,7 +77,7 @@ func (f folder) newFileWriter(ledger string, e entry, schema *arrow.Schema, meta
 	w := &fileWriter{entry: &e, schema: schema, hash: sha256.New()}
 	w.batcher = rows.Batcher{Schema: schema, Size: groupBytes, Emit: w.writeGroup}
 	var err error
-	if w.footer, err = w.encode(arrow.NewSchema(schema.Fields(), &meta), nil); err != nil {
+	if w.footer, err = w.encode(new(bytes.Buffer), arrow.NewSchema(schema.Fields(), &meta), nil); err != nil {
 		return nil, err
 	}
 	if w.out, err = f.create(heldPath(e.Name)); err != nil {
@@ -126,17 +129,18 @@ func (w *fileWriter) add(records ...arrow.Record) error {
 	return nil
 }
 
-// encode leaves a Parquet file of one row group, or of none, in w.encoded.
-func (w *fileWriter) encode(schema *arrow.Schema, rec arrow.Record) (*metadata.FileMetaData, error) {
+// encode makes a Parquet file of one row group, or of none, and returns its footer.
+func (w *fileWriter) encode(encoded *bytes.Buffer, schema *arrow.Schema, rec arrow.Record) (*metadata.FileMetaData, error) {
+	// Arrow allocates several pages afresh for each column, so small ones are cheap.
 	// Reading in order holds a page of each column of every shard, so the more
-	// shards there are, the smaller the pages.
-	page := int64(256 << 10)
+	// shards there are, the smaller still.
+	page := int64(24 << 10)
 	if last := w.lastPiece(); last != nil {
-		page = max(4<<10, page/last.Samples.Step)
+		page = max(2<<10, min(page, 8*page/last.Samples.Step))
 	}
 	props := parquet.NewWriterProperties(append(ParquetOptions(schema), parquet.WithDataPageSize(page), parquet.WithBatchSize(page/8))...)
-	w.encoded.Reset()
-	out, err := pqarrow.NewFileWriter(schema, &w.encoded, props, pqarrow.DefaultWriterProps())
+	encoded.Reset()
+	out, err := pqarrow.NewFileWriter(schema, encoded, props, pqarrow.DefaultWriterProps())
 	if err == nil && rec != nil {
 		err = out.Write(rec)
 	}
@@ -146,7 +150,7 @@ func (w *fileWriter) encode(schema *arrow.Schema, rec arrow.Record) (*metadata.F
 	if err != nil {
 		return nil, fmt.Errorf("encoding table %s: %w", w.entry.Table, err)
 	}
-	in, err := file.NewParquetReader(bytes.NewReader(w.encoded.Bytes()))
+	in, err := file.NewParquetReader(bytes.NewReader(encoded.Bytes()))
 	if err != nil {
 		return nil, err
 	}
@@ -154,11 +158,13 @@ func (w *fileWriter) encode(schema *arrow.Schema, rec arrow.Record) (*metadata.F
 }
 
 func (w *fileWriter) writeGroup(rec arrow.Record) error {
-	footer, err := w.encode(w.schema, rec)
+	encoded := scratch.Get().(*bytes.Buffer)
+	defer scratch.Put(encoded)
+	footer, err := w.encode(encoded, w.schema, rec)
 	if err != nil {
 		return err
 	}
-	return w.splice(bytes.NewReader(w.encoded.Bytes()), footer, 0)
+	return w.splice(bytes.NewReader(encoded.Bytes()), footer, 0)
 }
 
 // splice copies a row group of another file as it is.
@@ -166,7 +172,7 @@ func (w *fileWriter) splice(from io.ReaderAt, footer *metadata.FileMetaData, ind
 	group := *footer.RowGroups[index]
 	group.Columns = slices.Clone(group.Columns)
 	group.FileOffset, group.Ordinal = new(w.entry.Bytes), nil
-	buffer := make([]byte, 64<<10)
+	buffer := make([]byte, min(64<<10, group.TotalByteSize+1))
 	for i, original := range group.Columns {
 		chunk, meta := *original, *original.MetaData
 		start := meta.DataPageOffset

@@ -7,10 +7,12 @@ import (
 	"slices"
 
 	"github.com/apache/arrow/go/v17/arrow"
+
+	"github.com/percolate/percolate/internal/tables"
 )
 
 // TimingTable is the name of the table that the store adds to every engine.
-const TimingTable = "timing"
+const TimingTable = tables.Timing
 
 // Study is what a pipeline asks a folder to hold. The folder keeps the latest.
 type Study struct {
@@ -82,8 +84,8 @@ func (r Ref) String() string { return r.Stage + "." + r.Table }
 // Tables lists every table. Each stage's first table comes before its others.
 func (s *Study) Tables() []Ref {
 	var refs []Ref
-	add := func(stage string, tables []Table) {
-		for _, t := range tables {
+	add := func(stage string, declared []Table) {
+		for _, t := range declared {
 			refs = append(refs, Ref{stage, t.Name})
 		}
 	}
