@@ -4,13 +4,18 @@
 #
 #   percolate run examples/transport.hcl
 
-variable "samples" { default = 2000 }
+# At the smallest size. Larger sizes cost more, and get fewer.
+variable "samples" { default = 3000 }
+
+locals {
+  sizes = [3, 4, 5, 6, 8, 11, 16, 23, 32, 45, 64, 90, 128, 181, 256, 362]
+}
 
 lattice "hypercubic" "square" {
   dimension = 2
   dilution  = "site"
-  sizes     = [6, 8, 12, 16, 24, 32, 48, 64, 96]
-  samples   = var.samples
+  sizes     = local.sizes
+  samples   = [for size in local.sizes : ceil(var.samples * 3 / size)]
   seed      = 1
 }
 

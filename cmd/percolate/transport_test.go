@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"strconv"
@@ -11,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/percolate/percolate/internal/exit"
+	"github.com/percolate/percolate/internal/testenv"
 )
 
 func transportPipeline(lattice, engine string) string {
@@ -143,4 +145,14 @@ func TestTransportIsRefusedUnderWrap(t *testing.T) {
 	w := newWorkspace(t)
 	w.write("t.hcl", transportPipeline("dimension = 2\ndilution = \"site\"\nterminals = \"wrap\"\nsizes = [4]\nsamples = 1", ""))
 	w.start("validate", "t.hcl").expect(exit.Usage, "conductance", "shortest_path", "wrap")
+}
+
+// The value is from SciPy.
+func TestTransportThroughASandPack(t *testing.T) {
+	w := newWorkspace(t)
+	var got struct{ Conductance float64 }
+	w.check(json.Unmarshal([]byte(w.run("backbone", testenv.Shared(t, "data/F42A_link1.dat"), "--conductance", "--json")), &got))
+	if want := 10.9482656818; math.Abs(got.Conductance-want) > 1e-9*want {
+		t.Errorf("the conductance is %v, want %v", got.Conductance, want)
+	}
 }
