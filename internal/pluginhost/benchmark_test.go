@@ -1,9 +1,12 @@
 package pluginhost_test
 
 import (
+	"cmp"
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/apache/arrow/go/v17/arrow"
 
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/pluginhost"
@@ -31,20 +34,20 @@ func BenchmarkStart(b *testing.B) {
 	b.ReportMetric(float64(cpuTime()-began)/1e6/float64(b.N), "cpu-ms/op")
 }
 
-// BenchmarkOverhead compares the CPU time, over all processes, of a 16² sample
-// in the engine alone and with all that the quickstart's observables add.
+// BenchmarkOverhead measures the CPU time, over all processes, that keys, rows
+// and the quickstart's five observables add to a 16² sample.
 func BenchmarkOverhead(b *testing.B) {
-	const samples, size = 200_000, 16
+	const size, made, repeats = 16, 1000, 1000
 	for b.Loop() {
 		h := newBench(b)
 		l := h.square("[16]")
 		began := cpuTime()
-		check(b, h.sample(l, size, samples, nil, func(int64, int64, *pluginhost.Geometry, *core.Sample) error { return nil }))
-		alone := cpuTime() - began
+		check(b, h.sample(l, size, made, nil, func(int64, int64, *pluginhost.Geometry, *core.Sample) error { return nil }))
+		engine := cpuTime() - began
 
 		input := l.EngineInput("engine.e", "", nil)
 		var reducers []*pluginhost.Reducer
-		for _, name := range []string{"red_bonds", "blobs", "dangling_ends", "pc_variance", "backbone_fit"} {
+		for _, name := range []string{"blobs", "red_bonds", "dangling_ends", "pc_variance", "backbone_fit"} {
 			r, err := h.observable(name, "", input).Reducer(b.Context())
 			check(b, err)
 			reducers = append(reducers, r)
@@ -52,27 +55,33 @@ func BenchmarkOverhead(b *testing.B) {
 		m, err := h.observable("blobs", "", input).Measurer(b.Context())
 		check(b, err)
 		rows := pluginhost.NewRows(input.Tables[0])
+		var measured []arrow.Record
 		reduce := func() error {
-			batch := rows.Take()
+			batch, err := m.Flush()
+			measured, batch = append(measured, batch), rows.Take()
 			for _, r := range reducers {
 				check(b, r.Send(0, batch))
 			}
-			return nil
+			return err
 		}
-		check(b, h.sample(l, size, samples, nil, func(size, index int64, g *pluginhost.Geometry, s *core.Sample) error {
-			_ = rows.Add(size, index, g, s, reduce)
-			return m.Add(size, index, g, s)
+		// Each sample stands for many, or the engine's noise would hide the rest.
+		check(b, h.sample(l, size, made, nil, func(size, first int64, g *pluginhost.Geometry, s *core.Sample) (err error) {
+			for index := first * repeats; index < (first+1)*repeats && err == nil; index++ {
+				l.Key(1, size, index)
+				err = cmp.Or(m.Add(size, index, g, s), rows.Add(size, index, g, s, reduce))
+			}
+			return err
 		}))
 		check(b, reduce())
-		measured, err := m.Flush()
-		check(b, err)
-		check(b, reducers[1].Send(1, measured))
+		for _, batch := range measured {
+			check(b, reducers[0].Send(1, batch))
+		}
 		for _, r := range reducers {
 			_, err := r.Finish()
 			check(b, err)
 		}
 		h.Close()
-		b.ReportMetric(float64(alone)/samples, "engine-ns/sample")
-		b.ReportMetric(float64(cpuTime()-began-2*alone)/samples, "added-ns/sample")
+		b.ReportMetric(float64(engine)/made, "engine-ns/sample")
+		b.ReportMetric(float64(cpuTime()-began-2*engine)/(made*repeats), "added-ns/sample")
 	}
 }

@@ -72,7 +72,7 @@ func checkParam(p protocol.Param) error {
 		return fmt.Errorf("its type %q is unknown", p.Type)
 	case !slices.Contains([]protocol.Role{"", protocol.Physics, protocol.Budget, protocol.Setting}, p.Role):
 		return fmt.Errorf("its role %q is not physics, budget or setting", p.Role)
-	case leaf == protocol.File && decode(p.Default) != nil:
+	case leaf == protocol.File && p.HasDefault():
 		return errors.New("a file cannot have a default")
 	}
 	if err := checkParams(p.Fields, nil); err != nil {

@@ -26,6 +26,12 @@ type Geometry struct {
 	labels    *array.String
 }
 
+// Tiled returns the geometry of a lattice of unit cubes with one site each.
+func Tiled(l *core.Lattice) *Geometry {
+	cell := l.Spec().Cell
+	return &Geometry{Lattice: l, Periods: periods(cell, nil), cell: cell, positions: slices.Repeat([][]float64{{0}}, len(cell.Shape))}
+}
+
 // Position appends a site's coordinates, of which there are Facts.Axes, to dst.
 func (g *Geometry) Position(dst []float64, site int64) []float64 {
 	if g.cell == nil {
@@ -189,18 +195,22 @@ func (p *parts) tile(g *Geometry, o *protocol.Outline) error {
 		}
 		g.cell.Bonds = append(g.cell.Bonds, bond)
 	}
-	g.vectors, g.Periods = o.Vectors, nil
-	for axis, extent := range o.Shape {
-		period := make([]float64, axes)
+	g.vectors, g.Periods = o.Vectors, periods(g.cell, o.Vectors)
+	return nil
+}
+
+func periods(cell *core.Cell, vectors [][]float64) (all [][]float64) {
+	for axis, extent := range cell.Shape {
+		period := make([]float64, len(cell.Shape))
 		period[axis] = float64(extent)
-		for i := 0; g.vectors != nil && i < axes; i++ {
-			period[i] = float64(extent) * g.vectors[axis][i]
+		for i := 0; vectors != nil && i < len(period); i++ {
+			period[i] = float64(extent) * vectors[axis][i]
 		}
-		if o.Periodic[axis] {
-			g.Periods = append(g.Periods, period)
+		if cell.Periodic[axis] {
+			all = append(all, period)
 		}
 	}
-	return nil
+	return all
 }
 
 // firstNonFinite returns the index of the first NaN or infinity, or -1.

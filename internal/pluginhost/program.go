@@ -151,7 +151,7 @@ func (p *program) within(limit time.Duration, what string, wait func() error) er
 			case <-time.After(limit / steps):
 			}
 		}
-		p.process.doom(fmt.Errorf("seems to hang: it did not %s within %v (its plugin block's timeout can allow longer)", what, limit))
+		p.process.doom(fmt.Errorf("seems to hang: it did not %s within %v (a longer timeout can be set)", what, limit))
 	}()
 	return wait()
 }

@@ -149,6 +149,9 @@ func (t Type) Element() Type {
 	return element
 }
 
+// HasDefault reports whether p has a default. Null is none.
+func (p Param) HasDefault() bool { return len(p.Default) > 0 && string(p.Default) != "null" }
+
 // Range puts the bounds of p into words. It is empty if there are none.
 func (p Param) Range() string {
 	switch {

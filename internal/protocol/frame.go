@@ -172,20 +172,3 @@ func decodeFrame(data []byte) (Frame, error) {
 	}
 	return f, nil
 }
-
-func decodeRows(body []byte) (arrow.Record, error) {
-	reader, err := ipc.NewReader(bytes.NewReader(body))
-	if err != nil {
-		return nil, err
-	}
-	defer reader.Release()
-	if !reader.Next() {
-		return nil, errors.Join(errors.New("it holds no batch"), reader.Err())
-	}
-	rows := reader.Record()
-	rows.Retain()
-	if reader.Next() {
-		return nil, errors.New("it holds several")
-	}
-	return rows, reader.Err()
-}

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"sync"
 	"syscall"
@@ -31,6 +32,10 @@ func Serve(plugins ...Plugin) {
 		syscall.CloseOnExec(fd)
 		go exitWithHost(os.NewFile(uintptr(fd), "lifeline"))
 	}
+	// Between frames almost nothing is live, so without this each would start a
+	// collection. It is never touched, and takes no memory itself.
+	ballast := make([]byte, 16<<20)
+	defer runtime.KeepAlive(ballast)
 	// go-plugin diverts both outputs through gRPC, which loses a dying plugin's last words.
 	stderr := os.Stderr
 	server, err := newServer(plugins, sync.OnceFunc(func() { os.Stdout, os.Stderr = stderr, stderr }))
