@@ -1,0 +1,17 @@
+# An outside plugin in Go. Build it first, with `go build` in this folder.
+variable "samples" { default = 300 }
+variable "shortcuts" { default = 0.05 }
+
+plugin "small_world" {
+  command = ["./smallworld"]
+}
+
+lattice "small_world" "grid" {
+  shortcuts = var.shortcuts
+  sizes     = [8, 16, 32]
+  samples   = var.samples
+}
+
+engine "matching" "grid" { input = lattice.grid }
+
+observable "pc_variance" "pc" { input = engine.grid }
