@@ -30,6 +30,7 @@ func commands() []*cobra.Command {
 		newValidateCommand(),
 		newFmtCommand(),
 		newInitCommand(),
+		newPluginsCommand(),
 		newVersionCommand(),
 	}
 }

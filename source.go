@@ -1,0 +1,14 @@
+// Package percolate carries the source of the plugin SDK, so that the percolate
+// command can write a plugin's module that needs no copy of the repository.
+//
+// The engine is in package core, pipelines are in pipelines, and the author of a
+// plugin imports plugins/sdk.
+package percolate
+
+import "embed"
+
+// SDKSource holds plugins/sdk and all of this module that it imports. Its layout may change.
+//
+//go:embed go.mod go.sum core plugins/sdk
+//go:embed internal/conformance internal/pluginhost internal/protocol internal/tables
+var SDKSource embed.FS
