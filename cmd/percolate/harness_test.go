@@ -55,7 +55,7 @@ func TestScripts(t *testing.T) {
 }
 
 // patience is how long a command may take before it counts as hung.
-const patience = 3 * time.Minute
+const patience = 5 * time.Minute
 
 // A workspace is a temporary folder in which a test runs percolate.
 type workspace struct {

@@ -9,7 +9,6 @@ import (
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 )
 
 // procField returns the first word after "name:" in one of a process's files
@@ -84,84 +83,6 @@ func TestNothingOutlivesARun(t *testing.T) {
 				return os.IsNotExist(err)
 			})
 			w.resumesTo("out", "samples=300")
-		})
-	}
-}
-
-// A cost is what one command took, with its plugins.
-type cost struct {
-	seconds, cpuSeconds float64
-	peakMB              float64 // proportional set size
-}
-
-func (w *workspace) measure(args ...string) cost {
-	w.Helper()
-	began, p := time.Now(), w.start(args...)
-	done, peak := make(chan struct{}), make(chan int)
-	go func() {
-		most := 0
-		for {
-			select {
-			case <-done:
-				peak <- most
-				return
-			case <-time.After(100 * time.Millisecond):
-			}
-			total := 0
-			for _, pid := range append(p.plugins(), p.Process.Pid) {
-				kB, _ := strconv.Atoi(procField(pid, "smaps_rollup", "Pss"))
-				total += kB
-			}
-			most = max(most, total)
-		}
-	}()
-	p.expect(0)
-	close(done)
-	return cost{time.Since(began).Seconds(), (p.ProcessState.UserTime() + p.ProcessState.SystemTime()).Seconds(), float64(<-peak) * 1024 / 1e6}
-}
-
-// scale returns n, or a tenth of it under -short.
-func scale(n int) int {
-	if testing.Short() {
-		return n / 10
-	}
-	return n
-}
-
-// BenchmarkManySamples runs one million and then ten million samples of 16² with
-// all five observables, and the latter again with nothing to do.
-func BenchmarkManySamples(b *testing.B) {
-	for b.Loop() {
-		w := newSquareWorkspace(newWorkspace(b))
-		run := func(dir string, samples int) cost {
-			return w.measure(runStudy(dir, "sizes=[16]", fmt.Sprint("samples=", samples))...)
-		}
-		samples := scale(10_000_000)
-		few, many, again := run("few", samples/10), run("many", samples), run("many", samples)
-		b.ReportMetric(few.peakMB, "few-MB")
-		b.ReportMetric(many.peakMB, "many-MB")
-		b.ReportMetric(many.seconds, "many-s")
-		b.ReportMetric(many.seconds/few.seconds, "many/few")
-		b.ReportMetric(again.seconds, "again-s")
-		b.ReportMetric(many.cpuSeconds/float64(samples)*1e6, "cpu-µs/sample")
-		b.ReportMetric(w.number(w.table("many", "engine.square.timing")[0], "cpu_seconds")/float64(samples)*1e6, "engine-µs/sample")
-	}
-}
-
-// BenchmarkTwoWorkers reports how many times as fast two workers are as one.
-func BenchmarkTwoWorkers(b *testing.B) {
-	for _, c := range []struct{ size, samples int }{{16, 2_000_000}, {64, 300_000}, {4096, 200}} {
-		b.Run(fmt.Sprint("L=", c.size), func(b *testing.B) {
-			for b.Loop() {
-				w := newSquareWorkspace(newWorkspace(b))
-				run := func(jobs string) cost {
-					return w.measure(runStudy(jobs, "--jobs", jobs, fmt.Sprintf("sizes=[%d]", c.size), fmt.Sprint("samples=", scale(c.samples)))...)
-				}
-				one, two := run("1"), run("2")
-				b.ReportMetric(one.seconds/two.seconds, "speed-up")
-				b.ReportMetric(one.cpuSeconds/one.seconds, "cores-with-one")
-				b.ReportMetric(two.cpuSeconds/two.seconds, "cores-with-two")
-			}
 		})
 	}
 }

@@ -103,10 +103,9 @@ func (r *run) explain(ctx context.Context, err error) error {
 	switch {
 	case err == nil:
 		return nil
+	case causedBy(ctx, err) && committed == 0:
+		return exit.With(exit.Resumable, fmt.Errorf("%w\nThe same command tries again, but needs the time to finish a sample or a reduction", Stopped(ctx, err)))
 	case causedBy(ctx, err):
-		if committed == 0 {
-			saved = "nothing was committed"
-		}
 		return exit.With(exit.Resumable, fmt.Errorf("%w; %s\nThe same command carries on, and --reduce-only fits what is there", context.Cause(ctx), saved))
 	case committed > 0:
 		return fmt.Errorf("%w\nFinished work is kept: %s", err, saved)
@@ -125,7 +124,7 @@ func (r *run) sample(ctx context.Context) error {
 		missing, wanted = missing+n.missing, wanted+n.wanted
 	}
 	if missing == 0 {
-		fmt.Fprintf(r.Stderr, "Nothing to make: %s has all %s.\n", r.Dir, countSamples(wanted))
+		fmt.Fprintf(r.Stderr, "Nothing to make: %s has all %s%s.\n", r.Dir, countSamples(wanted), r.shardNote())
 		return nil
 	}
 	workers := int(min(int64(r.workers()), missing))
@@ -141,15 +140,19 @@ func (r *run) sample(ctx context.Context) error {
 	return err
 }
 
+func (r *run) shardNote() string {
+	if r.Shard == store.Whole {
+		return ""
+	}
+	return fmt.Sprintf(" (shard %s)", r.Shard)
+}
+
 func (r *run) announce(lanes []*lane, missing, wanted int64, workers int) {
 	what := countSamples(missing)
 	if missing < wanted {
 		what = fmt.Sprintf("the missing %s of %s", progress.Count(missing), countSamples(wanted))
 	}
-	if r.Shard != store.Whole {
-		what += fmt.Sprintf(" (shard %s)", r.Shard)
-	}
-	fmt.Fprintf(r.Stderr, "Making %s in %s, with %s.\n", what, r.Dir, counted(int64(workers), "worker"))
+	fmt.Fprintf(r.Stderr, "Making %s%s in %s, with %s.\n", what, r.shardNote(), r.Dir, counted(int64(workers), "worker"))
 	if r.Jobs > r.Grant.CPUs {
 		fmt.Fprintf(r.Stderr, "--jobs is %d, but %s grants only %s.\n", r.Jobs, r.Grant.CPUsFrom, counted(int64(r.Grant.CPUs), "CPU"))
 	}
