@@ -178,12 +178,20 @@ func feed(ctx context.Context, snapshot *store.Snapshot, table store.Ref, read i
 			return readers[0].err
 		}
 		return nil
-	})
+	}, columnsRead(readers, read)...)
 	for _, r := range readers {
 		if r.err == nil {
 			r.err = err
 		}
 	}
+}
+
+// columnsRead returns the columns that the readers ask of an input.
+func columnsRead(readers []*reduction, read int) (columns []string) {
+	for _, r := range readers {
+		columns = append(columns, r.observable.Reads[read].Columns...)
+	}
+	return columns
 }
 
 // note records the reduction's failure, if err is one.

@@ -23,10 +23,10 @@ import (
 // A dataFile is an open Parquet file. It stays readable if a run retires it.
 type dataFile struct {
 	*entry
-	schema  *arrow.Schema
+	schema  *arrow.Schema // of the columns that are read
+	columns []int         // their indices, or nil for all
 	file    *os.File
 	parsed  *file.Reader
-	cursors int
 }
 
 // openFile finds a file, which should be at shown unless that is empty. If the
@@ -162,10 +162,14 @@ type cursor struct {
 	keepP  []float64
 
 	reader pqarrow.RecordReader
+	unread int64
 	rec    arrow.Record
 	keys   rowKeys
 	row    int // the next of rec
 }
+
+// readerBytes is what Arrow holds for each column that is being read.
+const readerBytes = 32 << 10
 
 // open prepares to read one of so many pieces that are read together.
 func (c *cursor) open(ctx context.Context, together int) error {
@@ -183,9 +187,13 @@ func (c *cursor) open(ctx context.Context, together int) error {
 	}
 	width := max(widest, 8*int64(c.file.schema.NumFields()))
 	batch := max(1, min(total, max(16<<10, scanBytes/int64(together))/width)) // a reader allocates a whole batch
+	if 8*total <= readerBytes && widest*total <= scanBytes/2 {
+		batch = max(1, total) // the rows take less than the reader, which can then go
+	}
+	c.unread = total
 	reader, err := pqarrow.NewFileReader(parsed, pqarrow.ArrowReadProperties{BatchSize: batch}, memory.DefaultAllocator)
 	if err == nil {
-		c.reader, err = reader.GetRecordReader(ctx, nil, groups)
+		c.reader, err = reader.GetRecordReader(ctx, c.file.columns, groups)
 	}
 	if err != nil {
 		return fmt.Errorf("reading %s: %w", c.file.file.Name(), err)
@@ -195,17 +203,18 @@ func (c *cursor) open(ctx context.Context, together int) error {
 
 // next loads the next record that has rows to keep, and reports whether there is one.
 func (c *cursor) next(ctx context.Context) (bool, error) {
-	for c.reader != nil {
+	for c.unread > 0 {
 		if err := context.Cause(ctx); err != nil {
 			return false, err
 		}
 		rec, err := c.reader.Read()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
+		if err != nil { // an early end too
 			return false, fmt.Errorf("reading %s: %w", c.file.file.Name(), err)
 		}
 		rec.Retain() // and never released: spans refer to it, and the collector frees it
+		if c.unread -= rec.NumRows(); c.unread == 0 {
+			c.reader = nil
+		}
 		if err := checkRows(Ref{c.file.file.Name(), c.file.Table}, c.file.schema, rec); err != nil {
 			return false, err
 		}

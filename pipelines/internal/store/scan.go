@@ -20,7 +20,8 @@ const scanBytes = 2 << 20
 // Scan streams any table, in bounded memory: the usable samples that the study
 // asks for, in order of L, sample and p; timing; or a current reduction. Files are
 // verified first. A record holds one size, and stays valid after the call.
-func (s *Snapshot) Scan(ctx context.Context, table Ref, visit func(arrow.Record) error) error {
+// If columns are named, it may lack others.
+func (s *Snapshot) Scan(ctx context.Context, table Ref, visit func(arrow.Record) error, columns ...string) error {
 	if len(s.broken) > 0 {
 		return withCure(s.broken[0])
 	}
@@ -28,7 +29,7 @@ func (s *Snapshot) Scan(ctx context.Context, table Ref, visit func(arrow.Record)
 	var err error
 	switch {
 	case s.sources[table] != nil:
-		return s.scanSamples(ctx, s.sources[table], visit)
+		return s.scanSamples(ctx, s.sources[table], columns, visit)
 	case s.timed(table) != nil:
 		rec = s.timingRows(table.Stage)
 	case s.reducerOf(table) != nil:
@@ -60,13 +61,17 @@ func visitBySize(rec arrow.Record, visit func(arrow.Record) error) error {
 	return nil
 }
 
-func (s *Snapshot) scanSamples(ctx context.Context, source *source, visit func(arrow.Record) error) error {
+func (s *Snapshot) scanSamples(ctx context.Context, source *source, columns []string, visit func(arrow.Record) error) error {
 	files, err := s.openSeries(ctx, source.series(), source.asks)
 	if err != nil {
 		return withCure(err)
 	}
 	defer closeAll(files)
-	out := rows.Batcher{Schema: source.schema, Size: scanBytes, Emit: visit}
+	schema, indices := project(source.schema, columns)
+	for _, d := range files {
+		d.schema, d.columns = schema, indices
+	}
+	out := rows.Batcher{Schema: schema, Size: scanBytes, Emit: visit}
 	for _, k := range s.stock(source.ref) {
 		var cursors []*cursor
 		for _, d := range files {
@@ -90,6 +95,17 @@ func (s *Snapshot) scanSamples(ctx context.Context, source *source, visit func(a
 		}
 	}
 	return nil
+}
+
+// project returns the named columns and the keys, or all if none are named.
+func project(schema *arrow.Schema, names []string) (chosen *arrow.Schema, indices []int) {
+	var fields []arrow.Field
+	for i, f := range schema.Fields() {
+		if len(names) == 0 || slices.Contains(names, f.Name) || f.Name == "sample_id" || f.Name == "p" {
+			fields, indices = append(fields, f), append(indices, i)
+		}
+	}
+	return arrow.NewSchema(fields, nil), indices
 }
 
 // openSeries opens and verifies the files of a series that have a wanted extent.

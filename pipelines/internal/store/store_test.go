@@ -254,6 +254,18 @@ func TestBatchesRefuseWrongRows(t *testing.T) {
 	wantCommitted(t, w, 4)
 }
 
+func TestScanOfSomeColumns(t *testing.T) {
+	dir := t.TempDir()
+	run(t, dir, testStudy(3, 0.5), Shard{0, 2})
+	run(t, dir, testStudy(3, 0.5), Shard{1, 2})
+	var got []string
+	check(t, must(Read(dir)).Scan(t.Context(), pathsTable, func(rec arrow.Record) error {
+		got = append(got, lines(rec)...)
+		return nil
+	}, "steps"))
+	sameLines(t, "the columns", got, []string{"1 0.5 [1]", "2 0.5 [2,3]", "2 0.5 [2,3]"})
+}
+
 func TestFilesSayWhatMadeThem(t *testing.T) {
 	dir := t.TempDir()
 	run(t, dir, testStudy(100), Whole)
