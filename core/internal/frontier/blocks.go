@@ -29,29 +29,40 @@ func (s *Solver) condense() error {
 
 // condenseLoops climbs from both ends of each loop, a block at a time, until
 // they meet. The younger end climbs, as it cannot be the other's ancestor.
-func condenseLoops(loops []loop, block, parent []uint32) {
+func condenseLoops(loops []link, block, parent []uint32) {
 	for _, l := range loops {
-		young, old := max(l.from, l.to), min(l.from, l.to)
-		if young == old {
+		if l.from == l.to {
 			continue
 		}
+		old, young := sorted(l.from, l.to)
 		merged := blockOf(young, block)
-		for next := merged; parent[next] != old; {
-			young, old = max(parent[next], old), min(parent[next], old)
-			next = blockOf(young, block)
-			lower := min(next, merged)
-			block[next], block[merged], merged = lower, lower, lower
+		for head := parent[merged]; head != old; {
+			old, young = sorted(head, old)
+			next := blockOf(young, block)
+			head = parent[next]
+			merged, next = sorted(merged, next)
+			block[next] = merged
 		}
 	}
 }
 
+// sorted is min and max of two nodes, without the branch that the compiler
+// keeps when the result is an index.
+func sorted(a, b uint32) (lower, higher uint32) {
+	excess := (a - b) & uint32(int32(b-a)>>31)
+	return a - excess, b + excess
+}
+
 // blockOf finds the block of a node's tree bond, halving the path.
 func blockOf(node uint32, block []uint32) uint32 {
-	for block[node] != node {
-		block[node] = block[block[node]]
-		node = block[node]
+	for {
+		up := block[block[node]]
+		block[node] = up
+		if block[up] == up {
+			return up
+		}
+		node = up
 	}
-	return node
 }
 
 // chain is the blocks that every path between two nodes goes through.
@@ -115,9 +126,10 @@ func (s *Solver) tagAll(rootTag uint32, tags int) error {
 		tagNodes(first, s.label[:min(first+workPerCheck, s.nodes)], s.parent, s.parts)
 	}
 	for _, l := range s.loops {
-		tag := s.label[max(l.from, l.to)]
-		if l.from == l.to {
-			tag = min(tag, dangling)
+		_, young := sorted(l.from, l.to)
+		tag := s.label[young]
+		if l.from == l.to && tag != outside {
+			tag = dangling
 		}
 		s.parts[tag].loops++
 	}
@@ -125,14 +137,15 @@ func (s *Solver) tagAll(rootTag uint32, tags int) error {
 }
 
 func tagNodes(first uint32, label, parent []uint32, parts []part) {
-	for node := first; int(node) < len(label); node++ {
+	parent = parent[:len(label)]
+	for node := int(first); node < len(label); node++ {
 		block := label[node]
-		tag, inherited := label[min(block, node)], min(label[parent[node]], dangling)
-		if block == node {
-			tag = inherited
-		}
-		if block > node {
-			tag = ^block
+		tag := ^block
+		if block <= uint32(node) {
+			// The node that names a block asks its parent, and is at most dangling.
+			follows := uint32(int32(block-uint32(node)) >> 31)
+			tag = label[block&follows|parent[node]&^follows]
+			tag = tag&follows | -tag>>31&^follows
 		}
 		label[node] = tag
 		parts[tag].treeBonds++

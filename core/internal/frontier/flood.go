@@ -1,7 +1,6 @@
 package frontier
 
 import (
-	"math"
 	"math/bits"
 	"slices"
 )
@@ -11,10 +10,7 @@ import (
 // finds, so the processor never guesses wrong and its cache misses overlap.
 
 // link is an open step from a node to a site.
-type link struct {
-	from, to uint32
-	element  int64 // in site dilution, set only once the link is in doubt
-}
+type link struct{ to, from uint32 }
 
 const (
 	batchLinks    = 512     // links gathered before they are claimed
@@ -25,7 +21,7 @@ const (
 func (s *Solver) startFlood(root uint32) {
 	clear(s.reached)
 	s.nodes, s.expanded, s.listed, s.resolved = 0, 0, 0, 0
-	s.links, s.loops, s.doubts = s.links[:0], s.loops[:0], s.doubts[:0]
+	s.links, s.loops = s.links[:0], s.loops[:0]
 	s.plant(root, 0)
 }
 
@@ -50,7 +46,7 @@ func (s *Solver) floodFromSource() error {
 			}
 			for ; open != 0; open &= open - 1 {
 				i := at + int64(bits.TrailingZeros64(open))
-				s.links = append(s.links, link{0, run.To + uint32(i), first + i})
+				s.addLink(link{to: run.To + uint32(i)}, first+i)
 			}
 			if len(s.links) < batchLinks {
 				continue
@@ -63,10 +59,16 @@ func (s *Solver) floodFromSource() error {
 	return s.flood()
 }
 
-// overshot reports whether the sure elements alone reach the goal, so that the flood is of no use.
-func (s *Solver) overshot() bool {
-	return math.IsInf(s.cut.Weight, -1) && !s.net.Wrap && s.reachedGoal()
+func (s *Solver) addLink(l link, bond int64) {
+	if len(s.links) == len(s.linkBonds) {
+		s.linkBonds = append(s.linkBonds, s.linkBonds...)
+		s.links = slices.Grow(s.links, len(s.links))
+	}
+	s.linkBonds[len(s.links)] = bond
+	s.links = append(s.links, l)
 }
+
+func (s *Solver) overshot() bool { return s.premature && !s.net.Wrap && s.reachedGoal() }
 
 // flood goes on until all that lies below the cut has been reached.
 func (s *Solver) flood() error {
@@ -97,7 +99,7 @@ func (s *Solver) touchGoal(first uint32) {
 		if site := s.site[node]; site >= n.NearGoal {
 			row := n.row(site)
 			for step := row.Special; step < row.End; step++ {
-				s.links = append(s.links, link{node, n.Goal, n.contact(site, step)})
+				s.addLink(link{to: n.Goal, from: node}, n.contact(site, step))
 			}
 		}
 	}
@@ -108,24 +110,25 @@ func (s *Solver) touchGoal(first uint32) {
 func (s *Solver) weigh() {
 	doubtful := s.links
 	s.links = s.links[:0]
-	for _, l := range doubtful {
-		if !s.net.ByBond {
-			l.element = int64(l.to)
+	for i, l := range doubtful {
+		element := int64(l.to)
+		if s.net.ByBond {
+			element = s.linkBonds[i]
 		}
-		if weight := s.source.At(l.element); s.cut.Admits(l.element, weight) {
-			s.admit(l)
+		if weight := s.source.At(element); s.cut.Admits(element, weight) {
+			s.admit(l, element)
 		} else {
-			s.doubts.push(doubt{weight, l})
+			s.doubts.push(doubt{weight, element, l})
 		}
 	}
 }
 
-func (s *Solver) admit(l link) {
-	s.sure.set(l.element)
+func (s *Solver) admit(l link, element int64) {
+	s.sure.set(element)
 	if s.net.ByBond {
-		s.open.set(l.element)
+		s.open.set(element)
 	}
-	s.links = append(s.links, l)
+	s.addLink(l, element)
 }
 
 // resolveLoops finds the nodes at the far ends of the new loops. Those are

@@ -1,6 +1,7 @@
 package frontier
 
-// This file holds the flood's inner loops, in portable Go. Each writes its
+// This file holds the flood's inner loops, in portable Go; kernels_amd64.s has
+// their twins. Each writes its
 // output always, and keeps it by adding a bit to a count.
 //
 // Each bond must be met just once. In site dilution a site is closed as it is
@@ -10,7 +11,12 @@ package frontier
 // expand adds the open steps of the waiting nodes to the links, until there are
 // batchLinks. It returns the highest site that it expanded.
 func (s *Solver) expand() (highest uint32) {
-	if s.net.ByBond {
+	switch {
+	case tuned && s.net.ByBond:
+		return expandBondsTuned(s)
+	case tuned:
+		return expandSitesTuned(s)
+	case s.net.ByBond:
 		return s.expandBonds()
 	}
 	return s.expandSites()
@@ -19,9 +25,14 @@ func (s *Solver) expand() (highest uint32) {
 // claim follows the links, each to a new node or round a loop, and leaves only
 // those that are in doubt.
 func (s *Solver) claim() {
-	if s.net.ByBond {
+	switch {
+	case tuned && s.net.ByBond:
+		claimBondsTuned(s)
+	case tuned:
+		claimSitesTuned(s)
+	case s.net.ByBond:
 		s.claimBonds()
-	} else {
+	default:
 		s.claimSites()
 	}
 }
@@ -42,7 +53,7 @@ func (s *Solver) expandSites() (highest uint32) {
 		start, end := s.steps(site)
 		for _, delta := range s.net.Delta[start:end] {
 			to := site + delta
-			links[count].from, links[count].to = node, to
+			links[count] = link{to: to, from: node}
 			count += int(open[to>>6] >> (to & 63) & 1)
 		}
 		open.unset(int64(site))
@@ -61,7 +72,7 @@ func (s *Solver) expandBonds() (highest uint32) {
 		cell, bonds := int64(s.net.PerCell.divide(site)), s.net.Bond[start:end]
 		for i, delta := range s.net.Delta[start:end] {
 			bond := cell + bonds[i]
-			links[count] = link{node, site + delta, bond}
+			links[count], s.linkBonds[count] = link{to: site + delta, from: node}, bond
 			count += int(open[bond>>6] >> (bond & 63) & 1)
 		}
 		highest = max(highest, site)
@@ -70,27 +81,19 @@ func (s *Solver) expandBonds() (highest uint32) {
 	return highest
 }
 
-// trusted is or-ed with the sure bits.
-func (s *Solver) trusted() uint64 {
-	if s.exact {
-		return 1
-	}
-	return 0
-}
-
 func (s *Solver) claimSites() {
 	loops, closed := s.loops[:cap(s.loops)], len(s.loops)
-	nodes, doubtful, trusted := s.nodes, 0, s.trusted()
+	nodes, doubtful := s.nodes, 0
 	for _, l := range s.links {
 		word, bit := l.to>>6, l.to&63
-		if (s.sure[word]>>bit|trusted)&1 == 0 {
+		if s.sure[word]>>bit&1 == 0 {
 			s.links[doubtful] = l
 			doubtful++
 			continue
 		}
 		reached := s.reached[word]
 		s.reached[word] = reached | 1<<bit
-		s.site[nodes], s.parent[nodes], loops[closed] = l.to, l.from, loop{l.from, l.to}
+		s.site[nodes], s.parent[nodes], loops[closed] = l.to, l.from, l
 		old := reached >> bit & 1
 		nodes, closed = nodes+uint32(old^1), closed+int(old)
 	}
@@ -99,19 +102,20 @@ func (s *Solver) claimSites() {
 
 func (s *Solver) claimBonds() {
 	loops, closed := s.loops[:cap(s.loops)], len(s.loops)
-	nodes, doubtful, trusted := s.nodes, 0, s.trusted()
-	for _, l := range s.links {
-		word, bit := l.element>>6, l.element&63
+	nodes, doubtful := s.nodes, 0
+	for i, l := range s.links {
+		bond := s.linkBonds[i]
+		word, bit := bond>>6, bond&63
 		open := s.open[word] >> bit & 1
 		s.open[word] &^= 1 << bit
-		if open&^(s.sure[word]>>bit|trusted) != 0 {
-			s.links[doubtful] = l
+		if open&^(s.sure[word]>>bit) != 0 {
+			s.links[doubtful], s.linkBonds[doubtful] = l, bond
 			doubtful++
 			continue
 		}
 		reached := s.reached[l.to>>6]
 		s.reached[l.to>>6] = reached | open<<(l.to&63)
-		s.site[nodes], s.parent[nodes], loops[closed] = l.to, l.from, loop{l.from, l.to}
+		s.site[nodes], s.parent[nodes], loops[closed] = l.to, l.from, l
 		old := reached >> (l.to & 63) & 1
 		nodes, closed = nodes+uint32(open&^old), closed+int(open&old)
 	}

@@ -71,22 +71,19 @@ func AppendRun(runs []Run, bond Run) []Run {
 }
 
 // Divisor divides a site's number by multiplying.
-type Divisor struct {
-	magic uint64
-	by    uint32
-}
+type Divisor struct{ magic, shift, by uint64 }
 
 // NewDivisor returns the divisor by, which is at least 1.
-func NewDivisor(by uint32) Divisor { return Divisor{1<<63/uint64(by) + 1, by} }
-
-func (d Divisor) divide(site uint32) uint32 {
-	quotient, _ := bits.Mul64(2*uint64(site), d.magic)
-	return uint32(quotient)
+func NewDivisor(by uint32) Divisor {
+	shift := uint64(31 + bits.Len32(by-1))
+	return Divisor{1<<shift/uint64(by) + 1, shift, uint64(by)}
 }
+
+func (d *Divisor) divide(site uint32) uint32 { return uint32(uint64(site) * d.magic >> (d.shift & 63)) }
 
 func (n *Network) row(site uint32) Row {
 	upper := n.Split.divide(site)
-	return n.Rows[n.Upper[upper]+n.Lower[site-upper*n.Split.by]]
+	return n.Rows[n.Upper[upper]+n.Lower[site-upper*uint32(n.Split.by)]]
 }
 
 func (n *Network) bond(site, step uint32) int64 {

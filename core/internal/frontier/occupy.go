@@ -27,7 +27,6 @@ func (s *Solver) bracket(low, high float64) error {
 		s.source.Bracket(first, count, low, high, s.sure.tile(first, count), open)
 		holes.removeFrom(open)
 	})
-	s.exact = false
 	s.occupyTerminals()
 	return err
 }
@@ -35,9 +34,10 @@ func (s *Solver) bracket(low, high float64) error {
 // occupy opens exactly the elements below the cut, and counts them.
 func (s *Solver) occupy() (occupied int64, err error) {
 	err = s.eachTile(func(first, count int64, holes *tile) {
-		occupied += s.markOccupied(first, count, holes, s.open.tile(first, count))
+		open := s.open.tile(first, count)
+		occupied += s.markOccupied(first, count, holes, open)
+		copy(s.sure.tile(first, count), open)
 	})
-	s.exact = true
 	s.occupyTerminals()
 	return occupied, err
 }

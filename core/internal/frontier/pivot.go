@@ -148,12 +148,12 @@ func (s *Solver) splitSite(element int64) error {
 			p.copies = append(p.copies, s.nodes)
 			s.plant(p.site, spoke.far)
 		} else {
-			s.loops = append(s.loops, loop{spoke.far, s.nodes - 1})
+			s.loops = append(s.loops, link{spoke.far, s.nodes - 1})
 		}
 		spoke.through, p.pieces[len(p.pieces)-1] = s.nodes-1, len(p.copies)
 	}
 	for range selfLoops {
-		s.loops = append(s.loops, loop{})
+		s.loops = append(s.loops, link{})
 	}
 	return nil
 }

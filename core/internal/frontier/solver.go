@@ -3,6 +3,7 @@ package frontier
 import (
 	"context"
 	"errors"
+	"math"
 
 	"github.com/percolate/percolate/core/internal/pages"
 	"github.com/percolate/percolate/core/internal/weights"
@@ -15,19 +16,20 @@ type Solver struct {
 	ctx    context.Context // of the call in progress
 
 	// open marks the elements that may be occupied and that the flood has yet
-	// to use. Unless exact is set, those that sure lacks must be weighed first.
+	// to use. Those that sure lacks must be weighed first.
 	open, sure bitmap
-	exact      bool
 	cut        weights.Cut // the elements below it are occupied
-	doubts     heap        // links at the flood's edge that lie above the cut
+	premature  bool        // to span at this cut would show only that it is too high
+	doubts     doubts      // links at the flood's edge that lie above the cut
 	window     window
 
 	tree
-	reached   bitmap // by site
-	expanded  uint32 // nodes whose steps have been tried
-	links     []link // steps tried and not yet followed
-	linkRoom  int    // the most that one node can add to links
-	overSeam  bool   // whether the flood takes steps that wind
+	reached   bitmap  // by site
+	expanded  uint32  // nodes whose steps have been tried
+	links     []link  // steps tried and not yet followed
+	linkBonds []int64 // their numbers, in bond dilution; it is as long as links can be
+	linkRoom  int     // the most that one node can add to links
+	overSeam  bool    // whether the flood takes steps that wind
 	directory directory
 	listed    uint32 // nodes in the directory
 	resolved  int    // loops whose far end is a node already
@@ -44,11 +46,8 @@ type tree struct {
 	site   []uint32
 	parent []uint32
 	label  []uint32 // in turn: the directory's chains, the blocks, and the tags
-	loops  []loop
+	loops  []link   // the bonds outside the tree; to is a node once they are resolved
 }
-
-// loop is a bond outside the tree. Until it is resolved, to is a site.
-type loop struct{ from, to uint32 }
 
 // Result is a sample's outcome. The rest is zero unless it spans.
 type Result struct {
@@ -65,7 +64,9 @@ type Result struct {
 // NewSolver returns a solver for net.
 func NewSolver(net *Network) (*Solver, error) {
 	s := &Solver{net: net, linkRoom: net.maxDegree()}
-	s.links = make([]link, 0, batchLinks+s.linkRoom)
+	s.linkBonds = make([]int64, batchLinks+s.linkRoom)
+	s.links = make([]link, 0, len(s.linkBonds))
+	s.doubts.first = make([]uint32, 64+int(math.Sqrt(float64(net.Elements))))
 	s.directory.resize(min(net.Sites, max(1<<16, net.Sites/64)))
 
 	// Beyond the sites: two terminals, the copies of a pivot, and a slot to spoil.
@@ -77,7 +78,7 @@ func NewSolver(net *Network) (*Solver, error) {
 	s.site, errs[3] = pages.Reserve[uint32](s, nodes)
 	s.parent, errs[4] = pages.Reserve[uint32](s, nodes)
 	s.label, errs[5] = pages.Reserve[uint32](s, nodes)
-	s.loops, errs[6] = pages.Reserve[loop](s, nodes/2+batchLinks)
+	s.loops, errs[6] = pages.Reserve[link](s, nodes/2+batchLinks)
 	if net.Wrap {
 		s.torus.turns, errs[7] = pages.Reserve[int32](s, nodes)
 	}
@@ -96,7 +97,7 @@ func Memory(sites, elements, nodes, loops int64, wrap bool) int64 {
 
 // AtP finds the backbone of the elements whose weight is below p.
 func (s *Solver) AtP(ctx context.Context, source *weights.Source, p float64) (r Result, err error) {
-	s.ctx, s.source, s.cut = ctx, source, weights.Cut{Weight: p}
+	s.ctx, s.source, s.cut, s.premature = ctx, source, weights.Cut{Weight: p}, false
 	if r.Step, err = s.occupy(); err != nil {
 		return r, err
 	}

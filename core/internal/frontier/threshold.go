@@ -27,12 +27,12 @@ func (s *Solver) findThreshold() (found bool, err error) {
 		case where == inside:
 			s.window.record(s.cut.Weight)
 			return true, nil
-		case where == below: // never at level 0, where nothing is sure
-			low, high = max(low-max(2*width, rampLevels/2), 0), low
+		case where == below: // never at level 0, where nothing is occupied
+			low, high = max(low-max(width, 1), 0), math.Ceil(low)
 		case high == levels:
 			return false, nil
 		default:
-			low, high = high, min(high+max(width, rampLevels), levels)
+			low, high = high, min(high+max(math.Ceil(width), rampLevels), levels)
 		}
 	}
 }
@@ -40,29 +40,33 @@ func (s *Solver) findThreshold() (found bool, err error) {
 // invade floods the elements below low, and then raises the cut from one
 // doubtful element to the next until the sample spans.
 func (s *Solver) invade(low, high float64) (verdict, error) {
-	s.cut = weights.Cut{Weight: math.Inf(-1)}
+	s.cut, s.premature = weights.Cut{Weight: low}, true
+	s.doubts.reset(low, high, s.source.Drawn())
 	if err := s.bracket(low, high); err != nil {
 		return 0, err
 	}
-	start := s.floodFromSource
+	var err error
 	if s.net.Wrap {
-		start = s.floodFromSeam
+		err = s.floodFromSeam()
+	} else {
+		err = s.floodFromSource()
 	}
-	if err := start(); err != nil || s.spans() {
+	if err != nil || s.spans() {
 		return below, err
 	}
-	for len(s.doubts) > 0 {
-		next := &s.doubts[0]
+	s.premature = false
+	for next := s.doubts.lightest(); next != nil; next = s.doubts.lightest() {
 		s.cut = weights.Cut{Weight: next.weight, Element: math.MaxInt64}
 		if s.net.Wrap {
 			s.cut.Element = next.element + 1
 		}
-		for len(s.doubts) > 0 && s.cut.Admits(s.doubts[0].element, s.doubts[0].weight) {
-			if l := s.doubts.pop(); l.from == seamLink {
-				s.cross(l.to)
+		for ; next != nil && s.cut.Admits(next.element, next.weight); next = s.doubts.lightest() {
+			if next.from == seamLink {
+				s.cross(next.to)
 			} else {
-				s.admit(l)
+				s.admit(next.link, next.element)
 			}
+			s.doubts.pop()
 		}
 		if err := s.flood(); err != nil || s.spans() {
 			return inside, err

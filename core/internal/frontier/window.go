@@ -42,29 +42,31 @@ func (w *window) turnTo(source *weights.Source, elements int64) {
 	slices.Sort(w.quantiles[:])
 }
 
-func (w *window) weight(level int) float64 {
+func (w *window) weight(level float64) float64 {
 	switch {
+	case w.drawn:
+		return level / levels
 	case level == 0:
 		return math.Inf(-1)
 	case level == levels:
 		return math.Inf(1)
-	case w.drawn:
-		return float64(level) / levels
 	}
-	return w.quantiles[level]
+	return w.quantiles[int(level)]
 }
 
-func (w *window) guess(elements int64) (low, high int) {
+// guess starts close to the mean and risks a miss, because a flood is several
+// times faster in one piece than when it grows by one doubtful element at a time.
+// High is a whole level, as brackets are.
+func (w *window) guess(elements int64) (low, high float64) {
 	switch {
 	case w.samples == 0 && elements <= smallLattice:
 		return 0, levels
 	case w.samples == 0:
 		return 0, rampLevels
 	}
-	const prior = 4 // levels of doubt, which fades as samples come in
-	spread := math.Sqrt((w.squares + prior) / w.samples)
-	low = min(max(int(math.Floor(w.mean-2.5*spread)), 0), levels-1)
-	return low, min(max(int(math.Ceil(w.mean+2.5*spread)), low+1), levels)
+	spread := math.Sqrt(w.squares/w.samples) + 1/(w.samples*w.samples)
+	low = min(max(w.mean-1.7*spread, 0), levels-1)
+	return low, min(math.Floor(max(w.mean+2.3*spread, low))+1, levels)
 }
 
 func (w *window) record(threshold float64) {

@@ -61,7 +61,8 @@ func (s *Solver) addCrossing(c crossing, bond int64) {
 		if s.sure.has(element) {
 			continue
 		}
-		if d := (doubt{s.source.At(element), link{seamLink, number, element}}); last.before(&d) {
+		d := doubt{s.source.At(element), element, link{to: number, from: seamLink}}
+		if !s.cut.Admits(element, d.weight) && last.before(&d) {
 			last = d
 		}
 	}

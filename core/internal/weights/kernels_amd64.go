@@ -6,10 +6,11 @@ import "golang.org/x/sys/cpu"
 
 // Variables, so that tests can try every kernel that the processor has.
 var (
-	hasAES    = cpu.X86.HasAES && cpu.X86.HasAVX
-	hasAVX2   = cpu.X86.HasAVX2
-	hasAVX512 = cpu.X86.HasAVX512F && cpu.X86.HasAVX512BW
-	hasVAES   = hasAVX512 && cpu.X86.HasAVX512VAES
+	hasAES     = cpu.X86.HasAES && cpu.X86.HasAVX
+	hasAVX2    = cpu.X86.HasAVX2
+	hasAVX512  = cpu.X86.HasAVX512F && cpu.X86.HasAVX512BW
+	hasVAES    = hasAVX512 && cpu.X86.HasAVX512VAES
+	hasVAES256 = hasAES && hasAVX2 && offersVAES()
 )
 
 // fillAES draws at least count leading bytes from the blocks at counter,
@@ -38,6 +39,27 @@ func markAtMost(marks []uint64, leads []byte, most byte) bool {
 	}
 	return true
 }
+
+// bracketAES marks the leading bytes below two levels, in so many words, without
+// storing the bytes. It reports whether the processor could, and gains by it.
+func bracketAES(sure, open []uint64, words int, key *[2]uint64, counter uint64, low, high int) bool {
+	if !hasVAES256 || hasVAES || words%4 != 0 || high == leadLevels || low == leadLevels {
+		return false
+	}
+	bracketVAES256(&sure[:words][0], &open[:words][0], words/4, key, counter, byte(low), byte(high))
+	return true
+}
+
+// offersVAES asks the processor, as package cpu knows of VAES only beside AVX-512.
+func offersVAES() bool
+
+// bracketVAES256 marks rounds × 256 elements.
+//
+//go:noescape
+func bracketVAES256(sure, open *uint64, rounds int, key *[2]uint64, counter uint64, low, high byte)
+
+// encryptTwo is encrypt on two blocks, which share their high half.
+func encryptTwo(low, otherLow, high uint64) (outLow, outHigh, otherOutLow uint64)
 
 // encrypt is AES-128 under the zero key, on one block.
 func encrypt(low, high uint64) (outLow, outHigh uint64)

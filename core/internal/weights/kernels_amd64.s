@@ -51,7 +51,29 @@ TEXT ·encrypt(SB), NOSPLIT, $0-32
 	VPEXTRQ     $1, X0, outHigh+24(FP)
 	RET
 
-// Both fills keep eight registers in flight, to hide the latency of a round.
+#define NINE_ROUNDS(ROUND) \
+	ROUND(VAESENC, 0); ROUND(VAESENC, 16); ROUND(VAESENC, 32); ROUND(VAESENC, 48); ROUND(VAESENC, 64); \
+	ROUND(VAESENC, 80); ROUND(VAESENC, 96); ROUND(VAESENC, 112); ROUND(VAESENC, 128)
+
+#define TEN_ROUNDS(ROUND) NINE_ROUNDS(ROUND); ROUND(VAESENCLAST, 144)
+
+#define ROUND_TWO(OP, AT) OP AT(AX), X0, X0; OP AT(AX), X1, X1
+
+// func encryptTwo(low, otherLow, high uint64) (outLow, outHigh, otherOutLow uint64)
+TEXT ·encryptTwo(SB), NOSPLIT, $0-48
+	VMOVQ   low+0(FP), X0
+	VMOVQ   otherLow+8(FP), X1
+	VMOVQ   high+16(FP), X2
+	VPUNPCKLQDQ X2, X0, X0
+	VPUNPCKLQDQ X2, X1, X1
+	LEAQ    roundKeys<>(SB), AX
+	TEN_ROUNDS(ROUND_TWO)
+	VMOVQ   X0, outLow+24(FP)
+	VMOVHPS X0, outHigh+32(FP)
+	VMOVQ   X1, otherOutLow+40(FP)
+	RET
+
+// The fills keep eight registers in flight, to hide the latency of a round.
 #define EIGHT_Z(OP, K) \
 	OP K, Z0, Z0; OP K, Z1, Z1; OP K, Z2, Z2; OP K, Z3, Z3; \
 	OP K, Z4, Z4; OP K, Z5, Z5; OP K, Z6, Z6; OP K, Z7, Z7
@@ -65,10 +87,6 @@ TEXT ·encrypt(SB), NOSPLIT, $0-32
 #define NEXT_X(R) VPXOR X8, X9, R; VPADDQ X10, X9, X9
 #define ROUND_Z(OP, AT) VBROADCASTI32X4 AT(AX), Z11; EIGHT_Z(OP, Z11)
 #define ROUND_X(OP, AT) VMOVDQU AT(AX), X11; EIGHT_X(OP, X11)
-
-#define TEN_ROUNDS(ROUND) \
-	ROUND(VAESENC, 0); ROUND(VAESENC, 16); ROUND(VAESENC, 32); ROUND(VAESENC, 48); ROUND(VAESENC, 64); \
-	ROUND(VAESENC, 80); ROUND(VAESENC, 96); ROUND(VAESENC, 112); ROUND(VAESENC, 128); ROUND(VAESENCLAST, 144)
 
 // func fillVAES(leads *[chunk]byte, rounds int, key *[2]uint64, counter uint64)
 TEXT ·fillVAES(SB), NOSPLIT, $0-32
@@ -125,6 +143,64 @@ loop:
 	ADDQ    $128, DI
 	DECQ    CX
 	JNZ     loop
+	RET
+
+#define EIGHT_Y(OP, K) \
+	OP K, Y0, Y0; OP K, Y1, Y1; OP K, Y2, Y2; OP K, Y3, Y3; \
+	OP K, Y4, Y4; OP K, Y5, Y5; OP K, Y6, Y6; OP K, Y7, Y7
+
+#define NEXT_Y(R) VPXOR Y8, Y9, R; VPADDQ Y10, Y9, Y9
+#define ROUND_Y(OP, AT) VBROADCASTI128 AT(AX), Y11; EIGHT_Y(OP, Y11)
+
+// Bytes compare as signed, so the leads and the levels, in Y12 and Y13, have their top bits flipped.
+#define MARK_Y(R, AT) \
+	VPCMPGTB R, Y12, Y11; VPMOVMSKB Y11, BX; MOVL BX, AT(DI); \
+	VPCMPGTB R, Y13, R; VPMOVMSKB R, BX; MOVL BX, AT(SI)
+
+#define BROADCAST_FLIPPED(FROM, X, Y) XORL $0x80, FROM; VMOVD FROM, X; VPBROADCASTB X, Y
+
+// func bracketVAES256(sure, open *uint64, rounds int, key *[2]uint64, counter uint64, low, high byte)
+TEXT ·bracketVAES256(SB), NOSPLIT, $0-42
+	MOVQ           sure+0(FP), DI
+	MOVQ           open+8(FP), SI
+	MOVQ           rounds+16(FP), CX
+	MOVQ           key+24(FP), AX
+	VBROADCASTI128 (AX), Y8
+	VMOVQ          counter+32(FP), X9
+	VINSERTI128    $1, X9, Y9, Y9
+	VPADDQ         counterSteps<>(SB), Y9, Y9
+	VBROADCASTI128 counterSteps<>+32(SB), Y10
+	LEAQ           roundKeys<>(SB), AX
+	MOVBLZX        low+40(FP), BX
+	BROADCAST_FLIPPED(BX, X12, Y12)
+	MOVBLZX        high+41(FP), BX
+	BROADCAST_FLIPPED(BX, X13, Y13)
+	XORL           BX, BX
+	BROADCAST_FLIPPED(BX, X14, Y14)
+	VBROADCASTI128 144(AX), Y11
+	VPXOR          Y11, Y14, Y14 // the last round's key does the flipping
+
+loop:
+	NEXT_Y(Y0); NEXT_Y(Y1); NEXT_Y(Y2); NEXT_Y(Y3)
+	NEXT_Y(Y4); NEXT_Y(Y5); NEXT_Y(Y6); NEXT_Y(Y7)
+	NINE_ROUNDS(ROUND_Y)
+	EIGHT_Y(VAESENCLAST, Y14)
+	MARK_Y(Y0, 0); MARK_Y(Y1, 4); MARK_Y(Y2, 8); MARK_Y(Y3, 12)
+	MARK_Y(Y4, 16); MARK_Y(Y5, 20); MARK_Y(Y6, 24); MARK_Y(Y7, 28)
+	ADDQ $32, DI
+	ADDQ $32, SI
+	DECQ CX
+	JNZ  loop
+	VZEROUPPER
+	RET
+
+// func offersVAES() bool
+TEXT ·offersVAES(SB), NOSPLIT, $0-1
+	MOVL  $7, AX
+	XORL  CX, CX
+	CPUID
+	BTL   $9, CX
+	SETCS ret+0(FP)
 	RET
 
 // func markAVX512(marks *uint64, leads *byte, words int, most byte)

@@ -10,7 +10,7 @@ func forEachKernel(t *testing.T, test func(*testing.T)) {
 	for _, step := range []struct {
 		name    string
 		feature *bool
-	}{{"no VAES", &hasVAES}, {"no AVX-512", &hasAVX512}, {"no AVX2", &hasAVX2}, {"portable", &hasAES}} {
+	}{{"no wide VAES", &hasVAES}, {"no VAES", &hasVAES256}, {"no AVX-512", &hasAVX512}, {"no AVX2", &hasAVX2}, {"portable", &hasAES}} {
 		had := *step.feature
 		t.Cleanup(func() { *step.feature = had })
 		*step.feature = false

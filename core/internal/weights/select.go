@@ -29,13 +29,12 @@ func (s *Source) Below(first, count int64, cut Cut, marks []uint64) {
 	}
 	level := leadFloor(cut.Weight)
 	for at := int64(0); at < count; at += chunk {
-		leads := s.drawLeads(first+at, int(min(chunk, count-at)))
-		sure := marks[at/64:][:len(leads)/64]
-		markLeads(sure, leads, level)
-		markLeads(s.open[:], leads, min(level+1, leadLevels))
+		size := int(min(chunk, count-at))
+		sure := marks[at/64:][:(size+63)/64]
+		s.markLevels(first+at, size, level, min(level+1, leadLevels), sure, s.open[:])
 		for _, i := range s.between(sure, s.open[:]) {
 			element := first + at + int64(i)
-			weight := s.withLead(element, leads[i])
+			weight := s.withLead(element, byte(level))
 			var admitted uint64
 			if weight < cut.Weight { // a coin toss, so kept free of branches
 				admitted = 1
@@ -59,12 +58,19 @@ func (s *Source) Bracket(first, count int64, low, high float64, sure, open []uin
 		return
 	}
 	for at := int64(0); at < count; at += chunk {
-		leads := s.drawLeads(first+at, int(min(chunk, count-at)))
-		markLeads(sure[at/64:], leads, leadFloor(low))
-		markLeads(open[at/64:], leads, leadCeil(high))
+		s.markLevels(first+at, int(min(chunk, count-at)), leadFloor(low), leadCeil(high), sure[at/64:], open[at/64:])
 	}
 	trim(sure, count)
 	trim(open, count)
+}
+
+// markLevels marks the leading bytes below low in sure, and below high in open, for at most a chunk.
+func (s *Source) markLevels(first int64, count, low, high int, sure, open []uint64) {
+	if s.kind != AES || !bracketAES(sure, open, (count+63)/64, &s.key, leadCounter(first), low, high) {
+		leads := s.drawLeads(first, count)
+		markLeads(sure, leads, low)
+		markLeads(open, leads, high)
+	}
 }
 
 // Each calls visit, in order of number, for the elements below count whose
@@ -102,20 +108,21 @@ func leadCeil(weight float64) int  { return int(math.Ceil(min(max(weight, 0), 1)
 
 // between lists, in order, the bits of open that sure lacks.
 func (s *Source) between(sure, open []uint64) []uint16 {
-	n := 0
-	for i, word := range sure {
-		word = open[i] &^ word
-		// Most words hold no more than two, which are taken without a branch.
-		at, count := n, bits.OnesCount64(word)
-		s.picked[at%chunk] = uint16(i*64 + bits.TrailingZeros64(word))
-		word &= word - 1
-		s.picked[(at+1)%chunk] = uint16(i*64 + bits.TrailingZeros64(word))
-		for at, word = at+2, word&(word-1); word != 0; at, word = at+1, word&(word-1) {
-			s.picked[at] = uint16(i*64 + bits.TrailingZeros64(word))
-		}
-		n += count
+	// Most words hold none, and are weeded out first, without a branch.
+	var places [chunk / 64]uint8
+	count := 0
+	for i, word := range open[:len(sure)] {
+		places[count%len(places)] = uint8(i)
+		word &^= sure[i]
+		count += int((word | -word) >> 63)
 	}
-	return s.picked[:n]
+	picked := s.picked[:0]
+	for _, i := range places[:count] {
+		for word := open[i] &^ sure[i]; word != 0; word &= word - 1 {
+			picked = append(picked, uint16(i)*64+uint16(bits.TrailingZeros64(word)))
+		}
+	}
+	return picked
 }
 
 func trim(marks []uint64, count int64) {

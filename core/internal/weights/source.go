@@ -54,20 +54,31 @@ func (s *Source) At(element int64) float64 {
 	if s.values != nil {
 		return s.values[element]
 	}
-	word, high := s.draw(leadCounter(element))
+	var word, high, tail uint64
+	if s.kind == AES && hasAES {
+		word, high, tail = encryptTwo(s.key[0]^leadCounter(element), s.key[0]^tailCounter(element), s.key[1])
+	} else {
+		word, high = s.draw(leadCounter(element))
+		tail, _ = s.draw(tailCounter(element))
+	}
 	if element&8 != 0 {
 		word = high
 	}
-	return s.withLead(element, byte(word>>(element&7*8)))
+	return join(byte(word>>(element&7*8)), tail)
 }
 
 // withLead completes the weight of an element whose leading byte is known.
 func (s *Source) withLead(element int64, lead byte) float64 {
-	tail, _ := s.draw(2*uint64(element) + 1)
+	tail, _ := s.draw(tailCounter(element))
+	return join(lead, tail)
+}
+
+func join(lead byte, tail uint64) float64 {
 	return float64(int64(lead)<<tailBits|int64(tail>>(64-tailBits))) / (leadLevels << tailBits)
 }
 
 func leadCounter(element int64) uint64 { return 2 * (uint64(element) / leadsPerBlock) }
+func tailCounter(element int64) uint64 { return 2*uint64(element) + 1 }
 
 // draw returns the generator's block at a counter, as two little-endian halves.
 func (s *Source) draw(counter uint64) (low, high uint64) {

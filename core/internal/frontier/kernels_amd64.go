@@ -1,0 +1,20 @@
+//go:build !purego
+
+package frontier
+
+import "golang.org/x/sys/cpu"
+
+// tuned is a variable, so that tests can run both sets of kernels.
+var tuned = cpu.X86.HasBMI2
+
+//go:noescape
+func expandSitesTuned(s *Solver) (highest uint32)
+
+//go:noescape
+func expandBondsTuned(s *Solver) (highest uint32)
+
+//go:noescape
+func claimSitesTuned(s *Solver)
+
+//go:noescape
+func claimBondsTuned(s *Solver)

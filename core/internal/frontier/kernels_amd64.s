@@ -1,0 +1,252 @@
+//go:build !purego
+
+// The twins of kernels.go, at about a third of the instructions. A link is held
+// in one register, its site below its node, and a bit that is tested into the
+// carry flag is added straight to a count.
+
+#include "go_asm.h"
+#include "textflag.h"
+
+#define LEN 8 // of a slice
+#define NODES Solver_tree+tree_nodes
+#define SITE Solver_tree+tree_site
+#define PARENT Solver_tree+tree_parent
+#define LOOPS Solver_tree+tree_loops
+
+// In both expand kernels: R15 is the solver, R14 the network, R13 the node, R12
+// the highest site, R11 the open bits, R10 the links and R9 their count, and R8
+// is 6. BX is the node and its site as a link, and CX counts steps up to 0.
+#define START_EXPANDING \
+	MOVQ s+0(FP), R15; \
+	MOVQ Solver_net(R15), R14; \
+	MOVL Solver_expanded(R15), R13; \
+	XORL R12, R12; \
+	MOVQ Solver_open(R15), R11; \
+	MOVQ Solver_links(R15), R10; \
+	MOVQ Solver_links+LEN(R15), R9; \
+	MOVL $6, R8
+
+#define DIVIDE(SITE, BY, OUT) \
+	MOVQ  BY+Divisor_magic(R14), OUT; \
+	IMULQ SITE, OUT; \
+	MOVQ  BY+Divisor_shift(R14), CX; \
+	SHRXQ CX, OUT, OUT
+
+// NEXT_NODE leaves the node's site in BX, the end of its steps in DX, and minus their number in CX.
+#define NEXT_NODE \
+	CMPL    R13, NODES(R15); \
+	JAE     done; \
+	CMPQ    R9, $const_batchLinks; \
+	JAE     done; \
+	MOVQ    SITE(R15), AX; \
+	MOVL    (AX)(R13*4), BX; \
+	CMPL    BX, R12; \
+	CMOVLHI BX, R12; \
+	DIVIDE(BX, Network_Split, AX); \
+	MOVQ    Network_Upper(R14), DX; \
+	MOVL    (DX)(AX*4), DX; \
+	IMULQ   Network_Split+Divisor_by(R14), AX; \
+	MOVL    BX, CX; \
+	SUBL    AX, CX; \
+	MOVQ    Network_Lower(R14), AX; \
+	ADDL    (AX)(CX*4), DX; \
+	LEAQ    (DX)(DX*2), DX; \
+	MOVQ    Network_Rows(R14), AX; \
+	LEAQ    (AX)(DX*4), AX; \
+	MOVBLZX Solver_overSeam(R15), DX; \
+	MOVL    Row_Special(AX)(DX*4), DX; \
+	MOVL    Row_Start(AX), CX; \
+	SUBQ    DX, CX
+
+#define FINISH_EXPANDING \
+	MOVL R13, Solver_expanded(R15); \
+	MOVQ R9, Solver_links+LEN(R15); \
+	MOVL R12, highest+8(FP)
+
+// func expandSitesTuned(s *Solver) (highest uint32)
+TEXT ·expandSitesTuned(SB), NOSPLIT, $0-12
+	START_EXPANDING
+	MOVQ Network_Delta(R14), DI
+
+node:
+	NEXT_NODE
+	JZ    close
+	LEAQ  (DI)(DX*4), SI
+	RORXQ $32, R13, AX
+	ORQ   AX, BX
+
+step:
+	MOVLQSX (SI)(CX*4), AX
+	ADDQ    BX, AX
+	MOVQ    AX, (R10)(R9*8)
+	SHRXL   R8, AX, DX
+	MOVQ    (R11)(DX*8), DX
+	BTQ     AX, DX
+	ADCQ    $0, R9
+	ADDQ    $1, CX
+	JNZ     step
+
+close:
+	SHRXL R8, BX, DX
+	MOVQ  (R11)(DX*8), AX
+	BTRQ  BX, AX
+	MOVQ  AX, (R11)(DX*8)
+	INCL  R13
+	JMP   node
+
+done:
+	FINISH_EXPANDING
+	RET
+
+// func expandBondsTuned(s *Solver) (highest uint32)
+TEXT ·expandBondsTuned(SB), NOSPLIT, $0-12
+	START_EXPANDING
+
+node:
+	NEXT_NODE
+	JZ   next
+	MOVQ Network_Delta(R14), SI
+	LEAQ (SI)(DX*4), SI
+	MOVQ Network_Bond(R14), DI
+	LEAQ (DI)(DX*8), DI
+
+	// For want of registers, R14 holds the cell and R15 the links' bonds for a while.
+	MOVQ  Network_PerCell+Divisor_shift(R14), AX
+	MOVQ  Network_PerCell+Divisor_magic(R14), R14
+	IMULQ BX, R14
+	SHRXQ AX, R14, R14
+	MOVQ  Solver_linkBonds(R15), R15
+	RORXQ $32, R13, AX
+	ORQ   AX, BX
+
+step:
+	MOVLQSX (SI)(CX*4), AX
+	ADDQ    BX, AX
+	MOVQ    AX, (R10)(R9*8)
+	MOVQ    (DI)(CX*8), AX
+	ADDQ    R14, AX
+	MOVQ    AX, (R15)(R9*8)
+	SHRXQ   R8, AX, DX
+	MOVQ    (R11)(DX*8), DX
+	BTQ     AX, DX
+	ADCQ    $0, R9
+	ADDQ    $1, CX
+	JNZ     step
+	MOVQ    s+0(FP), R15
+	MOVQ    Solver_net(R15), R14
+
+next:
+	INCL R13
+	JMP  node
+
+done:
+	FINISH_EXPANDING
+	RET
+
+// In both claim kernels: R15 is the solver, R14 the reached bits, R13 the count
+// of nodes, R12 their sites and R11 their parents, R10 the loops and R9 their
+// count, and R8 the sure bits. CX counts links up to 0, and AX is the link.
+#define START_CLAIMING \
+	MOVQ  s+0(FP), R15; \
+	MOVQ  Solver_reached(R15), R14; \
+	MOVL  NODES(R15), R13; \
+	MOVQ  SITE(R15), R12; \
+	MOVQ  PARENT(R15), R11; \
+	MOVQ  LOOPS(R15), R10; \
+	MOVQ  LOOPS+LEN(R15), R9; \
+	MOVQ  Solver_sure(R15), R8; \
+	MOVQ  Solver_links(R15), SI; \
+	MOVQ  Solver_links+LEN(R15), CX; \
+	MOVQ  $0, Solver_links+LEN(R15); \
+	LEAQ  (SI)(CX*8), SI
+
+// FOLLOW takes the link, whose site's word is DX, to a new node or round a loop.
+#define FOLLOW \
+	MOVL  AX, (R12)(R13*4); \
+	RORXQ $32, AX, BX; \
+	MOVL  BX, (R11)(R13*4); \
+	MOVQ  AX, (R10)(R9*8); \
+	MOVQ  (R14)(DX*8), BX; \
+	BTSQ  AX, BX; \
+	MOVQ  BX, (R14)(DX*8); \
+	SBBQ  BX, BX; \
+	SUBQ  BX, R9; \
+	LEAQ  1(R13)(BX*1), R13
+
+// KEEP leaves the link among the doubtful, at place BX.
+#define KEEP \
+	MOVQ Solver_links+LEN(R15), BX; \
+	MOVQ Solver_links(R15), DX; \
+	MOVQ AX, (DX)(BX*8); \
+	INCQ Solver_links+LEN(R15)
+
+#define FINISH_CLAIMING \
+	MOVL R13, NODES(R15); \
+	MOVQ R9, LOOPS+LEN(R15)
+
+// func claimSitesTuned(s *Solver)
+TEXT ·claimSitesTuned(SB), NOSPLIT, $0-8
+	START_CLAIMING
+	NEGQ CX
+	JZ   done
+
+link:
+	MOVQ (SI)(CX*8), AX
+	MOVL AX, DX
+	SHRL $6, DX
+	MOVQ (R8)(DX*8), BX
+	BTQ  AX, BX
+	JCC  doubtful
+	FOLLOW
+
+next:
+	ADDQ $1, CX
+	JNZ  link
+
+done:
+	FINISH_CLAIMING
+	RET
+
+doubtful:
+	KEEP
+	JMP next
+
+// func claimBondsTuned(s *Solver)
+TEXT ·claimBondsTuned(SB), NOSPLIT, $8-8
+	START_CLAIMING
+	MOVQ Solver_linkBonds(R15), DI
+	LEAQ (DI)(CX*8), DI
+	NEGQ CX
+	JZ   done
+
+link:
+	MOVQ (DI)(CX*8), AX
+	MOVQ AX, DX
+	SHRQ $6, DX
+	MOVQ Solver_open(R15), BP
+	MOVQ (BP)(DX*8), BX
+	BTRQ AX, BX
+	JCC  next           // met from its other end in the same batch
+	MOVQ BX, (BP)(DX*8)
+	MOVQ (R8)(DX*8), BX
+	BTQ  AX, BX
+	MOVQ (SI)(CX*8), AX
+	JCC  doubtful
+	MOVL AX, DX
+	SHRL $6, DX
+	FOLLOW
+
+next:
+	ADDQ $1, CX
+	JNZ  link
+
+done:
+	FINISH_CLAIMING
+	RET
+
+doubtful:
+	KEEP
+	MOVQ (DI)(CX*8), AX
+	MOVQ Solver_linkBonds(R15), DX
+	MOVQ AX, (DX)(BX*8)
+	JMP  next
