@@ -31,15 +31,10 @@ func (s *Solver) condense() error {
 // they meet. The younger end climbs, as it cannot be the other's ancestor.
 func condenseLoops(loops []link, block, parent []uint32) {
 	for _, l := range loops {
-		if l.from == l.to {
-			continue
-		}
 		old, young := sorted(l.from, l.to)
-		merged := blockOf(young, block)
-		for head := parent[merged]; head != old; {
-			old, young = sorted(head, old)
+		for merged := young; young != old; {
 			next := blockOf(young, block)
-			head = parent[next]
+			old, young = sorted(parent[next], old)
 			merged, next = sorted(merged, next)
 			block[next] = merged
 		}

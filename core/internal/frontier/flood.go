@@ -14,6 +14,7 @@ type link struct{ to, from uint32 }
 
 const (
 	batchLinks    = 512     // links gathered before they are claimed
+	maxChain      = 16      // the mean length of the directory's chains at which it grows
 	nodesPerCheck = 1 << 12 // nodes between updates of the directory and looks at the context
 )
 
@@ -134,10 +135,12 @@ func (s *Solver) admit(l link, element int64) {
 // resolveLoops finds the nodes at the far ends of the new loops. Those are
 // nearly always young, so the directory finds them at the first try.
 func (s *Solver) resolveLoops() {
-	d, site, older := s.directory, s.site[:s.nodes], s.label[:s.nodes]
-	for node := s.listed; node < uint32(len(site)); node++ {
-		d.add(site[node], node, older)
+	if s.nodes/maxChain > uint32(len(s.directory)) {
+		s.directory.resize(4 * s.nodes / maxChain)
+		s.listed = 0
 	}
+	d, site, older := s.directory, s.site[:s.nodes], s.label[:s.nodes]
+	d.add(s.listed, site[s.listed:], older[s.listed:])
 	loops := s.loops[s.resolved:]
 	for i := range loops {
 		loops[i].to = d.find(loops[i].to, site, older)
@@ -159,9 +162,14 @@ func (d *directory) resize(atLeast uint32) {
 	}
 }
 
-func (d directory) add(site, node uint32, older []uint32) {
-	head := &d[int(site)&(len(d)-1)]
-	older[node], *head = *head, node
+// add lists the nodes from first on, given their sites and their places in the chains.
+func (d directory) add(first uint32, sites, older []uint32) {
+	older, mask := older[:len(sites)], uint(len(d)-1)
+	_ = d[mask] // spares the loop its bounds checks
+	for i, site := range sites {
+		head := &d[uint(site)&mask]
+		older[i], *head = *head, first+uint32(i)
+	}
 }
 
 func (d directory) find(site uint32, sites, older []uint32) uint32 {

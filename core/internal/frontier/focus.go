@@ -60,7 +60,7 @@ func (s *Solver) focusOn(lowestTag uint32) {
 	add := func(node uint32) {
 		if site := s.site[node]; !s.reached.has(int64(site)) {
 			s.reached.set(int64(site))
-			f.directory.add(site, node, s.parent)
+			f.directory.add(node, s.site[node:node+1], s.parent[node:])
 		}
 	}
 	if s.net.Wrap {

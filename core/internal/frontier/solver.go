@@ -67,7 +67,7 @@ func NewSolver(net *Network) (*Solver, error) {
 	s.linkBonds = make([]int64, batchLinks+s.linkRoom)
 	s.links = make([]link, 0, len(s.linkBonds))
 	s.doubts.first = make([]uint32, 64+int(math.Sqrt(float64(net.Elements))))
-	s.directory.resize(min(net.Sites, max(1<<16, net.Sites/64)))
+	s.directory.resize(min(net.Sites, 1<<13))
 
 	// Beyond the sites: two terminals, the copies of a pivot, and a slot to spoil.
 	nodes := int64(net.Sites) + 4 + int64(s.linkRoom)
