@@ -150,32 +150,3 @@ func (s *Solver) resolveLoops() {
 
 // nodeOf returns the node of a site that was reached before resolveLoops last ran.
 func (s *Solver) nodeOf(site uint32) uint32 { return s.directory.find(site, s.site, s.label) }
-
-// directory finds a site's node. It is a hash table of chains, the youngest
-// first; an array over all sites would cost a cache miss for each node. Only
-// sites that were added are looked up, so it never needs clearing.
-type directory []uint32
-
-func (d *directory) resize(atLeast uint32) {
-	if size := 1 << bits.Len32(max(atLeast, 1)-1); size > len(*d) {
-		*d = make(directory, size)
-	}
-}
-
-// add lists the nodes from first on, given their sites and their places in the chains.
-func (d directory) add(first uint32, sites, older []uint32) {
-	older, mask := older[:len(sites)], uint(len(d)-1)
-	_ = d[mask] // spares the loop its bounds checks
-	for i, site := range sites {
-		head := &d[uint(site)&mask]
-		older[i], *head = *head, first+uint32(i)
-	}
-}
-
-func (d directory) find(site uint32, sites, older []uint32) uint32 {
-	node := d[int(site)&(len(d)-1)]
-	for sites[node] != site {
-		node = older[node]
-	}
-	return node
-}

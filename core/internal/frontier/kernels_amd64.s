@@ -1,6 +1,6 @@
 //go:build !purego
 
-// The twins of kernels.go, at about a third of the instructions. A link is held
+// The twins of kernels.go, at about half the instructions. A link is held
 // in one register, its site below its node, and a bit that is tested into the
 // carry flag is added straight to a count.
 

@@ -1,0 +1,122 @@
+package core
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/percolate/percolate/core/internal/frontier"
+)
+
+// A few sites of a long strip, astride a tile's edge, in a cell whose first
+// 4000 kinds of bond all leave the lattice: the real bonds' numbers pass 2^32.
+// Brute force judges the same bonds, with the same weights, as a small graph.
+func TestWideElementNumbersMatchBruteForce(t *testing.T) {
+	const length, first, width = 270000, 4093, 6
+	spec := hypercubicSpec(BondDilution, Bars, 4, length)
+	spec.Cell.Bonds = append(slices.Repeat([]CellBond{{Offset: []int{4, 0}}}, 4000), spec.Cell.Bonds...)
+	spec.Mask = make([]uint64, 4*length/64)
+	for site := range 4 * length {
+		if x := site % length; first <= x && x < first+width {
+			spec.Mask[site/64] |= 1 << (site % 64)
+		}
+	}
+	wide := mustEngine(t, spec, Options{Strategy: Frontier})
+	bonds := slices.Collect(wide.lattice.Bonds())
+	if bonds[0].Number < 1<<32 {
+		t.Fatalf("the first bond's number is only %d", bonds[0].Number)
+	}
+	small := func(site int64) int64 {
+		if site < 0 {
+			return site
+		}
+		return site/length*width + site%length - first
+	}
+	g := &Graph{Sites: 4 * width}
+	for _, b := range bonds {
+		g.U, g.V = append(g.U, int32(small(b.U))), append(g.V, int32(small(b.V)))
+	}
+	for index := range uint64(4) {
+		w := drawnWeights(index)
+		var values []float64
+		for _, b := range bonds {
+			values = append(values, w.Func()(b.Number))
+		}
+		got := outcomesOf(t, wide, w)
+		for scope := range got[0].Bonds {
+			for i, b := range got[0].Bonds[scope] {
+				got[0].Bonds[scope][i].Bond = Bond{Number: int64(slices.Index(bonds, b.Bond)), U: small(b.U), V: small(b.V)}
+			}
+			for i, site := range got[0].Sites[scope] {
+				got[0].Sites[scope][i].Site = small(site.Site)
+			}
+		}
+		checkOutcomes(t, "frontier", got, newReference(Spec{Graph: g, Dilution: BondDilution}).outcomes(Weights{Values: values}, nil))
+	}
+}
+
+// After one sample the window is a few levels wide, and a small lattice's
+// threshold nearly always falls outside it, on one side or the other.
+func TestMissedWindowsMatchBruteForce(t *testing.T) {
+	for _, terminals := range []Terminals{Bars, Wrap} {
+		for _, dilution := range []Dilution{SiteDilution, BondDilution} {
+			for index := range uint64(20) {
+				e := mustEngine(t, hypercubicSpec(dilution, terminals, 5, 5), Options{Strategy: Frontier})
+				mustRun(t, e, drawnWeights(100+index), func(*Sample) {})
+				checkEngines(t, drawnWeights(index), e)
+			}
+		}
+	}
+}
+
+// These are large enough for a first window to climb, and for the directory to grow.
+func TestStrategiesAgreeOnAQuarterOfAMillionSites(t *testing.T) {
+	for i, shape := range [][]int64{{700, 700}, {60, 61, 62}, {12, 12, 11, 12, 13}} {
+		for _, terminals := range []Terminals{Bars, Wrap} {
+			spec := hypercubicSpec(Dilution((i+int(terminals)+1)%2), terminals, shape...)
+			one, other := mustEngine(t, spec, Options{Strategy: Incremental}), mustEngine(t, spec, Options{Strategy: Frontier})
+			checkOutcomes(t, "frontier, against incremental,", outcomesOf(t, other, drawnWeights(7)), outcomesOf(t, one, drawnWeights(7)))
+		}
+	}
+}
+
+func TestALatticePastTheLimitIsRefusedAtOnce(t *testing.T) {
+	for extent, refused := range map[int64]bool{frontier.MaxSites / 40000: false, frontier.MaxSites/40000 + 1: true} {
+		l, err := NewLattice(hypercubicSpec(BondDilution, Bars, 40000, extent))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if _, err := Memory(l, Options{}); (err != nil) != refused || refused && !strings.Contains(err.Error(), "the limit is") {
+			t.Errorf("40000 × %d: %v", extent, err)
+		}
+	}
+}
+
+func TestTheGeneratorsAgreeStatistically(t *testing.T) {
+	const samples = 4000
+	names := []string{"step", "red bonds", "blobs", "backbone bonds", "dangling bonds"}
+	for _, spec := range []Spec{hypercubicSpec(SiteDilution, Bars, 32, 32), hypercubicSpec(BondDilution, Wrap, 8, 8, 8)} {
+		e := mustEngine(t, spec, Options{})
+		var sum, squares [2][5]float64
+		for _, generator := range []Generator{AES, Philox} {
+			for index := range uint64(samples) {
+				w := drawnWeights(index)
+				w.Generator = generator
+				mustRun(t, e, w, func(s *Sample) {
+					for i, count := range []int64{s.Step, s.RedBonds, s.Blobs, s.BackboneBonds, s.DanglingBonds} {
+						sum[generator][i] += float64(count)
+						squares[generator][i] += float64(count * count)
+					}
+				})
+			}
+		}
+		for i, name := range names {
+			a, b := sum[AES][i]/samples, sum[Philox][i]/samples
+			spread := math.Sqrt(((squares[AES][i]+squares[Philox][i])/samples - a*a - b*b) / (samples - 1))
+			if a == b || math.Abs(a-b) > 4*spread {
+				t.Errorf("mean %s: %.3f and %.3f, with an error of %.3f on the difference", name, a, b, spread)
+			}
+		}
+	}
+}
