@@ -17,7 +17,13 @@ func TestExamplesAreValidAndRun(t *testing.T) {
 			w := newWorkspace(t)
 			w.run("validate", file)
 			w.run("fmt", "--check", file)
-			w.start("run", file, "--var", "samples=4").expect(0, "Made")
+			switch filepath.Base(file) {
+			case "paper.hcl": // one sample of each size takes a quarter of a minute
+			case "precision.hcl", "backbone3d.hcl":
+				w.start("run", file, "--var", "effort=1e-9").expect(0, "Made")
+			default:
+				w.start("run", file, "--var", "samples=4").expect(0, "Made")
+			}
 		})
 	}
 }

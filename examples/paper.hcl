@@ -1,0 +1,79 @@
+# The experiment of Moukarzel's "A fast algorithm for backbones" (1998): site
+# percolation between bus bars, in two to five dimensions, up to its largest
+# sizes. It takes about 20 minutes on two cores.
+#
+#   percolate run examples/paper.hcl
+#   percolate run examples/paper.hcl --var effort=0.1
+
+variable "effort" { default = 1 } # scales every number of samples
+variable "seed" { default = 1 }
+
+locals {
+  # The largest size gets `samples`, and a size k times smaller k^taper times as
+  # many, up to a million. Small sizes are cheap, and pin down the corrections.
+  studies = {
+    "2d" = { d = 2, samples = 600, taper = 1.3, sizes = [4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 1024, 2048, 4096] }
+    "3d" = { d = 3, samples = 1150, taper = 1.8, sizes = [4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256] }
+    "4d" = { d = 4, samples = 1500, taper = 2.2, sizes = [4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 44, 60] }
+    "5d" = { d = 5, samples = 1800, taper = 2.5, sizes = [4, 5, 6, 7, 8, 10, 12, 14, 17, 21, 26] }
+  }
+}
+
+lattice "hypercubic" "site" {
+  for_each  = local.studies
+  dimension = each.value.d
+  dilution  = "site"
+  sizes     = each.value.sizes
+  seed      = var.seed
+  samples = [
+    for L in each.value.sizes :
+    ceil(var.effort * min(1e6, each.value.samples * pow(max(each.value.sizes...) / L, each.value.taper)))
+  ]
+}
+
+engine "matching" "site" {
+  for_each = lattice.site
+  input    = each.value
+}
+
+observable "red_bonds" "red" {
+  for_each = engine.site
+  input    = each.value
+}
+
+observable "blobs" "blobs" {
+  for_each = engine.site
+  input    = each.value
+}
+
+observable "dangling_ends" "ends" {
+  for_each = engine.site
+  input    = each.value
+}
+
+observable "pc_variance" "pc" {
+  for_each = engine.site
+  input    = each.value
+}
+
+observable "backbone_fit" "db" {
+  for_each = engine.site
+  input    = each.value
+}
+
+# The first few samples of each size again, by the paper's own algorithm. Its
+# rows equal those above, and its timing gives the paper's exponent θ.
+lattice "hypercubic" "few" {
+  for_each  = local.studies
+  dimension = each.value.d
+  dilution  = "site"
+  sizes     = each.value.sizes
+  seed      = var.seed
+  samples   = [for L in each.value.sizes : ceil(var.effort * min(200, 3 + 2e6 / pow(L, each.value.d)))]
+}
+
+engine "matching" "incremental" {
+  for_each = lattice.few
+  input    = each.value
+  strategy = "incremental"
+}
