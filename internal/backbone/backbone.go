@@ -44,7 +44,7 @@ type structure interface {
 	// ends names the ends of the bonds as the user knows them.
 	ends() endNames
 	// place gives a scene the positions of its sites.
-	place(context.Context, *picture.Scene)
+	place(context.Context, *picture.Scene) error
 }
 
 // bytesPerConductor bounds what the conductance solver takes for a bond.

@@ -69,7 +69,7 @@ func (m *image) ends() endNames {
 }
 
 // place shows the image as a viewer does: columns to the right and rows downwards.
-func (m *image) place(_ context.Context, scene *picture.Scene) {
+func (m *image) place(_ context.Context, scene *picture.Scene) error {
 	scene.Axes = len(m.grid.Axes)
 	scene.Position = func(position []float64, site int64) []float64 {
 		var fromLast [3]float64
@@ -79,6 +79,7 @@ func (m *image) place(_ context.Context, scene *picture.Scene) {
 		fromLast[1] = -fromLast[1]
 		return append(position, fromLast[:scene.Axes]...)
 	}
+	return nil
 }
 
 // A conducting voxel's label is one more than its role.

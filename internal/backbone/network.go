@@ -87,8 +87,13 @@ func (g *graph) ends() endNames {
 	return endNames{texts: func(b core.Bond) (u, v string) { return n.ID(n.U[b.Number]), n.ID(n.V[b.Number]) }}
 }
 
-func (g *graph) place(ctx context.Context, scene *picture.Scene) {
+func (g *graph) place(ctx context.Context, scene *picture.Scene) (err error) {
 	positions := layOut(ctx, g.circuit)
 	scene.Axes = 2
 	scene.Position = func(position []float64, site int64) []float64 { return append(position, positions[site][:]...) }
+	if sites := int64(len(g.circuit.Nodes)); g.circuit.Points {
+		// Only terminals that are sites can have places. The scene has its own bonds.
+		scene.Lattice, err = core.NewLattice(core.Spec{Graph: &core.Graph{Sites: sites + 2}, Terminals: core.Points, Points: []int64{sites, sites + 1}})
+	}
+	return err
 }

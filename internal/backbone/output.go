@@ -116,8 +116,9 @@ func (r *result) write(ctx context.Context, out output, o Options) error {
 			what, err = legend, m.labels(r.sample).WriteVTK(w)
 		default:
 			scene := picture.Scene{Lattice: r.lattice, Bonds: r.bonds, Caption: filepath.Base(o.Input)}
-			r.place(ctx, &scene)
-			what, err = "a picture", picture.Write(ctx, w, out.format, scene)
+			if err = r.place(ctx, &scene); err == nil {
+				what, err = "a picture", picture.Write(ctx, w, out.format, scene)
+			}
 		}
 		// The buffer remembers a failed write, even one that Parquet's Close has swallowed.
 		return cmp.Or(err, w.Flush())

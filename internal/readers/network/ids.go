@@ -117,7 +117,7 @@ func (d *ids) checkName(text string) error {
 	unbalanced := func(pair string) bool { return strings.Count(text, pair[:1]) != strings.Count(text, pair[1:]) }
 	switch form := formOf(text); {
 	case text == "":
-		return errors.New("an id is missing")
+		return errors.New("an id is missing; mend the row, or remove it")
 	case strings.ContainsAny(text, "\r\n"):
 		return errors.New("an id runs over several lines: a quote is missing or astray")
 	case d.mode == "text":

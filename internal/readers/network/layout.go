@@ -136,6 +136,10 @@ func (n *Network) findHeader(l *layout, rows []row) int {
 		if found.pairs == nil || r.numeric() || l.delimiter == spaces && !l.fits(r) && len(r.fields) != l.least-1 {
 			continue
 		}
+		// Letters such as a and b make a header only over numbers.
+		if u := r.at(found.pairs[0][0]); len(u) == 1 && !strings.EqualFold(u, "u") && !headsNumbers(r, rows[i+1:]) {
+			continue
+		}
 		if found.pairing == worded && i <= first || !n.namesNodes(r, found.pairs[0], rows[i+1:]) && !n.namesNodes(r, found.pairs[0], rows[:i]) {
 			return i
 		}
