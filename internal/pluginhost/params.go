@@ -156,6 +156,8 @@ func (c *paramChecker) value(p protocol.Param, t protocol.Type, path string, giv
 		if t == protocol.Int || t == protocol.Number {
 			c.checkRange(p, path, float64(value))
 			return given, given
+		} else if t == protocol.String && p.Choices == nil { // such as a node's id
+			return fmt.Sprint(value), fmt.Sprint(value)
 		}
 	case float64:
 		if t == protocol.Number {

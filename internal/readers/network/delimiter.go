@@ -2,6 +2,7 @@ package network
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/percolate/percolate/internal/readers/input"
@@ -54,7 +55,10 @@ func (s *splitter) rows(sample []sampled) []row {
 	return rows
 }
 
-var plainComma = regexp.MustCompile(`\D,|,\D|^,|,$`)
+var (
+	plainComma      = regexp.MustCompile(`\D,|,\D|^,|,$`)
+	cutInsideQuotes = regexp.MustCompile(`^[^"]*("[^"]*"[^"]*)*[\s,;|]"[^"]*$`)
+)
 
 // guessDelimiter takes the one that starts the most lines with two whole numbers
 // or, where the ids are names, the first that splits most lines.
@@ -64,7 +68,7 @@ func guessDelimiter(sample []sampled, comments string) (byte, error) {
 	for _, d := range delimiters {
 		s := splitter{delimiter: d.char, comments: comments}
 		for _, r := range s.rows(sample) {
-			if len(r.fields) >= 2 {
+			if len(r.fields) >= 2 && !slices.ContainsFunc(r.fields, cutInsideQuotes.MatchString) {
 				split[d.char]++
 			}
 			if isWhole(r.at(0)) && isWhole(r.at(1)) {

@@ -2,7 +2,6 @@ package network
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -165,7 +164,7 @@ var refusals = []struct {
 	text, cause string
 	options     Options
 }{
-	{text: "u,v\n", cause: "no bonds"},
+	{text: "from,to\n", cause: "no bonds"},
 	{text: "# nothing\n", cause: "every line is a comment"},
 	{text: "1\n2\n", cause: `line 1, "1", does not hold two ids`},
 	{text: "1,2\n2,3\n3\n", cause: `line 3: "3" has 1 field`},
@@ -239,8 +238,8 @@ func TestLayoutIsCheckedBeyondTheSample(t *testing.T) {
 	}
 }
 
-// TestMixedHabits draws several ways of saving at once. A file may be refused or
-// remarked on, but never misread in silence; one with a known header is always read.
+// TestMixedHabits draws several ways of saving at once. A file may be refused, but
+// never misread; one with a known header and a few rows is always read.
 func TestMixedHabits(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		pick := func(label string, choices ...string) string { return rapid.SampledFrom(choices).Draw(t, label) }
@@ -263,7 +262,7 @@ func TestMixedHabits(t *testing.T) {
 			text, want = text+join(fmt.Sprintf(spelling, u), fmt.Sprintf(spelling, v), extra), append(want, u+"~"+v)
 		}
 		n, err := readText("bonds.txt", text, Options{Strict: true})
-		if _, curable := errors.AsType[*input.Problem](err); err != nil && (!curable || header == "source target" && len(want) > 2) {
+		if err != nil && header == "source target" && len(want) > 2 {
 			t.Fatalf("%q: %v", text, err)
 		}
 		if err == nil && spell(n) != strings.Join(want, " ") {

@@ -140,7 +140,7 @@ func (n *Network) findHeader(l *layout, rows []row) int {
 		if u := r.at(found.pairs[0][0]); len(u) == 1 && !strings.EqualFold(u, "u") && !headsNumbers(r, rows[i+1:]) {
 			continue
 		}
-		if found.pairing == worded && i <= first || !n.namesNodes(r, found.pairs[0], rows[i+1:]) && !n.namesNodes(r, found.pairs[0], rows[:i]) {
+		if found.pairing == worded && i <= first || i+1 < len(rows) && !n.namesNodes(r, found.pairs[0], rows[i+1:]) && !n.namesNodes(r, found.pairs[0], rows[:i]) {
 			return i
 		}
 	}
