@@ -1,6 +1,8 @@
 package core
 
 import (
+	"context"
+	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -117,6 +119,27 @@ func TestTheGeneratorsAgreeStatistically(t *testing.T) {
 			if a == b || math.Abs(a-b) > 4*spread {
 				t.Errorf("mean %s: %.3f and %.3f, with an error of %.3f on the difference", name, a, b, spread)
 			}
+		}
+	}
+}
+
+func TestFrontierStopsWhereverItIsCancelledAndCanBeUsedAgain(t *testing.T) {
+	for _, terminals := range []Terminals{Bars, Wrap, Points} {
+		spec := hypercubicSpec(Dilution(terminals%2), terminals, 200, 200)
+		if terminals == Points {
+			spec.Points = []int64{0, 20100}
+		}
+		e := mustEngine(t, spec, Options{Strategy: Frontier})
+		want := outcomesOf(t, e, drawnWeights(1))
+		for looks := 0; ; looks++ {
+			err := e.Run(&countdown{t.Context(), looks}, drawnWeights(2), askForBlobs)
+			if err == nil && looks >= 5 {
+				break
+			}
+			if !errors.Is(err, context.Canceled) {
+				t.Fatalf("cancelled at look %d: got %v", looks, err)
+			}
+			checkOutcomes(t, "frontier, after cancelling,", outcomesOf(t, e, drawnWeights(1)), want)
 		}
 	}
 }

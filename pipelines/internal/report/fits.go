@@ -6,11 +6,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/percolate/percolate/internal/chart"
 	"github.com/percolate/percolate/internal/drawing"
 	"github.com/percolate/percolate/internal/scaling"
 	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/config"
-	"github.com/percolate/percolate/pipelines/internal/report/chart"
 )
 
 // A fit is the curve of most weight for one series.

@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/percolate/percolate/internal/chart"
 	"github.com/percolate/percolate/internal/drawing"
 	"github.com/percolate/percolate/pipelines/internal/config"
-	"github.com/percolate/percolate/pipelines/internal/report/chart"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
 

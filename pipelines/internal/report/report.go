@@ -15,9 +15,9 @@ import (
 	"strings"
 
 	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/chart"
 	"github.com/percolate/percolate/internal/drawing"
 	"github.com/percolate/percolate/pipelines/internal/config"
-	"github.com/percolate/percolate/pipelines/internal/report/chart"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
 

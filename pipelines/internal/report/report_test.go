@@ -12,10 +12,10 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
+	"github.com/percolate/percolate/internal/chart"
 	"github.com/percolate/percolate/internal/protocol"
 	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/config"
-	"github.com/percolate/percolate/pipelines/internal/report/chart"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
 

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/percolate/percolate/internal/chart"
 	"github.com/percolate/percolate/internal/drawing"
 	"github.com/percolate/percolate/pipelines/internal/config"
-	"github.com/percolate/percolate/pipelines/internal/report/chart"
 )
 
 // Limits on what one observable can add to the page. The page says where they bite.

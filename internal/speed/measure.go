@@ -1,0 +1,148 @@
+package main
+
+import (
+	"bytes"
+	"encoding/csv"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"time"
+)
+
+type bench struct {
+	baseline, binary, folder, plot string
+	seconds                        float64
+}
+
+// lattice is a hypercube.
+type lattice struct{ dimension, size int }
+
+func (l lattice) String() string {
+	return fmt.Sprintf("%d%c", l.size, []rune("⁰¹²³⁴⁵⁶⁷")[l.dimension])
+}
+
+func (l lattice) sites() float64 { return math.Pow(float64(l.size), float64(l.dimension)) }
+
+// experiment is a run with the five observables.
+type experiment struct {
+	lattice
+	dilution, terminals, strategy string
+	jobs                          int
+}
+
+func plain(l lattice, dilution string) experiment { return experiment{l, dilution, "bars", "auto", 1} }
+
+const pipeline = `
+lattice "hypercubic" "timed" {
+  dimension = %d
+  sizes     = [%d]
+  dilution  = %q
+  terminals = %q
+  samples   = %d
+  seed      = 1
+}
+engine "matching" "timed" {
+  input    = lattice.timed
+  strategy = %q
+}
+observable "red_bonds"     "red"   { input = engine.timed }
+observable "blobs"         "blobs" { input = engine.timed }
+observable "dangling_ends" "ends"  { input = engine.timed }
+observable "pc_variance"   "pc"    { input = engine.timed }
+observable "backbone_fit"  "db"    { input = engine.timed }
+`
+
+// cost is that of a process and all its children.
+type cost struct {
+	cpu, wall float64 // seconds per sample
+	peakBytes int64   // of the largest process
+}
+
+func (b *bench) results() string { return filepath.Join(b.folder, "results") }
+
+func (b *bench) run(e experiment, samples int) (cost, error) {
+	file := filepath.Join(b.folder, "timed.hcl")
+	if err := os.WriteFile(file, fmt.Appendf(nil, pipeline, e.dimension, e.size, e.dilution, e.terminals, samples, e.strategy), 0o600); err != nil {
+		return cost{}, err
+	}
+	if err := os.RemoveAll(b.results()); err != nil {
+		return cost{}, err
+	}
+	cmd := exec.Command(b.binary, "run", file, "--out", b.results(), "--jobs", strconv.Itoa(e.jobs))
+	start := time.Now()
+	if out, err := cmd.CombinedOutput(); err != nil {
+		return cost{}, fmt.Errorf("running %v: %w\n%s", e.lattice, err, out)
+	}
+	state, n := cmd.ProcessState, float64(samples)
+	c := cost{cpu: (state.UserTime() + state.SystemTime()).Seconds() / n, wall: time.Since(start).Seconds() / n}
+	if usage, ok := state.SysUsage().(*syscall.Rusage); ok {
+		if c.peakBytes = usage.Maxrss; runtime.GOOS == "linux" {
+			c.peakBytes *= 1024
+		}
+	}
+	return c, nil
+}
+
+// lastResult returns a column of the last run's first sample.
+func (b *bench) lastResult(column string) (float64, error) {
+	out, err := exec.Command(b.binary, "export", b.results(), "engine.timed.samples").Output()
+	if err != nil {
+		return 0, fmt.Errorf("exporting the samples: %w", err)
+	}
+	rows, err := csv.NewReader(bytes.NewReader(out)).ReadAll()
+	if err != nil {
+		return 0, err
+	}
+	return strconv.ParseFloat(rows[1][slices.Index(rows[0], column)], 64)
+}
+
+// A timer measures seconds per sample, over so many samples.
+type timer func(samples int) (float64, error)
+
+func (b *bench) cpuOf(e experiment) timer {
+	return func(samples int) (float64, error) {
+		c, err := b.run(e, samples)
+		return c.cpu, err
+	}
+}
+
+func (b *bench) baselineOf(l lattice, dilution string) timer {
+	return func(samples int) (float64, error) {
+		cmd := exec.Command(b.baseline, dilution, strconv.Itoa(l.dimension), strconv.Itoa(l.size), strconv.Itoa(samples))
+		var printed strings.Builder
+		cmd.Stderr = &printed
+		if err := cmd.Run(); err != nil {
+			return 0, fmt.Errorf("the baseline, on %v: %w\n%s", l, err, printed.String())
+		}
+		seconds, err := strconv.ParseFloat(strings.TrimSpace(printed.String()), 64)
+		if err != nil || !(seconds > 0) {
+			return 0, fmt.Errorf("the baseline printed %q, and not its seconds per sample", printed.String())
+		}
+		return seconds, nil
+	}
+}
+
+// settle times more and more samples, until they take about long enough. Only
+// the last run counts, start-up and all.
+func (b *bench) settle(measure timer, l lattice) (seconds float64, samples int, err error) {
+	for samples = 1 + int(4e6/l.sites()); ; samples = int(math.Ceil(b.seconds / seconds)) {
+		if seconds, err = measure(samples); err != nil || seconds*float64(samples) >= 0.7*b.seconds {
+			return seconds, samples, err
+		}
+	}
+}
+
+// pair settles two timers, one straight after the other.
+func (b *bench) pair(first, second timer, l lattice) (x, y float64, err error) {
+	if x, _, err = b.settle(first, l); err == nil {
+		y, _, err = b.settle(second, l)
+	}
+	return x, y, err
+}

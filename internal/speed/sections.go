@@ -1,0 +1,97 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+	"time"
+)
+
+var (
+	dilutions    = []string{"site", "bond"}
+	paperLargest = []lattice{{2, 4096}, {3, 256}, {4, 60}, {5, 26}}
+	tableSizes   = append([]lattice{{2, 64}, {2, 1024}}, paperLargest...)
+)
+
+// printGrid prints a Markdown table with a row per dilution, each cell as soon as it is known.
+func printGrid[Column any](columns []Column, cell func(Column, string) (string, error)) error {
+	fmt.Print("| dilution |")
+	for _, column := range columns {
+		fmt.Printf(" %v |", column)
+	}
+	fmt.Printf("\n|%s\n", strings.Repeat("---|", 1+len(columns)))
+	for _, dilution := range dilutions {
+		fmt.Printf("| %s |", dilution)
+		for _, column := range columns {
+			text, err := cell(column, dilution)
+			if err != nil {
+				return err
+			}
+			fmt.Printf(" %s |", text)
+		}
+		fmt.Println()
+	}
+	return nil
+}
+
+func threeDigits(seconds float64) time.Duration {
+	d, unit := time.Duration(seconds*float64(time.Second)), time.Duration(1)
+	for d/unit >= 1000 {
+		unit *= 10
+	}
+	return d.Round(unit)
+}
+
+func printTable(b *bench) error {
+	return printGrid(tableSizes, func(l lattice, dilution string) (string, error) {
+		ours, theirs, err := b.pair(b.cpuOf(plain(l, dilution)), b.baselineOf(l, dilution), l)
+		return fmt.Sprintf("%v, **%.1f×**", threeDigits(ours), theirs/ours), err
+	})
+}
+
+func printIncremental(b *bench) error {
+	return printGrid(paperLargest, func(l lattice, dilution string) (string, error) {
+		e := plain(l, dilution)
+		e.strategy = "incremental"
+		ours, theirs, err := b.pair(b.cpuOf(e), b.baselineOf(l, dilution), l)
+		return fmt.Sprintf("%.2f", ours/theirs), err
+	})
+}
+
+func printWrap(b *bench) error {
+	lattices := append([]lattice{{2, 64}, {3, 16}, {4, 12}, {5, 8}}, paperLargest...)
+	return printGrid(lattices, func(l lattice, dilution string) (string, error) {
+		torus := plain(l, dilution)
+		torus.terminals = "wrap"
+		wrap, bars, err := b.pair(b.cpuOf(torus), b.cpuOf(plain(l, dilution)), l)
+		return fmt.Sprintf("%.1f", wrap/bars), err
+	})
+}
+
+func printWorkers(b *bench) error {
+	return printGrid([]lattice{{2, 64}, {2, 1024}, {3, 256}, {5, 26}}, func(l lattice, dilution string) (string, error) {
+		e := plain(l, dilution)
+		e.jobs = 2
+		wall := func(samples int) (float64, error) {
+			c, err := b.run(e, samples)
+			return c.wall, err
+		}
+		two, samples, err := b.settle(wall, l)
+		if err != nil {
+			return "", err
+		}
+		e.jobs = 1
+		one, err := wall(samples)
+		return fmt.Sprintf("%.2f", one/two), err
+	})
+}
+
+func printBillion(b *bench) error {
+	return printGrid([]lattice{{2, 32768}, {3, 1024}, {4, 180}, {5, 64}}, func(l lattice, dilution string) (string, error) {
+		c, err := b.run(plain(l, dilution), 1)
+		if err != nil {
+			return "", err
+		}
+		pc, err := b.lastResult("occupied_fraction")
+		return fmt.Sprintf("%.0f s, %.1f GiB, p_c %.5f", c.wall, float64(c.peakBytes)/(1<<30), pc), err
+	})
+}
