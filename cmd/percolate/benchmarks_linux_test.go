@@ -62,7 +62,9 @@ func BenchmarkManySamples(b *testing.B) {
 		b.ReportMetric(many.peakMB, "many-MB")
 		b.ReportMetric(many.seconds, "many-s")
 		b.ReportMetric(many.seconds/few.seconds, "many/few")
+		b.ReportMetric(many.cpuSeconds/few.cpuSeconds, "cpu-many/few")
 		b.ReportMetric(again.seconds, "again-s")
+		b.ReportMetric(again.cpuSeconds, "again-cpu-s")
 		b.ReportMetric(many.cpuSeconds/float64(samples)*1e6, "cpu-µs/sample")
 		b.ReportMetric(w.number(w.table("many", "engine.square.timing")[0], "cpu_seconds")/float64(samples)*1e6, "engine-µs/sample")
 	}

@@ -114,7 +114,11 @@ func (w *workspace) start(args ...string) *process {
 
 func (w *workspace) startProgram(program string, args ...string) *process {
 	w.Helper()
-	ctx, cancel := context.WithTimeout(w.Context(), patience)
+	limit := patience
+	if _, benchmark := w.TB.(*testing.B); benchmark {
+		limit = time.Hour
+	}
+	ctx, cancel := context.WithTimeout(w.Context(), limit)
 	w.Cleanup(cancel)
 	p := &process{Cmd: exec.CommandContext(ctx, program, args...), w: w}
 	p.Dir, p.Env = w.dir, append(os.Environ(), w.env...)
