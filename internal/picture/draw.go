@@ -35,7 +35,7 @@ const (
 	margin      = 36
 	footer      = 54
 	typeSize    = 14
-	barWidth    = 7
+	barWidth    = 9
 
 	frameColor drawing.Color = 0xa9b1bb
 	plateColor drawing.Color = 0xe9ecf0

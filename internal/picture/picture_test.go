@@ -195,7 +195,8 @@ func TestVTKHasALineForEachBond(t *testing.T) {
 		must(t, Write(t.Context(), &buffer, "vtk", scene))
 		file, bonds := buffer.Bytes(), slices.Collect(scene.Bonds)
 		var points int
-		_, err := fmt.Sscanf(string(file[bytes.Index(file, []byte("POINTS")):]), "POINTS %d", &points)
+		_, rest, _ := strings.Cut(buffer.String(), "POINTS")
+		_, err := fmt.Sscan(rest, &points)
 		must(t, err)
 		n := len(bonds)
 		xyz := section[float64](t, file, fmt.Sprintf("POINTS %d double", points), 3*points)

@@ -17,7 +17,7 @@ import (
 const (
 	pictureSites    = 4200
 	pictureBonds    = 30_000
-	pictureSeconds  = 0.002 // that a sample took, of a lattice that cannot be made smaller
+	pictureSeconds  = 0.01 // that a sample took, of a lattice that cannot be made smaller
 	picturePatience = 10 * time.Second
 )
 
