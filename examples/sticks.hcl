@@ -8,8 +8,9 @@
 variable "samples" { default = 2000 }
 
 lattice "sticks" "film" {
-  sizes   = [4, 6, 8, 12, 16, 24]
-  samples = var.samples
+  boundary = "open"
+  sizes    = [4, 6, 8, 12, 16, 24]
+  samples  = var.samples
 }
 
 engine "matching" "film" {

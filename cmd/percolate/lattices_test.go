@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"math"
 	"os/exec"
@@ -39,6 +38,7 @@ var regularLattices = []struct {
 }
 
 func TestCoordinationSequences(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	for _, l := range regularLattices {
 		w.write("study.hcl", latticeStudy(l.plugin, "torus", l.attributes, `terminals = "wrap"`, "samples = 1", fmt.Sprintf("sizes = [%d]", l.size)))
@@ -74,6 +74,7 @@ func shellsAround(start string, neighbours map[string][]string) (counts []int) {
 }
 
 func TestEveryLatticePassesTheOracle(t *testing.T) {
+	t.Parallel()
 	python, oracle := testenv.Python(t), testenv.Shared(t, "oracle.py")
 	w := newWorkspace(t)
 	var study string
@@ -98,19 +99,12 @@ func TestEveryLatticePassesTheOracle(t *testing.T) {
 		if strings.HasSuffix(name, "points") {
 			check.Args = append(check.Args, "--points")
 		}
-		check.Stdin = strings.NewReader(w.run("sample", "out", "--engine", name))
-		said, err := check.CombinedOutput()
-		if err != nil {
-			t.Fatalf("%s: %v\n%s", name, err, said)
-		}
-		var counts map[string]json.RawMessage
-		w.check(json.Unmarshal(said, &counts))
 		stored := w.table("out", "engine."+name)[0]
-		for column, want := range counts {
-			if stored[column] != string(want) || stored["spans"] != "true" {
-				t.Errorf("%s: %s is %s, but the oracle says %s", name, column, stored[column], want)
-			}
+		if stored["spans"] != "true" {
+			t.Errorf("%s does not span", name)
 		}
+		t.Log(name)
+		w.agreesWithOracle(check, w.run("sample", "out", "--engine", name), stored)
 	}
 }
 
@@ -119,17 +113,13 @@ func meanThresholds(t *testing.T, plugin string, attributes ...string) (means, e
 	w := newWorkspace(t)
 	w.write("study.hcl", latticeStudy(plugin, "l", attributes...)+`observable "pc_variance" "pc" { input = engine.l }`)
 	w.run("run", "study.hcl", "--out", "out")
-	for _, r := range w.table("out", "observable.pc.summary") {
-		if r["quantity"] == "p_c" {
-			means, errs = append(means, w.number(r, "value")), append(errs, w.number(r, "error"))
-		}
-	}
-	return means, errs
+	return w.summary("out", "observable.pc", "p_c")
 }
 
 // The lattices are on trial here, and not the fits, so two sizes are extrapolated
 // with the accepted 1/ν. That needs far fewer samples.
 func TestThresholdsOfTheLattices(t *testing.T) {
+	t.Parallel()
 	const tolerance, plane, space = 0.003, 0.75, 1.141
 	triangularBond := 2 * math.Sin(math.Pi/18)
 	for _, l := range []struct {
@@ -159,6 +149,7 @@ func TestThresholdsOfTheLattices(t *testing.T) {
 
 // Half the samples of these two geometries span at the critical density, so one size will do.
 func TestCriticalDensityOfSticks(t *testing.T) {
+	t.Parallel()
 	const want = 5.6372858
 	for _, geometry := range []string{`terminals = "wrap"`, `boundary = "open"`} {
 		means, errs := meanThresholds(t, "sticks", geometry, "sizes = [20]", "samples = 360", "max_density = 7.5")
@@ -172,7 +163,7 @@ func TestCriticalDensityOfSticks(t *testing.T) {
 // BenchmarkLattices gives the CPU time of a whole run on one worker, for each bond of
 // each sample, and its ratio to that of hypercubic with as many bonds and dimensions.
 func BenchmarkLattices(b *testing.B) {
-	const samples = 200
+	const samples = 100
 	perBond := func(b *testing.B, plugin, attributes, dilution string, size int) float64 {
 		w := newWorkspace(b)
 		w.write("study.hcl", latticeStudy(plugin, "l", attributes, fmt.Sprintf("sizes = [%d]\nsamples = %d\ndilution = %q", size, samples, dilution)))

@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/percolate/percolate/plugins/sdk"
 )
@@ -77,6 +76,7 @@ type film struct {
 	sticks    []stick
 	arrivals  []float64
 	first     []int // each square's first stick, and then the number of sticks
+	found     []int // room for the sticks of the fullest square
 	crossings int   // an estimate
 }
 
@@ -95,6 +95,9 @@ func (f *film) drop(random *rand.Rand, density float64) {
 			f.sticks = append(f.sticks, stick{centre, halfStick(random)})
 			f.arrivals = append(f.arrivals, density*random.Float64())
 		}
+		if held := len(f.sticks) - f.first[square]; held > len(f.found) {
+			f.found = make([]int, held)
+		}
 	}
 	f.first = append(f.first, len(f.sticks))
 }
@@ -112,6 +115,9 @@ func halfStick(random *rand.Rand) [2]float64 {
 // graph has a site for each stick, and a bond for each crossing.
 func (f *film) graph(ctx context.Context) (sdk.Graph, error) {
 	g := sdk.Graph{Sites: int64(len(f.sticks)), Weights: f.arrivals, U: make([]int32, 0, f.crossings), V: make([]int32, 0, f.crossings)}
+	if f.wraps {
+		g.Winding = make([]int32, 0, f.crossings)
+	}
 	for row := range f.rows {
 		if err := ctx.Err(); err != nil {
 			return g, err
@@ -150,27 +156,33 @@ func (f *film) cross(g *sdk.Graph, row, column int, offset []int) {
 		return
 	}
 	here, there := row*f.columns+column, otherRow*f.columns+otherColumn
-	before := len(g.U)
 	for i := f.first[here]; i < f.first[here+1]; i++ {
 		s, start := f.sticks[i], f.first[there]
 		s.centre[0], s.centre[1] = s.centre[0]-seam[0], s.centre[1]-seam[1]
 		if here == there {
 			start = i + 1
 		}
-		for j := start; j < f.first[there+1]; j++ {
-			if s.crosses(&f.sticks[j]) {
-				g.Join(i, j)
-			}
+		for _, j := range s.crossed(f.sticks[start:f.first[there+1]], f.found) {
+			g.U, g.V = append(g.U, int32(i)), append(g.V, int32(start+j))
 		}
 	}
-	if f.wraps {
-		g.Winding = append(g.Winding, slices.Repeat([]int32{int32(seam[0]) / int32(f.rows)}, len(g.U)-before)...)
+	for winding := int32(seam[0]) / int32(f.rows); f.wraps && len(g.Winding) < len(g.U); {
+		g.Winding = append(g.Winding, winding)
 	}
 }
 
-// crosses solves centre + a·half = t.centre + b·t.half by Cramer's rule, and asks for |a|, |b| < 1.
-func (s *stick) crosses(t *stick) bool {
-	dx, dy := t.centre[0]-s.centre[0], t.centre[1]-s.centre[1]
-	a, b := dx*t.half[1]-dy*t.half[0], dx*s.half[1]-dy*s.half[0]
-	return max(math.Abs(a), math.Abs(b)) < math.Abs(s.half[0]*t.half[1]-s.half[1]*t.half[0])
+// crossed returns, in found, the indices of the sticks that s crosses. It solves
+// centre + a·half = t.centre + b·t.half by Cramer's rule, and asks for |a|, |b| < 1.
+// Sign bits give the verdict, because a branch on it could not be predicted.
+func (s *stick) crossed(others []stick, found []int) []int {
+	x, y, hx, hy := s.centre[0], s.centre[1], s.half[0], s.half[1]
+	var count uint64
+	for j := range others {
+		t := &others[j]
+		dx, dy := t.centre[0]-x, t.centre[1]-y
+		a, b, det := dx*t.half[1]-dy*t.half[0], dx*hy-dy*hx, hx*t.half[1]-hy*t.half[0]
+		found[count] = j
+		count += math.Float64bits(a*a-det*det) & math.Float64bits(b*b-det*det) >> 63
+	}
+	return found[:count]
 }
