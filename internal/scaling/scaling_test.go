@@ -14,13 +14,14 @@ func TestPowerLawIsWeightedLeastSquares(t *testing.T) {
 	series := sampled(seeded(1), "y", pure, wideSizes, 0.01)
 	var x, y, weights []float64
 	for i, p := range series.Points {
-		x, y, weights = append(x, math.Log(p.L)), append(y, math.Log(p.Value)), append(weights, math.Pow(p.Value/p.Error, 2))
+		x, y, weights = append(x, math.Log(p.L)), append(y, math.Log(p.Value)), append(weights, p.Value*p.Value/(p.Error*p.Error))
 		series.Points[i].Shifts = nil
 	}
 	intercept, slope := stat.LinearRegression(x, y, weights, false)
 	var chi2, leverage float64
 	for i := range x {
-		chi2 += weights[i] * math.Pow(y[i]-intercept-slope*x[i], 2)
+		residual := y[i] - intercept - slope*x[i]
+		chi2 += weights[i] * residual * residual
 		leverage += weights[i] * math.Pow(x[i]-stat.Mean(x, weights), 2)
 	}
 	r := scaling.Exponent(scaling.Options{Model: scaling.Power, MinSize: 8}, series)
