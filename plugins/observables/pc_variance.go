@@ -91,7 +91,7 @@ func criticalPoint(settings FitSettings, s *summary, width string, invNu scaling
 	case math.IsNaN(invNu.Value):
 		return scaling.Refusal("It is extrapolated with 1/ν, which has no estimate. " + invNu.Warning)
 	case invNu.Value < 2*invNu.Error:
-		return scaling.Refusal("The spread of thresholds does not clearly shrink with size, so they may have no limit: add larger sizes.")
+		return scaling.Refusal("It is extrapolated with 1/ν, which is within two errors of zero: add larger sizes and more samples.")
 	}
 	// A limit is poorly known if its error exceeds the narrowest transition seen.
 	approach := scaling.Approach{Theta: invNu.Value, ThetaError: invNu.Error, Tolerance: math.Inf(1)}
