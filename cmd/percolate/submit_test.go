@@ -132,6 +132,13 @@ func TestSlurmTakesTheScriptsOfADryRun(t *testing.T) {
 	}
 }
 
+func TestSubmitWithoutSlurmSaysSo(t *testing.T) {
+	w := newWorkspace(t)
+	w.env = []string{"PATH=" + w.dir}
+	w.write("study.hcl", clusterStudy)
+	w.start("submit", "study.hcl").expect(1, "sbatch is not on PATH")
+}
+
 func TestSubmitPassesOnSlurmsRefusal(t *testing.T) {
 	c := newCluster(t)
 	c.write("study.hcl", clusterStudy)

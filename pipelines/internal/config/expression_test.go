@@ -2,6 +2,7 @@ package config
 
 import (
 	"fmt"
+	"os"
 	"strconv"
 	"strings"
 	"testing"
@@ -151,4 +152,17 @@ func FuzzExpression(f *testing.F) {
 			t.Errorf("the message holds a stack trace: %v", err)
 		}
 	})
+}
+
+func TestTheManualNamesEveryFunction(t *testing.T) {
+	manual, err := os.ReadFile("../../../docs/hcl.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, section, _ := strings.Cut(string(manual), "## Functions")
+	for name := range functions {
+		if !strings.Contains(section, "`"+name+"`") && !strings.Contains(section, "`"+name+"(") {
+			t.Errorf("docs/hcl.md leaves out %s", name)
+		}
+	}
 }

@@ -143,8 +143,9 @@ func mapNumbers(v cty.Value, f func(*big.Rat) *big.Rat) (cty.Value, error) {
 
 // roundFunc rounds halves away from zero.
 var roundFunc = newFunc([]function.Parameter{{Name: "x", Type: cty.DynamicPseudoType}, {Name: "decimals", Type: cty.Number}}, 1, func(args []cty.Value) (cty.Value, error) {
-	decimals, ok := int64(0), true
+	var decimals int64
 	if len(args) == 2 {
+		var ok bool
 		if decimals, ok = between(args[1], -18, 18); !ok {
 			return cty.NilVal, function.NewArgErrorf(1, "it must be a whole number from -18 to 18")
 		}
