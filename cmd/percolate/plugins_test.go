@@ -94,7 +94,7 @@ func TestNewPluginsWorkAsTheyAre(t *testing.T) {
 	}
 	inGo := newWorkspace(t)
 	write(inGo, "lattice", "go test; go build")
-	write(inGo, "observable", "go test; go build")
+	write(inGo, "observable", "go build") // the tutorial runs its test
 	// Both diagonals make the square lattice's matching lattice, whose threshold is 1 - 0.592746.
 	fit := inGo.table("my-lattice/results", "observable.pc.fit")
 	fit = slices.DeleteFunc(fit, func(r row) bool { return r["quantity"] != "p_c" })
@@ -127,8 +127,8 @@ func TestTheGoExampleLowersTheThreshold(t *testing.T) {
 func (w *workspace) compareThresholds(study, engine, plain, lowered string) {
 	w.Helper()
 	threshold := func(variable string) (mean, sigma float64) {
-		w.run("run", study, "--var", variable, "--var", "samples=150", "--out", variable)
-		return w.columnMean(slices.DeleteFunc(w.table(variable, engine), func(r row) bool { return r["L"] != "32" }), "occupied_fraction")
+		w.run("run", study, "--var", variable, "--var", "samples=150", "--var", "sizes=[32]", "--out", variable)
+		return w.columnMean(w.table(variable, engine), "occupied_fraction")
 	}
 	const square, finiteSize = 0.592746, 0.005
 	if mean, sigma := threshold(plain); math.Abs(mean-square) > 3*sigma+finiteSize {

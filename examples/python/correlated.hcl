@@ -1,6 +1,7 @@
 # Site percolation with correlated weights, made in NumPy. The stronger the
 # correlations, the nearer the occupied fraction at the threshold comes to 1/2.
 variable "python" { default = "python3" }
+variable "sizes" { default = [12, 16, 24, 32, 48] }
 variable "samples" { default = 300 }
 variable "decay" { default = 0.5 }
 
@@ -10,7 +11,7 @@ plugin "correlated" {
 
 lattice "correlated" "field" {
   decay   = var.decay
-  sizes   = [12, 16, 24, 32]
+  sizes   = var.sizes
   samples = var.samples
 }
 

@@ -1,4 +1,5 @@
 # An outside plugin in Go. Build it first, with `go build` in this folder.
+variable "sizes" { default = [8, 16, 32] }
 variable "samples" { default = 300 }
 variable "shortcuts" { default = 0.05 }
 
@@ -8,7 +9,7 @@ plugin "small_world" {
 
 lattice "small_world" "grid" {
   shortcuts = var.shortcuts
-  sizes     = [8, 16, 32]
+  sizes     = var.sizes
   samples   = var.samples
 }
 
