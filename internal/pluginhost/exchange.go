@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"os"
 
 	"github.com/apache/arrow/go/v17/arrow/flight"
 
@@ -18,6 +19,7 @@ type exchange struct {
 	ctx    context.Context
 	close  context.CancelFunc
 	stream protocol.Stream
+	files  map[string]os.FileInfo // on which the answers depend
 }
 
 // reported is a failure that a plugin sent in a frame.
@@ -28,12 +30,12 @@ type reported struct {
 
 func (r reported) Error() string { return "failed: " + r.message }
 
-func (p *Plugin) open(ctx context.Context, task protocol.Task, config protocol.Config) (*exchange, error) {
+func (p *Plugin) open(ctx context.Context, task protocol.Task, config protocol.Config, files map[string]os.FileInfo) (*exchange, error) {
 	command, err := json.Marshal(protocol.Opening{Task: task, Config: config})
 	if err != nil {
 		return nil, err
 	}
-	e := &exchange{plugin: p}
+	e := &exchange{plugin: p, files: files}
 	e.ctx, e.close = context.WithCancel(ctx)
 	if e.stream.Exchange, err = p.program.flight.DoExchange(e.ctx); err != nil {
 		defer e.close()
@@ -52,6 +54,12 @@ func (e *exchange) send(frame protocol.Frame) bool {
 		}
 		return e.stream.Send(frame)
 	}) == nil
+}
+
+// ask sends a turn of one frame, and takes the answer.
+func (e *exchange) ask(request protocol.Frame, expected []sink) (protocol.Frame, error) {
+	e.send(request) // if it did not go, the answer says why
+	return e.answer(expected...)
 }
 
 // answer is receive, with a limit on the wait.
@@ -87,7 +95,7 @@ func (e *exchange) receive(expected []sink) (protocol.Frame, error) {
 		case err != nil:
 			err = e.plugin.program.explain(e.ctx, err)
 		case frame.Op == protocol.OpEnd:
-			return frame, nil
+			return frame, checkFiles(e.files)
 		case frame.Op == protocol.OpError:
 			err = reported{frame.Message, frame.Row}
 		case frame.Op != protocol.OpRows:

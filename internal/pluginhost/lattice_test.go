@@ -92,7 +92,7 @@ func TestGraphsComeWhole(t *testing.T) {
 		}
 		var thresholds []float64
 		var lastEnds []int32
-		check(t, b.sample(l, size, 2, nil, func(_, index int64, g *pluginhost.Geometry, s *core.Sample) error {
+		check(t, b.sample(l, size, 2, nil, func(_, _ int64, g *pluginhost.Geometry, s *core.Sample) error {
 			if s.Counts != want || s.Threshold > 10 != c.weights {
 				t.Errorf("%+v: got %+v at %v", c, s.Counts, s.Threshold)
 			}

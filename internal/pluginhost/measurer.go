@@ -37,7 +37,7 @@ type Measurer struct {
 // Measurer returns a measurer for one goroutine, which must be closed. It
 // serves any size, and stops when ctx ends.
 func (o *Observable) Measurer(ctx context.Context) (*Measurer, error) {
-	e, err := o.Plugin.open(ctx, protocol.Measuring, o.config)
+	e, err := o.Plugin.open(ctx, protocol.Measuring, o.config, o.files)
 	if err != nil {
 		return nil, err
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"os"
 	"slices"
 
 	"github.com/percolate/percolate/internal/protocol"
@@ -24,6 +25,7 @@ type Observable struct {
 	Reads    []protocol.Read // the reducer's streams, with every table and column spelled out
 
 	config     protocol.Config
+	files      map[string]os.FileInfo
 	readTables []tables.Table          // the columns of each of Reads
 	sent       map[string]tables.Table // the columns that the measure gets, by table
 }
@@ -33,7 +35,7 @@ type Observable struct {
 func (p *Plugin) ConfigureObservable(ctx context.Context, params protocol.Values, inputs []protocol.Input) (*Observable, []protocol.Diagnostic, error) {
 	checker, sent, canonical := p.checkParams(params)
 	o := &Observable{
-		Plugin: p, Inputs: inputs, config: protocol.Config{Kind: p.Kind, Name: p.Name, Params: sent, Inputs: inputs},
+		Plugin: p, Inputs: inputs, files: checker.files, config: protocol.Config{Kind: p.Kind, Name: p.Name, Params: sent, Inputs: inputs},
 		Physics: encode(p.withRole(canonical, protocol.Physics)), Settings: encode(p.withRole(canonical, protocol.Setting, protocol.Budget)),
 	}
 	if o.checkInputs(checker); len(checker.problems) > 0 {

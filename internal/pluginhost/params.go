@@ -171,7 +171,8 @@ func (c *paramChecker) value(p protocol.Param, t protocol.Type, path string, giv
 	case string:
 		if t == protocol.File {
 			return c.file(path, value)
-		} else if t == protocol.String {
+		}
+		if t == protocol.String {
 			if len(p.Choices) > 0 && !slices.Contains(p.Choices, value) {
 				c.complain(path, `use one of "`+strings.Join(p.Choices, `", "`)+`"`, "`%s` cannot be %.60q", path, value)
 			}

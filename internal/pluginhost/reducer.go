@@ -21,7 +21,7 @@ type Reducer struct {
 
 // Reducer starts a reduction, which must be closed. Several may run at once.
 func (o *Observable) Reducer(ctx context.Context) (*Reducer, error) {
-	e, err := o.Plugin.open(ctx, protocol.Reducing, o.config)
+	e, err := o.Plugin.open(ctx, protocol.Reducing, o.config, o.files)
 	if err != nil {
 		return nil, err
 	}

@@ -46,7 +46,7 @@ func (l *Lattice) Sampler(ctx context.Context, size, seed int64, generator core.
 	}
 	if l.Weights || s.parts != nil {
 		s.weights = tables.NewBuilder(tables.Weights)
-		if s.exchange, err = l.Plugin.open(ctx, protocol.Generating, l.config); err != nil {
+		if s.exchange, err = l.Plugin.open(ctx, protocol.Generating, l.config, l.files); err != nil {
 			s.Close()
 			return nil, err
 		}
@@ -68,26 +68,17 @@ func (l *Lattice) borrowGeometry(ctx context.Context, size int64) (_ *Geometry, 
 }
 
 func (l *Lattice) fetchGeometry(ctx context.Context, size int64) (*Geometry, error) {
-	e, err := l.Plugin.open(ctx, protocol.Generating, l.config)
+	e, err := l.Plugin.open(ctx, protocol.Generating, l.config, l.files)
 	if err != nil {
 		return nil, err
 	}
 	defer e.close()
 	parts := newParts(l)
-	end, err := l.ask(e, protocol.Frame{Op: protocol.OpGeometry, Size: size}, parts.sinks())
+	end, err := e.ask(protocol.Frame{Op: protocol.OpGeometry, Size: size}, parts.sinks())
 	if err != nil {
 		return nil, err
 	}
 	return parts.geometry(end.Outline)
-}
-
-func (l *Lattice) ask(e *exchange, request protocol.Frame, expected []sink) (protocol.Frame, error) {
-	e.send(request) // if it did not go, the answer says why
-	end, err := e.answer(expected...)
-	if err == nil {
-		err = checkFiles(l.files)
-	}
-	return end, err
 }
 
 // Draw returns a sample's geometry and weights, valid until the next call. The
@@ -115,7 +106,7 @@ func (s *Sampler) fetch(index int64, key core.Key) (*Geometry, error) {
 		expected = append(expected, into(s.weights))
 	}
 	request := protocol.Frame{Op: protocol.OpSample, Size: s.size, Index: &index, Key: hex.EncodeToString(key[:])}
-	end, err := s.lattice.ask(s.exchange, request, expected)
+	end, err := s.exchange.ask(request, expected)
 	if err != nil || s.parts == nil {
 		return s.geometry, err
 	}

@@ -6,8 +6,8 @@ import (
 	"sync"
 )
 
-// LogVariable, if set, copies all that plugins print to standard error.
-const LogVariable = "PERCOLATE_PLUGIN_LOG"
+// logVariable, if set, copies all that plugins print to standard error.
+const logVariable = "PERCOLATE_PLUGIN_LOG"
 
 const (
 	tailBytes = 4096
@@ -24,7 +24,7 @@ type tail struct {
 func (t *tail) Write(p []byte) (int, error) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	if os.Getenv(LogVariable) != "" {
+	if os.Getenv(logVariable) != "" {
 		_, _ = os.Stderr.Write(p)
 	}
 	t.text = append(t.text, p...)
