@@ -1,6 +1,8 @@
 package rows
 
 import (
+	"slices"
+
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 )
@@ -41,6 +43,24 @@ func (b *Batcher) Add(s Span) error {
 	return nil
 }
 
+// Pass is Add, but a span of whole columns that are not short is emitted without
+// a copy. Where records end then does depend on the spans.
+func (b *Batcher) Pass(s Span) error {
+	if s.From > 0 || s.To < s.Columns[0].Len() || 8*len(s.Columns)*s.To < b.Size/8 || slices.ContainsFunc(s.Columns, hasNulls) {
+		return b.Add(s)
+	}
+	if err := b.Flush(); err != nil {
+		return err
+	}
+	return b.Emit(array.NewRecord(b.Schema, s.Columns, int64(s.To)))
+}
+
+// hasNulls tells which arrays need a copy, to clear what lies under their nulls.
+func hasNulls(a arrow.Array) bool {
+	list, isList := a.(*array.List)
+	return a.NullN() > 0 || isList && hasNulls(list.ListValues())
+}
+
 // fill counts rows of s until the record is full, and returns where it stopped.
 func (b *Batcher) fill(s Span) int {
 	if b.variable == nil {
@@ -67,8 +87,11 @@ func valueBytes(a arrow.Array, i int) (n int) {
 		return a.ValueLen(i)
 	case *array.List:
 		from, to := a.ValueOffsets(i)
-		for j := from; j < to; j++ {
-			n += 8 + valueBytes(a.ListValues(), int(j))
+		n = 8 * int(to-from)
+		if id := a.ListValues().DataType().ID(); id == arrow.STRING || id == arrow.LIST {
+			for j := from; j < to; j++ {
+				n += valueBytes(a.ListValues(), int(j))
+			}
 		}
 	}
 	return n

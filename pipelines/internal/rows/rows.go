@@ -101,7 +101,11 @@ func gather(t arrow.DataType, spans []Span, c int) arrow.ArrayData {
 		contents = append(contents, offsets(spans, c, n, func(a arrow.Array, i int) int {
 			list := a.(*array.List)
 			from, to := list.ValueOffsets(i)
-			items = append(items, Span{[]arrow.Array{list.ListValues()}, int(from), int(to)})
+			if last := len(items) - 1; last >= 0 && items[last].To == int(from) && items[last].Columns[0] == list.ListValues() {
+				items[last].To = int(to)
+			} else {
+				items = append(items, Span{[]arrow.Array{list.ListValues()}, int(from), int(to)})
+			}
 			return int(to - from)
 		}))
 		children = append(children, gather(t.(*arrow.ListType).Elem(), items, 0))

@@ -70,3 +70,22 @@ func TestBatchesEndWhateverTheSpans(t *testing.T) {
 		t.Errorf("batches end at %v, %v and %v", whole, ends(1), ends(13))
 	}
 }
+
+func TestPassCopiesOnlyPartsAndNulls(t *testing.T) {
+	rec := mixed(t)
+	numbers := arrow.NewSchema(rec.Schema().Fields()[:1], nil)
+	var got []arrow.Array
+	keep := func(rows arrow.Record) error {
+		got = append(got, rows.Column(0))
+		return nil
+	}
+	b := Batcher{Schema: numbers, Size: 1000, Emit: keep}
+	_ = b.Pass(Span{rec.Columns()[:1], 0, 60}) // keep never fails
+	_ = b.Pass(Span{rec.Columns()[:1], 0, 100})
+	b = Batcher{Schema: rec.Schema(), Size: 1 << 14, Emit: keep}
+	_ = b.Pass(All(rec))
+	_ = b.Flush()
+	if len(got) != 3 || got[0].Len() != 60 || got[1] != rec.Column(0) || got[2] == rec.Column(0) || !array.Equal(got[2], rec.Column(0)) {
+		t.Errorf("the batches are %v", got)
+	}
+}

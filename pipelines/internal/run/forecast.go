@@ -49,7 +49,7 @@ func (s *scheduler) pace(n *lane) float64 {
 	pace := 0.0
 	for _, other := range s.lanes {
 		// The first few samples are mostly set-up, which does not scale.
-		if other.engine == n.engine && other.seconds > batchSeconds/5 {
+		if other.engine == n.engine && other.seconds > shortBatch/2 {
 			pace = other.seconds / other.samples * n.volume / other.volume
 		}
 	}

@@ -89,10 +89,12 @@ func (n *lane) rigBytes() int64 {
 }
 
 // A batch is long enough to hide the cost of storing it and of a round trip to
-// each measure, and short enough to lose at a stop.
+// each measure, and short enough to lose at a stop. In a brief run it is shorter,
+// so that sizes advance together and workers finish together.
 const (
-	batchSeconds = 0.1
-	batchRows    = 1 << 14
+	shortBatch, longBatch = 0.04, 0.3 // seconds
+	batchesPerLane        = 32
+	batchRows             = 1 << 14
 )
 
 // take removes the next batch. Batches start at one sample, and grow as the cost
@@ -101,7 +103,9 @@ func (n *lane) take() store.Task {
 	task := n.tasks[0]
 	count := 1.0
 	if n.seconds > 0 {
-		count = min(batchSeconds*n.samples/n.seconds, 16*n.samples, batchRows/float64(max(1, len(task.P))))
+		rate := n.samples / n.seconds
+		count = min(max(shortBatch*rate, float64(n.missing)/batchesPerLane), longBatch*rate)
+		count = min(count, 16*n.samples, batchRows/float64(max(1, len(task.P))))
 	}
 	batch := task.Slice(0, max(1, int64(count)))
 	n.waiting -= batch.Samples.Count

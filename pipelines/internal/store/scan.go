@@ -20,7 +20,7 @@ const scanBytes = 2 << 20
 // Scan streams any table, in bounded memory: the usable samples that the study
 // asks for, in order of L, sample and p; timing; or a current reduction. Files are
 // verified first. A record holds one size, and stays valid after the call.
-// If columns are named, it may lack others.
+// If columns are named, it may lack others, and where it ends depends on the files.
 func (s *Snapshot) Scan(ctx context.Context, table Ref, visit func(arrow.Record) error, columns ...string) error {
 	if len(s.broken) > 0 {
 		return withCure(s.broken[0])
@@ -72,6 +72,10 @@ func (s *Snapshot) scanSamples(ctx context.Context, source *source, columns []st
 		d.schema, d.columns = schema, indices
 	}
 	out := rows.Batcher{Schema: schema, Size: scanBytes, Emit: visit}
+	emit := out.Add
+	if len(columns) > 0 {
+		emit = out.Pass
+	}
 	for _, k := range s.stock(source.ref) {
 		var cursors []*cursor
 		for _, d := range files {
@@ -87,7 +91,7 @@ func (s *Snapshot) scanSamples(ctx context.Context, source *source, columns []st
 				cursors = append(cursors, c)
 			}
 		}
-		if err := mergeCursors(ctx, cursors, out.Add); err != nil {
+		if err := mergeCursors(ctx, cursors, emit); err != nil {
 			return err
 		}
 		if err := out.Flush(); err != nil {
