@@ -19,8 +19,8 @@ Arrow is an IPC stream on standard output, and an IPC file with --out.
 
 It only reads, so it works while a run is writing. A partial table comes with a
 warning, and one with a damaged file is refused.`,
-		Example: `  percolate export results observable.db.fit
-  percolate export results engine.square --format parquet --out samples.parquet`,
+		Example: `  percolate export results/study observable.db.fit
+  percolate export results/study engine.square --format parquet --out samples.parquet`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) != 2 {
 				return fmt.Errorf("export takes two arguments, a results folder and a table, but got %d; `percolate status DIR` lists the tables", len(args))

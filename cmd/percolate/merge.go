@@ -18,7 +18,7 @@ physics differs are refused. The others are only read.
 It says which samples are missing. If none are, it makes the summaries and fits.`,
 		Example: `  percolate run study.hcl --shard 0/2 --out here
   percolate run study.hcl --shard 1/2 --out there
-  percolate merge --out results here there`,
+  percolate merge --out results/study here there`,
 		ValidArgsFunction: completeFolders,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			o.Dirs, o.Stdout, o.Stderr = args, cmd.OutOrStdout(), cmd.ErrOrStderr()

@@ -158,7 +158,7 @@ func newPluginsNewCommand() *cobra.Command {
 		Long: `Write a working plugin to start from, in a new folder NAME, with a study that uses it.
 
 The folder is a Go module with a test and its own copy of the SDK, or with
---python a script and the helper that it imports.`,
+--python a script and the one-file SDK that it imports.`,
 		Example: `  percolate plugins new observable gyration
   percolate plugins new lattice gradient --python`,
 		ValidArgsFunction: cobra.FixedCompletions([]string{"lattice", "observable"}, cobra.ShellCompDirectiveNoFileComp),

@@ -13,8 +13,8 @@ func newReportCommand() *cobra.Command {
 		Short: "Write a results folder's estimates and figures as one HTML page",
 		Long: `Write a results folder's estimates and figures as one HTML page, which works
 offline. A run ends by writing the same page.`,
-		Example: `  percolate report results/quickstart
-  percolate report results/quickstart --out quickstart.html --figures figures`,
+		Example: `  percolate report results/study
+  percolate report results/study --out study.html --figures figures`,
 		Args: oneArgument("a results folder"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			o.Dir, o.Stdout, o.Stderr = args[0], cmd.OutOrStdout(), cmd.ErrOrStderr()

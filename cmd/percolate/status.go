@@ -15,8 +15,8 @@ func newStatusCommand() *cobra.Command {
 runs that are writing there. It only reads, so it works while they do.
 
 It checks every file, and exits with 1 if one is damaged.`,
-		Example: `  percolate status results
-  percolate status results --quick --json`,
+		Example: `  percolate status results/study
+  percolate status results/study --quick --json`,
 		Args:              oneArgument("a results folder"),
 		ValidArgsFunction: completeFolders,
 		RunE: func(cmd *cobra.Command, args []string) error {

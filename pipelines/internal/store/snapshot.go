@@ -7,7 +7,9 @@ import (
 	"io/fs"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/apache/arrow/go/v17/arrow"
@@ -48,7 +50,7 @@ func (f folder) read() (*Snapshot, error) {
 	case errors.Is(err, fs.ErrNotExist) && f.exists(privateDir):
 		return nil, fmt.Errorf("%s %w yet", f.root, ErrEmpty)
 	case errors.Is(err, fs.ErrNotExist):
-		return nil, fmt.Errorf("%s is not a results folder: it has no %s", f.root, catalogPath)
+		return nil, fmt.Errorf("%s is not a results folder: it has no %s%s", f.root, catalogPath, f.suggestInner())
 	case err != nil:
 		return nil, withCure(err)
 	}
@@ -57,6 +59,19 @@ func (f folder) read() (*Snapshot, error) {
 		s.flaws = append(s.flaws, flaw)
 	}
 	return s, err
+}
+
+// suggestInner names the results folders just inside f, for someone who gave
+// `results` where a run wrote `results/study`.
+func (f folder) suggestInner() string {
+	catalogs, _ := fs.Glob(os.DirFS(f.root), "*/"+catalogPath)
+	if len(catalogs) == 0 {
+		return ""
+	}
+	for i, catalog := range catalogs {
+		catalogs[i] = filepath.Join(f.root, filepath.Dir(catalog))
+	}
+	return ". Did you mean " + strings.Join(catalogs[:min(len(catalogs), 3)], " or ") + "?"
 }
 
 // withCure adds to an error of damage what to do about it.
