@@ -21,7 +21,7 @@ func equalWeights(spec Spec) Weights {
 	return Weights{Values: make([]float64, newReference(spec).numWeights())}
 }
 
-// The answers are worked out by hand, so they test the brute-force classifier too.
+// The answers are worked out from the definitions, so they test the brute-force classifier too.
 func TestNamedGraphs(t *testing.T) {
 	for _, c := range []struct {
 		name      string

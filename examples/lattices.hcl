@@ -3,13 +3,7 @@
 #   percolate run examples/lattices.hcl
 #   percolate run examples/lattices.hcl --var dilution=bond --out results/bond
 #
-# Accepted:      site       bond
-#   triangular   1/2        0.347296
-#   honeycomb    0.697040   0.652704
-#   kagome       0.652704   0.524405
-#   bcc          0.245962   0.180288
-#   fcc          0.199235   0.120164
-#   diamond      0.429987   0.389589
+# The report shows each beside its accepted value.
 
 variable "dilution" { default = "site" }
 variable "samples" { default = 4000 }

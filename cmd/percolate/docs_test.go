@@ -20,7 +20,7 @@ var followedElsewhere = []string{"docs/plugins.md#tutorial", "docs/plugins.md#in
 // testenv.Slurm sets the environment.
 func TestManualExamples(t *testing.T) {
 	for _, p := range readManual(t) {
-		t.Run(filepath.Base(p.name), func(t *testing.T) {
+		t.Run(p.name, func(t *testing.T) {
 			dir := t.TempDir()
 			if p.name != "docs/tutorial.md" { // which starts in an empty folder
 				if err := os.CopyFS(filepath.Join(dir, "examples"), os.DirFS(filepath.Join(repositoryRoot, "examples"))); err != nil {
@@ -44,7 +44,7 @@ func TestManualExamples(t *testing.T) {
 							t.Errorf("the page shows\n%sbut its commands print\n%s", block.text, printed)
 						}
 					case "python":
-						w.startProgram(testenv.Python(t, "duckdb", "polars", "pyarrow"), "-c", block.text).expect(0)
+						w.startProgram(testenv.Python(t, "duckdb"), "-c", block.text).expect(0)
 					case "hcl":
 						w.checkPipelineBlock(block.text)
 					case "text", "json", "csv", "go":
