@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -206,32 +207,30 @@ func (n *Network) chooseFields(format string, schema *arrow.Schema) ([]int, erro
 }
 
 func (n *Network) addRows(arrays []arrow.Array) error {
-	var text []byte
+	var cells [3][]byte
 	var marks decimals
 	for i := range arrays[0].Len() {
-		at := place{"row", len(n.U) + 1}
-		var ends [2]int32
+		at := tableRow(len(n.U) + 1)
 		var err error
-		for end := 0; end < 2 && err == nil; end++ {
-			if text, err = appendCell(text[:0], arrays[end], i, true); err == nil {
-				ends[end], err = n.ids.node(trim(text), at)
-			}
+		for column := 0; column < len(arrays) && err == nil; column++ {
+			cells[column], err = appendCell(cells[column][:0], arrays[column], i, column < 2)
+		}
+		if err == nil {
+			err = n.addBond(trim(cells[0]), trim(cells[1]), at)
 		}
 		if err == nil && len(arrays) > 2 {
 			var weight float64
-			text, _ = appendCell(text[:0], arrays[2], i, false)
-			if weight, err = marks.parse(trim(text)); err == nil {
+			if weight, err = marks.parse(trim(cells[2])); err == nil {
 				err = n.addWeight(weight)
 			}
 		}
-		if err == nil {
-			err = n.join(ends[0], ends[1])
-		}
-		if err != nil {
-			return at.wrap(err)
+		if err != nil || n.batch.full() {
+			if err := cmp.Or(n.settle(), at.wrap(err)); err != nil {
+				return err
+			}
 		}
 	}
-	return marks.check()
+	return cmp.Or(n.settle(), marks.check())
 }
 
 // appendCell spells a value, so that one rule serves every format. A null is empty.

@@ -2,6 +2,7 @@ package network
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -41,12 +42,17 @@ func (n *Network) readEdges(ctx context.Context) error {
 			r.keepIfRow()
 		case number >= l.start:
 			if err := r.readRow(); err != nil {
-				return line(number).wrap(err)
+				return cmp.Or(n.settle(), line(number).wrap(err))
+			}
+		}
+		if n.batch.full() {
+			if err := n.settle(); err != nil {
+				return err
 			}
 		}
 	}
-	if r.lines.err != nil {
-		return r.lines.err
+	if err := cmp.Or(n.settle(), r.lines.err); err != nil {
+		return err
 	}
 	return r.check()
 }
@@ -97,23 +103,15 @@ func (r *edgeReader) readRow() error {
 		r.repeats++
 		return nil
 	}
-	var ends [2]int32
-	for i, column := range [2]int{r.u, r.v} {
-		if ends[i], err = r.ids.node(fields[column], at); err != nil {
-			return err
-		}
+	r.observe(int(at), fields)
+	if err := r.addBond(fields[r.u], fields[r.v], at); err != nil || r.weight < 0 {
+		return err
 	}
-	r.observe(at.number, fields)
-	if r.weight >= 0 {
-		weight, err := r.decimals.parse(fields[r.weight])
-		if err == nil {
-			err = r.addWeight(weight)
-		}
-		if err != nil {
-			return err
-		}
+	weight, err := r.decimals.parse(fields[r.weight])
+	if err != nil {
+		return err
 	}
-	return r.join(ends[0], ends[1])
+	return r.addWeight(weight)
 }
 
 // checkWidth refuses a row of another width, whose columns may have shifted.

@@ -2,6 +2,7 @@ package network
 
 import (
 	"errors"
+	"hash/maphash"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,14 +26,20 @@ type ids struct {
 	small      []int32
 	smallLimit int64
 	large      map[int64]int32
-	named      map[string]int32
-	legacy     bool // some name was not UTF-8
+
+	// slots is a hash table of names, open to the prefetching of a batch as a map
+	// is not. A slot has a hash above a name's index plus one, or is 0.
+	slots  []uint64
+	legacy bool // some name was not UTF-8
 }
 
 type name struct {
 	text  string
+	node  int32
 	first place
 }
+
+var nameSeed = maphash.MakeSeed()
 
 // missingValues are what programs write where there is nothing.
 var missingValues = []string{"NA", "N/A", "n/a", "<NA>", "NaN", "nan", "NAN", "NULL", "null", "None", `\N`, "-", "?"}
@@ -43,11 +50,11 @@ var spreadsheetErrors = []string{"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"
 const keepAsText = "if the ids are names, to be taken as they are written, say {ids text}"
 
 func newIDs(mode string, fileSize int64) *ids {
-	return &ids{mode: mode, smallLimit: min(fileSize, 1<<27), large: map[int64]int32{}, named: map[string]int32{}}
+	return &ids{mode: mode, smallLimit: min(fileSize, 1<<27), large: map[int64]int32{}, slots: make([]uint64, 16)}
 }
 
 func (d *ids) add(value int64, isName bool) int32 {
-	d.values, d.isName = append(d.values, value), append(d.isName, isName)
+	d.values, d.isName = append(doubled(d.values), value), append(d.isName, isName)
 	return int32(len(d.values))
 }
 
@@ -84,25 +91,70 @@ func (d *ids) asNumber(text []byte) (int64, bool) {
 	return id, form == whole && d.mode != "text" || d.mode == "numbers" && (form == coded || form == rounded && id != 0)
 }
 
-// node returns the node with this id, which is added if it is new.
-func (d *ids) node(text []byte, at place) (int32, error) {
-	if id, ok := d.asNumber(text); ok {
-		return d.number(id), nil
+// probe returns the slot that holds a name, or else the empty one that would.
+func probe[T string | []byte](d *ids, text T, hash uint32) *uint64 {
+	for i := int(hash); ; i++ {
+		slot := &d.slots[i&(len(d.slots)-1)]
+		if *slot == 0 || uint32(*slot>>32) == hash && d.names[uint32(*slot)-1].text == string(text) {
+			return slot
+		}
 	}
-	if node, ok := d.named[string(text)]; ok {
-		return node - 1, nil
+}
+
+func (d *ids) nodeIn(slot *uint64) (int32, bool) {
+	if *slot == 0 {
+		return 0, false
+	}
+	return d.names[uint32(*slot)-1].node, true
+}
+
+func (d *ids) findName(text string) (int32, bool) {
+	text = normalise(text)
+	return d.nodeIn(probe(d, text, uint32(maphash.String(nameSeed, text))))
+}
+
+// name returns the node with this name, which is added if it is new.
+func (d *ids) name(text []byte, hash uint32, at place) (int32, error) {
+	if node, ok := d.nodeIn(probe(d, text, hash)); ok {
+		return node, nil
 	}
 	d.legacy = d.legacy || !utf8.Valid(text)
 	key := normalise(string(text))
-	if node, ok := d.named[key]; ok {
-		return node - 1, nil
+	hash = uint32(maphash.String(nameSeed, key))
+	slot := probe(d, key, hash)
+	if node, ok := d.nodeIn(slot); ok {
+		return node, nil
 	}
 	if err := d.checkName(key); err != nil {
 		return 0, err
 	}
-	d.named[key] = d.add(int64(len(d.names)), true)
-	d.names = append(d.names, name{key, at})
-	return int32(len(d.values) - 1), nil
+	node := d.add(int64(len(d.names)), true) - 1
+	d.names = append(doubled(d.names), name{key, node, at})
+	if *slot = uint64(hash)<<32 | uint64(len(d.names)); 2*len(d.names) > len(d.slots) {
+		d.grow()
+	}
+	return node, nil
+}
+
+func (d *ids) grow() {
+	old := d.slots
+	d.slots = make([]uint64, 2*len(old))
+	for _, slot := range old {
+		for i := int(slot >> 32); slot != 0; i++ {
+			if free := &d.slots[i&(len(d.slots)-1)]; *free == 0 {
+				*free, slot = slot, 0
+			}
+		}
+	}
+}
+
+// doubled makes room for one more. Append alone grows a large slice by a quarter,
+// and so copies it four times over.
+func doubled[T any](s []T) []T {
+	if len(s) == cap(s) {
+		return slices.Grow(s, len(s))
+	}
+	return s
 }
 
 // normalise gives an accented letter one spelling, in UTF-8.
@@ -128,7 +180,7 @@ func (d *ids) checkName(text string) error {
 		return input.Problemf("choose the ends with {columns 1,2}, or remove any marks between thousands; "+keepAsText, "the id %s is not a whole number", input.Quote(text))
 	case form == rounded:
 		return input.Problemf("save the ids in full, or say {ids numbers} if they are exact", "the id %s seems to have been rounded, which merges nodes", input.Quote(text))
-	case unbalanced("()") || unbalanced("[]") || unbalanced("{}"):
+	case strings.ContainsAny(text, "()[]{}") && (unbalanced("()") || unbalanced("[]") || unbalanced("{}")):
 		return input.Problemf("remove the brackets, or put each id in double quotes; "+keepAsText, "the id %s has half a pair of brackets", input.Quote(text))
 	}
 	return nil
@@ -136,8 +188,8 @@ func (d *ids) checkName(text string) error {
 
 // find returns the node with this id, if there is one.
 func (d *ids) find(text string) (int32, bool) {
-	if node, ok := d.named[normalise(text)]; ok {
-		return node - 1, true
+	if node, ok := d.findName(text); ok {
+		return node, true
 	}
 	if id, form := parseWhole([]byte(text)); form == whole || form == coded {
 		return d.findNumber(id)

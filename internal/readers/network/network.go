@@ -19,6 +19,7 @@ const (
 	// What reading takes at its peak, with room for slices to grow.
 	bytesPerBond = 40
 	bytesPerNode = 64
+	bytesPerName = 128
 
 	auto = "auto"
 )
@@ -34,6 +35,7 @@ type Network struct {
 	Duplicates int // bonds that repeat an earlier one, whether or not they were merged
 
 	ids        *ids
+	batch      batch
 	reservoirs bool // -1 and 0 are the terminals, unless others are named
 	terminals  map[string]bool
 	file       *input.File
@@ -202,11 +204,11 @@ func (n *Network) afford(nodes, bonds int64) error {
 	if max(nodes, bonds) > maxCount {
 		return fmt.Errorf("%s are beyond the limit of %d of each", what, maxCount)
 	}
-	return n.file.Afford(what, float64(nodes*bytesPerNode+bonds*bytesPerBond))
+	return n.file.Afford(what, float64(nodes*bytesPerNode+bonds*bytesPerBond+int64(len(n.ids.names))*bytesPerName))
 }
 
 func (n *Network) join(u, v int32) error {
-	n.U, n.V = append(n.U, u), append(n.V, v)
+	n.U, n.V = append(doubled(n.U), u), append(doubled(n.V), v)
 	if len(n.U)%(1<<16) == 0 {
 		return n.afford(int64(n.Nodes()), int64(len(n.U)))
 	}
@@ -225,13 +227,18 @@ func (n *Network) addWeight(weight float64) error {
 }
 
 // A place is where something stands in a file.
-type place struct {
-	unit   string // "line" or "row"
-	number int
-}
+// It is a line's number or, in a table, minus a row's.
+type place int
 
-func line(number int) place    { return place{"line", number} }
-func (p place) String() string { return fmt.Sprint(p.unit, " ", p.number) }
+func line(number int) place     { return place(number) }
+func tableRow(number int) place { return place(-number) }
+
+func (p place) String() string {
+	if p < 0 {
+		return fmt.Sprint("row ", -int(p))
+	}
+	return fmt.Sprint("line ", int(p))
+}
 
 // wrap puts the place before an error.
 func (p place) wrap(err error) error {

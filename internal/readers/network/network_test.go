@@ -55,6 +55,15 @@ func TestFirstsAgreeWithAMap(t *testing.T) {
 	})
 }
 
+func TestManyNames(t *testing.T) {
+	const count = 5 * batchIDs
+	text := numberedRows("n%[1]d,n%[2]d\n%[3]d,n%[1]d\n", count)
+	n, err := readText("bonds.csv", text, Options{Header: "no"})
+	if err != nil || n.Nodes() != 2*count || spell(n) != strings.NewReplacer(",", "~", "\n", " ").Replace(strings.TrimSpace(text)) {
+		t.Errorf("the names are misread (%v)", err)
+	}
+}
+
 func TestTerminals(t *testing.T) {
 	n, err := readText("bonds.csv", "1,2\n2,3\n3,\"a,b\"\n4,2\n", Options{})
 	if err != nil {

@@ -30,7 +30,8 @@ type Circuit struct {
 func (n *Network) terminalIDs(given []string) []string {
 	var ids []string
 	for _, text := range given {
-		if text = strings.TrimSpace(text); n.ids.named[normalise(text)] != 0 {
+		text = strings.TrimSpace(text)
+		if _, ok := n.ids.findName(text); ok {
 			ids = append(ids, text)
 			continue
 		}
