@@ -21,5 +21,3 @@ lattice "voxels" "film" {
 }
 
 engine "matching" "diluted" { input = lattice.film }
-
-observable "pc_variance" "needed" { input = engine.diluted }
