@@ -163,7 +163,7 @@ func (w *workspace) checkGoCommand(args []string) {
 	}
 	for i := 1; i < len(args); i++ {
 		prefix := map[string]string{"-run": "Test", "-bench": "Benchmark"}[args[i-1]]
-		if prefix == "" || args[i] == "^$" {
+		if prefix == "" || args[i] == "^$" || args[i] == "-" { // the idioms for none
 			continue
 		}
 		top, _, _ := strings.Cut(args[i], "/")
