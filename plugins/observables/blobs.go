@@ -7,17 +7,17 @@ import (
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
-var blobs = sdk.Observable[FitSettings]{
+var blobs = sdk.Observable[fitSettings]{
 	Name:    "blobs",
 	Help:    "The number and sizes of blobs, and the exponent τ of their size distribution.",
 	Version: 1,
-	Measure: &sdk.Measure[FitSettings]{
+	Measure: &sdk.Measure[fitSettings]{
 		Reads:   map[string][]string{"blobs": {"bonds"}},
 		Columns: []sdk.Column{column("size_counts", sdk.IntList, "entry i counts the blobs of 2^(i+1) to 2^(i+2) - 1 bonds")},
 		Func:    countBlobs,
 	},
 	Tables: standardTables(distributionTable),
-	Reads: func(settings FitSettings, inputs []sdk.Input) ([]sdk.Read, error) {
+	Reads: func(settings fitSettings, inputs []sdk.Input) ([]sdk.Read, error) {
 		reads, err := readSamples("blobs", "blob_bonds", "largest_blob")(settings, inputs)
 		return append(reads, sdk.Read{Measured: true}), err
 	},
@@ -40,7 +40,7 @@ const (
 	smallestBlob = 2 // bonds
 )
 
-func countBlobs(_ FitSettings, sample *sdk.Sample, row *sdk.Row) error {
+func countBlobs(_ fitSettings, sample *sdk.Sample, row *sdk.Row) error {
 	var counts [octaves]int64
 	used := 0
 	for blob := range sample.Blobs() {
@@ -52,7 +52,7 @@ func countBlobs(_ FitSettings, sample *sdk.Sample, row *sdk.Row) error {
 	return nil
 }
 
-func reduceBlobs(settings FitSettings, r *sdk.Reduction) error {
+func reduceBlobs(settings fitSettings, r *sdk.Reduction) error {
 	s := summarise(r, 0, nil, "blobs", "blob_bonds", "largest_blob")
 	s.write(r, "blobs", "blob_bonds", "largest_blob")
 	writeDistribution(r, 1)

@@ -21,7 +21,7 @@ var crossingsTable = sdk.Table{Name: "crossings", Help: "one row per pair of siz
 const crossingRatio = 1.4
 
 // fitCrossings writes the crossings, and extrapolates them to p_c.
-func fitCrossings(r *sdk.Reduction, settings FitSettings, transitions []*transition) scaling.Result {
+func fitCrossings(r *sdk.Reduction, settings fitSettings, transitions []*transition) scaling.Result {
 	if r.Inputs[0].Terminals == sdk.Points {
 		return scaling.Refusal("The curves of two points do not cross at p_c, where such points hardly ever connect: use bars or wrap.")
 	}

@@ -7,12 +7,12 @@ import (
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
-var pcVariance = sdk.Observable[FitSettings]{
+var pcVariance = sdk.Observable[fitSettings]{
 	Name:    "pc_variance",
 	Help:    "The mean and spread of the samples' thresholds, 1/ν from σ ~ L^(-1/ν), and p_c.",
 	Version: 1,
 	Tables:  standardTables(),
-	Reads: func(settings FitSettings, inputs []sdk.Input) ([]sdk.Read, error) {
+	Reads: func(settings fitSettings, inputs []sdk.Input) ([]sdk.Read, error) {
 		if len(inputs[0].P) > 0 {
 			return readSamples()(settings, inputs)
 		}
@@ -55,7 +55,7 @@ func openThresholds(batch *sdk.Batch) func(*thresholdTallies, int) {
 	}
 }
 
-func reducePcVariance(settings FitSettings, r *sdk.Reduction) error {
+func reducePcVariance(settings fitSettings, r *sdk.Reduction) error {
 	s := &summary{input: r.Inputs[0]}
 	if len(s.input.P) > 0 { // so that giving a pipeline's engine a p does not break it
 		summarise(r, 0, nil).write(r)
@@ -86,7 +86,7 @@ func reducePcVariance(settings FitSettings, r *sdk.Reduction) error {
 }
 
 // criticalPoint extrapolates the mean threshold, which nears p_c as L^(-1/ν).
-func criticalPoint(settings FitSettings, s *summary, width string, invNu scaling.Result) scaling.Result {
+func criticalPoint(settings fitSettings, s *summary, width string, invNu scaling.Result) scaling.Result {
 	switch {
 	case math.IsNaN(invNu.Value):
 		return scaling.Refusal("It is extrapolated with 1/ν, which has no estimate. " + invNu.Warning)

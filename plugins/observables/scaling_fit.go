@@ -17,7 +17,7 @@ type scalingParams struct {
 	Column   sdk.OneOrList[string] `param:"column" role:"setting" optional:"true" help:"the column of a samples table whose mean is fitted; or a list, one per input"`
 	Quantity sdk.OneOrList[string] `param:"quantity" role:"setting" optional:"true" help:"instead of column, the quantity of a summary; or a list, one per input"`
 	Name     string                `param:"name" role:"setting" default:"exponent" help:"what to call the exponent in the tables"`
-	FitSettings
+	fitSettings
 }
 
 var scalingFit = sdk.Observable[scalingParams]{

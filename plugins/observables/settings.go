@@ -8,14 +8,14 @@ import (
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
-// FitSettings are the attributes of every observable that fits.
-type FitSettings struct {
+// fitSettings are the attributes of every observable that fits.
+type fitSettings struct {
 	Model   string   `param:"model" role:"setting" default:"auto" choices:"auto,power,one_correction,two_corrections" help:"the form of the corrections to scaling; auto averages over all"`
 	Omega   *float64 `param:"omega" role:"setting" min:"0.05" max:"10" help:"fixes the exponent of the leading correction"`
 	MinSize *int64   `param:"min_size" role:"setting" min:"1" help:"leaves smaller sizes out of the fits; with a model, the fit starts exactly here"`
 }
 
-func (s FitSettings) options() scaling.Options {
+func (s fitSettings) options() scaling.Options {
 	o := scaling.Options{Model: scaling.Model(s.Model)}
 	if s.Omega != nil {
 		o.Omega = *s.Omega
@@ -26,7 +26,7 @@ func (s FitSettings) options() scaling.Options {
 	return o
 }
 
-func (s FitSettings) check() error {
+func (s fitSettings) check() error {
 	if s.Omega != nil && scaling.Model(s.Model) == scaling.Power {
 		return sdk.Problem{Attribute: "omega", Cause: "a pure power law has no correction for omega to describe",
 			Cure: `remove omega, or set model = "one_correction"`}
@@ -36,8 +36,8 @@ func (s FitSettings) check() error {
 
 // readSamples checks a block whose input is an engine, and reads these columns
 // of its samples, and spans.
-func readSamples(columns ...string) func(FitSettings, []sdk.Input) ([]sdk.Read, error) {
-	return func(s FitSettings, inputs []sdk.Input) ([]sdk.Read, error) {
+func readSamples(columns ...string) func(fitSettings, []sdk.Input) ([]sdk.Read, error) {
+	return func(s fitSettings, inputs []sdk.Input) ([]sdk.Read, error) {
 		read := sdk.Read{Table: samplesTable, Columns: append([]string{"spans"}, columns...)}
 		return []sdk.Read{read}, errors.Join(s.check(), checkEngine(inputs[0]))
 	}
@@ -56,7 +56,7 @@ func checkEngine(in sdk.Input) error {
 }
 
 // readThresholds reads where each sample first spans, which an engine at fixed p does not know.
-func readThresholds(s FitSettings, inputs []sdk.Input) ([]sdk.Read, error) {
+func readThresholds(s fitSettings, inputs []sdk.Input) ([]sdk.Read, error) {
 	in := inputs[0]
 	columns := []string{"threshold"}
 	if in.Uniform {

@@ -11,7 +11,7 @@ import (
 )
 
 type spanningParams struct {
-	FitSettings
+	fitSettings
 	P sdk.OneOrList[float64] `param:"p" role:"setting" optional:"true" help:"where to give the probability; by default, on a grid across the transition"`
 }
 
@@ -23,7 +23,7 @@ var spanningProbability = sdk.Observable[spanningParams]{
 	Version: 1,
 	Tables:  slices.Concat([]sdk.Table{curvesTable}, fitTables, []sdk.Table{crossingsTable}),
 	Reads: func(params spanningParams, inputs []sdk.Input) ([]sdk.Read, error) {
-		reads, err := readThresholds(params.FitSettings, inputs)
+		reads, err := readThresholds(params.fitSettings, inputs)
 		outside := slices.IndexFunc(params.P.Values, func(p float64) bool { return p < 0 || p > 1 })
 		if inputs[0].Uniform && outside >= 0 {
 			err = errors.Join(err, sdk.Problem{Attribute: "p",
@@ -87,7 +87,7 @@ func reduceSpanning(params spanningParams, r *sdk.Reduction) error {
 			}
 		}
 	}
-	fitWriter{r: r}.write("p_c", fitCrossings(r, params.FitSettings, transitions))
+	fitWriter{r: r}.write("p_c", fitCrossings(r, params.fitSettings, transitions))
 	return nil
 }
 

@@ -132,7 +132,7 @@ const (
 )
 
 // exponent fits how a quantity that is zero, or null, without a spanning cluster grows at criticality.
-func (s *summary) exponent(settings FitSettings, name string) scaling.Result {
+func (s *summary) exponent(settings fitSettings, name string) scaling.Result {
 	points := s.input.Terminals == sdk.Points
 	switch {
 	case s.sweep():

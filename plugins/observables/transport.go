@@ -17,12 +17,12 @@ var twoTerminals = []sdk.Terminals{sdk.Bars, sdk.Points}
 
 var spansColumn = column("spans", sdk.Bool, "whether the terminals connect")
 
-var conductanceObservable = sdk.Observable[FitSettings]{
+var conductanceObservable = sdk.Observable[fitSettings]{
 	Name:      "conductance",
 	Help:      "The conductance of unit resistors between the terminals, and t/ν from its mean ~ L^(d-2-t/ν).",
 	Version:   1,
 	Terminals: twoTerminals,
-	Measure: &sdk.Measure[FitSettings]{
+	Measure: &sdk.Measure[fitSettings]{
 		Reads:        map[string][]string{"bonds": {"u", "v", "blob"}},
 		BackboneOnly: true,
 		Columns:      []sdk.Column{column("conductance", sdk.Float, "to a relative 1e-9; 0 if the sample does not span"), spansColumn},
@@ -30,7 +30,7 @@ var conductanceObservable = sdk.Observable[FitSettings]{
 	},
 	Tables: standardTables(),
 	Reads:  readMeasured,
-	Reduce: func(settings FitSettings, r *sdk.Reduction) error {
+	Reduce: func(settings fitSettings, r *sdk.Reduction) error {
 		s := summarise(r, 0, nil, "conductance")
 		s.write(r, "conductance")
 		exponent := scaling.Refusal(`It needs the lattice's dimension d, and this one has none: fit the conductance itself with "scaling_fit".`)
@@ -42,12 +42,12 @@ var conductanceObservable = sdk.Observable[FitSettings]{
 	},
 }
 
-var shortestPath = sdk.Observable[FitSettings]{
+var shortestPath = sdk.Observable[fitSettings]{
 	Name:      "shortest_path",
 	Help:      "The fewest bonds from one terminal to the other, and d_min from their mean ~ L^d_min.",
 	Version:   1,
 	Terminals: twoTerminals,
-	Measure: &sdk.Measure[FitSettings]{
+	Measure: &sdk.Measure[fitSettings]{
 		Reads:        map[string][]string{"bonds": {"u", "v"}},
 		BackboneOnly: true,
 		Columns:      []sdk.Column{column("length", sdk.Int, "in bonds, contacts included; null if the sample does not span"), spansColumn},
@@ -55,7 +55,7 @@ var shortestPath = sdk.Observable[FitSettings]{
 	},
 	Tables: standardTables(),
 	Reads:  readMeasured,
-	Reduce: func(settings FitSettings, r *sdk.Reduction) error {
+	Reduce: func(settings fitSettings, r *sdk.Reduction) error {
 		s := summarise(r, 0, nil, "length")
 		s.write(r, "length")
 		fitsOf(r).write("d_min", s.exponent(settings, "length"))
@@ -63,7 +63,7 @@ var shortestPath = sdk.Observable[FitSettings]{
 	},
 }
 
-func readMeasured(s FitSettings, _ []sdk.Input) ([]sdk.Read, error) {
+func readMeasured(s fitSettings, _ []sdk.Input) ([]sdk.Read, error) {
 	return []sdk.Read{{Measured: true}}, s.check()
 }
 
@@ -79,7 +79,7 @@ var (
 	searches = sync.Pool{New: func() any { return new(pathSearch) }}
 )
 
-func measureConductance(_ FitSettings, sample *sdk.Sample, row *sdk.Row) error {
+func measureConductance(_ fitSettings, sample *sdk.Sample, row *sdk.Row) error {
 	network := networks.Get().(*conductance.Network)
 	defer networks.Put(network)
 	network.Reset()
@@ -92,7 +92,7 @@ func measureConductance(_ FitSettings, sample *sdk.Sample, row *sdk.Row) error {
 	return err
 }
 
-func measureLength(_ FitSettings, sample *sdk.Sample, row *sdk.Row) error {
+func measureLength(_ fitSettings, sample *sdk.Sample, row *sdk.Row) error {
 	row.SetBool(spansColumn.Name, sample.Spans)
 	if !sample.Spans {
 		return nil
