@@ -100,5 +100,7 @@ func criticalPoint(settings fitSettings, s *summary, width string, invNu scaling
 			approach.Tolerance = min(approach.Tolerance, sigma.Value)
 		}
 	}
-	return scaling.Limit(settings.options(), approach, s.series("p_c"))
+	limit := scaling.Limit(settings.options(), approach, s.series("p_c"))
+	limit.Warn(s.doubt(settings))
+	return limit
 }

@@ -110,8 +110,8 @@ func readColumn(in sdk.Input, name string) (sdk.Read, error) {
 		return read, sdk.Problem{Attribute: "column", Cause: fmt.Sprintf("%s.%s is not a samples table", in.Address, table.Name),
 			Cure: "read a stage that has one, or set quantity to fit a summary"}
 	}
-	if in.Engine && name != "spans" {
-		read.Columns = append(read.Columns, "spans")
+	if spans, _ := table.Column(spansColumn.Name); spans.Type == sdk.Bool && name != spans.Name {
+		read.Columns = append(read.Columns, spans.Name)
 	}
 	var known []string
 	for _, c := range table.Columns {
@@ -156,11 +156,17 @@ func reduceScalingFit(p scalingParams, r *sdk.Reduction) error {
 	all := make([]scaling.Series, len(sources))
 	var mistakes, doubts []string
 	for i, s := range sources {
+		var means *summary
 		if len(p.Quantity.Values) == 0 {
-			means := summarise(r, i, nil, s.name)
-			all[i], doubts = means.series(s.name), append(doubts, means.offCritical())
-		} else if all[i], err = seriesOfSummary(r, i, s.name); err != nil {
+			means = summarise(r, i, nil, s.name)
+			all[i] = means.series(s.name)
+		} else if all[i], means, err = seriesOfSummary(r, i, s.name); err != nil {
 			mistakes = append(mistakes, err.Error()+".")
+		}
+		for _, doubt := range []string{doubtOfPoints(means.input, s.name), means.doubt(p.fitSettings)} {
+			if !slices.Contains(doubts, doubt) {
+				doubts = append(doubts, doubt)
+			}
 		}
 		all[i].Name = s.label
 		occupation := append(slices.Clone(inputOf(r, i).P), math.NaN())[0]
@@ -176,43 +182,58 @@ func reduceScalingFit(p scalingParams, r *sdk.Reduction) error {
 		correlateLookalikes(r, all)
 	}
 	result := scaling.Exponent(p.options(), all...)
-	if slices.ContainsFunc(r.Inputs, func(in sdk.Input) bool { return in.Terminals == sdk.Points && len(in.P) == 0 }) {
-		result.Warn(pointsWarning)
-	}
-	for _, doubt := range slices.Compact(doubts) {
+	for _, doubt := range doubts {
 		result.Warn(doubt)
 	}
 	fitsOf(r).write(p.Name, result)
 	return nil
 }
 
-// seriesOfSummary picks one quantity out of a summary, whose names no one knows before the run.
-func seriesOfSummary(r *sdk.Reduction, read int, name string) (series scaling.Series, err error) {
+// doubtOfPoints warns of what the plain mean of a column or quantity hides between two points.
+func doubtOfPoints(in sdk.Input, name string) string {
+	switch {
+	case in.Terminals != sdk.Points:
+		return ""
+	case len(in.P) == 0:
+		return pointsWarning
+	case name == spansColumn.Name || name == spanningFraction:
+		return ""
+	}
+	return rarityWarning
+}
+
+// seriesOfSummary picks one quantity out of a summary, whose names no one knows
+// before the run, and any fractions that span.
+func seriesOfSummary(r *sdk.Reduction, read int, name string) (series scaling.Series, fractions *summary, err error) {
+	fractions = &summary{input: inputOf(r, read)}
 	known := map[string]bool{}
 	for batch := range r.Batches(read) {
 		sizes, values, errs := batch.Ints("L"), batch.Floats("value"), batch.Floats("error")
 		for row, quantity := range batch.Strings("quantity") {
-			if known[strings.Clone(quantity)] = true; quantity != name {
-				continue
-			}
+			known[strings.Clone(quantity)] = true
 			point := scaling.Point{L: float64(sizes[row]), Estimate: scaling.Estimate{Value: values[row], Error: errs[row]}}
 			if batch.Has(samplesColumn.Name) && !batch.Null(samplesColumn.Name, row) {
 				point.Samples = batch.Ints(samplesColumn.Name)[row]
 			}
-			series.Points = append(series.Points, point)
+			if quantity == name {
+				series.Points = append(series.Points, point)
+			}
+			if quantity == spanningFraction {
+				fractions.levels = append(fractions.levels, level{l: sizes[row], spanning: point.Estimate})
+			}
 		}
 	}
-	address := inputOf(r, read).Address
+	address := fractions.input.Address
 	if !known[name] {
-		return series, fmt.Errorf("%s has no quantity %q: use one of %s", address, name, strings.Join(slices.Sorted(maps.Keys(known)), ", "))
+		return series, fractions, fmt.Errorf("%s has no quantity %q: use one of %s", address, name, strings.Join(slices.Sorted(maps.Keys(known)), ", "))
 	}
 	slices.SortStableFunc(series.Points, func(a, b scaling.Point) int { return cmp.Compare(a.L, b.L) })
 	for i := 1; i < len(series.Points); i++ {
 		if l := series.Points[i].L; l == series.Points[i-1].L {
-			return series, fmt.Errorf("%s has several rows of %q for L = %.0f: a fit needs one per size", address, name, l)
+			return series, fractions, fmt.Errorf("%s has several rows of %q for L = %.0f: a fit needs one per size", address, name, l)
 		}
 	}
-	return series, nil
+	return series, fractions, nil
 }
 
 // correlateLookalikes assumes the worst of summaries, which do not say what

@@ -129,6 +129,7 @@ func (s *summary) series(name string) scaling.Series {
 const (
 	sweepWarning  = "Fits are made at a single p, and this engine has several: add an engine at the critical p, or one without p."
 	pointsWarning = "The first connection of two points is not a critical point: give the engine the critical p, or use bars or wrap."
+	rarityWarning = "Two points connect ever more rarely as they part. If the samples that do not connect count as zero here, that adds an exponent of its own: subtract that of spans."
 )
 
 // exponent fits how a quantity that is zero, or null, without a spanning cluster grows at criticality.
@@ -155,13 +156,28 @@ func (s *summary) exponent(settings fitSettings, name string) scaling.Result {
 		series.Points[i].Samples = int64(math.Round(v.spanning.Value * float64(v.spanning.Samples)))
 	}
 	result := scaling.Exponent(settings.options(), series)
-	result.Warn(s.offCritical())
+	result.Warn(s.doubt(settings))
 	return result
+}
+
+// doubt warns if the fraction that spans shows that the samples are not critical.
+func (s *summary) doubt(settings fitSettings) string {
+	if len(s.input.P) > 0 {
+		return s.offCritical()
+	}
+	const leastSpanning = 0.99
+	for _, v := range slices.Backward(s.levels) {
+		if v.spanning.Samples > 0 && v.spanning.Value < leastSpanning && float64(v.l) >= settings.options().MinSize {
+			return fmt.Sprintf("At L = %d, %.3g%% of the samples never span, which biases this: give the lattice more elements (for sticks, raise max_density), or raise min_size.",
+				v.l, 100*(1-v.spanning.Value))
+		}
+	}
+	return ""
 }
 
 // offCritical warns if the fraction that spans at a fixed p heads for 0 or 1.
 func (s *summary) offCritical() string {
-	if len(s.input.P) != 1 || s.input.Terminals != sdk.Bars || len(s.levels) < 2 {
+	if s.sweep() || s.input.Terminals != sdk.Bars || len(s.levels) < 2 {
 		return ""
 	}
 	const allowedDrift = 0.05 // what corrections to scaling may cause
@@ -173,5 +189,5 @@ func (s *summary) offCritical() string {
 		return ""
 	}
 	return fmt.Sprintf("p = %g does not look critical (%.3g of the samples span at L = %d, and %.3g at L = %d), so this is no critical exponent: move p, or leave it unset.",
-		last.p, a.Value, middle.l, b.Value, last.l)
+		s.input.P[0], a.Value, middle.l, b.Value, last.l)
 }

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/percolate/percolate/internal/protocol"
 	"github.com/percolate/percolate/internal/tables"
 )
 
@@ -149,10 +150,55 @@ func TestFitsOffTheCriticalPointWarn(t *testing.T) {
 		for _, fit := range []row{
 			engine.observe("backbone_fit", "").fit("d_b"),
 			engine.observe("scaling_fit", `"column": "backbone_bonds"`).fit("exponent"),
+			engine.observe("red_bonds", "").observe("scaling_fit", `"quantity": "red_sites"`).fit("exponent"),
+			engine.observe("shortest_path", "").observe("scaling_fit", `"column": "length"`).fit("exponent"),
 		} {
 			if fit.warns("does not look critical") == critical || fit.number("p") != p {
 				t.Errorf("at p = %g: %v", p, fit)
 			}
+		}
+	}
+}
+
+func TestFitsWarnOfSamplesThatNeverSpan(t *testing.T) {
+	engine := invented(t, uniformBars, inventedSizes, 400, func(l float64, index int) row {
+		if l == 8 && index%8 == 0 {
+			return row{"spans": false}
+		}
+		noise := float64(index%21-10) / 10
+		return row{"backbone_bonds": 1e4 * l * (1 + 0.1*noise), "elements": 1e15, "step": 1e15 * (0.5 + noise/l)}
+	})
+	for attributes, biased := range map[string]bool{`"min_size": 8`: true, `"min_size": 9`: false} {
+		for _, fit := range []row{
+			engine.observe("backbone_fit", attributes).fit("d_b"),
+			engine.observe("pc_variance", attributes).fit("inv_nu"),
+			engine.observe("pc_variance", attributes).fit("p_c"),
+			engine.observe("scaling_fit", attributes+`, "column": "backbone_bonds"`).fit("exponent"),
+			engine.observe("backbone_fit", "").observe("scaling_fit", attributes+`, "quantity": "backbone_bonds"`).fit("exponent"),
+		} {
+			if fit.warns("At L = 8, 12.5% of the samples never span") != biased {
+				t.Errorf("with %s: %v", attributes, fit)
+			}
+		}
+	}
+}
+
+// The connected samples grow as L^1.5, and their share falls as 1/L.
+func TestTheRarityOfConnectedPointsIsRemovedOrWarnedOf(t *testing.T) {
+	facts := uniformBars
+	facts.Terminals = protocol.Points
+	engine := invented(t, facts, []int64{2, 4, 8, 16, 32}, 3200, func(l float64, index int) row {
+		if index%int(l) != 0 {
+			return row{"spans": false}
+		}
+		return row{"backbone_bonds": 1e4 * math.Pow(l, 1.5) * (0.9 + 0.2*float64(index/int(l)%2))}
+	})
+	engine.input.P = []float64{0.5}
+	near(t, "d_b", engine.observe("backbone_fit", "").fit("d_b").number("value"), 1.5, 1e-3)
+	for name, exponent := range map[string]float64{"backbone_bonds": 0.5, "spans": -1} {
+		fit := engine.observe("scaling_fit", fmt.Sprintf(`"column": %q`, name)).fit("exponent")
+		if near(t, name, fit.number("value"), exponent, 1e-3); fit.warns("ever more rarely") != (name != "spans") {
+			t.Errorf("%s: %v", name, fit)
 		}
 	}
 }
