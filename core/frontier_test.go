@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -140,6 +141,59 @@ func TestFrontierStopsWhereverItIsCancelledAndCanBeUsedAgain(t *testing.T) {
 				t.Fatalf("cancelled at look %d: got %v", looks, err)
 			}
 			checkOutcomes(t, "frontier, after cancelling,", outcomesOf(t, e, drawnWeights(1)), want)
+		}
+	}
+}
+
+// A broken ring that fills from its seam, one site at a time, has only floods too small to look at the context.
+func TestFrontierStopsAmidSmallFloods(t *testing.T) {
+	const sites = 1 << 18
+	spec, w := hypercubicSpec(SiteDilution, Wrap, sites), Weights{Values: make([]float64, sites)}
+	spec.Mask = slices.Repeat([]uint64{math.MaxUint64}, sites/64)
+	spec.Mask[sites/64-1] = 1 << 63
+	w.Values[sites-1] = -1
+	e := mustEngine(t, spec, Options{Strategy: Frontier})
+	if err := e.Run(&countdown{t.Context(), 32}, w, askForBlobs); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+}
+
+// Hubs and ties fill the flood's batches, and overflow them, as no regular lattice does.
+func TestStrategiesAgreeOnHubsAndTies(t *testing.T) {
+	for seed := range uint64(24) {
+		r := rand.New(rand.NewPCG(seed, 0))
+		spec := Spec{Graph: &Graph{Sites: 3000}, Dilution: Dilution(seed % 2), Terminals: Terminals(seed / 2 % 3)}
+		g, lowest := spec.Graph, int32(B)
+		if spec.Terminals == Wrap {
+			lowest = 0
+		}
+		for range 3000 + r.IntN(9000) {
+			u, v := r.Int32N(int32(g.Sites)), r.Int32N(int32(g.Sites))
+			if r.IntN(3) == 0 {
+				u = lowest + r.Int32N(4)
+			}
+			var winding int32
+			if u != v && r.IntN(50) == 0 {
+				winding = r.Int32N(5) - 2
+			}
+			g.U, g.V, g.Winding = append(g.U, u), append(g.V, v), append(g.Winding, winding)
+		}
+		if seed%4 >= 2 {
+			for range (g.Sites + 63) / 64 {
+				spec.Mask = append(spec.Mask, r.Uint64()|r.Uint64())
+			}
+		}
+		var p []float64
+		if spec.Terminals != Wrap && seed >= 12 {
+			p = []float64{0.3, 2}
+		}
+		one, other := mustEngine(t, spec, Options{Strategy: Incremental, P: p}), mustEngine(t, spec, Options{Strategy: Frontier, P: p})
+		for _, levels := range []int{1, 3, 0} {
+			w := drawnWeights(seed)
+			for i := int64(0); levels > 0 && i < one.lattice.NumWeights(); i++ {
+				w.Values = append(w.Values, float64(r.IntN(levels)))
+			}
+			checkOutcomes(t, "frontier, against incremental,", outcomesOf(t, other, w), outcomesOf(t, one, w))
 		}
 	}
 }

@@ -136,7 +136,7 @@ func (s *Solver) admit(l link, element int64) {
 // nearly always young, so the directory finds them at the first try.
 func (s *Solver) resolveLoops() {
 	if s.nodes/maxChain > uint32(len(s.directory)) {
-		s.directory.resize(4 * s.nodes / maxChain)
+		s.directory.resize(s.nodes / maxChain * 4)
 		s.listed = 0
 	}
 	d, site, older := s.directory, s.site[:s.nodes], s.label[:s.nodes]

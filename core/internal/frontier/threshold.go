@@ -55,7 +55,10 @@ func (s *Solver) invade(low, high float64) (verdict, error) {
 		return below, err
 	}
 	s.premature = false
-	for next := s.doubts.lightest(); next != nil; next = s.doubts.lightest() {
+	for steps, next := 1, s.doubts.lightest(); next != nil; steps, next = steps+1, s.doubts.lightest() {
+		if steps%nodesPerCheck == 0 && s.ctx.Err() != nil { // each flood may be too small to look
+			return 0, s.ctx.Err()
+		}
 		s.cut = weights.Cut{Weight: next.weight, Element: math.MaxInt64}
 		if s.net.Wrap {
 			s.cut.Element = next.element + 1
