@@ -26,12 +26,17 @@ type Bonds struct {
 	List []Bond
 
 	nodes   map[int64]int32
+	most    int // that nodes has held
 	tooMany bool
 }
 
 // Reset removes all bonds.
 func (b *Bonds) Reset() {
 	b.List, b.tooMany = b.List[:0], false
+	// Clearing takes as long as for the most that a map has held, which small samples must not pay.
+	if b.most = max(b.most, len(b.nodes)); b.most > 64*(len(b.nodes)+64) {
+		b.nodes, b.most = nil, 0
+	}
 	clear(b.nodes)
 }
 
