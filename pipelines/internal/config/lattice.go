@@ -15,8 +15,9 @@ import (
 )
 
 const (
-	defaultSeed = 1 // part of every such sample's identity, so it never changes
-	maxSamples  = 1e15
+	defaultSeed      = 1 // part of every such sample's identity, so it never changes
+	defaultGenerator = "aes"
+	maxSamples       = 1e15
 )
 
 // draft is what later checks need of a lattice block, even of one with mistakes.
@@ -33,7 +34,7 @@ func (b *body) lattice(address Address) cty.Value {
 	if !hasSeed {
 		seed = defaultSeed
 	}
-	generator := b.choice("generator", "aes", "philox")
+	generator := b.choice("generator", defaultGenerator, "philox")
 	plugin := b.plugin()
 	params, lost := b.params(plugin)
 
@@ -58,6 +59,9 @@ func (b *body) lattice(address Address) cty.Value {
 
 	if perSize && len(samples) != len(configured.Sizes) {
 		b.invalid("samples", "`samples` is a list of %d, but the sizes are %d. Give one number for all, or one for each size.", len(samples), len(configured.Sizes))
+	}
+	if configured.Weights && generator != defaultGenerator {
+		b.invalid("generator", "%s supplies its own weights, so another generator would give the very same samples. Remove `generator`.", b.title())
 	}
 	if b.failed {
 		return value
