@@ -36,6 +36,9 @@ type Facts struct {
 	Uniform   bool   `json:"uniform"`          // weights are independent and uniform on [0, 1)
 	Axes      int    `json:"axes,omitempty"`   // coordinates in a position; 0 if sites have none
 	Labels    bool   `json:"labels,omitempty"` // sites have labels
+
+	// MaxP, unless 0, is the weight beyond which the lattice leaves its elements out.
+	MaxP float64 `json:"max_p,omitempty"`
 }
 
 // Layout returns the layout of the tables of an engine that reads this lattice.
@@ -60,9 +63,6 @@ type LatticePlan struct {
 	Weights bool   `json:"weights,omitempty"` // it sends each sample's weights
 	Masked  bool   `json:"masked,omitempty"`  // it sends a mask
 	Sizes   []Size `json:"sizes"`             // in the order written
-
-	// MaxP, unless 0, is the weight beyond which the lattice leaves its elements out.
-	MaxP float64 `json:"max_p,omitempty"`
 
 	// Canonical gives some parameters the one spelling under which they enter
 	// a sample's key. Null leaves a parameter out.

@@ -24,14 +24,23 @@ var spanningProbability = sdk.Observable[spanningParams]{
 	Tables:  slices.Concat([]sdk.Table{curvesTable}, fitTables, []sdk.Table{crossingsTable}),
 	Reads: func(params spanningParams, inputs []sdk.Input) ([]sdk.Read, error) {
 		reads, err := readThresholds(params.fitSettings, inputs)
-		outside := slices.IndexFunc(params.P.Values, func(p float64) bool { return p < 0 || p > 1 })
-		if inputs[0].Uniform && outside >= 0 {
-			err = errors.Join(err, sdk.Problem{Attribute: "p",
-				Cause: fmt.Sprintf("%g is not a probability", params.P.Values[outside]), Cure: "give values from 0 to 1"})
-		}
-		return reads, err
+		return reads, errors.Join(err, checkOccupations(inputs[0], params.P.Values...))
 	},
 	Reduce: reduceSpanning,
+}
+
+// checkOccupations refuses a p of which the samples' thresholds say nothing.
+func checkOccupations(in sdk.Input, occupations ...float64) error {
+	for _, p := range occupations {
+		switch {
+		case in.Uniform && (p < 0 || p > 1):
+			return sdk.Problem{Attribute: "p", Cause: fmt.Sprintf("%g is not a probability", p), Cure: "give values from 0 to 1"}
+		case in.MaxP != 0 && p > in.MaxP:
+			return sdk.Problem{Attribute: "p", Cause: fmt.Sprintf("the lattice leaves out its elements of weight over %g, but p has %g", in.MaxP, p),
+				Cure: "lower p, or raise that limit in the lattice's block"}
+		}
+	}
+	return nil
 }
 
 func reduceSpanning(params spanningParams, r *sdk.Reduction) error {
@@ -80,7 +89,7 @@ func reduceSpanning(params spanningParams, r *sdk.Reduction) error {
 		}
 	})
 	if len(occupations) == 0 {
-		grid := gridAcross(transitions, in.Uniform)
+		grid := slices.DeleteFunc(gridAcross(transitions), func(p float64) bool { return checkOccupations(in, p) != nil })
 		for _, t := range transitions {
 			for _, p := range grid {
 				writeQuantity(r, t.l, p, "spanning_probability", t.at(p))
@@ -92,7 +101,7 @@ func reduceSpanning(params spanningParams, r *sdk.Reduction) error {
 }
 
 // gridAcross returns round values of p that resolve the transition of every size.
-func gridAcross(transitions []*transition, uniform bool) (grid []float64) {
+func gridAcross(transitions []*transition) (grid []float64) {
 	const widths, pointsPerWidth = 3, 2
 	for _, t := range transitions {
 		if t.width == 0 || math.IsNaN(t.width) {
@@ -105,9 +114,7 @@ func gridAcross(transitions []*transition, uniform bool) (grid []float64) {
 		step := math.Exp2(math.Floor(math.Log2(t.width / pointsPerWidth)))
 		middle, half := math.Round(t.centre/step), math.Ceil(widths*t.width/step)
 		for i := -half; i <= half; i++ {
-			if p := (middle + i) * step; !uniform || 0 <= p && p <= 1 {
-				grid = append(grid, p)
-			}
+			grid = append(grid, (middle+i)*step)
 		}
 	}
 	slices.Sort(grid)

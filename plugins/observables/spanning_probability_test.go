@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mathext"
@@ -72,6 +74,16 @@ func TestSpanningProbabilityOfOtherWeights(t *testing.T) {
 	// A weight equal to p is not occupied, and a sample that never spans still counts.
 	if values, _ := curve(engine, -2, 0, 5, 5.5, 100); fmt.Sprint(values) != "[0 0.25 0.25 0.5 0.75]" {
 		t.Errorf("got %v", values)
+	}
+}
+
+func TestSpanningProbabilityStopsWhereTheLatticeDoes(t *testing.T) {
+	facts := uniformBars
+	facts.Uniform, facts.MaxP = false, 6
+	engine := invented(t, facts, []int64{3}, 3, func(_ float64, index int) row { return row{"threshold": 4.0 + float64(index)*0.9} })
+	near(t, "the grid's last p", slices.Max(column(engine.observe("spanning_probability", "").rows(tables.Summary, nil), "p")), 6, 0)
+	if _, mistakes := engine.configure("spanning_probability", `"p": [6, 7]`); !strings.Contains(fmt.Sprint(mistakes), "over 6, but p has 7") {
+		t.Errorf("got %v", mistakes)
 	}
 }
 

@@ -59,13 +59,14 @@ func (g generator) answer() (protocol.Configured, error) {
 		return protocol.Configured{}, err
 	}
 	p := g.plan
-	wire := &protocol.LatticePlan{Form: form, Weights: p.Weights != nil || p.OwnWeights, Masked: p.Masked, MaxP: p.MaxP, Canonical: protocol.Values{}}
+	wire := &protocol.LatticePlan{Form: form, Weights: p.Weights != nil || p.OwnWeights, Masked: p.Masked, Canonical: protocol.Values{}}
 	wire.Facts = protocol.Facts{
 		Dimension: p.Dimension,
 		Dilution:  string(cmp.Or(p.Dilution, SiteDilution)),
 		Terminals: string(cmp.Or(p.Terminals, Bars)),
 		Uniform:   p.Uniform || !wire.Weights,
 		Labels:    p.Labels,
+		MaxP:      p.MaxP,
 	}
 	if p.Positions || p.Cell != nil {
 		wire.Axes = p.Dimension

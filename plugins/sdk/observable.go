@@ -95,6 +95,7 @@ type Input struct {
 	Dilution  Dilution
 	Terminals Terminals
 	Uniform   bool      // weights are independent and uniform on [0, 1)
+	MaxP      float64   // unless 0, the lattice lacks the elements of greater weight
 	Positions bool      // sites have positions
 	P         []float64 // the engine's fixed occupations, rising; nil at the threshold
 }

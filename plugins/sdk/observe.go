@@ -94,6 +94,6 @@ func inputFromWire(in protocol.Input) Input {
 	return Input{
 		Address: in.Address, Engine: in.Engine, Table: in.Table, Tables: convert(in.Tables, tableFromWire), P: in.P,
 		Dimension: facts.Dimension, Dilution: Dilution(facts.Dilution), Terminals: Terminals(facts.Terminals),
-		Uniform: facts.Uniform, Positions: facts.Axes > 0,
+		Uniform: facts.Uniform, MaxP: facts.MaxP, Positions: facts.Axes > 0,
 	}
 }
