@@ -3,6 +3,7 @@ package core
 import (
 	"context"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"testing"
 )
@@ -36,5 +37,20 @@ func BenchmarkFrontier(b *testing.B) {
 				})
 			}
 		}
+	}
+}
+
+// BenchmarkRandomGraph builds and splits a graph of ten million bonds that has no locality at all.
+func BenchmarkRandomGraph(b *testing.B) {
+	const sites, bonds = 5_000_000, 10_000_000
+	g, r := &Graph{Sites: sites}, rand.New(rand.NewPCG(1, 2))
+	for range bonds {
+		g.U, g.V = append(g.U, r.Int32N(sites)), append(g.V, r.Int32N(sites))
+	}
+	spec := Spec{Graph: g, Dilution: BondDilution, Terminals: Points, Points: []int64{int64(g.U[0]), int64(g.U[1])}}
+	for b.Loop() {
+		mustRun(b, mustEngine(b, spec, Options{P: []float64{2}}), Weights{}, func(s *Sample) {
+			b.ReportMetric(float64(s.BackboneBonds), "backbone-bonds")
+		})
 	}
 }

@@ -1,6 +1,9 @@
 package core
 
-import "github.com/percolate/percolate/core/internal/frontier"
+import (
+	"github.com/percolate/percolate/core/internal/frontier"
+	"github.com/percolate/percolate/core/internal/pages"
+)
 
 // network returns the lattice as the frontier strategy sees it. Its engines share one.
 func (l *Lattice) network() *frontier.Network {
@@ -61,7 +64,7 @@ func (l *Lattice) countSteps() int64 {
 }
 
 func (l *Lattice) networkMemory() int64 {
-	tables := 16 * l.siteNumbers
+	tables := 24 * l.siteNumbers
 	if l.spec.Cell != nil {
 		_, split := splitAxes(l.axisClasses(), l.siteNumbers)
 		tables = 4 * (split + l.siteNumbers/split)
@@ -76,7 +79,7 @@ func (l *Lattice) networkMemory() int64 {
 // addGraphSteps gives each site a row of its own.
 func (l *Lattice) addGraphSteps(n *frontier.Network) {
 	n.Split, n.PerCell, n.ContactsPerCell = frontier.NewDivisor(n.Sites+2), frontier.NewDivisor(1), 1
-	n.Upper, n.Lower, n.Rows = []uint32{0}, make([]uint32, n.Sites+2), make([]frontier.Row, n.Sites+2)
+	n.Upper, n.Lower, n.Rows = []uint32{0}, pages.Make[uint32](int(n.Sites)+2), pages.Make[frontier.Row](int(n.Sites)+2)
 	g := l.spec.Graph
 	eachStep := func(visit func(bond int64, from, to uint32, winding int8, special bool)) {
 		for bond := range l.bondNumbers {
@@ -108,7 +111,10 @@ func (l *Lattice) addGraphSteps(n *frontier.Network) {
 		n.Lower[site], n.Rows[site] = uint32(site), frontier.Row{Start: middle, Special: middle, End: middle}
 		steps = middle + count.End
 	}
-	n.Delta, n.Bond, n.Winding = make([]uint32, steps), make([]int64, steps), make([]int8, steps)
+	n.Delta, n.Bond = pages.Make[uint32](int(steps)), pages.Make[int64](int(steps))
+	if n.Wrap {
+		n.Winding = make([]int8, steps)
+	}
 	// Each row then grows outwards from its middle.
 	eachStep(func(bond int64, from, to uint32, winding int8, special bool) {
 		row := &n.Rows[from]
@@ -119,7 +125,10 @@ func (l *Lattice) addGraphSteps(n *frontier.Network) {
 			row.Start--
 			step = row.Start
 		}
-		n.Delta[step], n.Bond[step], n.Winding[step] = to-from, bond-int64(from), winding
+		n.Delta[step], n.Bond[step] = to-from, bond-int64(from)
+		if winding != 0 {
+			n.Winding[step] = winding
+		}
 	})
 
 	if n.Wrap {

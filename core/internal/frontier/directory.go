@@ -1,6 +1,10 @@
 package frontier
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/percolate/percolate/core/internal/pages"
+)
 
 // directory finds a site's node. It is a hash table of chains, the youngest
 // first; an array over all sites would cost a cache miss for each node. Only
@@ -9,7 +13,7 @@ type directory []uint32
 
 func (d *directory) resize(atLeast uint32) {
 	if size := 1 << bits.Len32(max(atLeast, 1)-1); size > len(*d) {
-		*d = make(directory, size)
+		*d = pages.Make[uint32](size)
 	}
 }
 

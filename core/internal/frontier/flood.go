@@ -13,6 +13,7 @@ import (
 type link struct{ to, from uint32 }
 
 const (
+	cachedSteps   = 1 << 18 // a network with more, which is a large graph, does not stay in the cache
 	batchLinks    = 512     // links gathered before they are claimed
 	maxChain      = 16      // the mean length of the directory's chains at which it grows
 	nodesPerCheck = 1 << 12 // nodes between updates of the directory and looks at the context
@@ -21,7 +22,7 @@ const (
 // startFlood plants the root.
 func (s *Solver) startFlood(root uint32) {
 	clear(s.reached)
-	s.nodes, s.expanded, s.listed, s.resolved = 0, 0, 0, 0
+	s.nodes, s.expanded, s.fetched, s.listed, s.resolved = 0, 0, 0, 0, 0
 	s.links, s.loops = s.links[:0], s.loops[:0]
 	s.plant(root, 0)
 }
@@ -75,6 +76,9 @@ func (s *Solver) overshot() bool { return s.premature && !s.net.Wrap && s.reache
 func (s *Solver) flood() error {
 	for len(s.links) > 0 || s.expanded < s.nodes {
 		first := s.expanded
+		if len(s.net.Delta) > cachedSteps {
+			s.fetchRows()
+		}
 		if s.expand() >= s.net.NearGoal && s.net.Bars {
 			s.touchGoal(first)
 		}
@@ -91,6 +95,17 @@ func (s *Solver) flood() error {
 		}
 	}
 	return nil
+}
+
+// fetchRows brings the rows of the next nodes into the cache. In expand those
+// misses cannot overlap, as the length of each row decides a branch.
+func (s *Solver) fetchRows() {
+	n, end := s.net, min(s.expanded+batchLinks, s.nodes)
+	for _, site := range s.site[max(s.fetched, s.expanded):end] {
+		step := min(int(n.row(site).Start), len(n.Delta)-1)
+		s.fetchSum += int64(n.Delta[step]) + n.Bond[step]
+	}
+	s.fetched = end
 }
 
 // touchGoal adds the goal's contacts with the nodes expanded since first.

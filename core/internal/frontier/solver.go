@@ -26,6 +26,8 @@ type Solver struct {
 	tree
 	reached   bitmap  // by site
 	expanded  uint32  // nodes whose steps have been tried
+	fetched   uint32  // nodes whose rows have been fetched
+	fetchSum  int64   // keeps the compiler from dropping the fetches
 	links     []link  // steps tried and not yet followed
 	linkBonds []int64 // their numbers, in bond dilution; it is as long as links can be
 	linkRoom  int     // the most that one node can add to links
@@ -67,7 +69,8 @@ func NewSolver(net *Network) (*Solver, error) {
 	s.linkBonds = make([]int64, batchLinks+s.linkRoom)
 	s.links = make([]link, 0, len(s.linkBonds))
 	s.doubts.first = make([]uint32, 64+int(math.Sqrt(float64(net.Elements))))
-	s.directory.resize(min(net.Sites, 1<<13))
+	// A graph's flood is wide, so the nodes that it looks up are not so young.
+	s.directory.resize(min(net.Sites, uint32(max(1<<13, len(net.Rows)))))
 
 	// Beyond the sites: two terminals, the copies of a pivot, and a slot to spoil.
 	nodes := int64(net.Sites) + 4 + int64(s.linkRoom)
@@ -78,7 +81,7 @@ func NewSolver(net *Network) (*Solver, error) {
 	s.site, errs[3] = pages.Reserve[uint32](s, nodes)
 	s.parent, errs[4] = pages.Reserve[uint32](s, nodes)
 	s.label, errs[5] = pages.Reserve[uint32](s, nodes)
-	s.loops, errs[6] = pages.Reserve[link](s, nodes/2+batchLinks)
+	s.loops, errs[6] = pages.Reserve[link](s, nodes/2+int64(len(net.Delta)/2))
 	if net.Wrap {
 		s.torus.turns, errs[7] = pages.Reserve[int32](s, nodes)
 	}
