@@ -104,8 +104,9 @@ func newRootCommand() *cobra.Command {
 Data goes to standard output and messages to standard error. The exit code is
 0 when done, 1 on an error, 2 for bad usage or invalid HCL, and 75 for a run
 that stopped early and can be resumed.`,
-		Example: `  percolate run examples/quickstart.hcl
-  percolate export results/quickstart observable.db.fit`,
+		Example: `  percolate init
+  percolate run study.hcl
+  percolate export results/study observable.db.fit`,
 		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,

@@ -21,7 +21,7 @@ func newRunCommand() *cobra.Command {
 Only what the results folder lacks is made, so the same command resumes a run
 and extends it. Work is committed every few seconds. Ctrl-C, SIGTERM and
 --time-limit save what is finished, and exit with code 75.`,
-		Example: `  percolate run examples/quickstart.hcl
+		Example: `  percolate run study.hcl
   percolate run study.hcl --out results/big --var samples=1000000 --time-limit 2h
   percolate run study.hcl --shard 0/4`,
 		Args:              oneArgument("an HCL file"),

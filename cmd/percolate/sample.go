@@ -17,9 +17,9 @@ u,v,weight,role,blob. The terminals are -1 and -2. A role is red, blob,
 dangling, other (occupied, but off the spanning cluster) or absent.
 
 The formats png and svg draw the sample, and vtk is for ParaView.`,
-		Example: `  percolate sample examples/quickstart.hcl --size 16 --index 0
-  percolate sample results/quickstart --size 128 --index 7 --only backbone --out backbone.csv
-  percolate sample examples/quickstart.hcl --size 64 --out sample.png`,
+		Example: `  percolate sample study.hcl --size 16 --index 0
+  percolate sample results/study --size 128 --index 7 --only backbone --out backbone.csv
+  percolate sample study.hcl --size 64 --out sample.png`,
 		Args:              oneArgument("an HCL file or a results folder"),
 		ValidArgsFunction: completeHCL,
 		RunE: func(cmd *cobra.Command, args []string) error {

@@ -109,11 +109,16 @@ func TestTimeLeftIsHonest(t *testing.T) {
 					t.Error("there is a forecast before any sample")
 				}
 				var ends []time.Duration
-				for _, at := range []time.Duration{10 * time.Second, 20 * time.Second, 40 * time.Second} {
-					time.AfterFunc(at, func() { ends = append(ends, at+s.forecast().Left) })
-				}
+				var watcher sync.WaitGroup
+				watcher.Go(func() {
+					for range 3 {
+						time.Sleep(13 * time.Second)
+						ends = append(ends, time.Since(s.began)+s.forecast().Left)
+					}
+				})
 				took := simulate(s, func(*job) {})
-				if len(ends) != 3 || slices.ContainsFunc(ends, func(end time.Duration) bool { return math.Abs(float64(end)/float64(took)-1) > 0.1 }) {
+				watcher.Wait()
+				if slices.ContainsFunc(ends, func(end time.Duration) bool { return math.Abs(float64(end)/float64(took)-1) > 0.1 }) {
 					t.Errorf("the end was foreseen at %v, but came at %v", ends, took)
 				}
 			})
