@@ -65,12 +65,33 @@ func StoredPipeline(study *store.Study) (*config.Pipeline, error) {
 		if stored == nil || l == nil {
 			return nil, fmt.Errorf("the folder's pipeline has %s, but not what goes with it", e.Address)
 		}
+		if len(stored.Sizes) > len(l.Sizes) {
+			askForSizes(l, stored.Sizes)
+		}
 		e.P, l.Sizes = stored.P, nil
 		for _, size := range stored.Sizes {
 			l.Sizes = append(l.Sizes, config.Size(size))
 		}
 	}
 	return p, nil
+}
+
+// askForSizes rewrites a block for more sizes than it was given. A shape is one
+// size, of the aspect that its physics records.
+func askForSizes(l *config.Lattice, sizes []store.Size) {
+	if l.Params["shape"] != nil && l.Physics["shape"] == nil {
+		delete(l.Params, "shape")
+		if aspect := l.Physics["aspect"]; aspect != nil {
+			l.Params["aspect"] = aspect
+		}
+	} else if l.Params["sizes"] == nil {
+		return
+	}
+	list := make([]int64, len(sizes))
+	for i, size := range sizes {
+		list[i] = size.L
+	}
+	l.Params["sizes"], _ = json.Marshal(list) // numbers cannot fail
 }
 
 func (s *stages) close() { s.host.Close() }
