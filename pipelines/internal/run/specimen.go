@@ -50,10 +50,24 @@ func Remake(ctx context.Context, p *config.Pipeline, c Choice, visit func(*Speci
 	if err != nil {
 		return err
 	}
-	if c.P != nil && l.Terminals == protocol.Wrap {
-		return exit.With(exit.Usage, errors.New("a wrapping backbone is defined only at its threshold; leave out --p"))
+	if err := c.checkP(l.Facts); err != nil {
+		return exit.With(exit.Usage, err)
 	}
 	return remake(ctx, &lane{engine: engine, lattice: l, size: c.Size}, c.Index, occupations, visit)
+}
+
+// checkP refuses an occupation that no engine could have on this lattice.
+func (c Choice) checkP(lattice protocol.Facts) error {
+	switch {
+	case c.P == nil:
+	case lattice.Terminals == protocol.Wrap:
+		return errors.New("a wrapping backbone is defined only at its threshold; leave out --p")
+	case lattice.Uniform && (*c.P < 0 || *c.P > 1):
+		return fmt.Errorf("--p is a probability, from 0 to 1, not %v", *c.P)
+	case lattice.MaxP != 0 && *c.P > lattice.MaxP:
+		return fmt.Errorf("the lattice leaves out its elements of weight over %v; lower --p, or raise that limit in its block", lattice.MaxP)
+	}
+	return nil
 }
 
 func remake(ctx context.Context, n *lane, index int64, occupations []float64, visit func(*Specimen) error) error {
