@@ -175,17 +175,22 @@ func (s *summary) doubt(settings fitSettings) string {
 	return ""
 }
 
-// offCritical warns if the fraction that spans at a fixed p heads for 0 or 1.
+// offCritical warns if the fraction that spans at a fixed p heads for 0 or 1
+// between bars, or stays level between points.
 func (s *summary) offCritical() string {
-	if s.sweep() || s.input.Terminals != sdk.Bars || len(s.levels) < 2 {
+	if s.sweep() || len(s.levels) < 2 {
 		return ""
 	}
 	const allowedDrift = 0.05 // what corrections to scaling may cause
 	middle, last := s.levels[(len(s.levels)-1)/2], s.levels[len(s.levels)-1]
 	a, b := middle.spanning, last.spanning
-	drifts := math.Abs(a.Value-b.Value) > allowedDrift+3*math.Hypot(a.Error, b.Error)
-	saturated := b.Error == 0 && b.Samples >= 20
-	if !drifts && !saturated {
+	noise := 3 * math.Hypot(a.Error, b.Error)
+	off := math.Abs(a.Value-b.Value) > allowedDrift+noise
+	if s.input.Terminals == sdk.Points {
+		const slowestFall = 0.1 // at p_c they connect ever more rarely, as a power of L
+		off = b.Value-noise > a.Value*math.Pow(float64(middle.l)/float64(last.l), slowestFall)
+	}
+	if saturated := b.Error == 0 && b.Samples >= 20; !off && !saturated {
 		return ""
 	}
 	return fmt.Sprintf("p = %g does not look critical (%.3g of the samples span at L = %d, and %.3g at L = %d), so this is no critical exponent: move p, or leave it unset.",

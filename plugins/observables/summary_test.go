@@ -160,6 +160,15 @@ func TestFitsOffTheCriticalPointWarn(t *testing.T) {
 	}
 }
 
+func TestFitsBetweenPointsAboveTheCriticalPointWarn(t *testing.T) {
+	for p, critical := range map[float64]bool{0.5: true, 0.65: false} {
+		engine := sampled(t, `"sizes": [4, 8, 24], "dilution": "bond", "terminals": "points"`, 600, 1, p)
+		if fit := engine.observe("backbone_fit", "").fit("d_b"); fit.warns("does not look critical") == critical {
+			t.Errorf("at p = %g: %v", p, fit)
+		}
+	}
+}
+
 func TestFitsWarnOfSamplesThatNeverSpan(t *testing.T) {
 	engine := invented(t, uniformBars, inventedSizes, 400, func(l float64, index int) row {
 		if l == 8 && index%8 == 0 {
