@@ -1,4 +1,6 @@
 # Your own network and image as lattices.
+#
+#   percolate run examples/own_structure.hcl
 
 # Opening the pipes from the widest down finds the bottleneck: the threshold is
 # minus the radius of the narrowest pipe on the widest path.

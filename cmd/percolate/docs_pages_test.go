@@ -117,4 +117,4 @@ func TestManualLinksResolve(t *testing.T) {
 	}
 }
 
-var unwrittenPages = []string{"docs/backbone.md", "docs/performance.md", "docs/results.md"}
+var unwrittenPages = []string{"docs/performance.md", "docs/results.md"}
