@@ -7,11 +7,13 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/percolate/percolate/internal/property"
 )
 
 // Each question turns arrows round, so later answers also show that asking does no harm.
 func TestMatchingAnswersLikeBruteForceAfterEveryBond(t *testing.T) {
-	checkProperty(t, 400, func(t *rapid.T) {
+	property.Check(t, 400, func(t *rapid.T) {
 		r := drawRandom(t)
 		g := &Graph{Sites: 2 + r.Int64N(20)}
 		m, err := NewMatching(g.Sites)

@@ -2,33 +2,15 @@ package core
 
 import (
 	"encoding/binary"
-	"flag"
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strconv"
 	"testing"
 
 	"pgregory.net/rapid"
-)
 
-// checkProperty runs so many seeded cases. To explore further, pass
-// -rapid.seed and -rapid.checks.
-func checkProperty(t *testing.T, cases int, property func(*rapid.T)) {
-	t.Helper()
-	for name, value := range map[string]string{"rapid.seed": "1998", "rapid.checks": strconv.Itoa(cases), "rapid.nofailfile": "true"} {
-		// Setting a flag's Value leaves it unset in the eyes of Visit.
-		given := false
-		flag.Visit(func(f *flag.Flag) { given = given || f.Name == name })
-		if given {
-			continue
-		}
-		if err := flag.Lookup(name).Value.Set(value); err != nil {
-			t.Fatal(err)
-		}
-	}
-	rapid.Check(t, property)
-}
+	"github.com/percolate/percolate/internal/property"
+)
 
 // drawRandom is for bulk choices, which rapid's own would bias towards small values.
 func drawRandom(t *rapid.T) *rand.Rand {
@@ -129,10 +111,10 @@ func checkSpec(t *rapid.T, r *rand.Rand, spec Spec) {
 	}
 }
 
-func eachKindOfTerminals(t *testing.T, cases int, property func(*rapid.T, Terminals)) {
+func eachKindOfTerminals(t *testing.T, cases int, holds func(*rapid.T, Terminals)) {
 	for terminals, name := range []string{Bars: "bars", Wrap: "wrap", Points: "points"} {
 		t.Run(name, func(t *testing.T) {
-			checkProperty(t, cases, func(t *rapid.T) { property(t, Terminals(terminals)) })
+			property.Check(t, cases, func(t *rapid.T) { holds(t, Terminals(terminals)) })
 		})
 	}
 }
@@ -161,7 +143,7 @@ func TestMultigraphsMatchBruteForce(t *testing.T) {
 // The last site here has many bonds with various windings into a sparse graph
 // that has none, so it opens several cycles at once, in one block or in several.
 func TestClosingSitesMatchBruteForce(t *testing.T) {
-	checkProperty(t, 4000, func(t *rapid.T) {
+	property.Check(t, 4000, func(t *rapid.T) {
 		r := drawRandom(t)
 		last := 1 + r.Int32N(9)
 		g := &Graph{Sites: int64(last) + 1}
@@ -285,7 +267,7 @@ func TestStrategiesAgreeOnLargerLattices(t *testing.T) {
 }
 
 func TestEachRowOfASweepEqualsTheRunAtThatP(t *testing.T) {
-	checkProperty(t, 25, func(t *rapid.T) {
+	property.Check(t, 25, func(t *rapid.T) {
 		r := drawRandom(t)
 		terminals := []Terminals{Bars, Points}[r.IntN(2)]
 		spec := hypercubicSpec(SiteDilution, terminals, make([]int64, 2+r.IntN(2))...)

@@ -2,6 +2,8 @@
 #
 #   percolate run examples/own_structure.hcl
 
+variable "samples" { default = 200 }
+
 # Opening the pipes from the widest down finds the bottleneck: the threshold is
 # minus the radius of the narrowest pipe on the widest path.
 lattice "edge_list" "pipes" {
@@ -19,7 +21,7 @@ engine "matching" "widest" { input = lattice.pipes }
 lattice "voxels" "film" {
   file    = "data/film.png"
   axis    = 1
-  samples = 200
+  samples = var.samples
 }
 
 engine "matching" "diluted" { input = lattice.film }

@@ -55,7 +55,11 @@ func (s *scale) settle() {
 		s.low = min(s.low, 0)
 	}
 	margin := 0.06 * (s.high - s.low)
-	if size := max(math.Abs(s.low), math.Abs(s.high)); margin <= 1e-10*size+1e-100 {
+	size := max(math.Abs(s.low), math.Abs(s.high))
+	if s.Log {
+		size++ // logarithms near 0 are finer than the numbers that they stand for
+	}
+	if margin <= 1e-10*size+1e-100 {
 		if margin = 0.1 * size; s.Log || margin < 1e-100 {
 			margin = 0.5
 		}
@@ -90,6 +94,9 @@ func (s *scale) ticks() []tick {
 	decades := s.high - s.low
 	stride := int(math.Ceil(decades / 7))
 	for power := int(math.Floor(s.low)); power <= int(s.high); power++ {
+		if stride > 5 && power%stride != 0 { // minor ticks would merge into a bar
+			continue
+		}
 		for digit := 1; digit == 1 || digit < 10 && stride == 1; digit++ {
 			t := tick{at: float64(digit) * math.Pow10(power)}
 			if x := math.Log10(t.at); x < s.low || x > s.high {

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/percolate/percolate/internal/property"
 )
 
 func TestLabels(t *testing.T) {
@@ -47,13 +49,36 @@ func TestPointsAreInPlace(t *testing.T) {
 }
 
 // A plugin's summary may hold any numbers.
+var awkward = []float64{
+	0, 1, math.Nextafter(1, 0), math.Nextafter(1, 2), 1 + 1e-9, -1, 10, math.Nextafter(10, 11), 5e-324, 1e-149,
+	9e149, -9e149, math.MaxFloat64, math.Inf(1), math.Inf(-1), math.NaN(),
+}
+
+func TestEveryRangeHasAFewDistinctTicks(t *testing.T) {
+	for _, axis := range []Axis{{}, {Log: true}, {FromZero: true}} {
+		for _, a := range awkward {
+			for _, b := range awkward {
+				s := newScale(axis)
+				s.include(a, b)
+				s.settle()
+				// Ticks closer than the numbers themselves would never end.
+				if width := s.high - s.low; width < 1e-12*max(-s.low, s.high) || axis.Log && width < 1e-12 {
+					t.Fatalf("%+v of %v and %v is only %v wide", axis, a, b, width)
+				}
+				if n := len(s.ticks()); n < 2 || n > 70 {
+					t.Errorf("%+v of %v and %v has %d ticks", axis, a, b, n)
+				}
+			}
+		}
+	}
+}
+
 func TestAnyNumbersGiveASmallSoundFigure(t *testing.T) {
-	awkward := []float64{0, 1, math.Nextafter(1, 2), 1 + 1e-9, -1, 5e-324, 1e-149, 9e149, -9e149, math.MaxFloat64, math.Inf(1), math.Inf(-1), math.NaN()}
 	number := rapid.OneOf(rapid.SampledFrom(awkward), rapid.Float64())
 	point := rapid.Custom(func(t *rapid.T) Point {
 		return Point{number.Draw(t, "x"), number.Draw(t, "y"), number.Draw(t, "error")}
 	})
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, 100, func(t *rapid.T) {
 		for range 10 {
 			level := point.Draw(t, "level")
 			c := Chart{
@@ -68,7 +93,7 @@ func TestAnyNumbersGiveASmallSoundFigure(t *testing.T) {
 			}
 			// A coordinate that is not finite would be written with 17 digits.
 			if s := svg.String(); len(s) > 20_000 || strings.Contains(s, "NaN") || strings.Contains(s, "Inf") || strings.Contains(s, "92233720") {
-				t.Fatal(s)
+				t.Fatalf("%+v gives %d bytes: %.500s", c, len(s), s)
 			}
 		}
 	})

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 	"pgregory.net/rapid"
 
+	"github.com/percolate/percolate/internal/property"
 	"github.com/percolate/percolate/internal/readers/input"
 )
 
@@ -241,7 +242,7 @@ func TestLayoutIsCheckedBeyondTheSample(t *testing.T) {
 // TestMixedHabits draws several ways of saving at once. A file may be refused, but
 // never misread; one with a known header and a few rows is always read.
 func TestMixedHabits(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, 100, func(t *rapid.T) {
 		pick := func(label string, choices ...string) string { return rapid.SampledFrom(choices).Draw(t, label) }
 		delimiter, end := pick("delimiter", ",", ";", "\t", " ", ", ", "   "), pick("line end", "\n", "\r\n", "\r", "\n\n")
 		id, spelling := pick("id", "%d", "-%d", "n%d", "p#%d", "é%d"), pick("spelling", "%s", `"%s"`)

@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/percolate/percolate/internal/property"
 )
 
 func TestDuplicatesAndSelfLoops(t *testing.T) {
@@ -37,7 +39,7 @@ func TestDuplicatesAndSelfLoops(t *testing.T) {
 }
 
 func TestFirstsAgreeWithAMap(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, 100, func(t *rapid.T) {
 		const nodes = 6
 		n := Network{ids: &ids{values: make([]int64, nodes)}}
 		n.U = rapid.SliceOf(rapid.Int32Range(0, nodes-1)).Draw(t, "u")

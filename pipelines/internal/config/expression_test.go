@@ -9,6 +9,8 @@ import (
 
 	"github.com/zclconf/go-cty/cty"
 	"pgregory.net/rapid"
+
+	"github.com/percolate/percolate/internal/property"
 )
 
 // evaluate returns local.result as JSON, with no plugin started.
@@ -74,7 +76,7 @@ func TestExpressions(t *testing.T) {
 
 // A sweep that is later refined must meet its stored rows again.
 func TestLinspaceGivesTheNumbersThatAreTyped(t *testing.T) {
-	rapid.Check(t, func(r *rapid.T) {
+	property.Check(t, 100, func(r *rapid.T) {
 		start, step, count := rapid.IntRange(0, 9999).Draw(r, "start"), rapid.IntRange(1, 99).Draw(r, "step"), rapid.IntRange(2, 40).Draw(r, "count")
 		typed := make([]string, count)
 		for i := range typed {
