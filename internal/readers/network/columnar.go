@@ -230,7 +230,7 @@ func (n *Network) addRows(arrays []arrow.Array) error {
 			}
 		}
 	}
-	return cmp.Or(n.settle(), marks.check())
+	return cmp.Or(n.settle(), marks.checkMarks())
 }
 
 // appendCell spells a value, so that one rule serves every format. A null is empty.

@@ -76,7 +76,7 @@ func (r *fixedRows) each(n *Network, promised int64, width int, what string, vis
 		case fields == nil && count < promised:
 			return fmt.Errorf("line %d promises %s, but the file ends after %d: it is cut short", header, input.Count(promised, "row"), count)
 		case fields == nil:
-			return r.decimals.check()
+			return r.checkMarks()
 		case count == promised:
 			return fmt.Errorf("line %d: there are more rows than the %d that line %d promises", r.number, promised, header)
 		}

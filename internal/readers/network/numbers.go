@@ -156,7 +156,7 @@ func (d *decimals) parse(field []byte) (float64, error) {
 	return weight, nil
 }
 
-func (d *decimals) check() error {
+func (d *decimals) checkMarks() error {
 	if d.comma != "" && d.plain && !d.decimalComma {
 		return fmt.Errorf("the comma in the weight %s may mark decimals or thousands; write the weights with a decimal point", input.Quote(d.comma))
 	}

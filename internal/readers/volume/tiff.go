@@ -143,7 +143,7 @@ func (s stack) arrayShape(asked []int64) ([]int64, error) {
 		return s.stackShape(), nil
 	case !described || len(s.shape) != 3:
 		return nil, nil
-	case s.planar || s.photometric != rgb || asked != nil && len(asked) == 3:
+	case s.planar || s.photometric != rgb || len(asked) == 3:
 		// tifffile stores a volume whose first or last extent is 3 or 4 as one page of colours.
 		return s.shape, nil
 	case asked == nil:

@@ -258,7 +258,7 @@ func TestSelection(t *testing.T) {
 			t.Fatal(err)
 		}
 		conductors, err := v.Select(c.selection)
-		if got := fmt.Sprintln(conductors.Rule, conductors.Voxels, v.Notes, err); !strings.Contains(got, c.want) {
+		if got := fmt.Sprintf("%v %d %v %v", conductors.Rule, conductors.Voxels, v.Notes, err); !strings.Contains(got, c.want) {
 			t.Errorf("got %s, want %s", got, c.want)
 		}
 	}
