@@ -13,7 +13,7 @@ locals {
   # many, up to two million. Small sizes are cheap, and pin down the corrections.
   studies = {
     "2d" = { d = 2, samples = 1200, taper = 1.3, sizes = [4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 1024, 2048, 4096] }
-    "3d" = { d = 3, samples = 2300, taper = 1.8, sizes = [4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256] }
+    "3d" = { d = 3, samples = 7000, taper = 1.8, sizes = [4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256] }
     "4d" = { d = 4, samples = 3000, taper = 2.2, sizes = [4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 44, 60] }
     "5d" = { d = 5, samples = 3600, taper = 2.5, sizes = [4, 5, 6, 7, 8, 10, 12, 14, 17, 21, 26] }
   }
