@@ -13,11 +13,14 @@ type backbone struct {
 
 // part is the bonds with one tag: a red bond, or all or some of a blob.
 type part struct {
-	treeBonds, loops int64
-	blob             int32 // its place in blobs, or -1
+	lanes [4]uint32 // its tree bonds, counted apart so that no addition waits for the last
+	loops int64
+	blob  int32 // its place in blobs, or -1
 }
 
-func (p *part) bonds() int64 { return p.treeBonds + p.loops }
+func (p *part) treeBonds() int64 { return int64(p.lanes[0] + p.lanes[1] + p.lanes[2] + p.lanes[3]) }
+
+func (p *part) bonds() int64 { return p.treeBonds() + p.loops }
 
 // Blob is a blob's size.
 type Blob struct{ Bonds, Sites int64 }
@@ -70,7 +73,7 @@ func (s *Solver) tagChain(from, to, rootTag uint32, r *Result) error {
 			p.blob = -1
 			r.RedBonds++
 		} else {
-			s.addBlob(p, p.treeBonds+1)
+			s.addBlob(p, p.treeBonds()+1)
 		}
 	}
 	return nil
@@ -89,8 +92,8 @@ func (b *backbone) sumUp(r *Result) {
 	}
 	for _, p := range b.parts[firstPart:] {
 		r.BackboneBonds += p.bonds()
-		r.BackboneSites += p.treeBonds
+		r.BackboneSites += p.treeBonds()
 	}
 	r.ClusterBonds = r.BackboneBonds + b.parts[dangling].bonds()
-	r.ClusterSites = r.BackboneSites + b.parts[dangling].treeBonds
+	r.ClusterSites = r.BackboneSites + b.parts[dangling].treeBonds()
 }

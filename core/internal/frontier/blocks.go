@@ -6,58 +6,76 @@ import "slices"
 // are a union-find of these bonds, in which a block is named by its lowest node.
 // That node's parent is the block's head: the one site of the block that is
 // nearer the root than the others, and that other blocks may share.
+//
+// A label is twice a lower node, so that one load takes a climb one step on. The
+// node that names a block has its head. Any other has a node of the same block, plus sameBlock.
+const sameBlock = 1
 
 // workPerCheck is how many loops or nodes pass between looks at the context.
 const workPerCheck = 1 << 18
 
 // condense merges the blocks round each loop.
 func (s *Solver) condense() error {
-	block := s.label[:s.nodes]
-	for node := range block {
-		block[node] = uint32(node)
+	up := s.label[:s.nodes]
+	for node, parent := range s.parent[:len(up)] {
+		up[node] = 2 * parent
 	}
 	for loops := s.loops; len(loops) > 0; {
 		if err := s.ctx.Err(); err != nil {
 			return err
 		}
 		count := min(len(loops), workPerCheck)
-		condenseLoops(loops[:count], block, s.parent)
+		condenseLoops(loops[:count], up)
 		loops = loops[count:]
 	}
 	return nil
 }
 
-// condenseLoops climbs from both ends of each loop, a block at a time, until
-// they meet. The younger end climbs, as it cannot be the other's ancestor.
-func condenseLoops(loops []link, block, parent []uint32) {
+// condenseLoops climbs from both ends of each loop until they meet. The younger
+// end climbs, as it cannot be the other's ancestor. All that they passed is one block.
+func condenseLoops(loops []link, up []uint32) {
+	var trail [64]uint32
 	for _, l := range loops {
-		old, young := sorted(l.from, l.to)
-		for merged := young; young != old; {
-			next := blockOf(young, block)
-			old, young = sorted(parent[next], old)
-			merged, next = sorted(merged, next)
-			block[next] = merged
+		old, young := sorted(2*uint64(l.from), 2*uint64(l.to))
+		if old == young {
+			continue
 		}
+		var last, next uint64
+		passed := 0
+		for ; old^young > sameBlock; passed++ {
+			if last = young / 2; passed == len(trail) {
+				point(trail[:], uint32(young|sameBlock), up)
+				passed = 0
+			}
+			trail[passed], next = uint32(last), uint64(up[last])
+			old, young = sorted(next, old)
+		}
+		// The node where they meet is the head, unless either came to it from within its block.
+		within := -((old | young) & sameBlock)
+		name := uint32(young&within | 2*last&^within | sameBlock)
+		point(trail[:passed], name, up)
+		up[last] = uint32(next | within&sameBlock)
 	}
 }
 
-// sorted is min and max of two nodes, without the branch that the compiler
-// keeps when the result is an index.
-func sorted(a, b uint32) (lower, higher uint32) {
-	excess := (a - b) & uint32(int32(b-a)>>31)
+func point(nodes []uint32, label uint32, up []uint32) {
+	for _, node := range nodes {
+		up[node] = label
+	}
+}
+
+// sorted is min and max, without the branch that the compiler keeps when the result is an index.
+func sorted(a, b uint64) (lower, higher uint64) {
+	excess := (a - b) & uint64(int64(b-a)>>63)
 	return a - excess, b + excess
 }
 
-// blockOf finds the block of a node's tree bond, halving the path.
-func blockOf(node uint32, block []uint32) uint32 {
-	for {
-		up := block[block[node]]
-		block[node] = up
-		if block[up] == up {
-			return up
-		}
-		node = up
+// blockOf finds the block of a node's tree bond.
+func blockOf(node uint32, up []uint32) uint32 {
+	for up[node]&sameBlock != 0 {
+		node = up[node] / 2
 	}
+	return node
 }
 
 // chain is the blocks that every path between two nodes goes through.
@@ -105,9 +123,11 @@ const (
 	firstPart // and so on, for each part of the backbone
 )
 
-// markBlock gives a block its tag, once all chains are traced. No node is as
-// high as a tag's complement.
-func (t *tree) markBlock(block uint32, tag int) { t.label[block] = ^uint32(tag) }
+// markBlock gives a block its tag, once all chains are traced. Until tagAll, the
+// label of its node says so by leading to itself, and its parent holds the tag.
+func (t *tree) markBlock(block uint32, tag int) {
+	t.label[block], t.parent[block] = 2*block, uint32(tag)
+}
 
 // tagAll tags every node, and counts the bonds with each of so many tags. An
 // unmarked block is dangling if its head is in the spanning cluster.
@@ -118,10 +138,12 @@ func (s *Solver) tagAll(rootTag uint32, tags int) error {
 		if err := s.ctx.Err(); err != nil {
 			return err
 		}
-		tagNodes(first, s.label[:min(first+workPerCheck, s.nodes)], s.parent, s.parts)
+		label := s.label[:min(first+workPerCheck, s.nodes)]
+		tagNodes(first, label, s.parent)
+		countTags(label[first:], s.parts)
 	}
 	for _, l := range s.loops {
-		_, young := sorted(l.from, l.to)
+		_, young := sorted(uint64(l.from), uint64(l.to))
 		tag := s.label[young]
 		if l.from == l.to && tag != outside {
 			tag = dangling
@@ -131,18 +153,29 @@ func (s *Solver) tagAll(rootTag uint32, tags int) error {
 	return nil
 }
 
-func tagNodes(first uint32, label, parent []uint32, parts []part) {
-	parent = parent[:len(label)]
+func tagNodes(first uint32, label, marks []uint32) {
+	marks = marks[:len(label)]
 	for node := int(first); node < len(label); node++ {
-		block := label[node]
-		tag := ^block
-		if block <= uint32(node) {
-			// The node that names a block asks its parent, and is at most dangling.
-			follows := uint32(int32(block-uint32(node)) >> 31)
-			tag = label[block&follows|parent[node]&^follows]
-			tag = tag&follows | -tag>>31&^follows
+		up := label[node]
+		tag := label[up/2]
+		tag = tag&-(up&sameBlock) | -tag>>31&^up // what hangs from a head is at most dangling
+		if int(up/2) == node {
+			tag = marks[node]
 		}
 		label[node] = tag
-		parts[tag].treeBonds++
+	}
+}
+
+// countTags loads four tags before it stores a count, so that the loads need not wait.
+func countTags(tags []uint32, parts []part) {
+	for ; len(tags) >= 4; tags = tags[4:] {
+		a, b, c, d := tags[0], tags[1], tags[2], tags[3]
+		parts[a].lanes[0]++
+		parts[b].lanes[1]++
+		parts[c].lanes[2]++
+		parts[d].lanes[3]++
+	}
+	for _, tag := range tags {
+		parts[tag].lanes[0]++
 	}
 }

@@ -53,7 +53,7 @@ func (s *Solver) focusOn(lowestTag uint32) {
 	f.lowestTag = lowestTag
 	var count int64
 	for _, p := range s.parts[lowestTag:] {
-		count += p.treeBonds
+		count += p.treeBonds()
 	}
 	f.directory.resize(uint32(count))
 	clear(s.reached)

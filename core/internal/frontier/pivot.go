@@ -203,7 +203,7 @@ func (s *Solver) tagKnot(onePiece bool) error {
 	for copies := range p.eachPiece {
 		if len(copies) > 1 {
 			part := &s.parts[firstPart+len(s.blobs)]
-			s.addBlob(part, part.treeBonds+2-int64(len(copies)))
+			s.addBlob(part, part.treeBonds()+2-int64(len(copies)))
 		}
 	}
 	return nil
