@@ -29,7 +29,9 @@ func BenchmarkFrontier(b *testing.B) {
 							b.Fatal(err)
 						}
 					}
-					sample() // the first finds the window
+					for range 3 { // these find the window
+						sample()
+					}
 					for b.Loop() {
 						sample()
 					}

@@ -36,6 +36,8 @@ func (l *Lattice) buildNetwork() *frontier.Network {
 	}
 	if l.spec.Mask != nil {
 		n.RemoveSites(l.spec.Mask)
+	} else if l.spec.Cell != nil && n.Bars {
+		n.AddProbes()
 	}
 	return n
 }

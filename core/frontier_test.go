@@ -12,6 +12,13 @@ import (
 	"github.com/percolate/percolate/core/internal/frontier"
 )
 
+// scoutingEngine scouts wherever it can, and not only where that pays.
+func scoutingEngine(t tester, spec Spec) *Engine {
+	e := mustEngine(t, spec, Options{Strategy: Frontier})
+	e.solver.(*frontierSolver).solver.Scouting = frontier.ScoutAlways
+	return e
+}
+
 // A few sites of a long strip, astride a tile's edge, in a cell whose first
 // 4000 kinds of bond all leave the lattice: the real bonds' numbers pass 2^32.
 // Brute force judges the same bonds, with the same weights, as a small graph.
@@ -65,9 +72,11 @@ func TestMissedWindowsMatchBruteForce(t *testing.T) {
 	for _, terminals := range []Terminals{Bars, Wrap} {
 		for _, dilution := range []Dilution{SiteDilution, BondDilution} {
 			for index := range uint64(20) {
-				e := mustEngine(t, hypercubicSpec(dilution, terminals, 5, 5), Options{Strategy: Frontier})
-				mustRun(t, e, drawnWeights(100+index), func(*Sample) {})
-				checkEngines(t, drawnWeights(index), e)
+				spec := hypercubicSpec(dilution, terminals, 5, 5)
+				for _, e := range []*Engine{mustEngine(t, spec, Options{Strategy: Frontier}), scoutingEngine(t, spec)} {
+					mustRun(t, e, drawnWeights(100+index), func(*Sample) {})
+					checkEngines(t, drawnWeights(index), e)
+				}
 			}
 		}
 	}
@@ -80,6 +89,17 @@ func TestStrategiesAgreeOnAQuarterOfAMillionSites(t *testing.T) {
 			spec := hypercubicSpec(Dilution((i+int(terminals)+1)%2), terminals, shape...)
 			one, other := mustEngine(t, spec, Options{Strategy: Incremental}), mustEngine(t, spec, Options{Strategy: Frontier})
 			checkOutcomes(t, "frontier, against incremental,", outcomesOf(t, other, drawnWeights(7)), outcomesOf(t, one, drawnWeights(7)))
+		}
+	}
+}
+
+// These fill the scout's batches, and have enough samples to miss its window on either side.
+func TestScoutingChangesNothing(t *testing.T) {
+	for i, shape := range [][]int64{{9, 8, 9, 7, 8}, {9, 8, 9, 7, 8}, {3, 50, 51}, {2, 3000}} {
+		spec := hypercubicSpec(Dilution(i%2), Bars, shape...)
+		plain, scouting := mustEngine(t, spec, Options{Strategy: Incremental}), scoutingEngine(t, spec)
+		for index := range uint64(60) {
+			checkOutcomes(t, "a scout, against incremental,", outcomesOf(t, scouting, drawnWeights(index)), outcomesOf(t, plain, drawnWeights(index)))
 		}
 	}
 }
@@ -125,12 +145,15 @@ func TestTheGeneratorsAgreeStatistically(t *testing.T) {
 }
 
 func TestFrontierStopsWhereverItIsCancelledAndCanBeUsedAgain(t *testing.T) {
-	for _, terminals := range []Terminals{Bars, Wrap, Points} {
-		spec := hypercubicSpec(Dilution(terminals%2), terminals, 200, 200)
+	for i, terminals := range []Terminals{Bars, Wrap, Points, Bars} {
+		spec := hypercubicSpec(Dilution(i%2), terminals, 200, 200)
 		if terminals == Points {
 			spec.Points = []int64{0, 20100}
 		}
 		e := mustEngine(t, spec, Options{Strategy: Frontier})
+		if i == 3 {
+			e = scoutingEngine(t, spec)
+		}
 		want := outcomesOf(t, e, drawnWeights(1))
 		for looks := 0; ; looks++ {
 			err := e.Run(&countdown{t.Context(), looks}, drawnWeights(2), askForBlobs)

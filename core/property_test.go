@@ -96,6 +96,9 @@ func checkSpec(t *rapid.T, r *rand.Rand, spec Spec) {
 	for _, strategy := range bothStrategies {
 		engines = append(engines, mustEngine(t, spec, Options{Strategy: strategy, P: ps}))
 	}
+	if spec.Cell != nil && spec.Terminals == Bars && ps == nil {
+		engines = append(engines, scoutingEngine(t, spec))
+	}
 	l, want := engines[0].lattice, newReference(spec)
 	if difference := listDifference("bonds", slices.Collect(l.Bonds()), want.bonds); difference != "" {
 		t.Fatalf("lattice: %s", difference)

@@ -10,6 +10,9 @@
 //     be turned round. The blocks on the way from A to B are the backbone
 //     (blocks.go, backbone.go).
 //
+// Where little of the flood would span, a scout that builds no tree finds the
+// threshold first, and the flood takes the spanning cluster alone (scout.go).
+//
 // A torus is flooded from its seam until a cycle winds, and then cut open at the
 // element that closed it (wrap.go, pivot.go).
 //

@@ -36,11 +36,8 @@ func (s *Solver) plant(site, parent uint32) {
 
 func (s *Solver) floodFromSource() error {
 	s.startFlood(s.net.Source)
-	for _, run := range s.net.Contacts {
-		first := int64(run.To)
-		if s.net.ByBond {
-			first = run.Bond
-		}
+	for _, run := range s.contacts {
+		first := s.net.firstElement(run)
 		for at, count := int64(0), int64(run.Count); at < count; at += 64 {
 			open := s.open.window(first+at, count-at)
 			if !s.net.ByBond { // an expanded site is no longer open, but its contact counts
@@ -74,6 +71,9 @@ func (s *Solver) overshot() bool { return s.premature && !s.net.Wrap && s.reache
 
 // flood goes on until all that lies below the cut has been reached.
 func (s *Solver) flood() error {
+	if s.scout.active {
+		return s.scoutUntil(0)
+	}
 	for len(s.links) > 0 || s.expanded < s.nodes {
 		first := s.expanded
 		if len(s.net.Delta) > cachedSteps {

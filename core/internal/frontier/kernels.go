@@ -1,8 +1,7 @@
 package frontier
 
 // This file holds the flood's inner loops, in portable Go; kernels_amd64.s has
-// their twins. Each writes its
-// output always, and keeps it by adding a bit to a count.
+// their twins. Each writes its output always, and keeps it by adding a bit to a count.
 //
 // Each bond must be met just once. In site dilution a site is closed as it is
 // expanded, so a bond is met from the end that is expanded first. In bond

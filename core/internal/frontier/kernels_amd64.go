@@ -5,7 +5,7 @@ package frontier
 import "golang.org/x/sys/cpu"
 
 // tuned is a variable, so that tests can run both sets of kernels.
-var tuned = cpu.X86.HasBMI2
+var tuned = cpu.X86.HasBMI2 && cpu.X86.HasAVX2
 
 //go:noescape
 func expandSitesTuned(s *Solver) (highest uint32)
@@ -18,3 +18,9 @@ func claimSitesTuned(s *Solver)
 
 //go:noescape
 func claimBondsTuned(s *Solver)
+
+//go:noescape
+func listProbesTuned(s *Solver) (highest uint32)
+
+//go:noescape
+func claimProbesTuned(s *Solver, sure uint64) (doubtful int)

@@ -6,12 +6,7 @@
 
 #include "go_asm.h"
 #include "textflag.h"
-
-#define LEN 8 // of a slice
-#define NODES Solver_tree+tree_nodes
-#define SITE Solver_tree+tree_site
-#define PARENT Solver_tree+tree_parent
-#define LOOPS Solver_tree+tree_loops
+#include "solver_amd64.h"
 
 // In both expand kernels: R15 is the solver, R14 the network, R13 the node, R12
 // the highest site, R11 the open bits, R10 the links and R9 their count, and R8
@@ -26,30 +21,13 @@
 	MOVQ Solver_links+LEN(R15), R9; \
 	MOVL $6, R8
 
-#define DIVIDE(SITE, BY, OUT) \
-	MOVQ  BY+Divisor_magic(R14), OUT; \
-	IMULQ SITE, OUT; \
-	MOVQ  BY+Divisor_shift(R14), CX; \
-	SHRXQ CX, OUT, OUT
-
 // NEXT_NODE leaves the node's site in BX, the end of its steps in DX, and minus their number in CX.
 #define NEXT_NODE \
 	CMPL    R13, NODES(R15); \
 	JAE     done; \
 	CMPQ    R9, $const_batchLinks; \
 	JAE     done; \
-	MOVQ    SITE(R15), AX; \
-	MOVL    (AX)(R13*4), BX; \
-	CMPL    BX, R12; \
-	CMOVLHI BX, R12; \
-	DIVIDE(BX, Network_Split, AX); \
-	MOVQ    Network_Upper(R14), DX; \
-	MOVL    (DX)(AX*4), DX; \
-	IMULQ   Network_Split+Divisor_by(R14), AX; \
-	MOVL    BX, CX; \
-	SUBL    AX, CX; \
-	MOVQ    Network_Lower(R14), AX; \
-	ADDL    (AX)(CX*4), DX; \
+	NEXT_CLASS; \
 	LEAQ    (DX)(DX*2), DX; \
 	MOVQ    Network_Rows(R14), AX; \
 	LEAQ    (AX)(DX*4), AX; \

@@ -2,6 +2,7 @@ package frontier
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -75,6 +76,46 @@ func TestTunedKernelsGrowTheSameTreeAsTheirTwins(t *testing.T) {
 	}
 	if grown < 25000 {
 		t.Fatalf("the floods took only %d nodes in all", grown)
+	}
+}
+
+// helix is a cylinder of sites between bars, whose rows run on into one another.
+func helix(girth, length uint32) *Network {
+	sites := girth * length
+	n := &Network{
+		Sites: sites, Elements: int64(sites), Bars: true, Source: sites, Goal: sites + 1, NearGoal: sites - girth,
+		Split: NewDivisor(girth), PerCell: NewDivisor(1), Lower: make([]uint32, girth), Holes: NewHoles(int64(sites)),
+		Upper:    slices.Concat([]uint32{0}, slices.Repeat([]uint32{1}, int(length)-2), []uint32{2, 3}),
+		Rows:     []Row{{0, 1, 1}, {0, 4, 4}, {3, 4, 5}, {}},
+		Delta:    []uint32{girth, 1, math.MaxUint32, -girth, 0},
+		Contacts: []Run{{Count: girth}},
+	}
+	n.AddProbes()
+	return n
+}
+
+func TestTunedScoutsVisitTheSameSitesAsTheirTwins(t *testing.T) {
+	hadTuned := tuned
+	defer func() { tuned = hadTuned }()
+	for i := range uint32(20) {
+		var source weights.Source
+		source.Reset(weights.AES, [16]byte{byte(i)}, nil)
+		var visited [2][]uint32
+		for j := range visited {
+			tuned = hadTuned && j == 0
+			s, err := NewSolver(helix(10+150*i, 12))
+			if err != nil {
+				t.Fatal(err)
+			}
+			s.ctx, s.source, s.contacts, s.scout.active = context.Background(), &source, s.net.Contacts, true
+			if found, err := s.findThreshold(); !found || err != nil {
+				t.Fatal(found, err)
+			}
+			visited[j] = slices.Clone(s.site[:s.nodes])
+		}
+		if !slices.Equal(visited[0], visited[1]) {
+			t.Fatalf("helix %d: the scouts differ, with %d and %d sites", i, len(visited[0]), len(visited[1]))
+		}
 	}
 }
 

@@ -3,6 +3,8 @@ package frontier
 import (
 	"math"
 	"math/bits"
+
+	"github.com/percolate/percolate/core/internal/weights"
 )
 
 // MaxSites keeps every site and node below 2^31. Element numbers are 64 bits wide.
@@ -37,6 +39,12 @@ type Network struct {
 	// over bond number Bond + ContactsPerCell·cell. No site below NearGoal has any.
 	ContactsPerCell int64
 	NearGoal        uint32
+
+	// A scout probes site s with a row of Probes, each plus the element s/PerElement
+	// and the site s. Without AddProbes there are none.
+	Probes     []weights.Probe
+	ProbeWidth int
+	PerElement Divisor
 
 	Contacts []Run // under Bars, the source's bonds
 	Seam     []Run // under Wrap, the bonds that wind
@@ -81,9 +89,19 @@ func NewDivisor(by uint32) Divisor {
 
 func (d *Divisor) divide(site uint32) uint32 { return uint32(uint64(site) * d.magic >> (d.shift & 63)) }
 
-func (n *Network) row(site uint32) Row {
+func (n *Network) class(site uint32) uint32 {
 	upper := n.Split.divide(site)
-	return n.Rows[n.Upper[upper]+n.Lower[site-upper*uint32(n.Split.by)]]
+	return n.Upper[upper] + n.Lower[site-upper*uint32(n.Split.by)]
+}
+
+func (n *Network) row(site uint32) Row { return n.Rows[n.class(site)] }
+
+// firstElement returns what must be occupied for the first of these contacts to lead anywhere.
+func (n *Network) firstElement(contacts Run) int64 {
+	if n.ByBond {
+		return contacts.Bond
+	}
+	return int64(contacts.To)
 }
 
 func (n *Network) bond(site, step uint32) int64 {

@@ -1,5 +1,7 @@
 package frontier
 
+import "math"
+
 // This file holds the passes over all the elements.
 
 // tilesPerCheck is how many tiles are drawn between looks at the context.
@@ -22,6 +24,7 @@ func (b bitmap) tile(first, count int64) bitmap { return b[first/64 : (first+cou
 
 // bracket marks the elements below low as sure, and those below high as open.
 func (s *Solver) bracket(low, high float64) error {
+	s.allSure = false
 	err := s.eachTile(func(first, count int64, holes *tile) {
 		open := s.open.tile(first, count)
 		s.source.Bracket(first, count, low, high, s.sure.tile(first, count), open)
@@ -33,10 +36,14 @@ func (s *Solver) bracket(low, high float64) error {
 
 // occupy opens exactly the elements below the cut, and counts them.
 func (s *Solver) occupy() (occupied int64, err error) {
+	if !s.allSure {
+		for i := range s.sure {
+			s.sure[i] = math.MaxUint64
+		}
+		s.allSure = true
+	}
 	err = s.eachTile(func(first, count int64, holes *tile) {
-		open := s.open.tile(first, count)
-		occupied += s.markOccupied(first, count, holes, open)
-		copy(s.sure.tile(first, count), open)
+		occupied += s.markOccupied(first, count, holes, s.open.tile(first, count))
 	})
 	s.occupyTerminals()
 	return occupied, err
@@ -45,7 +52,7 @@ func (s *Solver) occupy() (occupied int64, err error) {
 // countOccupied is occupy for the count alone, and leaves the cache in peace.
 func (s *Solver) countOccupied() (occupied int64, err error) {
 	err = s.eachTile(func(first, count int64, holes *tile) {
-		occupied += s.markOccupied(first, count, holes, s.sure.tile(0, count))
+		occupied += s.markOccupied(first, count, holes, s.open.tile(0, count))
 	})
 	return occupied, err
 }

@@ -11,6 +11,8 @@ import (
 
 // Solver works out one sample after another, in the same memory.
 type Solver struct {
+	Scouting Scouting
+
 	net    *Network
 	source *weights.Source
 	ctx    context.Context // of the call in progress
@@ -18,10 +20,15 @@ type Solver struct {
 	// open marks the elements that may be occupied and that the flood has yet
 	// to use. Those that sure lacks must be weighed first.
 	open, sure bitmap
+	allSure    bool        // every bit of sure is set
 	cut        weights.Cut // the elements below it are occupied
 	premature  bool        // to span at this cut would show only that it is too high
 	doubts     doubts      // links at the flood's edge that lie above the cut
 	window     window
+
+	contacts []Run // those of the source that may matter: the network's, or narrowed
+	narrowed []Run
+	scout    scout
 
 	tree
 	reached   bitmap  // by site
@@ -69,6 +76,11 @@ func NewSolver(net *Network) (*Solver, error) {
 	s.linkBonds = make([]int64, batchLinks+s.linkRoom)
 	s.links = make([]link, 0, len(s.linkBonds))
 	s.doubts.first = make([]uint32, 64+int(math.Sqrt(float64(net.Elements))))
+	if net.Probes != nil {
+		// Each node may add a contact with the goal to its row.
+		s.scout.leads = make([]uint64, 2*(batchProbes+net.ProbeWidth)+weights.Spare)
+		s.scout.probes = make([]weights.Probe, 0, len(s.scout.leads))
+	}
 	// A graph's flood is wide, so the nodes that it looks up are not so young.
 	s.directory.resize(min(net.Sites, uint32(max(1<<13, len(net.Rows)))))
 
@@ -101,6 +113,7 @@ func Memory(sites, elements, nodes, loops int64, wrap bool) int64 {
 // AtP finds the backbone of the elements whose weight is below p.
 func (s *Solver) AtP(ctx context.Context, source *weights.Source, p float64) (r Result, err error) {
 	s.ctx, s.source, s.cut, s.premature = ctx, source, weights.Cut{Weight: p}, false
+	s.contacts, s.scout.active = s.net.Contacts, false
 	if r.Step, err = s.occupy(); err != nil {
 		return r, err
 	}
@@ -114,18 +127,26 @@ func (s *Solver) AtP(ctx context.Context, source *weights.Source, p float64) (r 
 // Step is left zero.
 func (s *Solver) AtThreshold(ctx context.Context, source *weights.Source) (r Result, err error) {
 	s.ctx, s.source = ctx, source
+	s.contacts, s.scout.active = s.net.Contacts, s.shouldScout()
 	if found, err := s.findThreshold(); !found || err != nil {
 		return r, err
 	}
 	r.Threshold = s.cut.Weight
-	if s.net.Wrap {
+	switch {
+	case s.net.Wrap:
 		if r.Step, err = s.occupy(); err != nil {
 			return r, err
 		}
 		return r, s.traceRing(&r)
+	case s.scout.active:
+		r.Step, err = s.floodScouted()
+	default:
+		s.scout.flooded += int64(s.nodes)
+		r.Step, err = s.countOccupied()
 	}
-	if r.Step, err = s.countOccupied(); err != nil {
-		return r, err
+	if err == nil {
+		err = s.traceChain(&r)
 	}
-	return r, s.traceChain(&r)
+	s.scout.spanning += r.ClusterSites
+	return r, err
 }

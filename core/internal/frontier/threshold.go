@@ -18,7 +18,7 @@ const (
 // findThreshold moves the cut to the threshold, and leaves the flood there.
 func (s *Solver) findThreshold() (found bool, err error) {
 	s.window.turnTo(s.source, s.net.Elements)
-	low, high := s.window.guess(s.net.Elements)
+	low, high := s.window.guess(s.net.Elements, s.scout.active)
 	for {
 		where, err := s.invade(s.window.weight(low), s.window.weight(high))
 		switch width := high - low; {
@@ -28,6 +28,11 @@ func (s *Solver) findThreshold() (found bool, err error) {
 			s.window.record(s.cut.Weight)
 			return true, nil
 		case where == below: // never at level 0, where nothing is occupied
+			if s.scout.active {
+				if err := s.narrowContacts(); err != nil {
+					return false, err
+				}
+			}
 			low, high = max(low-max(width, 1), 0), math.Ceil(low)
 		case high == levels:
 			return false, nil
@@ -42,16 +47,7 @@ func (s *Solver) findThreshold() (found bool, err error) {
 func (s *Solver) invade(low, high float64) (verdict, error) {
 	s.cut, s.premature = weights.Cut{Weight: low}, true
 	s.doubts.reset(low, high, s.source.Drawn())
-	if err := s.bracket(low, high); err != nil {
-		return 0, err
-	}
-	var err error
-	if s.net.Wrap {
-		err = s.floodFromSeam()
-	} else {
-		err = s.floodFromSource()
-	}
-	if err != nil || s.spans() {
+	if err := s.floodBelow(low, high); err != nil || s.spans() {
 		return below, err
 	}
 	s.premature = false
@@ -64,9 +60,12 @@ func (s *Solver) invade(low, high float64) (verdict, error) {
 			s.cut.Element = next.element + 1
 		}
 		for ; next != nil && s.cut.Admits(next.element, next.weight); next = s.doubts.lightest() {
-			if next.from == seamLink {
+			switch {
+			case s.scout.active:
+				s.visit(next.to)
+			case next.from == seamLink:
 				s.cross(next.to)
-			} else {
+			default:
 				s.admit(next.link, next.element)
 			}
 			s.doubts.pop()
@@ -76,6 +75,20 @@ func (s *Solver) invade(low, high float64) (verdict, error) {
 		}
 	}
 	return above, nil
+}
+
+// floodBelow starts a window's flood, and takes it as far as low.
+func (s *Solver) floodBelow(low, high float64) error {
+	if s.scout.active {
+		return s.scoutFromSource(high)
+	}
+	if err := s.bracket(low, high); err != nil {
+		return err
+	}
+	if s.net.Wrap {
+		return s.floodFromSeam()
+	}
+	return s.floodFromSource()
 }
 
 func (s *Solver) spans() bool {

@@ -57,16 +57,20 @@ func (w *window) weight(level float64) float64 {
 // guess starts close to the mean and risks a miss, because a flood is several
 // times faster in one piece than when it grows by one doubtful element at a time.
 // High is a whole level, as brackets are.
-func (w *window) guess(elements int64) (low, high float64) {
+func (w *window) guess(elements int64, scouting bool) (low, high float64) {
 	switch {
 	case w.samples == 0 && elements <= smallLattice:
 		return 0, levels
 	case w.samples == 0:
 		return 0, rampLevels
 	}
-	spread := math.Sqrt(w.squares/w.samples) + 1/(w.samples*w.samples)
-	low = min(max(w.mean-1.7*spread, 0), levels-1)
-	return low, min(math.Floor(max(w.mean+2.3*spread, low))+1, levels)
+	deviation, ignorance := math.Sqrt(w.squares/w.samples), 1/(w.samples*w.samples)
+	margin := 1.7
+	if scouting { // after a miss below, it floods only the spanning cluster again
+		margin = 0.5
+	}
+	low = min(max(w.mean-margin*deviation-1.7*ignorance, 0), levels-1)
+	return low, min(math.Floor(max(w.mean+2.3*(deviation+ignorance), low))+1, levels)
 }
 
 func (w *window) record(threshold float64) {

@@ -50,6 +50,17 @@ func bracketAES(sure, open []uint64, words int, key *[2]uint64, counter uint64, 
 	return true
 }
 
+// differing sets a bit for each word in which two bitmaps of at most a chunk differ.
+func differing(some, others []uint64) uint64 {
+	if hasAVX2 && len(some) == chunk/64 {
+		return differingAVX2((*[chunk / 64]uint64)(some), (*[chunk / 64]uint64)(others))
+	}
+	return differingPlain(some, others)
+}
+
+//go:noescape
+func differingAVX2(some, others *[chunk / 64]uint64) uint64
+
 // offersVAES asks the processor, as package cpu knows of VAES only beside AVX-512.
 func offersVAES() bool
 
@@ -57,6 +68,26 @@ func offersVAES() bool
 //
 //go:noescape
 func bracketVAES256(sure, open *uint64, rounds int, key *[2]uint64, counter uint64, low, high byte)
+
+// packings holds, for each set of a register's quarters, the order of eighths that brings them to the front.
+var packings = func() (orders [16][8]uint32) { //nolint:unused // by siftVAES256
+	for set := range orders {
+		filled := 0
+		for eighth := range uint32(8) {
+			orders[set][filled] = eighth
+			filled += set >> (eighth / 2) & 1
+		}
+	}
+	return orders
+}()
+
+//go:noescape
+func siftVAES256(probes *Probe, leads *uint64, count int, key *[2]uint64, level uint64) (kept int)
+
+// encryptVAES256 replaces each counter by the first half of its block.
+//
+//go:noescape
+func encryptVAES256(counters *uint64, count int, key *[2]uint64)
 
 // encryptTwo is encrypt on two blocks, which share their high half.
 func encryptTwo(low, otherLow, high uint64) (outLow, outHigh, otherOutLow uint64)

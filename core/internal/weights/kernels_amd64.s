@@ -1,29 +1,30 @@
 //go:build !purego
 
 #include "textflag.h"
+#include "aes_amd64.h"
 
 // Round keys 1 to 10 of the zero key. Round key 0 is zero, so it is skipped.
-DATA roundKeys<>+0(SB)/8, $0x6363636263636362
-DATA roundKeys<>+8(SB)/8, $0x6363636263636362
-DATA roundKeys<>+16(SB)/8, $0xaafbfbf9c998989b
-DATA roundKeys<>+24(SB)/8, $0xaafbfbf9c998989b
-DATA roundKeys<>+32(SB)/8, $0xfacf6c6950349790
-DATA roundKeys<>+40(SB)/8, $0x99ac0f0b3357f4f2
-DATA roundKeys<>+48(SB)/8, $0x81156a877bda06ee
-DATA roundKeys<>+56(SB)/8, $0x2bee917eb2429e75
-DATA roundKeys<>+64(SB)/8, $0x093e44f8882b2e7f
-DATA roundKeys<>+72(SB)/8, $0x90924bf3bb7cda8d
-DATA roundKeys<>+80(SB)/8, $0x8c752514854b61ec
-DATA roundKeys<>+88(SB)/8, $0xa79bb46a3709ff99
-DATA roundKeys<>+96(SB)/8, $0x0b62503587177521
-DATA roundKeys<>+104(SB)/8, $0x9bf01bc63c6bafac
-DATA roundKeys<>+112(SB)/8, $0x3861a93b3303f90e
-DATA roundKeys<>+120(SB)/8, $0x9ffa1d51040a0697
-DATA roundKeys<>+128(SB)/8, $0xdab97d8ae2d8d4b1
-DATA roundKeys<>+136(SB)/8, $0x4149664cdeb37b1d
-DATA roundKeys<>+144(SB)/8, $0x11e2923ecb5befb4
-DATA roundKeys<>+152(SB)/8, $0x8e188f6fcf51e923
-GLOBL roundKeys<>(SB), RODATA|NOPTR, $160
+DATA ·roundKeys+0(SB)/8, $0x6363636263636362
+DATA ·roundKeys+8(SB)/8, $0x6363636263636362
+DATA ·roundKeys+16(SB)/8, $0xaafbfbf9c998989b
+DATA ·roundKeys+24(SB)/8, $0xaafbfbf9c998989b
+DATA ·roundKeys+32(SB)/8, $0xfacf6c6950349790
+DATA ·roundKeys+40(SB)/8, $0x99ac0f0b3357f4f2
+DATA ·roundKeys+48(SB)/8, $0x81156a877bda06ee
+DATA ·roundKeys+56(SB)/8, $0x2bee917eb2429e75
+DATA ·roundKeys+64(SB)/8, $0x093e44f8882b2e7f
+DATA ·roundKeys+72(SB)/8, $0x90924bf3bb7cda8d
+DATA ·roundKeys+80(SB)/8, $0x8c752514854b61ec
+DATA ·roundKeys+88(SB)/8, $0xa79bb46a3709ff99
+DATA ·roundKeys+96(SB)/8, $0x0b62503587177521
+DATA ·roundKeys+104(SB)/8, $0x9bf01bc63c6bafac
+DATA ·roundKeys+112(SB)/8, $0x3861a93b3303f90e
+DATA ·roundKeys+120(SB)/8, $0x9ffa1d51040a0697
+DATA ·roundKeys+128(SB)/8, $0xdab97d8ae2d8d4b1
+DATA ·roundKeys+136(SB)/8, $0x4149664cdeb37b1d
+DATA ·roundKeys+144(SB)/8, $0x11e2923ecb5befb4
+DATA ·roundKeys+152(SB)/8, $0x8e188f6fcf51e923
+GLOBL ·roundKeys(SB), RODATA|NOPTR, $160
 
 // What to add to a counter for four blocks in a row, and to reach the next four.
 DATA counterSteps<>+16(SB)/8, $2
@@ -36,7 +37,7 @@ GLOBL counterSteps<>(SB), RODATA|NOPTR, $80
 TEXT ·encrypt(SB), NOSPLIT, $0-32
 	VMOVQ       low+0(FP), X0
 	VPINSRQ     $1, high+8(FP), X0, X0
-	LEAQ        roundKeys<>(SB), AX
+	LEAQ        ·roundKeys(SB), AX
 	VAESENC     0(AX), X0, X0
 	VAESENC     16(AX), X0, X0
 	VAESENC     32(AX), X0, X0
@@ -51,12 +52,6 @@ TEXT ·encrypt(SB), NOSPLIT, $0-32
 	VPEXTRQ     $1, X0, outHigh+24(FP)
 	RET
 
-#define NINE_ROUNDS(ROUND) \
-	ROUND(VAESENC, 0); ROUND(VAESENC, 16); ROUND(VAESENC, 32); ROUND(VAESENC, 48); ROUND(VAESENC, 64); \
-	ROUND(VAESENC, 80); ROUND(VAESENC, 96); ROUND(VAESENC, 112); ROUND(VAESENC, 128)
-
-#define TEN_ROUNDS(ROUND) NINE_ROUNDS(ROUND); ROUND(VAESENCLAST, 144)
-
 #define ROUND_TWO(OP, AT) OP AT(AX), X0, X0; OP AT(AX), X1, X1
 
 // func encryptTwo(low, otherLow, high uint64) (outLow, outHigh, otherOutLow uint64)
@@ -66,7 +61,7 @@ TEXT ·encryptTwo(SB), NOSPLIT, $0-48
 	VMOVQ   high+16(FP), X2
 	VPUNPCKLQDQ X2, X0, X0
 	VPUNPCKLQDQ X2, X1, X1
-	LEAQ    roundKeys<>(SB), AX
+	LEAQ    ·roundKeys(SB), AX
 	TEN_ROUNDS(ROUND_TWO)
 	VMOVQ   X0, outLow+24(FP)
 	VMOVHPS X0, outHigh+32(FP)
@@ -98,7 +93,7 @@ TEXT ·fillVAES(SB), NOSPLIT, $0-32
 	VSHUFI64X2      $0, Z9, Z9, Z9
 	VPADDQ          counterSteps<>(SB), Z9, Z9
 	VBROADCASTI32X4 counterSteps<>+64(SB), Z10
-	LEAQ            roundKeys<>(SB), AX
+	LEAQ            ·roundKeys(SB), AX
 
 loop:
 	NEXT_Z(Z0); NEXT_Z(Z1); NEXT_Z(Z2); NEXT_Z(Z3)
@@ -126,7 +121,7 @@ TEXT ·fillAESNI(SB), NOSPLIT, $0-32
 	VMOVDQU (AX), X8
 	VMOVQ   counter+24(FP), X9
 	VMOVDQU counterSteps<>+16(SB), X10
-	LEAQ    roundKeys<>(SB), AX
+	LEAQ    ·roundKeys(SB), AX
 
 loop:
 	NEXT_X(X0); NEXT_X(X1); NEXT_X(X2); NEXT_X(X3)
@@ -145,12 +140,7 @@ loop:
 	JNZ     loop
 	RET
 
-#define EIGHT_Y(OP, K) \
-	OP K, Y0, Y0; OP K, Y1, Y1; OP K, Y2, Y2; OP K, Y3, Y3; \
-	OP K, Y4, Y4; OP K, Y5, Y5; OP K, Y6, Y6; OP K, Y7, Y7
-
 #define NEXT_Y(R) VPXOR Y8, Y9, R; VPADDQ Y10, Y9, Y9
-#define ROUND_Y(OP, AT) VBROADCASTI128 AT(AX), Y11; EIGHT_Y(OP, Y11)
 
 // Bytes compare as signed, so the leads and the levels, in Y12 and Y13, have their top bits flipped.
 #define MARK_Y(R, AT) \
@@ -170,7 +160,7 @@ TEXT ·bracketVAES256(SB), NOSPLIT, $0-42
 	VINSERTI128    $1, X9, Y9, Y9
 	VPADDQ         counterSteps<>(SB), Y9, Y9
 	VBROADCASTI128 counterSteps<>+32(SB), Y10
-	LEAQ           roundKeys<>(SB), AX
+	LEAQ           ·roundKeys(SB), AX
 	MOVBLZX        low+40(FP), BX
 	BROADCAST_FLIPPED(BX, X12, Y12)
 	MOVBLZX        high+41(FP), BX
@@ -240,5 +230,24 @@ loop:
 	ADDQ      $4, DI
 	DECQ      CX
 	JNZ       loop
+	VZEROUPPER
+	RET
+
+// func differingAVX2(some, others *[chunk / 64]uint64) uint64
+TEXT ·differingAVX2(SB), NOSPLIT, $0-24
+	MOVQ some+0(FP), SI
+	MOVQ others+8(FP), DI
+	MOVQ $480, CX
+
+loop:
+	VMOVDQU   (SI)(CX*1), Y0
+	VPCMPEQQ  (DI)(CX*1), Y0, Y0
+	VMOVMSKPD Y0, BX
+	SHLQ      $4, AX
+	ORQ       BX, AX
+	SUBQ      $32, CX
+	JGE       loop
+	NOTQ      AX
+	MOVQ      AX, ret+16(FP)
 	VZEROUPPER
 	RET

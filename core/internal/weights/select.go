@@ -32,14 +32,14 @@ func (s *Source) Below(first, count int64, cut Cut, marks []uint64) {
 		size := int(min(chunk, count-at))
 		sure := marks[at/64:][:(size+63)/64]
 		s.markLevels(first+at, size, level, min(level+1, leadLevels), sure, s.open[:])
-		for _, i := range s.between(sure, s.open[:]) {
-			element := first + at + int64(i)
-			weight := s.withLead(element, byte(level))
+		picked := s.between(sure, s.open[:])
+		for j, tail := range s.tailsOf(first+at, picked) {
+			i, weight := picked[j], join(byte(level), tail)
 			var admitted uint64
 			if weight < cut.Weight { // a coin toss, so kept free of branches
 				admitted = 1
 			}
-			if weight == cut.Weight && element < cut.Element {
+			if weight == cut.Weight && first+at+int64(i) < cut.Element {
 				admitted = 1
 			}
 			sure[i/64] |= admitted << (i % 64)
@@ -94,9 +94,10 @@ func (s *Source) EachIn(first, count int64, low, high float64, visit func(elemen
 		leads := s.drawLeads(at, int(min(chunk, end-at)))
 		markLeads(s.sure[:], leads, leadFloor(low))
 		markLeads(s.open[:], leads, leadCeil(high))
-		for _, i := range s.between(s.sure[:len(leads)/64], s.open[:]) {
-			element := at + int64(i)
-			if weight := s.withLead(element, leads[i]); element < end && low <= weight && weight < high {
+		picked := s.between(s.sure[:len(leads)/64], s.open[:])
+		for j, tail := range s.tailsOf(at, picked) {
+			element := at + int64(picked[j])
+			if weight := join(leads[picked[j]], tail); element < end && low <= weight && weight < high {
 				visit(element, weight)
 			}
 		}
@@ -108,21 +109,24 @@ func leadCeil(weight float64) int  { return int(math.Ceil(min(max(weight, 0), 1)
 
 // between lists, in order, the bits of open that sure lacks.
 func (s *Source) between(sure, open []uint64) []uint16 {
-	// Most words hold none, and are weeded out first, without a branch.
-	var places [chunk / 64]uint8
-	count := 0
-	for i, word := range open[:len(sure)] {
-		places[count%len(places)] = uint8(i)
-		word &^= sure[i]
-		count += int((word | -word) >> 63)
-	}
-	picked := s.picked[:0]
-	for _, i := range places[:count] {
+	picked, count := &s.picked, 0
+	for words := differing(sure, open); words != 0; words &= words - 1 {
+		i := bits.TrailingZeros64(words)
 		for word := open[i] &^ sure[i]; word != 0; word &= word - 1 {
-			picked = append(picked, uint16(i)*64+uint16(bits.TrailingZeros64(word)))
+			picked[count%chunk] = uint16(i*64 + bits.TrailingZeros64(word))
+			count++
 		}
 	}
-	return picked
+	return picked[:count]
+}
+
+// differingPlain is the portable twin of differing.
+func differingPlain(some, others []uint64) (words uint64) {
+	for i, word := range others[:len(some)] {
+		word ^= some[i]
+		words |= (word | -word) >> 63 << (i % 64)
+	}
+	return words
 }
 
 func trim(marks []uint64, count int64) {

@@ -34,6 +34,7 @@ type Source struct {
 	leads      [chunk]byte
 	sure, open [chunk / 64]uint64
 	picked     [chunk]uint16
+	tails      [chunk + Spare]uint64
 }
 
 // Reset turns to another sample. Values, if not nil, replace the generator.
@@ -67,10 +68,14 @@ func (s *Source) At(element int64) float64 {
 	return join(byte(word>>(element&7*8)), tail)
 }
 
-// withLead completes the weight of an element whose leading byte is known.
-func (s *Source) withLead(element int64, lead byte) float64 {
-	tail, _ := s.draw(tailCounter(element))
-	return join(lead, tail)
+// tailsOf draws the tails of the elements that lie so far after first.
+func (s *Source) tailsOf(first int64, picked []uint16) []uint64 {
+	tails := s.tails[:len(picked)]
+	for i, place := range picked {
+		tails[i] = tailCounter(first + int64(place))
+	}
+	s.drawTails(tails)
+	return tails
 }
 
 func join(lead byte, tail uint64) float64 {

@@ -2,6 +2,7 @@ package weights
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 )
@@ -109,6 +110,29 @@ func checkSelection(t *testing.T, s *Source, first, count int64, cut Cut) {
 	if !slices.Equal(listed, want) {
 		t.Fatalf("cut %v: %d elements are listed, want %d", cut, len(listed), len(want))
 	}
+}
+
+func TestSiftAgreesWithSingleWeights(t *testing.T) {
+	forEachKernel(t, func(t *testing.T) {
+		r := rand.New(rand.NewPCG(1, 2))
+		for count := range 200 {
+			s, level := newSource(Kind(count/100), countingKey), []int{0, 1, 30, 128, 255, 256}[r.IntN(6)]
+			probes, leads := make([]Probe, count+Spare), make([]uint64, count+Spare)
+			for i := range probes {
+				probes[i] = Probe(r.Uint64())
+			}
+			want := slices.DeleteFunc(slices.Clone(probes[:count]), func(p Probe) bool { return s.At(p.Element())*leadLevels >= float64(level) })
+			got := s.Sift(probes[:count], leads, float64(level)/leadLevels)
+			if !slices.Equal(got, want) {
+				t.Fatalf("%d probes, level %d: kept %x, want %x", count, level, got, want)
+			}
+			for i, p := range got {
+				if weight := s.At(p.Element()); leads[i] != uint64(weight*leadLevels) {
+					t.Fatalf("weight %v has the leading byte %d", weight, leads[i])
+				}
+			}
+		}
+	})
 }
 
 func TestEveryLevelOfLeadingByte(t *testing.T) {

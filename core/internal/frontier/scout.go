@@ -1,0 +1,215 @@
+package frontier
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/percolate/percolate/core/internal/weights"
+)
+
+// In four or more dimensions the spanning cluster is a few percent of what
+// touches bar A, and the bitmaps are far larger than the cache. There a scout
+// finds the threshold: a flood that builds no tree, and draws the weights that
+// it meets. The real flood then starts from the spanning cluster's contacts alone.
+
+// Scouting says when to scout. It never changes a result.
+type Scouting uint8
+
+// The choices. A network without probes, or a sample with supplied weights, is never scouted.
+const (
+	ScoutIfFaster Scouting = iota
+	ScoutAlways
+)
+
+const (
+	// scoutShare is the spanning cluster's share of the flood below which it pays to flood it again.
+	scoutShare = 0.25
+	probeShift = weights.ProbeShift // named here for the assembler
+	// batchProbes is how many probes are sifted at a time.
+	batchProbes = 1024
+	// maxProbeTable bounds the table of a large unit cell, which would not stay in the cache.
+	maxProbeTable = 1 << 18
+)
+
+type scout struct {
+	active bool
+	high   float64         // the window's top
+	probes []weights.Probe // each an element, and the site that it leads to
+	leads  []uint64
+	exits  []exit // the goal's contacts that were tried
+
+	flooded, spanning int64 // nodes, in all samples so far
+}
+
+type exit struct {
+	site    uint32
+	element int64
+}
+
+func probeOf(element int64, site uint32) weights.Probe {
+	return weights.Probe(element<<probeShift + int64(int32(site)))
+}
+
+func siteOf(p weights.Probe) uint32 { return uint32(p) & (1<<probeShift - 1) }
+
+// AddProbes lets a regular lattice between bars be scouted, if it is not too large.
+func (n *Network) AddProbes() {
+	width := n.maxDegree()
+	if n.Elements+2 >= 1<<(64-probeShift) || width*len(n.Rows) > maxProbeTable {
+		return
+	}
+	// A short row is padded with steps to the site itself, which has been reached.
+	n.ProbeWidth, n.Probes = width, make([]weights.Probe, width*len(n.Rows)+weights.Spare)
+	n.PerElement = NewDivisor(1)
+	if n.ByBond {
+		n.PerElement = n.PerCell
+	}
+	for class, row := range n.Rows {
+		for i, delta := range n.Delta[row.Start:row.Special] {
+			element := int64(int32(delta))
+			if n.ByBond {
+				element = n.Bond[int(row.Start)+i]
+			}
+			n.Probes[class*width+i] = probeOf(element, delta)
+		}
+	}
+}
+
+// shouldScout judges by the earlier samples.
+func (s *Solver) shouldScout() bool {
+	if s.net.Probes == nil || !s.source.Drawn() {
+		return false
+	}
+	return s.Scouting == ScoutAlways ||
+		tuned && s.source.SiftsFast() && float64(s.scout.spanning) < scoutShare*float64(s.scout.flooded)
+}
+
+func (s *Solver) startScout() {
+	clear(s.reached)
+	s.nodes, s.expanded = 0, 0
+	s.scout.probes = s.scout.probes[:0]
+}
+
+// scoutFromSource is floodFromSource for a scout.
+func (s *Solver) scoutFromSource(high float64) error {
+	c := &s.scout
+	s.startScout()
+	c.high, c.exits = high, c.exits[:0]
+	for _, run := range s.contacts {
+		probe, end := probeOf(s.net.firstElement(run), run.To), run.To+run.Count
+		for siteOf(probe) < end {
+			count := min(int(end-siteOf(probe)), batchProbes-len(c.probes))
+			c.probes = c.probes[:len(c.probes)+count]
+			added := c.probes[len(c.probes)-count:]
+			for i := range added {
+				added[i] = probe
+				probe += probeOf(1, 1)
+			}
+			if len(c.probes) < batchProbes {
+				continue
+			}
+			// Floods go on together while they are few, so that batches stay full.
+			if err := s.scoutUntil(batchProbes / 16); err != nil {
+				return err
+			}
+		}
+	}
+	return s.scoutUntil(0)
+}
+
+// scoutUntil floods until at most so many nodes wait to be expanded.
+func (s *Solver) scoutUntil(waiting uint32) error {
+	c := &s.scout
+	for rounds := 0; len(c.probes) > 0 || s.nodes-s.expanded > waiting; rounds++ {
+		if rounds%64 == 63 && s.ctx.Err() != nil {
+			return s.ctx.Err()
+		}
+		if first := s.expanded; s.listProbes() >= s.net.NearGoal {
+			s.probeGoal(first)
+		}
+		c.probes = s.source.Sift(c.probes, c.leads, c.high)
+		for _, probe := range c.probes[:s.claimProbes(s.cut.SureLead())] {
+			s.weighProbe(probe)
+		}
+		c.probes = c.probes[:0]
+	}
+	return nil
+}
+
+// probeGoal adds the goal's contacts with the nodes expanded since first.
+func (s *Solver) probeGoal(first uint32) {
+	n, c := s.net, &s.scout
+	for _, site := range s.site[first:s.expanded] {
+		if site < n.NearGoal {
+			continue
+		}
+		if row := n.row(site); row.Special < row.End { // a regular lattice's site has at most one
+			element := int64(site)
+			if n.ByBond {
+				element = n.contact(site, row.Special)
+			}
+			c.probes, c.exits = append(c.probes, probeOf(element, n.Goal)), append(c.exits, exit{site, element})
+		}
+	}
+}
+
+func (s *Solver) weighProbe(probe weights.Probe) {
+	site, element := siteOf(probe), probe.Element()
+	if s.reached.has(int64(site)) {
+		return
+	}
+	if weight := s.source.At(element); s.cut.Admits(element, weight) {
+		s.visit(site)
+	} else {
+		s.doubts.push(doubt{weight, element, link{to: site}})
+	}
+}
+
+func (s *Solver) visit(site uint32) {
+	if !s.reached.has(int64(site)) {
+		s.reached.set(int64(site))
+		s.site[s.nodes] = site
+		s.nodes++
+	}
+}
+
+// floodScouted floods the cluster that the scout found, and counts the occupied elements.
+func (s *Solver) floodScouted() (occupied int64, err error) {
+	if err := s.narrowContacts(); err != nil {
+		return 0, err
+	}
+	s.scout.active = false
+	if occupied, err = s.occupy(); err != nil {
+		return 0, err
+	}
+	return occupied, s.floodFromSource()
+}
+
+// narrowContacts floods back from the goal, which the scout has reached, and
+// keeps the source's contacts with what it finds. At this cut or any lower, no
+// other leads to a cluster that spans.
+func (s *Solver) narrowContacts() error {
+	c := &s.scout
+	c.flooded += int64(s.nodes)
+	s.startScout()
+	for _, e := range c.exits {
+		if s.cut.Admits(e.element, s.source.At(e.element)) {
+			s.visit(e.site)
+		}
+	}
+	c.high = math.Nextafter(s.cut.Weight, 2)
+	if err := s.scoutUntil(0); err != nil {
+		return err
+	}
+	kept := s.narrowed[:0]
+	for _, run := range s.net.Contacts {
+		for at, count := uint32(0), run.Count; at < count; at += 64 {
+			for found := s.reached.window(int64(run.To+at), int64(count-at)); found != 0; found &= found - 1 {
+				i := at + uint32(bits.TrailingZeros64(found))
+				kept = AppendRun(kept, Run{Bond: run.Bond + int64(i), From: run.To + i, To: run.To + i, Count: 1})
+			}
+		}
+	}
+	s.narrowed, s.contacts = kept, kept
+	return nil
+}

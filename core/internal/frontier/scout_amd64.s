@@ -1,0 +1,116 @@
+//go:build !purego
+
+// The twins of scout_kernels.go.
+
+#include "go_asm.h"
+#include "textflag.h"
+#include "solver_amd64.h"
+
+#define PROBES Solver_scout+scout_probes
+
+// func listProbesTuned(s *Solver) (highest uint32)
+//
+// R15 is the solver, R14 the network, R13 the node and R12 the highest site. R11
+// is a row's width in bytes, DI the end of the probes and R10 that of their batch.
+TEXT ·listProbesTuned(SB), NOSPLIT, $0-12
+	MOVQ s+0(FP), R15
+	MOVQ Solver_net(R15), R14
+	MOVL Solver_expanded(R15), R13
+	XORL R12, R12
+	MOVQ Network_ProbeWidth(R14), R11
+	SHLQ $3, R11
+	MOVQ PROBES(R15), R10
+	MOVQ PROBES+LEN(R15), DI
+	LEAQ (R10)(DI*8), DI
+	ADDQ $(8*const_batchProbes), R10
+
+node:
+	CMPL         R13, NODES(R15)
+	JAE          done
+	CMPQ         DI, R10
+	JAE          done
+	NEXT_CLASS
+	IMULQ        R11, DX
+	ADDQ         Network_Probes(R14), DX
+	DIVIDE(BX, Network_PerElement, AX)
+	SHLQ         $const_probeShift, AX
+	ADDQ         BX, AX
+	VMOVQ        AX, X0
+	VPBROADCASTQ X0, Y0
+	XORL         CX, CX
+
+four:
+	VPADDQ  (DX)(CX*1), Y0, Y1
+	VMOVDQU Y1, (DI)(CX*1)
+	ADDQ    $32, CX
+	CMPQ    CX, R11
+	JB      four
+	ADDQ    R11, DI
+	INCL    R13
+	JMP     node
+
+done:
+	MOVL R13, Solver_expanded(R15)
+	SUBQ PROBES(R15), DI
+	SHRQ $3, DI
+	MOVQ DI, PROBES+LEN(R15)
+	MOVL R12, highest+8(FP)
+	VZEROUPPER
+	RET
+
+// func claimProbesTuned(s *Solver, sure uint64) (doubtful int)
+//
+// R14 is the reached bits, R13 the count of nodes and R12 their sites. CX counts
+// the probes and their bytes up to 0, and R9 counts the doubtful.
+TEXT ·claimProbesTuned(SB), NOSPLIT, $0-24
+	MOVQ s+0(FP), R15
+	MOVQ sure+8(FP), R8
+	MOVQ Solver_reached(R15), R14
+	MOVL NODES(R15), R13
+	MOVQ SITE(R15), R12
+	MOVQ PROBES(R15), R10
+	MOVQ PROBES+LEN(R15), CX
+	LEAQ (R10)(CX*8), SI
+	MOVQ Solver_scout+scout_leads(R15), DI
+	LEAQ (DI)(CX*8), DI
+	XORL R9, R9
+	NEGQ CX
+	JZ   done
+	MOVQ CX, BX
+
+	// The misses overlap here. Below, each load waits for the store before it.
+fetch:
+	MOVL       (SI)(BX*8), DX
+	ADDL       DX, DX
+	SHRL       $7, DX
+	PREFETCHT0 (R14)(DX*8)
+	ADDQ       $1, BX
+	JNZ        fetch
+
+probe:
+	CMPQ (DI)(CX*8), R8
+	JAE  doubtful
+	MOVL (SI)(CX*8), AX
+	ANDL $((1<<const_probeShift)-1), AX
+	MOVL AX, DX
+	SHRL $6, DX
+	MOVQ (R14)(DX*8), BX
+	MOVL AX, (R12)(R13*4)
+	BTSQ AX, BX
+	MOVQ BX, (R14)(DX*8)
+	SBBQ $-1, R13
+
+next:
+	ADDQ $1, CX
+	JNZ  probe
+
+done:
+	MOVL R13, NODES(R15)
+	MOVQ R9, doubtful+16(FP)
+	RET
+
+doubtful:
+	MOVQ (SI)(CX*8), AX
+	MOVQ AX, (R10)(R9*8)
+	INCQ R9
+	JMP  next

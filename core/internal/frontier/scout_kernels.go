@@ -1,0 +1,39 @@
+package frontier
+
+// This file holds the scout's inner loops, in portable Go; scout_amd64.s has their twins.
+
+// listProbes adds the steps of the waiting nodes to the probes, until there are
+// batchProbes. It returns the highest site that it expanded.
+func (s *Solver) listProbes() (highest uint32) {
+	if tuned {
+		return listProbesTuned(s)
+	}
+	n, c := s.net, &s.scout
+	for ; s.expanded < s.nodes && len(c.probes) < batchProbes; s.expanded++ {
+		site := s.site[s.expanded]
+		own := probeOf(int64(n.PerElement.divide(site)), site)
+		for _, step := range n.Probes[int(n.class(site))*n.ProbeWidth:][:n.ProbeWidth] {
+			c.probes = append(c.probes, own+step)
+		}
+		highest = max(highest, site)
+	}
+	return highest
+}
+
+// claimProbes visits the sites of the probes whose leading bytes are below sure.
+// It moves the others to the front, and counts them.
+func (s *Solver) claimProbes(sure uint64) (doubtful int) {
+	if tuned {
+		return claimProbesTuned(s, sure)
+	}
+	c := &s.scout
+	for i, probe := range c.probes {
+		if c.leads[i] < sure {
+			s.visit(siteOf(probe))
+		} else {
+			c.probes[doubtful] = probe
+			doubtful++
+		}
+	}
+	return doubtful
+}

@@ -1,0 +1,28 @@
+// What the kernels share. R15 is the solver, and R14 the network.
+
+#define LEN 8 // of a slice
+#define NODES Solver_tree+tree_nodes
+#define SITE Solver_tree+tree_site
+#define PARENT Solver_tree+tree_parent
+#define LOOPS Solver_tree+tree_loops
+
+#define DIVIDE(SITE, BY, OUT) \
+	MOVQ  BY+Divisor_magic(R14), OUT; \
+	IMULQ SITE, OUT; \
+	MOVQ  BY+Divisor_shift(R14), CX; \
+	SHRXQ CX, OUT, OUT
+
+// NEXT_CLASS leaves the site of node R13 in BX and its class in DX, and keeps the highest site in R12.
+#define NEXT_CLASS \
+	MOVQ    SITE(R15), AX; \
+	MOVL    (AX)(R13*4), BX; \
+	CMPL    BX, R12; \
+	CMOVLHI BX, R12; \
+	DIVIDE(BX, Network_Split, AX); \
+	MOVQ    Network_Upper(R14), DX; \
+	MOVL    (DX)(AX*4), DX; \
+	IMULQ   Network_Split+Divisor_by(R14), AX; \
+	MOVL    BX, CX; \
+	SUBL    AX, CX; \
+	MOVQ    Network_Lower(R14), AX; \
+	ADDL    (AX)(CX*4), DX
