@@ -72,7 +72,7 @@ func (s *Solver) overshot() bool { return s.premature && !s.net.Wrap && s.reache
 // flood goes on until all that lies below the cut has been reached.
 func (s *Solver) flood() error {
 	if s.scout.active {
-		return s.scoutUntil(0)
+		return s.floodScout()
 	}
 	for len(s.links) > 0 || s.expanded < s.nodes {
 		first := s.expanded

@@ -3,8 +3,6 @@ package frontier
 import (
 	"math"
 	"math/bits"
-
-	"github.com/percolate/percolate/core/internal/weights"
 )
 
 // MaxSites keeps every site and node below 2^31. Element numbers are 64 bits wide.
@@ -40,11 +38,10 @@ type Network struct {
 	ContactsPerCell int64
 	NearGoal        uint32
 
-	// A scout probes site s with a row of Probes, each plus the element s/PerElement
-	// and the site s. Without AddProbes there are none.
-	Probes     []weights.Probe
-	ProbeWidth int
-	PerElement Divisor
+	// A scout's steps start from site s and element s/perElement. Those that it needs
+	// from the sites that the source reaches are inward. AddProbes makes them.
+	probes, inward probeTable
+	perElement     Divisor
 
 	Contacts []Run // under Bars, the source's bonds
 	Seam     []Run // under Wrap, the bonds that wind

@@ -24,11 +24,10 @@ const (
 const (
 	// scoutShare is the spanning cluster's share of the flood below which it pays to flood it again.
 	scoutShare = 0.25
-	probeShift = weights.ProbeShift // named here for the assembler
 	// batchProbes is how many probes are sifted at a time.
 	batchProbes = 1024
-	// maxProbeTable bounds the table of a large unit cell, which would not stay in the cache.
-	maxProbeTable = 1 << 18
+	// batchesPerCheck is how many pass between looks at the context.
+	batchesPerCheck = 64
 )
 
 type scout struct {
@@ -36,8 +35,11 @@ type scout struct {
 	high   float64         // the window's top
 	probes []weights.Probe // each an element, and the site that it leads to
 	leads  []uint64
+	table  probeTable // for the nodes below until
+	until  uint32
 	exits  []exit // the goal's contacts that were tried
 
+	batches           uint32
 	flooded, spanning int64 // nodes, in all samples so far
 }
 
@@ -46,38 +48,9 @@ type exit struct {
 	element int64
 }
 
-func probeOf(element int64, site uint32) weights.Probe {
-	return weights.Probe(element<<probeShift + int64(int32(site)))
-}
-
-func siteOf(p weights.Probe) uint32 { return uint32(p) & (1<<probeShift - 1) }
-
-// AddProbes lets a regular lattice between bars be scouted, if it is not too large.
-func (n *Network) AddProbes() {
-	width := n.maxDegree()
-	if n.Elements+2 >= 1<<(64-probeShift) || width*len(n.Rows) > maxProbeTable {
-		return
-	}
-	// A short row is padded with steps to the site itself, which has been reached.
-	n.ProbeWidth, n.Probes = width, make([]weights.Probe, width*len(n.Rows)+weights.Spare)
-	n.PerElement = NewDivisor(1)
-	if n.ByBond {
-		n.PerElement = n.PerCell
-	}
-	for class, row := range n.Rows {
-		for i, delta := range n.Delta[row.Start:row.Special] {
-			element := int64(int32(delta))
-			if n.ByBond {
-				element = n.Bond[int(row.Start)+i]
-			}
-			n.Probes[class*width+i] = probeOf(element, delta)
-		}
-	}
-}
-
 // shouldScout judges by the earlier samples.
 func (s *Solver) shouldScout() bool {
-	if s.net.Probes == nil || !s.source.Drawn() {
+	if s.net.probes.steps == nil || !s.source.Drawn() {
 		return false
 	}
 	return s.Scouting == ScoutAlways ||
@@ -87,7 +60,6 @@ func (s *Solver) shouldScout() bool {
 func (s *Solver) startScout() {
 	clear(s.reached)
 	s.nodes, s.expanded = 0, 0
-	s.scout.probes = s.scout.probes[:0]
 }
 
 // scoutFromSource is floodFromSource for a scout.
@@ -105,33 +77,53 @@ func (s *Solver) scoutFromSource(high float64) error {
 				added[i] = probe
 				probe += probeOf(1, 1)
 			}
-			if len(c.probes) < batchProbes {
-				continue
-			}
-			// Floods go on together while they are few, so that batches stay full.
-			if err := s.scoutUntil(batchProbes / 16); err != nil {
-				return err
+			if len(c.probes) == batchProbes {
+				if err := s.followProbes(); err != nil {
+					return err
+				}
 			}
 		}
 	}
-	return s.scoutUntil(0)
+	if err := s.followProbes(); err != nil {
+		return err
+	}
+	for contacts := s.nodes; s.expanded < contacts; {
+		if err := s.expandScout(s.net.inward, contacts); err != nil {
+			return err
+		}
+	}
+	return s.floodScout()
 }
 
-// scoutUntil floods until at most so many nodes wait to be expanded.
-func (s *Solver) scoutUntil(waiting uint32) error {
+// floodScout goes on until all that lies below the cut has been reached.
+func (s *Solver) floodScout() error {
+	for s.expanded < s.nodes {
+		if err := s.expandScout(s.net.probes, s.nodes); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// expandScout expands a batch of the nodes below until.
+func (s *Solver) expandScout(table probeTable, until uint32) error {
+	s.scout.table, s.scout.until = table, until
+	if first := s.expanded; s.listProbes() >= s.net.NearGoal {
+		s.probeGoal(first)
+	}
+	return s.followProbes()
+}
+
+// followProbes empties the list of probes: each is dropped, or visits its site, or waits as a doubt.
+func (s *Solver) followProbes() error {
 	c := &s.scout
-	for rounds := 0; len(c.probes) > 0 || s.nodes-s.expanded > waiting; rounds++ {
-		if rounds%64 == 63 && s.ctx.Err() != nil {
-			return s.ctx.Err()
-		}
-		if first := s.expanded; s.listProbes() >= s.net.NearGoal {
-			s.probeGoal(first)
-		}
-		c.probes = s.source.Sift(c.probes, c.leads, c.high)
-		for _, probe := range c.probes[:s.claimProbes(s.cut.SureLead())] {
-			s.weighProbe(probe)
-		}
-		c.probes = c.probes[:0]
+	c.probes = s.source.Sift(c.probes, c.leads, c.high)
+	for _, probe := range c.probes[:s.claimProbes(s.cut.SureLead())] {
+		s.weighProbe(probe)
+	}
+	c.probes = c.probes[:0]
+	if c.batches++; c.batches%batchesPerCheck == 0 {
+		return s.ctx.Err()
 	}
 	return nil
 }
@@ -198,7 +190,7 @@ func (s *Solver) narrowContacts() error {
 		}
 	}
 	c.high = math.Nextafter(s.cut.Weight, 2)
-	if err := s.scoutUntil(0); err != nil {
+	if err := s.floodScout(); err != nil {
 		return err
 	}
 	kept := s.narrowed[:0]

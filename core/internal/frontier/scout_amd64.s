@@ -7,6 +7,7 @@
 #include "solver_amd64.h"
 
 #define PROBES Solver_scout+scout_probes
+#define TABLE Solver_scout+scout_table
 
 // func listProbesTuned(s *Solver) (highest uint32)
 //
@@ -17,7 +18,7 @@ TEXT ·listProbesTuned(SB), NOSPLIT, $0-12
 	MOVQ Solver_net(R15), R14
 	MOVL Solver_expanded(R15), R13
 	XORL R12, R12
-	MOVQ Network_ProbeWidth(R14), R11
+	MOVQ TABLE+probeTable_width(R15), R11
 	SHLQ $3, R11
 	MOVQ PROBES(R15), R10
 	MOVQ PROBES+LEN(R15), DI
@@ -25,14 +26,14 @@ TEXT ·listProbesTuned(SB), NOSPLIT, $0-12
 	ADDQ $(8*const_batchProbes), R10
 
 node:
-	CMPL         R13, NODES(R15)
+	CMPL         R13, Solver_scout+scout_until(R15)
 	JAE          done
 	CMPQ         DI, R10
 	JAE          done
 	NEXT_CLASS
 	IMULQ        R11, DX
-	ADDQ         Network_Probes(R14), DX
-	DIVIDE(BX, Network_PerElement, AX)
+	ADDQ         TABLE+probeTable_steps(R15), DX
+	DIVIDE(BX, Network_perElement, AX)
 	SHLQ         $const_probeShift, AX
 	ADDQ         BX, AX
 	VMOVQ        AX, X0

@@ -9,10 +9,10 @@ func (s *Solver) listProbes() (highest uint32) {
 		return listProbesTuned(s)
 	}
 	n, c := s.net, &s.scout
-	for ; s.expanded < s.nodes && len(c.probes) < batchProbes; s.expanded++ {
+	for ; s.expanded < c.until && len(c.probes) < batchProbes; s.expanded++ {
 		site := s.site[s.expanded]
-		own := probeOf(int64(n.PerElement.divide(site)), site)
-		for _, step := range n.Probes[int(n.class(site))*n.ProbeWidth:][:n.ProbeWidth] {
+		own := probeOf(int64(n.perElement.divide(site)), site)
+		for _, step := range c.table.steps[int(n.class(site))*c.table.width:][:c.table.width] {
 			c.probes = append(c.probes, own+step)
 		}
 		highest = max(highest, site)

@@ -76,9 +76,9 @@ func NewSolver(net *Network) (*Solver, error) {
 	s.linkBonds = make([]int64, batchLinks+s.linkRoom)
 	s.links = make([]link, 0, len(s.linkBonds))
 	s.doubts.first = make([]uint32, 64+int(math.Sqrt(float64(net.Elements))))
-	if net.Probes != nil {
-		// Each node may add a contact with the goal to its row.
-		s.scout.leads = make([]uint64, 2*(batchProbes+net.ProbeWidth)+weights.Spare)
+	if net.probes.steps != nil {
+		// Each node, of at least one probe, may add a contact with the goal.
+		s.scout.leads = make([]uint64, 2*(batchProbes+net.probes.width)+weights.Spare)
 		s.scout.probes = make([]weights.Probe, 0, len(s.scout.leads))
 	}
 	// A graph's flood is wide, so the nodes that it looks up are not so young.
