@@ -33,6 +33,7 @@ func main() {
 	var b bench
 	flag.StringVar(&b.baseline, "baseline", "", "the `program` to compare with: given site|bond DIM L SAMPLES, it prints its CPU seconds per sample on standard error")
 	flag.Float64Var(&b.seconds, "seconds", 5, "how long each measurement should take")
+	flag.IntVar(&b.rounds, "rounds", 3, "how many times each side of a ratio is measured, in turns")
 	flag.StringVar(&b.plot, "plot", "", "write the plot of the section growth to this SVG `file`")
 	flag.Usage = func() {
 		fmt.Fprintln(os.Stderr, "usage: go run ./internal/speed [flags] [SECTION...]\n\nSections, of which the first is the default:")
@@ -50,6 +51,9 @@ func main() {
 }
 
 func (b *bench) printSections(names []string) (err error) {
+	if b.rounds < 1 || !(b.seconds > 0) {
+		return errors.New("-rounds and -seconds must be positive")
+	}
 	if len(names) == 0 {
 		names = []string{sections[0].name}
 	}

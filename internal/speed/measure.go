@@ -19,6 +19,7 @@ import (
 type bench struct {
 	baseline, binary, folder, plot string
 	seconds                        float64
+	rounds                         int
 }
 
 // lattice is a hypercube.
@@ -139,10 +140,24 @@ func (b *bench) settle(measure timer, l lattice) (seconds float64, samples int, 
 	}
 }
 
-// pair settles two timers, one straight after the other.
+// pair settles two timers, and returns their means over rounds in which they take
+// turns, so that a machine whose speed drifts slows both alike.
 func (b *bench) pair(first, second timer, l lattice) (x, y float64, err error) {
-	if x, _, err = b.settle(first, l); err == nil {
-		y, _, err = b.settle(second, l)
+	var samples [2]int
+	var means [2]float64
+	for round := range b.rounds {
+		for i, measure := range []timer{first, second} {
+			var seconds float64
+			if round == 0 {
+				seconds, samples[i], err = b.settle(measure, l)
+			} else {
+				seconds, err = measure(samples[i])
+			}
+			if err != nil {
+				return 0, 0, err
+			}
+			means[i] += seconds / float64(b.rounds)
+		}
 	}
-	return x, y, err
+	return means[0], means[1], nil
 }

@@ -69,18 +69,15 @@ func printWrap(b *bench) error {
 
 func printWorkers(b *bench) error {
 	return printGrid([]lattice{{2, 64}, {2, 1024}, {3, 256}, {5, 26}}, func(l lattice, dilution string) (string, error) {
-		e := plain(l, dilution)
-		e.jobs = 2
-		wall := func(samples int) (float64, error) {
-			c, err := b.run(e, samples)
-			return c.wall, err
+		wallWith := func(jobs int) timer {
+			e := plain(l, dilution)
+			e.jobs = jobs
+			return func(samples int) (float64, error) {
+				c, err := b.run(e, samples)
+				return c.wall, err
+			}
 		}
-		two, samples, err := b.settle(wall, l)
-		if err != nil {
-			return "", err
-		}
-		e.jobs = 1
-		one, err := wall(samples)
+		one, two, err := b.pair(wallWith(1), wallWith(2), l)
 		return fmt.Sprintf("%.2f", one/two), err
 	})
 }
