@@ -12,10 +12,10 @@ locals {
   # The largest size gets `samples`, and a size k times smaller k^taper times as
   # many, up to two million. Small sizes are cheap, and pin down the corrections.
   studies = {
-    "2d" = { d = 2, samples = 7500, taper = 1.3, sizes = [4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024] }
-    "3d" = { d = 3, samples = 12000, taper = 1.7, sizes = [4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48, 64, 96, 128] }
-    "4d" = { d = 4, samples = 10000, taper = 2.2, sizes = [4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 32, 40] }
-    "5d" = { d = 5, samples = 7000, taper = 2.6, sizes = [4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 20] }
+    "2d" = { d = 2, samples = 6500, taper = 1.3, sizes = [4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024] }
+    "3d" = { d = 3, samples = 10000, taper = 1.7, sizes = [4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48, 64, 96, 128] }
+    "4d" = { d = 4, samples = 8500, taper = 2.2, sizes = [4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 32, 40] }
+    "5d" = { d = 5, samples = 6000, taper = 2.6, sizes = [4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 20] }
   }
   dilutions = ["site", "bond"]
 }
