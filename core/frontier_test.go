@@ -19,13 +19,30 @@ func scoutingEngine(t tester, spec Spec) *Engine {
 	return e
 }
 
-// A few sites of a long strip, astride a tile's edge, in a cell whose first
-// 4000 kinds of bond all leave the lattice: the real bonds' numbers pass 2^32.
+const stripLength = 270000
+
+// wideStrip has a cell whose first 4000 kinds of bond all leave the lattice, so that the real bonds' numbers pass 2^32.
+func wideStrip() Spec {
+	spec := hypercubicSpec(BondDilution, Bars, 4, stripLength)
+	spec.Cell.Bonds = append(slices.Repeat([]CellBond{{Offset: []int{4, 0}}}, 4000), spec.Cell.Bonds...)
+	return spec
+}
+
+func TestScoutingWithWideElementNumbers(t *testing.T) {
+	var samples [2]Sample
+	for i, e := range []*Engine{mustEngine(t, wideStrip(), Options{Strategy: Frontier}), scoutingEngine(t, wideStrip())} {
+		mustRun(t, e, drawnWeights(1), func(s *Sample) { samples[i] = *s })
+	}
+	if want, got := samples[0], samples[1]; !got.Spans || got.Counts != want.Counts || got.Step != want.Step || got.Threshold != want.Threshold {
+		t.Errorf("a scout finds %+v, want %+v", got, want)
+	}
+}
+
+// A few sites of the strip, astride a tile's edge.
 // Brute force judges the same bonds, with the same weights, as a small graph.
 func TestWideElementNumbersMatchBruteForce(t *testing.T) {
-	const length, first, width = 270000, 4093, 6
-	spec := hypercubicSpec(BondDilution, Bars, 4, length)
-	spec.Cell.Bonds = append(slices.Repeat([]CellBond{{Offset: []int{4, 0}}}, 4000), spec.Cell.Bonds...)
+	const length, first, width = stripLength, 4093, 6
+	spec := wideStrip()
 	spec.Mask = make([]uint64, 4*length/64)
 	for site := range 4 * length {
 		if x := site % length; first <= x && x < first+width {

@@ -5,17 +5,18 @@
 #   percolate run examples/transport.hcl
 
 # At the smallest size. Larger sizes cost more, and get fewer.
-variable "samples" { default = 3000 }
+variable "samples" { default = 10000 }
 
 locals {
-  sizes = [3, 4, 5, 6, 8, 11, 16, 23, 32, 45, 64, 90, 128, 181, 256, 362]
+  # Many small sizes show the corrections, and a few large ones leave them behind.
+  sizes = [4, 6, 8, 12, 16, 24, 32, 64, 256, 1024]
 }
 
 lattice "hypercubic" "square" {
   dimension = 2
   dilution  = "site"
   sizes     = local.sizes
-  samples   = [for size in local.sizes : ceil(var.samples * 3 / size)]
+  samples   = [for size in local.sizes : ceil(var.samples * 4 / size)]
   seed      = 1
 }
 
