@@ -179,3 +179,15 @@ func TestMemoryIsEstimatedWithoutTheLattice(t *testing.T) {
 	_, _, err := b.lattice("chain", `"size": 3000000000`).Memory(3e9, core.Options{})
 	wantError(t, err, "up to 2^31 sites")
 }
+
+func TestTheStatedLimitOfSitesIsTheEngines(t *testing.T) {
+	for sites, refused := range map[int64]bool{tables.MaxSites: false, tables.MaxSites + 1: true} {
+		l, err := core.NewLattice(core.Spec{Cell: &core.Cell{Shape: []int64{sites}, Periodic: []bool{false}, Sites: 1}})
+		if err == nil {
+			_, err = core.Memory(l, core.Options{})
+		}
+		if (err != nil) != refused {
+			t.Errorf("%d sites: %v", sites, err)
+		}
+	}
+}

@@ -29,3 +29,6 @@ func Positions(axes int) Table {
 func single(table, column string, t Type) Table {
 	return Table{Name: table, Columns: []Column{{Name: column, Type: t, Required: true}}}
 }
+
+// MaxSites is the most that the engine takes. Lattices and readers refuse more before they do any work.
+const MaxSites = 1<<31 - 1<<16 - 1

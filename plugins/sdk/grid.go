@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/percolate/percolate/internal/tables"
 )
 
 // Grid holds the attributes that all regular lattices share. Embed it in a
@@ -21,10 +23,7 @@ type Grid struct {
 	Points     [][]int64         `param:"points" optional:"true" min:"0" help:"the coordinates of the two point terminals, instead of separation"`
 }
 
-const (
-	minPeriodic  = 3
-	maxGridSites = 1 << 36
-)
+const minPeriodic = 3
 
 // Plan checks g, and returns the plan of a lattice of these cells. The bars
 // touch the sites that lose a bond at the ends of axis 0. Set the plan's
@@ -54,7 +53,7 @@ func (g Grid) Extents(dimension int, size int64) []int64 {
 	extents := slices.Repeat([]int64{size}, dimension)
 	if len(g.Aspect) == dimension {
 		for axis, factor := range g.Aspect {
-			extents[axis] = int64(min(math.Round(float64(size)*factor), 2*maxGridSites))
+			extents[axis] = int64(min(math.Round(float64(size)*factor), 2*tables.MaxSites))
 		}
 	}
 	return extents

@@ -3,6 +3,8 @@ package sdk
 import (
 	"fmt"
 	"slices"
+
+	"github.com/percolate/percolate/internal/tables"
 )
 
 const defaultSeparation = 0.5
@@ -114,8 +116,8 @@ func (t *tiler) sizeAttribute() string {
 
 func (t *tiler) checkSize(size int64, sidesKnown bool) bool {
 	extents := t.extents(size)
-	if sites := product(extents) * float64(max(1, len(t.cell.Sites))); sites > maxGridSites {
-		t.complain(t.sizeAttribute(), "use a smaller lattice", "size %d has %.3g sites, beyond the limit of 2^36 (6.87e+10)", size, sites)
+	if sites := product(extents) * float64(max(1, len(t.cell.Sites))); sites > tables.MaxSites {
+		t.complain(t.sizeAttribute(), "use a smaller lattice", "size %d has %.3g sites, beyond the limit of %d", size, sites, tables.MaxSites)
 		return false
 	}
 	for axis, extent := range extents {

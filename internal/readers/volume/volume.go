@@ -13,13 +13,11 @@ import (
 	"strings"
 
 	"github.com/percolate/percolate/internal/readers/input"
+	"github.com/percolate/percolate/internal/tables"
 )
 
-const (
-	maxVoxels = 1 << 36
-	// maxDeflation is the most that Deflate can shrink its data.
-	maxDeflation = 1032
-)
+// maxDeflation is the most that Deflate can shrink its data.
+const maxDeflation = 1032
 
 // Volume is an image, with its axes in NumPy's order.
 type Volume struct {
@@ -142,8 +140,8 @@ func newVolume(f *input.File, shape []int64, t dtype, available float64) (*Volum
 	if size > available {
 		return nil, fmt.Errorf("its header promises %s, which is more than the file holds: it is cut short or damaged", what)
 	}
-	if voxels > maxVoxels {
-		return nil, fmt.Errorf("%s are beyond the limit of 2^36 voxels", what)
+	if voxels > tables.MaxSites {
+		return nil, fmt.Errorf("%s are beyond the limit of %d voxels", what, tables.MaxSites)
 	}
 	if err := f.Afford(what, 2*size); err != nil { // reordering makes a copy
 		return nil, err
