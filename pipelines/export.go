@@ -82,12 +82,7 @@ func (o ExportOptions) format() (string, error) {
 }
 
 func (o ExportOptions) warnPartial(snapshot *store.Snapshot, table store.Ref) {
-	var usable, wanted int64
-	for _, origin := range snapshot.Origins(table) {
-		for _, size := range snapshot.Progress(origin) {
-			usable, wanted = usable+size.Usable, wanted+size.Wanted
-		}
-	}
+	usable, wanted := snapshot.Covered(table)
 	fmt.Fprintf(orDiscard(o.Stderr), "Warning: %s is partial: it covers %s of %s samples. `percolate status` lists the rest.\n",
 		table, progress.Count(usable), progress.Count(wanted))
 }

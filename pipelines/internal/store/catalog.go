@@ -27,6 +27,7 @@ type dataset struct {
 	ID       string            `json:"id"`
 	Stage    string            `json:"stage"` // the address that it last had
 	Strategy string            `json:"strategy,omitempty"`
+	P        []float64         `json:"p,omitempty"` // those last asked for
 	Physics  map[string]string `json:"physics"`
 	Tables   []Table           `json:"tables,omitempty"`
 	TablesP  []Table           `json:"tables_at_fixed_p,omitempty"`
@@ -150,7 +151,7 @@ func (f folder) saveCatalog(c *catalog) error {
 func (s *Study) wanted() (all []*dataset) {
 	for _, e := range s.Engines {
 		for i, stage := range e.stages() {
-			d := &dataset{Stage: stage.Address, Strategy: e.Strategy, Physics: map[string]string{}}
+			d := &dataset{Stage: stage.Address, Strategy: e.Strategy, P: e.P, Physics: map[string]string{}}
 			maps.Copy(d.Physics, stage.Physics)
 			if i > 0 {
 				for field, value := range e.Physics {
@@ -169,11 +170,15 @@ const inputPrefix = "input."
 
 // match pairs each wanted dataset with a stored one of the same physics, or nil.
 // The same name counts first, so that a rename takes only data that has lost its own.
+// Values of p are no physics, but of stages that differ in nothing else they tell which is which.
 func match(wanted, stored []*dataset) (pairs []*dataset) {
 	pairs = make([]*dataset, len(wanted))
 	for _, alike := range []func(a, b *dataset) bool{
 		func(a, b *dataset) bool { return a.Stage == b.Stage },
-		func(a, b *dataset) bool { return a.Strategy == b.Strategy },
+		func(a, b *dataset) bool { return slices.Equal(a.P, b.P) && a.Strategy == b.Strategy },
+		func(a, b *dataset) bool { return slices.Equal(a.P, b.P) },
+		func(a, b *dataset) bool { return len(unionP(a.P, b.P)) < len(a.P)+len(b.P) },
+		func(a, b *dataset) bool { return (len(a.P) > 0) == (len(b.P) > 0) },
 		func(_, _ *dataset) bool { return true },
 	} {
 		for i, w := range wanted {

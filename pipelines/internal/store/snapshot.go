@@ -225,6 +225,27 @@ func (s *Snapshot) Origins(table Ref) (origins []Ref) {
 	return origins
 }
 
+// Covered counts the samples behind a table. One counts once, however many tables have rows of it.
+func (s *Snapshot) Covered(table Ref) (usable, wanted int64) {
+	type lane struct {
+		engine *Engine
+		size   int64
+	}
+	least := map[lane]Progress{}
+	for _, origin := range s.Origins(table) {
+		for _, size := range s.Progress(origin) {
+			key := lane{s.sources[origin].engine, size.L}
+			if before, seen := least[key]; !seen || size.Usable < before.Usable {
+				least[key] = size
+			}
+		}
+	}
+	for _, size := range least {
+		usable, wanted = usable+size.Usable, wanted+size.Wanted
+	}
+	return usable, wanted
+}
+
 // Complete reports whether all the samples behind a table are stored.
 func (s *Snapshot) Complete(table Ref) bool {
 	for _, origin := range s.Origins(table) {

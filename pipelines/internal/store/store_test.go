@@ -2,6 +2,7 @@ package store
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -84,6 +85,47 @@ func TestRenamedStageKeepsItsData(t *testing.T) {
 	checkWhole(t, dir, study)
 	if _, err := os.Stat(filepath.Join(dir, "tables", "engine.square")); err == nil {
 		t.Error("the former name still has a directory")
+	}
+}
+
+func TestRenamedStagesOfOnePhysicsAreToldApartByP(t *testing.T) {
+	studyOf := func(name string, lists ...[]float64) Study {
+		study := renamed(testStudy(20), "engine."+name+"0")
+		study.Engines = nil
+		for i, p := range lists {
+			e := testStudy(20, p...).Engines[0]
+			e.Address, e.Measures[0].Address = fmt.Sprint("engine.", name, i), fmt.Sprint("observable.", name, i)
+			study.Engines = append(study.Engines, e)
+		}
+		return study
+	}
+	old := studyOf("old", nil, []float64{0.3}, []float64{0.7, 0.8})
+	first, second := t.TempDir(), t.TempDir()
+	run(t, first, old, Whole)
+	run(t, second, old, Whole)
+	wantCommitted(t, run(t, second, studyOf("new", []float64{0.8}, []float64{0.3}, nil), Whole), 0)
+
+	w, merged, err := Merge(t.Context(), first, []string{second})
+	check(t, err)
+	check(t, w.Close())
+	if merged[0].Added != 0 {
+		t.Errorf("merging the same samples adds %d", merged[0].Added)
+	}
+	for i, e := range must(Read(first)).Study().Engines {
+		if !slices.Equal(e.P, old.Engines[i].P) {
+			t.Errorf("%s has p = %v after the merge", e.Address, e.P)
+		}
+	}
+}
+
+func TestASampleInTwoTablesIsCoveredOnce(t *testing.T) {
+	dir, study := t.TempDir(), testStudy(20)
+	study.Reducers[0].Inputs = append(study.Reducers[0].Inputs, pathsTable)
+	w := open(t, dir, study, Shard{0, 2})
+	check(t, fill(w, 10))
+	check(t, w.Close())
+	if usable, wanted := must(Read(dir)).Covered(meanTable); usable != 15 || wanted != 30 {
+		t.Errorf("it covers %d of %d samples", usable, wanted)
 	}
 }
 
