@@ -6,7 +6,6 @@ import (
 	"encoding/csv"
 	"io"
 	"strconv"
-	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
@@ -16,6 +15,7 @@ import (
 	"github.com/apache/arrow/go/v17/parquet/pqarrow"
 
 	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/spreadsheet"
 )
 
 // endNames gives a bond's ends as numbers or, if some ids are not, as texts.
@@ -35,7 +35,7 @@ func (r *result) writeCSV(ctx context.Context, w io.Writer) error {
 			row[0], row[1] = strconv.FormatInt(u, 10), strconv.FormatInt(v, 10)
 		} else {
 			u, v := ends.texts(bond.Bond)
-			row[0], row[1] = asText(u), asText(v)
+			row[0], row[1] = spreadsheet.AsText(u), spreadsheet.AsText(v)
 		}
 		if row[2], row[3] = bond.Role.String(), ""; bond.Role == core.InBlob {
 			row[3] = strconv.FormatInt(bond.Blob, 10)
@@ -46,14 +46,6 @@ func (r *result) writeCSV(ctx context.Context, w io.Writer) error {
 	}
 	out.Flush()
 	return cmp.Or(err, out.Error())
-}
-
-// asText keeps a spreadsheet from running an id as a formula.
-func asText(id string) string {
-	if _, err := strconv.ParseInt(id, 10, 64); err != nil && strings.IndexAny(id, "=+-@") == 0 {
-		return "'" + id
-	}
-	return id
 }
 
 func (r *result) writeParquet(ctx context.Context, w io.Writer) error {

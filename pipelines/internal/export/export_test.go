@@ -74,6 +74,16 @@ func TestText(t *testing.T) {
 	}
 }
 
+func TestTextInCSVIsNoFormula(t *testing.T) {
+	for text, want := range map[string]string{"=1+1": "'=1+1", "@x": "'@x", "-a": "'-a", "-7": "-7", "a=b": "a=b", "": ""} {
+		b := array.NewStringBuilder(memory.DefaultAllocator)
+		b.Append(text)
+		if got := string(appendCSV(nil, b.NewArray(), 0)); got != want {
+			t.Errorf("%q is written as %q", text, got)
+		}
+	}
+}
+
 func TestFloatsReadBackExactly(t *testing.T) {
 	for _, x := range []float64{0, math.Copysign(0, -1), 0.1 + 0.2, 1e-4, 5e-324, 1<<53 + 2, 1e16, -math.MaxFloat64, math.Inf(1), math.Inf(-1), math.NaN()} {
 		text := string(appendFloat(nil, x))

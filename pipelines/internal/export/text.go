@@ -8,6 +8,8 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
+
+	"github.com/percolate/percolate/internal/spreadsheet"
 )
 
 // writeLines writes the line that appendRow makes of each row.
@@ -25,7 +27,7 @@ func writeLines(out *sink, t Table, appendRow func(line []byte, columns []arrow.
 func writeCSV(out *sink, t Table) error {
 	var header []byte
 	for c, f := range t.Schema.Fields() {
-		header = appendField(separate(header, c), []byte(f.Name))
+		header = appendField(separate(header, c), []byte(spreadsheet.AsText(f.Name)))
 	}
 	_, _ = out.Write(append(header, '\n'))
 	return writeLines(out, t, func(line []byte, columns []arrow.Array, row int) []byte {
@@ -66,7 +68,7 @@ func appendCSV(line []byte, column arrow.Array, row int) []byte {
 	case *array.Float64:
 		return appendFloat(line, column.Value(row))
 	case *array.String:
-		return appendField(line, []byte(column.Value(row)))
+		return appendField(line, []byte(spreadsheet.AsText(column.Value(row))))
 	case *array.List:
 		return appendField(line, appendJSON(nil, column, row))
 	}
