@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
@@ -140,7 +141,12 @@ func (n *Network) openArrow(ctx context.Context) (table, error) {
 }
 
 func (n *Network) readColumnar(ctx context.Context, format string, open func(context.Context) (table, error)) (err error) {
-	damaged := func(cause string) error { return fmt.Errorf("this %s file is cut short or damaged: %s", format, cause) }
+	damaged := func(cause string) error {
+		if strings.HasPrefix(cause, "compression for") { // the library has no type for this error
+			return input.Problemf("save it with snappy, zstd, gzip or brotli", "this %s file cannot be read: %s", format, cause)
+		}
+		return fmt.Errorf("this %s file is cut short or damaged: %s", format, cause)
+	}
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = damaged(fmt.Sprint(cause))
@@ -159,7 +165,7 @@ func (n *Network) readColumnar(ctx context.Context, format string, open func(con
 	if err := n.afford(0, t.rows); err != nil {
 		return err
 	}
-	wanted, err := n.chooseFields(format, t.schema)
+	c, wanted, err := n.chooseFields(format, t.schema)
 	if err != nil {
 		return err
 	}
@@ -167,7 +173,7 @@ func (n *Network) readColumnar(ctx context.Context, format string, open func(con
 	for ctx.Err() == nil {
 		arrays, err := t.next(wanted)
 		if err == io.EOF { //nolint:errorlint // a wrapped one is a file cut short
-			return nil
+			return n.checkMatrix(c, len(c.names))
 		} else if err != nil {
 			return damaged(err.Error())
 		}
@@ -178,15 +184,15 @@ func (n *Network) readColumnar(ctx context.Context, format string, open func(con
 	return ctx.Err()
 }
 
-// chooseFields returns the columns of the ends, and of any weight.
-func (n *Network) chooseFields(format string, schema *arrow.Schema) ([]int, error) {
+// chooseFields returns the columns, and a list of those to read: the ends, and any weight.
+func (n *Network) chooseFields(format string, schema *arrow.Schema) (columns, []int, error) {
 	names := make([]string, schema.NumFields())
 	for i, field := range schema.Fields() {
 		names[i] = field.Name
 	}
 	c, err := n.chooseColumns(names, len(names))
 	if err != nil {
-		return nil, err
+		return c, nil, err
 	}
 	n.Format = format + ", " + c.String()
 	wanted := []int{c.u, c.v}
@@ -200,10 +206,10 @@ func (n *Network) chooseFields(format string, schema *arrow.Schema) ([]int, erro
 		}
 		id := kind.ID()
 		if !arrow.IsInteger(id) && !arrow.IsFloating(id) && !arrow.IsDecimal(id) && id != arrow.STRING && id != arrow.LARGE_STRING && id != arrow.STRING_VIEW {
-			return nil, input.Problemf("change {"+[]string{"columns", "columns", "weights"}[i]+"}", "column %s holds %s, which is neither numbers nor text", input.Quote(names[column]), kind)
+			return c, nil, input.Problemf("change {"+[]string{"columns", "columns", "weights"}[i]+"}", "column %s holds %s, which is neither numbers nor text", input.Quote(names[column]), kind)
 		}
 	}
-	return wanted, nil
+	return c, wanted, nil
 }
 
 func (n *Network) addRows(arrays []arrow.Array) error {

@@ -68,7 +68,7 @@ func pairingOf(a, b []string) pairing {
 // namedEnds is the pairs of columns whose names say that they are the ends.
 type namedEnds struct {
 	pairs   [][2]int
-	pairing pairing // of the first
+	pairing pairing // of the first, which is merely alike only if all are
 }
 
 // findEnds looks for such names. Those that are merely alike, or numbered
@@ -89,12 +89,11 @@ func findEnds(names []string) namedEnds {
 			if kind == unpaired || (kind == alike || bare) && (u != first || v != first+1) || slices.Contains(used, u) || slices.Contains(used, v) {
 				continue
 			}
+			place := len(found.pairs)
 			if found.pairing <= alike {
-				found = namedEnds{pairing: kind}
+				place, found.pairing = 0, kind
 			}
-			if kind > alike || found.pairs == nil {
-				found.pairs, used = append(found.pairs, [2]int{u, v}), append(used, u, v)
-			}
+			found.pairs, used = slices.Insert(found.pairs, place, [2]int{u, v}), append(used, u, v)
 		}
 	}
 	return found

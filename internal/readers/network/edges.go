@@ -18,13 +18,14 @@ type edgeReader struct {
 	lines    *lines
 	decimals decimals
 
-	first        row   // the first bond
-	rowComments  []row // comments that have a bond's fields
-	repeats      int   // of the header
-	shortRow     int   // the first line with fewer fields than the header
-	spanningRow  int   // the first line of a row that has several
-	countsRows   bool  // the first column counts the rows, and the third could be an end
-	dotted       row   // an id such as 1.000
+	first        row      // the first bond
+	rowComments  []row    // comments that have a bond's fields
+	repeats      int      // of the header
+	shortRow     int      // the first line with fewer fields than the header
+	spanningRow  int      // the first line of a row that has several
+	countsRows   bool     // the first column counts the rows, and the third could be an end
+	thirds       []string // the third fields of the first rows
+	dotted       row      // an id such as 1.000
 	plainColumns [2]bool
 }
 
@@ -142,6 +143,9 @@ func (r *edgeReader) checkWidth(fields [][]byte) error {
 func (r *edgeReader) observe(number int, fields [][]byte) {
 	if len(r.U) == 0 {
 		r.first = newRow(number, fields)
+	}
+	if len(r.thirds) == len(r.U) && len(r.U) < sampleLines && len(fields) > 2 && len(fields[2]) > 0 {
+		r.thirds = append(r.thirds, string(fields[2]))
 	}
 	if r.countsRows = r.countsRows && len(fields) > 2; r.countsRows {
 		origin, _ := parseWhole([]byte(r.first.fields[0]))

@@ -7,9 +7,6 @@ import (
 	"github.com/percolate/percolate/internal/readers/input"
 )
 
-// fewRows is the number of rows below which a pattern may well be chance.
-const fewRows = 10
-
 // check tests the guessed layout against the whole file.
 func (r *edgeReader) check() error {
 	if len(r.U) == 0 {
@@ -24,6 +21,9 @@ func (r *edgeReader) check() error {
 		}
 	}
 	if r.repeats > 0 {
+		if u, v := r.header.at(r.u), r.header.at(r.v); r.ids.has(u) || r.ids.has(v) {
+			return input.Problemf("rename the columns", "a later row may repeat the header, or be a bond from %s to %s", input.Quote(u), input.Quote(v))
+		}
 		r.note("skipped %s of the header", input.Count(r.repeats, "repeat"))
 	}
 	if r.spanningRow > 0 {
@@ -50,7 +50,7 @@ func (r *edgeReader) checkComments() error {
 		if marks[comment.fields[0][0]] || len(r.ids.names) > 0 && r.ids.has(other) {
 			return input.Problemf(cure, "line %d may be a comment, or a bond from %s", comment.line, input.Quote(comment.fields[0]))
 		}
-		if comment.line > r.start || r.ids.has(other) || len(r.ids.names) > 0 {
+		if comment.line >= r.start || r.ids.has(other) || len(r.ids.names) > 0 {
 			lines = append(lines, comment.line)
 		}
 	}
@@ -111,6 +111,9 @@ func (r *edgeReader) checkFirstRow() error {
 	u, v := r.first.at(r.u), r.first.at(r.v)
 	nodes, _ := parseWhole([]byte(u))
 	bonds, _ := parseWhole([]byte(v))
+	if entries, _ := parseWhole([]byte(r.first.at(r.v + 1))); u == v && entries == int64(len(r.U)-1) {
+		bonds = entries // a matrix's rows, columns and entries
+	}
 	recurs := func(node int32) bool { return slices.Contains(r.U[1:], node) || slices.Contains(r.V[1:], node) }
 	switch {
 	case bonds == int64(len(r.U)-1) && len(r.ids.names) == 0 && nodes >= int64(r.Nodes()-2) && nodes >= r.highestLaterID():
@@ -128,34 +131,6 @@ func (r *edgeReader) highestLaterID() (highest int64) {
 		highest = max(highest, r.ids.values[r.U[i]], r.ids.values[r.V[i]])
 	}
 	return highest
-}
-
-// suspect refuses a pattern that holds over many rows, and doubts one that holds over few.
-func (r *edgeReader) suspect(rows int, cure, cause string, args ...any) error {
-	if rows >= fewRows {
-		return input.Problemf(cure, cause, args...)
-	}
-	return r.doubt(cure, cause, args...)
-}
-
-// checkColumns looks for row numbers or a matrix where the first two columns were assumed.
-func (r *edgeReader) checkColumns() error {
-	if r.options.Columns != nil || r.u != 0 || findEnds(r.names).pairs != nil {
-		return nil
-	}
-	const cure = "say where the ends are with {columns 1,2} or {columns 2,3}"
-	if size := r.least; size > 2 && (len(r.U) == size || len(r.U) == size-1) && len(r.ids.names) < r.Nodes() && (size >= fewRows || r.ids.has("0")) {
-		evidence := size
-		if r.Nodes() <= 2 {
-			evidence = fewRows
-		}
-		return r.suspect(evidence, "save a matrix in the Matrix Market format, or "+cure, "from line %d it is square, like an adjacency matrix", r.first.line)
-	}
-	chain := slices.Equal(r.U[1:], r.V[:len(r.V)-1])
-	if r.countsRows && !chain && r.weight != 2 {
-		return r.suspect(len(r.U), cure, "from line %d the first column counts the rows, so it may not be an end", r.first.line)
-	}
-	return nil
 }
 
 func (r *edgeReader) checkThousands() error {

@@ -164,7 +164,7 @@ func refuseOtherFormat(name string, opening []string) error {
 			return input.Problemf("save a list of bonds as CSV; "+cure, "it looks like %s, which is not read", other[0])
 		}
 	}
-	if extension := filepath.Ext(name); slices.Contains([]string{".gml", ".dot", ".gv", ".json", ".adjlist", ".graph", ".vtk", ".pgm", ".pbm", ".nrrd"}, extension) {
+	if extension := filepath.Ext(name); slices.Contains([]string{".gml", ".dot", ".gv", ".json", ".adjlist", ".sif", ".graph", ".vtk", ".pgm", ".pbm", ".nrrd"}, extension) {
 		return input.Problemf("save a list of bonds as CSV, or an image as TIFF; "+cure, "%s files are not read", extension)
 	}
 	return nil

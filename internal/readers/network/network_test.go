@@ -127,7 +127,8 @@ func TestFixedFormats(t *testing.T) {
 }
 
 func TestTablesOfOtherPrograms(t *testing.T) {
-	causes := map[string]string{"bad_null.parquet": "row 2: an id is missing", "bad_list.parquet": "neither numbers nor text", "bad_float32.parquet": "too large for a float32"}
+	causes := map[string]string{"bad_null.parquet": "row 2: an id is missing", "bad_list.parquet": "neither numbers nor text", "bad_float32.parquet": "too large for a float32",
+		"bad_lz4.parquet": "save it with snappy", "bad_matrix.parquet": "like an adjacency matrix"}
 	paths, _ := filepath.Glob("testdata/*.[pfa][aer]*")
 	if len(paths) < 11 {
 		t.Fatalf("found only %q", paths)

@@ -19,6 +19,8 @@ const (
 	pngDepthOffset = 24
 )
 
+var errOpacity = errors.New("its opacity varies, so the phases are unclear; flatten it onto a background")
+
 func readPNG(ctx context.Context, f *input.File, _ Options) (*Volume, error) {
 	config, err := png.DecodeConfig(f.Stream(ctx))
 	if err != nil {
@@ -49,7 +51,7 @@ func readPNG(ctx context.Context, f *input.File, _ Options) (*Volume, error) {
 	case *image.Gray16:
 		v.data = m.Pix
 	case *image.Paletted:
-		v.setIndexed(m)
+		err = v.setIndexed(m)
 	case *image.RGBA:
 		err = v.setChannels(m.Pix, 3, 4)
 	case *image.NRGBA:
@@ -84,29 +86,35 @@ func isAnimated(f *input.File) bool {
 
 // setIndexed takes a palette's grey levels, since optimisers turn grey images
 // into palettes in any order. Colours stand for labels, which are the indices.
-func (v *Volume) setIndexed(m *image.Paletted) {
+func (v *Volume) setIndexed(m *image.Paletted) error {
 	var used [256]bool
 	for _, index := range m.Pix {
 		used[index] = true
 	}
 	var levels [256]byte
-	var seen []byte
+	var seen []color.NRGBA
+	grey := true
 	for index, entry := range m.Palette {
 		if !used[index] {
 			continue
 		}
 		c := color.NRGBAModel.Convert(entry).(color.NRGBA)
-		if c.R != c.G || c.G != c.B || slices.Contains(seen, c.R) {
-			v.data = m.Pix
-			v.note("the values are indices into the image's palette")
-			return
+		if seen != nil && c.A != seen[0].A {
+			return errOpacity
 		}
-		levels[index], seen = c.R, append(seen, c.R)
+		grey = grey && c.R == c.G && c.G == c.B && !slices.Contains(seen, c)
+		levels[index], seen = c.R, append(seen, c)
+	}
+	if !grey {
+		v.data = m.Pix
+		v.note("the values are indices into the image's palette")
+		return nil
 	}
 	for i, index := range m.Pix {
 		v.data[i] = levels[index]
 	}
 	v.note("the values are the grey levels of the image's palette")
+	return nil
 }
 
 // setChannels takes pixels of several channels, of which the first 1 or 3 are
@@ -116,7 +124,7 @@ func (v *Volume) setChannels(pixels []byte, colours, channels int) error {
 	grey, opacity := true, pixels[colours*size:channels*size]
 	for pixel := range slices.Chunk(pixels, channels*size) {
 		if !bytes.Equal(pixel[colours*size:], opacity) {
-			return errors.New("its opacity varies, so the phases are unclear; flatten it onto a background")
+			return errOpacity
 		}
 		grey = grey && bytes.Equal(pixel[:(colours-1)*size], pixel[size:colours*size])
 	}

@@ -7,6 +7,9 @@ import (
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
+	"image"
+	"image/color"
+	"image/png"
 	"math"
 	"os"
 	"path/filepath"
@@ -174,6 +177,12 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 	looped := slices.Concat(stack.Bytes()[:stack.Len()-4], stack.Bytes()[4:8])
 	damaged := deflate(rod())
 	damaged[len(damaged)-1]++
+	var seeThrough bytes.Buffer
+	line := image.NewPaletted(image.Rect(0, 0, 2, 2), color.Palette{color.NRGBA{255, 255, 255, 0}, color.Black})
+	line.Pix[0] = 1
+	if err := png.Encode(&seeThrough, line); err != nil {
+		t.Fatal(err)
+	}
 	for _, c := range []struct {
 		name    string
 		data    []byte
@@ -203,6 +212,7 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 		{"a.tif", looped, Options{}, "leads back"},
 		{"a.tif", bytes.Replace(stack.Bytes(), []byte("[3,"), []byte("[9,"), 1), Options{}, "promises 9 pages, but it has 3"},
 		{"a.png", hugePNG(t), Options{}, "would take"},
+		{"a.png", seeThrough.Bytes(), Options{}, "opacity varies"},
 		{"a.jpg", []byte("\xff\xd8\xff\xe0"), Options{}, "JPEG"},
 	} {
 		if _, err := readBytes(c.name, c.data, c.options); err == nil || !strings.Contains(err.Error(), c.cause) {

@@ -18,3 +18,5 @@ with pa.ipc.new_stream("stream.arrows", table.schema) as stream:
 pq.write_table(pa.table({"u": [1, 2], "v": [2, None]}), "bad_null.parquet")
 pq.write_table(pa.table({"u": [[1]], "v": [2]}), "bad_list.parquet")
 pq.write_table(pa.table({"u": pa.array([2.0**24], pa.float32()), "v": [2]}), "bad_float32.parquet")
+pq.write_table(pa.table({"u": [1], "v": [2]}), "bad_lz4.parquet", compression="lz4")
+pd.DataFrame([[0, 1, 0], [1, 0, 1], [0, 1, 0]], columns=list("012")).to_parquet("bad_matrix.parquet")
