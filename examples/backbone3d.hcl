@@ -1,6 +1,6 @@
 # The backbone's dimension in three dimensions, from twelve series that should
 # share it: three lattices, site and bond dilution, and two generators of random
-# weights. It takes about 10 minutes on two cores.
+# weights. It takes about 5 minutes on two cores.
 #
 #   percolate run examples/backbone3d.hcl
 #   percolate run examples/backbone3d.hcl --var effort=0.1

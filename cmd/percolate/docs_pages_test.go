@@ -102,9 +102,7 @@ func TestManualLinksResolve(t *testing.T) {
 			}
 			inReadme[target] = inReadme[target] || p.name == "README.md"
 			if _, err := os.Stat(filepath.Join(repositoryRoot, target)); err != nil {
-				if !slices.Contains(unwrittenPages, target) {
-					t.Errorf("%s links to %s, which does not exist", p.name, link[1])
-				}
+				t.Errorf("%s links to %s, which does not exist", p.name, link[1])
 			} else if anchor != "" && !slices.Contains(anchors[target], anchor) {
 				t.Errorf("%s links to %s, but the anchors there are %q", p.name, link[1], anchors[target])
 			}
@@ -116,5 +114,3 @@ func TestManualLinksResolve(t *testing.T) {
 		}
 	}
 }
-
-var unwrittenPages = []string{"docs/performance.md", "docs/results.md"}
