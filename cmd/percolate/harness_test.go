@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/csv"
 	"os"
@@ -60,8 +61,9 @@ const patience = 5 * time.Minute
 // A workspace is a temporary folder in which a test runs percolate.
 type workspace struct {
 	testing.TB
-	dir string
-	env []string // added to the environment
+	dir       string
+	env       []string // added to the environment
+	percolate string   // another build to run, if not empty
 }
 
 func newWorkspace(t testing.TB) *workspace { return &workspace{TB: t, dir: t.TempDir()} }
@@ -72,6 +74,17 @@ func (w *workspace) write(name, text string) {
 	w.Helper()
 	w.check(os.MkdirAll(filepath.Dir(w.path(name)), 0o777))
 	w.check(os.WriteFile(w.path(name), []byte(text), 0o666))
+}
+
+// read returns a file of the workspace, or any file by its absolute path.
+func (w *workspace) read(name string) string {
+	w.Helper()
+	if !filepath.IsAbs(name) {
+		name = w.path(name)
+	}
+	text, err := os.ReadFile(name)
+	w.check(err)
+	return string(text)
 }
 
 func (w *workspace) check(err error) {
@@ -109,7 +122,7 @@ func (t *transcript) String() string {
 // start starts percolate. It is killed if it hangs, or outlives the test.
 func (w *workspace) start(args ...string) *process {
 	w.Helper()
-	return w.startProgram("percolate", args...)
+	return w.startProgram(cmp.Or(w.percolate, "percolate"), args...)
 }
 
 func (w *workspace) startProgram(program string, args ...string) *process {
