@@ -10,5 +10,5 @@ import "embed"
 // SDKSource holds plugins/sdk and all of this module that it imports. Its layout may change.
 //
 //go:embed go.mod go.sum core plugins/sdk
-//go:embed internal/conformance internal/pluginhost internal/protocol internal/tables
+//go:embed internal/plugin/conformance internal/plugin/host internal/plugin/protocol internal/tables
 var SDKSource embed.FS

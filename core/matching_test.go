@@ -8,7 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/percolate/percolate/internal/property"
+	"github.com/percolate/percolate/internal/dev/property"
 )
 
 // Each question turns arrows round, so later answers also show that asking does no harm.

@@ -9,7 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/percolate/percolate/internal/property"
+	"github.com/percolate/percolate/internal/dev/property"
 )
 
 // drawRandom is for bulk choices, which rapid's own would bias towards small values.

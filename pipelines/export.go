@@ -10,11 +10,11 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 
-	"github.com/percolate/percolate/internal/exit"
-	"github.com/percolate/percolate/internal/outfile"
+	"github.com/percolate/percolate/internal/formats/export"
+	"github.com/percolate/percolate/internal/system/exit"
+	"github.com/percolate/percolate/internal/system/outfile"
 	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/config"
-	"github.com/percolate/percolate/pipelines/internal/export"
 	"github.com/percolate/percolate/pipelines/internal/progress"
 	"github.com/percolate/percolate/pipelines/internal/run"
 	"github.com/percolate/percolate/pipelines/internal/store"

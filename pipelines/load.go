@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/percolate/percolate/internal/exit"
-	"github.com/percolate/percolate/internal/resources"
+	"github.com/percolate/percolate/internal/system/exit"
+	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/pipelines/internal/config"
 )
 

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/percolate/percolate/internal/exit"
+	"github.com/percolate/percolate/internal/system/exit"
 	"github.com/percolate/percolate/pipelines/internal/progress"
 	"github.com/percolate/percolate/pipelines/internal/run"
 	"github.com/percolate/percolate/pipelines/internal/status"

@@ -9,7 +9,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/percolate/percolate/internal/outfile"
+	"github.com/percolate/percolate/internal/system/outfile"
 	"github.com/percolate/percolate/pipelines/internal/report"
 	"github.com/percolate/percolate/pipelines/internal/run"
 	"github.com/percolate/percolate/pipelines/internal/store"

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/percolate/percolate/internal/exit"
-	"github.com/percolate/percolate/internal/resources"
+	"github.com/percolate/percolate/internal/system/exit"
+	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/pipelines/internal/run"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )

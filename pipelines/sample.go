@@ -13,9 +13,9 @@ import (
 	"golang.org/x/term"
 
 	"github.com/percolate/percolate/core"
-	"github.com/percolate/percolate/internal/exit"
-	"github.com/percolate/percolate/internal/outfile"
-	"github.com/percolate/percolate/internal/picture"
+	"github.com/percolate/percolate/internal/render/scene"
+	"github.com/percolate/percolate/internal/system/exit"
+	"github.com/percolate/percolate/internal/system/outfile"
 	"github.com/percolate/percolate/pipelines/internal/run"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
@@ -43,7 +43,7 @@ func Sample(ctx context.Context, o SampleOptions) error {
 	if o.Only != "" && !scoped {
 		return exit.With(exit.Usage, fmt.Errorf("--only is %q; it can be backbone or cluster", o.Only))
 	}
-	if ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(o.Out), ".")); o.Format == "" && slices.Contains(picture.Formats, ending) {
+	if ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(o.Out), ".")); o.Format == "" && slices.Contains(scene.Formats, ending) {
 		o.Format = ending
 	}
 	if o.Format != "" && o.Format != "csv" {
@@ -60,20 +60,20 @@ func Sample(ctx context.Context, o SampleOptions) error {
 
 // picture writes the sample in a format other than CSV.
 func (o SampleOptions) picture(ctx context.Context, scope core.Scope, scoped bool) error {
-	if !slices.Contains(picture.Formats, o.Format) {
+	if !slices.Contains(scene.Formats, o.Format) {
 		return exit.With(exit.Usage, fmt.Errorf("--format is %q; it can be csv, png, svg or vtk", o.Format))
 	}
 	if f, ok := o.Stdout.(*os.File); ok && o.Out == "" && o.Format != "svg" && term.IsTerminal(int(f.Fd())) {
 		return exit.With(exit.Usage, fmt.Errorf("%s is not for a terminal; name a file with --out", o.Format))
 	}
 	return o.remake(ctx, func(s *run.Specimen) error {
-		scene := s.ClearScene()
+		subject := s.ClearScene()
 		if scoped {
-			scene = s.Scene(scope)
+			subject = s.Scene(scope)
 		} else if o.Format == "vtk" {
-			scene = s.WholeScene()
+			subject = s.WholeScene()
 		}
-		return outfile.Write(o.Out, o.Stdout, func(w io.Writer) error { return picture.Write(ctx, w, o.Format, scene) })
+		return outfile.Write(o.Out, o.Stdout, func(w io.Writer) error { return scene.Write(ctx, w, o.Format, subject) })
 	})
 }
 

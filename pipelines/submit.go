@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/percolate/percolate/internal/exit"
-	"github.com/percolate/percolate/internal/outfile"
+	"github.com/percolate/percolate/internal/system/exit"
+	"github.com/percolate/percolate/internal/system/outfile"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/run"
 	"github.com/percolate/percolate/pipelines/internal/slurm"

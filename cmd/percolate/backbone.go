@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/percolate/percolate/internal/backbone"
-	"github.com/percolate/percolate/internal/readers/network"
-	"github.com/percolate/percolate/internal/readers/volume"
+	"github.com/percolate/percolate/cmd/percolate/internal/backbone"
+	"github.com/percolate/percolate/internal/formats/network"
+	"github.com/percolate/percolate/internal/formats/volume"
 )
 
 func newBackboneCommand() *cobra.Command {

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/percolate/percolate/internal/testenv"
+	"github.com/percolate/percolate/internal/dev/testenv"
 )
 
 // followedElsewhere are the sections that followPluginManual runs.

@@ -16,7 +16,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/percolate/percolate/internal/builtin"
+	"github.com/percolate/percolate/internal/plugin/builtin"
 	"github.com/percolate/percolate/pipelines"
 )
 

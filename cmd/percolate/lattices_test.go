@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/percolate/percolate/internal/testenv"
+	"github.com/percolate/percolate/internal/dev/testenv"
 )
 
 // latticeStudy is a lattice with these attributes, and its engine. Both are called name.

@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/percolate/percolate/internal/builtin"
-	"github.com/percolate/percolate/internal/exit"
-	"github.com/percolate/percolate/internal/version"
+	"github.com/percolate/percolate/internal/plugin/builtin"
+	"github.com/percolate/percolate/internal/system/exit"
+	"github.com/percolate/percolate/internal/system/version"
 )
 
 func commands() []*cobra.Command {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/percolate/percolate/internal/testenv"
+	"github.com/percolate/percolate/internal/dev/testenv"
 )
 
 // TestSampleAgreesWithOracle gives `sample` to an independent program that knows

@@ -15,12 +15,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/percolate/percolate/internal/conformance"
-	"github.com/percolate/percolate/internal/exit"
-	"github.com/percolate/percolate/internal/plugindoc"
-	"github.com/percolate/percolate/internal/pluginhost"
-	"github.com/percolate/percolate/internal/protocol"
-	"github.com/percolate/percolate/internal/scaffold"
+	"github.com/percolate/percolate/internal/plugin/conformance"
+	"github.com/percolate/percolate/internal/plugin/host"
+	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/plugin/reference"
+	"github.com/percolate/percolate/internal/plugin/scaffold"
+	"github.com/percolate/percolate/internal/system/exit"
 )
 
 func newPluginsCommand() *cobra.Command {
@@ -39,7 +39,7 @@ func newPluginsCommand() *cobra.Command {
 func newPluginsListCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "list",
-		Short:   "List the plugins that are built in, or on " + pluginhost.PathVariable,
+		Short:   "List the plugins that are built in, or on " + host.PathVariable,
 		Example: "  percolate plugins list",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -58,30 +58,30 @@ func newPluginsListCommand() *cobra.Command {
 }
 
 // installed returns the built-ins, and then the programs on the plugin path.
-func installed() []pluginhost.Source {
-	return append([]pluginhost.Source{{}}, pluginhost.OnPluginPath()...)
+func installed() []host.Source {
+	return append([]host.Source{{}}, host.OnPluginPath()...)
 }
 
 // describeAll returns what these programs serve, even if some of them fail. They have ended by then.
-func describeAll(ctx context.Context, sources ...pluginhost.Source) (plugins []*pluginhost.Plugin, err error) {
-	host := pluginhost.New(pluginhost.Options{})
-	defer host.Close()
+func describeAll(ctx context.Context, sources ...host.Source) (plugins []*host.Plugin, err error) {
+	processes := host.New(host.Options{})
+	defer processes.Close()
 	for _, source := range sources {
-		served, failure := host.Served(ctx, source)
+		served, failure := processes.Served(ctx, source)
 		plugins, err = append(plugins, served...), errors.Join(err, failure)
 	}
 	return plugins, err
 }
 
 // choosePlugin reads arguments that are an installed plugin's name, or else a command, for which the name is empty.
-func choosePlugin(ctx context.Context, args []string) (name string, source pluginhost.Source, err error) {
+func choosePlugin(ctx context.Context, args []string) (name string, source host.Source, err error) {
 	if len(args) > 1 || strings.Contains(args[0], "/") {
-		return "", pluginhost.Source{Command: args}, nil
+		return "", host.Source{Command: args}, nil
 	}
 	var failures error
 	for _, source := range installed() {
 		plugins, err := describeAll(ctx, source)
-		if slices.ContainsFunc(plugins, func(p *pluginhost.Plugin) bool { return p.Name == args[0] }) {
+		if slices.ContainsFunc(plugins, func(p *host.Plugin) bool { return p.Name == args[0] }) {
 			return args[0], source, nil
 		}
 		failures = errors.Join(failures, err)
@@ -104,7 +104,7 @@ func completePlugins(cmd *cobra.Command, args []string, word string) (names []st
 	if len(args) > 0 || strings.ContainsAny(word, "./") {
 		return nil, cobra.ShellCompDirectiveDefault
 	}
-	plugins, _ := describeAll(cmd.Context(), pluginhost.Source{}) // a key press should run no outside program
+	plugins, _ := describeAll(cmd.Context(), host.Source{}) // a key press should run no outside program
 	for _, p := range plugins {
 		names = append(names, p.Name)
 	}
@@ -133,7 +133,7 @@ func newPluginsDescribeCommand() *cobra.Command {
 			var pages []string
 			for _, p := range plugins {
 				if p.Name == cmp.Or(name, p.Name) {
-					chosen.Plugins, pages = append(chosen.Plugins, p.Description), append(pages, plugindoc.Text(p.Description))
+					chosen.Plugins, pages = append(chosen.Plugins, p.Description), append(pages, reference.Text(p.Description))
 				}
 			}
 			if asJSON {
@@ -170,8 +170,8 @@ The folder is a Go module with a test and its own copy of the SDK, or with
 			return p.Check()
 		},
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			builtins, err := describeAll(cmd.Context(), pluginhost.Source{})
-			if slices.ContainsFunc(builtins, func(b *pluginhost.Plugin) bool { return b.Name == p.Name }) {
+			builtins, err := describeAll(cmd.Context(), host.Source{})
+			if slices.ContainsFunc(builtins, func(b *host.Plugin) bool { return b.Name == p.Name }) {
 				err = exit.With(exit.Usage, fmt.Errorf("%s is built in; choose another name", p.Name))
 			}
 			if err != nil {

@@ -13,7 +13,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/percolate/percolate/internal/testenv"
+	"github.com/percolate/percolate/internal/dev/testenv"
 )
 
 var fencedBlock = regexp.MustCompile("(?s)(?:Replace `([^`]+)` with this:\n\n)?```(\\w+)\n(.*?)```")

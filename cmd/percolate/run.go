@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/percolate/percolate/internal/duration"
+	"github.com/percolate/percolate/internal/system/duration"
 	"github.com/percolate/percolate/pipelines"
 )
 

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/percolate/percolate/internal/testenv"
+	"github.com/percolate/percolate/internal/dev/testenv"
 )
 
 const clusterStudy = `

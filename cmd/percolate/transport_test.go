@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/graph/simple"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/percolate/percolate/internal/exit"
-	"github.com/percolate/percolate/internal/testenv"
+	"github.com/percolate/percolate/internal/dev/testenv"
+	"github.com/percolate/percolate/internal/system/exit"
 )
 
 func transportPipeline(lattice, engine string) string {

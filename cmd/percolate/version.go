@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/percolate/percolate/internal/version"
+	"github.com/percolate/percolate/internal/system/version"
 )
 
 func newVersionCommand() *cobra.Command {

@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/percolate/percolate/internal/dev/coverage"
 	"github.com/percolate/percolate/internal/scaling"
-	"github.com/percolate/percolate/internal/scaling/coverage"
 )
 
 type scenario struct {

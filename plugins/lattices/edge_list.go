@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 
-	"github.com/percolate/percolate/internal/readers/input"
-	"github.com/percolate/percolate/internal/readers/network"
+	"github.com/percolate/percolate/internal/formats/input"
+	"github.com/percolate/percolate/internal/formats/network"
 	"github.com/percolate/percolate/plugins/sdk"
 )
 

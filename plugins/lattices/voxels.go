@@ -9,8 +9,8 @@ import (
 	"os"
 	"slices"
 
-	"github.com/percolate/percolate/internal/readers/input"
-	"github.com/percolate/percolate/internal/readers/volume"
+	"github.com/percolate/percolate/internal/formats/input"
+	"github.com/percolate/percolate/internal/formats/volume"
 	"github.com/percolate/percolate/plugins/sdk"
 )
 

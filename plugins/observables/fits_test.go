@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/percolate/percolate/internal/scaling/coverage"
+	"github.com/percolate/percolate/internal/dev/coverage"
 	"github.com/percolate/percolate/internal/tables"
 )
 

@@ -13,18 +13,18 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 
 	"github.com/percolate/percolate/core"
-	"github.com/percolate/percolate/internal/builtin"
-	"github.com/percolate/percolate/internal/pluginhost"
-	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/internal/plugin/builtin"
+	"github.com/percolate/percolate/internal/plugin/host"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/tables"
 )
 
 // plugins serves the built-ins from a real process.
-var plugins *pluginhost.Host
+var plugins *host.Host
 
 func TestMain(m *testing.M) {
 	builtin.ServeIfAsked()
-	plugins = pluginhost.New(pluginhost.Options{BuiltinOnly: true})
+	plugins = host.New(host.Options{BuiltinOnly: true})
 	code := m.Run()
 	plugins.Close()
 	os.Exit(code)
@@ -39,7 +39,7 @@ type stage struct {
 	replay    func(visit adder) // makes an engine's samples again
 }
 
-type adder func(size, index int64, g *pluginhost.Geometry, s *core.Sample) error
+type adder func(size, index int64, g *host.Geometry, s *core.Sample) error
 
 func (s *stage) ok(err error) {
 	if err != nil {
@@ -92,8 +92,8 @@ func sampled(t testing.TB, attributes string, samples, seed int64, p ...float64)
 // keeping makes one more of an engine's tables.
 func (s *stage) keeping(name string) *stage {
 	table, _ := tables.Find(s.input.Tables, name)
-	rows := pluginhost.NewRows(table)
-	s.replay(func(size, index int64, g *pluginhost.Geometry, sample *core.Sample) error {
+	rows := host.NewRows(table)
+	s.replay(func(size, index int64, g *host.Geometry, sample *core.Sample) error {
 		return rows.Add(size, index, g, sample, nil)
 	})
 	s.records[name] = rows.Take()
@@ -138,7 +138,7 @@ func invented(t testing.TB, facts protocol.Facts, sizes []int64, n int, sample f
 	return s
 }
 
-func (s *stage) configure(name, attributes string, others ...*stage) (*pluginhost.Observable, []protocol.Diagnostic) {
+func (s *stage) configure(name, attributes string, others ...*stage) (*host.Observable, []protocol.Diagnostic) {
 	s.Helper()
 	plugin, err := plugins.Find(s.Context(), protocol.Observable, name)
 	s.ok(err)

@@ -4,9 +4,9 @@ import (
 	"errors"
 	"sync"
 
-	"github.com/percolate/percolate/internal/adjacency"
-	"github.com/percolate/percolate/internal/conductance"
+	"github.com/percolate/percolate/internal/laplace"
 	"github.com/percolate/percolate/internal/scaling"
+	"github.com/percolate/percolate/internal/structure/adjacency"
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
@@ -75,12 +75,12 @@ type pathSearch struct {
 }
 
 var (
-	networks = sync.Pool{New: func() any { return new(conductance.Network) }}
+	networks = sync.Pool{New: func() any { return new(laplace.Network) }}
 	searches = sync.Pool{New: func() any { return new(pathSearch) }}
 )
 
 func measureConductance(_ fitSettings, sample *sdk.Sample, row *sdk.Row) error {
-	network := networks.Get().(*conductance.Network)
+	network := networks.Get().(*laplace.Network)
 	defer networks.Put(network)
 	network.Reset()
 	for b := range sample.Bonds() {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 )
 
 // planCubic returns the plan of a cubic lattice with these members of a JSON object as attributes.

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"reflect"
 
-	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/tables"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 )
 
 // paramFields returns the fields of a struct that are parameters.

@@ -1,6 +1,6 @@
 package sdk
 
-import "github.com/percolate/percolate/internal/protocol"
+import "github.com/percolate/percolate/internal/plugin/protocol"
 
 // Plugin is a [Lattice] or an [Observable].
 type Plugin interface {

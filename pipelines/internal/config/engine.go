@@ -7,9 +7,9 @@ import (
 	"github.com/zclconf/go-cty/cty"
 
 	"github.com/percolate/percolate/core"
-	"github.com/percolate/percolate/internal/pluginhost"
-	"github.com/percolate/percolate/internal/protocol"
-	"github.com/percolate/percolate/internal/resources"
+	"github.com/percolate/percolate/internal/plugin/host"
+	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/internal/tables"
 )
 
@@ -126,7 +126,7 @@ func (b *body) store() []string {
 }
 
 // checkSizes reports the smallest size that the engine cannot take, or that cannot fit in memory.
-func (b *body) checkSizes(e *Engine, lattice *pluginhost.Lattice) {
+func (b *body) checkSizes(e *Engine, lattice *host.Lattice) {
 	at, limit := b.drafts[e.Lattice].sizes, b.options.Memory
 	defer b.forKey(e.Lattice.Key)()
 	for _, size := range slices.SortedFunc(slices.Values(lattice.Sizes), func(x, y protocol.Size) int { return cmp.Compare(x.L, y.L) }) {

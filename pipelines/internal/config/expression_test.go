@@ -10,7 +10,7 @@ import (
 	"github.com/zclconf/go-cty/cty"
 	"pgregory.net/rapid"
 
-	"github.com/percolate/percolate/internal/property"
+	"github.com/percolate/percolate/internal/dev/property"
 )
 
 // evaluate returns local.result as JSON, with no plugin started.

@@ -10,8 +10,8 @@ import (
 	"github.com/hashicorp/hcl/v2"
 	"github.com/zclconf/go-cty/cty"
 
-	"github.com/percolate/percolate/internal/pluginhost"
-	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/internal/plugin/host"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 )
 
 const (
@@ -80,7 +80,7 @@ func (b *body) lattice(address Address) cty.Value {
 
 // lookPastWrongWords reports what a misspelt choice would hide, since a plugin
 // applies its own rules only to a block whose values all fit their declarations.
-func (b *body) lookPastWrongWords(plugin *pluginhost.Plugin, params protocol.Values, complaints []protocol.Diagnostic) {
+func (b *body) lookPastWrongWords(plugin *host.Plugin, params protocol.Values, complaints []protocol.Diagnostic) {
 	mended, untouched := maps.Clone(params), maps.Clone(params)
 	for _, param := range plugin.Params {
 		var word string

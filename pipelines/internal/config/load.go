@@ -11,7 +11,7 @@ import (
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/zclconf/go-cty/cty"
 
-	"github.com/percolate/percolate/internal/pluginhost"
+	"github.com/percolate/percolate/internal/plugin/host"
 )
 
 // Options are what a command adds to a file.
@@ -43,13 +43,13 @@ type loader struct {
 	stack     []string        // the nodes being evaluated
 	malformed map[string]bool // names in blocks that were refused, and so are not reported again
 
-	host           *pluginhost.Host             // nil until the plugin blocks are read
-	programs       map[string]pluginhost.Source // those blocks
+	host           *host.Host             // nil until the plugin blocks are read
+	programs       map[string]host.Source // those blocks
 	brokenPrograms map[string]bool
-	plugins        map[pluginKey]*pluginhost.Plugin // nil for one that failed
+	plugins        map[pluginKey]*host.Plugin // nil for one that failed
 
-	lattices    map[Address]*pluginhost.Lattice // the stages that their plugins accepted
-	observables map[Address]*pluginhost.Observable
+	lattices    map[Address]*host.Lattice // the stages that their plugins accepted
+	observables map[Address]*host.Observable
 	drafts      map[Address]*draft // every lattice
 	unsound     map[Address]bool   // engines with mistakes, of which observables are told nothing
 	paths       map[string]Address // by Path, in lower case
@@ -87,11 +87,11 @@ func newLoader(ctx context.Context, name string, options Options) *loader {
 		pipeline:       &Pipeline{Variables: map[string]json.RawMessage{}},
 		nodes:          map[string]map[string]*node{},
 		malformed:      map[string]bool{},
-		programs:       map[string]pluginhost.Source{},
+		programs:       map[string]host.Source{},
 		brokenPrograms: map[string]bool{},
-		plugins:        map[pluginKey]*pluginhost.Plugin{},
-		lattices:       map[Address]*pluginhost.Lattice{},
-		observables:    map[Address]*pluginhost.Observable{},
+		plugins:        map[pluginKey]*host.Plugin{},
+		lattices:       map[Address]*host.Lattice{},
+		observables:    map[Address]*host.Observable{},
 		drafts:         map[Address]*draft{},
 		unsound:        map[Address]bool{},
 		paths:          map[string]Address{},
@@ -116,7 +116,7 @@ func (l *loader) evaluateFile(file *hclsyntax.Body) {
 	if memory := l.pipeline.Slurm.Memory; l.options.SlurmMemory && memory > 0 {
 		l.options.Memory, l.options.MemoryFrom = memory, "the slurm block"
 	}
-	l.host = pluginhost.New(pluginhost.Options{Dir: filepath.Dir(l.pipeline.File), Declared: l.programs})
+	l.host = host.New(host.Options{Dir: filepath.Dir(l.pipeline.File), Declared: l.programs})
 	defer l.host.Close()
 	for _, n := range l.order {
 		l.valueOf(n, n.declared)

@@ -11,7 +11,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/txtar"
 
-	"github.com/percolate/percolate/internal/builtin"
+	"github.com/percolate/percolate/internal/plugin/builtin"
 )
 
 var update = flag.Bool("update", false, "rewrite the messages in testdata/mistakes")

@@ -5,8 +5,8 @@ import (
 
 	"github.com/zclconf/go-cty/cty"
 
-	"github.com/percolate/percolate/internal/pluginhost"
-	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/internal/plugin/host"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/tables"
 )
 
@@ -131,7 +131,7 @@ func (l *loader) describeInputs(inputs []Input) []protocol.Input {
 }
 
 // checkTerminals does not wait for the plugin's verdict, which needs a lattice free of mistakes.
-func (b *body) checkTerminals(attribute string, plugin *pluginhost.Plugin, inputs []Input) bool {
+func (b *body) checkTerminals(attribute string, plugin *host.Plugin, inputs []Input) bool {
 	for _, input := range inputs {
 		lattice := b.pipeline.Engine(input.Engine).Lattice
 		d := b.drafts[lattice]

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/percolate/percolate/core"
-	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/tables"
 )
 

@@ -11,9 +11,9 @@ import (
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/zclconf/go-cty/cty"
 
-	"github.com/percolate/percolate/internal/duration"
-	"github.com/percolate/percolate/internal/pluginhost"
-	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/internal/plugin/host"
+	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/system/duration"
 )
 
 var checksumPattern = regexp.MustCompile(`^[0-9a-f]{64}$`)
@@ -23,7 +23,7 @@ func (l *loader) program(block *hclsyntax.Block) {
 	const example = `["./my-plugin", "argument"]`
 	b := l.newBody(block, cty.NilVal)
 	b.require("command", example)
-	var program pluginhost.Source
+	var program host.Source
 	if command, ok := b.texts("command", example); ok && (len(command) == 0 || command[0] == "") {
 		b.invalid("command", "It must start with a program, as in: command = %s", example)
 	} else {
@@ -49,7 +49,7 @@ func (l *loader) program(block *hclsyntax.Block) {
 }
 
 // howToStart records a running plugin in a pipeline.
-func (l *loader) howToStart(plugin *pluginhost.Plugin) Plugin {
+func (l *loader) howToStart(plugin *host.Plugin) Plugin {
 	if program, declared := l.programs[plugin.Name]; declared {
 		return Plugin{plugin.Name, program.Command, program.SHA256, program.Timeout}
 	}
@@ -62,7 +62,7 @@ type pluginKey struct {
 }
 
 // plugin returns the block's plugin, or nil if there is a mistake to mend first.
-func (b *body) plugin() *pluginhost.Plugin {
+func (b *body) plugin() *host.Plugin {
 	key, at := pluginKey{protocol.Kind(b.block.Type), b.block.Labels[0]}, b.block.LabelRanges[0]
 	if b.host == nil {
 		b.errorf(b.block.DefRange(), "Stage used too early", "A plugin or slurm block refers to this stage. They may use only variables and locals.")
@@ -73,7 +73,7 @@ func (b *body) plugin() *pluginhost.Plugin {
 	}
 	defer b.forKey("")()
 	plugin, err := b.host.Find(b.ctx, key.kind, key.name)
-	if missing, ok := errors.AsType[*pluginhost.NotFoundError](err); ok {
+	if missing, ok := errors.AsType[*host.NotFoundError](err); ok {
 		b.errorf(at, "Unknown "+b.block.Type+" plugin", "%s", explainMissingPlugin(missing, b.block))
 		return nil
 	}
@@ -84,7 +84,7 @@ func (b *body) plugin() *pluginhost.Plugin {
 	return plugin
 }
 
-func explainMissingPlugin(missing *pluginhost.NotFoundError, block *hclsyntax.Block) string {
+func explainMissingPlugin(missing *host.NotFoundError, block *hclsyntax.Block) string {
 	text := fmt.Sprintf("There is no %s plugin %q. ", missing.Kind, missing.Name)
 	if slices.Contains(missing.Known, block.Labels[1]) {
 		return text + fmt.Sprintf("The plugin comes first: %s %q %q", block.Type, block.Labels[1], block.Labels[0])
@@ -104,7 +104,7 @@ func (l *loader) pluginFailed(at hcl.Range, err error) {
 
 // params evaluates the attributes that belong to a plugin, which may be nil, and
 // ends the reading of the block. Those that it had to leave out are in lost.
-func (b *body) params(plugin *pluginhost.Plugin) (params protocol.Values, lost []string) {
+func (b *body) params(plugin *host.Plugin) (params protocol.Values, lost []string) {
 	names := b.rest()
 	if plugin != nil {
 		names = nil

@@ -13,7 +13,7 @@ import (
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/zclconf/go-cty/cty"
 
-	"github.com/percolate/percolate/internal/duration"
+	"github.com/percolate/percolate/internal/system/duration"
 )
 
 // Slurm is what each job asks of a cluster. A zero field is left to the cluster.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/pipelines/internal/config"
 )
 

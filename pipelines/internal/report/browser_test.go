@@ -19,8 +19,8 @@ import (
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 
-	"github.com/percolate/percolate/internal/protocol"
-	"github.com/percolate/percolate/internal/testenv"
+	"github.com/percolate/percolate/internal/dev/testenv"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 )
 
 // hostile tries to leave every kind of place where text is put.

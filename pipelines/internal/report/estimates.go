@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/percolate/percolate/internal/drawing"
+	"github.com/percolate/percolate/internal/render/canvas"
 	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/config"
 )
@@ -19,7 +19,7 @@ type estimateGroup struct {
 
 // An estimateRow is a row of a fit table, in words. What it lacks is empty.
 type estimateRow struct {
-	Symbol         drawing.Text
+	Symbol         canvas.Text
 	Stage, Link    string
 	Value, Parts   string
 	Warning        string

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/percolate/percolate/internal/chart"
-	"github.com/percolate/percolate/internal/drawing"
+	"github.com/percolate/percolate/internal/render/canvas"
+	"github.com/percolate/percolate/internal/render/chart"
 	"github.com/percolate/percolate/internal/scaling"
 	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/config"
@@ -20,12 +20,12 @@ type fit struct {
 	minSize, chi2, dof float64
 }
 
-func (f fit) caption() drawing.Text {
+func (f fit) caption() canvas.Text {
 	quality := ""
 	if f.dof > 0 {
 		quality = fmt.Sprintf(", with χ²/dof = %.1f/%v", f.chi2, f.dof)
 	}
-	return phrase("The line is the fit of most weight in the estimate: from %s%s.", sizeName(f.minSize), drawing.Plain(quality))
+	return phrase("The line is the fit of most weight in the estimate: from %s%s.", sizeName(f.minSize), canvas.Plain(quality))
 }
 
 // bestFit finds it in an observable's scan.
@@ -69,12 +69,12 @@ func (r *results) estimate(o *config.Observable, quantity string) (value, err fl
 }
 
 // result spells an estimate as an equation. It is nil if there is no number.
-func (r *results) result(o *config.Observable, quantity string) drawing.Text {
+func (r *results) result(o *config.Observable, quantity string) canvas.Text {
 	value, err := r.estimate(o, quantity)
 	if math.IsNaN(value) {
 		return nil
 	}
-	return phrase("%s = %s", symbol(quantity), drawing.Plain(measurement(value, err)))
+	return phrase("%s = %s", symbol(quantity), canvas.Plain(measurement(value, err)))
 }
 
 // acceptedLevel returns the line of a quantity's accepted value, if it has one.
@@ -83,7 +83,7 @@ func (r *results) acceptedLevel(quantity string, engines ...*config.Engine) []ch
 	if !ok {
 		return nil
 	}
-	return []chart.Level{{Name: drawing.Plain("accepted, " + number(k.value, 6)), Value: k.value, Dashed: true}}
+	return []chart.Level{{Name: canvas.Plain("accepted, " + number(k.value, 6)), Value: k.value, Dashed: true}}
 }
 
 // seriesOf makes a series of each name in the column series.
@@ -150,7 +150,7 @@ func (r *results) distributionFigure(s *section, o *config.Observable) {
 	if occupations := groups(rows, func(r row) string { return whole(r.number(tables.P)) }); len(occupations) > 1 {
 		// Blobs are most numerous near the threshold.
 		rows = slices.MaxFunc(occupations, func(a, b []row) int { return cmp.Compare(total(a, "count"), total(b, "count")) })
-		caption = append(caption, phrase(" At *p* = %s, which has the most blobs.", drawing.Plain(number(rows[0].number(tables.P), 6)))...)
+		caption = append(caption, phrase(" At *p* = %s, which has the most blobs.", canvas.Plain(number(rows[0].number(tables.P), 6)))...)
 	}
 	c := chart.Chart{X: chart.Axis{Label: phrase("bonds in a blob, *s*"), Log: true}, Y: chart.Axis{Label: phrase("*n*(*s*)"), Log: true}}
 	var largest []chart.Point

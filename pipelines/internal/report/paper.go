@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/percolate/percolate/internal/chart"
-	"github.com/percolate/percolate/internal/drawing"
+	"github.com/percolate/percolate/internal/render/canvas"
+	"github.com/percolate/percolate/internal/render/chart"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
@@ -111,12 +111,12 @@ func (r *results) timeFigure(s *section, engines []*config.Engine, dimension int
 	if dimension == 0 {
 		dimension, law = 1, "*L*^{*θ*}, since the lattice has no dimension"
 	}
-	var caption drawing.Text
+	var caption canvas.Text
 	for _, e := range engines {
 		for _, timings := range groups(r.timing[e.Address], func(t store.Timing) string { return t.Strategy }) {
-			series := chart.Series{Name: drawing.Plain(timings[0].Strategy)}
+			series := chart.Series{Name: canvas.Plain(timings[0].Strategy)}
 			if len(engines) > 1 {
-				series.Name = phrase("%s, %s", drawing.Plain(shortName(e.Address)), series.Name)
+				series.Name = phrase("%s, %s", canvas.Plain(shortName(e.Address)), series.Name)
 			}
 			for _, t := range timings {
 				if t.CPUSeconds > 0 && t.Samples > 0 {
@@ -124,7 +124,7 @@ func (r *results) timeFigure(s *section, engines []*config.Engine, dimension int
 				}
 			}
 			if slope, line := powerLaw(series.Points); line != nil {
-				series.Name, series.Curve = phrase("%s, *θ* = %s", series.Name, drawing.Plain(fmt.Sprintf("%.2f", slope/float64(dimension)))), line
+				series.Name, series.Curve = phrase("%s, *θ* = %s", series.Name, canvas.Plain(fmt.Sprintf("%.2f", slope/float64(dimension)))), line
 				caption = phrase("A sample's time goes as " + law + ". Lines are least-squares fits to the larger sizes, and depend on the machine and its load.")
 			}
 			c.Series = append(c.Series, series)

@@ -15,8 +15,8 @@ import (
 	"strings"
 
 	"github.com/percolate/percolate/core"
-	"github.com/percolate/percolate/internal/chart"
-	"github.com/percolate/percolate/internal/drawing"
+	"github.com/percolate/percolate/internal/render/canvas"
+	"github.com/percolate/percolate/internal/render/chart"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
@@ -69,14 +69,14 @@ type summaryRow struct{ Quantity, L, P, Value, Samples string }
 // Figure is one figure of a report.
 type Figure struct {
 	Name           string // fit for a file, and unique in the report
-	Title, Caption drawing.Text
-	Drawing        *drawing.Drawing
+	Title, Caption canvas.Text
+	Drawing        *canvas.Drawing
 
 	chart chart.Chart // what was drawn
 }
 
 // plot adds a figure, unless it has no point to show.
-func (s *section) plot(name string, title, caption drawing.Text, c chart.Chart) {
+func (s *section) plot(name string, title, caption canvas.Text, c chart.Chart) {
 	switch {
 	case c.Empty():
 	case len(s.Figures) == maxFigures:
@@ -162,12 +162,12 @@ func (r *Report) WriteHTML(w io.Writer) error {
 		"scriptHash": func() string { return base64.StdEncoding.EncodeToString(digest[:]) },
 		"rich":       richHTML,
 		"next":       func(i int) int { return i + 1 },
-		"svg": func(d *drawing.Drawing) (template.HTML, error) {
+		"svg": func(d *canvas.Drawing) (template.HTML, error) {
 			var svg strings.Builder
 			err := d.WriteSVG(&svg)
 			return template.HTML(svg.String()), err
 		},
-		"pdf": func(d *drawing.Drawing) (template.HTMLAttr, error) {
+		"pdf": func(d *canvas.Drawing) (template.HTMLAttr, error) {
 			var pdf strings.Builder
 			encoder := base64.NewEncoder(base64.StdEncoding, &pdf)
 			err := errors.Join(d.WritePDF(encoder), encoder.Close())
@@ -184,7 +184,7 @@ func (r *Report) WriteHTML(w io.Writer) error {
 	return out.Flush()
 }
 
-func richHTML(text drawing.Text) template.HTML {
+func richHTML(text canvas.Text) template.HTML {
 	var b strings.Builder
 	for _, span := range text {
 		html := template.HTMLEscapeString(span.Text)

@@ -15,7 +15,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 
 	"github.com/percolate/percolate/core"
-	"github.com/percolate/percolate/internal/drawing"
+	"github.com/percolate/percolate/internal/render/canvas"
 	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/run"
@@ -42,7 +42,7 @@ type results struct {
 	progress map[config.Address][]store.Progress
 	notes    []string // what is missing, and why
 
-	sample   *drawing.Drawing // nil if there is no picture
+	sample   *canvas.Drawing // nil if there is no picture
 	counts   core.Counts
 	noSample string // why there is none
 }

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/percolate/percolate/internal/picture"
+	"github.com/percolate/percolate/internal/render/scene"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/run"
 	"github.com/percolate/percolate/pipelines/internal/store"
@@ -50,7 +50,7 @@ func (r *results) drawSample(ctx context.Context, allowPlugins bool) {
 		if bonds := s.Geometry.Lattice.NumBonds(); bonds > pictureBonds {
 			return fmt.Errorf("it has %d bonds", bonds)
 		}
-		if r.sample, err = picture.Draw(ctx, s.ClearScene()); err == nil {
+		if r.sample, err = scene.Draw(ctx, s.ClearScene()); err == nil {
 			r.sample.Keep()
 			r.counts = s.Sample.Counts
 		}

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/percolate/percolate/internal/version"
+	"github.com/percolate/percolate/internal/system/version"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/progress"
 )

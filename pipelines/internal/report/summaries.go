@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/percolate/percolate/internal/chart"
-	"github.com/percolate/percolate/internal/drawing"
+	"github.com/percolate/percolate/internal/render/canvas"
+	"github.com/percolate/percolate/internal/render/chart"
 	"github.com/percolate/percolate/pipelines/internal/config"
 )
 
@@ -19,7 +19,7 @@ const (
 
 func sizeAxis() chart.Axis { return chart.Axis{Label: phrase("*L*"), Log: true} }
 
-func sizeName(l float64) drawing.Text { return phrase("*L* = %s", drawing.Plain(whole(l))) }
+func sizeName(l float64) canvas.Text { return phrase("*L* = %s", canvas.Plain(whole(l))) }
 
 // observableSection shows whatever tables an observable has.
 func (r *results) observableSection(o *config.Observable) *section {
@@ -65,7 +65,7 @@ func pointsOf(data []datum, x func(datum) float64) (points []chart.Point) {
 
 func bySize(d datum) float64 { return d.l }
 
-func thinned(caption drawing.Text, yes bool) drawing.Text {
+func thinned(caption canvas.Text, yes bool) canvas.Text {
 	if yes {
 		return append(caption, phrase(" Only an evenly spaced part of the data is shown.")...)
 	}
@@ -77,7 +77,7 @@ func (r *results) plotAgainstSize(s *section, o *config.Observable, data []datum
 	series := chart.Series{Points: pointsOf(data, bySize)}
 	c := chart.Chart{X: sizeAxis(), Y: chart.Axis{Label: symbol(quantity), Log: spansFactor(data, 3)}}
 	c.X.Log = !slices.ContainsFunc(data, func(d datum) bool { return d.l <= 0 })
-	var caption drawing.Text
+	var caption canvas.Text
 	if f, ok := r.bestFit(o, quantity); ok {
 		series.Name, series.Curve = r.result(o, f.quantity), f.upTo(series.Points[len(series.Points)-1].X)
 		caption = f.caption()

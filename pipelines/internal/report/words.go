@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/percolate/percolate/internal/drawing"
-	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/render/canvas"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/run"
 )
@@ -20,17 +20,17 @@ var symbols = map[string]string{
 }
 
 // symbol returns a quantity's symbol, or else its name as it stands.
-func symbol(quantity string) drawing.Text {
+func symbol(quantity string) canvas.Text {
 	if markup, ok := symbols[quantity]; ok {
-		return drawing.Math(markup)
+		return canvas.Math(markup)
 	}
-	return drawing.Plain(quantity)
+	return canvas.Plain(quantity)
 }
 
 // phrase reads the report's own markup, and puts texts in place of each %s.
-func phrase(markup string, texts ...drawing.Text) (text drawing.Text) {
+func phrase(markup string, texts ...canvas.Text) (text canvas.Text) {
 	for i, part := range strings.Split(markup, "%s") {
-		if text = append(text, drawing.Math(part)...); i < len(texts) {
+		if text = append(text, canvas.Math(part)...); i < len(texts) {
 			text = append(text, texts[i]...)
 		}
 	}

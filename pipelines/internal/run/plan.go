@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/percolate/percolate/core"
-	"github.com/percolate/percolate/internal/resources"
+	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )

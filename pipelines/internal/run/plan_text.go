@@ -6,7 +6,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/percolate/percolate/internal/resources"
+	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/pipelines/internal/progress"
 )
 

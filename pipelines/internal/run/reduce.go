@@ -9,8 +9,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/percolate/percolate/internal/pluginhost"
-	"github.com/percolate/percolate/internal/resources"
+	"github.com/percolate/percolate/internal/plugin/host"
+	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
@@ -37,7 +37,7 @@ func Reduce(ctx context.Context, snapshot *store.Snapshot, o ReduceOptions) erro
 type reduction struct {
 	store.Reducer
 	observable *observable
-	stream     *pluginhost.Reducer
+	stream     *host.Reducer
 	err        error
 }
 

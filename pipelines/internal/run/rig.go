@@ -5,15 +5,15 @@ import (
 	"slices"
 
 	"github.com/percolate/percolate/core"
-	"github.com/percolate/percolate/internal/pluginhost"
+	"github.com/percolate/percolate/internal/plugin/host"
 )
 
 // A rig is what one worker needs to make the samples of a lane. Its parts are
 // built when first used, and serve from batch to batch.
 type rig struct {
 	lane     *lane
-	sampler  *pluginhost.Sampler
-	geometry *pluginhost.Geometry // of the latest sample
+	sampler  *host.Sampler
+	geometry *host.Geometry // of the latest sample
 	p        []float64
 	engine   *core.Engine // for that geometry and p
 }

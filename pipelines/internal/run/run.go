@@ -15,8 +15,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/percolate/percolate/internal/exit"
-	"github.com/percolate/percolate/internal/resources"
+	"github.com/percolate/percolate/internal/system/exit"
+	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/progress"
 	"github.com/percolate/percolate/pipelines/internal/store"

@@ -9,10 +9,10 @@ import (
 	"strings"
 
 	"github.com/percolate/percolate/core"
-	"github.com/percolate/percolate/internal/exit"
-	"github.com/percolate/percolate/internal/pluginhost"
-	"github.com/percolate/percolate/internal/protocol"
-	"github.com/percolate/percolate/internal/resources"
+	"github.com/percolate/percolate/internal/plugin/host"
+	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/system/exit"
+	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/pipelines/internal/config"
 )
 
@@ -32,7 +32,7 @@ type Specimen struct {
 	Engine      config.Address
 	Size, Index int64
 	Facts       protocol.Facts
-	Geometry    *pluginhost.Geometry // the lattice, with positions and labels
+	Geometry    *host.Geometry // the lattice, with positions and labels
 	Weights     core.Weights
 	Sample      *core.Sample
 }

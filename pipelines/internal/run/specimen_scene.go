@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"github.com/percolate/percolate/core"
-	"github.com/percolate/percolate/internal/picture"
-	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/render/scene"
 	"github.com/percolate/percolate/pipelines/internal/config"
 )
 
@@ -50,7 +50,7 @@ func RemakeSmall(ctx context.Context, p *config.Pipeline, engine *config.Engine,
 }
 
 // Scene returns the spanning cluster, or its backbone, as a picture's subject.
-func (s *Specimen) Scene(scope core.Scope) picture.Scene {
+func (s *Specimen) Scene(scope core.Scope) scene.Scene {
 	caption := fmt.Sprintf("%s, L = %d, sample %d", s.Engine, s.Size, s.Index)
 	if !math.IsNaN(s.Sample.P) {
 		caption += fmt.Sprintf(", p = %v", s.Sample.P)
@@ -61,25 +61,25 @@ func (s *Specimen) Scene(scope core.Scope) picture.Scene {
 		caption += ": it does not span"
 	}
 	g := s.Geometry
-	return picture.Scene{Lattice: g.Lattice, Position: g.Position, Axes: s.Facts.Axes, Periods: g.Periods, Bonds: s.Sample.Bonds(scope), Caption: caption}
+	return scene.Scene{Lattice: g.Lattice, Position: g.Position, Axes: s.Facts.Axes, Periods: g.Periods, Bonds: s.Sample.Bonds(scope), Caption: caption}
 }
 
 // WholeScene is Scene with every occupied bond.
-func (s *Specimen) WholeScene() picture.Scene {
-	scene := s.Scene(core.Cluster)
-	scene.Bonds = func(yield func(core.ClusterBond) bool) {
+func (s *Specimen) WholeScene() scene.Scene {
+	subject := s.Scene(core.Cluster)
+	subject.Bonds = func(yield func(core.ClusterBond) bool) {
 		for b := range s.AllBonds() {
 			if b.Occupied && !yield(b.ClusterBond) {
 				return
 			}
 		}
 	}
-	return scene
+	return subject
 }
 
 // ClearScene is WholeScene, unless the other clusters would hide the spanning
 // one, or be too fine to see.
-func (s *Specimen) ClearScene() picture.Scene {
+func (s *Specimen) ClearScene() scene.Scene {
 	const visibleBonds = 600_000
 	if s.Sample.Spans && (s.Facts.Axes > 2 || s.Geometry.Lattice.NumBonds() > visibleBonds) {
 		return s.Scene(core.Cluster)

@@ -10,8 +10,8 @@ import (
 	"slices"
 
 	"github.com/percolate/percolate/core"
-	"github.com/percolate/percolate/internal/pluginhost"
-	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/internal/plugin/host"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
@@ -20,28 +20,28 @@ import (
 // for. It is for one goroutine, but what it returns can be shared.
 type stages struct {
 	*config.Pipeline
-	host        *pluginhost.Host
+	host        *host.Host
 	lattices    map[config.Address]*lattice
 	observables map[config.Address]*observable
 }
 
 // A lattice is a lattice block with its plugin.
 type lattice struct {
-	*pluginhost.Lattice
+	*host.Lattice
 	block *config.Lattice
 }
 
 // An observable is an observable block with its plugin.
 type observable struct {
-	*pluginhost.Observable
+	*host.Observable
 	block *config.Observable
 }
 
 func newStages(p *config.Pipeline, allowOutside bool) *stages {
-	options := pluginhost.Options{Dir: filepath.Dir(p.File), Declared: map[string]pluginhost.Source{}, BuiltinOnly: !allowOutside}
+	options := host.Options{Dir: filepath.Dir(p.File), Declared: map[string]host.Source{}, BuiltinOnly: !allowOutside}
 	declare := func(plugin config.Plugin) {
 		if !plugin.Builtin() {
-			options.Declared[plugin.Name] = pluginhost.Source{Command: plugin.Command, SHA256: plugin.SHA256, Timeout: plugin.Timeout}
+			options.Declared[plugin.Name] = host.Source{Command: plugin.Command, SHA256: plugin.SHA256, Timeout: plugin.Timeout}
 		}
 	}
 	for _, l := range p.Lattices {
@@ -50,7 +50,7 @@ func newStages(p *config.Pipeline, allowOutside bool) *stages {
 	for _, o := range p.Observables {
 		declare(o.Plugin)
 	}
-	return &stages{p, pluginhost.New(options), map[config.Address]*lattice{}, map[config.Address]*observable{}}
+	return &stages{p, host.New(options), map[config.Address]*lattice{}, map[config.Address]*observable{}}
 }
 
 // StoredPipeline returns the pipeline that a results folder keeps, with the
@@ -98,10 +98,10 @@ func (s *stages) close() { s.host.Close() }
 
 // find returns a block's plugin, which must still give the results that it gave
 // when the pipeline was evaluated.
-func (s *stages) find(ctx context.Context, at config.Address, name string, version int) (*pluginhost.Plugin, error) {
+func (s *stages) find(ctx context.Context, at config.Address, name string, version int) (*host.Plugin, error) {
 	plugin, err := s.host.Find(ctx, protocol.Kind(at.Kind), name)
 	switch {
-	case errors.Is(err, pluginhost.ErrOutside):
+	case errors.Is(err, host.ErrOutside):
 		return nil, fmt.Errorf("%s needs an outside plugin, %q; if you trust this folder, add --allow-plugins", at, name)
 	case err != nil:
 		return nil, fmt.Errorf("%s: %w", at, err)
@@ -207,7 +207,7 @@ func spell(values protocol.Values) map[string]string {
 	return spelled
 }
 
-func (l *lattice) sampler(ctx context.Context, size int64) (*pluginhost.Sampler, error) {
+func (l *lattice) sampler(ctx context.Context, size int64) (*host.Sampler, error) {
 	generator := core.AES
 	if l.block.Generator == "philox" {
 		generator = core.Philox

@@ -5,9 +5,9 @@ import (
 	"encoding/json"
 	"strconv"
 
-	"github.com/percolate/percolate/internal/protocol"
+	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/system/version"
 	"github.com/percolate/percolate/internal/tables"
-	"github.com/percolate/percolate/internal/version"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )

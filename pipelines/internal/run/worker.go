@@ -9,8 +9,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 
 	"github.com/percolate/percolate/core"
-	"github.com/percolate/percolate/internal/pluginhost"
-	"github.com/percolate/percolate/internal/resources"
+	"github.com/percolate/percolate/internal/plugin/host"
+	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
@@ -21,8 +21,8 @@ type worker struct {
 	measures map[string]*observable // by address
 
 	// These are made when a job first asks for them, and kept.
-	rows      map[rowsKind]*pluginhost.Rows
-	measurers map[string]*pluginhost.Measurer
+	rows      map[rowsKind]*host.Rows
+	measurers map[string]*host.Measurer
 }
 
 // rowsKind tells which tables can share a buffer.
@@ -39,7 +39,7 @@ type output struct {
 
 // work does jobs until there are none left, or one fails.
 func (w *worker) work(ctx context.Context, jobs *scheduler) error {
-	w.rows, w.measurers = map[rowsKind]*pluginhost.Rows{}, map[string]*pluginhost.Measurer{}
+	w.rows, w.measurers = map[rowsKind]*host.Rows{}, map[string]*host.Measurer{}
 	defer func() {
 		for _, m := range w.measurers {
 			m.Close()
@@ -125,7 +125,7 @@ func (w *worker) output(ctx context.Context, j *job, batch *store.Batch, table s
 	}
 	kind := rowsKind{table.Table, j.lattice.Layout(len(j.task.P) > 0)}
 	if w.rows[kind] == nil {
-		w.rows[kind] = pluginhost.NewRows(tables.EngineTable(kind.table, kind.layout))
+		w.rows[kind] = host.NewRows(tables.EngineTable(kind.table, kind.layout))
 	}
 	rows := w.rows[kind]
 	flush := func() error {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 
-	"github.com/percolate/percolate/pipelines/internal/rows"
+	"github.com/percolate/percolate/internal/tables/rows"
 )
 
 // spillBytes is how much of one table a batch keeps in memory.

@@ -11,7 +11,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
 	"github.com/percolate/percolate/internal/tables"
-	"github.com/percolate/percolate/pipelines/internal/rows"
+	"github.com/percolate/percolate/internal/tables/rows"
 )
 
 // ErrStale is wrapped by the error of reading a reduction that is not current.

@@ -17,7 +17,7 @@ import (
 	"github.com/apache/arrow/go/v17/parquet/file"
 	"github.com/apache/arrow/go/v17/parquet/pqarrow"
 
-	"github.com/percolate/percolate/pipelines/internal/rows"
+	"github.com/percolate/percolate/internal/tables/rows"
 )
 
 // A dataFile is an open Parquet file. It stays readable if a run retires it.

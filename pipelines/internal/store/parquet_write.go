@@ -16,37 +16,18 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/parquet"
-	"github.com/apache/arrow/go/v17/parquet/compress"
 	"github.com/apache/arrow/go/v17/parquet/file"
 	"github.com/apache/arrow/go/v17/parquet/metadata"
 	"github.com/apache/arrow/go/v17/parquet/pqarrow"
 
-	"github.com/percolate/percolate/pipelines/internal/rows"
+	"github.com/percolate/percolate/internal/formats/export"
+	"github.com/percolate/percolate/internal/tables/rows"
 )
 
 const (
 	groupBytes   = 4 << 20 // of a row group, in memory
 	parquetMagic = "PAR1"
 )
-
-// ParquetOptions returns how tables are encoded. Plain values under Snappy cost
-// the least CPU to write and read back: dictionaries double the cost of writing,
-// delta coding that of reading, and Zstandard multiplies the first by seven.
-func ParquetOptions(schema *arrow.Schema) []parquet.WriterProperty {
-	options := []parquet.WriterProperty{
-		parquet.WithCompression(compress.Codecs.Snappy),
-		parquet.WithDictionaryDefault(false),
-		parquet.WithStats(false),
-	}
-	for _, f := range schema.Fields() {
-		if f.Type.ID() == arrow.STRING {
-			options = append(options, parquet.WithDictionaryFor(f.Name, true))
-		} else if f.Name == "L" || f.Name == "sample_id" {
-			options = append(options, parquet.WithStatsFor(f.Name, true))
-		}
-	}
-	return options
-}
 
 // provenance is the metadata that says what made a table.
 func provenance(version, table string, physics any) arrow.Metadata {
@@ -138,7 +119,7 @@ func (w *fileWriter) encode(encoded *bytes.Buffer, schema *arrow.Schema, rec arr
 	if last := w.lastPiece(); last != nil {
 		page = max(2<<10, min(page, 8*page/last.Samples.Step))
 	}
-	props := parquet.NewWriterProperties(append(ParquetOptions(schema), parquet.WithDataPageSize(page), parquet.WithBatchSize(page/8))...)
+	props := parquet.NewWriterProperties(append(export.ParquetOptions(schema), parquet.WithDataPageSize(page), parquet.WithBatchSize(page/8))...)
 	encoded.Reset()
 	out, err := pqarrow.NewFileWriter(schema, encoded, props, pqarrow.DefaultWriterProps())
 	if err == nil && rec != nil {

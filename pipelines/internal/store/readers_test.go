@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/percolate/percolate/internal/testenv"
+	"github.com/percolate/percolate/internal/dev/testenv"
 )
 
 func TestReadingWhileARunWrites(t *testing.T) {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 
-	"github.com/percolate/percolate/pipelines/internal/rows"
+	"github.com/percolate/percolate/internal/tables/rows"
 )
 
 // scanBytes is the size of the records that a scan reads and passes on.

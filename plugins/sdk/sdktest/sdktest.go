@@ -10,8 +10,8 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/percolate/percolate/internal/conformance"
-	"github.com/percolate/percolate/internal/pluginhost"
+	"github.com/percolate/percolate/internal/plugin/conformance"
+	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
@@ -39,7 +39,7 @@ func Check(t *testing.T, plugin sdk.Plugin, settings ...string) {
 		t.Fatal(err)
 	}
 	thisTest := "^" + strings.ReplaceAll(regexp.QuoteMeta(t.Name()), "/", "$/^") + "$"
-	source := pluginhost.Source{Command: []string{self, "-test.run=" + thisTest, marker, call}}
+	source := host.Source{Command: []string{self, "-test.run=" + thisTest, marker, call}}
 	var failures []conformance.Result
 	err = conformance.Run(t.Context(), conformance.Options{Source: source, Settings: settings}, func(r conformance.Result) {
 		if r.Err != nil {

@@ -1,0 +1,171 @@
+// Package input holds what the readers of networks and images share: files,
+// limits on memory, and errors that name the option which cures them.
+package input
+
+import (
+	"bytes"
+	"compress/gzip"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/percolate/percolate/internal/system/resources"
+)
+
+// File is an input that can be read from any place. Gzip is already undone.
+type File struct {
+	*io.SectionReader
+	Path   string
+	Memory int64 // bytes that reading may take
+
+	closer io.Closer
+}
+
+// Open opens a file or a pipe; "-" is standard input.
+func Open(ctx context.Context, path string) (*File, error) {
+	handle := os.Stdin
+	if path != "-" {
+		var err error
+		if handle, err = os.Open(path); err != nil {
+			return nil, err
+		}
+	}
+	f := &File{Path: path, Memory: resources.Granted().Memory, closer: handle}
+	if err := f.load(ctx, handle); err != nil {
+		handle.Close()
+		return nil, f.Wrap(err)
+	}
+	return f, nil
+}
+
+// FromBytes returns a file that holds data.
+func FromBytes(path string, data []byte, memory int64) *File {
+	return &File{SectionReader: section(data), Path: path, Memory: memory, closer: io.NopCloser(nil)}
+}
+
+func section(data []byte) *io.SectionReader {
+	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
+}
+
+func (f *File) load(ctx context.Context, handle *os.File) error {
+	info, err := handle.Stat()
+	switch {
+	case err != nil:
+		return err
+	case info.IsDir():
+		return errors.New("it is a folder; name one file, and save a folder of slices as one TIFF stack")
+	case info.Mode().IsRegular():
+		f.SectionReader = io.NewSectionReader(handle, 0, info.Size())
+	default:
+		// A read from a pipe cannot be interrupted, so it is left behind instead.
+		done := make(chan error, 1)
+		go func() { done <- f.buffer(ctx, handle) }()
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case err := <-done:
+			if err != nil {
+				return err
+			}
+		}
+	}
+	// Raw voxels may begin with any bytes.
+	if f.HasPrefix("\x1f\x8b\x08") && !strings.EqualFold(filepath.Ext(f.Path), ".raw") {
+		unzipped, err := gzip.NewReader(f.Stream(ctx))
+		if err == nil {
+			err = f.buffer(ctx, unzipped)
+		}
+		if err != nil {
+			return fmt.Errorf("cannot undo its gzip compression: %w", err)
+		}
+	}
+	if f.Size() == 0 {
+		return errors.New("it is empty")
+	}
+	return nil
+}
+
+// buffer makes all of r the file's content.
+func (f *File) buffer(ctx context.Context, r io.Reader) error {
+	limit := f.Memory / 4 // the buffer is copied, and what it holds is yet to be decoded
+	data, err := io.ReadAll(io.LimitReader(Until(ctx, r), limit))
+	if int64(len(data)) == limit {
+		return fmt.Errorf("it holds more than %s, a quarter of the memory; save it as a plain file", resources.FormatBytes(limit))
+	}
+	f.SectionReader = section(data)
+	return err
+}
+
+// Close closes the file.
+func (f *File) Close() error { return f.closer.Close() }
+
+// Name returns the file's name in lower case, without its folder or ".gz".
+func (f *File) Name() string {
+	return strings.TrimSuffix(strings.ToLower(filepath.Base(f.Path)), ".gz")
+}
+
+// Head returns the first n bytes, or as many as there are.
+func (f *File) Head(n int) []byte {
+	head := make([]byte, n)
+	n, _ = f.ReadAt(head, 0) // the reader proper meets any error again
+	return head[:n]
+}
+
+// HasPrefix reports whether the file starts with any of these.
+func (f *File) HasPrefix(prefixes ...string) bool {
+	for _, prefix := range prefixes {
+		if string(f.Head(len(prefix))) == prefix {
+			return true
+		}
+	}
+	return false
+}
+
+// Stream reads the file from its start, until ctx ends.
+func (f *File) Stream(ctx context.Context) io.Reader {
+	return Until(ctx, io.NewSectionReader(f, 0, f.Size()))
+}
+
+// Wrap puts the file's name before an error.
+func (f *File) Wrap(err error) error {
+	if err == nil {
+		return nil
+	}
+	name := f.Path
+	if name == "-" {
+		name = "standard input"
+	}
+	if problem, ok := errors.AsType[*Problem](err); ok {
+		return &Problem{name + ": " + problem.Cause, problem.Cure}
+	}
+	return fmt.Errorf("%s: %w", name, err)
+}
+
+// Afford refuses what needs more memory than there is. Bytes is a float so
+// that the product of a header's numbers cannot overflow.
+func (f *File) Afford(what string, bytes float64) error {
+	if bytes <= float64(f.Memory) {
+		return nil
+	}
+	return fmt.Errorf("%s would take %s, but there is only %s of memory",
+		what, resources.FormatBytes(int64(min(bytes, 9e18))), resources.FormatBytes(f.Memory))
+}
+
+// Until returns a reader that fails once ctx has ended.
+func Until(ctx context.Context, r io.Reader) io.Reader { return until{ctx, r} }
+
+type until struct {
+	ctx context.Context
+	r   io.Reader
+}
+
+func (u until) Read(p []byte) (int, error) {
+	if err := u.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return u.r.Read(p[:min(len(p), 16<<20)])
+}

@@ -1,0 +1,84 @@
+package network
+
+import "github.com/percolate/percolate/internal/formats/input"
+
+// firsts returns, for each bond, the first bond with the same two ends. It
+// groups the bonds by their lower end, which is far cheaper than hashing pairs.
+func (n *Network) firsts() []int32 {
+	next := make([]int32, n.Nodes()+1)
+	for i, u := range n.U {
+		next[min(u, n.V[i])+1]++
+	}
+	for node := range n.Nodes() {
+		next[node+1] += next[node]
+	}
+	type entry struct{ bond, higher int32 }
+	grouped, firsts := make([]entry, len(n.U)), make([]int32, len(n.U))
+	for i, u := range n.U {
+		lower := min(u, n.V[i])
+		grouped[next[lower]], firsts[i] = entry{int32(i), max(u, n.V[i])}, int32(i)
+		next[lower]++
+	}
+	seenAt := make([]int32, n.Nodes()) // one more than a higher end's first place in a group
+	var start int32
+	for _, end := range next[:n.Nodes()] {
+		for i := start; i < end; i++ {
+			if e := grouped[i]; seenAt[e.higher] > start {
+				firsts[e.bond] = grouped[seenAt[e.higher]-1].bond
+			} else {
+				seenAt[e.higher] = i + 1
+			}
+		}
+		start = end
+	}
+	return firsts
+}
+
+// keep drops the other bonds.
+func (n *Network) keep(wanted func(bond int) bool) {
+	kept := 0
+	for i := range n.U {
+		if !wanted(i) {
+			continue
+		}
+		n.U[kept], n.V[kept] = n.U[i], n.V[i]
+		if n.Weights != nil {
+			n.Weights[kept] = n.Weights[i]
+		}
+		kept++
+	}
+	n.U, n.V = n.U[:kept], n.V[:kept]
+	if n.Weights != nil {
+		n.Weights = n.Weights[:kept]
+	}
+}
+
+func (n *Network) findDuplicates() {
+	firsts, reversed, example := n.firsts(), 0, 0
+	for i, first := range firsts {
+		if int(first) == i {
+			continue
+		}
+		if n.Duplicates++; n.Duplicates == 1 {
+			example = i
+		}
+		if n.U[i] != n.U[first] {
+			reversed++
+		}
+		if n.Weights != nil && n.options.MergeDuplicates {
+			n.Weights[first] = min(n.Weights[first], n.Weights[i])
+		}
+	}
+	if n.Duplicates > 0 && !n.options.MergeDuplicates {
+		n.Notes = append(n.Notes, input.Problemf("{merge_duplicates} makes them one",
+			"a repeated row is a parallel bond, such as that from %s to %s (%s, %d of them reversed)",
+			input.Quote(n.ID(n.U[example])), input.Quote(n.ID(n.V[example])), input.Count(n.Duplicates, "repeat"), reversed).Error())
+	} else if n.Duplicates > 0 {
+		n.keep(func(bond int) bool { return int(firsts[bond]) == bond })
+	}
+	for i, u := range n.U {
+		if u == n.V[i] {
+			n.SelfLoops++
+		}
+	}
+}

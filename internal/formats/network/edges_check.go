@@ -1,0 +1,144 @@
+package network
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/percolate/percolate/internal/formats/input"
+)
+
+// check tests the guessed layout against the whole file.
+func (r *edgeReader) check() error {
+	if len(r.U) == 0 {
+		return nil
+	}
+	for _, check := range []func() error{
+		r.checkComments, r.checkTrailingComments, r.checkHeader, r.checkTitles, r.checkFirstRow,
+		r.checkColumns, r.checkThousands, r.decimals.checkMarks,
+	} {
+		if err := check(); err != nil {
+			return err
+		}
+	}
+	if r.repeats > 0 {
+		if u, v := r.header.at(r.u), r.header.at(r.v); r.ids.has(u) || r.ids.has(v) {
+			return input.Problemf("rename the columns", "a later row may repeat the header, or be a bond from %s to %s", input.Quote(u), input.Quote(v))
+		}
+		r.note("skipped %s of the header", input.Count(r.repeats, "repeat"))
+	}
+	if r.spanningRow > 0 {
+		r.note("line %d: a quoted field runs over several lines, which are one row", r.spanningRow)
+	}
+	if r.shortRow > 0 {
+		return r.doubt("if its ends are in their columns all the same, name those with {columns NAME,NAME}", "line %d has fewer fields than the other rows", r.shortRow)
+	}
+	return nil
+}
+
+func (r *edgeReader) checkComments() error {
+	const cure = "say {comments none} if it is a bond, or {comments #} if it is a comment"
+	marks := map[byte]bool{}
+	for _, id := range r.ids.names {
+		marks[id.text[0]] = true
+	}
+	for _, terminal := range slices.Concat(r.options.Source, r.options.Target) {
+		marks[(terminal + " ")[0]] = true
+	}
+	var lines []int
+	for _, comment := range r.rowComments {
+		other := comment.at(max(r.u, r.v))
+		if marks[comment.fields[0][0]] || len(r.ids.names) > 0 && r.ids.has(other) {
+			return input.Problemf(cure, "line %d may be a comment, or a bond from %s", comment.line, input.Quote(comment.fields[0]))
+		}
+		if comment.line >= r.start || r.ids.has(other) || len(r.ids.names) > 0 {
+			lines = append(lines, comment.line)
+		}
+	}
+	if lines != nil {
+		return r.doubt(cure, "line %d looks like a bond, but was read as a comment (%s in all)", lines[0], input.Count(len(lines), "such line"))
+	}
+	return nil
+}
+
+// checkTrailingComments looks for names such as "b # checked".
+func (r *edgeReader) checkTrailingComments() error {
+	if r.comments != "" || r.delimiter == spaces || !slices.ContainsFunc(r.ids.names, func(id name) bool { return strings.Contains(id.text, "#") }) {
+		return nil
+	}
+	inFirstEnds := slices.ContainsFunc(r.U, func(node int32) bool { return strings.Contains(r.ID(node), "#") })
+	for _, id := range r.ids.names {
+		before, after, found := strings.Cut(strings.ReplaceAll(id.text, "\t", " "), " #")
+		if found && (r.ids.has(strings.TrimSpace(before)) || !inFirstEnds && strings.HasPrefix(after+" ", " ")) {
+			return input.Problemf("say {comments #} if it does, or {comments none} if it does not", "%s: the id %s may end in a comment", id.first, input.Quote(id.text))
+		}
+	}
+	return nil
+}
+
+const sayHeader = "say {header yes} if it is a header, or {header no} if it is a bond"
+
+func (r *edgeReader) checkHeader() error {
+	u, v := r.header.at(r.u), r.header.at(r.v)
+	if r.header.line == 0 || r.options.Header != "" || r.holdsWantedNames(r.header) || r.header.at(0) == "" || isNumber(u) && isNumber(v) {
+		return nil
+	}
+	if r.ids.has(u) || r.ids.has(v) {
+		return input.Problemf(sayHeader, "line %d may be a header, or a bond from %s to %s", r.header.line, input.Quote(u), input.Quote(v))
+	}
+	return nil
+}
+
+func (r *edgeReader) checkTitles() error {
+	for _, title := range r.titles {
+		u, v := title.at(r.u), title.at(r.v)
+		count, _ := parseWhole([]byte(u))
+		counts := len(title.fields) == 1 && (count == int64(len(r.U)) || count == int64(r.Nodes()))
+		if knowsU, knowsV := r.ids.has(u), r.ids.has(v); !counts && (knowsU && (knowsV || v == "") || knowsV && (u == "" || r.fits(title) && !isNumber(v))) {
+			return input.Problemf("mend it if it is a bond, or pass over it with {skip N}", "line %d, %s, may be a title or a bond", title.line, input.Quote(strings.Join(title.fields, string(r.delimiter))))
+		}
+	}
+	if len(r.titles) > 0 {
+		r.note("skipped %s, from line %d", input.Count(len(r.titles), "title row"), r.titles[0].line)
+	}
+	return nil
+}
+
+// checkFirstRow looks for a header or a row of counts that was taken for a bond.
+func (r *edgeReader) checkFirstRow() error {
+	if r.options.Header != "" || r.header.line > 0 || len(r.U) < 2 {
+		return nil
+	}
+	u, v := r.first.at(r.u), r.first.at(r.v)
+	nodes, _ := parseWhole([]byte(u))
+	bonds, _ := parseWhole([]byte(v))
+	if entries, _ := parseWhole([]byte(r.first.at(r.v + 1))); u == v && entries == int64(len(r.U)-1) {
+		bonds = entries // a matrix's rows, columns and entries
+	}
+	recurs := func(node int32) bool { return slices.Contains(r.U[1:], node) || slices.Contains(r.V[1:], node) }
+	switch {
+	case bonds == int64(len(r.U)-1) && len(r.ids.names) == 0 && nodes >= int64(r.Nodes()-2) && nodes >= r.highestLaterID():
+		return r.suspect(len(r.U), sayHeader, "line %d was read as a bond, but may give the numbers of nodes and bonds", r.first.line)
+	case len(r.first.fields) > 2 && slices.Equal(r.first.fields[:3], []string{"0", "1", "2"}):
+		return r.doubt(sayHeader, "line %d was read as a bond, but may number the columns", r.first.line)
+	case (!isNumber(u) || !isNumber(v)) && !r.isTerminal(u) && !r.isTerminal(v) && !recurs(r.U[0]) && !recurs(r.V[0]):
+		return r.doubt(sayHeader, "line %d was read as a bond from %s to %s, which appear nowhere else", r.first.line, input.Quote(u), input.Quote(v))
+	}
+	return nil
+}
+
+func (r *edgeReader) highestLaterID() (highest int64) {
+	for i := 1; i < len(r.U); i++ {
+		highest = max(highest, r.ids.values[r.U[i]], r.ids.values[r.V[i]])
+	}
+	return highest
+}
+
+func (r *edgeReader) checkThousands() error {
+	for i, id := range r.dotted.fields {
+		if id != "" && r.plainColumns[i] && r.options.IDs == "" {
+			return input.Problemf("remove any marks between thousands, or say {ids numbers} if they are decimals",
+				"line %d: the mark in the id %q may be before decimals or between thousands", r.dotted.line, id)
+		}
+	}
+	return nil
+}

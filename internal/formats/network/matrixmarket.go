@@ -1,0 +1,239 @@
+package network
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/percolate/percolate/internal/formats/input"
+)
+
+func isMatrixMarket(opening []string) bool {
+	return len(opening) > 0 && strings.HasPrefix(strings.ToLower(strings.TrimLeft(opening[0], `%" `)), "matrixmarket")
+}
+
+// fixedRows reads the rows of a format whose fields are parted by spaces.
+type fixedRows struct {
+	*lines
+	splitter
+	decimals
+}
+
+func newFixedRows(ctx context.Context, f *input.File) *fixedRows {
+	return &fixedRows{lines: newLines(ctx, f), splitter: splitter{delimiter: spaces}}
+}
+
+// row returns the next row, which must have this many fields, or nil at the end.
+func (r *fixedRows) row(width int, what string) ([][]byte, error) {
+	for r.nextFilled() {
+		if r.isComment(r.text) {
+			continue
+		}
+		fields, err := r.split(r.text)
+		if err == nil && len(fields) != width {
+			err = fmt.Errorf("%s is not %s, parted by spaces", input.Quote(r.text), what)
+		}
+		return fields, line(r.number).wrap(err)
+	}
+	return nil, r.err
+}
+
+// counts reads a row of them.
+func (r *fixedRows) counts(width int, what string) ([]int64, error) {
+	fields, err := r.row(width, what)
+	if err == nil && fields == nil {
+		err = fmt.Errorf("it ends before %s", what)
+	}
+	counts := make([]int64, width)
+	for i := 0; i < width && err == nil; i++ {
+		counts[i], err = r.integer(fields[i], 0, 1<<40)
+	}
+	return counts, err
+}
+
+func (r *fixedRows) integer(field []byte, low, high int64) (int64, error) {
+	value, form := parseWhole(field)
+	if form != whole && form != coded || value < low || value > high {
+		return 0, fmt.Errorf("line %d: %s is not a whole number from %d to %d", r.number, input.Quote(field), low, high)
+	}
+	return value, nil
+}
+
+// each visits the rows, of which there must be as many as the header promised.
+func (r *fixedRows) each(n *Network, promised int64, width int, what string, visit func([][]byte) error) error {
+	if promised > (n.file.Size()+1)/int64(2*width) {
+		return fmt.Errorf("line %d promises %s, which is more than the file holds: it is cut short", r.number, input.Count(promised, "row"))
+	}
+	header := r.number
+	for count := int64(0); ; count++ {
+		fields, err := r.row(width, what)
+		switch {
+		case err != nil:
+			return err
+		case fields == nil && count < promised:
+			return fmt.Errorf("line %d promises %s, but the file ends after %d: it is cut short", header, input.Count(promised, "row"), count)
+		case fields == nil:
+			return r.checkMarks()
+		case count == promised:
+			return fmt.Errorf("line %d: there are more rows than the %d that line %d promises", r.number, promised, header)
+		}
+		if err := visit(fields); err != nil {
+			return err
+		}
+	}
+}
+
+// matrix reads a Matrix Market file.
+type matrix struct {
+	*Network
+	rows                  *fixedRows
+	dense                 bool
+	values                int // numbers in an entry's value
+	symmetry              string
+	diagonal, zeros, size int64
+}
+
+func (n *Network) readMatrixMarket(ctx context.Context) error {
+	if err := n.options.refuseLayout("Matrix Market", false); err != nil {
+		return err
+	}
+	m := matrix{Network: n, rows: newFixedRows(ctx, n.file)}
+	if err := m.readBanner(); err != nil {
+		return err
+	}
+	if err := m.readEntries(); err != nil {
+		return err
+	}
+	if m.diagonal > 0 {
+		n.note("ignored the diagonal, with %s", input.Count(m.diagonal, "value"))
+	}
+	if m.zeros > 0 && !m.dense {
+		n.note("a zero is no bond: ignored %s", input.Count(m.zeros, "stored zero"))
+	}
+	return m.dropMirrors()
+}
+
+func (m *matrix) readBanner() error {
+	if !m.rows.nextFilled() || !isMatrixMarket([]string{string(m.rows.text)}) {
+		return input.Problemf("if it is a plain list of bonds, say {read_as edges}", "it does not start with %%%%MatrixMarket")
+	}
+	words := strings.Fields(strings.ToLower(string(bytes.TrimLeft(m.rows.text, "% "))))
+	words = append(words, "", "", "", "", "")[1:5]
+	values, known := map[string]int{"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}[words[2]]
+	m.dense, m.values, m.symmetry = words[1] == "array", values, words[3]
+	if !known || words[0] != "matrix" || words[1] != "coordinate" && (!m.dense || values == 0) ||
+		!slices.Contains([]string{"general", "symmetric", "skew-symmetric", "hermitian"}, m.symmetry) {
+		return fmt.Errorf("line %d: %s is not a known kind of matrix", m.rows.number, input.Quote(m.rows.text))
+	}
+	m.Format = "Matrix Market, " + strings.Join(words[1:], " ")
+	switch weights := m.options.Weights; {
+	case weights != "" && values != 1:
+		return input.Problemf("remove {weights}", "a %s matrix has no values to order", words[2])
+	case weights != "" && weights != "value" && weights != "3":
+		return input.Problemf("say {weights value}", "a matrix has no column %q", weights)
+	}
+	return nil
+}
+
+func (m *matrix) readEntries() error {
+	width, what := 3, "the numbers of rows, columns and entries"
+	if m.dense {
+		width, what = 2, "the numbers of rows and columns"
+	}
+	counts, err := m.rows.counts(width, what)
+	if err != nil {
+		return err
+	}
+	if m.size = counts[0]; counts[1] != m.size {
+		return fmt.Errorf("line %d: the matrix is %d × %d, but a network's is square", m.rows.number, m.size, counts[1])
+	}
+	if err := m.afford(m.size, 0); err != nil {
+		return line(m.rows.number).wrap(err)
+	}
+	m.ids.smallLimit = m.size + 1
+	for id := range m.size {
+		m.ids.number(id + 1)
+	}
+	if m.dense {
+		return m.readDense()
+	}
+	what = []string{"a row and a column", "a row, a column and a value", "a row, a column and a complex value"}[m.values]
+	return m.rows.each(m.Network, counts[2], 2+m.values, what, func(fields [][]byte) error {
+		i, err := m.rows.integer(fields[0], 1, m.size)
+		if err != nil {
+			return err
+		}
+		j, err := m.rows.integer(fields[1], 1, m.size)
+		if err != nil {
+			return err
+		}
+		return m.entry(i-1, j-1, fields[2:])
+	})
+}
+
+// readDense reads column by column: all of each, or its part in the lower triangle.
+func (m *matrix) readDense() error {
+	top, entries := func(j int64) int64 { return j }, m.size*(m.size+1)/2
+	switch m.symmetry {
+	case "general":
+		top, entries = func(int64) int64 { return 0 }, m.size*m.size
+	case "skew-symmetric":
+		top, entries = func(j int64) int64 { return j + 1 }, entries-m.size
+	}
+	i, j := top(0), int64(0)
+	return m.rows.each(m.Network, entries, m.values, "one value", func(fields [][]byte) error {
+		err := m.entry(i, j, fields)
+		if i++; i == m.size {
+			j++
+			i = top(j)
+		}
+		return err
+	})
+}
+
+func (m *matrix) entry(i, j int64, values [][]byte) (err error) {
+	var value float64
+	zero := len(values) > 0
+	for _, field := range values {
+		if value, err = m.rows.parse(field); err != nil {
+			return line(m.rows.number).wrap(err)
+		}
+		zero = zero && value == 0
+	}
+	switch {
+	case zero:
+		m.zeros++
+	case i == j:
+		m.diagonal++
+	default:
+		if m.options.Weights != "" {
+			err = m.addWeight(value)
+		}
+		err = errors.Join(err, m.join(int32(i), int32(j)))
+	}
+	return line(m.rows.number).wrap(err)
+}
+
+// dropMirrors makes one bond of the entries (i, j) and (j, i).
+func (m *matrix) dropMirrors() error {
+	firsts := m.firsts()
+	unmatched := make([]int32, len(firsts)) // by first bond: those below the diagonal, less those above
+	for bond, first := range firsts {
+		side := int32(1)
+		if m.U[bond] < m.V[bond] {
+			side = -1
+		}
+		if unmatched[first]*side < 0 {
+			if m.Weights != nil && m.Weights[bond] != m.Weights[first] {
+				return input.Problemf("make the matrix symmetric, or remove {weights}", "the entries (%d, %d) and (%[2]d, %[1]d) are one bond, but differ", m.U[bond]+1, m.V[bond]+1)
+			}
+			firsts[bond] = -1
+		}
+		unmatched[first] += side
+	}
+	m.keep(func(bond int) bool { return firsts[bond] >= 0 })
+	return nil
+}

@@ -1,0 +1,251 @@
+// Package network reads lists of bonds: text, Parquet, Arrow, Matrix Market and Statoil.
+package network
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/percolate/percolate/internal/formats/input"
+)
+
+const (
+	maxCount = math.MaxInt32 - 8 // of nodes, and of bonds
+
+	// What reading takes at its peak, with room for slices to grow.
+	bytesPerBond = 40
+	bytesPerNode = 64
+	bytesPerName = 128
+
+	auto = "auto"
+)
+
+// Network is a list of bonds between nodes, which count from 0.
+type Network struct {
+	Format  string   // how the file was understood
+	Notes   []string // what else the user should know about that
+	U, V    []int32
+	Weights []float64 // by bond, if a column was asked for
+
+	SelfLoops  int
+	Duplicates int // bonds that repeat an earlier one, whether or not they were merged
+
+	ids        *ids
+	batch      batch
+	reservoirs bool // -1 and 0 are the terminals, unless others are named
+	terminals  map[string]bool
+	file       *input.File
+	options    Options
+}
+
+// Options say what a file does not. An empty string is the same as "auto".
+type Options struct {
+	Format    string   // "edges", "mtx" or "statoil"
+	Delimiter string   // a character, "comma", "semicolon", "tab" or "space"
+	Header    string   // "yes" or "no"
+	Comments  string   // the text that starts one, or "none"
+	IDs       string   // "text" or "numbers"
+	Skip      int      // lines to ignore at the start
+	Columns   []string // the two ends, by name or by number from 1
+
+	Weights         string // a column, by name or by number from 1
+	Falling         bool   // negate the weights, so that the largest comes first
+	MergeDuplicates bool   // keep one of each, with the lowest weight
+
+	Source, Target []string // the terminals' ids
+	Terminals      string   // "bars" or "points"
+
+	// Strict turns each note of doubt into an error, for when nobody reads notes.
+	Strict bool
+}
+
+func (o *Options) check() error {
+	for _, field := range []*string{&o.Format, &o.Delimiter, &o.Header, &o.Comments, &o.IDs, &o.Terminals} {
+		if *field == auto {
+			*field = ""
+		}
+	}
+	for _, choice := range []struct{ name, value, words string }{
+		{"read_as", o.Format, "edges mtx statoil"}, {"header", o.Header, "yes no"},
+		{"ids", o.IDs, "text numbers"}, {"terminals", o.Terminals, "bars points"},
+	} {
+		if words := strings.Fields(choice.words); choice.value != "" && !slices.Contains(words, choice.value) {
+			return input.Problemf("set {"+choice.name+"} to "+strings.Join(words, " or "), "%q is not understood", choice.value)
+		}
+	}
+	if o.Columns != nil && len(o.Columns) != 2 {
+		return input.Problemf("name two, as in {columns 1,2}", "a bond has two ends, not %d", len(o.Columns))
+	}
+	if o.Skip < 0 {
+		return input.Problemf("set {skip} to 0 or more", "%d lines cannot be skipped", o.Skip)
+	}
+	return nil
+}
+
+// refuseLayout rejects the options of text edge lists, for a format that has its own layout.
+func (o *Options) refuseLayout(format string, columns bool) error {
+	given := map[string]bool{"delimiter": o.Delimiter != "", "header": o.Header != "", "comments": o.Comments != "",
+		"skip": o.Skip != 0, "columns": o.Columns != nil && !columns, "ids": o.IDs != "" && !columns}
+	for _, name := range []string{"delimiter", "header", "comments", "skip", "columns", "ids"} {
+		if given[name] {
+			return input.Problemf("remove {"+name+"}", "%s has its own layout", format)
+		}
+	}
+	return nil
+}
+
+// Read reads a network.
+func Read(ctx context.Context, f *input.File, o Options) (*Network, error) {
+	if err := o.check(); err != nil {
+		return nil, err
+	}
+	n := &Network{ids: newIDs(o.IDs, f.Size()), file: f, options: o}
+	err := n.read(ctx)
+	if err == nil && n.Nodes() == 0 {
+		err = errors.New("it holds no bonds")
+	}
+	if err == nil {
+		err = n.checkIDs()
+	}
+	if err != nil {
+		return nil, f.Wrap(err)
+	}
+	n.findDuplicates()
+	n.file = nil
+	return n, nil
+}
+
+func (n *Network) read(ctx context.Context) error {
+	f, format := n.file, n.options.Format
+	switch {
+	case f.HasPrefix(parquetMagic) && (filepath.Ext(f.Name()) == ".parquet" || slices.Contains(f.Head(256), 0)):
+		return n.readColumnar(ctx, "Parquet", n.openParquet)
+	case f.HasPrefix(arrowMagic+"\x00\x00", arrowContinuation):
+		return n.readColumnar(ctx, "Arrow", n.openArrow)
+	case f.HasPrefix("PK\x03\x04", "\xd0\xcf\x11\xe0"):
+		return errors.New("it is a spreadsheet or an archive; save the sheet as CSV, or unpack it")
+	}
+	opening, err := firstLines(ctx, f)
+	if err != nil {
+		return err
+	}
+	switch name := f.Name(); {
+	case format == "mtx", format == "" && (isMatrixMarket(opening) || strings.HasSuffix(name, ".mtx")):
+		return n.readMatrixMarket(ctx)
+	case format == "statoil", format == "" && (isStatoil(opening) || strings.HasSuffix(name, "link1.dat")):
+		return n.readStatoil(ctx)
+	case format == "":
+		if err := refuseOtherFormat(name, opening); err != nil {
+			return err
+		}
+	}
+	return n.readEdges(ctx)
+}
+
+// refuseOtherFormat recognises text whose lines would pass for bonds.
+func refuseOtherFormat(name string, opening []string) error {
+	const cure = "if it is a list of bonds after all, say {read_as edges}"
+	for _, suffix := range []string{"link2.dat", "node1.dat", "node2.dat"} {
+		if strings.HasSuffix(name, suffix) {
+			return input.Problemf(cure, "of a Statoil network's files, the one to read is *_link1.dat")
+		}
+	}
+	first := strings.ToLower(strings.Join(strings.Fields(strings.Join(opening, " ")), " "))
+	for _, other := range [][]string{
+		{"XML", "<?xml", "<graphml", "<gexf", "<!doctype", "<html"}, {"JSON", `{"`, `{ "`, "[{", "[ {", "[[", "[ ["},
+		{"Pajek", "*vertices", "*network"}, {"GML", "graph [", `creator "`}, {"DOT", "graph {", "digraph ", "strict graph"},
+		{"a Git LFS pointer", "version https:"},
+	} {
+		if slices.ContainsFunc(other[1:], func(start string) bool { return strings.HasPrefix(first, start) }) {
+			return input.Problemf("save a list of bonds as CSV; "+cure, "it looks like %s, which is not read", other[0])
+		}
+	}
+	if extension := filepath.Ext(name); slices.Contains([]string{".gml", ".dot", ".gv", ".json", ".adjlist", ".sif", ".graph", ".vtk", ".pgm", ".pbm", ".nrrd"}, extension) {
+		return input.Problemf("save a list of bonds as CSV, or an image as TIFF; "+cure, "%s files are not read", extension)
+	}
+	return nil
+}
+
+// Nodes returns the number of nodes.
+func (n *Network) Nodes() int { return len(n.ids.values) }
+
+// ID returns the user's name for a node.
+func (n *Network) ID(node int32) string { return n.ids.label(node) }
+
+// Numbers returns each node's id, if all are whole numbers, and otherwise nil.
+func (n *Network) Numbers() []int64 {
+	if len(n.ids.names) > 0 {
+		return nil
+	}
+	return n.ids.values
+}
+
+func (n *Network) note(format string, args ...any) {
+	n.Notes = append(n.Notes, fmt.Sprintf(format, args...))
+}
+
+// doubt reports a reading that is likely but not certain.
+func (n *Network) doubt(cure, cause string, args ...any) error {
+	problem := input.Problemf(cure, cause, args...)
+	if n.options.Strict {
+		return problem
+	}
+	n.Notes = append(n.Notes, problem.Error())
+	return nil
+}
+
+// afford checks the limits for a network of this size.
+func (n *Network) afford(nodes, bonds int64) error {
+	what := input.Count(nodes, "node") + " and " + input.Count(bonds, "bond")
+	if max(nodes, bonds) > maxCount {
+		return fmt.Errorf("%s are beyond the limit of %d of each", what, maxCount)
+	}
+	return n.file.Afford(what, float64(nodes*bytesPerNode+bonds*bytesPerBond+int64(len(n.ids.names))*bytesPerName))
+}
+
+func (n *Network) join(u, v int32) error {
+	n.U, n.V = append(doubled(n.U), u), append(doubled(n.V), v)
+	if len(n.U)%(1<<16) == 0 {
+		return n.afford(int64(n.Nodes()), int64(len(n.U)))
+	}
+	return nil
+}
+
+func (n *Network) addWeight(weight float64) error {
+	if math.IsNaN(weight) || math.IsInf(weight, 0) {
+		return fmt.Errorf("the weight is %v, but must be finite", weight)
+	}
+	if n.options.Falling {
+		weight = 0 - weight // and not -0
+	}
+	n.Weights = append(n.Weights, weight)
+	return nil
+}
+
+// A place is where something stands in a file.
+// It is a line's number or, in a table, minus a row's.
+type place int
+
+func line(number int) place     { return place(number) }
+func tableRow(number int) place { return place(-number) }
+
+func (p place) String() string {
+	if p < 0 {
+		return fmt.Sprint("row ", -int(p))
+	}
+	return fmt.Sprint("line ", int(p))
+}
+
+// wrap puts the place before an error.
+func (p place) wrap(err error) error {
+	if problem, ok := errors.AsType[*input.Problem](err); ok {
+		return input.Problemf(problem.Cure, "%s: %s", p, problem.Cause)
+	} else if err != nil {
+		return fmt.Errorf("%s: %w", p, err)
+	}
+	return nil
+}

@@ -1,0 +1,145 @@
+package network
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/percolate/percolate/internal/formats/input"
+)
+
+// The terminals, as the engine and the SDK number them.
+const (
+	terminalA = -1
+	terminalB = -2
+)
+
+// Circuit is a network whose terminals have become A and B. Its bonds keep their order.
+type Circuit struct {
+	U, V   []int32
+	Nodes  []int32 // the network's node for each site
+	Points bool    // the terminals are points, and not bars
+
+	Source, Target []int32 // nodes
+}
+
+// terminalIDs takes a list apart at its commas, unless the whole is an id.
+func (n *Network) terminalIDs(given []string) []string {
+	var ids []string
+	for _, text := range given {
+		text = strings.TrimSpace(text)
+		if _, ok := n.ids.findName(text); ok {
+			ids = append(ids, text)
+			continue
+		}
+		for id := range strings.SplitSeq(text, ",") {
+			ids = append(ids, strings.TrimSpace(id))
+		}
+	}
+	return ids
+}
+
+// isTerminal serves while the ids are still being read, so it allows either meaning of a comma.
+func (n *Network) isTerminal(id string) bool {
+	if n.terminals == nil {
+		n.terminals = map[string]bool{}
+		for _, text := range slices.Concat(n.options.Source, n.options.Target) {
+			for _, part := range append(strings.Split(text, ","), text) {
+				n.terminals[strings.TrimSpace(part)] = true
+			}
+		}
+	}
+	return n.terminals[id]
+}
+
+// Circuit shorts the source's nodes together, and the target's.
+func (n *Network) Circuit() (Circuit, error) {
+	source, target := n.terminalIDs(n.options.Source), n.terminalIDs(n.options.Target)
+	if n.reservoirs && source == nil {
+		source = []string{strconv.Itoa(inlet)}
+	}
+	if n.reservoirs && target == nil {
+		target = []string{strconv.Itoa(outlet)}
+	}
+	if source == nil || target == nil {
+		return Circuit{}, input.Problemf("give {source ID} and {target ID}, each one id or a list", "a network needs two terminals; %s", n.examples())
+	}
+	var c Circuit
+	var err error
+	sites := make([]int32, n.Nodes())
+	if c.Source, err = n.short(sites, source, terminalA, "source"); err != nil {
+		return c, err
+	}
+	if c.Target, err = n.short(sites, target, terminalB, "target"); err != nil {
+		return c, err
+	}
+	single, reservoirs := len(c.Source) == 1 && len(c.Target) == 1, n.reservoirs && max(c.Source[0], c.Target[0]) == 1
+	c.Points = n.options.Terminals == "points" || n.options.Terminals == "" && single && !reservoirs
+	for node, site := range sites {
+		if site == 0 {
+			sites[node], c.Nodes = int32(len(c.Nodes)), append(c.Nodes, int32(node))
+		}
+	}
+	c.U, c.V = make([]int32, len(n.U)), make([]int32, len(n.U))
+	for i, u := range n.U {
+		c.U[i], c.V[i] = sites[u], sites[n.V[i]]
+	}
+	return c, nil
+}
+
+func (n *Network) short(sites []int32, ids []string, terminal int32, option string) ([]int32, error) {
+	var nodes []int32
+	for _, id := range ids {
+		switch node, ok := n.ids.find(id); {
+		case !ok:
+			return nil, input.Problemf("check {"+option+"}", "no node has the id %q; %s", id, n.examples())
+		case sites[node] == 0:
+			sites[node], nodes = terminal, append(nodes, node)
+		case sites[node] != terminal:
+			return nil, input.Problemf("take it out of {source} or {target}", "the node %q is in both terminals", id)
+		}
+	}
+	return nodes, nil
+}
+
+func (n *Network) examples() string {
+	if numbers := n.Numbers(); numbers != nil {
+		return fmt.Sprintf("the ids run from %d to %d", slices.Min(numbers), slices.Max(numbers))
+	}
+	var ids []string
+	for node := range min(n.Nodes(), 4) {
+		ids = append(ids, n.ID(int32(node)))
+	}
+	return "the ids start " + listNames(ids)
+}
+
+// ReadList reads a file that has an id on each line.
+func ReadList(ctx context.Context, path string) ([]string, error) {
+	f, err := input.Open(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	var ids []string
+	l := newLines(ctx, f)
+	for l.nextFilled() {
+		ids = append(ids, string(trim(l.text)))
+	}
+	if l.err == nil && ids == nil {
+		l.err = errors.New("it lists no id")
+	}
+	return ids, f.Wrap(l.err)
+}
+
+// SortedIDs returns these nodes' ids, in an order that does not depend on theirs.
+func (n *Network) SortedIDs(nodes []int32) []string {
+	ids := make([]string, len(nodes))
+	for i, node := range nodes {
+		ids[i] = n.ID(node)
+	}
+	slices.Sort(ids)
+	return ids
+}

@@ -1,0 +1,157 @@
+package volume
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/percolate/percolate/internal/formats/input"
+)
+
+// Geometry says how an image's voxels become a lattice. Axes count as in NumPy.
+type Geometry struct {
+	Axis       int    // the one between the bars
+	Neighbours string // "faces", "edges", "corners", or how many there are
+	Periodic   []int  // axes whose sides are joined
+	AllSides   bool   // every side is periodic
+}
+
+// Grid is an image's lattice. The engine's bars lie across its axis 0, so the
+// chosen axis comes first, and the others follow in their own order.
+type Grid struct {
+	Axes     []int // the image's axis for each of the grid's
+	Shape    []int64
+	Periodic []bool
+	Offsets  [][]int // one of each opposite pair of neighbours
+}
+
+// Grid lays the image out.
+func (v *Volume) Grid(g Geometry) (Grid, error) {
+	dimension := len(v.Shape)
+	for _, axis := range append([]int{g.Axis}, g.Periodic...) {
+		if axis < -dimension || axis >= dimension {
+			return Grid{}, input.Problemf(fmt.Sprintf("its axes are 0 to %d", dimension-1), "an image of %s has no axis %d", FormatShape(v.Shape), axis)
+		}
+	}
+	grid := Grid{Axes: []int{(g.Axis + dimension) % dimension}}
+	for axis := range dimension {
+		if axis != grid.Axes[0] {
+			grid.Axes = append(grid.Axes, axis)
+		}
+	}
+	for i, axis := range grid.Axes {
+		periodic := g.AllSides && i > 0 || slices.Contains(g.Periodic, axis) || slices.Contains(g.Periodic, axis-dimension)
+		switch {
+		case periodic && i == 0:
+			return grid, input.Problemf("change {periodic} or {axis}", "axis %d runs between the bars, so it cannot be periodic", axis)
+		case periodic && v.Shape[axis] < 3:
+			return grid, input.Problemf("leave it out of {periodic}", "axis %d has length %d, but a periodic axis needs at least 3", axis, v.Shape[axis])
+		}
+		grid.Shape, grid.Periodic = append(grid.Shape, v.Shape[axis]), append(grid.Periodic, periodic)
+	}
+	for reach, word := range []string{"faces", "edges", "corners"} {
+		// Pixels touch along edges or at corners, so in 2D "edges" could mean either.
+		if dimension == 2 && word == "edges" {
+			continue
+		}
+		grid.Offsets = offsets(dimension, reach+1)
+		if slices.Contains([]string{"", word, strconv.Itoa(2 * len(grid.Offsets))}, g.Neighbours) {
+			return grid, nil
+		}
+	}
+	choices := map[int]string{2: "faces (4) or corners (8)", 3: "faces (6), edges (18) or corners (26)"}[dimension]
+	return grid, input.Problemf("set {neighbours} to "+choices, "a %dD image has no neighbourhood %q", dimension, g.Neighbours)
+}
+
+// offsets lists the steps that change up to reach coordinates by one, the first
+// of them upwards: by how many they change, and then in falling order.
+func offsets(dimension, reach int) [][]int {
+	var steps [][]int
+	all := int(math.Pow(3, float64(dimension)))
+	for changed := 1; changed <= reach; changed++ {
+		for code := all - 1; code > all/2; code-- {
+			step, moves := make([]int, dimension), 0
+			for axis, rest := dimension-1, code; axis >= 0; axis, rest = axis-1, rest/3 {
+				step[axis] = rest%3 - 1
+				moves += step[axis] * step[axis]
+			}
+			if moves == changed {
+				steps = append(steps, step)
+			}
+		}
+	}
+	return steps
+}
+
+// inverse returns the grid's axis for each of the image's.
+func (g Grid) inverse() []int {
+	axes := make([]int, len(g.Axes))
+	for i, axis := range g.Axes {
+		axes[axis] = i
+	}
+	return axes
+}
+
+// ImageShape returns the shape of the image.
+func (g Grid) ImageShape() []int64 {
+	shape := make([]int64, len(g.Axes))
+	for i, axis := range g.Axes {
+		shape[axis] = g.Shape[i]
+	}
+	return shape
+}
+
+// Mask returns a bit for each site, set if its voxel conducts.
+func (g Grid) Mask(c Conductors) []uint64 {
+	sites := permute(c.Voxels, 1, g.ImageShape(), g.Axes)
+	mask := make([]uint64, (len(sites)+63)/64)
+	whole := len(sites) &^ 7
+	for i := 0; i < whole; i += 8 {
+		const gather = 0x0102040810204080 // moves the low bit of each byte into the top byte
+		mask[i/64] |= binary.LittleEndian.Uint64(sites[i:]) * gather >> 56 << (i % 64)
+	}
+	for i := whole; i < len(sites); i++ {
+		mask[i/64] |= uint64(sites[i]) << (i % 64)
+	}
+	return mask
+}
+
+// Weights returns the value of each site in the mask, negated if the order is
+// falling, and 0 for the other sites.
+func (g Grid) Weights(v *Volume, mask []uint64, falling bool) ([]float64, error) {
+	if v.colour {
+		return nil, input.Problemf("save the image as grey levels, or remove {order}", "colours have no order")
+	}
+	data, weights := permute(v.data, v.dtype.size, v.Shape, g.Axes), make([]float64, v.Voxels())
+	for site := range weights {
+		if mask[site/64]>>(site%64)&1 == 0 {
+			continue
+		}
+		value := v.dtype.value(data[site*v.dtype.size:])
+		if math.IsInf(value, 0) || v.dtype.kind != 'f' && math.Abs(value) >= 1<<53 {
+			return nil, input.Problemf("leave such voxels out with {min V} or {max V}", "the value %v is too large to be a weight", value)
+		}
+		if weights[site] = value; falling {
+			weights[site] = 0 - value // and not -0
+		}
+	}
+	return weights, nil
+}
+
+// ToImage reorders a byte for each site into a byte for each voxel.
+func (g Grid) ToImage(sites []byte) []byte { return permute(sites, 1, g.Shape, g.inverse()) }
+
+// Voxel returns the row-major index of a site's voxel in the image.
+func (g Grid) Voxel(site int64) int64 {
+	var place, extent [3]int64
+	for i, axis := range slices.Backward(g.Axes) {
+		place[axis], extent[axis], site = site%g.Shape[i], g.Shape[i], site/g.Shape[i]
+	}
+	var voxel int64
+	for axis := range g.Axes {
+		voxel = voxel*extent[axis] + place[axis]
+	}
+	return voxel
+}

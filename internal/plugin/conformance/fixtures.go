@@ -1,0 +1,129 @@
+package conformance
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/apache/arrow/go/v17/arrow"
+
+	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/plugin/host"
+	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/tables"
+)
+
+// A fixture is a stage for an observable to read: an engine on a square lattice,
+// or else a summary of one.
+type fixture struct {
+	terminals string
+	p         []float64
+	summary   bool
+}
+
+var fixtures = []fixture{
+	{terminals: protocol.Bars},
+	{terminals: protocol.Bars, p: []float64{0, 0.6, 1}}, // nothing, a cluster that may not span, and everything
+	{terminals: protocol.Wrap},
+	{terminals: protocol.Points},
+	{terminals: protocol.Bars, summary: true},
+}
+
+func (s fixture) String() string {
+	switch {
+	case s.summary:
+		return "a summary"
+	case s.p != nil:
+		return fmt.Sprintf("an engine with p = %s", marshal(s.p))
+	}
+	return fmt.Sprintf("an engine with terminals = %q", s.terminals)
+}
+
+var summaryTable = tables.Table{Name: tables.Summary, Columns: []tables.Column{
+	{Name: tables.Size, Type: tables.Int64}, {Name: "quantity", Type: tables.String},
+	{Name: "value", Type: tables.Float64}, {Name: "error", Type: tables.Float64}, {Name: "n_samples", Type: tables.Int64},
+}}
+
+func (s fixture) input() protocol.Input {
+	facts := protocol.Facts{Dimension: 2, Dilution: protocol.SiteDilution, Terminals: s.terminals, Uniform: true, Axes: 2}
+	if s.summary {
+		return protocol.Input{Address: "observable.check", Table: tables.Summary, Tables: []tables.Table{summaryTable}, Lattice: facts}
+	}
+	return protocol.Input{Address: "engine.check", Engine: true, Table: tables.Samples, Tables: tables.Engine(facts.Layout(s.p != nil)), Lattice: facts, P: s.p}
+}
+
+// A workload is so many samples of each size.
+type workload []struct{ size, samples int64 }
+
+var (
+	usual       = workload{{4, 12}, {6, 12}, {9, 12}, {14, 12}}
+	manySamples = workload{{4, protocol.ChunkRows + 100}}
+	largeSample = workload{{136, 1}} // whose bonds fill more than a frame at p = 1
+)
+
+type visitor func(size, index int64, g *host.Geometry, s *core.Sample) error
+
+// each visits the samples, in the order of their tables unless backwards.
+func (s fixture) each(ctx context.Context, w workload, backwards bool, visit visitor) error {
+	if w = slices.Clone(w); backwards {
+		slices.Reverse(w)
+	}
+	for _, part := range w {
+		lattice, err := core.NewLattice(s.spec(part.size))
+		if err != nil {
+			return err
+		}
+		engine, err := core.NewEngine(lattice, core.Options{P: s.p})
+		if err != nil {
+			return err
+		}
+		g := host.Tiled(lattice)
+		for index := range part.samples {
+			sum := sha256.Sum256(fmt.Append(nil, part.size, index))
+			err := engine.Run(ctx, core.Weights{Key: core.Key(sum[:])}, func(sample *core.Sample) error { return visit(part.size, index, g, sample) })
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (s fixture) spec(size int64) core.Spec {
+	spec := core.Spec{Cell: &core.Cell{
+		Shape: []int64{size, size}, Periodic: []bool{s.terminals != protocol.Bars, true},
+		Sites: 1, Bonds: []core.CellBond{{Offset: []int{1, 0}}, {Offset: []int{0, 1}}},
+	}}
+	switch s.terminals {
+	case protocol.Wrap:
+		spec.Terminals = core.Wrap
+	case protocol.Points:
+		spec.Terminals, spec.Points = core.Points, []int64{0, size / 2 * size}
+	}
+	return spec
+}
+
+// rows returns one of the stage's tables.
+func (s fixture) rows(ctx context.Context, w workload, name string) (arrow.Record, error) {
+	table, _ := tables.Find(s.input().Tables, name)
+	switch name {
+	case tables.Timing:
+		return tables.NewBuilder(table).Take(), nil
+	case tables.Summary:
+		rows := tables.NewBuilder(table)
+		for _, part := range w {
+			v, value := rows.Vectors, math.Pow(float64(part.size), 1.6)
+			v[0].Ints, v[4].Ints = append(v[0].Ints, part.size), append(v[4].Ints, part.samples)
+			v[1].AppendString("backbone_bonds")
+			v[2].Floats, v[3].Floats = append(v[2].Floats, value), append(v[3].Floats, value/100)
+		}
+		return rows.Take(), nil
+	}
+	rows := host.NewRows(table)
+	err := s.each(ctx, w, false, func(size, index int64, g *host.Geometry, s *core.Sample) error {
+		return rows.Add(size, index, g, s, nil)
+	})
+	return rows.Take(), err
+}

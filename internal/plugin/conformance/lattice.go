@@ -1,0 +1,200 @@
+package conformance
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/plugin/host"
+	"github.com/percolate/percolate/internal/plugin/protocol"
+)
+
+const samplesPerSize = 3
+
+type latticeSuite struct {
+	twins    twins
+	settings protocol.Values
+	trials   []latticeTrial
+}
+
+// latticeTrial is a block that the plugin accepts, and its samples.
+type latticeTrial struct {
+	params protocol.Values
+	want   digests
+}
+
+type (
+	sampleID struct{ size, index int64 }
+	digests  map[sampleID]string
+)
+
+func latticeChecks(t twins, settings protocol.Values) []check {
+	s := &latticeSuite{twins: t, settings: settings}
+	return []check{
+		{"declared schemas", s.schemas},
+		{"determinism", s.determinism},
+		{"large samples", s.large},
+		{"cancellation", s.cancellation},
+	}
+}
+
+func (s *latticeSuite) schemas(ctx context.Context) error {
+	for i, params := range blocks(s.twins[0], s.settings) {
+		l, problems, err := s.twins[0].ConfigureLattice(ctx, params)
+		if len(problems) > 0 && i == 0 {
+			return refused(params, problems)
+		} else if len(problems) > 0 {
+			continue
+		}
+		trial := latticeTrial{params: params}
+		if err == nil {
+			trial.want, err = digestSamples(ctx, l, false)
+		}
+		if err != nil {
+			return fmt.Errorf("with %s: %w", marshal(params), err)
+		}
+		s.trials = append(s.trials, trial)
+	}
+	return nil
+}
+
+// determinism makes the samples again in the other process: backwards, and several at once.
+func (s *latticeSuite) determinism(ctx context.Context) error {
+	var group errgroup.Group
+	for _, trial := range s.trials {
+		for range 2 {
+			group.Go(func() error { return trial.repeat(ctx, s.twins[1]) })
+		}
+	}
+	return group.Wait()
+}
+
+func (t latticeTrial) repeat(ctx context.Context, p *host.Plugin) error {
+	l, problems, err := p.ConfigureLattice(ctx, t.params)
+	if len(problems) > 0 {
+		return fmt.Errorf("it accepts %s only sometimes: %w", marshal(t.params), problems[0])
+	} else if err != nil {
+		return err
+	}
+	got, err := digestSamples(ctx, l, true)
+	if err != nil {
+		return err
+	}
+	for _, size := range l.Sizes {
+		for index := range int64(samplesPerSize) {
+			if id := (sampleID{size.L, index}); got[id] != t.want[id] {
+				return fmt.Errorf("with %s, sample %d of size %d came out differently when made again; "+
+					"a sample must depend on its size and key alone", marshal(t.params), index, size.L)
+			}
+		}
+	}
+	return nil
+}
+
+// large doubles the size until a sample needs several frames.
+func (s *latticeSuite) large(ctx context.Context) error {
+	params := s.trials[0].params
+	if params["sizes"] == nil || s.settings["sizes"] != nil {
+		return nil // the size is not ours to choose
+	}
+	for size, bonds := int64(12), int64(0); bonds <= protocol.ChunkRows && size < 1<<17; size *= 2 {
+		l, problems, err := s.twins[0].ConfigureLattice(ctx, with(params, "sizes", marshal([]int64{size})))
+		if err != nil || len(problems) > 0 {
+			return err
+		}
+		err = withSampler(ctx, l, l.Sizes[0].L, func(sampler *host.Sampler) error {
+			g, _, err := sampler.Draw(0)
+			if err == nil {
+				bonds = g.Lattice.NumBonds()
+			}
+			return err
+		})
+		if err != nil {
+			return fmt.Errorf("size %d: %w", size, err)
+		}
+	}
+	return nil
+}
+
+// cancellation abandons one exchange unused and another in mid-sample, after which the plugin must work as before.
+func (s *latticeSuite) cancellation(ctx context.Context) error {
+	l, problems, err := s.twins[0].ConfigureLattice(ctx, s.trials[0].params)
+	if err != nil || len(problems) > 0 {
+		return errors.Join(errors.New("it no longer accepts its attributes"), err)
+	}
+	size := l.Sizes[len(l.Sizes)-1].L
+	if err := withSampler(ctx, l, size, func(*host.Sampler) error { return nil }); err != nil {
+		return err
+	}
+	err = interrupt(ctx, func(ctx context.Context, cancel func()) error {
+		return withSampler(ctx, l, size, func(sampler *host.Sampler) (err error) {
+			time.AfterFunc(5*time.Millisecond, cancel)
+			for index := int64(0); err == nil && ctx.Err() == nil; index++ {
+				_, _, err = sampler.Draw(index)
+			}
+			return err
+		})
+	})
+	if err != nil {
+		return err
+	}
+	return s.trials[0].repeat(ctx, s.twins[0])
+}
+
+func withSampler(ctx context.Context, l *host.Lattice, size int64, use func(*host.Sampler) error) error {
+	sampler, err := l.Sampler(ctx, size, 1, core.AES)
+	if err != nil {
+		return err
+	}
+	defer sampler.Close()
+	return use(sampler)
+}
+
+func digestSamples(ctx context.Context, l *host.Lattice, backwards bool) (digests, error) {
+	all, sizes := digests{}, slices.Clone(l.Sizes)
+	if backwards {
+		slices.Reverse(sizes)
+	}
+	for _, size := range sizes {
+		err := withSampler(ctx, l, size.L, func(sampler *host.Sampler) error {
+			for index := range int64(samplesPerSize) {
+				if backwards {
+					index = samplesPerSize - 1 - index
+				}
+				g, weights, err := sampler.Draw(index)
+				if err != nil {
+					return err
+				}
+				all[sampleID{size.L, index}] = digest(l, g, weights)
+			}
+			return nil
+		})
+		if err != nil {
+			return nil, fmt.Errorf("size %d: %w", size.L, err)
+		}
+	}
+	return all, nil
+}
+
+func digest(l *host.Lattice, g *host.Geometry, weights core.Weights) string {
+	hash, spec := sha256.New(), g.Lattice.Spec()
+	fmt.Fprint(hash, weights.Key, spec.Cell, spec.Points, g.Periods)
+	hash.Write(arrow.GetBytes(weights.Values))
+	hash.Write(arrow.GetBytes(spec.Mask))
+	if graph := spec.Graph; graph != nil {
+		hash.Write(arrow.GetBytes(slices.Concat(graph.U, graph.V, graph.Winding)))
+		for site := range graph.Sites {
+			if hash.Write(arrow.GetBytes(g.Position(nil, site))); l.Labels {
+				fmt.Fprintln(hash, g.Label(site))
+			}
+		}
+	}
+	return string(hash.Sum(nil))
+}

@@ -1,0 +1,114 @@
+package host
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"reflect"
+	"slices"
+
+	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/tables"
+)
+
+const maxAxes = 16
+
+// Lattice is a configured lattice, safe for concurrent use.
+type Lattice struct {
+	protocol.LatticePlan
+	Plugin  *Plugin
+	Physics protocol.Values // canonical, with defaults left out and files as checksums
+
+	config   protocol.Config
+	identity identity
+	files    map[string]os.FileInfo
+	shared   map[int64]*sharedGeometry // by size
+}
+
+// ConfigureLattice checks a block's attributes, less samples, seed and generator:
+// unknown and missing names, types, ranges, and then the plugin's own rules.
+// It returns a lattice, or the user's mistakes, or the plugin's failure.
+func (p *Plugin) ConfigureLattice(ctx context.Context, params protocol.Values) (*Lattice, []protocol.Diagnostic, error) {
+	checker, sent, canonical := p.checkParams(params)
+	if len(checker.problems) > 0 {
+		return nil, checker.problems, nil
+	}
+	l := &Lattice{Plugin: p, config: protocol.Config{Kind: p.Kind, Name: p.Name, Params: sent}, files: checker.files}
+	answer, err := p.configure(ctx, l.config)
+	if err != nil || len(answer.Diagnostics) > 0 {
+		return nil, answer.Diagnostics, err
+	}
+	if answer.Lattice == nil {
+		return nil, nil, p.blamef("answered configure with neither a plan nor diagnostics")
+	}
+	l.LatticePlan = *answer.Lattice
+	if err := cmp.Or(l.checkPlan(), l.respell(canonical)); err != nil {
+		return nil, nil, p.blamef("sent a bad plan: %w", err)
+	}
+	if len(l.Sizes) == 0 {
+		return nil, []protocol.Diagnostic{{Cause: "the lattice has no size", Cure: "give at least one"}}, nil
+	}
+	l.shared = map[int64]*sharedGeometry{}
+	for _, size := range l.Sizes {
+		if size.L < 1 || l.shared[size.L] != nil {
+			return nil, []protocol.Diagnostic{{Attribute: "sizes", Cause: fmt.Sprintf("size %d is repeated or below 1", size.L), Cure: "list each size once"}}, nil
+		}
+		l.shared[size.L] = &sharedGeometry{}
+	}
+	physics := p.withRole(canonical, protocol.Physics)
+	l.Physics, l.identity = encode(physics), newIdentity(p.Name, physics)
+	return l, nil, nil
+}
+
+func (l *Lattice) checkPlan() error {
+	l.Uniform = l.Uniform || !l.Weights
+	if l.Form == protocol.CellForm {
+		l.Axes = l.Dimension
+	}
+	switch {
+	case !slices.Contains([]protocol.Form{protocol.CellForm, protocol.GraphForm, protocol.RandomGraphForm}, l.Form):
+		return fmt.Errorf("its form %q is not cell, graph or random_graph", l.Form)
+	case l.Dilution != protocol.SiteDilution && l.Dilution != protocol.BondDilution:
+		return fmt.Errorf("its dilution %q is not site or bond", l.Dilution)
+	case !slices.Contains(allTerminals, l.Terminals):
+		return fmt.Errorf("its terminals %q are not bars, wrap or points", l.Terminals)
+	case min(l.Dimension, l.Axes) < 0 || max(l.Dimension, l.Axes) > maxAxes:
+		return fmt.Errorf("its dimension and axes must be from 0 to %d, not %d and %d", maxAxes, l.Dimension, l.Axes)
+	case l.Form == protocol.CellForm && l.Dimension == 0:
+		return errors.New("a unit cell needs a dimension")
+	}
+	return nil
+}
+
+// respell applies the plan's canonical values.
+func (l *Lattice) respell(canonical map[string]tree) error {
+	for name, raw := range l.Canonical {
+		i := slices.IndexFunc(l.Plugin.Params, func(p protocol.Param) bool { return p.Name == name })
+		if i < 0 {
+			return fmt.Errorf("it has a canonical value for %q, which is no parameter", name)
+		}
+		value := decode(raw)
+		if canonical[name] = value; value == nil || reflect.DeepEqual(value, decode(l.Plugin.Params[i].Default)) {
+			delete(canonical, name)
+		}
+	}
+	return nil
+}
+
+// EngineInput describes an engine as an observable's input. Table may be empty.
+func (l *Lattice) EngineInput(address, table string, p []float64) protocol.Input {
+	return protocol.Input{
+		Address: address, Engine: true, Table: cmp.Or(table, tables.Samples),
+		Tables: tables.Engine(l.Layout(len(p) > 0)), Lattice: l.Facts, P: p,
+	}
+}
+
+func (l *Lattice) size(size int64) (protocol.Size, error) {
+	i := slices.IndexFunc(l.Sizes, func(s protocol.Size) bool { return s.L == size })
+	if i < 0 {
+		return protocol.Size{}, fmt.Errorf("%v is not configured for size %d", l.Plugin, size)
+	}
+	return l.Sizes[i], nil
+}

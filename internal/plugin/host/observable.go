@@ -1,0 +1,171 @@
+package host
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/tables"
+)
+
+// Observable is a configured observable, safe for concurrent use.
+type Observable struct {
+	Plugin *Plugin
+	Inputs []protocol.Input
+
+	Physics  protocol.Values // canonical; with Plugin.Version, identifies measured rows
+	Settings protocol.Values // canonical; with those and the rows read, identifies a reduction
+
+	Tables   []tables.Table  // all, the first first: Reduced, and then Measured
+	Reduced  []tables.Table  // empty if it does not reduce
+	Measured *tables.Table   // "samples", with L, sample_id and p; nil if it does not measure
+	Reads    []protocol.Read // the reducer's streams, with every table and column spelled out
+
+	config     protocol.Config
+	files      map[string]os.FileInfo
+	readTables []tables.Table          // the columns of each of Reads
+	sent       map[string]tables.Table // the columns that the measure gets, by table
+}
+
+// ConfigureObservable checks a block as ConfigureLattice does, less input and
+// inputs. Complaints about those have the attribute "input".
+func (p *Plugin) ConfigureObservable(ctx context.Context, params protocol.Values, inputs []protocol.Input) (*Observable, []protocol.Diagnostic, error) {
+	checker, sent, canonical := p.checkParams(params)
+	o := &Observable{
+		Plugin: p, Inputs: inputs, files: checker.files, config: protocol.Config{Kind: p.Kind, Name: p.Name, Params: sent, Inputs: inputs},
+		Physics: encode(p.withRole(canonical, protocol.Physics)), Settings: encode(p.withRole(canonical, protocol.Setting, protocol.Budget)),
+	}
+	if o.checkInputs(checker); len(checker.problems) > 0 {
+		return nil, checker.problems, nil
+	}
+	answer, err := p.configure(ctx, o.config)
+	if err != nil || len(answer.Diagnostics) > 0 {
+		return nil, answer.Diagnostics, err
+	}
+	withP := o.occupations() != nil
+	for _, table := range p.Tables {
+		o.Reduced = append(o.Reduced, table.KeepingP(withP))
+	}
+	if o.Tables = slices.Clone(o.Reduced); p.Measure != nil {
+		o.Measured = &tables.Table{Name: tables.Samples, Help: "one row per measured sample", Columns: append(tables.Keys(withP), p.Measure.Columns...)}
+		o.Tables = append(o.Tables, *o.Measured)
+	}
+	for _, read := range answer.Reads {
+		if read.Input < 0 || read.Input >= len(inputs) || read.Measured && o.Measured == nil || o.Reduced == nil {
+			return nil, nil, p.blamef("asks for rows that it cannot have: %+v", read)
+		}
+		if err := o.addRead(read); err != nil {
+			checker.complain("input", "", "%s cannot read %s: %v", p.Name, inputs[read.Input].Address, err)
+		}
+	}
+	if len(checker.problems) > 0 {
+		return nil, checker.problems, nil
+	}
+	return o, nil, nil
+}
+
+func (o *Observable) checkInputs(c *paramChecker) {
+	p := o.Plugin
+	for _, in := range o.Inputs {
+		if len(p.Terminals) > 0 && !slices.Contains(p.Terminals, in.Lattice.Terminals) {
+			c.complain("input", fmt.Sprintf("it supports %q", p.Terminals), "%s cannot read %s, whose terminals are %q", p.Name, in.Address, in.Lattice.Terminals)
+		}
+	}
+	switch {
+	case len(o.Inputs) == 0:
+		c.complain("input", "write input = engine.NAME", "`input` is required")
+	case len(o.Inputs) > 1 && !p.ManyInputs:
+		c.complain("input", "write a block for each", "%s takes one input, not %d", p.Name, len(o.Inputs))
+	case p.Measure == nil:
+	case !o.Inputs[0].Engine:
+		c.complain("input", "write input = engine.NAME", "%s measures an engine's samples, and %s is no engine", p.Name, o.Inputs[0].Address)
+	default:
+		if err := o.chooseSent(); err != nil {
+			c.complain("input", "use a lattice that has them", "%s needs positions or labels that %s lacks: %v", p.Name, o.Inputs[0].Address, err)
+		}
+	}
+}
+
+// chooseSent works out the columns that a measure gets. The keys go with the
+// samples alone, which say how many rows of the other tables are theirs.
+func (o *Observable) chooseSent() error {
+	in, reads := o.Inputs[0], o.Plugin.Measure.Reads
+	keys := tables.Table{Columns: tables.Keys(len(in.P) > 0)}.Names()
+	o.sent = map[string]tables.Table{}
+	var counts []tables.Column
+	for _, name := range append(protocol.Details[:], tables.Samples) {
+		table, _ := tables.Find(in.Tables, name)
+		asked, isRead := reads[name]
+		columns := slices.DeleteFunc(slices.Clone(asked), isKey)
+		if isRead && len(columns) == 0 && (len(asked) == 0 || name != tables.Samples) {
+			columns = slices.DeleteFunc(table.Names(), isKey)
+		}
+		if name == tables.Samples {
+			columns = slices.Concat(keys, []string{"spans"}, columns)
+		} else if !isRead {
+			continue
+		}
+		table, err := table.Select(unique(columns))
+		if err != nil {
+			return err
+		}
+		if name == tables.Samples {
+			table.Columns = append(table.Columns, counts...)
+		}
+		counts = append(counts, tables.Column{Name: protocol.CountColumn(name), Type: tables.Int64, Required: true})
+		o.sent[name] = table
+	}
+	return nil
+}
+
+func isKey(column string) bool {
+	return column == tables.Size || column == tables.SampleID || column == tables.P
+}
+
+func unique(list []string) []string {
+	var kept []string
+	for _, name := range list {
+		if !slices.Contains(kept, name) {
+			kept = append(kept, name)
+		}
+	}
+	return kept
+}
+
+func (o *Observable) addRead(read protocol.Read) error {
+	in := o.Inputs[read.Input]
+	table, found := tables.Find(in.Tables, cmp.Or(read.Table, in.Table))
+	if read.Measured {
+		table = *o.Measured
+	} else if !found {
+		return fmt.Errorf("it has no table %q", cmp.Or(read.Table, in.Table))
+	}
+	if len(read.Columns) > 0 {
+		keys := slices.DeleteFunc(table.Names(), func(name string) bool { return !isKey(name) })
+		var err error
+		if table, err = table.Select(unique(append(keys, read.Columns...))); err != nil {
+			return err
+		}
+	}
+	read.Table, read.Columns = table.Name, table.Names()
+	o.Reads, o.readTables = append(o.Reads, read), append(o.readTables, table)
+	return nil
+}
+
+// occupations returns the fixed p of all inputs, or nil.
+func (o *Observable) occupations() []float64 {
+	var all []float64
+	for _, in := range o.Inputs {
+		all = append(all, in.P...)
+	}
+	slices.Sort(all)
+	return slices.Compact(all)
+}
+
+// AsInput describes o as another observable's input. Table may be empty.
+func (o *Observable) AsInput(address, table string) protocol.Input {
+	return protocol.Input{Address: address, Table: cmp.Or(table, o.Tables[0].Name), Tables: o.Tables, Lattice: o.Inputs[0].Lattice, P: o.occupations()}
+}

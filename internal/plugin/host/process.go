@@ -1,0 +1,181 @@
+package host
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"strconv"
+	"strings"
+	"sync"
+	"syscall"
+	"time"
+
+	"github.com/percolate/percolate/internal/plugin/protocol"
+)
+
+var errClosed = errors.New("was closed")
+
+// process runs a plugin's program for go-plugin. That library's own runner would
+// let it outlive a killed host, lose its last words, and wait for its children.
+type process struct {
+	cmd       *exec.Cmd
+	guarded   bool // it is not ours, so it may not watch the lifeline
+	socketDir string
+	handshake string
+
+	alive  context.Context // ends, with the reason, once it has gone and its output is read
+	doomed context.Context // ends, with the reason, when it should be killed
+	doom   context.CancelCauseFunc
+	output tail
+}
+
+// guardScript leads a plugin's process group, and ends all of it when the host has gone.
+const guardScript = `trap '' INT TERM HUP; read -r _; rm -rf -- "$1"; kill -s KILL 0`
+
+// Start starts the program and waits for its handshake.
+func (p *process) Start(context.Context) error {
+	var ours, theirs [3]*os.File // of standard output, standard error and the lifeline
+	var failures [3]error
+	ours[0], theirs[0], failures[0] = os.Pipe()
+	ours[1], theirs[1], failures[1] = os.Pipe()
+	theirs[2], ours[2], failures[2] = os.Pipe()
+	closeAll := func(files [3]*os.File) {
+		for _, file := range files {
+			_ = file.Close()
+		}
+	}
+	var guard *exec.Cmd
+	err := errors.Join(failures[:]...)
+	if err == nil {
+		guard, err = p.spawn(theirs[0], theirs[1], theirs[2])
+	}
+	closeAll(theirs)
+	if err != nil {
+		closeAll(ours)
+		return fmt.Errorf("could not be started: %w", err)
+	}
+	firstLine := make(chan string, 1)
+	var reading sync.WaitGroup
+	reading.Go(func() { _, _ = io.Copy(&p.output, ours[1]) })
+	reading.Go(func() {
+		stdout := bufio.NewReader(ours[0])
+		if line, _ := stdout.ReadSlice('\n'); len(line) > 0 {
+			firstLine <- string(line)
+		}
+		_, _ = io.Copy(&p.output, stdout)
+	})
+	var bury context.CancelCauseFunc
+	p.alive, bury = context.WithCancelCause(context.Background())
+	go func() {
+		reason := p.wait(guard)
+		giveUp := time.AfterFunc(time.Second, func() { closeAll(ours) }) // a child in another group may hold the pipes
+		reading.Wait()
+		giveUp.Stop()
+		closeAll(ours)
+		bury(fmt.Errorf("%w%s", reason, p.output.quote()))
+	}()
+	select {
+	case p.handshake = <-firstLine:
+		if err := checkHandshake(p.handshake); err != nil {
+			p.doom(err)
+			return p.Wait(context.Background())
+		}
+		return nil
+	case <-p.alive.Done():
+		if len(firstLine) > 0 {
+			return fmt.Errorf("printed %.200q, and %w", strings.TrimSpace(<-firstLine), context.Cause(p.alive))
+		}
+		return fmt.Errorf("gave no handshake, and %w", context.Cause(p.alive))
+	}
+}
+
+// spawn starts the program in a new process group, and returns that group's guard if it has one.
+func (p *process) spawn(stdout, stderr, lifeline *os.File) (guard *exec.Cmd, err error) {
+	p.cmd.Stdout, p.cmd.Stderr, p.cmd.ExtraFiles = stdout, stderr, []*os.File{lifeline}
+	p.cmd.Env = append(p.cmd.Env, protocol.LifelineKey+"=3")
+	p.cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	if p.guarded {
+		guard = exec.Command("/bin/sh", "-c", guardScript, "percolate-guard", p.socketDir)
+		guard.Stdin, guard.SysProcAttr = lifeline, &syscall.SysProcAttr{Setpgid: true}
+		if guard.Start() == nil {
+			p.cmd.SysProcAttr.Pgid = guard.Process.Pid
+		} else {
+			guard = nil // without a shell, the lifeline must do
+		}
+	}
+	if err = p.cmd.Start(); err != nil && guard != nil {
+		_ = guard.Process.Kill()
+		_ = guard.Wait()
+	}
+	return guard, err
+}
+
+// wait returns why the program ended, once its whole group has.
+func (p *process) wait(guard *exec.Cmd) error {
+	group := p.cmd.Process.Pid
+	if guard != nil {
+		group = guard.Process.Pid
+	}
+	spare := context.AfterFunc(p.doomed, func() { _ = p.cmd.Process.Kill() })
+	_ = p.cmd.Wait() // ProcessState says how it went
+	spare()
+	_ = syscall.Kill(-group, syscall.SIGKILL)
+	if guard != nil {
+		_ = guard.Wait()
+	}
+	if p.doomed.Err() != nil {
+		return context.Cause(p.doomed)
+	}
+	if status, _ := p.cmd.ProcessState.Sys().(syscall.WaitStatus); status.Signaled() && status.Signal() == syscall.SIGKILL {
+		return errors.New("died (signal: killed, as when memory runs out)")
+	}
+	return fmt.Errorf("died (%v)", p.cmd.ProcessState)
+}
+
+func checkHandshake(line string) error {
+	line = strings.TrimSpace(line)
+	fields := strings.Split(line, "|")
+	if len(fields) < 5 || fields[0] != "1" {
+		return fmt.Errorf("printed %.200q before the handshake; a plugin must print to standard error until then", line)
+	}
+	switch version, err := strconv.Atoi(fields[1]); {
+	case err != nil || fields[2] != "unix" || fields[4] != "grpc":
+		return fmt.Errorf("gave the handshake %.200q instead of \"1|%d|unix|SOCKET|grpc\"", line, protocol.Version)
+	case version < protocol.Version:
+		return fmt.Errorf("is too old: it speaks protocol %d, and this percolate speaks %d; build it again with this version's SDK", version, protocol.Version)
+	case version > protocol.Version:
+		return fmt.Errorf("is too new: it speaks protocol %d, and this percolate speaks %d; use a newer percolate", version, protocol.Version)
+	}
+	return nil
+}
+
+// Wait returns why the program ended.
+func (p *process) Wait(context.Context) error {
+	<-p.alive.Done()
+	return context.Cause(p.alive)
+}
+
+func (p *process) Kill(context.Context) error {
+	p.doom(errClosed)
+	return nil
+}
+
+// The rest of go-plugin's Runner has nothing to do.
+
+func (p *process) Stdout() io.ReadCloser           { return io.NopCloser(strings.NewReader(p.handshake)) }
+func (p *process) Stderr() io.ReadCloser           { return io.NopCloser(strings.NewReader("")) }
+func (p *process) Name() string                    { return p.cmd.Path }
+func (p *process) ID() string                      { return p.cmd.Path }
+func (p *process) Diagnose(context.Context) string { return "" }
+
+func (p *process) PluginToHost(network, address string) (string, string, error) {
+	return network, address, nil
+}
+
+func (p *process) HostToPlugin(network, address string) (string, string, error) {
+	return network, address, nil
+}

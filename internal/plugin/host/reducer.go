@@ -1,0 +1,90 @@
+package host
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/apache/arrow/go/v17/arrow"
+
+	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/tables"
+)
+
+// Reducer is a reduction in progress, for one goroutine.
+type Reducer struct {
+	observable *Observable
+	exchange   *exchange
+	outputs    []*tables.Builder
+	done       chan struct{} // closed once outputs and err are final
+	err        error
+}
+
+// Reducer starts a reduction, which must be closed. Several may run at once.
+func (o *Observable) Reducer(ctx context.Context) (*Reducer, error) {
+	e, err := o.Plugin.open(ctx, protocol.Reducing, o.config, o.files)
+	if err != nil {
+		return nil, err
+	}
+	r := &Reducer{observable: o, exchange: e, done: make(chan struct{})}
+	var sinks []sink
+	for i, table := range o.Reduced {
+		r.outputs = append(r.outputs, tables.NewBuilder(table))
+		sinks = append(sinks, into(r.outputs[i]))
+	}
+	// A reducer may write while it reads, and would block if no one listened.
+	go func() {
+		defer close(r.done)
+		_, r.err = e.receive(sinks)
+		e.close()
+	}()
+	return r, nil
+}
+
+// Send passes on rows of Reads[read], where read never falls from call to call.
+// The record may have other columns too and any length, and is not kept.
+func (r *Reducer) Send(read int, rows arrow.Record) error {
+	table := r.observable.readTables[read]
+	columns := make([]arrow.Array, len(table.Columns))
+	for i, c := range table.Columns {
+		found := rows.Schema().FieldIndices(c.Name)
+		if len(found) != 1 || tables.TypeOf(rows.Column(found[0]).DataType()) != c.Type {
+			return fmt.Errorf("the rows of table %q lack the column %s %s, which %v reads", table.Name, c.Name, c.Type, r.observable.Plugin)
+		}
+		columns[i] = rows.Column(found[0])
+	}
+	if rows.NumRows() == 0 {
+		return nil
+	}
+	chosen := table.Record(columns...)
+	defer chosen.Release()
+	if r.exchange.send(protocol.Frame{Table: table.Name, Read: &read, Rows: chosen}) {
+		return nil
+	}
+	if err := r.wait(); err != nil {
+		return err
+	}
+	return r.observable.Plugin.blamef("answered before it had all its rows")
+}
+
+func (r *Reducer) wait() error {
+	return r.observable.Plugin.program.within(answerLimit, "finish its reduction", func() error {
+		<-r.done
+		return r.err
+	})
+}
+
+// Finish returns one record for each table of Reduced, which the caller owns.
+func (r *Reducer) Finish() ([]arrow.Record, error) {
+	r.exchange.send(protocol.Frame{Op: protocol.OpEnd}) // if it did not go, the answer says why
+	if err := r.wait(); err != nil {
+		return nil, err
+	}
+	records := make([]arrow.Record, len(r.outputs))
+	for i, output := range r.outputs {
+		records[i] = output.View()
+	}
+	return records, nil
+}
+
+// Close releases the reducer.
+func (r *Reducer) Close() { r.exchange.close() }

@@ -1,0 +1,124 @@
+// Package reference turns a plugin's declaration into its reference, as plain
+// text for `percolate plugins describe` and as Markdown for the manual.
+package reference
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/tables"
+)
+
+// An entry is an attribute or a column.
+type entry struct {
+	name, kind, fallback, help string
+}
+
+var roleWords = map[protocol.Role]string{protocol.Budget: "may change between runs", protocol.Setting: "changes no sample"}
+
+func attributes(params []protocol.Param, prefix string) (entries []entry) {
+	for _, p := range params {
+		e := entry{name: prefix + p.Name, kind: string(p.Type), fallback: "optional"}
+		if p.Required {
+			e.fallback = "required"
+		} else if p.HasDefault() {
+			e.fallback = string(p.Default)
+		}
+		notes := []string{p.Help, p.Range(), strings.Join(p.Choices, " | "), roleWords[p.Role]}
+		e.help = strings.Join(slices.DeleteFunc(notes, func(note string) bool { return note == "" }), "; ")
+		entries = append(append(entries, e), attributes(p.Fields, e.name+".")...)
+	}
+	return entries
+}
+
+func allTables(d protocol.Description) []tables.Table {
+	if d.Measure == nil {
+		return d.Tables
+	}
+	measured := tables.Table{Name: tables.Samples, Help: "one row per sample", Columns: append(tables.Keys(true), d.Measure.Columns...)}
+	return append(slices.Clone(d.Tables), measured)
+}
+
+// facts returns what else there is to say of a plugin, in sentences.
+func facts(d protocol.Description) string {
+	text := fmt.Sprintf("Result version %d.", d.Version)
+	if len(d.Terminals) > 0 {
+		text += " Needs terminals " + strings.Join(d.Terminals, " or ") + "."
+	}
+	if d.ManyInputs {
+		text += " Takes one input or several."
+	}
+	if m := d.Measure; m != nil {
+		part := map[bool]string{true: "backbone", false: "sample"}[m.BackboneOnly]
+		text += fmt.Sprintf(" Measures each %s from its %s.", part, cmp.Or(strings.Join(slices.Sorted(maps.Keys(m.Reads)), " and "), "keys"))
+	}
+	return text
+}
+
+func heading(t tables.Table) string { return strings.TrimSuffix(t.Name+": "+t.Help, ": ") }
+
+// Text returns a plugin's reference for a terminal.
+func Text(d protocol.Description) string {
+	var text strings.Builder
+	w := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(w, "%s %q\n\n%s\n", d.Kind, d.Name, strings.TrimSpace(d.Help+"\n"+facts(d)))
+	common := map[protocol.Kind]string{protocol.Lattice: "samples, seed and generator", protocol.Observable: "input"}
+	if len(d.Params) > 0 {
+		fmt.Fprintf(w, "\nAttributes, besides %s\n", common[d.Kind])
+	}
+	for _, e := range attributes(d.Params, "") {
+		fmt.Fprintf(w, "  %s\t%s\t%s\t%s\n", e.name, e.kind, e.fallback, e.help)
+	}
+	for _, table := range allTables(d) {
+		fmt.Fprintf(w, "\nTable %s\n", heading(table))
+		for _, c := range table.Columns {
+			fmt.Fprintf(w, "  %s\t%s\t%s\n", c.Name, c.Type, c.Help)
+		}
+	}
+	_ = w.Flush() // a Builder cannot fail
+	return text.String()
+}
+
+// Markdown returns a section for each plugin. What several share is spelled out once.
+func Markdown(plugins []protocol.Description) string {
+	var text strings.Builder
+	escape := strings.NewReplacer("|", `\|`, "<", `\<`, "*", `\*`).Replace
+	first := map[string]string{} // the plugin under which each row of attributes, or table, first stood
+	for _, d := range plugins {
+		fmt.Fprintf(&text, "\n## %s\n\n%s. %s %s\n", d.Name, map[protocol.Kind]string{protocol.Lattice: "Lattice", protocol.Observable: "Observable"}[d.Kind], escape(d.Help), facts(d))
+		var rows string
+		shared := map[string][]string{}
+		for _, e := range attributes(d.Params, "") {
+			row := fmt.Sprintf("| `%s` | %s | %s | %s |\n", e.name, e.kind, e.fallback, escape(e.help))
+			if owner := first[row]; owner != "" {
+				shared[owner] = append(shared[owner], "`"+e.name+"`")
+			} else {
+				first[row], rows = d.Name, rows+row
+			}
+		}
+		if rows != "" {
+			text.WriteString("\n| attribute | type | default | meaning |\n|---|---|---|---|\n" + rows)
+		}
+		for _, owner := range slices.Sorted(maps.Keys(shared)) {
+			fmt.Fprintf(&text, "\nAs for [%s](#%[1]s): %s.\n", owner, strings.Join(shared[owner], ", "))
+		}
+		for _, table := range allTables(d) {
+			rows := "| column | type | meaning |\n|---|---|---|\n"
+			for _, c := range table.Columns {
+				rows += fmt.Sprintf("| `%s` | %s | %s |\n", c.Name, escape(string(c.Type)), escape(c.Help))
+			}
+			if owner := first[rows]; owner != "" {
+				fmt.Fprintf(&text, "\nTable `%s`: as for [%s](#%[2]s).\n", table.Name, owner)
+			} else {
+				first[rows] = d.Name
+				fmt.Fprintf(&text, "\nTable `%s`: %s.\n\n%s", table.Name, escape(table.Help), rows)
+			}
+		}
+	}
+	return text.String()
+}

@@ -1,0 +1,266 @@
+// Package chart lays out points, error bars and curves as a journal's figure.
+package chart
+
+import (
+	"math"
+	"slices"
+
+	"github.com/percolate/percolate/internal/render/canvas"
+)
+
+// Chart is a figure with two axes. Points that an axis cannot show, such as
+// NaN, or zero on a logarithmic one, are left out.
+type Chart struct {
+	X, Y   Axis
+	Series []Series
+	Levels []Level
+}
+
+// Point is a datum. An Error that is not positive draws no bar.
+type Point struct{ X, Y, Error float64 }
+
+// Series is data in one colour. A series without a name is not in the legend.
+type Series struct {
+	Name   canvas.Text
+	Points []Point
+	Curve  []Point // a line that goes with the points, such as their fit
+
+	Joined bool // the points are joined by lines, in place of a Curve
+	Guide  bool // there is only a Curve, dashed and in black
+}
+
+// Level is a horizontal line: dashed, or else solid within a band of ±Error.
+type Level struct {
+	Name         canvas.Text
+	Value, Error float64
+	Dashed       bool
+}
+
+// The layout, in the drawing's units.
+const (
+	width      = 460
+	plotHeight = 264
+	labelSize  = 14
+	smallSize  = 12
+	rowHeight  = 18
+	swatch     = 20
+
+	bandColor  canvas.Color = 0xe1e6ec
+	levelColor canvas.Color = 0x6b7682
+)
+
+// MaxSeries is how many series can be told apart.
+const MaxSeries = 8
+
+// palette stays distinct for the colour-blind, as it follows Okabe and Ito's.
+var palette = [MaxSeries]canvas.Color{0x0b62a8, 0xd55e00, 0x009673, 0xb8609a, 0xe09c00, 0x4aa8de, 0x6b4c2a, 0x30363d}
+
+// shapes holds the markers' corners. The first, a circle, needs none.
+var shapes = [][]canvas.Point{
+	nil,
+	{{X: -0.9, Y: -0.9}, {X: 0.9, Y: -0.9}, {X: 0.9, Y: 0.9}, {X: -0.9, Y: 0.9}},
+	{{Y: -1.35}, {X: 1.2, Y: 0.75}, {X: -1.2, Y: 0.75}},
+	{{Y: -1.3}, {X: 1.3}, {Y: 1.3}, {X: -1.3}},
+	{{Y: 1.35}, {X: 1.2, Y: -0.75}, {X: -1.2, Y: -0.75}},
+}
+
+// Empty reports whether the chart has no point to show.
+func (c Chart) Empty() bool {
+	l := layout{x: newScale(c.X), y: newScale(c.Y)}
+	return !slices.ContainsFunc(c.Series, func(s Series) bool { return len(l.shown(s.Points)) > 0 })
+}
+
+type layout struct {
+	*canvas.Drawing
+	x, y *scale
+}
+
+func (l layout) shown(points []Point) []Point {
+	return slices.DeleteFunc(slices.Clone(points), func(p Point) bool { return !l.x.shows(p.X) || !l.y.shows(p.Y) })
+}
+
+func (l layout) place(x, y float64) canvas.Point {
+	return canvas.Point{X: l.x.place(x), Y: l.y.place(y)}
+}
+
+// Draw lays the chart out.
+func (c Chart) Draw(title string) *canvas.Drawing {
+	l := layout{&canvas.Drawing{Width: width, Title: title}, newScale(c.X), newScale(c.Y)}
+	c.Levels = slices.DeleteFunc(slices.Clone(c.Levels), func(level Level) bool { return !l.y.shows(level.Value) })
+	for _, s := range c.Series {
+		for _, p := range l.shown(slices.Concat(s.Points, s.Curve)) {
+			l.x.include(p.X)
+			if l.y.include(p.Y, p.Y+p.Error); !c.Y.Log || p.Error < 0.9*p.Y {
+				l.y.include(p.Y - p.Error)
+			}
+		}
+	}
+	for _, level := range c.Levels {
+		l.y.include(level.Value, level.Value-level.Error, level.Value+level.Error)
+	}
+	l.x.settle()
+	l.y.settle()
+
+	l.x.from, l.x.to = 68, width-16
+	for _, t := range l.y.ticks() {
+		l.x.from = max(l.x.from, math.Ceil(t.label.Width(smallSize))+38)
+	}
+	l.y.to = l.drawLegend(c)
+	l.y.from = l.y.to + plotHeight
+	l.Height = l.y.from + 50
+
+	for _, level := range c.Levels {
+		l.drawBand(l.x.from, l.x.to, l.y.place(level.Value-level.Error), l.y.place(level.Value+level.Error), level)
+	}
+	for _, level := range c.Levels {
+		l.drawLevel(l.x.from, l.x.to, l.y.place(level.Value), level)
+	}
+	l.drawAxes()
+	for i, s := range c.Series {
+		l.drawSeries(i, s)
+	}
+	return l.Drawing
+}
+
+func segment(x0, y0, x1, y1 float64) canvas.Segment {
+	return canvas.Segment{From: canvas.Point{X: x0, Y: y0}, To: canvas.Point{X: x1, Y: y1}}
+}
+
+func (l layout) drawBand(left, right, bottom, top float64, level Level) {
+	if !level.Dashed && level.Error > 0 {
+		l.Fill(bandColor, canvas.Point{X: left, Y: top}, canvas.Point{X: right, Y: top}, canvas.Point{X: right, Y: bottom}, canvas.Point{X: left, Y: bottom})
+	}
+}
+
+func (l layout) drawLevel(left, right, y float64, level Level) {
+	if line := segment(left, y, right, y); level.Dashed {
+		l.drawGuide([]canvas.Segment{line})
+	} else {
+		l.Lines(canvas.Pen{Color: levelColor, Width: 1}, line)
+	}
+}
+
+func (l layout) drawGuide(path []canvas.Segment) {
+	l.Lines(canvas.Pen{Color: canvas.Ink, Width: 1.1}, canvas.Dashed(4, path)...)
+}
+
+func (l layout) drawAxes() {
+	left, right, bottom, top := l.x.from, l.x.to, l.y.from, l.y.to
+	lines := []canvas.Segment{segment(left, top, right, top), segment(right, top, right, bottom), segment(right, bottom, left, bottom), segment(left, bottom, left, top)}
+	length := func(t tick) float64 {
+		if t.label == nil {
+			return 3
+		}
+		return 6
+	}
+	style := canvas.Style{Size: smallSize, Color: canvas.Ink, Align: canvas.Middle}
+	free := 0.0 // where the last label ended
+	for _, t := range l.x.ticks() {
+		x, half := l.x.place(t.at), t.label.Width(smallSize)/2
+		lines = append(lines, segment(x, bottom, x, bottom-length(t)), segment(x, top, x, top+length(t)))
+		if t.label != nil && x-half > free && x+half < width {
+			l.Write(canvas.Point{X: x, Y: bottom + 17}, style, t.label)
+			free = x + half + 6
+		}
+	}
+	style.Align = canvas.End
+	for _, t := range l.y.ticks() {
+		y := l.y.place(t.at)
+		lines = append(lines, segment(left, y, left+length(t), y), segment(right, y, right-length(t), y))
+		if t.label != nil {
+			l.Write(canvas.Point{X: left - 6, Y: y + 4}, style, t.label)
+		}
+	}
+	l.Lines(canvas.Pen{Color: canvas.Ink, Width: 0.9}, lines...)
+	style.Size, style.Align = labelSize, canvas.Middle
+	l.Write(canvas.Point{X: (left + right) / 2, Y: bottom + 39}, style, l.x.Label.Within(labelSize, right-left))
+	style.Upwards = true
+	l.Write(canvas.Point{X: 19, Y: (top + bottom) / 2}, style, l.y.Label.Within(labelSize, plotHeight))
+}
+
+func (l layout) drawSeries(index int, s Series) {
+	points, curve := l.shown(s.Points), l.shown(s.Curve)
+	if s.Joined {
+		curve = points
+	}
+	var path []canvas.Point
+	for _, p := range curve {
+		path = append(path, l.place(p.X, p.Y))
+	}
+	if s.Guide {
+		l.drawGuide(canvas.Path(path...))
+		return
+	}
+	pen := canvas.Pen{Color: palette[index%MaxSeries], Width: 1.2}
+	lines := canvas.Path(path...)
+	radius := 3.2
+	if len(points) > 24 {
+		radius = 1.8
+	}
+	var centres []canvas.Point
+	for _, p := range points {
+		at := l.place(p.X, p.Y)
+		centres = append(centres, at)
+		// A bar that the marker would hide is left out.
+		if low, high := l.y.place(p.Y-p.Error), l.y.place(p.Y+p.Error); low-high > radius {
+			lines = append(lines, segment(at.X, low, at.X, high), segment(at.X-radius, low, at.X+radius, low), segment(at.X-radius, high, at.X+radius, high))
+		}
+	}
+	l.Lines(pen, lines...)
+	l.drawMarkers(index, radius, centres...)
+}
+
+func (l layout) drawMarkers(index int, radius float64, centres ...canvas.Point) {
+	color, shape := palette[index%MaxSeries], shapes[index%len(shapes)]
+	var dots []canvas.Segment
+	for _, at := range centres {
+		if shape == nil {
+			dots = append(dots, canvas.Segment{From: at, To: at})
+			continue
+		}
+		corners := make([]canvas.Point, len(shape))
+		for i, corner := range shape {
+			corners[i] = canvas.Point{X: at.X + radius*corner.X, Y: at.Y + radius*corner.Y}
+		}
+		l.Fill(color, corners...)
+	}
+	l.Lines(canvas.Pen{Color: color, Width: 2 * radius}, dots...)
+}
+
+// drawLegend goes above the axes, where it can hide nothing. It returns where they may begin.
+func (l layout) drawLegend(c Chart) float64 {
+	x, y := l.x.from, 14.0
+	entry := func(name canvas.Text, symbol func()) {
+		if name == nil {
+			return
+		}
+		name = name.Within(smallSize, l.x.to-l.x.from-swatch-5)
+		extent := swatch + 5 + name.Width(smallSize)
+		if x > l.x.from && x+extent > l.x.to {
+			x, y = l.x.from, y+rowHeight
+		}
+		symbol()
+		l.Write(canvas.Point{X: x + swatch + 5, Y: y + 4}, canvas.Style{Size: smallSize, Color: canvas.Ink}, name)
+		x += extent + 12
+	}
+	for i, s := range c.Series {
+		entry(s.Name, func() {
+			line := segment(x, y, x+swatch, y)
+			if s.Guide {
+				l.drawGuide([]canvas.Segment{line})
+				return
+			}
+			if s.Joined || len(s.Curve) > 0 {
+				l.Lines(canvas.Pen{Color: palette[i%MaxSeries], Width: 1.2}, line)
+			}
+			l.drawMarkers(i, 3.2, canvas.Point{X: x + swatch/2, Y: y})
+		})
+	}
+	for _, level := range c.Levels {
+		entry(level.Name, func() {
+			l.drawBand(x, x+swatch, y+5, y-5, level)
+			l.drawLevel(x, x+swatch, y, level)
+		})
+	}
+	return y + 14
+}

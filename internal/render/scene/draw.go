@@ -1,0 +1,229 @@
+package scene
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/render/canvas"
+)
+
+// A look is how the bonds of one role are drawn. Roles differ in lightness and
+// in width as well as in hue, so they stay apart without colour vision.
+type look struct {
+	name          string
+	color         canvas.Color
+	share         float64 // the width, as a share of a bond's length
+	least, widest float64
+}
+
+var looks = [...]look{
+	core.Outside:  {"other clusters", 0xd9dde2, 0.14, 0.25, 1.5},
+	core.Dangling: {"dangling ends", 0xeba93b, 0.24, 0.25, 2.5},
+	core.InBlob:   {"blobs", 0x143f7a, 0.42, 0.6, 4.5},
+	core.Red:      {"red bonds", 0xf0342a, 0.78, 3.5, 8},
+}
+
+// The layout, in the drawing's units.
+const (
+	longestSide = 720
+	leastWidth  = 520 // for the legend
+	margin      = 36
+	footer      = 54
+	typeSize    = 14
+	barWidth    = 9
+
+	frameColor canvas.Color = 0xa9b1bb
+	plateColor canvas.Color = 0xe9ecf0
+)
+
+// Draw returns a scene as a drawing, which reads the scene whenever it is written.
+func Draw(ctx context.Context, scene Scene) (*canvas.Drawing, error) {
+	s, err := survey(ctx, scene)
+	if err != nil {
+		return nil, err
+	}
+	d, _ := s.draw()
+	return d, nil
+}
+
+// A view is a space as it lies on a drawing.
+type view struct {
+	*space
+	*canvas.Drawing
+	origin canvas.Point
+	zoom   float64
+}
+
+// project is an oblique projection, whose slant keeps a cubic lattice's sites from hiding each other.
+func project(p r3.Vec) canvas.Point {
+	return canvas.Point{X: p.X + 0.41*p.Z, Y: -p.Y - 0.29*p.Z}
+}
+
+func (v *view) place(p r3.Vec) canvas.Point {
+	at := project(p)
+	return canvas.Point{X: v.origin.X + v.zoom*at.X, Y: v.origin.Y + v.zoom*at.Y}
+}
+
+// draw returns the drawing, and the pixels to a unit that would resolve its bonds.
+func (s *space) draw() (*canvas.Drawing, float64) {
+	v := s.frame()
+	spacing := v.zoom * s.typical
+	terminals := s.Lattice.Spec().Terminals
+	if terminals == core.Bars && !s.flat() {
+		v.Fill(plateColor, v.bar(core.A)...)
+		v.Fill(plateColor, v.bar(core.B)...)
+	}
+	v.drawBox()
+	thinning := 1.0
+	if !s.flat() {
+		thinning = 0.45 // a projection is crowded
+	}
+	for role, l := range looks {
+		if s.roles[role] > 0 {
+			width := min(max(l.share*spacing*thinning, l.least), l.widest)
+			v.Stroke(canvas.Pen{Color: l.color, Width: width}, v.segments(core.Role(role)))
+		}
+	}
+	for i, terminal := range []int64{core.A, core.B} {
+		name := canvas.Plain("AB"[i : i+1])
+		switch terminals {
+		case core.Bars:
+			v.drawBar(terminal, name)
+		case core.Points:
+			at := v.place(s.points[i])
+			v.Lines(canvas.Pen{Color: canvas.Ink, Width: 18}, canvas.Segment{From: at, To: at})
+			v.Write(canvas.Point{X: at.X, Y: at.Y + 4.3}, canvas.Style{Size: 12, Color: canvas.White, Align: canvas.Middle}, name)
+		}
+	}
+	v.drawLegend()
+	return v.Drawing, min(max(math.Ceil(4/spacing), 2), 6)
+}
+
+// frame returns an empty view that just holds the box.
+func (s *space) frame() *view {
+	low := project(s.corner(0))
+	high := low
+	for corner := range 8 {
+		p := project(s.corner(corner))
+		low, high = canvas.Point{X: min(low.X, p.X), Y: min(low.Y, p.Y)}, canvas.Point{X: max(high.X, p.X), Y: max(high.Y, p.Y)}
+	}
+	zoom := longestSide / max(high.X-low.X, high.Y-low.Y)
+	d := &canvas.Drawing{
+		Width:  math.Round(max(zoom*(high.X-low.X), leastWidth) + 2*margin),
+		Height: math.Round(zoom*(high.Y-low.Y) + 2*margin + footer),
+		Title:  s.Caption,
+	}
+	return &view{s, d, canvas.Point{X: (d.Width - zoom*(low.X+high.X)) / 2, Y: margin - zoom*low.Y}, zoom}
+}
+
+// segments yields the bonds of one role. One that crosses a periodic side becomes a stub at each end.
+func (v *view) segments(role core.Role) iter.Seq[canvas.Segment] {
+	return func(yield func(canvas.Segment) bool) {
+		for b := range v.eachBond() {
+			if b.Role != role {
+				continue
+			}
+			l := v.line(b.Bond)
+			if l.wraps {
+				middle := r3.Scale(0.5, r3.Add(l.from, l.to))
+				if !yield(canvas.Segment{From: v.place(l.from), To: v.place(middle)}) {
+					return
+				}
+				l.from, l.to = r3.Add(middle, l.shift), r3.Add(l.to, l.shift)
+			}
+			if !yield(canvas.Segment{From: v.place(l.from), To: v.place(l.to)}) {
+				return
+			}
+		}
+	}
+}
+
+// drawBox draws the box's edges. In a plane, periodic sides are dashed.
+func (v *view) drawBox() {
+	var edges []canvas.Segment
+	for corner := range 8 {
+		for axis := range 3 {
+			if corner>>axis&1 != 0 || v.flat() && (corner >= 4 || axis == 2) {
+				continue
+			}
+			edge := canvas.Path(v.place(v.corner(corner)), v.place(v.corner(corner|1<<axis)))
+			if v.flat() && v.repeatsAlong(1-axis) {
+				edge = canvas.Dashed(5, edge)
+			}
+			edges = append(edges, edge...)
+		}
+	}
+	v.Lines(canvas.Pen{Color: frameColor, Width: 1}, edges...)
+}
+
+func (v *view) repeatsAlong(axis int) bool {
+	for _, period := range v.Periods {
+		if p := vec(period); math.Abs(v.coordinates(p)[axis]) > 0.99*r3.Norm(p) {
+			return true
+		}
+	}
+	return false
+}
+
+// bar returns the corners of a terminal's face of the box, with the first again at the end.
+func (v *view) bar(terminal int64) (corners []canvas.Point) {
+	one, other := 1<<((v.across+1)%3), 1<<((v.across+2)%3)
+	for _, corner := range []int{0, one, one | other, other, 0} {
+		corners = append(corners, v.place(v.onBar(terminal, v.corner(corner))))
+	}
+	return corners
+}
+
+func (v *view) drawBar(terminal int64, name canvas.Text) {
+	corners := v.bar(terminal)
+	pen := canvas.Pen{Color: canvas.Ink, Width: 1.5}
+	if v.flat() {
+		pen.Width = barWidth
+	}
+	v.Lines(pen, canvas.Path(corners...)...)
+
+	// The name goes outside the edge of the bar that is furthest out.
+	outwards := project(v.edges[v.across])
+	length := math.Hypot(outwards.X, outwards.Y)
+	if !v.highEnd(terminal) {
+		length = -length
+	}
+	outwards = canvas.Point{X: outwards.X / length, Y: outwards.Y / length}
+	at := corners[0].Towards(corners[2], 0.5)
+	for _, edge := range canvas.Path(corners...) {
+		if p := edge.From.Towards(edge.To, 0.5); edge.Length() > 0 && (p.X-at.X)*outwards.X+(p.Y-at.Y)*outwards.Y > 0 {
+			at = p
+		}
+	}
+	v.Write(canvas.Point{X: at.X + 18*outwards.X, Y: at.Y + 18*outwards.Y + 6}, canvas.Style{Size: 17, Color: canvas.Ink, Align: canvas.Middle}, name)
+}
+
+func (v *view) drawLegend() {
+	const swatch, gap = 24, 14
+	var shown []look
+	width := -float64(gap)
+	for role := len(looks) - 1; role >= 0; role-- {
+		if v.roles[role] > 0 {
+			shown = append(shown, looks[role])
+			width += swatch + 9 + canvas.Plain(looks[role].name).Width(typeSize) + gap
+		}
+	}
+	x, y := (v.Width-width)/2, v.Height-footer+10
+	for _, l := range shown {
+		v.Lines(canvas.Pen{Color: l.color, Width: l.widest}, canvas.Path(canvas.Point{X: x, Y: y}, canvas.Point{X: x + swatch, Y: y})...)
+		name := canvas.Plain(l.name)
+		v.Write(canvas.Point{X: x + swatch + 9, Y: y + 5}, canvas.Style{Size: typeSize, Color: canvas.Ink}, name)
+		x += swatch + 9 + name.Width(typeSize) + gap
+	}
+	caption := v.Caption
+	if v.Axes > 3 {
+		caption += fmt.Sprintf(" (3 of its %d axes)", v.Axes)
+	}
+	v.Write(canvas.Point{X: v.Width / 2, Y: v.Height - 14}, canvas.Style{Size: 12, Color: 0x59636e, Align: canvas.Middle},
+		canvas.Plain(caption).Within(12, v.Width-margin))
+}

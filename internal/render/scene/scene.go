@@ -1,0 +1,71 @@
+// Package scene shows one sample: drawn as PNG or SVG, or as VTK for ParaView.
+package scene
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"slices"
+
+	"github.com/percolate/percolate/core"
+)
+
+// Formats lists the formats of [Write].
+var Formats = []string{"png", "svg", "vtk"}
+
+// ErrNoPositions is the error for a lattice whose sites are nowhere.
+var ErrNoPositions = errors.New("the lattice gives its sites no positions, so it cannot be drawn")
+
+// Scene is what a picture shows.
+type Scene struct {
+	Lattice *core.Lattice
+
+	// Position appends a site's coordinates, of which there are Axes, to dst. The
+	// first runs to the right, the second up and the third away; any more are
+	// dropped. It must serve masked sites too.
+	Position func(dst []float64, site int64) []float64
+	Axes     int
+
+	// Periods holds the translations under which a graph's positions repeat.
+	// Those of a unit cell follow from the lattice.
+	Periods [][]float64
+
+	// Bonds is read several times, and never held. Occupied bonds off the
+	// spanning cluster have the role [core.Outside].
+	Bonds iter.Seq[core.ClusterBond]
+
+	Caption string
+}
+
+// maxSVGBonds keeps an SVG within what editors and browsers can open.
+const maxSVGBonds = 1_000_000
+
+// Write writes a scene in one of the Formats. If it refuses the scene, it writes nothing.
+func Write(ctx context.Context, w io.Writer, format string, scene Scene) error {
+	if !slices.Contains(Formats, format) {
+		return fmt.Errorf("there is no picture format %q, only %q", format, Formats)
+	}
+	s, err := survey(ctx, scene)
+	if err != nil {
+		return err
+	}
+	switch format {
+	case "vtk":
+		err = s.writeVTK(w)
+	case "png":
+		d, scale := s.draw()
+		err = d.WritePNG(w, scale)
+	default:
+		if s.bonds > maxSVGBonds {
+			return fmt.Errorf("%d bonds are too many for an SVG, which can have %d; PNG and VTK can hold them", s.bonds, maxSVGBonds)
+		}
+		d, _ := s.draw()
+		err = d.WriteSVG(w)
+	}
+	if ctx.Err() != nil {
+		return ctx.Err() // the bonds were cut short
+	}
+	return err
+}

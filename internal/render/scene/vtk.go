@@ -1,0 +1,173 @@
+package scene
+
+import (
+	"bufio"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"iter"
+	"math"
+	"math/bits"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/tables"
+)
+
+// siteSet numbers the sites that are in it, at two bits a site.
+type siteSet struct {
+	words  []uint64
+	before []int64 // members in earlier words
+}
+
+func (s *siteSet) add(site int64) { s.words[site/64] |= 1 << (site % 64) }
+
+// seal returns the number of members, after which rank works.
+func (s *siteSet) seal() (count int64) {
+	s.before = make([]int64, len(s.words))
+	for i, word := range s.words {
+		s.before[i] = count
+		count += int64(bits.OnesCount64(word))
+	}
+	return count
+}
+
+func (s *siteSet) rank(site int64) int64 {
+	return s.before[site/64] + int64(bits.OnesCount64(s.words[site/64]&(1<<(site%64)-1)))
+}
+
+func (s *siteSet) all(yield func(int64) bool) {
+	for i, word := range s.words {
+		for ; word != 0; word &= word - 1 {
+			if !yield(int64(i*64 + bits.TrailingZeros64(word))) {
+				return
+			}
+		}
+	}
+}
+
+// An end is an end of a line. Lines share the point of a site, but a terminal
+// and the image of a site across a periodic side get a point of their own.
+type end struct {
+	node int64
+	at   r3.Vec
+	own  bool
+}
+
+func (s *space) ends(b core.ClusterBond) [2]end {
+	l := s.line(b.Bond)
+	return [2]end{{b.U, l.from, b.U < 0}, {b.V, l.to, b.V < 0 || l.wraps}}
+}
+
+// vtkFile writes the legacy binary format. An error sticks until Flush.
+type vtkFile struct{ *bufio.Writer }
+
+func (f vtkFile) int(x int64) {
+	_, _ = f.Write(binary.BigEndian.AppendUint32(f.AvailableBuffer(), uint32(x)))
+}
+
+func (f vtkFile) double(xs ...float64) {
+	for _, x := range xs {
+		_, _ = f.Write(binary.BigEndian.AppendUint64(f.AvailableBuffer(), math.Float64bits(x)))
+	}
+}
+
+// writeVTK writes an unstructured grid with a line for each bond.
+func (s *space) writeVTK(w io.Writer) error {
+	if most := int64(math.MaxInt32 / 3); s.bonds > most {
+		return fmt.Errorf("%d bonds are too many for a VTK file, which can have %d; a PNG can hold them", s.bonds, most)
+	}
+	sites := siteSet{words: make([]uint64, siteNumbers(s.Lattice.Spec())/64+1)}
+	var own []end
+	for b := range s.eachBond() {
+		for _, e := range s.ends(b) {
+			if e.own {
+				own = append(own, e)
+			} else {
+				sites.add(e.node)
+			}
+		}
+	}
+	shared := sites.seal()
+	points := func(yield func(end) bool) {
+		for site := range sites.all {
+			if !yield(end{node: site, at: s.at(site)}) {
+				return
+			}
+		}
+		for _, e := range own {
+			if !yield(e) {
+				return
+			}
+		}
+	}
+
+	f := vtkFile{bufio.NewWriterSize(w, 1<<16)}
+	fmt.Fprint(f, "# vtk DataFile Version 3.0\npercolate; role: 0 other, 1 dangling, 2 blob, 3 red\nBINARY\nDATASET UNSTRUCTURED_GRID\n")
+	count := shared + int64(len(own))
+	fmt.Fprintf(f, "POINTS %d double\n", count)
+	for p := range points {
+		f.double(p.at.X, p.at.Y, p.at.Z)
+	}
+	s.writeLines(f, &sites, shared)
+	s.writeBondData(f)
+	s.writeSiteData(f, count, points)
+	fmt.Fprintln(f)
+	return f.Flush()
+}
+
+func (s *space) writeLines(f vtkFile, sites *siteSet, nextOwn int64) {
+	const vtkLine = 3
+	fmt.Fprintf(f, "\nCELLS %d %d\n", s.bonds, 3*s.bonds)
+	for b := range s.eachBond() {
+		f.int(2)
+		for _, e := range s.ends(b) {
+			if e.own {
+				f.int(nextOwn)
+				nextOwn++
+			} else {
+				f.int(sites.rank(e.node))
+			}
+		}
+	}
+	fmt.Fprintf(f, "\nCELL_TYPES %d\n", s.bonds)
+	for range s.bonds {
+		f.int(vtkLine)
+	}
+}
+
+func (s *space) writeBondData(f vtkFile) {
+	fmt.Fprintf(f, "\nCELL_DATA %d\nSCALARS role int 1\nLOOKUP_TABLE default\n", s.bonds)
+	for b := range s.eachBond() {
+		f.int(int64(b.Role))
+	}
+	fmt.Fprintf(f, "\nFIELD bonds 2\nblob 1 %d int\n", s.bonds)
+	for b := range s.eachBond() {
+		f.int(b.Blob)
+	}
+	fmt.Fprintf(f, "\nweight 1 %d double\n", s.bonds)
+	for b := range s.eachBond() {
+		f.double(b.Weight)
+	}
+}
+
+// writeSiteData writes each point's site, and the coordinates that its position had no room for.
+func (s *space) writeSiteData(f vtkFile, count int64, points iter.Seq[end]) {
+	// A double holds any site's number, and every reader knows the type.
+	fmt.Fprintf(f, "\nPOINT_DATA %d\nFIELD sites %d\nsite 1 %[1]d double\n", count, 1+max(0, s.Axes-3))
+	for p := range points {
+		f.double(float64(p.node))
+	}
+	for axis := 3; axis < s.Axes; axis++ {
+		fmt.Fprintf(f, "\n%s 1 %d double\n", tables.Coordinate(axis), count)
+		for p := range points {
+			x := math.NaN()
+			if p.node >= 0 {
+				s.gap = s.Position(s.gap[:0], p.node)
+				x = s.gap[axis]
+			}
+			f.double(x)
+		}
+	}
+}

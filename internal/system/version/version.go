@@ -1,0 +1,42 @@
+// Package version says which build of percolate is running.
+package version
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"os"
+	"runtime/debug"
+	"sync"
+)
+
+// release is set when linking a release: -ldflags "-X .../internal/system/version.release=v1.2.3".
+var release string
+
+// String returns the release, or else the version that the Go toolchain derived
+// from the repository, or else "devel" and a fingerprint of the program.
+// Stored fits are kept for as long as it stays the same, so it must tell builds apart.
+var String = sync.OnceValue(func() string {
+	if release != "" {
+		return release
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	path, _ := os.Executable() // without one there is no fingerprint
+	return "devel" + fingerprint(path)
+})
+
+// fingerprint hashes the start of a program, where the linker puts a hash of the whole.
+func fingerprint(path string) string {
+	file, err := os.Open(path)
+	if err != nil {
+		return ""
+	}
+	defer file.Close()
+	hash := sha256.New()
+	if _, err := io.Copy(hash, io.LimitReader(file, 1<<16)); err != nil {
+		return ""
+	}
+	return fmt.Sprintf("+%x", hash.Sum(nil)[:6])
+}
