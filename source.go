@@ -10,5 +10,6 @@ import "embed"
 // SDKSource holds plugins/sdk and all of this module that it imports. Its layout may change.
 //
 //go:embed go.mod go.sum core plugins/sdk
-//go:embed internal/plugin/conformance internal/plugin/host internal/plugin/protocol internal/tables
+//go:embed internal/plugin/conformance internal/plugin/host internal/plugin/protocol
+//go:embed internal/results internal/structure/*.go internal/tables/*.go
 var SDKSource embed.FS

@@ -152,6 +152,9 @@ func (e *Engine) Run(ctx context.Context, w Weights, visit func(*Sample) error) 
 }
 
 func (e *Engine) blank(p float64) *Sample {
-	e.sample = Sample{P: p, Threshold: math.NaN(), detail: e.solver}
+	e.sample = Sample{P: p, Threshold: math.NaN(), cut: weights.Cut{Weight: p}, detail: e.solver}
+	if math.IsNaN(p) {
+		e.sample.cut.Weight = math.Inf(1) // unless there is a threshold
+	}
 	return &e.sample
 }

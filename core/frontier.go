@@ -66,7 +66,7 @@ func (s *frontierSolver) start(source *weights.Source) { s.source = source }
 func (s *frontierSolver) toThreshold(ctx context.Context, out *Sample) error {
 	r, err := s.solver.AtThreshold(ctx, s.source)
 	if r.Spans {
-		out.Threshold = r.Threshold
+		out.Threshold, out.cut = r.Threshold.Weight, r.Threshold
 	} else {
 		r.Step = s.lattice.NumElements()
 	}

@@ -49,9 +49,9 @@ type incremental struct {
 	fresh     bool // graph and occupied still hold the last sample
 	occupied  occupancy
 	step      int64
-	threshold float64
+	threshold weights.Cut // just above the element that made it span
 
-	bonds []matching.Bond    // those that the batch's elements bring
+	bonds []matching.Ends    // those that the batch's elements bring
 	ends  [batchLength]int32 // where each element's bonds end, or -1 if it does not exist
 
 	groups      []int32 // under Wrap, the clusters that an element's bonds lead to
@@ -70,7 +70,7 @@ func newIncremental(l *Lattice, _ []float64) solver {
 		graph:      matching.New(int(l.siteNumbers), l.spec.Terminals == Wrap),
 		queue:      matching.NewQueue(l.NumWeights()),
 		occupied:   pages.Make[uint64](int(graphNode(l.NumWeights())/64 + 1)),
-		bonds:      make([]matching.Bond, 0, 16*batchLength),
+		bonds:      make([]matching.Ends, 0, 16*batchLength),
 		closing:    make([]matching.Closing, 0, 16),
 		blobSizes:  make([]Blob, 0, chain),
 		blobNumber: make([]int32, 0, chain),
@@ -84,8 +84,8 @@ func newIncremental(l *Lattice, _ []float64) solver {
 // graphNode returns the matching's number for a site or a terminal.
 func graphNode(site int64) int32 { return int32(site + matching.First) }
 
-func graphBond(b Bond) matching.Bond {
-	return matching.Bond{U: graphNode(b.U), V: graphNode(b.V), Winding: b.Winding}
+func graphBond(b Bond) matching.Ends {
+	return matching.Ends{U: graphNode(b.U), V: graphNode(b.V), Winding: b.Winding}
 }
 
 // occupancy has a bit for each terminal and each element, numbered as by graphNode.
@@ -103,12 +103,14 @@ func (s *incremental) toThreshold(ctx context.Context, out *Sample) error {
 		return err
 	}
 	if s.spans() && s.lattice.spec.Terminals != Wrap {
-		// Equal weights go together.
-		if err := s.occupyBelow(ctx, math.Nextafter(s.threshold, math.Inf(1)), false); err != nil {
+		s.threshold.Element = math.MaxInt64 // equal weights go together
+		if err := s.occupyBelow(ctx, math.Nextafter(s.threshold.Weight, math.Inf(1)), false); err != nil {
 			return err
 		}
 	}
-	out.Threshold = s.threshold
+	if s.spans() {
+		out.Threshold, out.cut = s.threshold.Weight, s.threshold
+	}
 	s.count(out)
 	return nil
 }
@@ -131,7 +133,7 @@ func (s *incremental) reset(ctx context.Context) error {
 	s.occupied.set(A)
 	s.occupied.set(B)
 	s.queue.Reset(s.source)
-	s.fresh, s.step, s.threshold, s.closing = false, 0, math.NaN(), s.closing[:0]
+	s.fresh, s.step, s.closing = false, 0, s.closing[:0]
 	if s.neighbours != nil {
 		for _, b := range s.neighbours.permanent {
 			s.graph.AddBond(b.U, b.V)
@@ -168,7 +170,7 @@ func (s *incremental) occupyBelow(ctx context.Context, limit float64, untilSpann
 			from = end
 			s.step++
 			if untilSpanning && s.spans() {
-				s.threshold = batch[i].Weight
+				s.threshold = weights.Cut{Weight: batch[i].Weight, Element: int64(batch[i].Number) + 1}
 				for _, e := range batch[i+1:] {
 					s.occupied.unset(int64(e.Number))
 				}
@@ -223,7 +225,7 @@ func (s *incremental) gatherSites(batch []matching.Element) {
 }
 
 // add adds one element's bonds, which all start at the same site.
-func (s *incremental) add(bonds []matching.Bond) {
+func (s *incremental) add(bonds []matching.Ends) {
 	if s.lattice.spec.Terminals != Wrap {
 		for _, b := range bonds {
 			s.graph.AddBond(b.U, b.V)
@@ -248,7 +250,7 @@ func (s *incremental) count(out *Sample) {
 	if !out.Spans {
 		return
 	}
-	var cluster matching.Size
+	var cluster matching.Mass
 	if s.lattice.spec.Terminals == Wrap {
 		s.backbone = s.graph.TraceWinding(s.closingSite, s.closing)
 		cluster = s.graph.ClusterSize(s.closingSite)
@@ -270,7 +272,7 @@ func (s *incremental) spanning(touch uint8) bool {
 	return touch == matching.A|matching.B || touch != 0 && s.lattice.spec.Terminals == Points
 }
 
-func tracedCounts(backbone *matching.Backbone, cluster matching.Size) Counts {
+func tracedCounts(backbone *matching.Backbone, cluster matching.Mass) Counts {
 	c := Counts{
 		RedBonds: backbone.RedBonds, RedSites: backbone.RedSites, Blobs: int64(len(backbone.Blobs)),
 		BackboneBonds: backbone.Bonds, BackboneSites: backbone.Sites,

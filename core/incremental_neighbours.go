@@ -9,7 +9,7 @@ import (
 // neighbours finds the bonds that a site brings when it is occupied.
 type neighbours struct {
 	lattice   *Lattice
-	permanent []matching.Bond // loops on a terminal, which wait for no site
+	permanent []matching.Ends // loops on a terminal, which wait for no site
 
 	// For a Graph: the bonds at site s are arcs[first[s]:first[s+1]].
 	first []uint32
@@ -116,10 +116,10 @@ func (n *neighbours) listSteps() {
 }
 
 // appendBonds appends the bonds from site to its neighbours, of which a mask may lack some.
-func (n *neighbours) appendBonds(bonds []matching.Bond, site int64) []matching.Bond {
+func (n *neighbours) appendBonds(bonds []matching.Ends, site int64) []matching.Ends {
 	l, from := n.lattice, graphNode(site)
 	add := func(to int64, winding int32) {
-		bonds = append(bonds, matching.Bond{U: from, V: graphNode(to), Winding: winding})
+		bonds = append(bonds, matching.Ends{U: from, V: graphNode(to), Winding: winding})
 	}
 	c := l.spec.Cell
 	if c == nil {

@@ -111,9 +111,19 @@ func checkAgainstBrute(t tester, spec Spec, w Weights, o Options) {
 // checkEngines is checkAgainstBrute for given engines, of one spec and one list of p.
 func checkEngines(t tester, w Weights, engines ...*Engine) {
 	t.Helper()
-	want := newReference(engines[0].lattice.spec).outcomes(w, engines[0].options.P)
+	r := newReference(engines[0].lattice.spec)
+	want, order, weight := r.outcomes(w, engines[0].options.P), r.order(w), w.Func()
 	for _, e := range engines {
-		checkOutcomes(t, e.Strategy().String(), outcomesOf(t, e, w), want)
+		var got []outcome
+		mustRun(t, e, w, func(s *Sample) {
+			got = append(got, outcomeOf(s))
+			for step, element := range order {
+				if occupied := int64(step) < s.Step; s.Occupies(element, weight(element)) != occupied {
+					t.Fatalf("%v at p = %v: Occupies is %t of element %d", e.Strategy(), s.P, !occupied, element)
+				}
+			}
+		})
+		checkOutcomes(t, e.Strategy().String(), got, want)
 	}
 }
 
@@ -243,10 +253,10 @@ func (r *reference) elementsOf(b Bond) []int64 {
 }
 
 // present returns the bonds that these elements make, in both packages' forms.
-func (r *reference) present(occupied []int64) (bonds []Bond, plain []brute.Bond) {
+func (r *reference) present(occupied []int64) (bonds []Bond, plain []brute.Ends) {
 	for _, b := range r.bonds {
 		if !slices.ContainsFunc(r.elementsOf(b), func(e int64) bool { return !slices.Contains(occupied, e) }) {
-			bonds, plain = append(bonds, b), append(plain, brute.Bond{U: int(b.U), V: int(b.V), Winding: int(b.Winding)})
+			bonds, plain = append(bonds, b), append(plain, brute.Ends{U: int(b.U), V: int(b.V), Winding: int(b.Winding)})
 		}
 	}
 	return bonds, plain
@@ -257,14 +267,7 @@ func (r *reference) terminals() brute.Terminals {
 }
 
 func (r *reference) outcomes(w Weights, ps []float64) (all []outcome) {
-	weight, order := w.Func(), slices.Clone(r.sites)
-	if r.spec.Dilution == BondDilution {
-		order = nil
-		for _, b := range r.bonds {
-			order = append(order, b.Number)
-		}
-	}
-	slices.SortStableFunc(order, func(x, y int64) int { return cmp.Compare(weight(x), weight(y)) })
+	weight, order := w.Func(), r.order(w)
 	for _, p := range ps {
 		step := sort.Search(len(order), func(i int) bool { return weight(order[i]) >= p })
 		all = append(all, r.classify(order[:step], weight, p, math.NaN()))
@@ -284,6 +287,19 @@ func (r *reference) outcomes(w Weights, ps []float64) (all []outcome) {
 		step++
 	}
 	return []outcome{r.classify(order[:step], weight, math.NaN(), threshold)}
+}
+
+// order returns the elements in the order of their occupation.
+func (r *reference) order(w Weights) []int64 {
+	weight, order := w.Func(), slices.Clone(r.sites)
+	if r.spec.Dilution == BondDilution {
+		order = nil
+		for _, b := range r.bonds {
+			order = append(order, b.Number)
+		}
+	}
+	slices.SortStableFunc(order, func(x, y int64) int { return cmp.Compare(weight(x), weight(y)) })
+	return order
 }
 
 func (r *reference) classify(occupied []int64, weight func(int64) float64, p, threshold float64) outcome {

@@ -1,6 +1,10 @@
 package core
 
-import "iter"
+import (
+	"iter"
+
+	"github.com/percolate/percolate/core/internal/weights"
+)
 
 // Counts sums up a spanning cluster. All are zero if there is none.
 type Counts struct {
@@ -75,8 +79,13 @@ type Sample struct {
 	Threshold float64 // NaN at fixed p, and if the lattice has none
 	Counts
 
+	cut    weights.Cut // the elements below it are occupied
 	detail detail
 }
+
+// Occupies reports whether an element of this weight is occupied. Equal weights
+// go together, except under Wrap: there they go in order of number.
+func (s *Sample) Occupies(element int64, weight float64) bool { return s.cut.Admits(element, weight) }
 
 // detail is what a strategy works out only on request.
 type detail interface {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 
+	_ "github.com/percolate/percolate/internal/plugin/builtin" // lets any program that uses this package serve them
 	"github.com/percolate/percolate/internal/system/exit"
 	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/pipelines/internal/config"

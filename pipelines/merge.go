@@ -51,6 +51,9 @@ func (o MergeOptions) describe(merged []store.Merged) {
 		for _, table := range m.Left {
 			fmt.Fprintf(o.Stderr, "Warning: its table %s is left out, since the merged pipeline has none.\n", table)
 		}
+		for _, column := range m.LeftColumns {
+			fmt.Fprintf(o.Stderr, "Warning: its column %s is left out, since another folder lacks it.\n", column)
+		}
 	}
 }
 

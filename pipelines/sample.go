@@ -13,9 +13,13 @@ import (
 	"golang.org/x/term"
 
 	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/formats/export"
 	"github.com/percolate/percolate/internal/render/scene"
+	"github.com/percolate/percolate/internal/results"
+	"github.com/percolate/percolate/internal/structure"
 	"github.com/percolate/percolate/internal/system/exit"
 	"github.com/percolate/percolate/internal/system/outfile"
+	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/run"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
@@ -46,39 +50,47 @@ func Sample(ctx context.Context, o SampleOptions) error {
 	if ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(o.Out), ".")); o.Format == "" && slices.Contains(scene.Formats, ending) {
 		o.Format = ending
 	}
-	if o.Format != "" && o.Format != "csv" {
-		return o.picture(ctx, scope, scoped)
+	if err := o.checkFormat(); err != nil {
+		return exit.With(exit.Usage, err)
 	}
-	return o.remake(ctx, func(s *run.Specimen) error {
-		bonds := s.AllBonds()
-		if scoped {
-			bonds = s.ClusterBonds(scope)
+	return o.remake(ctx, func(engine config.Address, s *results.Sample) error {
+		if s.Matching == nil {
+			return fmt.Errorf("%s finds no backbone, so it has no bonds to list or draw", engine)
 		}
-		return outfile.Write(o.Out, o.Stdout, func(w io.Writer) error { return s.WriteCSV(ctx, w, bonds) })
+		bonds := s.Structure.AllBonds(s.Matching, s.Weights)
+		if scoped {
+			bonds = structure.ClusterBonds(s.Matching, scope)
+		} else if o.Format == "png" || o.Format == "svg" {
+			bonds = scene.ClearBonds(s)
+		}
+		return outfile.Write(o.Out, o.Stdout, func(w io.Writer) error {
+			if slices.Contains(scene.Formats, o.Format) {
+				return scene.Write(ctx, w, o.Format, scene.Of(s.Structure, bonds, scene.Caption(engine.String(), s)))
+			}
+			columns := results.BondColumns("u", "v", "weight", "role", "blob")
+			if s.Structure.Terminals == core.Wrap {
+				columns = append(columns, results.BondColumns("winding")...)
+			}
+			return export.Write(w, "csv", export.Source{Stream: results.ListBonds(ctx, bonds, columns), ShortFloats: true})
+		})
 	})
 }
 
-// picture writes the sample in a format other than CSV.
-func (o SampleOptions) picture(ctx context.Context, scope core.Scope, scoped bool) error {
+func (o SampleOptions) checkFormat() error {
+	if o.Format == "" || o.Format == "csv" {
+		return nil
+	}
 	if !slices.Contains(scene.Formats, o.Format) {
-		return exit.With(exit.Usage, fmt.Errorf("--format is %q; it can be csv, png, svg or vtk", o.Format))
+		return fmt.Errorf("--format is %q; it can be csv, png, svg or vtk", o.Format)
 	}
 	if f, ok := o.Stdout.(*os.File); ok && o.Out == "" && o.Format != "svg" && term.IsTerminal(int(f.Fd())) {
-		return exit.With(exit.Usage, fmt.Errorf("%s is not for a terminal; name a file with --out", o.Format))
+		return fmt.Errorf("%s is not for a terminal; name a file with --out", o.Format)
 	}
-	return o.remake(ctx, func(s *run.Specimen) error {
-		subject := s.ClearScene()
-		if scoped {
-			subject = s.Scene(scope)
-		} else if o.Format == "vtk" {
-			subject = s.WholeScene()
-		}
-		return outfile.Write(o.Out, o.Stdout, func(w io.Writer) error { return scene.Write(ctx, w, o.Format, subject) })
-	})
+	return nil
 }
 
 // remake makes the sample that o names, and passes it to visit.
-func (o SampleOptions) remake(ctx context.Context, visit func(*run.Specimen) error) error {
+func (o SampleOptions) remake(ctx context.Context, visit run.Visitor) error {
 	choice := run.Choice{Engine: o.Engine, Size: o.Size, Index: o.Index, P: o.P, AllowPlugins: o.AllowPlugins}
 	if info, err := os.Stat(o.Source); err != nil || !info.IsDir() {
 		pipeline, err := load(ctx, o.Source, o.Vars, o.Stderr)

@@ -6,12 +6,14 @@ import (
 	"io"
 	"maps"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/percolate/percolate/internal/system/exit"
 	"github.com/percolate/percolate/internal/system/outfile"
+	"github.com/percolate/percolate/internal/system/version"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/run"
 	"github.com/percolate/percolate/pipelines/internal/slurm"
@@ -35,7 +37,7 @@ type SubmitOptions struct {
 const defaultShards = 8
 
 // Submit queues on Slurm whatever the results folder lacks of a pipeline. The
-// jobs run this executable, which must be the percolate command.
+// jobs run the percolate command: this program if it is that, or else the one on PATH.
 func Submit(ctx context.Context, o SubmitOptions) error {
 	stdout, stderr := orDiscard(o.Stdout), orDiscard(o.Stderr)
 	var flags config.Slurm
@@ -92,7 +94,7 @@ func (o SubmitOptions) study(ctx context.Context, p *config.Pipeline) (*slurm.St
 	if s.CPUs = max(s.CPUs, 1); s.Shards == 0 {
 		s.Shards = defaultShards
 	}
-	if s.Program, err = os.Executable(); err != nil {
+	if s.Program, err = command(); err != nil {
 		return nil, err
 	}
 	if s.Dir, err = filepath.Abs(resultsDir(o.File, o.Out)); err != nil {
@@ -116,6 +118,19 @@ func (o SubmitOptions) study(ctx context.Context, p *config.Pipeline) (*slurm.St
 		}
 	}
 	return s, nil
+}
+
+// command finds percolate. Another program would not understand the jobs'
+// arguments, and might well submit them again.
+func command() (string, error) {
+	if version.IsCommand() {
+		return os.Executable()
+	}
+	path, err := exec.LookPath("percolate")
+	if err != nil {
+		return "", fmt.Errorf("the jobs need the percolate command on PATH: %w", err)
+	}
+	return filepath.Abs(path)
 }
 
 // lastingProgram returns program, or a copy in dir if it was built by `go run`,

@@ -16,7 +16,6 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/percolate/percolate/internal/plugin/builtin"
 	"github.com/percolate/percolate/pipelines"
 )
 
@@ -25,7 +24,6 @@ import (
 var programs = map[string]func(){"percolate": main}
 
 func TestMain(m *testing.M) {
-	builtin.ServeIfAsked()
 	testscript.Main(m, programs)
 }
 

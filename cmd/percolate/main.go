@@ -11,7 +11,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/percolate/percolate/internal/plugin/builtin"
 	"github.com/percolate/percolate/internal/system/exit"
 	"github.com/percolate/percolate/internal/system/version"
 )
@@ -36,7 +35,6 @@ func commands() []*cobra.Command {
 }
 
 func main() {
-	builtin.ServeIfAsked()
 	os.Exit(execute(interruptible(), os.Args[1:]))
 }
 

@@ -33,7 +33,7 @@ type pivot struct {
 	resistance       float64 // to its neighbours and the ground, in parallel
 }
 
-func (f *factor) build(ctx context.Context, nodes int, bonds []adjacency.Bond) error {
+func (f *factor) build(ctx context.Context, nodes int, bonds []adjacency.Ends) error {
 	f.mesh.build(nodes, bonds)
 	f.random.Seed(1, 1)
 	usual := 3 * len(bonds) // what a solid three-dimensional blob fills

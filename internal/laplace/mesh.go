@@ -46,7 +46,7 @@ type ray struct {
 	arc         int32 // at the removed site
 }
 
-func (m *mesh) build(nodes int, bonds []adjacency.Bond) {
+func (m *mesh) build(nodes int, bonds []adjacency.Ends) {
 	m.sites, m.resistors = adjacency.Zeroed(m.sites, nodes), adjacency.Zeroed(m.resistors, len(bonds)+1)
 	for i, b := range bonds {
 		if low, high := min(b[0], b[1]), max(b[0], b[1]); low < adjacency.FirstSite {

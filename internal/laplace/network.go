@@ -33,7 +33,7 @@ type Network struct {
 
 	// The links of the chain are the blobs, and then the red bonds.
 	links   []link
-	grouped []adjacency.Bond // the bonds, link by link
+	grouped []adjacency.Ends // the bonds, link by link
 	nodes   []node
 	solver  solver
 }
@@ -110,7 +110,7 @@ func (n *Network) group() bool {
 		return false
 	}
 	n.links, n.grouped = adjacency.Zeroed(n.links, blobs+reds), adjacency.Zeroed(n.grouped, len(n.blobs))
-	eachBond := func(visit func(*link, adjacency.Bond)) {
+	eachBond := func(visit func(*link, adjacency.Ends)) {
 		nextRed := int32(blobs)
 		for i, at := range n.blobs {
 			if at == Red {
@@ -120,13 +120,13 @@ func (n *Network) group() bool {
 			visit(&n.links[at], n.bonds.List[i])
 		}
 	}
-	eachBond(func(l *link, _ adjacency.Bond) { l.to++ })
+	eachBond(func(l *link, _ adjacency.Ends) { l.to++ })
 	var start int32
 	for i, l := range n.links {
 		n.links[i] = link{from: start, to: start}
 		start += l.to
 	}
-	eachBond(func(l *link, b adjacency.Bond) {
+	eachBond(func(l *link, b adjacency.Ends) {
 		n.grouped[l.to] = b
 		l.to++
 	})

@@ -31,7 +31,7 @@ type solver struct {
 }
 
 // solve returns the conductance between A and B, by preconditioned conjugate gradients.
-func (s *solver) solve(ctx context.Context, nodes int, bonds []adjacency.Bond) (float64, error) {
+func (s *solver) solve(ctx context.Context, nodes int, bonds []adjacency.Ends) (float64, error) {
 	s.lists.Build(nodes, bonds)
 	if s.forest.Grow(&s.lists, adjacency.A, adjacency.B); len(s.forest.Order) < nodes {
 		return 0, errNoChain

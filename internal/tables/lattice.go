@@ -19,11 +19,25 @@ var (
 
 // Positions returns the table of the positions of a graph's or a unit cell's sites.
 func Positions(axes int) Table {
-	table := Table{Name: "positions"}
-	for axis := range axes {
-		table.Columns = append(table.Columns, Column{Name: Coordinate(axis), Type: Float64, Required: true})
+	names := make([]string, axes)
+	for axis := range names {
+		names[axis] = Coordinate(axis)
 	}
-	return table
+	return floats("positions", names)
+}
+
+// SiteValues returns the table of a lattice's named values, with a row for each site number.
+func SiteValues(names []string) Table { return floats("site_values", names) }
+
+// BondValues is SiteValues for bonds.
+func BondValues(names []string) Table { return floats("bond_values", names) }
+
+func floats(table string, columns []string) Table {
+	t := Table{Name: table}
+	for _, name := range columns {
+		t.Columns = append(t.Columns, Column{Name: name, Type: Float64, Required: true})
+	}
+	return t
 }
 
 func single(table, column string, t Type) Table {

@@ -2,7 +2,6 @@ package lattices
 
 import (
 	"context"
-	"errors"
 
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/formats/network"
@@ -35,17 +34,6 @@ var edgeList = sdk.Lattice[edgeListParams]{
 		plan, err := planEdgeList(p)
 		return plan, fileProblem(err)
 	},
-}
-
-// fileProblem shows a reader's error at the attribute that can cure it.
-func fileProblem(err error) error {
-	if _, ok := errors.AsType[sdk.Problem](err); ok || err == nil {
-		return err
-	}
-	if p, ok := errors.AsType[*input.Problem](err); ok {
-		return sdk.Problem{Attribute: p.Option(), Cause: p.Cause, Cure: p.HCL()}
-	}
-	return sdk.Problem{Attribute: "file", Cause: err.Error()}
 }
 
 func planEdgeList(p edgeListParams) (plan sdk.LatticePlan, err error) {
@@ -81,13 +69,7 @@ func planEdgeList(p edgeListParams) (plan sdk.LatticePlan, err error) {
 	plan = sdk.LatticePlan{
 		Sizes:    []sdk.Size{{L: int64(n.Nodes()), Sites: int64(len(c.Nodes)), Bonds: int64(len(c.U))}},
 		Dilution: p.Dilution, Terminals: sdk.Bars, Labels: true,
-		Graph: func(context.Context, int64) (sdk.Graph, error) {
-			labels := make([]string, len(c.Nodes))
-			for site, node := range c.Nodes {
-				labels[site] = n.ID(node)
-			}
-			return sdk.Graph{Sites: int64(len(c.Nodes)), U: c.U, V: c.V, Labels: labels}, nil
-		},
+		Graph: func(context.Context, int64) (sdk.Graph, error) { return graphOf(c.Parts(n.ID)), nil },
 	}
 	if c.Points {
 		plan.Terminals = sdk.Points

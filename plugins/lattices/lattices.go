@@ -1,5 +1,5 @@
 // Package lattices holds the built-in lattices. They reach the host through the
-// SDK alone, as anyone's would.
+// SDK, as anyone's would, but read files with code that is not public.
 package lattices
 
 import "github.com/percolate/percolate/plugins/sdk"

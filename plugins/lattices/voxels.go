@@ -69,7 +69,7 @@ func planVoxels(p voxelsParams) (plan sdk.LatticePlan, err error) {
 	if conductors.Count == 0 {
 		return plan, problem("", "change phase, min or max", "no voxel has a %s", conductors.Rule)
 	}
-	tiling := tile(grid, grid.Mask(conductors))
+	tiling := tilingOf(grid.Parts(grid.Mask(conductors)))
 	plan = sdk.LatticePlan{
 		Sizes:     []sdk.Size{{L: grid.Shape[0], Sites: v.Voxels(), Bonds: v.Voxels() * int64(len(grid.Offsets))}},
 		Dimension: len(grid.Shape), Dilution: p.Dilution, Masked: true, Canonical: canonicalGrid(grid),
@@ -91,21 +91,6 @@ func planVoxels(p voxelsParams) (plan sdk.LatticePlan, err error) {
 		plan.Weights = func(context.Context, sdk.Draw) ([]float64, error) { return weights, nil }
 	}
 	return plan, nil
-}
-
-// tile points the cell's vectors along the image's own axes, so that a site's
-// position is its voxel's index.
-func tile(grid volume.Grid, mask []uint64) sdk.Tiling {
-	tiling := sdk.Tiling{Shape: grid.Shape, Periodic: grid.Periodic, Mask: mask}
-	for _, axis := range grid.Axes {
-		vector := make([]float64, len(grid.Axes))
-		vector[axis] = 1
-		tiling.Vectors = append(tiling.Vectors, vector)
-	}
-	for _, offset := range grid.Offsets {
-		tiling.Bonds = append(tiling.Bonds, sdk.CellBond{Offset: offset})
-	}
-	return tiling
 }
 
 // canonicalGrid counts axes from 0 and neighbours as a number, and leaves out the defaults.

@@ -13,9 +13,10 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 
 	"github.com/percolate/percolate/core"
-	"github.com/percolate/percolate/internal/plugin/builtin"
+	_ "github.com/percolate/percolate/internal/plugin/builtin" // serves the built-in plugins
 	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/tables"
 )
 
@@ -23,7 +24,6 @@ import (
 var plugins *host.Host
 
 func TestMain(m *testing.M) {
-	builtin.ServeIfAsked()
 	plugins = host.New(host.Options{BuiltinOnly: true})
 	code := m.Run()
 	plugins.Close()
@@ -39,7 +39,7 @@ type stage struct {
 	replay    func(visit adder) // makes an engine's samples again
 }
 
-type adder func(size, index int64, g *host.Geometry, s *core.Sample) error
+type adder func(*results.Sample) error
 
 func (s *stage) ok(err error) {
 	if err != nil {
@@ -69,19 +69,16 @@ func sampled(t testing.TB, attributes string, samples, seed int64, p ...float64)
 	if s.ok(err); len(mistakes) > 0 {
 		t.Fatal(mistakes)
 	}
-	s.input = lattice.EngineInput(fmt.Sprint("engine.seed", seed), "", p)
+	s.input = host.EngineInput(results.Matching, lattice.Facts, fmt.Sprint("engine.seed", seed), "", p)
 	s.replay = func(visit adder) {
 		for _, size := range lattice.Sizes {
 			sampler, err := lattice.Sampler(t.Context(), size.L, seed, core.AES)
 			s.ok(err)
-			var engine *core.Engine
+			runner := results.Runner{Engine: results.Matching, Settings: results.Settings{P: p}}
 			for index := range samples {
-				geometry, weights, err := sampler.Draw(index)
-				if s.ok(err); engine == nil {
-					engine, err = core.NewEngine(geometry.Lattice, core.Options{P: p})
-					s.ok(err)
-				}
-				s.ok(engine.Run(t.Context(), weights, func(sample *core.Sample) error { return visit(size.L, index, geometry, sample) }))
+				drawn, err := sampler.Draw(index)
+				s.ok(err)
+				s.ok(runner.Run(t.Context(), drawn, visit))
 			}
 			sampler.Close()
 		}
@@ -92,10 +89,9 @@ func sampled(t testing.TB, attributes string, samples, seed int64, p ...float64)
 // keeping makes one more of an engine's tables.
 func (s *stage) keeping(name string) *stage {
 	table, _ := tables.Find(s.input.Tables, name)
-	rows := host.NewRows(table)
-	s.replay(func(size, index int64, g *host.Geometry, sample *core.Sample) error {
-		return rows.Add(size, index, g, sample, nil)
-	})
+	rows, err := results.Matching.NewRows(table, results.Layout{Facts: s.input.Lattice, FixedP: s.input.P != nil}, core.Cluster)
+	s.ok(err)
+	s.replay(func(sample *results.Sample) error { return rows.Add(sample, nil) })
 	s.records[name] = rows.Take()
 	return s
 }
@@ -112,7 +108,7 @@ var uniformBars = protocol.Facts{Dimension: 2, Dilution: protocol.SiteDilution, 
 // invented returns an engine with n made-up samples of each size. Unless a row
 // says otherwise, it spans and its numbers are 0.
 func invented(t testing.TB, facts protocol.Facts, sizes []int64, n int, sample func(l float64, index int) row) *stage {
-	all := tables.Engine(facts.Layout(false))
+	all := results.Matching.Tables(results.Layout{Facts: facts})
 	s := newStage(t, protocol.Input{Address: "engine.invented", Engine: true, Table: tables.Samples, Tables: all, Lattice: facts})
 	rows := tables.NewBuilder(all[0])
 	for _, l := range sizes {
@@ -164,8 +160,9 @@ func (s *stage) observe(name, attributes string, others ...*stage) *stage {
 		s.ok(err)
 		defer measurer.Close()
 		s.replay(measurer.Add)
-		out.records[tables.Samples], err = measurer.Flush()
+		made, err := measurer.Flush()
 		s.ok(err)
+		out.records[tables.Samples] = made[0]
 	}
 	reducer, err := o.Reducer(s.Context())
 	s.ok(err)

@@ -67,6 +67,9 @@ func (g generator) answer() (protocol.Configured, error) {
 		Uniform:   p.Uniform || !wire.Weights,
 		Labels:    p.Labels,
 		MaxP:      p.MaxP,
+
+		SiteValues: p.SiteValues,
+		BondValues: p.BondValues,
 	}
 	if p.Positions || p.Cell != nil {
 		wire.Axes = p.Dimension
@@ -84,7 +87,7 @@ func (g generator) answer() (protocol.Configured, error) {
 
 func (g generator) serve(ctx context.Context, _ protocol.Task, stream *protocol.Stream) error {
 	return eachTurn(stream, func(request protocol.Frame) error {
-		outline, err := g.generate(ctx, request, sender{stream})
+		outline, err := g.generate(ctx, request, sender{stream, &g.plan})
 		if err != nil {
 			return err
 		}
@@ -127,7 +130,10 @@ func (g generator) generate(ctx context.Context, request protocol.Frame, out sen
 }
 
 // sender sends whatever a geometry holds; the host checks it against the plan.
-type sender struct{ stream *protocol.Stream }
+type sender struct {
+	stream *protocol.Stream
+	plan   *LatticePlan
+}
 
 func (s sender) tiling(t Tiling) *protocol.Outline {
 	bonds := tables.NewBuilder(tables.CellBonds)
@@ -155,6 +161,7 @@ func (s sender) tiling(t Tiling) *protocol.Outline {
 		all *= extent
 	}
 	s.sites(all, t.Mask, t.Labels)
+	s.values(t.SiteValues, t.BondValues)
 	return &protocol.Outline{Sites: sites, Points: t.Points, Shape: t.Shape, Periodic: t.Periodic,
 		Vectors: t.Vectors, TouchA: t.TouchA, TouchB: t.TouchB}
 }
@@ -165,6 +172,7 @@ func (s sender) graph(g Graph) *protocol.Outline {
 	s.table(tables.Weights, tables.Array(g.Weights))
 	s.positions(g.Positions)
 	s.sites(g.Sites, g.Mask, g.Labels)
+	s.values(g.SiteValues, g.BondValues)
 	return &protocol.Outline{Sites: g.Sites, Points: g.Points, Periods: g.Periods}
 }
 
@@ -188,6 +196,22 @@ func (s sender) sites(count int64, mask []uint64, labels []string) {
 		}
 		s.table(tables.Labels, rows.View().Columns()...)
 	}
+}
+
+func (s sender) values(sites, bonds map[string][]float64) {
+	send := func(table tables.Table, given map[string][]float64) {
+		names := table.Names()
+		for name := range given {
+			if !slices.Contains(names, name) {
+				abortf("the %s have %q, but the plan names only %q", table.Name, name, names)
+			}
+		}
+		if len(names) > 0 {
+			s.table(table, convert(names, func(name string) arrow.Array { return tables.Array(given[name]) })...)
+		}
+	}
+	send(tables.SiteValues(s.plan.SiteValues), sites)
+	send(tables.BondValues(s.plan.BondValues), bonds)
 }
 
 func (s sender) table(t tables.Table, columns ...arrow.Array) {

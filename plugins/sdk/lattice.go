@@ -48,6 +48,10 @@ type LatticePlan struct {
 	Positions bool // a Graph has Positions; a unit cell always does
 	Labels    bool // there are Labels
 
+	// SiteValues and BondValues name the numbers, such as a conductance, that the
+	// Tiling or the Graph gives each site and each bond.
+	SiteValues, BondValues []string
+
 	// Canonical gives a parameter that can be spelled in several ways the one
 	// value under which it enters a sample's key. Nil leaves it out.
 	Canonical map[string]any
@@ -105,6 +109,9 @@ type Tiling struct {
 
 	Mask   []uint64 // site s exists if bit s%64 of Mask[s/64] is set
 	Labels []string // by site number
+
+	// These hold each name of the plan's: a finite value for each site number, or bond number.
+	SiteValues, BondValues map[string][]float64
 }
 
 // Graph is a list of bonds. Bond i joins U[i] and V[i], each a site from 0 to
@@ -119,6 +126,9 @@ type Graph struct {
 	Positions [][]float64 // Positions[axis][site], for each of the dimensions
 	Periods   [][]float64 // the translations under which the positions repeat
 	Labels    []string    // by site number
+
+	// These hold each name of the plan's: a finite value for each site number, or bond number.
+	SiteValues, BondValues map[string][]float64
 
 	Weights []float64 // see [LatticePlan.OwnWeights]
 }

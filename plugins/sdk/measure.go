@@ -21,16 +21,15 @@ type measurer struct {
 	bonds   detail[Bond]
 	sites   detail[Site]
 	sample  Sample
-	row     Row
+	made    *madeTable
 }
 
-func newMeasurer(ctx context.Context, stream *protocol.Stream, input Input, columns []Column) *measurer {
-	m := &measurer{ctx: ctx, stream: stream}
+func newMeasurer(ctx context.Context, stream *protocol.Stream, input Input, declared *protocol.Measure) *measurer {
+	m := &measurer{ctx: ctx, stream: stream, made: newMadeTable(declared.Answer(), declared.Tables)}
 	m.blobs = detail[Blob]{table: tables.Blobs, decode: decodeBlobs}
 	m.bonds = detail[Bond]{table: tables.Bonds, decode: decodeBonds}
 	m.sites = detail[Site]{table: tables.Sites, decode: decodeSites}
 	m.sample = Sample{Input: input, from: m}
-	m.row.rows = tables.NewBuilder(Table{Name: tables.Samples, Columns: columns}.wire())
 	return m
 }
 
@@ -43,14 +42,14 @@ type rowError struct {
 func (m *measurer) measure(samples protocol.Frame, f func(*Sample, *Row) error) error {
 	m.samples.load(samples.Rows)
 	m.sample.Periods = samples.Periods
-	m.row.rows.Reset()
+	m.made.reset()
 	if err := m.eachSample(f); err != nil {
 		return rowError{err, m.sample.row}
 	}
 	if frame := mustReceive(m.stream); frame.Op != protocol.OpEnd {
 		abortf("the host sent more %s than its samples have", frame.Table)
 	}
-	if err := m.stream.SendRows(protocol.Frame{Table: tables.Samples, Rows: m.row.rows.View()}); err != nil {
+	if err := m.made.send(m.stream); err != nil {
 		return err
 	}
 	return m.stream.Send(protocol.Frame{Op: protocol.OpEnd})
@@ -73,11 +72,11 @@ func (m *measurer) eachSample(f func(*Sample, *Row) error) (err error) {
 		if occupations != nil {
 			s.P = occupations[row]
 		}
-		m.row.index = row
-		if err := f(s, &m.row); err != nil {
+		m.made.index = row
+		if err := f(s, &m.made.row); err != nil {
 			return err
 		}
-		m.row.finish()
+		m.made.finish()
 		for _, d := range details {
 			d.endSample(m)
 		}

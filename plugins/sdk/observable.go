@@ -5,7 +5,7 @@ import "slices"
 // Observable declares an observable whose block has the attributes of the
 // struct P. It measures each sample, or reduces rows to tables, or does both.
 //
-// Its tables are Tables and then, if it measures, "samples".
+// Its tables are Tables and then, if it measures, "samples" and those of its Measure.
 type Observable[P any] struct {
 	Name, Help string
 
@@ -30,11 +30,14 @@ type Observable[P any] struct {
 	Reduce func(P, *Reduction) error
 }
 
-// Measure turns each sample of an engine into one row.
+// Measure turns each sample of an engine into one row, and any number of
+// rows of further tables.
 type Measure[P any] struct {
 	// Reads names the engine's tables that Func needs ("samples", "blobs",
 	// "bonds", "sites"), each with its columns, or nil for all. What is not
 	// asked for is not sent, and its field in [Sample], [Bond] and so on is zero.
+	// Of bonds, the column "bond" is the number. A lattice's value NAME is the
+	// column "value_NAME", and "values" asks for all that it has, if any.
 	Reads map[string][]string
 
 	// BackboneOnly leaves the dangling ends out of the bonds and sites.
@@ -42,6 +45,8 @@ type Measure[P any] struct {
 
 	// Columns declares the row. The host puts L, sample_id and p before them.
 	Columns []Column
+	// Tables declares further ones, likewise, which [Row.Add] fills.
+	Tables []Table
 
 	// Func is called for every sample and p, whether or not it spans, and from
 	// several goroutines at once. A column that it does not set is null.
@@ -98,6 +103,8 @@ type Input struct {
 	MaxP      float64   // unless 0, the lattice lacks the elements of greater weight
 	Positions bool      // sites have positions
 	P         []float64 // the engine's fixed occupations, rising; nil at the threshold
+
+	SiteValues, BondValues []string // the names of the lattice's values
 }
 
 // Find returns the stage's table of this name, and whether there is one.
@@ -113,7 +120,7 @@ func (in Input) Find(table string) (Table, bool) {
 type Read struct {
 	Input    int    // an index into the inputs
 	Table    string // one of that input's tables; if empty, [Input.Table]
-	Measured bool   // read the observable's own measured rows instead
+	Measured bool   // read the observable's own measured table of that name instead, by default samples
 
 	// Columns names those wanted, or is nil for all. L, sample_id and p come
 	// unasked, where the table has them.

@@ -3,6 +3,7 @@ package sdk
 import (
 	"context"
 	"errors"
+	"maps"
 	"reflect"
 
 	"github.com/percolate/percolate/internal/plugin/protocol"
@@ -22,7 +23,7 @@ func (o Observable[P]) describe() (protocol.Description, error) {
 		if m.Func == nil {
 			return d, errors.New("its Measure has no Func")
 		}
-		d.Measure = &protocol.Measure{Reads: m.Reads, BackboneOnly: m.BackboneOnly, Columns: convert(m.Columns, Column.wire)}
+		d.Measure = m.wire()
 	}
 	var err error
 	d.Params, err = declareParams(reflect.TypeFor[P]())
@@ -66,10 +67,18 @@ func (o *observer[P]) serve(ctx context.Context, task protocol.Task, stream *pro
 		}
 		return r.finish()
 	}
-	m := newMeasurer(ctx, stream, o.inputs[0], o.Measure.Columns)
+	m := newMeasurer(ctx, stream, o.inputs[0], o.Measure.wire())
 	return eachTurn(stream, func(samples protocol.Frame) error {
 		return m.measure(samples, func(s *Sample, row *Row) error { return o.Measure.Func(o.params, s, row) })
 	})
+}
+
+func (m *Measure[P]) wire() *protocol.Measure {
+	reads := maps.Clone(m.Reads)
+	if columns, isRead := reads[tables.Bonds]; isRead && len(columns) == 0 {
+		reads[tables.Bonds] = allOfBond // to the host, all means only those stored
+	}
+	return &protocol.Measure{Reads: reads, BackboneOnly: m.BackboneOnly, Columns: convert(m.Columns, Column.wire), Tables: convert(m.Tables, Table.wire)}
 }
 
 func (c Column) wire() tables.Column {
@@ -95,5 +104,6 @@ func inputFromWire(in protocol.Input) Input {
 		Address: in.Address, Engine: in.Engine, Table: in.Table, Tables: convert(in.Tables, tableFromWire), P: in.P,
 		Dimension: facts.Dimension, Dilution: Dilution(facts.Dilution), Terminals: Terminals(facts.Terminals),
 		Uniform: facts.Uniform, MaxP: facts.MaxP, Positions: facts.Axes > 0,
+		SiteValues: facts.SiteValues, BondValues: facts.BondValues,
 	}
 }

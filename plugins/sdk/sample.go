@@ -3,9 +3,11 @@ package sdk
 import (
 	"context"
 	"iter"
+	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow/array"
 
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/tables"
 )
 
@@ -44,7 +46,13 @@ type Bond struct {
 	Winding int32
 	Role    Role
 	Blob    int64 // -1 off the blobs
+	Number  int64 // in the lattice
+
+	values *rowValues
 }
+
+// Value returns one of the values that the lattice gives the bond.
+func (b Bond) Value(name string) float64 { return b.values.get(name) }
 
 // Site is a row of the engine's sites table.
 type Site struct {
@@ -52,6 +60,43 @@ type Site struct {
 	Role     Role
 	Position []float64 // nil if the lattice gives none
 	Label    string
+
+	values *rowValues
+}
+
+// Value returns one of the values that the lattice gives the site.
+func (s Site) Value(name string) float64 { return s.values.get(name) }
+
+// rowValues finds a row's named values among its chunk's. A bond holds only a
+// pointer to it, and so stays small and comparable.
+type rowValues struct {
+	columns map[string][]float64
+	row     int
+}
+
+func (v *rowValues) get(name string) float64 {
+	if v == nil || v.columns[name] == nil {
+		abortf("the value %q was not sent: the lattice must have it, and Reads must list %q or %q", name, tables.ValuePrefix+name, protocol.AllValues)
+	}
+	return v.columns[name][v.row]
+}
+
+// decodeValues passes each row its values, if any were sent.
+func decodeValues(b *Batch, set func(int, *rowValues)) {
+	columns := map[string][]float64{}
+	for _, column := range b.names {
+		if name, isValue := strings.CutPrefix(column, tables.ValuePrefix); isValue {
+			columns[name] = b.Floats(column) // the chunk's own memory, since none is null
+		}
+	}
+	if len(columns) == 0 {
+		return
+	}
+	rows := make([]rowValues, b.Len()) // new for each chunk, so that rows can be kept
+	for i := range rows {
+		rows[i] = rowValues{columns, i}
+		set(i, &rows[i])
+	}
 }
 
 // Context ends when the run stops. A long measure should watch it.
@@ -84,7 +129,12 @@ func decodeBlobs(b *Batch, blobs []Blob) {
 	fill(b, "sites", b.Ints, func(i int, sites int64) { blobs[i].Sites = sites })
 }
 
+// allOfBond lists the columns that a Bond holds.
+var allOfBond = []string{"u", "v", "weight", "winding", "role", "blob", "bond", protocol.AllValues}
+
 func decodeBonds(b *Batch, bonds []Bond) {
+	decodeValues(b, func(i int, values *rowValues) { bonds[i].values = values })
+	fill(b, "bond", b.Ints, func(i int, number int64) { bonds[i].Number = number })
 	fill(b, "u", b.Ints, func(i int, u int64) { bonds[i].U = u })
 	fill(b, "v", b.Ints, func(i int, v int64) { bonds[i].V = v })
 	fill(b, "weight", b.Floats, func(i int, weight float64) { bonds[i].Weight = weight })
@@ -101,6 +151,7 @@ func decodeBonds(b *Batch, bonds []Bond) {
 }
 
 func decodeSites(b *Batch, sites []Site) {
+	decodeValues(b, func(i int, values *rowValues) { sites[i].values = values })
 	fill(b, "site", b.Ints, func(i int, number int64) { sites[i].Number = number })
 	fill(b, "role", b.roles, func(i int, role Role) { sites[i].Role = role })
 	fill(b, "label", b.Strings, func(i int, label string) { sites[i].Label = label })

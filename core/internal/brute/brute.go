@@ -18,8 +18,8 @@ const (
 // nobody is no node and no bond.
 const nobody = math.MinInt
 
-// Bond joins two sites or terminals.
-type Bond struct{ U, V, Winding int }
+// Ends are the sites or terminals that a bond joins.
+type Ends struct{ U, V, Winding int }
 
 // Terminals says what a cluster must do to span.
 type Terminals int
@@ -48,12 +48,12 @@ type Result struct {
 
 // graph is a set of bonds, by name.
 type graph struct {
-	bonds []Bond
+	bonds []Ends
 	names []int // rising
 	nodes int   // all sites are below this
 }
 
-func newGraph(bonds []Bond) graph {
+func newGraph(bonds []Ends) graph {
 	g := graph{bonds: bonds}
 	for name, b := range bonds {
 		g.names = append(g.names, name)
@@ -62,7 +62,7 @@ func newGraph(bonds []Bond) graph {
 	return g
 }
 
-func (g graph) where(keep func(name int, b Bond) bool) graph {
+func (g graph) where(keep func(name int, b Ends) bool) graph {
 	names := g.names
 	g.names = nil
 	for _, name := range names {
@@ -74,11 +74,11 @@ func (g graph) where(keep func(name int, b Bond) bool) graph {
 }
 
 func (g graph) withoutBond(bond int) graph {
-	return g.where(func(name int, _ Bond) bool { return name != bond })
+	return g.where(func(name int, _ Ends) bool { return name != bond })
 }
 
 func (g graph) withoutNode(node int) graph {
-	return g.where(func(_ int, b Bond) bool { return b.U != node && b.V != node })
+	return g.where(func(_ int, b Ends) bool { return b.U != node && b.V != node })
 }
 
 // ends returns the nodes that have a bond, rising.
@@ -141,12 +141,12 @@ func (g graph) spans(terminals Terminals) bool {
 }
 
 // Spans reports whether A reaches B or, under Wrap, some cycle winds.
-func Spans(bonds []Bond, terminals Terminals) bool { return newGraph(bonds).spans(terminals) }
+func Spans(bonds []Ends, terminals Terminals) bool { return newGraph(bonds).spans(terminals) }
 
 // blocks groups the bonds that no single node separates, in order of their
 // lowest names. Self-loops are in none.
 func (g graph) blocks() []graph {
-	g = g.where(func(_ int, b Bond) bool { return b.U != b.V })
+	g = g.where(func(_ int, b Ends) bool { return b.U != b.V })
 	group, groups := make([]int, len(g.bonds)), 0
 	for _, node := range g.ends() {
 		at, split := g.withoutNode(node).explore(), map[[2]int]int{}
@@ -165,7 +165,7 @@ func (g graph) blocks() []graph {
 	}
 	blocks := make([]graph, groups)
 	for i := range blocks {
-		blocks[i] = g.where(func(name int, _ Bond) bool { return group[name] == i })
+		blocks[i] = g.where(func(name int, _ Ends) bool { return group[name] == i })
 	}
 	return blocks
 }
@@ -187,8 +187,8 @@ func (g graph) spanningCluster(terminals Terminals) graph {
 		fromA, fromB := g.withoutNode(B).joinedTo(A), g.withoutNode(A).joinedTo(B)
 		inside = func(node int) bool { return fromA(node) && fromB(node) }
 	}
-	return g.where(func(_ int, b Bond) bool {
-		return inside(b.U) || inside(b.V) || b == Bond{U: A, V: B} || b == Bond{U: B, V: A}
+	return g.where(func(_ int, b Ends) bool {
+		return inside(b.U) || inside(b.V) || b == Ends{U: A, V: B} || b == Ends{U: B, V: A}
 	})
 }
 
@@ -196,19 +196,19 @@ func (g graph) spanningCluster(terminals Terminals) graph {
 func (g graph) backbone(terminals Terminals) graph {
 	fictitious, closed := len(g.bonds), g
 	if terminals != Wrap {
-		closed.bonds, closed.names = append(slices.Clip(g.bonds), Bond{U: A, V: B}), append(slices.Clip(g.names), fictitious)
+		closed.bonds, closed.names = append(slices.Clip(g.bonds), Ends{U: A, V: B}), append(slices.Clip(g.names), fictitious)
 	}
 	blocks := slices.DeleteFunc(closed.blocks(), func(block graph) bool {
 		return !block.has(fictitious) && (terminals != Wrap || !block.spans(Wrap))
 	})
-	return g.where(func(name int, _ Bond) bool {
+	return g.where(func(name int, _ Ends) bool {
 		return slices.ContainsFunc(blocks, func(block graph) bool { return block.has(name) })
 	})
 }
 
 // Classify finds the spanning cluster of these bonds. Under Wrap, at most one
 // cluster may wind, and bonds must come in order of number.
-func Classify(bonds []Bond, terminals Terminals) Result {
+func Classify(bonds []Ends, terminals Terminals) Result {
 	all := newGraph(bonds)
 	if !all.spans(terminals) {
 		return Result{}
@@ -238,7 +238,7 @@ func Classify(bonds []Bond, terminals Terminals) Result {
 	}
 	maps.DeleteFunc(r.SiteRoles, func(node int, _ string) bool { return node < 0 })
 
-	blobs := backbone.where(func(name int, _ Bond) bool { return r.BondRoles[name] != Red }).blocks()
+	blobs := backbone.where(func(name int, _ Ends) bool { return r.BondRoles[name] != Red }).blocks()
 	if terminals != Wrap {
 		slices.SortFunc(blobs, func(x, y graph) int { return backbone.before(x) - backbone.before(y) })
 	}
@@ -250,7 +250,7 @@ func Classify(bonds []Bond, terminals Terminals) Result {
 
 // before counts the bonds of the backbone g that A reaches without using blob.
 func (g graph) before(blob graph) int {
-	rest := g.where(func(name int, _ Bond) bool { return !blob.has(name) })
+	rest := g.where(func(name int, _ Ends) bool { return !blob.has(name) })
 	reached := rest.joinedTo(A)
-	return len(rest.where(func(_ int, b Bond) bool { return reached(b.U) }).names)
+	return len(rest.where(func(_ int, b Ends) bool { return reached(b.U) }).names)
 }

@@ -149,7 +149,7 @@ func TestAnyWindowFindsTheSameThreshold(t *testing.T) {
 		if want.Spans {
 			spanned++
 		}
-		for _, level := range []float64{0, 1, want.Threshold*levels - 0.01, want.Threshold*levels + 0.01, 255.5, levels} {
+		for _, level := range []float64{0, 1, want.Threshold.Weight*levels - 0.01, want.Threshold.Weight*levels + 0.01, 255.5, levels} {
 			s.window = window{samples: 1000, mean: level}
 			if got, err := s.AtThreshold(context.Background(), &source); got != want || err != nil {
 				t.Fatalf("from level %v: %+v, %v; want %+v", level, got, err, want)

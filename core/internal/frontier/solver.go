@@ -62,7 +62,7 @@ type tree struct {
 type Result struct {
 	Spans     bool
 	Step      int64
-	Threshold float64
+	Threshold weights.Cut
 
 	RedBonds, RedSites           int64
 	Blobs, LargestBlob           int64
@@ -131,7 +131,7 @@ func (s *Solver) AtThreshold(ctx context.Context, source *weights.Source) (r Res
 	if found, err := s.findThreshold(); !found || err != nil {
 		return r, err
 	}
-	r.Threshold = s.cut.Weight
+	r.Threshold = s.cut
 	switch {
 	case s.net.Wrap:
 		if r.Step, err = s.occupy(); err != nil {

@@ -3,15 +3,15 @@ package matching
 // Backbone is what a trace found. It, and the parts that the graph gives to
 // sites and bonds, hold until the next bond or trace.
 type Backbone struct {
-	Size               // without the two ends of a chain
+	Mass               // without the two ends of a chain
 	RedBonds, RedSites int64
-	Blobs              []Size // likewise
+	Blobs              []Mass // likewise
 
 	red, loops []int32 // what is marked in the graph
 }
 
 func (b *Backbone) reserve(n int) {
-	b.Blobs, b.red, b.loops = make([]Size, 0, n), make([]int32, 0, n), make([]int32, 0, n)
+	b.Blobs, b.red, b.loops = make([]Mass, 0, n), make([]int32, 0, n), make([]int32, 0, n)
 }
 
 func (b *Backbone) empty() {
@@ -66,10 +66,10 @@ func (g *Graph) markRed(s int32) {
 }
 
 // markBlob adds a loop-node, and the sites that it covers, to the backbone.
-func (g *Graph) markBlob(loop int32) *Size {
+func (g *Graph) markBlob(loop int32) *Mass {
 	found, node := &g.backbone, &g.loops[loop]
 	found.loops = append(found.loops, loop)
-	found.Blobs = append(found.Blobs, Size{int64(node.covered) + 1, int64(node.bonds)})
+	found.Blobs = append(found.Blobs, Mass{int64(node.covered) + 1, int64(node.bonds)})
 	found.Sites += int64(node.covered)
 	found.Bonds += int64(node.bonds)
 	node.blob = int32(len(found.Blobs))

@@ -80,7 +80,7 @@ func (g *Graph) setTouch(leader *site, touch uint8) {
 	g.spans = g.spans || touch == A|B
 }
 
-func (leader *site) size() Size { return Size{1 - int64(leader.leader), int64(leader.bonds)} }
+func (leader *site) size() Mass { return Mass{1 - int64(leader.leader), int64(leader.bonds)} }
 
 // leader returns the site that stands for the cluster of s, halving the way there.
 func (g *Graph) leader(s int32) int32 {
@@ -109,7 +109,7 @@ func (g *Graph) Cluster(s int32) int32 {
 }
 
 // ClusterSize returns the size of the cluster of s, with its contacts.
-func (g *Graph) ClusterSize(s int32) Size { return g.sites[g.Cluster(s)].size() }
+func (g *Graph) ClusterSize(s int32) Mass { return g.sites[g.Cluster(s)].size() }
 
 // Touches returns the terminals that the cluster of s touches. A terminal touches itself.
 func (g *Graph) Touches(s int32) uint8 {
@@ -121,7 +121,7 @@ func (g *Graph) Touches(s int32) uint8 {
 
 // Touching returns the total size of the clusters that touch exactly these
 // terminals: A, B or A|B.
-func (g *Graph) Touching(terminals uint8) Size { return g.touching[terminals] }
+func (g *Graph) Touching(terminals uint8) Mass { return g.touching[terminals] }
 
 // Spans reports whether the terminals are connected.
 func (g *Graph) Spans() bool { return g.spans }

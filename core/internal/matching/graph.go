@@ -55,15 +55,15 @@ type loopNode struct {
 	blob    int32 // on the traced backbone, 1 + its place in Backbone.Blobs
 }
 
-// Size counts sites and bonds.
-type Size struct{ Sites, Bonds int64 }
+// Mass counts sites and bonds.
+type Mass struct{ Sites, Bonds int64 }
 
 // Graph is a growing graph, condensed as it grows.
 type Graph struct {
 	sites    []site
 	loops    []loopNode // from 1
 	turns    []int32    // on a torus, the winding from each site's leader to it
-	touching [4]Size    // the clusters in total, by the terminals that they touch
+	touching [4]Mass    // the clusters in total, by the terminals that they touch
 	spans    bool
 	backbone Backbone
 	loaded   int32 // keeps Prefetch's loads from being optimised away
@@ -103,17 +103,17 @@ func (g *Graph) Reset(stop func() error) error {
 		clear(rest[:n])
 		rest = rest[n:]
 	}
-	g.loops, g.touching, g.spans = g.loops[:1], [4]Size{}, false
+	g.loops, g.touching, g.spans = g.loops[:1], [4]Mass{}, false
 	g.backbone.empty()
 	return nil
 }
 
-// Bond joins two sites or terminals.
-type Bond struct{ U, V, Winding int32 }
+// Ends are the sites or terminals that a bond joins.
+type Ends struct{ U, V, Winding int32 }
 
 // Prefetch starts loading what adding these bonds will need. The cache misses
 // of a batch overlap here; one bond at a time, each would be waited for.
-func (g *Graph) Prefetch(bonds []Bond) {
+func (g *Graph) Prefetch(bonds []Ends) {
 	var sum int32
 	for _, b := range bonds {
 		sum += g.sites[b.U].tail + g.sites[b.V].tail

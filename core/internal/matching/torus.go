@@ -24,7 +24,7 @@ func (g *Graph) locate(s int32) (leader, turns int32) {
 
 // AddWinding adds a bond on a torus and returns 0, unless it would close a
 // cycle that winds. Then it adds nothing, and returns that cycle's winding.
-func (g *Graph) AddWinding(b Bond) (winding int32) {
+func (g *Graph) AddWinding(b Ends) (winding int32) {
 	leaderU, turnsU := g.locate(b.U)
 	leaderV, turnsV := g.locate(b.V)
 	winding = turnsU + b.Winding - turnsV
@@ -99,7 +99,7 @@ func (g *Graph) traceRing(s int32, closing []Closing) *Backbone {
 		for _, loop := range ring.loops {
 			g.loops[loop].blob = 1
 		}
-		ring.Blobs = append(ring.Blobs[:0], ring.Size)
+		ring.Blobs = append(ring.Blobs[:0], ring.Mass)
 		return ring
 	}
 	if g.covering(s) != 0 {
@@ -136,7 +136,7 @@ func (g *Graph) separates(hub, s int32, closing []Closing) bool {
 }
 
 // WindingPart is BondPart after TraceWinding from s.
-func (g *Graph) WindingPart(s int32, b Bond) Part {
+func (g *Graph) WindingPart(s int32, b Ends) Part {
 	if g.sites[twin].red && (b.U == s || b.V == s) {
 		_, turnsU := g.locate(b.U)
 		if _, turnsV := g.locate(b.V); turnsU+b.Winding != turnsV {

@@ -15,18 +15,19 @@ import (
 	"github.com/apache/arrow/go/v17/parquet/compress"
 	"github.com/apache/arrow/go/v17/parquet/pqarrow"
 
+	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/internal/tables/rows"
 )
 
 // Formats are those that a user can name.
 var Formats = []string{"csv", "jsonl", "arrow", "parquet"}
 
-// Table is what there is to write.
-type Table struct {
-	Schema   *arrow.Schema
+// Source is what there is to write.
+type Source struct {
+	tables.Stream
 	Metadata arrow.Metadata // for the formats that can carry it
-	// Scan passes the rows to visit, in records that stay valid.
-	Scan func(visit func(arrow.Record) error) error
+	// ShortFloats has CSV spell floats as Go's %g does, and so a whole one without a point.
+	ShortFloats bool
 }
 
 // ArrowStream is the format for a pipe, whose reader cannot seek as that of the
@@ -34,7 +35,7 @@ type Table struct {
 const ArrowStream = "arrow stream"
 
 // Write writes a table. If its scan fails before the first row, it writes nothing.
-func Write(w io.Writer, format string, t Table) error {
+func Write(w io.Writer, format string, t Source) error {
 	out := &sink{buffer: bufio.NewWriterSize(w, 256<<10)}
 	var err error
 	switch format {
@@ -91,7 +92,7 @@ type recordWriter interface {
 	Close() error
 }
 
-func writeRecords(out *sink, to recordWriter, t Table) error {
+func writeRecords(out *sink, to recordWriter, t Source) error {
 	batcher := rows.Batcher{Schema: t.described(), Size: batchBytes, Emit: func(rec arrow.Record) error {
 		return errors.Join(to.Write(rec), out.err)
 	}}
@@ -104,10 +105,10 @@ func writeRecords(out *sink, to recordWriter, t Table) error {
 	return to.Close()
 }
 
-func (t Table) described() *arrow.Schema { return arrow.NewSchema(t.Schema.Fields(), &t.Metadata) }
+func (t Source) described() *arrow.Schema { return arrow.NewSchema(t.Schema.Fields(), &t.Metadata) }
 
 // writeArrow writes Arrow's file format: unlike a stream, it shows if it is cut short.
-func writeArrow(out *sink, t Table) error {
+func writeArrow(out *sink, t Source) error {
 	to, err := ipc.NewFileWriter(out, ipc.WithSchema(t.described()))
 	if err != nil {
 		return err
@@ -134,7 +135,7 @@ func ParquetOptions(schema *arrow.Schema) []parquet.WriterProperty {
 	return options
 }
 
-func writeParquet(out *sink, t Table) error {
+func writeParquet(out *sink, t Source) error {
 	to, err := pqarrow.NewFileWriter(t.described(), out, parquet.NewWriterProperties(ParquetOptions(t.Schema)...), pqarrow.DefaultWriterProps())
 	if err != nil {
 		return err

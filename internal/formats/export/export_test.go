@@ -15,6 +15,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 	"github.com/apache/arrow/go/v17/parquet/pqarrow"
+
+	"github.com/percolate/percolate/internal/tables"
 )
 
 var (
@@ -43,18 +45,19 @@ func awkward(t *testing.T, copies int) arrow.Record {
 }
 
 // inSlices is a table whose rows come so many at a time.
-func inSlices(rec arrow.Record, size int64) Table {
-	return Table{schema, arrow.NewMetadata([]string{"seed"}, []string{"7"}), func(visit func(arrow.Record) error) error {
+func inSlices(rec arrow.Record, size int64) Source {
+	scan := func(visit func(arrow.Record) error) error {
 		for from := int64(0); from < rec.NumRows(); from += size {
 			if err := visit(rec.NewSlice(from, min(from+size, rec.NumRows()))); err != nil {
 				return err
 			}
 		}
 		return nil
-	}}
+	}
+	return Source{Stream: tables.Stream{Schema: schema, Scan: scan}, Metadata: arrow.NewMetadata([]string{"seed"}, []string{"7"})}
 }
 
-func written(t *testing.T, format string, table Table) []byte {
+func written(t *testing.T, format string, table Source) []byte {
 	t.Helper()
 	var out bytes.Buffer
 	if err := Write(&out, format, table); err != nil {
@@ -78,7 +81,7 @@ func TestTextInCSVIsNoFormula(t *testing.T) {
 	for text, want := range map[string]string{"=1+1": "'=1+1", "@x": "'@x", "-a": "'-a", "-7": "-7", "a=b": "a=b", "": ""} {
 		b := array.NewStringBuilder(memory.DefaultAllocator)
 		b.Append(text)
-		if got := string(appendCSV(nil, b.NewArray(), 0)); got != want {
+		if got := string(Source{}.appendCSV(nil, b.NewArray(), 0)); got != want {
 			t.Errorf("%q is written as %q", text, got)
 		}
 	}
@@ -93,7 +96,7 @@ func TestFloatsReadBackExactly(t *testing.T) {
 	}
 	b := array.NewFloat64Builder(memory.DefaultAllocator)
 	b.Append(math.NaN())
-	if got := string(appendJSON(nil, b.NewArray(), 0)); got != "null" {
+	if got := string(AppendJSON(nil, b.NewArray(), 0)); got != "null" {
 		t.Errorf("NaN in JSON is %s", got)
 	}
 }
@@ -145,7 +148,7 @@ func TestFailuresAreReported(t *testing.T) {
 			t.Errorf("%s on a full disk: %v", format, err)
 		}
 		var out bytes.Buffer
-		err := Write(&out, format, Table{Schema: schema, Scan: func(func(arrow.Record) error) error { return errDamaged }})
+		err := Write(&out, format, Source{Stream: tables.Stream{Schema: schema, Scan: func(func(arrow.Record) error) error { return errDamaged }}})
 		if !errors.Is(err, errDamaged) || out.Len() > 0 {
 			t.Errorf("%s of a damaged table: %v, and %d bytes", format, err, out.Len())
 		}

@@ -1,17 +1,19 @@
 package export
 
 import (
-	"bytes"
 	"encoding/json"
 	"math"
 	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 )
 
 // writeLines writes the line that appendRow makes of each row.
-func writeLines(out *sink, t Table, appendRow func(line []byte, columns []arrow.Array, row int) []byte) error {
+func writeLines(out *sink, t Source, appendRow func(line []byte, columns []arrow.Array, row int) []byte) error {
 	var line []byte
 	return t.Scan(func(rec arrow.Record) error {
 		for row := range int(rec.NumRows()) {
@@ -22,21 +24,21 @@ func writeLines(out *sink, t Table, appendRow func(line []byte, columns []arrow.
 	})
 }
 
-func writeCSV(out *sink, t Table) error {
+func writeCSV(out *sink, t Source) error {
 	var header []byte
 	for c, f := range t.Schema.Fields() {
-		header = appendField(separate(header, c), []byte(AsText(f.Name)))
+		header = appendField(separate(header, c), asText(f.Name))
 	}
 	_, _ = out.Write(append(header, '\n'))
 	return writeLines(out, t, func(line []byte, columns []arrow.Array, row int) []byte {
 		for c, column := range columns {
-			line = appendCSV(separate(line, c), column, row)
+			line = t.appendCSV(separate(line, c), column, row)
 		}
 		return line
 	})
 }
 
-func writeJSONL(out *sink, t Table) error {
+func writeJSONL(out *sink, t Source) error {
 	var keys [][]byte
 	for _, f := range t.Schema.Fields() {
 		keys = append(keys, append(appendString(nil, f.Name), ':'))
@@ -44,7 +46,7 @@ func writeJSONL(out *sink, t Table) error {
 	return writeLines(out, t, func(line []byte, columns []arrow.Array, row int) []byte {
 		line = append(line, '{')
 		for c, column := range columns {
-			line = appendJSON(append(separate(line, c), keys[c]...), column, row)
+			line = AppendJSON(append(separate(line, c), keys[c]...), column, row)
 		}
 		return append(line, '}')
 	})
@@ -58,31 +60,46 @@ func separate(line []byte, item int) []byte {
 	return line
 }
 
-func appendCSV(line []byte, column arrow.Array, row int) []byte {
+func (t Source) appendCSV(line []byte, column arrow.Array, row int) []byte {
 	if column.IsNull(row) {
 		return line
 	}
 	switch column := column.(type) {
 	case *array.Float64:
+		if t.ShortFloats {
+			return strconv.AppendFloat(line, column.Value(row), 'g', -1, 64)
+		}
 		return appendFloat(line, column.Value(row))
 	case *array.String:
-		return appendField(line, []byte(AsText(column.Value(row))))
+		return appendField(line, asText(column.Value(row)))
 	case *array.List:
-		return appendField(line, appendJSON(nil, column, row))
+		return appendField(line, string(AppendJSON(nil, column, row)))
 	}
-	return appendJSON(line, column, row)
+	return AppendJSON(line, column, row)
 }
 
-// appendField quotes text as RFC 4180 asks.
-func appendField(line, text []byte) []byte {
-	if !bytes.ContainsAny(text, ",\"\r\n") {
+// appendField quotes text as RFC 4180 asks, and also a leading space, which many readers would drop.
+func appendField(line []byte, text string) []byte {
+	if first, _ := utf8.DecodeRuneInString(text); !unicode.IsSpace(first) && !strings.ContainsAny(text, ",\"\r\n") {
 		return append(line, text...)
 	}
-	line = append(append(line, '"'), bytes.ReplaceAll(text, []byte(`"`), []byte(`""`))...)
+	line = append(append(line, '"'), strings.ReplaceAll(text, `"`, `""`)...)
 	return append(line, '"')
 }
 
-func appendJSON(line []byte, column arrow.Array, row int) []byte {
+// asText keeps a spreadsheet from running a field as a formula.
+func asText(field string) string {
+	if field == "" || !strings.Contains("=+-@", field[:1]) {
+		return field
+	}
+	if _, err := strconv.ParseInt(field, 10, 64); err == nil {
+		return field
+	}
+	return "'" + field
+}
+
+// AppendJSON appends one cell.
+func AppendJSON(line []byte, column arrow.Array, row int) []byte {
 	if column.IsNull(row) {
 		return append(line, "null"...)
 	}
@@ -103,7 +120,7 @@ func appendJSON(line []byte, column arrow.Array, row int) []byte {
 		line = append(line, '[')
 		from, to := column.ValueOffsets(row)
 		for i := range int(to - from) {
-			line = appendJSON(separate(line, i), column.ListValues(), int(from)+i)
+			line = AppendJSON(separate(line, i), column.ListValues(), int(from)+i)
 		}
 		return append(line, ']')
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/percolate/percolate/internal/formats/input"
+	"github.com/percolate/percolate/internal/structure"
 )
 
 // The terminals, as the engine and the SDK number them.
@@ -19,10 +20,7 @@ const (
 
 // Circuit is a network whose terminals have become A and B. Its bonds keep their order.
 type Circuit struct {
-	U, V   []int32
-	Nodes  []int32 // the network's node for each site
-	Points bool    // the terminals are points, and not bars
-
+	structure.Network
 	Source, Target []int32 // nodes
 }
 

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/percolate/percolate/internal/formats/input"
+	"github.com/percolate/percolate/internal/structure"
 )
 
 // Geometry says how an image's voxels become a lattice. Axes count as in NumPy.
@@ -18,14 +19,8 @@ type Geometry struct {
 	AllSides   bool   // every side is periodic
 }
 
-// Grid is an image's lattice. The engine's bars lie across its axis 0, so the
-// chosen axis comes first, and the others follow in their own order.
-type Grid struct {
-	Axes     []int // the image's axis for each of the grid's
-	Shape    []int64
-	Periodic []bool
-	Offsets  [][]int // one of each opposite pair of neighbours
-}
+// Grid is an image's lattice, with the means to reorder its voxels into sites and back.
+type Grid struct{ structure.Image }
 
 // Grid lays the image out.
 func (v *Volume) Grid(g Geometry) (Grid, error) {
@@ -35,7 +30,7 @@ func (v *Volume) Grid(g Geometry) (Grid, error) {
 			return Grid{}, input.Problemf(fmt.Sprintf("its axes are 0 to %d", dimension-1), "an image of %s has no axis %d", FormatShape(v.Shape), axis)
 		}
 	}
-	grid := Grid{Axes: []int{(g.Axis + dimension) % dimension}}
+	grid := Grid{structure.Image{Axes: []int{(g.Axis + dimension) % dimension}}}
 	for axis := range dimension {
 		if axis != grid.Axes[0] {
 			grid.Axes = append(grid.Axes, axis)

@@ -1,4 +1,5 @@
-// Package builtin serves the plugins that the percolate binary carries.
+// Package builtin makes any program that imports it able to serve the built-in
+// plugins, for which a host starts its own program again.
 package builtin
 
 import (
@@ -11,11 +12,10 @@ import (
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
-// ServeIfAsked serves the built-in plugins and exits, if a host started this
-// process for that. Otherwise it returns at once. Call it first in main, and in
-// the TestMain of a package whose tests use built-in plugins.
-func ServeIfAsked() {
-	if len(os.Args) == 2 && os.Args[1] == protocol.BuiltinArgument {
+// Serving from init, and never returning, keeps the program's main from running
+// a second time, and likewise any package that could start a pipeline.
+func init() {
+	if os.Getenv(protocol.BuiltinKey) != "" || len(os.Args) == 2 && os.Args[1] == protocol.BuiltinArgument {
 		sdk.Serve(slices.Concat(lattices.All(), observables.All())...)
 	}
 }

@@ -8,13 +8,12 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/percolate/percolate/internal/plugin/builtin"
+	_ "github.com/percolate/percolate/internal/plugin/builtin" // serves the built-in plugins
 	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
 func TestMain(m *testing.M) {
-	builtin.ServeIfAsked()
 	if len(os.Args) == 2 && os.Args[1] == "flawed" {
 		sdk.Serve(flawedLattice, flawedObservable)
 	}

@@ -12,6 +12,8 @@ import (
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
+	"github.com/percolate/percolate/internal/structure"
 	"github.com/percolate/percolate/internal/tables"
 )
 
@@ -31,14 +33,14 @@ var fixtures = []fixture{
 	{terminals: protocol.Bars, summary: true},
 }
 
-func (s fixture) String() string {
+func (f fixture) String() string {
 	switch {
-	case s.summary:
+	case f.summary:
 		return "a summary"
-	case s.p != nil:
-		return fmt.Sprintf("an engine with p = %s", marshal(s.p))
+	case f.p != nil:
+		return fmt.Sprintf("an engine with p = %s", marshal(f.p))
 	}
-	return fmt.Sprintf("an engine with terminals = %q", s.terminals)
+	return fmt.Sprintf("an engine with terminals = %q", f.terminals)
 }
 
 var summaryTable = tables.Table{Name: tables.Summary, Columns: []tables.Column{
@@ -46,12 +48,12 @@ var summaryTable = tables.Table{Name: tables.Summary, Columns: []tables.Column{
 	{Name: "value", Type: tables.Float64}, {Name: "error", Type: tables.Float64}, {Name: "n_samples", Type: tables.Int64},
 }}
 
-func (s fixture) input() protocol.Input {
-	facts := protocol.Facts{Dimension: 2, Dilution: protocol.SiteDilution, Terminals: s.terminals, Uniform: true, Axes: 2}
-	if s.summary {
+func (f fixture) input() protocol.Input {
+	facts := protocol.Facts{Dimension: 2, Dilution: protocol.SiteDilution, Terminals: f.terminals, Uniform: true, Axes: 2}
+	if f.summary {
 		return protocol.Input{Address: "observable.check", Table: tables.Summary, Tables: []tables.Table{summaryTable}, Lattice: facts}
 	}
-	return protocol.Input{Address: "engine.check", Engine: true, Table: tables.Samples, Tables: tables.Engine(facts.Layout(s.p != nil)), Lattice: facts, P: s.p}
+	return host.EngineInput(results.Matching, facts, "engine.check", "", f.p)
 }
 
 // A workload is so many samples of each size.
@@ -63,26 +65,20 @@ var (
 	largeSample = workload{{136, 1}} // whose bonds fill more than a frame at p = 1
 )
 
-type visitor func(size, index int64, g *host.Geometry, s *core.Sample) error
-
 // each visits the samples, in the order of their tables unless backwards.
-func (s fixture) each(ctx context.Context, w workload, backwards bool, visit visitor) error {
+func (f fixture) each(ctx context.Context, w workload, backwards bool, visit func(*results.Sample) error) error {
 	if w = slices.Clone(w); backwards {
 		slices.Reverse(w)
 	}
+	runner := results.Runner{Engine: results.Matching, Settings: results.Settings{P: f.p}}
 	for _, part := range w {
-		lattice, err := core.NewLattice(s.spec(part.size))
+		square, err := structure.New(structure.Parts{Spec: f.spec(part.size)})
 		if err != nil {
 			return err
 		}
-		engine, err := core.NewEngine(lattice, core.Options{P: s.p})
-		if err != nil {
-			return err
-		}
-		g := host.Tiled(lattice)
 		for index := range part.samples {
 			sum := sha256.Sum256(fmt.Append(nil, part.size, index))
-			err := engine.Run(ctx, core.Weights{Key: core.Key(sum[:])}, func(sample *core.Sample) error { return visit(part.size, index, g, sample) })
+			err := runner.Run(ctx, results.Sample{L: part.size, Index: index, Structure: square, Weights: core.Weights{Key: core.Key(sum[:])}}, visit)
 			if err != nil {
 				return err
 			}
@@ -91,12 +87,12 @@ func (s fixture) each(ctx context.Context, w workload, backwards bool, visit vis
 	return nil
 }
 
-func (s fixture) spec(size int64) core.Spec {
+func (f fixture) spec(size int64) core.Spec {
 	spec := core.Spec{Cell: &core.Cell{
-		Shape: []int64{size, size}, Periodic: []bool{s.terminals != protocol.Bars, true},
+		Shape: []int64{size, size}, Periodic: []bool{f.terminals != protocol.Bars, true},
 		Sites: 1, Bonds: []core.CellBond{{Offset: []int{1, 0}}, {Offset: []int{0, 1}}},
 	}}
-	switch s.terminals {
+	switch f.terminals {
 	case protocol.Wrap:
 		spec.Terminals = core.Wrap
 	case protocol.Points:
@@ -106,8 +102,8 @@ func (s fixture) spec(size int64) core.Spec {
 }
 
 // rows returns one of the stage's tables.
-func (s fixture) rows(ctx context.Context, w workload, name string) (arrow.Record, error) {
-	table, _ := tables.Find(s.input().Tables, name)
+func (f fixture) rows(ctx context.Context, w workload, name string) (arrow.Record, error) {
+	table, _ := tables.Find(f.input().Tables, name)
 	switch name {
 	case tables.Timing:
 		return tables.NewBuilder(table).Take(), nil
@@ -121,9 +117,10 @@ func (s fixture) rows(ctx context.Context, w workload, name string) (arrow.Recor
 		}
 		return rows.Take(), nil
 	}
-	rows := host.NewRows(table)
-	err := s.each(ctx, w, false, func(size, index int64, g *host.Geometry, s *core.Sample) error {
-		return rows.Add(size, index, g, s, nil)
-	})
+	rows, err := results.Matching.NewRows(table, results.Layout{Facts: f.input().Lattice, FixedP: f.p != nil}, core.Cluster)
+	if err != nil {
+		return nil, err
+	}
+	err = f.each(ctx, w, false, func(s *results.Sample) error { return rows.Add(s, nil) })
 	return rows.Take(), err
 }

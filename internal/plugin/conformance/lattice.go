@@ -14,6 +14,7 @@ import (
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/structure"
 )
 
 const samplesPerSize = 3
@@ -110,9 +111,9 @@ func (s *latticeSuite) large(ctx context.Context) error {
 			return err
 		}
 		err = withSampler(ctx, l, l.Sizes[0].L, func(sampler *host.Sampler) error {
-			g, _, err := sampler.Draw(0)
+			drawn, err := sampler.Draw(0)
 			if err == nil {
-				bonds = g.Lattice.NumBonds()
+				bonds = drawn.Structure.Lattice.NumBonds()
 			}
 			return err
 		})
@@ -137,7 +138,7 @@ func (s *latticeSuite) cancellation(ctx context.Context) error {
 		return withSampler(ctx, l, size, func(sampler *host.Sampler) (err error) {
 			time.AfterFunc(5*time.Millisecond, cancel)
 			for index := int64(0); err == nil && ctx.Err() == nil; index++ {
-				_, _, err = sampler.Draw(index)
+				_, err = sampler.Draw(index)
 			}
 			return err
 		})
@@ -168,11 +169,11 @@ func digestSamples(ctx context.Context, l *host.Lattice, backwards bool) (digest
 				if backwards {
 					index = samplesPerSize - 1 - index
 				}
-				g, weights, err := sampler.Draw(index)
+				drawn, err := sampler.Draw(index)
 				if err != nil {
 					return err
 				}
-				all[sampleID{size.L, index}] = digest(l, g, weights)
+				all[sampleID{size.L, index}] = digest(drawn.Structure, drawn.Weights)
 			}
 			return nil
 		})
@@ -183,18 +184,20 @@ func digestSamples(ctx context.Context, l *host.Lattice, backwards bool) (digest
 	return all, nil
 }
 
-func digest(l *host.Lattice, g *host.Geometry, weights core.Weights) string {
-	hash, spec := sha256.New(), g.Lattice.Spec()
-	fmt.Fprint(hash, weights.Key, spec.Cell, spec.Points, g.Periods)
+func digest(s *structure.Structure, weights core.Weights) string {
+	hash := sha256.New()
+	fmt.Fprint(hash, weights.Key, s.Cell, s.Points, s.Periods)
 	hash.Write(arrow.GetBytes(weights.Values))
-	hash.Write(arrow.GetBytes(spec.Mask))
-	if graph := spec.Graph; graph != nil {
-		hash.Write(arrow.GetBytes(slices.Concat(graph.U, graph.V, graph.Winding)))
-		for site := range graph.Sites {
-			if hash.Write(arrow.GetBytes(g.Position(nil, site))); l.Labels {
-				fmt.Fprintln(hash, g.Label(site))
-			}
-		}
+	hash.Write(arrow.GetBytes(s.Mask))
+	hash.Write(arrow.GetBytes(slices.Concat(s.Positions...)))
+	for _, values := range slices.Concat(s.SiteValues, s.BondValues) {
+		hash.Write(arrow.GetBytes(values.ByNumber))
+	}
+	if s.Graph != nil {
+		hash.Write(arrow.GetBytes(slices.Concat(s.Graph.U, s.Graph.V, s.Graph.Winding)))
+	}
+	for site := int64(0); s.Label != nil && site < s.SiteNumbers(); site++ {
+		fmt.Fprintln(hash, s.Label(site))
 	}
 	return string(hash.Sum(nil))
 }

@@ -12,9 +12,10 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
+	"github.com/percolate/percolate/internal/tables"
 )
 
 type observableSuite struct {
@@ -29,7 +30,7 @@ type observableTrial struct {
 	params     protocol.Values
 	configured [2]*host.Observable // in each process
 
-	measured arrow.Record // nil if it does not measure
+	measured []arrow.Record // none if it does not measure
 	reduced  []arrow.Record
 }
 
@@ -98,11 +99,8 @@ func (t *observableTrial) configure(ctx context.Context, plugins twins) (problem
 }
 
 // observe measures and reduces a workload in the first process, in as few batches as can be.
-func (t *observableTrial) observe(ctx context.Context, w workload) (measured arrow.Record, reduced []arrow.Record, err error) {
-	turns, err := t.measure(ctx, t.configured[0], w, false)
-	if len(turns) > 0 {
-		measured = turns[0]
-	}
+func (t *observableTrial) observe(ctx context.Context, w workload) (measured, reduced []arrow.Record, err error) {
+	measured, err = t.measure(ctx, t.configured[0], w, false)
 	if err == nil {
 		reduced, err = t.reduce(ctx, t.configured[0], w, measured, math.MaxInt32, func() {})
 	}
@@ -114,7 +112,7 @@ func (t *observableTrial) try(ctx context.Context, w workload) error {
 	return err
 }
 
-// measure returns the rows of each turn: one for all samples, or else one for each, with the sizes backwards.
+// measure returns the tables of each turn: one for all samples, or else one for each, with the sizes backwards.
 func (t *observableTrial) measure(ctx context.Context, o *host.Observable, w workload, singly bool) (turns []arrow.Record, err error) {
 	if o.Measured == nil {
 		return nil, nil
@@ -126,11 +124,11 @@ func (t *observableTrial) measure(ctx context.Context, o *host.Observable, w wor
 	defer m.Close()
 	flush := func() error {
 		rows, err := m.Flush()
-		turns = append(turns, rows)
+		turns = append(turns, rows...)
 		return err
 	}
-	err = t.fixture.each(ctx, w, singly, func(size, index int64, g *host.Geometry, s *core.Sample) error {
-		if err := m.Add(size, index, g, s); err != nil || !singly {
+	err = t.fixture.each(ctx, w, singly, func(s *results.Sample) error {
+		if err := m.Add(s); err != nil || !singly {
 			return err
 		}
 		return flush()
@@ -142,7 +140,7 @@ func (t *observableTrial) measure(ctx context.Context, o *host.Observable, w wor
 }
 
 // reduce sends batches of so many rows, and calls sent after each.
-func (t *observableTrial) reduce(ctx context.Context, o *host.Observable, w workload, measured arrow.Record, batch int64, sent func()) ([]arrow.Record, error) {
+func (t *observableTrial) reduce(ctx context.Context, o *host.Observable, w workload, measured []arrow.Record, batch int64, sent func()) ([]arrow.Record, error) {
 	if o.Reduced == nil {
 		return nil, nil
 	}
@@ -152,11 +150,11 @@ func (t *observableTrial) reduce(ctx context.Context, o *host.Observable, w work
 	}
 	defer r.Close()
 	for i, read := range o.Reads {
-		rows := measured
-		if !read.Measured {
-			if rows, err = t.fixture.rows(ctx, w, read.Table); err != nil {
-				return nil, err
-			}
+		var rows arrow.Record
+		if read.Measured {
+			rows = measured[slices.IndexFunc(o.Measured, func(table tables.Table) bool { return table.Name == read.Table })]
+		} else if rows, err = t.fixture.rows(ctx, w, read.Table); err != nil {
+			return nil, err
 		}
 		for start := int64(0); start < rows.NumRows(); start += batch {
 			if err := r.Send(i, rows.NewSlice(start, min(start+batch, rows.NumRows()))); err != nil {
@@ -183,7 +181,7 @@ func (t *observableTrial) repeat(ctx context.Context, o *host.Observable, batch 
 		return err
 	}
 	if t.measured != nil {
-		got, want := slices.Sorted(slices.Values(lines(turns...))), slices.Sorted(slices.Values(lines(t.measured)))
+		got, want := slices.Sorted(slices.Values(lines(turns...))), slices.Sorted(slices.Values(lines(t.measured...)))
 		if err := compare(got, want); err != nil {
 			return fmt.Errorf("a measure must depend on its sample alone, but %w", err)
 		}
@@ -222,11 +220,11 @@ func (t *observableTrial) cancellation(ctx context.Context) error {
 		}
 		defer m.Close()
 		// A new size has new periods, and so sends off the samples before it.
-		return t.fixture.each(ctx, usual, false, func(size, index int64, g *host.Geometry, s *core.Sample) error {
-			if size != usual[0].size {
+		return t.fixture.each(ctx, usual, false, func(s *results.Sample) error {
+			if s.L != usual[0].size {
 				defer cancel()
 			}
-			return m.Add(size, index, g, s)
+			return m.Add(s)
 		})
 	})
 	if err == nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
 )
 
 // cpuTime includes the plugins of hosts that have been closed.
@@ -42,10 +43,10 @@ func BenchmarkOverhead(b *testing.B) {
 		h := newBench(b)
 		l := h.square("[16]")
 		began := cpuTime()
-		check(b, h.sample(l, size, made, nil, func(int64, int64, *host.Geometry, *core.Sample) error { return nil }))
+		check(b, h.sample(l, size, made, nil, func(*results.Sample) error { return nil }))
 		engine := cpuTime() - began
 
-		input := l.EngineInput("engine.e", "", nil)
+		input := engineOn(l, "engine.e", nil)
 		var reducers []*host.Reducer
 		for _, name := range []string{"blobs", "red_bonds", "dangling_ends", "pc_variance", "backbone_fit"} {
 			r, err := h.observable(name, "", input).Reducer(b.Context())
@@ -54,21 +55,24 @@ func BenchmarkOverhead(b *testing.B) {
 		}
 		m, err := h.observable("blobs", "", input).Measurer(b.Context())
 		check(b, err)
-		rows := host.NewRows(input.Tables[0])
+		rows, err := results.Matching.NewRows(input.Tables[0], results.Layout{}, core.Cluster)
+		check(b, err)
 		var measured []arrow.Record
 		reduce := func() error {
-			batch, err := m.Flush()
-			measured, batch = append(measured, batch), rows.Take()
+			made, err := m.Flush()
+			measured = append(measured, made...)
+			batch := rows.Take()
 			for _, r := range reducers {
 				check(b, r.Send(0, batch))
 			}
 			return err
 		}
 		// Each sample stands for many, or the engine's noise would hide the rest.
-		check(b, h.sample(l, size, made, nil, func(size, first int64, g *host.Geometry, s *core.Sample) (err error) {
-			for index := first * repeats; index < (first+1)*repeats && err == nil; index++ {
-				l.Key(1, size, index)
-				err = cmp.Or(m.Add(size, index, g, s), rows.Add(size, index, g, s, reduce))
+		check(b, h.sample(l, size, made, nil, func(s *results.Sample) (err error) {
+			first := s.Index
+			for s.Index = first * repeats; s.Index < (first+1)*repeats && err == nil; s.Index++ {
+				l.Key(1, size, s.Index)
+				err = cmp.Or(m.Add(s), rows.Add(s, reduce))
 			}
 			return err
 		}))

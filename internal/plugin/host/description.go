@@ -3,10 +3,13 @@ package host
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
+	"github.com/percolate/percolate/internal/structure"
 	"github.com/percolate/percolate/internal/tables"
 )
 
@@ -100,8 +103,7 @@ func checkObservable(d protocol.Description) error {
 	}
 	var taken names
 	if m := d.Measure; m != nil {
-		taken = names{tables.Samples}
-		if err := errors.Join(checkColumns(m.Columns, names{tables.Size, tables.SampleID, tables.P}), checkMeasureReads(m)); err != nil {
+		if err := errors.Join(checkMeasured(m, &taken), checkMeasureReads(m)); err != nil {
 			return fmt.Errorf("its measure: %w", err)
 		}
 	}
@@ -131,13 +133,35 @@ func checkColumns(columns []tables.Column, taken names) error {
 	return nil
 }
 
-func checkMeasureReads(m *protocol.Measure) error {
-	fullest := tables.Layout{P: true, Axes: maxAxes, Labels: true}
-	for name, columns := range m.Reads {
-		if name != tables.Samples && !slices.Contains(protocol.Details[:], name) {
-			return fmt.Errorf("it reads %q, not samples, blobs, bonds or sites", name)
+func checkMeasured(m *protocol.Measure, taken *names) error {
+	for _, table := range slices.Concat([]tables.Table{m.Answer()}, m.Tables) {
+		err := errors.Join(taken.claim(table.Name), checkColumns(table.Columns, names{tables.Size, tables.SampleID, tables.P}))
+		if err != nil && len(m.Tables) > 0 {
+			return fmt.Errorf("table %q: %w", table.Name, err)
+		} else if err != nil {
+			return err
 		}
-		if _, err := tables.EngineTable(name, fullest).Select(columns); err != nil {
+	}
+	return nil
+}
+
+// checkMeasureReads refuses what no engine could send, on any lattice.
+func checkMeasureReads(m *protocol.Measure) error {
+	fullest := results.Layout{Facts: protocol.Facts{Axes: structure.MaxAxes, Labels: true}, FixedP: true}
+	offered := map[string]tables.Table{}
+	for _, engine := range results.Engines {
+		for _, table := range engine.Measurable(fullest) {
+			table.Columns = append(offered[table.Name].Columns, table.Columns...)
+			offered[table.Name] = table
+		}
+	}
+	for name, columns := range m.Reads {
+		table, exists := offered[name]
+		if !exists {
+			return fmt.Errorf("it reads %q, not one of %q", name, slices.Sorted(maps.Keys(offered)))
+		}
+		namesValue := func(column string) bool { return column == protocol.AllValues || isValue(column) }
+		if _, err := table.Select(slices.DeleteFunc(slices.Clone(columns), namesValue)); err != nil {
 			return err
 		}
 	}

@@ -57,13 +57,13 @@ func (e *exchange) send(frame protocol.Frame) bool {
 }
 
 // ask sends a turn of one frame, and takes the answer.
-func (e *exchange) ask(request protocol.Frame, expected []sink) (protocol.Frame, error) {
+func (e *exchange) ask(request protocol.Frame, expected []tables.Sink) (protocol.Frame, error) {
 	e.send(request) // if it did not go, the answer says why
 	return e.answer(expected...)
 }
 
 // answer is receive, with a limit on the wait.
-func (e *exchange) answer(expected ...sink) (end protocol.Frame, err error) {
+func (e *exchange) answer(expected ...tables.Sink) (end protocol.Frame, err error) {
 	err = e.plugin.program.within(answerLimit, "answer", func() error {
 		end, err = e.receive(expected)
 		return err
@@ -71,22 +71,8 @@ func (e *exchange) answer(expected ...sink) (end protocol.Frame, err error) {
 	return end, err
 }
 
-// sink takes the rows of a table, once they are checked.
-type sink struct {
-	table tables.Table
-	add   func(protocol.Frame)
-}
-
-func into(b *tables.Builder) sink {
-	return sink{b.Table, func(frame protocol.Frame) {
-		for i := range b.Vectors {
-			b.Vectors[i].AppendArray(frame.Rows.Column(i))
-		}
-	}}
-}
-
 // receive takes a plugin's turn, and returns the frame that ends it.
-func (e *exchange) receive(expected []sink) (protocol.Frame, error) {
+func (e *exchange) receive(expected []tables.Sink) (protocol.Frame, error) {
 	for {
 		frame, err := e.stream.Receive()
 		switch {
@@ -111,17 +97,17 @@ func (e *exchange) receive(expected []sink) (protocol.Frame, error) {
 	}
 }
 
-func (e *exchange) deliver(frame protocol.Frame, expected []sink) error {
+func (e *exchange) deliver(frame protocol.Frame, expected []tables.Sink) error {
 	var names []string
 	for _, s := range expected {
-		if names = append(names, s.table.Name); s.table.Name != frame.Table {
+		if names = append(names, s.Table.Name); s.Table.Name != frame.Table {
 			continue
 		}
-		if err := s.table.Check(frame.Rows); err != nil {
+		if err := s.Table.Check(frame.Rows); err != nil {
 			return e.plugin.blamef("sent bad rows: %w", err)
 		}
 		if frame.Rows.NumRows() > 0 {
-			s.add(frame)
+			s.Add(frame.Rows)
 		}
 		return nil
 	}

@@ -77,7 +77,7 @@ func TestABadLatticeIsNamedWithTheCause(t *testing.T) {
 
 func (b *bench) measure(name, params string, samples int64) error {
 	l := b.square("[32]")
-	m, err := b.observable(name, params, l.EngineInput("engine.e", "", nil)).Measurer(b.Context())
+	m, err := b.observable(name, params, engineOn(l, "engine.e", nil)).Measurer(b.Context())
 	check(b, err)
 	defer m.Close()
 	if err := b.sample(l, 32, samples, nil, m.Add); err != nil {

@@ -8,21 +8,22 @@ import (
 	"testing"
 
 	"github.com/percolate/percolate/core"
-	"github.com/percolate/percolate/internal/plugin/builtin"
+	_ "github.com/percolate/percolate/internal/plugin/builtin" // serves the built-in plugins
 	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
+	"github.com/percolate/percolate/internal/structure"
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
 func TestMain(m *testing.M) {
-	builtin.ServeIfAsked()
 	switch append(os.Args, "")[1] {
 	case "fixtures":
 		sdk.Serve(fixtures...)
 	case "rogue":
 		serveRogue(os.Args[2])
-	case "doomed-host":
-		beDoomedHost()
+	case "parent":
+		beParent()
 	default:
 		os.Exit(m.Run())
 	}
@@ -35,7 +36,7 @@ func self(arguments ...string) host.Source {
 
 func declared(source host.Source) map[string]host.Source {
 	sources := map[string]host.Source{}
-	for _, name := range []string{"chain", "scan", "typed", "echo", "copier", "rogue"} {
+	for _, name := range []string{"chain", "scan", "typed", "echo", "copier", "lister", "rogue"} {
 		sources[name] = source
 	}
 	return sources
@@ -112,34 +113,32 @@ func (b *bench) observable(name, params string, inputs ...protocol.Input) *host.
 }
 
 // draw returns a sample of a lattice's first size.
-func draw(ctx context.Context, l *host.Lattice, index int64) (*host.Geometry, core.Weights, error) {
+func draw(ctx context.Context, l *host.Lattice, index int64) (*structure.Structure, core.Weights, error) {
 	sampler, err := l.Sampler(ctx, l.Sizes[0].L, 1, core.AES)
 	if err != nil {
 		return nil, core.Weights{}, err
 	}
 	defer sampler.Close()
-	return sampler.Draw(index)
+	drawn, err := sampler.Draw(index)
+	return drawn.Structure, drawn.Weights, err
 }
 
-type visitor func(size, index int64, g *host.Geometry, s *core.Sample) error
+// engineOn describes a matching engine as an observable's input.
+func engineOn(l *host.Lattice, address string, p []float64) protocol.Input {
+	return host.EngineInput(results.Matching, l.Facts, address, "", p)
+}
 
 // sample visits the first samples of a size.
-func (b *bench) sample(l *host.Lattice, size, count int64, p []float64, visit visitor) error {
+func (b *bench) sample(l *host.Lattice, size, count int64, p []float64, visit func(*results.Sample) error) error {
 	b.Helper()
 	sampler, err := l.Sampler(b.Context(), size, 1, core.AES)
 	check(b, err)
 	defer sampler.Close()
-	var engine *core.Engine
-	var last *host.Geometry
+	runner := results.Runner{Engine: results.Matching, Settings: results.Settings{P: p}}
 	for index := range count {
-		g, weights, err := sampler.Draw(index)
+		drawn, err := sampler.Draw(index)
 		check(b, err)
-		if g != last {
-			last = g
-			engine, err = core.NewEngine(g.Lattice, core.Options{P: p})
-			check(b, err)
-		}
-		if err := engine.Run(b.Context(), weights, func(s *core.Sample) error { return visit(size, index, g, s) }); err != nil {
+		if err := runner.Run(b.Context(), drawn, visit); err != nil {
 			return err
 		}
 	}

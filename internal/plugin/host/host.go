@@ -44,9 +44,9 @@ func (e *NotFoundError) Error() string {
 // Host owns plugin processes: one for all built-ins, and one for each outside
 // command. Each starts when first needed. A Host is safe for concurrent use.
 type Host struct {
-	options Options
-	healthy context.Context // ends when a plugin dies
-	mourn   context.CancelCauseFunc
+	options     Options
+	healthy     context.Context // ends when a plugin dies
+	reportDeath context.CancelCauseFunc
 
 	mutex    sync.Mutex
 	programs map[string]*program // by their source; nil once closed
@@ -55,7 +55,7 @@ type Host struct {
 // New returns a host, which must be closed.
 func New(o Options) *Host {
 	h := &Host{options: o, programs: map[string]*program{}}
-	h.healthy, h.mourn = context.WithCancelCause(context.Background())
+	h.healthy, h.reportDeath = context.WithCancelCause(context.Background())
 	return h
 }
 
@@ -150,8 +150,8 @@ func (h *Host) Served(ctx context.Context, source Source) ([]*Plugin, error) {
 		}
 		h.programs[key] = p
 		context.AfterFunc(p.process.alive, func() {
-			if err := p.obituary(); !errors.Is(err, errClosed) {
-				h.mourn(err)
+			if err := p.whyEnded(); !errors.Is(err, errClosed) {
+				h.reportDeath(err)
 			}
 		})
 	}

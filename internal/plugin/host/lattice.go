@@ -10,10 +10,10 @@ import (
 	"slices"
 
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
+	"github.com/percolate/percolate/internal/structure"
 	"github.com/percolate/percolate/internal/tables"
 )
-
-const maxAxes = 16
 
 // Lattice is a configured lattice, safe for concurrent use.
 type Lattice struct {
@@ -24,7 +24,7 @@ type Lattice struct {
 	config   protocol.Config
 	identity identity
 	files    map[string]os.FileInfo
-	shared   map[int64]*sharedGeometry // by size
+	shared   map[int64]*sharedStructure // by size
 }
 
 // ConfigureLattice checks a block's attributes, less samples, seed and generator:
@@ -50,12 +50,12 @@ func (p *Plugin) ConfigureLattice(ctx context.Context, params protocol.Values) (
 	if len(l.Sizes) == 0 {
 		return nil, []protocol.Diagnostic{{Cause: "the lattice has no size", Cure: "give at least one"}}, nil
 	}
-	l.shared = map[int64]*sharedGeometry{}
+	l.shared = map[int64]*sharedStructure{}
 	for _, size := range l.Sizes {
 		if size.L < 1 || l.shared[size.L] != nil {
 			return nil, []protocol.Diagnostic{{Attribute: "sizes", Cause: fmt.Sprintf("size %d is repeated or below 1", size.L), Cure: "list each size once"}}, nil
 		}
-		l.shared[size.L] = &sharedGeometry{}
+		l.shared[size.L] = &sharedStructure{}
 	}
 	physics := p.withRole(canonical, protocol.Physics)
 	l.Physics, l.identity = encode(physics), newIdentity(p.Name, physics)
@@ -74,10 +74,18 @@ func (l *Lattice) checkPlan() error {
 		return fmt.Errorf("its dilution %q is not site or bond", l.Dilution)
 	case !slices.Contains(allTerminals, l.Terminals):
 		return fmt.Errorf("its terminals %q are not bars, wrap or points", l.Terminals)
-	case min(l.Dimension, l.Axes) < 0 || max(l.Dimension, l.Axes) > maxAxes:
-		return fmt.Errorf("its dimension and axes must be from 0 to %d, not %d and %d", maxAxes, l.Dimension, l.Axes)
+	case min(l.Dimension, l.Axes) < 0 || max(l.Dimension, l.Axes) > structure.MaxAxes:
+		return fmt.Errorf("its dimension and axes must be from 0 to %d, not %d and %d", structure.MaxAxes, l.Dimension, l.Axes)
 	case l.Form == protocol.CellForm && l.Dimension == 0:
 		return errors.New("a unit cell needs a dimension")
+	}
+	for _, values := range [][]string{l.SiteValues, l.BondValues} {
+		var taken names
+		for _, name := range values {
+			if err := taken.claim(name); err != nil {
+				return fmt.Errorf("a value: %w", err)
+			}
+		}
 	}
 	return nil
 }
@@ -97,12 +105,26 @@ func (l *Lattice) respell(canonical map[string]tree) error {
 	return nil
 }
 
-// EngineInput describes an engine as an observable's input. Table may be empty.
-func (l *Lattice) EngineInput(address, table string, p []float64) protocol.Input {
-	return protocol.Input{
-		Address: address, Engine: true, Table: cmp.Or(table, tables.Samples),
-		Tables: tables.Engine(l.Layout(len(p) > 0)), Lattice: l.Facts, P: p,
+// Memory estimates what a size needs, without building anything large. Its error
+// says why the engine would refuse the size.
+func (l *Lattice) Memory(size int64, engine structure.EngineMemory) (structure.Bytes, error) {
+	counts, err := l.size(size)
+	if err != nil {
+		return structure.Bytes{}, err
 	}
+	fetch := func() (*structure.Structure, error) { return l.fetchStructure(context.Background(), size) }
+	return structure.Memory(&l.LatticePlan, counts, fetch, engine)
+}
+
+// EngineInput describes an engine on a lattice as an observable's input. Table may be empty.
+func EngineInput(kind *results.Engine, lattice protocol.Facts, address, table string, p []float64) protocol.Input {
+	in := protocol.Input{Address: address, Engine: true, Kind: kind.Name, Table: cmp.Or(table, tables.Samples), Lattice: lattice, P: p}
+	in.Tables = kind.Tables(layoutOf(in))
+	return in
+}
+
+func layoutOf(engine protocol.Input) results.Layout {
+	return results.Layout{Facts: engine.Lattice, FixedP: len(engine.P) > 0}
 }
 
 func (l *Lattice) size(size int64) (protocol.Size, error) {

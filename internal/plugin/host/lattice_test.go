@@ -12,6 +12,7 @@ import (
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/tables"
 )
 
@@ -67,10 +68,12 @@ func TestADrawnSampleAllocatesNothing(t *testing.T) {
 	sampler, err := l.Sampler(t.Context(), 8, 1, core.AES)
 	check(t, err)
 	defer sampler.Close()
-	rows, sample := host.NewRows(tables.EngineTable(tables.Samples, l.Layout(false))), &core.Sample{}
+	rows, err := results.Matching.NewRows(engineOn(l, "engine.e", nil).Tables[0], results.Layout{}, core.Cluster)
+	check(t, err)
+	runner, add := results.Runner{Engine: results.Matching}, func(s *results.Sample) error { return rows.Add(s, nil) }
 	allocations := testing.AllocsPerRun(5000, func() {
-		g, _, _ := sampler.Draw(3)
-		_ = rows.Add(8, 3, g, sample, nil)
+		drawn, _ := sampler.Draw(3)
+		_ = runner.Run(t.Context(), drawn, add)
 	})
 	if allocations != 0 {
 		t.Errorf("%v allocations a sample", allocations)
@@ -92,7 +95,8 @@ func TestGraphsComeWhole(t *testing.T) {
 		}
 		var thresholds []float64
 		var lastEnds []int32
-		check(t, b.sample(l, size, 2, nil, func(_, _ int64, g *host.Geometry, s *core.Sample) error {
+		check(t, b.sample(l, size, 2, nil, func(sample *results.Sample) error {
+			g, s := sample.Structure, sample.Matching
 			if s.Counts != want || s.Threshold > 10 != c.weights {
 				t.Errorf("%+v: got %+v at %v", c, s.Counts, s.Threshold)
 			}
@@ -147,16 +151,17 @@ func TestAFileIsItsContent(t *testing.T) {
 	}
 }
 
-func TestSamplersOfASizeShareItsGeometry(t *testing.T) {
+func TestSamplersOfASizeShareItsStructure(t *testing.T) {
 	l := newBench(t).lattice("chain", "")
 	held, err := l.Sampler(t.Context(), 5, 1, core.AES)
 	check(t, err)
-	first, _, _ := held.Draw(0)
+	drawn, _ := held.Draw(0)
+	first := drawn.Structure
 	second, _, _ := draw(t.Context(), l, 0)
 	held.Close()
 	held.Close()
 	if third, _, _ := draw(t.Context(), l, 0); second != first || third == first || third == nil {
-		t.Errorf("the geometries are %p, %p while it is in use, and %p afterwards", first, second, third)
+		t.Errorf("the structures are %p, %p while it is in use, and %p afterwards", first, second, third)
 	}
 }
 
@@ -165,7 +170,8 @@ func TestMemoryIsEstimatedWithoutTheLattice(t *testing.T) {
 	check(t, os.WriteFile(filepath.Join(b.dir, "level"), []byte("1"), 0o666))
 	for _, l := range []*host.Lattice{b.square("[4096]"), b.lattice("chain", `"size": 200000`), b.lattice("scan", `"file": "level", "sizes": [500]`)} {
 		for _, o := range []core.Options{{Strategy: core.Incremental}, {Strategy: core.Frontier}} {
-			_, estimate, err := l.Memory(l.Sizes[0].L, o)
+			bytes, err := l.Memory(l.Sizes[0].L, results.Matching.MemoryWith(results.Settings{Strategy: o.Strategy.String()}))
+			estimate := bytes.PerWorker
 			check(t, err)
 			g, weights, err := draw(t.Context(), l, 0)
 			check(t, err)
@@ -176,7 +182,7 @@ func TestMemoryIsEstimatedWithoutTheLattice(t *testing.T) {
 			}
 		}
 	}
-	_, _, err := b.lattice("chain", `"size": 3000000000`).Memory(3e9, core.Options{})
+	_, err := b.lattice("chain", `"size": 3000000000`).Memory(3e9, results.Matching.MemoryWith(results.Settings{}))
 	wantError(t, err, "up to 2^31 sites")
 }
 

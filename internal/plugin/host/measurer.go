@@ -11,6 +11,7 @@ import (
 
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/tables"
 )
 
@@ -18,91 +19,95 @@ import (
 // works on one turn while the engine makes the next.
 type Measurer struct {
 	exchange *exchange
-	scope    core.Scope
 
 	// The turn being gathered.
-	samples *Rows
-	details [len(protocol.Details)]*Rows // nil for those not read
-	rows    int64                        // in all of details
+	samples *results.Rows
+	details []*results.Rows // those that are read
+	rows    int64           // in all of details
 	periods [][]float64
 
-	// The result's keys are filled in by Add, and the rest by the answers.
-	result   *tables.Builder
+	// The keys of the table samples are filled in by Add, and all else by the answers.
+	made     []*tables.Builder // one for each of Observable.Measured
 	keys     int
-	answers  sink
-	answered int // rows
-	sent     int // rows, answered or not
+	answer   *tables.Builder // to the last turn
+	sinks    []tables.Sink
+	answered int // samples
+	sent     int // samples, answered or not
 }
 
 // Measurer returns a measurer for one goroutine, which must be closed. It
 // serves any size, and stops when ctx ends.
-func (o *Observable) Measurer(ctx context.Context) (*Measurer, error) {
-	e, err := o.Plugin.open(ctx, protocol.Measuring, o.config, o.files)
-	if err != nil {
+func (o *Observable) Measurer(ctx context.Context) (_ *Measurer, err error) {
+	in, measure := o.Inputs[0], o.Plugin.Measure
+	engine, layout, scope := results.FindEngine(in.Kind), layoutOf(in), core.Cluster
+	if measure.BackboneOnly {
+		scope = core.Backbone
+	}
+	m := &Measurer{keys: len(tables.Keys(layout.FixedP)), answer: tables.NewBuilder(measure.Answer())}
+	for _, table := range o.sent {
+		rows, err := engine.NewRows(table, layout, scope)
+		if err != nil {
+			return nil, err
+		}
+		m.details = append(m.details, rows)
+	}
+	m.samples, m.details, m.sinks = m.details[0], m.details[1:], []tables.Sink{m.answer.Sink()}
+	for i, table := range o.Measured {
+		if m.made = append(m.made, tables.NewBuilder(table)); i > 0 {
+			m.sinks = append(m.sinks, m.made[i].SinkFrom(m.keys))
+		}
+	}
+	if m.exchange, err = o.Plugin.open(ctx, protocol.Measuring, o.config, o.files); err != nil {
 		return nil, err
 	}
-	own := o.Plugin.Measure.Columns
-	m := &Measurer{exchange: e, result: tables.NewBuilder(*o.Measured), keys: len(o.Measured.Columns) - len(own)}
-	if o.Plugin.Measure.BackboneOnly {
-		m.scope = core.Backbone
-	}
-	newRows := func(name string) *Rows {
-		table, isSent := o.sent[name]
-		if !isSent {
-			return nil
-		}
-		rows := NewRows(table)
-		rows.scope = m.scope
-		return rows
-	}
-	m.samples = newRows(tables.Samples)
-	for i, name := range protocol.Details {
-		m.details[i] = newRows(name)
-	}
-	m.answers = sink{tables.Table{Name: tables.Samples, Columns: own}, func(frame protocol.Frame) {
-		for i, column := range frame.Rows.Columns() {
-			m.result.Vectors[m.keys+i].AppendArray(column)
-		}
-	}}
 	return m, nil
 }
 
 // Add measures a sample, now or later. Call it from the engine's visit.
-func (m *Measurer) Add(size, index int64, g *Geometry, s *core.Sample) error {
+func (m *Measurer) Add(s *results.Sample) error {
 	var rows int64
-	for i, count := range detailCounts(s, m.scope) {
-		if m.details[i] != nil {
-			rows += count
-		}
+	for _, detail := range m.details {
+		rows += detail.LenOf(s)
 	}
-	if m.rows+rows > protocol.ChunkRows || m.samples.Len() == protocol.ChunkRows || !slices.EqualFunc(m.periods, g.Periods, slices.Equal) {
+	if m.rows+rows > protocol.ChunkRows || m.samples.Len() == protocol.ChunkRows || !slices.EqualFunc(m.periods, s.Structure.Periods, slices.Equal) {
 		if err := m.sendTurn(nil); err != nil {
 			return err
 		}
 	}
-	m.rows, m.periods = m.rows+rows, g.Periods
-	keys := m.result.Vectors
-	keys[0].Ints, keys[1].Ints = append(keys[0].Ints, size), append(keys[1].Ints, index)
-	if !math.IsNaN(s.P) {
-		keys[2].Floats = append(keys[2].Floats, s.P)
-	}
-	_ = m.samples.Add(size, index, g, s, nil) // only full can fail
+	m.rows, m.periods = m.rows+rows, s.Structure.Periods
+	addKeys(m.made[0].Vectors[:m.keys], s.L, s.Index, s.P)
+	_ = m.samples.Add(s, nil) // only full can fail
 	if rows > protocol.ChunkRows {
 		// A large sample has a turn to itself, and is never held whole.
-		return m.sendTurn(func(detail *Rows) error {
-			return detail.Add(size, index, g, s, func() error { return m.sendRows(detail, nil) })
+		return m.sendTurn(func(detail *results.Rows) error {
+			return detail.Add(s, func() error { return m.sendRows(detail, nil) })
 		})
 	}
 	for _, detail := range m.details {
-		if detail != nil {
-			_ = detail.Add(size, index, g, s, nil)
-		}
+		_ = detail.Add(s, nil)
 	}
 	return nil
 }
 
+// addKeys fills in a row of [tables.Keys], which may lack p.
+func addKeys(keys []tables.Vector, size, index int64, p float64) {
+	keys[0].Ints, keys[1].Ints = append(keys[0].Ints, size), append(keys[1].Ints, index)
+	if len(keys) > 2 {
+		keys[2].Floats = append(keys[2].Floats, p)
+	}
+}
+
+// keysOf returns what Add noted of a sample, with NaN for no p.
+func (m *Measurer) keysOf(sample int) (size, index int64, p float64) {
+	keys := m.made[0].Vectors[:m.keys]
+	if p = math.NaN(); len(keys) > 2 {
+		p = keys[2].Floats[sample]
+	}
+	return keys[0].Ints[sample], keys[1].Ints[sample], p
+}
+
 // sendTurn sends the samples gathered. If fill is not nil, it adds to each detail first.
-func (m *Measurer) sendTurn(fill func(*Rows) error) error {
+func (m *Measurer) sendTurn(fill func(*results.Rows) error) error {
 	if m.samples.Len() == 0 {
 		return nil
 	}
@@ -112,10 +117,10 @@ func (m *Measurer) sendTurn(fill func(*Rows) error) error {
 	m.sent, m.rows = m.sent+m.samples.Len(), 0
 	err := m.sendRows(m.samples, m.periods)
 	for _, detail := range m.details {
-		if err == nil && detail != nil && fill != nil {
+		if err == nil && fill != nil {
 			err = fill(detail)
 		}
-		if err == nil && detail != nil {
+		if err == nil {
 			err = m.sendRows(detail, nil)
 		}
 	}
@@ -125,12 +130,12 @@ func (m *Measurer) sendTurn(fill func(*Rows) error) error {
 	return err
 }
 
-func (m *Measurer) sendRows(rows *Rows, periods [][]float64) error {
+func (m *Measurer) sendRows(rows *results.Rows, periods [][]float64) error {
 	if rows.Len() == 0 {
 		return nil
 	}
 	defer rows.Reset()
-	return m.send(protocol.Frame{Table: rows.builder.Table.Name, Periods: periods, Rows: rows.builder.View()})
+	return m.send(protocol.Frame{Table: rows.Table().Name, Periods: periods, Rows: rows.View()})
 }
 
 func (m *Measurer) send(frame protocol.Frame) error {
@@ -148,13 +153,44 @@ func (m *Measurer) collect() error {
 	if m.answered == m.sent {
 		return nil
 	}
-	if _, err := m.exchange.answer(m.answers); err != nil {
+	m.answer.Reset()
+	if _, err := m.exchange.answer(m.sinks...); err != nil {
 		return m.locate(err)
 	}
-	if got := m.result.Vectors[m.keys].Len() - m.answered; got != m.sent-m.answered {
+	if got := m.answer.Len(); got != m.sent-m.answered {
 		return m.exchange.plugin.blamef("answered %d samples with %d rows", m.sent-m.answered, got)
 	}
+	own := m.made[0].Vectors[m.keys:]
+	for i, column := range m.answer.View().Columns()[:len(own)] {
+		own[i].AppendArray(column)
+	}
+	for i, table := range m.made[1:] {
+		if err := m.deal(table, m.answer.Vectors[len(own)+i].Ints); err != nil {
+			return err
+		}
+	}
 	m.answered = m.sent
+	return nil
+}
+
+// deal gives the rows of a further table that have just come the keys of their samples.
+func (m *Measurer) deal(table *tables.Builder, counts []int64) error {
+	sent := int64(table.Vectors[m.keys].Len() - table.Len())
+	left := sent
+	for i, count := range counts {
+		if count < 0 || count > left {
+			left = -1
+			break
+		}
+		left -= count
+		size, index, p := m.keysOf(m.answered + i)
+		for range count {
+			addKeys(table.Vectors[:m.keys], size, index, p)
+		}
+	}
+	if name := table.Table.Name; left != 0 {
+		return m.exchange.plugin.blamef("sent %d rows of table %q, which its column %s does not add up to", sent, name, protocol.CountColumn(name))
+	}
 	return nil
 }
 
@@ -168,19 +204,19 @@ func (m *Measurer) locate(err error) error {
 		first += *failure.row
 		last = first
 	}
-	sizes, ids := m.result.Vectors[0].Ints, m.result.Vectors[1].Ints
-	where := fmt.Sprintf("size %d, sample %d", sizes[first], ids[first])
-	if ids[first] != ids[last] {
-		where = fmt.Sprintf("size %d, samples %d to %d", sizes[first], ids[first], ids[last])
-	} else if first == last && m.result.Table.Index(tables.P) >= 0 {
-		where += fmt.Sprintf(", p = %v", m.result.Vectors[2].Floats[first])
+	size, index, p := m.keysOf(first)
+	where := fmt.Sprintf("size %d, sample %d", size, index)
+	if _, lastIndex, _ := m.keysOf(last); lastIndex != index {
+		where = fmt.Sprintf("size %d, samples %d to %d", size, index, lastIndex)
+	} else if first == last && !math.IsNaN(p) {
+		where += fmt.Sprintf(", p = %v", p)
 	}
 	return fmt.Errorf("%s: %w", where, err)
 }
 
-// Flush returns a row of Measured for each Add since the last Flush, in order.
-// The caller owns the record.
-func (m *Measurer) Flush() (arrow.Record, error) {
+// Flush returns a record for each table of Measured, with the rows of every Add
+// since the last Flush, in order. The caller owns the records.
+func (m *Measurer) Flush() (made []arrow.Record, err error) {
 	if err := m.sendTurn(nil); err != nil {
 		return nil, err
 	}
@@ -188,7 +224,10 @@ func (m *Measurer) Flush() (arrow.Record, error) {
 		return nil, err
 	}
 	m.answered, m.sent = 0, 0
-	return m.result.Take(), nil
+	for _, table := range m.made {
+		made = append(made, table.Take())
+	}
+	return made, nil
 }
 
 // Close releases the measurer.

@@ -4,10 +4,13 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/tables"
 )
 
@@ -21,13 +24,19 @@ type Observable struct {
 
 	Tables   []tables.Table  // all, the first first: Reduced, and then Measured
 	Reduced  []tables.Table  // empty if it does not reduce
-	Measured *tables.Table   // "samples", with L, sample_id and p; nil if it does not measure
+	Measured []tables.Table  // "samples" and then any others, with their keys; empty if it does not measure
 	Reads    []protocol.Read // the reducer's streams, with every table and column spelled out
 
 	config     protocol.Config
 	files      map[string]os.FileInfo
-	readTables []tables.Table          // the columns of each of Reads
-	sent       map[string]tables.Table // the columns that the measure gets, by table
+	readTables []readTable    // one for each of Reads
+	sent       []tables.Table // what the measure gets: samples, and then the details that it reads
+}
+
+// A readTable has the columns of one of a reducer's streams.
+type readTable struct {
+	tables.Table
+	whole bool // it named none, so it can do without those that an older folder lacks
 }
 
 // ConfigureObservable checks a block as ConfigureLattice does, less input and
@@ -49,10 +58,10 @@ func (p *Plugin) ConfigureObservable(ctx context.Context, params protocol.Values
 	for _, table := range p.Tables {
 		o.Reduced = append(o.Reduced, table.KeepingP(withP))
 	}
-	if o.Tables = slices.Clone(o.Reduced); p.Measure != nil {
-		o.Measured = &tables.Table{Name: tables.Samples, Help: "one row per measured sample", Columns: append(tables.Keys(withP), p.Measure.Columns...)}
-		o.Tables = append(o.Tables, *o.Measured)
+	if p.Measure != nil {
+		o.Measured = p.Measure.Stored(withP)
 	}
+	o.Tables = slices.Concat(o.Reduced, o.Measured)
 	for _, read := range answer.Reads {
 		if read.Input < 0 || read.Input >= len(inputs) || read.Measured && o.Measured == nil || o.Reduced == nil {
 			return nil, nil, p.blamef("asks for rows that it cannot have: %+v", read)
@@ -84,7 +93,7 @@ func (o *Observable) checkInputs(c *paramChecker) {
 		c.complain("input", "write input = engine.NAME", "%s measures an engine's samples, and %s is no engine", p.Name, o.Inputs[0].Address)
 	default:
 		if err := o.chooseSent(); err != nil {
-			c.complain("input", "use a lattice that has them", "%s needs positions or labels that %s lacks: %v", p.Name, o.Inputs[0].Address, err)
+			c.complain("input", "use a lattice that has them", "%s needs positions, labels or values that %s lacks: %v", p.Name, o.Inputs[0].Address, err)
 		}
 	}
 }
@@ -93,33 +102,47 @@ func (o *Observable) checkInputs(c *paramChecker) {
 // samples alone, which say how many rows of the other tables are theirs.
 func (o *Observable) chooseSent() error {
 	in, reads := o.Inputs[0], o.Plugin.Measure.Reads
-	keys := tables.Table{Columns: tables.Keys(len(in.P) > 0)}.Names()
-	o.sent = map[string]tables.Table{}
-	var counts []tables.Column
-	for _, name := range append(protocol.Details[:], tables.Samples) {
-		table, _ := tables.Find(in.Tables, name)
-		asked, isRead := reads[name]
-		columns := slices.DeleteFunc(slices.Clone(asked), isKey)
-		if isRead && len(columns) == 0 && (len(asked) == 0 || name != tables.Samples) {
-			columns = slices.DeleteFunc(table.Names(), isKey)
+	offered := results.FindEngine(in.Kind).Measurable(layoutOf(in))
+	for _, name := range slices.Sorted(maps.Keys(reads)) {
+		if _, exists := tables.Find(offered, name); !exists {
+			return fmt.Errorf("an engine %q has no table %q", in.Kind, name)
 		}
-		if name == tables.Samples {
-			columns = slices.Concat(keys, []string{"spans"}, columns)
-		} else if !isRead {
+	}
+	for i, table := range offered {
+		asked, isRead := reads[table.Name]
+		if i > 0 && !isRead {
 			continue
+		}
+		columns := slices.DeleteFunc(slices.Clone(asked), isKey)
+		if isRead && len(columns) == 0 && (len(asked) == 0 || i > 0) {
+			stored, _ := tables.Find(in.Tables, table.Name)
+			columns = slices.DeleteFunc(stored.Names(), isKey)
+		}
+		if at := slices.Index(columns, protocol.AllValues); at >= 0 {
+			columns = slices.Replace(columns, at, at+1, namesIn(table, isValue)...)
+		}
+		if i == 0 {
+			columns = append(namesIn(table, func(name string) bool { return isKey(name) || name == "spans" }), columns...)
 		}
 		table, err := table.Select(unique(columns))
 		if err != nil {
 			return err
 		}
-		if name == tables.Samples {
-			table.Columns = append(table.Columns, counts...)
+		if len(table.Columns) == 0 {
+			return fmt.Errorf("table %q has no values", table.Name)
 		}
-		counts = append(counts, tables.Column{Name: protocol.CountColumn(name), Type: tables.Int64, Required: true})
-		o.sent[name] = table
+		if o.sent = append(o.sent, table); i > 0 {
+			o.sent[0].Columns = append(o.sent[0].Columns, tables.Column{Name: protocol.CountColumn(table.Name), Type: tables.Int64, Required: true})
+		}
 	}
 	return nil
 }
+
+func namesIn(table tables.Table, keep func(string) bool) []string {
+	return slices.DeleteFunc(table.Names(), func(name string) bool { return !keep(name) })
+}
+
+func isValue(column string) bool { return strings.HasPrefix(column, tables.ValuePrefix) }
 
 func isKey(column string) bool {
 	return column == tables.Size || column == tables.SampleID || column == tables.P
@@ -137,21 +160,26 @@ func unique(list []string) []string {
 
 func (o *Observable) addRead(read protocol.Read) error {
 	in := o.Inputs[read.Input]
-	table, found := tables.Find(in.Tables, cmp.Or(read.Table, in.Table))
+	from, name := in.Tables, cmp.Or(read.Table, in.Table)
 	if read.Measured {
-		table = *o.Measured
-	} else if !found {
-		return fmt.Errorf("it has no table %q", cmp.Or(read.Table, in.Table))
+		// A plugin whose measure has one table may leave any name there.
+		if from, name = o.Measured, read.Table; name == "" || len(from) == 1 {
+			name = tables.Samples
+		}
 	}
-	if len(read.Columns) > 0 {
-		keys := slices.DeleteFunc(table.Names(), func(name string) bool { return !isKey(name) })
+	table, found := tables.Find(from, name)
+	if !found {
+		return fmt.Errorf("it has no table %q", name)
+	}
+	whole := len(read.Columns) == 0
+	if !whole {
 		var err error
-		if table, err = table.Select(unique(append(keys, read.Columns...))); err != nil {
+		if table, err = table.Select(unique(append(namesIn(table, isKey), read.Columns...))); err != nil {
 			return err
 		}
 	}
 	read.Table, read.Columns = table.Name, table.Names()
-	o.Reads, o.readTables = append(o.Reads, read), append(o.readTables, table)
+	o.Reads, o.readTables = append(o.Reads, read), append(o.readTables, readTable{table, whole})
 	return nil
 }
 

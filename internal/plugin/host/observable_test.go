@@ -9,8 +9,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 
 	"github.com/percolate/percolate/core"
-	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/plugins/sdk"
 )
@@ -24,7 +24,7 @@ func detailsOf(size int64, s *core.Sample) string {
 		blobs = append(blobs, sdk.Blob{Number: int64(number), Bonds: blob.Bonds, Sites: blob.Sites})
 	}
 	for b := range s.Bonds(core.Cluster) {
-		bonds = append(bonds, sdk.Bond{U: b.U, V: b.V, Weight: b.Weight, Winding: b.Winding, Role: sdk.Role(b.Role.String()), Blob: b.Blob})
+		bonds = append(bonds, sdk.Bond{U: b.U, V: b.V, Weight: b.Weight, Winding: b.Winding, Role: sdk.Role(b.Role.String()), Blob: b.Blob, Number: b.Number})
 	}
 	for site := range s.Sites(core.Cluster) {
 		position := []float64{float64(site.Site / size), float64(site.Site % size)}
@@ -41,14 +41,15 @@ func TestAMeasureSeesEverySampleAsTheEngineMadeIt(t *testing.T) {
 	b := newBench(t)
 	for terminals, p := range map[string][]float64{"bars": {0.2, 0.7}, "wrap": nil} {
 		l := b.lattice("hypercubic", fmt.Sprintf(`"dimension": 2, "sizes": [12, 240], "terminals": %q`, terminals))
-		m, err := b.observable("echo", "", l.EngineInput("engine.e", "", p)).Measurer(t.Context())
+		m, err := b.observable("echo", "", engineOn(l, "engine.e", p)).Measurer(t.Context())
 		check(t, err)
 		defer m.Close()
 		// Many samples in a turn, several turns, a sample of several chunks, and nothing at all.
 		for _, batch := range [][][2]int64{{{12, 250}, {240, 1}, {12, 2}}, {}, {{12, 1}}} {
 			var want []map[string]string
 			for _, part := range batch {
-				check(t, b.sample(l, part[0], part[1], p, func(size, index int64, g *host.Geometry, s *core.Sample) error {
+				check(t, b.sample(l, part[0], part[1], p, func(sample *results.Sample) error {
+					size, index, s := sample.L, sample.Index, sample.Matching
 					row := map[string]string{
 						"L": fmt.Sprint(size), "sample_id": fmt.Sprint(index), "ids": fmt.Sprintf("[%d,%d]", size, index),
 						"details": detailsOf(size, s), "step": fmt.Sprint(s.Step), "spans": fmt.Sprint(s.Spans), "period": array.NullValueStr,
@@ -59,11 +60,12 @@ func TestAMeasureSeesEverySampleAsTheEngineMadeIt(t *testing.T) {
 						row["period"] = fmt.Sprintf("[0,%d]", size)
 					}
 					want = append(want, row)
-					return m.Add(size, index, g, s)
+					return m.Add(sample)
 				}))
 			}
-			rows, err := m.Flush()
+			made, err := m.Flush()
 			check(t, err)
+			rows := made[0]
 			if int(rows.NumRows()) != len(want) {
 				t.Fatalf("%s: %d rows for %d samples", terminals, rows.NumRows(), len(want))
 			}
@@ -78,32 +80,10 @@ func TestAMeasureSeesEverySampleAsTheEngineMadeIt(t *testing.T) {
 	}
 }
 
-func TestTheSamplesTableHoldsEachCountInItsColumn(t *testing.T) {
-	l := newBench(t).lattice("hypercubic", `"dimension": 2, "sizes": [4], "dilution": "bond"`)
-	g, _, err := draw(t.Context(), l, 0)
-	check(t, err)
-	rows := host.NewRows(tables.EngineTable(tables.Samples, l.Layout(true)))
-	check(t, rows.Add(4, 77, g, &core.Sample{P: 0.5, Spans: true, Step: 27, Threshold: 0.25, Counts: core.Counts{
-		RedBonds: 1, RedSites: 2, Blobs: 3, BlobBonds: 4, LargestBlob: 5, BackboneBonds: 6, BackboneSites: 7,
-		DanglingBonds: 8, DanglingSites: 9, ClusterBonds: 10, ClusterSites: 11,
-	}}, nil))
-	var got []string
-	record := rows.Take()
-	for i, column := range record.Columns() {
-		got = append(got, record.ColumnName(i)+"="+column.ValueStr(0))
-	}
-	const want = "[L=4 sample_id=77 p=0.5 spans=true step=27 elements=36 occupied_fraction=0.75 threshold=0.25 red_bonds=1 red_sites=2 " +
-		"blobs=3 blob_bonds=4 largest_blob=5 backbone_bonds=6 backbone_sites=7 dangling_bonds=8 dangling_sites=9 " +
-		"cluster_bonds=10 cluster_sites=11 lattice_bonds=36 lattice_sites=16]"
-	if fmt.Sprint(got) != want || rows.Len() != 0 {
-		t.Errorf("got %v, and %d rows left", got, rows.Len())
-	}
-}
-
 // echoRows returns an input of echo's, and rows of it that overflow the transport's windows.
 func (b *bench) echoRows() (protocol.Input, arrow.Record) {
-	o := b.observable("echo", "", b.square("[4]").EngineInput("engine.e", "", nil))
-	table, err := o.Measured.Select([]string{"spans", "step", "ids", "sample_id", "L"})
+	o := b.observable("echo", "", engineOn(b.square("[4]"), "engine.e", nil))
+	table, err := o.Measured[0].Select([]string{"spans", "step", "ids", "sample_id", "L"})
 	check(b, err)
 	rows := tables.NewBuilder(table)
 	for i := range int64(300_000) {
@@ -140,7 +120,7 @@ func TestAReducerMayWriteWhileItReads(t *testing.T) {
 
 func TestParametersReachThePluginWithTheirDefaults(t *testing.T) {
 	b := newBench(t)
-	input := b.square("[4]").EngineInput("engine.e", "", nil)
+	input := engineOn(b.square("[4]"), "engine.e", nil)
 	o := b.observable("typed", `"count": 3.0, "scale": 1.5, "kinds": ["b"], "tidy": true, "bonds": [{"from": 0, "to": 2, "offset": [1, -1]}]`, input)
 	if got, want := fmt.Sprintf("%s %s", o.Physics, o.Settings), `map[bonds:[{"offset":[1,-1],"to":2}] count:3 kinds:["b"]] map[tidy:true]`; got != want {
 		t.Errorf("got %s, want %s", got, want)
@@ -157,8 +137,8 @@ func TestParametersReachThePluginWithTheirDefaults(t *testing.T) {
 
 func TestMistakesInABlockAreAllReported(t *testing.T) {
 	b := newBench(t)
-	engine := b.square("[4]").EngineInput("engine.e", "", nil)
-	torus := b.lattice("hypercubic", `"dimension": 2, "sizes": [4], "terminals": "wrap"`).EngineInput("engine.t", "", nil)
+	engine := engineOn(b.square("[4]"), "engine.e", nil)
+	torus := engineOn(b.lattice("hypercubic", `"dimension": 2, "sizes": [4], "terminals": "wrap"`), "engine.t", nil)
 	summary := b.observable("red_bonds", "", engine).AsInput("observable.red", "")
 	for _, c := range []struct {
 		plugin, params string

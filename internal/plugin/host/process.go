@@ -2,6 +2,7 @@ package host
 
 import (
 	"bufio"
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -23,14 +24,14 @@ var errClosed = errors.New("was closed")
 // let it outlive a killed host, lose its last words, and wait for its children.
 type process struct {
 	cmd       *exec.Cmd
-	guarded   bool // it is not ours, so it may not watch the lifeline
+	outside   bool // it is not ours, so it may not watch the lifeline
 	socketDir string
 	handshake string
 
-	alive  context.Context // ends, with the reason, once it has gone and its output is read
-	doomed context.Context // ends, with the reason, when it should be killed
-	doom   context.CancelCauseFunc
-	output tail
+	alive     context.Context // ends, with the reason, once it has gone and its output is read
+	cancelled context.Context // ends, with the reason, when it should be killed
+	cancel    context.CancelCauseFunc
+	output    tail
 }
 
 // guardScript leads a plugin's process group, and ends all of it when the host has gone.
@@ -63,25 +64,25 @@ func (p *process) Start(context.Context) error {
 	reading.Go(func() { _, _ = io.Copy(&p.output, ours[1]) })
 	reading.Go(func() {
 		stdout := bufio.NewReader(ours[0])
-		if line, _ := stdout.ReadSlice('\n'); len(line) > 0 {
-			firstLine <- string(line)
+		if line := p.readHandshake(stdout); line != "" {
+			firstLine <- line
 		}
 		_, _ = io.Copy(&p.output, stdout)
 	})
-	var bury context.CancelCauseFunc
-	p.alive, bury = context.WithCancelCause(context.Background())
+	var markEnded context.CancelCauseFunc
+	p.alive, markEnded = context.WithCancelCause(context.Background())
 	go func() {
 		reason := p.wait(guard)
 		giveUp := time.AfterFunc(time.Second, func() { closeAll(ours) }) // a child in another group may hold the pipes
 		reading.Wait()
 		giveUp.Stop()
 		closeAll(ours)
-		bury(fmt.Errorf("%w%s", reason, p.output.quote()))
+		markEnded(fmt.Errorf("%w%s", reason, p.output.quote()))
 	}()
 	select {
 	case p.handshake = <-firstLine:
 		if err := checkHandshake(p.handshake); err != nil {
-			p.doom(err)
+			p.cancel(err)
 			return p.Wait(context.Background())
 		}
 		return nil
@@ -93,12 +94,31 @@ func (p *process) Start(context.Context) error {
 	}
 }
 
+// readHandshake returns what should be the handshake. The built-in plugins may be
+// served by a user's program, whose other packages can print as they start.
+func (p *process) readHandshake(stdout *bufio.Reader) string {
+	for {
+		line, err := stdout.ReadSlice('\n')
+		if p.outside {
+			return string(line)
+		}
+		if at := bytes.Index(line, fmt.Appendf(nil, "1|%d|unix|", protocol.Version)); at >= 0 {
+			return string(line[at:])
+		}
+		if _, _ = p.output.Write(line); err != nil && !errors.Is(err, bufio.ErrBufferFull) {
+			return ""
+		}
+	}
+}
+
 // spawn starts the program in a new process group, and returns that group's guard if it has one.
 func (p *process) spawn(stdout, stderr, lifeline *os.File) (guard *exec.Cmd, err error) {
 	p.cmd.Stdout, p.cmd.Stderr, p.cmd.ExtraFiles = stdout, stderr, []*os.File{lifeline}
-	p.cmd.Env = append(p.cmd.Env, protocol.LifelineKey+"=3")
+	if p.cmd.Env = append(p.cmd.Env, protocol.LifelineKey+"=3"); !p.outside {
+		p.cmd.Env = append(p.cmd.Env, protocol.BuiltinKey+"=1")
+	}
 	p.cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
-	if p.guarded {
+	if p.outside {
 		guard = exec.Command("/bin/sh", "-c", guardScript, "percolate-guard", p.socketDir)
 		guard.Stdin, guard.SysProcAttr = lifeline, &syscall.SysProcAttr{Setpgid: true}
 		if guard.Start() == nil {
@@ -120,15 +140,15 @@ func (p *process) wait(guard *exec.Cmd) error {
 	if guard != nil {
 		group = guard.Process.Pid
 	}
-	spare := context.AfterFunc(p.doomed, func() { _ = p.cmd.Process.Kill() })
+	stopWatching := context.AfterFunc(p.cancelled, func() { _ = p.cmd.Process.Kill() })
 	_ = p.cmd.Wait() // ProcessState says how it went
-	spare()
+	stopWatching()
 	_ = syscall.Kill(-group, syscall.SIGKILL)
 	if guard != nil {
 		_ = guard.Wait()
 	}
-	if p.doomed.Err() != nil {
-		return context.Cause(p.doomed)
+	if p.cancelled.Err() != nil {
+		return context.Cause(p.cancelled)
 	}
 	if status, _ := p.cmd.ProcessState.Sys().(syscall.WaitStatus); status.Signaled() && status.Signal() == syscall.SIGKILL {
 		return errors.New("died (signal: killed, as when memory runs out)")
@@ -160,7 +180,7 @@ func (p *process) Wait(context.Context) error {
 }
 
 func (p *process) Kill(context.Context) error {
-	p.doom(errClosed)
+	p.cancel(errClosed)
 	return nil
 }
 

@@ -20,9 +20,9 @@ import (
 	"github.com/percolate/percolate/internal/plugin/protocol"
 )
 
-// beDoomedHost runs the built-ins and a plugin with a child of its own, and then
+// beParent runs the built-ins and a plugin with a child of its own, and then
 // waits for a third that never shakes hands. Or, if asked to, it closes them.
-func beDoomedHost() {
+func beParent() {
 	ctx, sources := context.Background(), declared(self("fixtures"))
 	sources["stuck"] = shell(`: > "$PLUGIN_UNIX_SOCKET_DIR/socket"; echo ready >&5; sleep 600`)
 	processes := host.New(host.Options{Declared: sources})
@@ -53,7 +53,7 @@ func TestNothingOutlivesTheHost(t *testing.T) {
 		witness, inherited, err := os.Pipe()
 		check(t, err)
 		defer witness.Close()
-		parent := exec.Command(self().Command[0], "doomed-host", end)
+		parent := exec.Command(self().Command[0], "parent", end)
 		parent.Env, parent.Stderr, parent.ExtraFiles = append(os.Environ(), "TMPDIR="+temp), os.Stderr, []*os.File{nil, nil, inherited}
 		check(t, parent.Start())
 		check(t, inherited.Close())

@@ -44,9 +44,9 @@ func startProgram(ctx context.Context, source Source, dir string) (*program, err
 	if err != nil {
 		return nil, fmt.Errorf("%s was not started: %w", source.title(), err)
 	}
-	p := &program{source: source, process: &process{cmd: cmd, guarded: source.Command != nil}}
-	p.process.doomed, p.process.doom = context.WithCancelCause(context.Background())
-	defer context.AfterFunc(ctx, func() { p.process.doom(context.Cause(ctx)) })()
+	p := &program{source: source, process: &process{cmd: cmd, outside: source.Command != nil}}
+	p.process.cancelled, p.process.cancel = context.WithCancelCause(context.Background())
+	defer context.AfterFunc(ctx, func() { p.process.cancel(context.Cause(ctx)) })()
 
 	var catalogue protocol.Catalogue
 	err = p.within(startLimit, "start", p.connect)
@@ -112,15 +112,15 @@ func socketParent() string {
 
 // close kills the process. A plugin holds nothing worth waiting for.
 func (p *program) close() {
-	p.process.doom(errClosed)
+	p.process.cancel(errClosed)
 	if p.process.alive != nil {
 		<-p.process.alive.Done()
 	}
 	p.client.Kill()
 }
 
-// obituary says why the process ended, and names the plugins that were in use.
-func (p *program) obituary() error {
+// whyEnded says why the process ended, and names the plugins that were in use.
+func (p *program) whyEnded() error {
 	var used []string
 	for _, plugin := range p.plugins {
 		if plugin.used.Load() {
@@ -151,7 +151,7 @@ func (p *program) within(limit time.Duration, what string, wait func() error) er
 			case <-time.After(limit / steps):
 			}
 		}
-		p.process.doom(fmt.Errorf("seems to hang: it did not %s within %v (a longer timeout can be set)", what, limit))
+		p.process.cancel(fmt.Errorf("seems to hang: it did not %s within %v (a longer timeout can be set)", what, limit))
 	}()
 	return wait()
 }
@@ -189,7 +189,7 @@ func (p *program) explain(ctx context.Context, err error) error {
 		case <-p.process.alive.Done():
 		case <-ctx.Done():
 		case <-time.After(3 * time.Second):
-			p.process.doom(fmt.Errorf("broke its connection (%s)", reported.Message()))
+			p.process.cancel(fmt.Errorf("broke its connection (%s)", reported.Message()))
 			<-p.process.alive.Done()
 		}
 	}

@@ -26,10 +26,10 @@ func (o *Observable) Reducer(ctx context.Context) (*Reducer, error) {
 		return nil, err
 	}
 	r := &Reducer{observable: o, exchange: e, done: make(chan struct{})}
-	var sinks []sink
+	var sinks []tables.Sink
 	for i, table := range o.Reduced {
 		r.outputs = append(r.outputs, tables.NewBuilder(table))
-		sinks = append(sinks, into(r.outputs[i]))
+		sinks = append(sinks, r.outputs[i].Sink())
 	}
 	// A reducer may write while it reads, and would block if no one listened.
 	go func() {
@@ -43,14 +43,16 @@ func (o *Observable) Reducer(ctx context.Context) (*Reducer, error) {
 // Send passes on rows of Reads[read], where read never falls from call to call.
 // The record may have other columns too and any length, and is not kept.
 func (r *Reducer) Send(read int, rows arrow.Record) error {
-	table := r.observable.readTables[read]
-	columns := make([]arrow.Array, len(table.Columns))
-	for i, c := range table.Columns {
-		found := rows.Schema().FieldIndices(c.Name)
-		if len(found) != 1 || tables.TypeOf(rows.Column(found[0]).DataType()) != c.Type {
-			return fmt.Errorf("the rows of table %q lack the column %s %s, which %v reads", table.Name, c.Name, c.Type, r.observable.Plugin)
+	asked := r.observable.readTables[read]
+	table := tables.Table{Name: asked.Name}
+	var columns []arrow.Array
+	for _, c := range asked.Columns {
+		switch found := rows.Schema().FieldIndices(c.Name); {
+		case len(found) == 1 && tables.TypeOf(rows.Column(found[0]).DataType()) == c.Type:
+			table.Columns, columns = append(table.Columns, c), append(columns, rows.Column(found[0]))
+		case len(found) > 0 || !asked.whole:
+			return fmt.Errorf("table %q is stored without the column %s %s, which %v reads; `percolate run` makes it", table.Name, c.Name, c.Type, r.observable.Plugin)
 		}
-		columns[i] = rows.Column(found[0])
 	}
 	if rows.NumRows() == 0 {
 		return nil

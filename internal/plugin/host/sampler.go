@@ -8,14 +8,16 @@ import (
 
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
+	"github.com/percolate/percolate/internal/structure"
 	"github.com/percolate/percolate/internal/tables"
 )
 
-// sharedGeometry is the geometry of one size, while any sampler uses it.
-type sharedGeometry struct {
-	mutex    sync.Mutex
-	users    int
-	geometry *Geometry
+// sharedStructure is the structure of one size, while any sampler uses it.
+type sharedStructure struct {
+	mutex     sync.Mutex
+	users     int
+	structure *structure.Structure
 }
 
 // Sampler makes the samples of one size.
@@ -23,15 +25,15 @@ type Sampler struct {
 	lattice    *Lattice
 	size, seed int64
 	generator  core.Generator
-	geometry   *Geometry // nil for random graphs, and once closed
+	structure  *structure.Structure // nil for random graphs, and once closed
 
-	exchange *exchange // nil if a key is all that a sample needs
-	parts    *parts    // of a random graph
-	weights  *tables.Builder
+	exchange  *exchange            // nil if a key is all that a sample needs
+	assembler *structure.Assembler // of a random graph
+	weights   *tables.Builder
 }
 
 // Sampler returns a source of samples for one goroutine, which must be closed.
-// The geometry of a size is fetched once, and shared while any sampler of it is
+// The structure of a size is fetched once, and shared while any sampler of it is
 // open. Draw stops when ctx ends.
 func (l *Lattice) Sampler(ctx context.Context, size, seed int64, generator core.Generator) (*Sampler, error) {
 	_, err := l.size(size)
@@ -40,11 +42,11 @@ func (l *Lattice) Sampler(ctx context.Context, size, seed int64, generator core.
 	}
 	s := &Sampler{lattice: l, size: size, seed: seed, generator: generator}
 	if l.Form == protocol.RandomGraphForm {
-		s.parts = newParts(l)
-	} else if s.geometry, err = l.borrowGeometry(ctx, size); err != nil {
+		s.assembler = structure.NewAssembler(&l.LatticePlan)
+	} else if s.structure, err = l.borrowStructure(ctx, size); err != nil {
 		return nil, err
 	}
-	if l.Weights || s.parts != nil {
+	if l.Weights || s.assembler != nil {
 		s.weights = tables.NewBuilder(tables.Weights)
 		if s.exchange, err = l.Plugin.open(ctx, protocol.Generating, l.config, l.files); err != nil {
 			s.Close()
@@ -54,71 +56,79 @@ func (l *Lattice) Sampler(ctx context.Context, size, seed int64, generator core.
 	return s, nil
 }
 
-func (l *Lattice) borrowGeometry(ctx context.Context, size int64) (_ *Geometry, err error) {
+func (l *Lattice) borrowStructure(ctx context.Context, size int64) (_ *structure.Structure, err error) {
 	shared := l.shared[size]
 	shared.mutex.Lock()
 	defer shared.mutex.Unlock()
 	if shared.users == 0 {
-		if shared.geometry, err = l.fetchGeometry(ctx, size); err != nil {
+		if shared.structure, err = l.fetchStructure(ctx, size); err != nil {
 			return nil, err
 		}
 	}
 	shared.users++
-	return shared.geometry, nil
+	return shared.structure, nil
 }
 
-func (l *Lattice) fetchGeometry(ctx context.Context, size int64) (*Geometry, error) {
+func (l *Lattice) fetchStructure(ctx context.Context, size int64) (*structure.Structure, error) {
 	e, err := l.Plugin.open(ctx, protocol.Generating, l.config, l.files)
 	if err != nil {
 		return nil, err
 	}
 	defer e.close()
-	parts := newParts(l)
-	end, err := e.ask(protocol.Frame{Op: protocol.OpGeometry, Size: size}, parts.sinks())
+	assembler := structure.NewAssembler(&l.LatticePlan)
+	end, err := e.ask(protocol.Frame{Op: protocol.OpGeometry, Size: size}, assembler.Begin())
 	if err != nil {
 		return nil, err
 	}
-	return parts.geometry(end.Outline)
+	return l.assembled(assembler, end)
 }
 
-// Draw returns a sample's geometry and weights, valid until the next call. The
-// geometry is the same pointer every time, unless the form is RandomGraphForm.
+func (l *Lattice) assembled(a *structure.Assembler, end protocol.Frame) (*structure.Structure, error) {
+	s, err := a.Finish(end.Outline)
+	if err != nil {
+		return nil, l.Plugin.blamef("sent a bad lattice: %w", err)
+	}
+	return s, nil
+}
+
+// Draw returns a sample's structure and weights, valid until the next call. The
+// structure is the same pointer every time, unless the form is RandomGraphForm.
 // With drawn weights it costs one SHA-256 block, and no hop or allocation.
-func (s *Sampler) Draw(index int64) (*Geometry, core.Weights, error) {
+func (s *Sampler) Draw(index int64) (drawn results.Sample, err error) {
 	weights := core.Weights{Key: s.lattice.Key(s.seed, s.size, index), Generator: s.generator}
+	drawn = results.Sample{L: s.size, Index: index, Structure: s.structure, Weights: weights}
 	if s.exchange == nil {
-		return s.geometry, weights, nil
+		return drawn, nil
 	}
-	g, err := s.fetch(index, weights.Key)
-	if err == nil && s.lattice.Weights {
-		weights.Values = s.weights.Vectors[0].Floats
-		err = s.checkWeights(g, weights.Values)
+	if drawn.Structure, err = s.fetch(index, weights.Key); err == nil && s.lattice.Weights {
+		drawn.Weights.Values = s.weights.Vectors[0].Floats
+		err = s.checkWeights(drawn.Structure, drawn.Weights.Values)
 	}
-	return g, weights, err
+	return drawn, err
 }
 
-func (s *Sampler) fetch(index int64, key core.Key) (*Geometry, error) {
-	var expected []sink
-	if s.parts != nil {
-		expected = s.parts.sinks()
+func (s *Sampler) fetch(index int64, key core.Key) (*structure.Structure, error) {
+	var expected []tables.Sink
+	if s.assembler != nil {
+		expected = s.assembler.Begin()
 	}
 	if s.weights.Reset(); s.lattice.Weights {
-		expected = append(expected, into(s.weights))
+		expected = append(expected, s.weights.Sink())
 	}
 	request := protocol.Frame{Op: protocol.OpSample, Size: s.size, Index: &index, Key: hex.EncodeToString(key[:])}
 	end, err := s.exchange.ask(request, expected)
-	if err != nil || s.parts == nil {
-		return s.geometry, err
+	if err != nil || s.assembler == nil {
+		return s.structure, err
 	}
-	return s.parts.geometry(end.Outline)
+	return s.lattice.assembled(s.assembler, end)
 }
 
-func (s *Sampler) checkWeights(g *Geometry, values []float64) error {
+func (s *Sampler) checkWeights(st *structure.Structure, values []float64) error {
 	l := s.lattice
-	if need := g.Lattice.NumWeights(); int64(len(values)) != need {
+	if need := st.Lattice.NumWeights(); int64(len(values)) != need {
 		return l.Plugin.blamef("sent %d weights, but the lattice has %d %s numbers", len(values), need, l.Dilution)
 	}
-	if i := firstNonFinite(values); i >= 0 {
+	if i := structure.FirstNonFinite(values); i >= 0 {
 		return l.Plugin.blamef("gave %s %d the weight %v; weights must be finite", l.Dilution, i, values[i])
 	}
 	if l.Uniform {
@@ -134,14 +144,14 @@ func (s *Sampler) Close() {
 	if s.exchange != nil {
 		s.exchange.close()
 	}
-	if s.geometry == nil {
+	if s.structure == nil {
 		return
 	}
-	s.geometry = nil
+	s.structure = nil
 	shared := s.lattice.shared[s.size]
 	shared.mutex.Lock()
 	defer shared.mutex.Unlock()
 	if shared.users--; shared.users == 0 {
-		shared.geometry = nil
+		shared.structure = nil
 	}
 }

@@ -66,6 +66,9 @@ func (s Source) title() string {
 // command finds the program, and checks its sum.
 func (s Source) command(dir string) (*exec.Cmd, error) {
 	if s.Command == nil {
+		if os.Getenv(protocol.BuiltinKey) != "" {
+			return nil, errors.New("this process was itself started to serve them, so another would do the same for ever")
+		}
 		self, err := os.Executable()
 		return exec.Command(self, protocol.BuiltinArgument), err
 	}

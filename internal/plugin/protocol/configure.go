@@ -39,11 +39,10 @@ type Facts struct {
 
 	// MaxP, unless 0, is the weight beyond which the lattice leaves its elements out.
 	MaxP float64 `json:"max_p,omitempty"`
-}
 
-// Layout returns the layout of the tables of an engine that reads this lattice.
-func (f Facts) Layout(withP bool) tables.Layout {
-	return tables.Layout{P: withP, Axes: f.Axes, Labels: f.Labels}
+	// These name the values that the lattice gives each site, and each bond.
+	SiteValues []string `json:"site_values,omitempty"`
+	BondValues []string `json:"bond_values,omitempty"`
 }
 
 // Form is the way in which a lattice gives its bonds.
@@ -79,10 +78,11 @@ type Size struct {
 
 // Input is a stage that an observable reads.
 type Input struct {
-	Address string         `json:"address"` // as "engine.square"
-	Engine  bool           `json:"engine"`  // the stage is an engine, not an observable
-	Table   string         `json:"table"`   // the table that the reference names, or else the stage's first
-	Tables  []tables.Table `json:"tables"`  // all the stage's tables
+	Address string         `json:"address"`        // as "engine.square"
+	Engine  bool           `json:"engine"`         // the stage is an engine, not an observable
+	Kind    string         `json:"kind,omitempty"` // of that engine, as "matching"
+	Table   string         `json:"table"`          // the table that the reference names, or else the stage's first
+	Tables  []tables.Table `json:"tables"`         // all the stage's tables
 	Lattice Facts          `json:"lattice"`
 	P       []float64      `json:"p,omitempty"` // the engine's fixed occupations
 }
@@ -90,7 +90,7 @@ type Input struct {
 // Read is one stream of rows into a reducer.
 type Read struct {
 	Input    int      `json:"input"`              // an index into Config.Inputs
-	Measured bool     `json:"measured,omitempty"` // the observable's own samples, not the input's table
+	Measured bool     `json:"measured,omitempty"` // a table that the observable's own measure made, not the input's
 	Table    string   `json:"table"`
 	Columns  []string `json:"columns,omitempty"`
 }

@@ -5,6 +5,7 @@ package protocol
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/percolate/percolate/internal/tables"
@@ -62,6 +63,39 @@ type Measure struct {
 	Reads        map[string][]string `json:"reads,omitempty"`
 	BackboneOnly bool                `json:"backbone_only,omitempty"`
 	Columns      []tables.Column     `json:"columns"` // without L, sample_id and p, which the host adds
+	// Tables are further ones, likewise without keys, with any number of rows a sample.
+	Tables []tables.Table `json:"tables,omitempty"`
+}
+
+// AllValues, among the columns that a measure reads, stands for every named
+// value that the lattice has, which may be none.
+const AllValues = "values"
+
+// Stored returns the tables that a measure makes, with their keys: samples, and then any others.
+func (m *Measure) Stored(withP bool) []tables.Table {
+	all := append([]tables.Table{{Name: tables.Samples, Help: "one row per sample", Columns: m.Columns}}, m.Tables...)
+	for i := range all {
+		all[i].Columns = append(tables.Keys(withP), all[i].Columns...)
+	}
+	return all
+}
+
+// Answer returns the table samples as a measure sends it: its own columns, and
+// then the number of rows that each sample has in each of its further tables.
+func (m *Measure) Answer() tables.Table {
+	answer := tables.Table{Name: tables.Samples, Columns: slices.Clone(m.Columns)}
+	for _, t := range m.Tables {
+		answer.Columns = append(answer.Columns, tables.Column{Name: CountColumn(t.Name), Type: tables.Int64, Required: true})
+	}
+	return answer
+}
+
+// AllTables returns an observable's tables: those that it reduces to, and then those that it measures.
+func (d Description) AllTables() []tables.Table {
+	if d.Measure == nil {
+		return d.Tables
+	}
+	return slices.Concat(d.Tables, d.Measure.Stored(true))
 }
 
 // Role says what a change of a parameter does to stored work.
@@ -129,9 +163,12 @@ func (d Diagnostic) Error() string {
 	return text
 }
 
-// BuiltinArgument is the one argument with which the host starts its own
-// binary again, to serve the built-in plugins.
-const BuiltinArgument = "--serve-builtin-plugins"
+// The host starts its own binary again to serve the built-in plugins, with this
+// one argument and with this variable set.
+const (
+	BuiltinArgument = "--serve-builtin-plugins"
+	BuiltinKey      = "PERCOLATE_SERVES_BUILTINS"
+)
 
 // ListOf returns the type of a list of t.
 func ListOf(t Type) Type { return "list(" + t + ")" }

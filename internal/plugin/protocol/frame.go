@@ -82,11 +82,8 @@ type Outline struct {
 	TouchB   []int       `json:"touch_b"`
 }
 
-// Details lists the tables that may follow a measure's samples, in their order.
-var Details = [...]string{"blobs", "bonds", "sites"}
-
-// CountColumn names the column of a measure's samples that says how many rows
-// of a detail table each sample has.
+// CountColumn names the column of samples, to a measure or from it, that says
+// how many rows of a further table each sample has.
 func CountColumn(table string) string { return "n_" + table }
 
 // Exchange is either end of a Flight exchange.

@@ -11,6 +11,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/tables"
 )
 
@@ -34,14 +35,6 @@ func attributes(params []protocol.Param, prefix string) (entries []entry) {
 		entries = append(append(entries, e), attributes(p.Fields, e.name+".")...)
 	}
 	return entries
-}
-
-func allTables(d protocol.Description) []tables.Table {
-	if d.Measure == nil {
-		return d.Tables
-	}
-	measured := tables.Table{Name: tables.Samples, Help: "one row per sample", Columns: append(tables.Keys(true), d.Measure.Columns...)}
-	return append(slices.Clone(d.Tables), measured)
 }
 
 // facts returns what else there is to say of a plugin, in sentences.
@@ -74,7 +67,7 @@ func Text(d protocol.Description) string {
 	for _, e := range attributes(d.Params, "") {
 		fmt.Fprintf(w, "  %s\t%s\t%s\t%s\n", e.name, e.kind, e.fallback, e.help)
 	}
-	for _, table := range allTables(d) {
+	for _, table := range d.AllTables() {
 		fmt.Fprintf(w, "\nTable %s\n", heading(table))
 		for _, c := range table.Columns {
 			fmt.Fprintf(w, "  %s\t%s\t%s\n", c.Name, c.Type, c.Help)
@@ -87,7 +80,6 @@ func Text(d protocol.Description) string {
 // Markdown returns a section for each plugin. What several share is spelled out once.
 func Markdown(plugins []protocol.Description) string {
 	var text strings.Builder
-	escape := strings.NewReplacer("|", `\|`, "<", `\<`, "*", `\*`).Replace
 	first := map[string]string{} // the plugin under which each row of attributes, or table, first stood
 	for _, d := range plugins {
 		fmt.Fprintf(&text, "\n## %s\n\n%s. %s %s\n", d.Name, map[protocol.Kind]string{protocol.Lattice: "Lattice", protocol.Observable: "Observable"}[d.Kind], escape(d.Help), facts(d))
@@ -107,11 +99,8 @@ func Markdown(plugins []protocol.Description) string {
 		for _, owner := range slices.Sorted(maps.Keys(shared)) {
 			fmt.Fprintf(&text, "\nAs for [%s](#%[1]s): %s.\n", owner, strings.Join(shared[owner], ", "))
 		}
-		for _, table := range allTables(d) {
-			rows := "| column | type | meaning |\n|---|---|---|\n"
-			for _, c := range table.Columns {
-				rows += fmt.Sprintf("| `%s` | %s | %s |\n", c.Name, escape(string(c.Type)), escape(c.Help))
-			}
+		for _, table := range d.AllTables() {
+			rows := columnRows(table.Columns)
 			if owner := first[rows]; owner != "" {
 				fmt.Fprintf(&text, "\nTable `%s`: as for [%s](#%[2]s).\n", table.Name, owner)
 			} else {
@@ -121,4 +110,24 @@ func Markdown(plugins []protocol.Description) string {
 		}
 	}
 	return text.String()
+}
+
+var escape = strings.NewReplacer("|", `\|`, "<", `\<`, "*", `\*`).Replace
+
+func columnRows(columns []tables.Column) string {
+	rows := "| column | type | meaning |\n|---|---|---|\n"
+	for _, c := range columns {
+		rows += fmt.Sprintf("| `%s` | %s | %s |\n", c.Name, escape(string(c.Type)), escape(c.Help))
+	}
+	return rows
+}
+
+// Engine returns the section of a kind of engine, in Markdown.
+func Engine(e *results.Engine) string {
+	layout := results.Layout{Facts: protocol.Facts{Axes: 1, Labels: true, SiteValues: []string{"NAME"}, BondValues: []string{"NAME"}}, FixedP: true}
+	text := fmt.Sprintf("\n## %s\n\nEngine. %s Every table but `timing` begins with these keys:\n\n%s", e.Name, escape(e.Help), columnRows(tables.Keys(true)))
+	for _, table := range e.Measurable(layout) {
+		text += fmt.Sprintf("\nTable `%s`: %s.\n\n%s", table.Name, escape(table.Help), columnRows(table.Columns[len(tables.Keys(true)):]))
+	}
+	return text + fmt.Sprintf("\nTable `%s`: %s.\n\n%s", results.Timing.Name, results.Timing.Help, columnRows(results.Timing.Columns))
 }

@@ -5,23 +5,20 @@ import (
 	"os"
 	"testing"
 
-	"github.com/percolate/percolate/internal/plugin/builtin"
+	_ "github.com/percolate/percolate/internal/plugin/builtin" // serves the built-in plugins
 	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
 )
 
 var update = flag.Bool("update", false, "write docs/builtins.md")
 
-func TestMain(m *testing.M) {
-	builtin.ServeIfAsked()
-	os.Exit(m.Run())
-}
-
-const preface = "# Built-in plugins\n\n" +
-	"The attributes and tables of every built-in plugin, as `percolate plugins describe NAME` shows them. A column `p` is\n" +
-	"there only if the engine has fixed p, except in the summary of `spanning_probability`. [HCL](hcl.md) has the\n" +
-	"attributes that all blocks share, and [lattices](lattices.md) and [observables](observables.md) explain the physics.\n\n" +
-	"This page is made from the plugins' declarations by `go test ./internal/plugin/reference -update`.\n"
+const preface = "# Reference\n\n" +
+	"The tables of the engine, and the attributes and tables of every built-in plugin, as `percolate plugins describe NAME`\n" +
+	"shows them. A column `p` is there only if the engine has fixed p, except in the summary of `spanning_probability`.\n" +
+	"[HCL](hcl.md) has the attributes that all blocks share, and [definitions](definitions.md), [lattices](lattices.md) and\n" +
+	"[observables](observables.md) explain the physics.\n\n" +
+	"This page is made from their declarations by `go test ./internal/plugin/reference -update`.\n"
 
 func TestTheReferenceIsCurrent(t *testing.T) {
 	const page = "../../../docs/builtins.md"
@@ -35,7 +32,11 @@ func TestTheReferenceIsCurrent(t *testing.T) {
 	for _, p := range served {
 		plugins = append(plugins, p.Description)
 	}
-	want := preface + Markdown(plugins)
+	want := preface
+	for _, e := range results.Engines {
+		want += Engine(e)
+	}
+	want += Markdown(plugins)
 	if *update {
 		err = os.WriteFile(page, []byte(want), 0o666)
 	}

@@ -73,7 +73,7 @@ func (v *view) place(p r3.Vec) canvas.Point {
 func (s *space) draw() (*canvas.Drawing, float64) {
 	v := s.frame()
 	spacing := v.zoom * s.typical
-	terminals := s.Lattice.Spec().Terminals
+	terminals := s.Terminals
 	if terminals == core.Bars && !s.flat() {
 		v.Fill(plateColor, v.bar(core.A)...)
 		v.Fill(plateColor, v.bar(core.B)...)
@@ -221,8 +221,8 @@ func (v *view) drawLegend() {
 		x += swatch + 9 + name.Width(typeSize) + gap
 	}
 	caption := v.Caption
-	if v.Axes > 3 {
-		caption += fmt.Sprintf(" (3 of its %d axes)", v.Axes)
+	if v.Axes() > 3 {
+		caption += fmt.Sprintf(" (3 of its %d axes)", v.Axes())
 	}
 	v.Write(canvas.Point{X: v.Width / 2, Y: v.Height - 14}, canvas.Style{Size: 12, Color: 0x59636e, Align: canvas.Middle},
 		canvas.Plain(caption).Within(12, v.Width-margin))

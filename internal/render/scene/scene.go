@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/structure"
 )
 
 // Formats lists the formats of [Write].
@@ -20,17 +21,9 @@ var ErrNoPositions = errors.New("the lattice gives its sites no positions, so it
 
 // Scene is what a picture shows.
 type Scene struct {
-	Lattice *core.Lattice
-
-	// Position appends a site's coordinates, of which there are Axes, to dst. The
-	// first runs to the right, the second up and the third away; any more are
-	// dropped. It must serve masked sites too.
-	Position func(dst []float64, site int64) []float64
-	Axes     int
-
-	// Periods holds the translations under which a graph's positions repeat.
-	// Those of a unit cell follow from the lattice.
-	Periods [][]float64
+	// Of a site's coordinates, the first runs to the right, the second up and
+	// the third away; any more are dropped.
+	*structure.Structure
 
 	// Bonds is read several times, and never held. Occupied bonds off the
 	// spanning cluster have the role [core.Outside].

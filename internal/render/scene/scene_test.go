@@ -18,6 +18,7 @@ import (
 
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/render/canvas"
+	"github.com/percolate/percolate/internal/structure"
 )
 
 type tiling struct {
@@ -55,22 +56,15 @@ func (g tiling) scene(t testing.TB, size int64) Scene {
 	if g.terminals == core.Points {
 		spec.Points = []int64{size + 1, size*(size-1) - 2}
 	}
-	return sampled(t, spec, axes, func(dst []float64, site int64) []float64 {
-		dst = append(dst, make([]float64, axes)...)
-		for _, vector := range slices.Backward(g.vectors) {
-			floats.AddScaled(dst[len(dst)-axes:], float64(site%size), vector)
-			site /= size
-		}
-		return dst
-	})
+	return sampled(t, structure.Parts{Spec: spec, Vectors: g.vectors})
 }
 
-func sampled(t testing.TB, spec core.Spec, axes int, position func([]float64, int64) []float64) Scene {
-	lattice, err := core.NewLattice(spec)
+func sampled(t testing.TB, parts structure.Parts) Scene {
+	st, err := structure.New(parts)
 	must(t, err)
-	engine, err := core.NewEngine(lattice, core.Options{})
+	engine, err := core.NewEngine(st.Lattice, core.Options{})
 	must(t, err)
-	scene := Scene{Lattice: lattice, Axes: axes, Position: position}
+	scene := Scene{Structure: st}
 	must(t, engine.Run(t.Context(), core.Weights{Key: core.Key{3}}, func(s *core.Sample) error {
 		scene.Bonds = slices.Values(slices.Collect(s.Bonds(core.Cluster)))
 		return nil
@@ -81,9 +75,7 @@ func sampled(t testing.TB, spec core.Spec, axes int, position func([]float64, in
 // chain is a graph whose sites lie on a line, in falling order from A.
 func chain(t testing.TB, terminals core.Terminals, place func(site int64) float64) Scene {
 	graph := &core.Graph{Sites: 3, U: []int32{core.A, 2, 1, 0}, V: []int32{2, 1, 0, core.B}}
-	return sampled(t, core.Spec{Graph: graph, Terminals: terminals}, 1, func(dst []float64, site int64) []float64 {
-		return append(dst, place(site))
-	})
+	return sampled(t, structure.Parts{Spec: core.Spec{Graph: graph, Terminals: terminals}, Positions: [][]float64{{place(0), place(1), place(2)}}})
 }
 
 func must(t testing.TB, err error) {
@@ -233,7 +225,7 @@ func TestDegenerateScenesAreDrawn(t *testing.T) {
 
 func TestRefusalsWriteNothing(t *testing.T) {
 	nowhere, huge := tilings["square"].scene(t, 4), chain(t, core.Bars, func(site int64) float64 { return float64(site) })
-	nowhere.Axes = 0
+	nowhere.Positions = nil
 	huge.Bonds = func(yield func(core.ClusterBond) bool) {
 		for i := 0; i <= maxSVGBonds && yield(core.ClusterBond{Bond: core.Bond{U: core.A}}); i++ {
 			continue

@@ -44,17 +44,16 @@ func vec(x []float64) r3.Vec {
 }
 
 func survey(ctx context.Context, scene Scene) (*space, error) {
-	if scene.Axes == 0 {
+	if scene.Axes() == 0 {
 		return nil, ErrNoPositions
 	}
 	s := &space{Scene: scene, ctx: ctx}
-	spec := scene.Lattice.Spec()
 	var edges []r3.Vec
-	if spec.Cell != nil {
-		edges = s.measureCell(spec.Cell)
+	if s.Cell != nil {
+		edges = s.cellEdges()
 	}
 	if len(s.Periods) > 0 {
-		periods := mat.NewDense(len(s.Periods), s.Axes, slices.Concat(s.Periods...))
+		periods := mat.NewDense(len(s.Periods), s.Axes(), slices.Concat(s.Periods...))
 		var gram mat.Dense
 		gram.Mul(periods, periods.T())
 		if err := s.turns.Solve(&gram, periods); err != nil {
@@ -62,14 +61,14 @@ func survey(ctx context.Context, scene Scene) (*space, error) {
 		}
 	}
 	s.box = newBox(edges)
-	for site := range outermostSites(spec) {
+	for site := range s.outermostSites() {
 		at := s.at(site)
 		if size := r3.Norm2(at); math.IsNaN(size) || math.IsInf(size, 0) {
 			return nil, fmt.Errorf("site %d is at %v, which cannot be drawn", site, s.from)
 		}
 		s.include(at)
 	}
-	s.placeTerminals(spec)
+	s.placeTerminals()
 
 	total, measured := 0.0, 0.0
 	for b := range s.eachBond() {
@@ -113,20 +112,13 @@ func (s *space) at(site int64) r3.Vec {
 	return vec(s.from)
 }
 
-// measureCell sets the periods, and returns the step from cell to cell along each axis.
-func (s *space) measureCell(cell *core.Cell) []r3.Vec {
-	s.Periods = nil
-	edges := make([]r3.Vec, len(cell.Shape))
-	origin, stride := s.Position(nil, 0), int64(cell.Sites)
-	for axis, extent := range slices.Backward(cell.Shape) {
+// cellEdges returns the step from cell to cell along each axis.
+func (s *space) cellEdges() []r3.Vec {
+	edges := make([]r3.Vec, len(s.Cell.Shape))
+	origin, stride := s.at(0), int64(s.Cell.Sites)
+	for axis, extent := range slices.Backward(s.Cell.Shape) {
 		if extent > 1 {
-			step := s.Position(nil, stride)
-			floats.Sub(step, origin)
-			edges[axis] = vec(step)
-			if cell.Periodic[axis] {
-				floats.Scale(float64(extent), step)
-				s.Periods = append(s.Periods, step)
-			}
+			edges[axis] = r3.Sub(s.at(stride), origin)
 		}
 		stride *= extent
 	}
@@ -134,10 +126,10 @@ func (s *space) measureCell(cell *core.Cell) []r3.Vec {
 }
 
 // outermostSites yields sites whose box holds all: a graph's every site, or those of the corner cells.
-func outermostSites(spec core.Spec) iter.Seq[int64] {
+func (s *space) outermostSites() iter.Seq[int64] {
 	return func(yield func(int64) bool) {
-		firsts, count := []int64{0}, siteNumbers(spec)
-		if cell := spec.Cell; cell != nil {
+		firsts, count := []int64{0}, s.SiteNumbers()
+		if cell := s.Cell; cell != nil {
 			count = int64(cell.Sites)
 			stride := count
 			for _, extent := range slices.Backward(cell.Shape) {
@@ -159,26 +151,15 @@ func outermostSites(spec core.Spec) iter.Seq[int64] {
 	}
 }
 
-func siteNumbers(spec core.Spec) int64 {
-	if spec.Cell == nil {
-		return spec.Graph.Sites
-	}
-	count := int64(spec.Cell.Sites)
-	for _, extent := range spec.Cell.Shape {
-		count *= extent
-	}
-	return count
-}
-
 // terminalIndex is 0 for A and 1 for B.
 func terminalIndex(terminal int64) int { return int(core.A - terminal) }
 
 // placeTerminals finds the terminals. Where a graph gives them no place, their neighbours do.
-func (s *space) placeTerminals(spec core.Spec) {
-	if spec.Points != nil {
-		s.points = [2]r3.Vec{s.at(spec.Points[0]), s.at(spec.Points[1])}
+func (s *space) placeTerminals() {
+	if s.Points != nil {
+		s.points = [2]r3.Vec{s.at(s.Points[0]), s.at(s.Points[1])}
 	}
-	if spec.Points != nil || spec.Graph == nil {
+	if s.Points != nil || s.Graph == nil {
 		return
 	}
 	var neighbours [2]float64
@@ -216,14 +197,13 @@ func (s *space) onBar(terminal int64, opposite r3.Vec) r3.Vec {
 }
 
 func (s *space) line(b core.Bond) line {
-	spec := s.Lattice.Spec()
 	u, v := b.U, b.V
-	if spec.Points != nil {
+	if s.Points != nil {
 		if u < 0 {
-			u = spec.Points[terminalIndex(u)]
+			u = s.Points[terminalIndex(u)]
 		}
 		if v < 0 {
-			v = spec.Points[terminalIndex(v)]
+			v = s.Points[terminalIndex(v)]
 		}
 	}
 	if u >= 0 && v >= 0 {
@@ -233,7 +213,7 @@ func (s *space) line(b core.Bond) line {
 		switch {
 		case node >= 0:
 			return s.at(node)
-		case spec.Terminals != core.Bars:
+		case s.Terminals != core.Bars:
 			return s.points[terminalIndex(node)]
 		case other >= 0:
 			return s.onBar(node, s.at(other))

@@ -78,7 +78,7 @@ func (s *space) writeVTK(w io.Writer) error {
 	if most := int64(math.MaxInt32 / 3); s.bonds > most {
 		return fmt.Errorf("%d bonds are too many for a VTK file, which can have %d; a PNG can hold them", s.bonds, most)
 	}
-	sites := siteSet{words: make([]uint64, siteNumbers(s.Lattice.Spec())/64+1)}
+	sites := siteSet{words: make([]uint64, s.SiteNumbers()/64+1)}
 	var own []end
 	for b := range s.eachBond() {
 		for _, e := range s.ends(b) {
@@ -155,11 +155,11 @@ func (s *space) writeBondData(f vtkFile) {
 // writeSiteData writes each point's site, and the coordinates that its position had no room for.
 func (s *space) writeSiteData(f vtkFile, count int64, points iter.Seq[end]) {
 	// A double holds any site's number, and every reader knows the type.
-	fmt.Fprintf(f, "\nPOINT_DATA %d\nFIELD sites %d\nsite 1 %[1]d double\n", count, 1+max(0, s.Axes-3))
+	fmt.Fprintf(f, "\nPOINT_DATA %d\nFIELD sites %d\nsite 1 %[1]d double\n", count, 1+max(0, s.Axes()-3))
 	for p := range points {
 		f.double(float64(p.node))
 	}
-	for axis := 3; axis < s.Axes; axis++ {
+	for axis := 3; axis < s.Axes(); axis++ {
 		fmt.Fprintf(f, "\n%s 1 %d double\n", tables.Coordinate(axis), count)
 		for p := range points {
 			x := math.NaN()

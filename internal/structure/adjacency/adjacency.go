@@ -18,12 +18,12 @@ const (
 // maxBonds lets both ends of every bond have a 32-bit number.
 const maxBonds = math.MaxInt32/2 - FirstSite
 
-// Bond joins two nodes.
-type Bond [2]int32
+// Ends are the nodes that a bond joins.
+type Ends [2]int32
 
 // Bonds collects bonds, and numbers their ends from 0 without gaps.
 type Bonds struct {
-	List []Bond
+	List []Ends
 
 	nodes   map[int64]int32
 	most    int // that nodes has held
@@ -43,7 +43,7 @@ func (b *Bonds) Reset() {
 // Add adds a bond between two sites or terminals, which are -1 and -2.
 func (b *Bonds) Add(u, v int64) {
 	if b.tooMany = len(b.List) == maxBonds; !b.tooMany {
-		b.List = append(b.List, Bond{b.node(u), b.node(v)})
+		b.List = append(b.List, Ends{b.node(u), b.node(v)})
 	}
 }
 
@@ -80,7 +80,7 @@ func (b *Bonds) Err() error {
 type Lists struct{ first, neighbours []int32 }
 
 // Build replaces the lists by those of these bonds.
-func (l *Lists) Build(nodes int, bonds []Bond) {
+func (l *Lists) Build(nodes int, bonds []Ends) {
 	l.first, l.neighbours = Zeroed(l.first, nodes+1), Zeroed(l.neighbours, 2*len(bonds))
 	for _, b := range bonds {
 		l.first[b[0]]++

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"runtime/debug"
+	"strings"
 	"sync"
 )
 
@@ -20,12 +21,32 @@ var String = sync.OnceValue(func() string {
 	if release != "" {
 		return release
 	}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
-		return info.Main.Version
+	if info, ok := debug.ReadBuildInfo(); ok {
+		if version := ofModule(info); version != "" {
+			return version
+		}
 	}
 	path, _ := os.Executable() // without one there is no fingerprint
 	return "devel" + fingerprint(path)
 })
+
+const module = "github.com/percolate/percolate"
+
+// ofModule returns percolate's version, which is not the program's if that uses it as a library.
+func ofModule(info *debug.BuildInfo) string {
+	for _, m := range append([]*debug.Module{&info.Main}, info.Deps...) {
+		if m.Path == module && m.Replace == nil && m.Version != "(devel)" {
+			return m.Version
+		}
+	}
+	return ""
+}
+
+// IsCommand reports whether this program is the percolate command, or its tests.
+func IsCommand() bool {
+	info, ok := debug.ReadBuildInfo()
+	return ok && strings.TrimSuffix(info.Path, ".test") == module+"/cmd/percolate"
+}
 
 // fingerprint hashes the start of a program, where the linker puts a hash of the whole.
 func fingerprint(path string) string {

@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
 	"testing"
 )
 
@@ -24,5 +25,22 @@ func TestProgramsThatDifferInOneDigitHaveDifferentFingerprints(t *testing.T) {
 	}
 	if prints[0] == prints[1] || prints[0] != prints[2] {
 		t.Errorf("the fingerprints are %q", prints)
+	}
+}
+
+func TestALibraryHasItsOwnVersion(t *testing.T) {
+	program := debug.Module{Path: "example.org/study", Version: "v9.0.0"}
+	for _, c := range []struct {
+		info debug.BuildInfo
+		want string
+	}{
+		{debug.BuildInfo{Main: debug.Module{Path: module, Version: "v1.0.0"}}, "v1.0.0"},
+		{debug.BuildInfo{Main: debug.Module{Path: module, Version: "(devel)"}}, ""},
+		{debug.BuildInfo{Main: program, Deps: []*debug.Module{{Path: module, Version: "v1.1.0"}}}, "v1.1.0"},
+		{debug.BuildInfo{Main: program, Deps: []*debug.Module{{Path: module, Version: "v0.0.0", Replace: &debug.Module{Path: ".."}}}}, ""},
+	} {
+		if got := ofModule(&c.info); got != c.want {
+			t.Errorf("%v has the version %q, want %q", &c.info, got, c.want)
+		}
 	}
 }

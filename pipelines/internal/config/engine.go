@@ -2,32 +2,32 @@ package config
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/zclconf/go-cty/cty"
 
-	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
+	"github.com/percolate/percolate/internal/structure"
 	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/internal/tables"
 )
 
 // engine evaluates an engine block.
 func (b *body) engine(address Address) cty.Value {
-	if name := b.block.Labels[0]; name != "matching" {
-		b.errorf(b.block.LabelRanges[0], "Unknown engine", "The only engine is \"matching\", not %q. Its `strategy` chooses the algorithm.", name)
-	}
+	kind := b.engineKind()
 	b.require("input", "lattice.NAME")
-	e := &Engine{Address: address}
+	e := &Engine{Address: address, KindName: kind.Name}
 	if v, ok := b.value("input"); ok {
 		if input, ok := b.reference("input", v, KindLattice); ok {
 			e.Lattice = input.Stage
 		}
 	}
-	e.Strategy = b.choice("strategy", core.Auto.String(), core.Incremental.String(), core.Frontier.String())
+	e.Strategy = b.choice("strategy", kind.Strategies...)
 	e.P = b.occupations(e.Lattice)
-	e.Store = b.store()
+	e.Store = b.store(kind.DetailNames())
 	b.refuseRest()
 
 	if lattice := b.lattices[e.Lattice]; lattice != nil {
@@ -35,7 +35,25 @@ func (b *body) engine(address Address) cty.Value {
 	}
 	b.pipeline.Engines = append(b.pipeline.Engines, e)
 	b.unsound[address] = b.failed
-	return stageValue(address, slices.Concat([]string{tables.Samples, tables.Timing}, optionalTables))
+	return stageValue(address, slices.Concat([]string{tables.Samples, tables.Timing}, kind.DetailNames()))
+}
+
+// engineKind returns the kind that the block names or, to find its other mistakes, the first.
+func (b *body) engineKind() *results.Engine {
+	name := b.block.Labels[0]
+	var names []string
+	for _, kind := range results.Engines {
+		if kind.Name == name {
+			return kind
+		}
+		names = append(names, kind.Name)
+	}
+	known := "An engine is "
+	if len(names) == 1 {
+		known = "The only engine is "
+	}
+	b.errorf(b.block.LabelRanges[0], "Unknown engine", "%s, not %q. Its `strategy` chooses the algorithm.", known+list(quoted(names), "or"), name)
+	return results.Engines[0]
 }
 
 // reference checks that an attribute's value is a stage of one of these kinds, or a table of one.
@@ -109,15 +127,15 @@ func (b *body) occupations(input Address) []float64 {
 }
 
 // store reads the optional tables to keep, and puts them in their usual order.
-func (b *body) store() []string {
+func (b *body) store(details []string) []string {
 	names, _ := b.texts("store", `["blobs"]`)
 	for _, name := range names {
-		if !slices.Contains(optionalTables, name) && name != tables.Samples && name != tables.Timing {
-			b.invalid("store", "An engine has no table %q to store. %s", name, suggest(name, optionalTables))
+		if !slices.Contains(details, name) && name != tables.Samples && name != tables.Timing {
+			b.invalid("store", "An engine has no table %q to store. %s", name, suggest(name, details))
 		}
 	}
 	var kept []string
-	for _, name := range optionalTables {
+	for _, name := range details {
 		if slices.Contains(names, name) {
 			kept = append(kept, name)
 		}
@@ -130,19 +148,26 @@ func (b *body) checkSizes(e *Engine, lattice *host.Lattice) {
 	at, limit := b.drafts[e.Lattice].sizes, b.options.Memory
 	defer b.forKey(e.Lattice.Key)()
 	for _, size := range slices.SortedFunc(slices.Values(lattice.Sizes), func(x, y protocol.Size) int { return cmp.Compare(x.L, y.L) }) {
-		shared, perWorker, err := lattice.Memory(size.L, e.Options())
-		if err == nil && (limit == 0 || shared+perWorker <= limit) {
+		fits := func(strategy string) (need structure.Bytes, ok bool, err error) {
+			need, err = lattice.Memory(size.L, e.Kind().MemoryWith(results.Settings{Strategy: strategy, P: e.P}))
+			return need, err == nil && (limit == 0 || need.Total() <= limit), err
+		}
+		need, ok, err := fits(e.Strategy)
+		if ok {
 			continue
 		}
 		cure := "Use smaller sizes"
-		if shared, perWorker, err := lattice.Memory(size.L, core.Options{Strategy: core.Frontier, P: e.P}); err == nil && (limit == 0 || shared+perWorker <= limit) {
-			cure += `, or strategy = "frontier" in ` + e.Address.String()
+		for _, other := range slices.Backward(e.Kind().Strategies) {
+			if _, ok, _ := fits(other); ok {
+				cure += fmt.Sprintf(", or strategy = %q in %s", other, e.Address)
+				break
+			}
 		}
 		if err != nil {
 			b.errorf(at, "Lattice too large", "Size %d is past the engine's limit: %v. %s.", size.L, err, cure)
 		} else {
 			b.errorf(at, "Not enough memory", "One sample of size %d needs about %s, but %s allows %s. %s, or more memory.",
-				size.L, resources.FormatBytes(shared+perWorker), cmp.Or(b.options.MemoryFrom, "this machine"), resources.FormatBytes(limit), cure)
+				size.L, resources.FormatBytes(need.Total()), cmp.Or(b.options.MemoryFrom, "this machine"), resources.FormatBytes(limit), cure)
 		}
 		return
 	}

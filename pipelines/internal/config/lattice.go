@@ -71,9 +71,9 @@ func (b *body) lattice(address Address) cty.Value {
 		Physics: configured.Physics, Seed: seed, Generator: generator, ResultVersion: plugin.Version,
 	}
 	for i, size := range configured.Sizes {
-		lattice.Sizes = append(lattice.Sizes, Size{size.L, samples[i%len(samples)]})
+		lattice.Sizes = append(lattice.Sizes, Budget{size.L, samples[i%len(samples)]})
 	}
-	slices.SortFunc(lattice.Sizes, func(a, b Size) int { return cmp.Compare(a.L, b.L) })
+	slices.SortFunc(lattice.Sizes, func(a, b Budget) int { return cmp.Compare(a.L, b.L) })
 	b.pipeline.Lattices = append(b.pipeline.Lattices, lattice)
 	return value
 }

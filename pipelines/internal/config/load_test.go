@@ -55,7 +55,7 @@ func TestLoad(t *testing.T) {
 	p := mustLoad(t, study, Options{Vars: map[string]string{"work": "640"}})
 
 	bond := p.Lattice(Address{KindLattice, "grid", "bond"})
-	if want := []Size{{8, 80}, {16, 40}, {32, 20}}; !slices.Equal(bond.Sizes, want) {
+	if want := []Budget{{8, 80}, {16, 40}, {32, 20}}; !slices.Equal(bond.Sizes, want) {
 		t.Errorf("the budgets are %v, want %v", bond.Sizes, want)
 	}
 	if bond.Seed != 1 || bond.Generator != "aes" || bond.Facts.Dilution != "bond" {

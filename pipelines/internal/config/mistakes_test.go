@@ -11,15 +11,10 @@ import (
 
 	"github.com/rogpeppe/go-internal/txtar"
 
-	"github.com/percolate/percolate/internal/plugin/builtin"
+	_ "github.com/percolate/percolate/internal/plugin/builtin" // serves the built-in plugins
 )
 
 var update = flag.Bool("update", false, "rewrite the messages in testdata/mistakes")
-
-func TestMain(m *testing.M) {
-	builtin.ServeIfAsked()
-	os.Exit(m.Run())
-}
 
 // loadText loads text as study.hcl, in a folder that becomes the current one.
 func loadText(t *testing.T, text string, options Options) (*Pipeline, error) {

@@ -18,12 +18,7 @@ func (b *body) observable(address Address) cty.Value {
 	if plugin == nil {
 		return cty.DynamicVal
 	}
-	declared := tableNames(plugin.Tables)
-	if plugin.Measure != nil {
-		declared = append(declared, tables.Samples)
-	}
-	value := stageValue(address, declared)
-
+	value := stageValue(address, tableNames(plugin.AllTables()))
 	described := b.describeInputs(inputs)
 	if !b.checkTerminals(attribute, plugin, inputs) {
 		described = nil
@@ -124,7 +119,7 @@ func (l *loader) describeInputs(inputs []Input) []protocol.Input {
 		case l.unsound[e.Address] || l.lattices[e.Lattice] == nil:
 			return nil
 		default:
-			described = append(described, l.lattices[e.Lattice].EngineInput(address, input.Table, e.P))
+			described = append(described, host.EngineInput(e.Kind(), l.lattices[e.Lattice].Facts, address, input.Table, e.P))
 		}
 	}
 	return described

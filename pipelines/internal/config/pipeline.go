@@ -3,13 +3,11 @@ package config
 
 import (
 	"encoding/json"
-	"fmt"
 	"slices"
-	"strings"
 	"time"
 
-	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/tables"
 )
 
@@ -49,11 +47,11 @@ type Lattice struct {
 	Generator     string          `json:"generator"` // "aes" or "philox"
 	ResultVersion int             `json:"result_version"`
 
-	Sizes []Size `json:"sizes"` // rising
+	Sizes []Budget `json:"sizes"` // rising
 }
 
-// Size is the budget at one size.
-type Size struct {
+// Budget is the work at one size: samples 0 to Samples-1.
+type Budget struct {
 	L       int64 `json:"L"`
 	Samples int64 `json:"samples"`
 }
@@ -61,21 +59,19 @@ type Size struct {
 // Engine is an engine block.
 type Engine struct {
 	Address  Address   `json:"address"`
+	KindName string    `json:"kind,omitempty"` // of one of results.Engines
 	Lattice  Address   `json:"lattice"`
-	Strategy string    `json:"strategy"`        // "auto", "incremental" or "frontier"
+	Strategy string    `json:"strategy"`        // one of its kind's
 	P        []float64 `json:"p,omitempty"`     // rising
-	Store    []string  `json:"store,omitempty"` // which of blobs, bonds and sites are kept
+	Store    []string  `json:"store,omitempty"` // which of its kind's details are kept
 }
 
-var strategies = map[string]core.Strategy{
-	core.Auto.String():        core.Auto,
-	core.Incremental.String(): core.Incremental,
-	core.Frontier.String():    core.Frontier,
-}
+// Kind returns the engine's kind, or nil in a folder from a percolate that has more.
+func (e *Engine) Kind() *results.Engine { return results.FindEngine(e.KindName) }
 
-// Options returns the engine's settings as core takes them.
-func (e *Engine) Options() core.Options {
-	return core.Options{Strategy: strategies[e.Strategy], P: e.P}
+// Settings returns what the engine is asked, at these values of p.
+func (e *Engine) Settings(p []float64) results.Settings {
+	return results.Settings{Strategy: e.Strategy, P: p}
 }
 
 // Tables returns the names of the tables that the engine stores.
@@ -128,38 +124,3 @@ func find[T any](stages []*T, match func(*T) bool) *T {
 	}
 	return nil
 }
-
-// Tables returns the address of every table that a run stores.
-func (p *Pipeline) Tables() []TableAddress {
-	var all []TableAddress
-	for _, e := range p.Engines {
-		for _, name := range e.Tables() {
-			all = append(all, TableAddress{e.Address, name})
-		}
-	}
-	for _, o := range p.Observables {
-		for _, name := range o.Tables {
-			all = append(all, TableAddress{o.Address, name})
-		}
-	}
-	return all
-}
-
-// FindTable resolves an address typed by a user. A stage's own means its first table.
-func (p *Pipeline) FindTable(address string) (TableAddress, error) {
-	want, err := ParseTableAddress(address)
-	var names []string
-	for _, t := range p.Tables() {
-		if err == nil && t.Stage == want.Stage && (want.Table == "" || want.Table == t.Table) {
-			return t, nil
-		}
-		names = append(names, t.String())
-	}
-	if p.Engine(want.Stage) != nil && slices.Contains(optionalTables, want.Table) {
-		return TableAddress{}, fmt.Errorf("%s is not stored; add store = [%q] to %s and run again", want, want.Table, want.Stage)
-	}
-	return TableAddress{}, fmt.Errorf("there is no table %s; the tables are:\n  %s", address, strings.Join(names, "\n  "))
-}
-
-// optionalTables are the engine's tables that are kept only if `store` names them.
-var optionalTables = []string{tables.Blobs, tables.Bonds, tables.Sites}

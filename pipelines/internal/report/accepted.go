@@ -77,7 +77,7 @@ var thresholds = map[crystal][2]known{
 // threshold returns the p_c of an engine's lattice, if the engine's samples are
 // known to be critical: a lattice of our own, at its threshold or at p_c itself.
 // Two points join well above p_c, and scale otherwise.
-func (r *results) threshold(e *config.Engine) (pc known, critical bool) {
+func (r *findings) threshold(e *config.Engine) (pc known, critical bool) {
 	l := r.Lattice(e.Lattice)
 	both := thresholds[crystal{l.Plugin.Name, l.Facts.Dimension}]
 	if pc = both[0]; l.Facts.Dilution == protocol.BondDilution {
@@ -88,7 +88,7 @@ func (r *results) threshold(e *config.Engine) (pc known, critical bool) {
 }
 
 // lookUp returns the value that a table gives a quantity, if it is the same for all the engines.
-func (r *results) lookUp(table map[int]map[string]known, quantity string, engines ...*config.Engine) (value known, ok bool) {
+func (r *findings) lookUp(table map[int]map[string]known, quantity string, engines ...*config.Engine) (value known, ok bool) {
 	for i, e := range engines {
 		pc, critical := r.threshold(e)
 		k, found := derive(table, quantity, r.Lattice(e.Lattice).Facts.Dimension)
@@ -117,12 +117,12 @@ func derive(table map[int]map[string]known, quantity string, dimension int) (kno
 	return k, found
 }
 
-func (r *results) accepted(quantity string, engines ...*config.Engine) (known, bool) {
+func (r *findings) accepted(quantity string, engines ...*config.Engine) (known, bool) {
 	return r.lookUp(exponents, quantity, engines...)
 }
 
 // papers returns the paper's own result for a quantity.
-func (r *results) papers(quantity string, engines ...*config.Engine) (known, bool) {
+func (r *findings) papers(quantity string, engines ...*config.Engine) (known, bool) {
 	k, ok := r.lookUp(moukarzel, quantity, engines...)
 	return k, ok && quantity != "p_c" && quantity != "tau"
 }

@@ -35,7 +35,7 @@ type estimateRow struct {
 // discrepancy is how many errors from the accepted value call for attention.
 const discrepancy = 3
 
-func (r *results) addEstimates(p *page, links map[config.Address]string) {
+func (r *findings) addEstimates(p *page, links map[config.Address]string) {
 	key := func(o *config.Observable) string {
 		var names []string
 		for _, e := range r.enginesOf(o) {
@@ -86,7 +86,7 @@ func newEstimateRow(fit row) estimateRow {
 }
 
 // compare sets the published values beside an estimate.
-func (r *results) compare(p *page, e *estimateRow, fit row, engines []*config.Engine) {
+func (r *findings) compare(p *page, e *estimateRow, fit row, engines []*config.Engine) {
 	if k, ok := r.papers(fit.text("quantity"), engines...); ok {
 		e.Published = k.String()
 	}

@@ -29,7 +29,7 @@ func (f fit) caption() canvas.Text {
 }
 
 // bestFit finds it in an observable's scan.
-func (r *results) bestFit(o *config.Observable, series string) (f fit, ok bool) {
+func (r *findings) bestFit(o *config.Observable, series string) (f fit, ok bool) {
 	most := 0.0
 	for _, tried := range r.table(o, scanTable) {
 		if weight := tried.number("weight"); weight > most && tried.text("series") == series {
@@ -61,7 +61,7 @@ func (f fit) upTo(largest float64) (curve []chart.Point) {
 }
 
 // estimate returns a row of an observable's fit table.
-func (r *results) estimate(o *config.Observable, quantity string) (value, err float64) {
+func (r *findings) estimate(o *config.Observable, quantity string) (value, err float64) {
 	if rows := where(r.table(o, tables.Fit), "quantity", quantity); len(rows) == 1 {
 		return rows[0].number("value"), rows[0].number("error")
 	}
@@ -69,7 +69,7 @@ func (r *results) estimate(o *config.Observable, quantity string) (value, err fl
 }
 
 // result spells an estimate as an equation. It is nil if there is no number.
-func (r *results) result(o *config.Observable, quantity string) canvas.Text {
+func (r *findings) result(o *config.Observable, quantity string) canvas.Text {
 	value, err := r.estimate(o, quantity)
 	if math.IsNaN(value) {
 		return nil
@@ -78,7 +78,7 @@ func (r *results) result(o *config.Observable, quantity string) canvas.Text {
 }
 
 // acceptedLevel returns the line of a quantity's accepted value, if it has one.
-func (r *results) acceptedLevel(quantity string, engines ...*config.Engine) []chart.Level {
+func (r *findings) acceptedLevel(quantity string, engines ...*config.Engine) []chart.Level {
 	k, ok := r.accepted(quantity, engines...)
 	if !ok {
 		return nil
@@ -103,7 +103,7 @@ func seriesOf(rows []row, point func(row) chart.Point) (all []chart.Series) {
 }
 
 // fitFigures shows each estimate's local slopes and residuals.
-func (r *results) fitFigures(s *section, o *config.Observable) {
+func (r *findings) fitFigures(s *section, o *config.Observable) {
 	for _, rows := range by(r.table(o, slopesTable), "quantity") {
 		quantity := rows[0].text("quantity")
 		value, err := r.estimate(o, quantity)
@@ -130,7 +130,7 @@ func (r *results) fitFigures(s *section, o *config.Observable) {
 }
 
 // fittedOnly returns the data that were fitted but are in no summary, such as crossings.
-func (r *results) fittedOnly(o *config.Observable, summary []datum) (data []datum) {
+func (r *findings) fittedOnly(o *config.Observable, summary []datum) (data []datum) {
 	for _, rows := range by(r.table(o, residualsTable), "series") {
 		series := rows[0].text("series")
 		if slices.ContainsFunc(summary, func(d datum) bool { return d.quantity == series }) {
@@ -144,7 +144,7 @@ func (r *results) fittedOnly(o *config.Observable, summary []datum) (data []datu
 }
 
 // distributionFigure shows how many blobs there are of each size.
-func (r *results) distributionFigure(s *section, o *config.Observable) {
+func (r *findings) distributionFigure(s *section, o *config.Observable) {
 	rows := r.table(o, distributionTable)
 	caption := phrase("Blobs per sample and per size *s*, in bins of an octave.")
 	if occupations := groups(rows, func(r row) string { return whole(r.number(tables.P)) }); len(occupations) > 1 {

@@ -14,7 +14,7 @@ import (
 )
 
 // engineSection shows the paper's figures, as far as the run has their data.
-func (r *results) engineSection(e *config.Engine) *section {
+func (r *findings) engineSection(e *config.Engine) *section {
 	s := &section{Title: e.Address.String(), Subtitle: r.describe(e), prefix: e.Address.Path()}
 	if len(e.P) <= 1 {
 		r.inverseNuFigure(s, e)
@@ -32,7 +32,7 @@ func (r *results) engineSection(e *config.Engine) *section {
 }
 
 // find returns a quantity of the first built-in observable of this kind that reads the engine.
-func (r *results) find(e *config.Engine, plugin, quantity string) (*config.Observable, []datum) {
+func (r *findings) find(e *config.Engine, plugin, quantity string) (*config.Observable, []datum) {
 	for _, o := range r.Observables {
 		if o.Plugin.Name == plugin && o.Plugin.Builtin() && slices.Equal(r.enginesOf(o), []*config.Engine{e}) {
 			return o, slices.DeleteFunc(r.summary(o), func(d datum) bool { return d.quantity != quantity })
@@ -43,7 +43,7 @@ func (r *results) find(e *config.Engine, plugin, quantity string) (*config.Obser
 
 // inverseNuFigure plots ±log y / log L against 1 / log L. If y = A·L^(±1/ν), that is
 // a line of slope ±log A, which meets the axis at 1/ν.
-func (r *results) inverseNuFigure(s *section, e *config.Engine) {
+func (r *findings) inverseNuFigure(s *section, e *config.Engine) {
 	c := chart.Chart{
 		X: chart.Axis{Label: phrase("1 / log *L*"), FromZero: true}, Y: chart.Axis{Label: phrase("effective 1/*ν*")},
 		Levels: r.acceptedLevel("inv_nu", e),
@@ -83,7 +83,7 @@ func (r *results) inverseNuFigure(s *section, e *config.Engine) {
 			"where the estimates stand. Lines are the fits of most weight. Logarithms are natural."), c)
 }
 
-func (r *results) densityFigure(s *section, e *config.Engine) {
+func (r *findings) densityFigure(s *section, e *config.Engine) {
 	o, density := r.find(e, "backbone_fit", "backbone_density")
 	if o == nil {
 		return
@@ -105,7 +105,7 @@ func (r *results) densityFigure(s *section, e *config.Engine) {
 }
 
 // timeFigure plots the time for a sample, which goes as n^θ for n ~ L^d sites.
-func (r *results) timeFigure(s *section, engines []*config.Engine, dimension int) {
+func (r *findings) timeFigure(s *section, engines []*config.Engine, dimension int) {
 	c := chart.Chart{X: sizeAxis(), Y: chart.Axis{Label: phrase("CPU seconds per sample"), Log: true}}
 	law := "*n*^{*θ*}, for *n* ∝ *L*^{*d*} sites"
 	if dimension == 0 {

@@ -97,7 +97,7 @@ func New(ctx context.Context, snapshot *store.Snapshot, allowPlugins bool) (*Rep
 	return r.report(), ctx.Err()
 }
 
-func (r *results) report() *Report {
+func (r *findings) report() *Report {
 	p := page{Title: strings.TrimSuffix(filepath.Base(r.File), ".hcl"), Counts: r.counts, NoSample: r.noSample}
 	for _, e := range r.Engines {
 		if s := r.engineSection(e); s.Figures != nil {

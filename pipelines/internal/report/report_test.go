@@ -28,12 +28,12 @@ func must(t testing.TB, err error) {
 
 // A fixture is made-up results.
 type fixture struct {
-	*results
+	*findings
 	t testing.TB
 }
 
 func newFixture(t testing.TB) fixture {
-	return fixture{&results{Pipeline: &config.Pipeline{File: "/study.hcl"}, tables: map[store.Ref][]row{}, timing: map[config.Address][]store.Timing{}}, t}
+	return fixture{&findings{Pipeline: &config.Pipeline{File: "/study.hcl"}, tables: map[store.Ref][]row{}, timing: map[config.Address][]store.Timing{}}, t}
 }
 
 // engine adds an engine on a lattice with site dilution and bars.

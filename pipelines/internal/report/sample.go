@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/percolate/percolate/internal/render/scene"
+	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/run"
 	"github.com/percolate/percolate/pipelines/internal/store"
@@ -22,7 +23,7 @@ const (
 )
 
 // drawSample pictures a small sample of the engine that will show best. If that fails, the page says why.
-func (r *results) drawSample(ctx context.Context, allowPlugins bool) {
+func (r *findings) drawSample(ctx context.Context, allowPlugins bool) {
 	var best *config.Engine
 	bestScore := 0
 	for _, e := range r.Engines {
@@ -31,6 +32,7 @@ func (r *results) drawSample(ctx context.Context, allowPlugins bool) {
 		quick := slices.ContainsFunc(r.timing[e.Address], func(t store.Timing) bool { return t.CPUSeconds < pictureSeconds*float64(t.Samples) })
 		score := 100 - max(l.Facts.Axes-2, 2-l.Facts.Axes)
 		switch {
+		case e.Kind() != results.Matching:
 		case l.Facts.Axes == 0:
 			r.noSample = fmt.Sprintf("%s gives its sites no positions.", l.Address)
 		case !l.Plugin.Builtin() && !allowPlugins:
@@ -46,13 +48,13 @@ func (r *results) drawSample(ctx context.Context, allowPlugins bool) {
 	}
 	ctx, cancel := context.WithTimeout(ctx, picturePatience)
 	defer cancel()
-	err := run.RemakeSmall(ctx, r.Pipeline, best, pictureSites, allowPlugins, func(s *run.Specimen) (err error) {
-		if bonds := s.Geometry.Lattice.NumBonds(); bonds > pictureBonds {
+	err := run.RemakeSmall(ctx, r.Pipeline, best, pictureSites, allowPlugins, func(engine config.Address, s *results.Sample) (err error) {
+		if bonds := s.Structure.Lattice.NumBonds(); bonds > pictureBonds {
 			return fmt.Errorf("it has %d bonds", bonds)
 		}
-		if r.sample, err = scene.Draw(ctx, s.ClearScene()); err == nil {
+		if r.sample, err = scene.Draw(ctx, scene.Of(s.Structure, scene.ClearBonds(s), scene.Caption(engine.String(), s))); err == nil {
 			r.sample.Keep()
-			r.counts = s.Sample.Counts
+			r.counts = s.Matching.Counts
 		}
 		return err
 	})

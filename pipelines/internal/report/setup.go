@@ -77,7 +77,7 @@ func pluginBlock(address config.Address, plugin config.Plugin, resultVersion int
 }
 
 // addSetup lists all that it takes to repeat the run, and sums it up.
-func (r *results) addSetup(p *page) {
+func (r *findings) addSetup(p *page) {
 	versions := block{Title: "percolate"}
 	versions.add("results", r.version)
 	versions.add("report", version.String())

@@ -22,7 +22,7 @@ func sizeAxis() chart.Axis { return chart.Axis{Label: phrase("*L*"), Log: true} 
 func sizeName(l float64) canvas.Text { return phrase("*L* = %s", canvas.Plain(whole(l))) }
 
 // observableSection shows whatever tables an observable has.
-func (r *results) observableSection(o *config.Observable) *section {
+func (r *findings) observableSection(o *config.Observable) *section {
 	s := &section{Title: o.Address.String(), Subtitle: o.Plugin.Name + " of " + inputsOf(o), prefix: o.Address.Path()}
 	summary := r.summary(o)
 	r.distributionFigure(s, o)
@@ -72,7 +72,7 @@ func thinned(caption canvas.Text, yes bool) canvas.Text {
 	return caption
 }
 
-func (r *results) plotAgainstSize(s *section, o *config.Observable, data []datum) {
+func (r *findings) plotAgainstSize(s *section, o *config.Observable, data []datum) {
 	quantity := data[0].quantity
 	series := chart.Series{Points: pointsOf(data, bySize)}
 	c := chart.Chart{X: sizeAxis(), Y: chart.Axis{Label: symbol(quantity), Log: spansFactor(data, 3)}}

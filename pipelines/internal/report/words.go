@@ -73,7 +73,7 @@ func (k known) String() string {
 var terminalWords = map[string]string{protocol.Bars: "bus bars", protocol.Wrap: "wrapping", protocol.Points: "two points"}
 
 // describe sums up what an engine does.
-func (r *results) describe(e *config.Engine) string {
+func (r *findings) describe(e *config.Engine) string {
 	l := r.Lattice(e.Lattice)
 	parts := []string{l.Plugin.Name}
 	if d := l.Facts.Dimension; d > 0 {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/structure"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
@@ -65,17 +65,17 @@ func (n *lane) estimateMemory() error {
 		lists = append(lists, task.P)
 	}
 	for _, p := range slices.CompactFunc(lists, slices.Equal) {
-		shared, perRig, err := n.lattice.Memory(n.size, n.options(p))
+		need, err := n.memory(p)
 		if err != nil {
 			return err
 		}
-		n.shared, n.perRig = shared, max(n.perRig, perRig)
+		n.shared, n.perRig = need.Shared, max(n.perRig, need.PerWorker)
 	}
 	return nil
 }
 
-func (n *lane) options(p []float64) core.Options {
-	return core.Options{Strategy: n.engine.Options().Strategy, P: p}
+func (n *lane) memory(p []float64) (structure.Bytes, error) {
+	return n.lattice.Memory(n.size, n.engine.Kind().MemoryWith(n.engine.Settings(p)))
 }
 
 func (n *lane) String() string { return fmt.Sprintf("%s, size %d", n.engine.Address, n.size) }

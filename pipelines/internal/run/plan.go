@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/store"
@@ -116,7 +117,7 @@ func (p *Plan) addEngine(e *config.Engine, sizes []PlannedSize) {
 			p.MemoryBytes = max(p.MemoryBytes, size.SharedBytes+size.Workers*size.WorkerBytes)
 		}
 	}
-	p.Stages = append(p.Stages, PlannedStage{e.Address, "matching", []string{e.Lattice.String()}, e.Tables(), new(p.Missing == before), sizes})
+	p.Stages = append(p.Stages, PlannedStage{e.Address, e.Kind().Name, []string{e.Lattice.String()}, e.Tables(), new(p.Missing == before), sizes})
 }
 
 func (p *Plan) addObservable(block *config.Observable, snapshot *store.Snapshot) {
@@ -192,7 +193,7 @@ func (n *lane) trial(ctx context.Context) (float64, error) {
 		began := resources.ThreadTime()
 		for end := next + count; next < end && err == nil; next++ {
 			if err = limited.Err(); err == nil {
-				err = r.run(limited, next, func(*core.Sample) error { return nil })
+				err = r.run(limited, next, func(*results.Sample) error { return nil })
 			}
 		}
 		if spent = resources.ThreadTime() - began; err == nil {

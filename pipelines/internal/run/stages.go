@@ -12,6 +12,7 @@ import (
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
@@ -65,20 +66,20 @@ func StoredPipeline(study *store.Study) (*config.Pipeline, error) {
 		if stored == nil || l == nil {
 			return nil, fmt.Errorf("the folder's pipeline has %s, but not what goes with it", e.Address)
 		}
+		if e.Kind() == nil {
+			return nil, fmt.Errorf("%s is an engine %q, which this percolate lacks; use a newer one", e.Address, e.KindName)
+		}
 		if len(stored.Sizes) > len(l.Sizes) {
 			askForSizes(l, stored.Sizes)
 		}
-		e.P, l.Sizes = stored.P, nil
-		for _, size := range stored.Sizes {
-			l.Sizes = append(l.Sizes, config.Size(size))
-		}
+		e.P, l.Sizes = stored.P, slices.Clone(stored.Sizes)
 	}
 	return p, nil
 }
 
 // askForSizes rewrites a block for more sizes than it was given. A shape is one
 // size, of the aspect that its physics records.
-func askForSizes(l *config.Lattice, sizes []store.Size) {
+func askForSizes(l *config.Lattice, sizes []config.Budget) {
 	if l.Params["shape"] != nil && l.Physics["shape"] == nil {
 		delete(l.Params, "shape")
 		if aspect := l.Physics["aspect"]; aspect != nil {
@@ -168,7 +169,7 @@ func (s *stages) input(ctx context.Context, table config.TableAddress) (protocol
 		if err != nil {
 			return protocol.Input{}, err
 		}
-		return l.EngineInput(table.Stage.String(), table.Table, engine.P), nil
+		return host.EngineInput(engine.Kind(), l.Facts, table.Stage.String(), table.Table, engine.P), nil
 	}
 	o, err := s.observable(ctx, table.Stage)
 	if err != nil {
@@ -215,6 +216,10 @@ func (l *lattice) sampler(ctx context.Context, size int64) (*host.Sampler, error
 	return l.Sampler(ctx, size, l.block.Seed, generator)
 }
 
+func (l *lattice) layout(p []float64) results.Layout {
+	return results.Layout{Facts: l.Facts, FixedP: len(p) > 0}
+}
+
 // volume returns a number that is roughly proportional to the cost of a sample.
 func (l *lattice) volume(size int64) float64 {
 	volume := 1.0
@@ -232,7 +237,7 @@ func (l *lattice) volume(size int64) float64 {
 // source returns the stored table behind one of the reducer's streams.
 func (o *observable) source(read protocol.Read) store.Ref {
 	if read.Measured {
-		return store.Ref{Stage: o.block.Address.String(), Table: o.Measured.Name}
+		return store.Ref{Stage: o.block.Address.String(), Table: read.Table}
 	}
 	return store.Ref{Stage: o.Inputs[read.Input].Address, Table: read.Table}
 }

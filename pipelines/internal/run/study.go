@@ -3,9 +3,11 @@ package run
 import (
 	"context"
 	"encoding/json"
+	"slices"
 	"strconv"
 
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/system/version"
 	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/config"
@@ -25,7 +27,7 @@ func (s *stages) study(ctx context.Context) (store.Study, error) {
 	if err != nil {
 		return store.Study{}, err
 	}
-	study := store.Study{Version: version.String(), Pipeline: evaluated}
+	study := store.Study{Version: version.String(), Pipeline: evaluated, Needs: map[store.Ref][]string{}}
 	for _, e := range s.Engines {
 		l, err := s.latticeOf(ctx, e)
 		if err != nil {
@@ -43,8 +45,15 @@ func (s *stages) study(ctx context.Context) (store.Study, error) {
 			engine.Measures = append(engine.Measures, store.Stage{
 				Address: block.Address.String(),
 				Physics: identity(o.Plugin.Description, o.Physics),
-				Tables:  storedTables(*o.Measured),
+				Tables:  storedTables(o.Measured...),
 			})
+		}
+		// A plugin that gains a column may have changed its others too, so its rows are never mixed.
+		for _, table := range o.Measured {
+			study.Needs[store.Ref{Stage: block.Address.String(), Table: table.Name}] = table.Names()
+		}
+		for _, read := range o.Reads {
+			study.Needs[o.source(read)] = append(study.Needs[o.source(read)], read.Columns...)
 		}
 		if len(o.Reduced) > 0 {
 			study.Reducers = append(study.Reducers, storedReducer(o))
@@ -56,14 +65,14 @@ func (s *stages) study(ctx context.Context) (store.Study, error) {
 func storedEngine(e *config.Engine, l *lattice) store.Engine {
 	physics := identity(l.Plugin.Description, l.Physics)
 	physics["seed"], physics["generator"] = strconv.FormatInt(l.block.Seed, 10), l.block.Generator
-	stored := store.Engine{Stage: store.Stage{Address: e.Address.String(), Physics: physics}, Strategy: e.Strategy, P: e.P}
-	for _, name := range e.Tables() {
-		if name != tables.Timing {
-			stored.Tables = append(stored.Tables, storedTables(tables.EngineTable(name, l.Layout(len(e.P) > 0)))...)
-		}
+	if e.Kind() != results.Matching { // whose folders name no kind
+		physics["engine kind"] = e.Kind().Name
 	}
-	for _, size := range l.block.Sizes {
-		stored.Sizes = append(stored.Sizes, store.Size(size))
+	stored := store.Engine{Stage: store.Stage{Address: e.Address.String(), Physics: physics}, Strategy: e.Strategy, P: e.P, Sizes: l.block.Sizes}
+	for _, table := range e.Kind().Tables(l.layout(e.P)) {
+		if table.Name != tables.Timing && slices.Contains(e.Tables(), table.Name) {
+			stored.Tables = append(stored.Tables, storedTables(table)...)
+		}
 	}
 	return stored
 }
@@ -86,10 +95,10 @@ func identity(plugin protocol.Description, physics protocol.Values) map[string]s
 	return fields
 }
 
-func storedTables(declared ...tables.Table) []store.Table {
-	stored := make([]store.Table, len(declared))
+func storedTables(declared ...tables.Table) []store.TableSchema {
+	stored := make([]store.TableSchema, len(declared))
 	for i, table := range declared {
-		stored[i] = store.Table{Name: table.Name, Schema: table.Schema()}
+		stored[i] = store.TableSchema{Name: table.Name, Schema: table.Schema()}
 	}
 	return stored
 }

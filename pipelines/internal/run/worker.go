@@ -10,6 +10,7 @@ import (
 
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/plugin/host"
+	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/store"
@@ -21,25 +22,25 @@ type worker struct {
 	measures map[string]*observable // by address
 
 	// These are made when a job first asks for them, and kept.
-	rows      map[rowsKind]*host.Rows
+	rows      map[rowsKind]*results.Rows
 	measurers map[string]*host.Measurer
 }
 
 // rowsKind tells which tables can share a buffer.
 type rowsKind struct {
-	table  string
-	layout tables.Layout
+	engine                 *results.Engine
+	table, layout, columns string
 }
 
-// An output takes one table's rows from the samples to a batch.
+// An output takes an engine's table, or all those of a measure, from the samples to a batch.
 type output struct {
-	add   func(index int64, s *core.Sample) error
+	add   func(*results.Sample) error
 	flush func() error
 }
 
 // work does jobs until there are none left, or one fails.
 func (w *worker) work(ctx context.Context, jobs *scheduler) error {
-	w.rows, w.measurers = map[rowsKind]*host.Rows{}, map[string]*host.Measurer{}
+	w.rows, w.measurers = map[rowsKind]*results.Rows{}, map[string]*host.Measurer{}
 	defer func() {
 		for _, m := range w.measurers {
 			m.Close()
@@ -61,12 +62,16 @@ func (w *worker) do(ctx context.Context, j *job) error {
 	}
 	batch := w.writer.Begin(j.task)
 	defer batch.Abort()
-	outputs := make([]output, len(j.task.Tables))
+	var outputs []output
 	for i, table := range j.task.Tables {
-		var err error
-		if outputs[i], err = w.output(ctx, j, batch, table); err != nil {
+		if i > 0 && table.Stage != j.task.Engine && table.Stage == j.task.Tables[i-1].Stage {
+			continue
+		}
+		out, err := w.output(ctx, j, batch, table)
+		if err != nil {
 			return err
 		}
+		outputs = append(outputs, out)
 	}
 	cpu, err := j.make(ctx, outputs)
 	if err != nil {
@@ -77,7 +82,7 @@ func (w *worker) do(ctx context.Context, j *job) error {
 			return err
 		}
 	}
-	return batch.Finish(j.rig.engine.Strategy().String(), cpu)
+	return batch.Finish(j.rig.runner.Strategy(), cpu)
 }
 
 // make makes the job's samples, and returns the CPU time that they took.
@@ -86,18 +91,17 @@ func (j *job) make(ctx context.Context, outputs []output) (time.Duration, error)
 	defer runtime.UnlockOSThread()
 	began := resources.ThreadTime()
 
-	var index int64
 	var outputErr error // which names its own stage and sample
-	visit := func(s *core.Sample) error {
+	visit := func(s *results.Sample) error {
 		for _, out := range outputs {
-			if outputErr = out.add(index, s); outputErr != nil {
+			if outputErr = out.add(s); outputErr != nil {
 				break
 			}
 		}
 		return outputErr
 	}
 	for i := range j.task.Samples.Count {
-		index = j.task.Samples.At(i)
+		index := j.task.Samples.At(i)
 		err := ctx.Err()
 		if err == nil {
 			err = j.rig.run(ctx, index, visit)
@@ -113,7 +117,7 @@ func (j *job) make(ctx context.Context, outputs []output) (time.Duration, error)
 }
 
 func (w *worker) output(ctx context.Context, j *job, batch *store.Batch, table store.Ref) (output, error) {
-	keep := func(rows arrow.Record) error {
+	keep := func(table store.Ref, rows arrow.Record) error {
 		defer rows.Release()
 		if err := ctx.Err(); err != nil {
 			return err // the bonds of one huge sample can take minutes
@@ -123,22 +127,33 @@ func (w *worker) output(ctx context.Context, j *job, batch *store.Batch, table s
 	if table.Stage != j.task.Engine {
 		return w.measureOutput(ctx, j, table.Stage, keep)
 	}
-	kind := rowsKind{table.Table, j.lattice.Layout(len(j.task.P) > 0)}
-	if w.rows[kind] == nil {
-		w.rows[kind] = host.NewRows(tables.EngineTable(kind.table, kind.layout))
+	rows, err := w.rowsFor(j, table)
+	if err != nil {
+		return output{}, err
 	}
-	rows := w.rows[kind]
 	flush := func() error {
 		defer rows.Reset()
-		return keep(rows.View())
+		return keep(table, rows.View())
 	}
-	return output{
-		add:   func(index int64, s *core.Sample) error { return rows.Add(j.size, index, j.rig.geometry, s, flush) },
-		flush: flush,
-	}, nil
+	return output{add: func(s *results.Sample) error { return rows.Add(s, flush) }, flush: flush}, nil
 }
 
-func (w *worker) measureOutput(ctx context.Context, j *job, stage string, keep func(arrow.Record) error) (output, error) {
+// rowsFor returns a buffer for the columns with which the folder stores an engine's table.
+func (w *worker) rowsFor(j *job, ref store.Ref) (*results.Rows, error) {
+	engine, layout, columns := j.engine.Kind(), j.lattice.layout(j.task.P), w.writer.Columns(ref)
+	kind := rowsKind{engine, ref.Table, fmt.Sprint(layout), fmt.Sprint(columns)}
+	if w.rows[kind] != nil {
+		return w.rows[kind], nil
+	}
+	table, _ := tables.Find(engine.Tables(layout), ref.Table)
+	table, err := table.Select(columns)
+	if err == nil {
+		w.rows[kind], err = engine.NewRows(table, layout, core.Cluster)
+	}
+	return w.rows[kind], err
+}
+
+func (w *worker) measureOutput(ctx context.Context, j *job, stage string, keep func(store.Ref, arrow.Record) error) (output, error) {
 	named := func(err error) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", stage, err)
@@ -154,13 +169,16 @@ func (w *worker) measureOutput(ctx context.Context, j *job, stage string, keep f
 		w.measurers[stage] = m
 	}
 	return output{
-		add: func(index int64, s *core.Sample) error { return named(m.Add(j.size, index, j.rig.geometry, s)) },
+		add: func(s *results.Sample) error { return named(m.Add(s)) },
 		flush: func() error {
-			rows, err := m.Flush()
+			made, err := m.Flush()
 			if err != nil {
 				return named(err)
 			}
-			return keep(rows)
+			for i := 0; i < len(made) && err == nil; i++ {
+				err = keep(store.Ref{Stage: stage, Table: w.measures[stage].Measured[i].Name}, made[i])
+			}
+			return err
 		},
 	}, nil
 }

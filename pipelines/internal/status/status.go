@@ -15,14 +15,14 @@ type Status struct {
 	Version string `json:"version"` // of the percolate that last ran there
 	// Complete means that every sample asked for is stored, in files that are whole.
 	Complete   bool            `json:"complete"`
-	Tables     []Table         `json:"tables"`
+	Tables     []TableState    `json:"tables"`
 	Unfinished []store.Shard   `json:"unfinished_shards"`
 	Runs       []store.Run     `json:"runs"`
 	Damaged    []*store.Damage `json:"damaged"`
 }
 
-// Table is the state of one table.
-type Table struct {
+// TableState is the state of one table.
+type TableState struct {
 	Address string `json:"address"`
 	Files   string `json:"files"` // a glob
 	// State is Complete, Partial or, for a reduction, Stale.
@@ -60,7 +60,7 @@ func Read(ctx context.Context, dir string, thorough bool) (*Status, error) {
 
 // blank has lists that are empty in JSON, rather than null.
 func blank(dir string) *Status {
-	return &Status{Dir: dir, Tables: []Table{}, Unfinished: []store.Shard{}, Runs: []store.Run{}, Damaged: []*store.Damage{}}
+	return &Status{Dir: dir, Tables: []TableState{}, Unfinished: []store.Shard{}, Runs: []store.Run{}, Damaged: []*store.Damage{}}
 }
 
 // Of returns the status of a snapshot, without looking for runs or damage.
@@ -69,7 +69,7 @@ func Of(dir string, snapshot *store.Snapshot) *Status {
 	s.Version, s.Complete = snapshot.Study().Version, true
 	s.Unfinished = append(s.Unfinished, snapshot.Unfinished()...)
 	for _, ref := range snapshot.Study().Tables() {
-		t := Table{Address: ref.String(), Files: filepath.Join(dir, ref.Dir(), "*.parquet"), State: Complete, Sizes: snapshot.Progress(ref)}
+		t := TableState{Address: ref.String(), Files: filepath.Join(dir, ref.Dir(), "*.parquet"), State: Complete, Sizes: snapshot.Progress(ref)}
 		if !snapshot.Complete(ref) {
 			t.State, s.Complete = Partial, false
 		}

@@ -22,7 +22,7 @@ func (s *Status) String() string {
 		fmt.Fprintf(columns, "%s\t%s\n", t.Address, t.State)
 	}
 	_ = columns.Flush() // a builder cannot fail
-	s.writeSizes(&text, func(t Table) bool {
+	s.writeSizes(&text, func(t TableState) bool {
 		return t.State == Partial || strings.HasPrefix(t.Address, "engine.") && strings.HasSuffix(t.Address, ".samples")
 	})
 	text.WriteByte('\n')
@@ -38,14 +38,14 @@ func (s *Status) String() string {
 // Shortfall says what is missing, or that nothing is.
 func (s *Status) Shortfall() string {
 	var text strings.Builder
-	if s.writeSizes(&text, func(t Table) bool { return t.State == Partial }); text.Len() > 0 {
+	if s.writeSizes(&text, func(t TableState) bool { return t.State == Partial }); text.Len() > 0 {
 		text.WriteByte('\n')
 	}
 	return text.String() + s.verdict()
 }
 
 // writeSizes writes the samples of each table by size. Those that lack the same share a list.
-func (s *Status) writeSizes(text *strings.Builder, include func(Table) bool) {
+func (s *Status) writeSizes(text *strings.Builder, include func(TableState) bool) {
 	var headings, bodies []string
 	for _, t := range s.Tables {
 		if t.Sizes == nil || !include(t) {
@@ -89,7 +89,7 @@ func firstFew[T fmt.Stringer](items []T, most int) string {
 }
 
 func (s *Status) verdict() string {
-	stale := slices.ContainsFunc(s.Tables, func(t Table) bool { return t.State == Stale })
+	stale := slices.ContainsFunc(s.Tables, func(t TableState) bool { return t.State == Stale })
 	switch {
 	case len(s.Damaged) > 0:
 		return "`percolate run` sets damaged files aside, and makes again what they held.\n"

@@ -18,13 +18,13 @@ const spillBytes = 4 << 20
 type Batch struct {
 	writer *Writer
 	task   Task
-	parts  []*part
+	tables []*batchTable
 	err    error // which spoils the batch
 }
 
-// A part is a batch's rows of one table.
-type part struct {
-	*source
+// A batchTable is a batch's rows of one table.
+type batchTable struct {
+	*askedTable
 	extent
 	records []arrow.Record
 	bytes   int
@@ -40,11 +40,11 @@ var errBatchOver = errors.New("the batch is over")
 func (w *Writer) Begin(task Task) *Batch {
 	b := &Batch{writer: w, task: task}
 	for _, ref := range task.Tables {
-		if p, needed := task.needs[ref]; needed && w.sources[ref] != nil {
-			b.parts = append(b.parts, &part{source: w.sources[ref], extent: extent{task.L, p, task.Samples}, last: rowKey{id: -1}})
+		if p, needed := task.needs[ref]; needed && w.askedTables[ref] != nil {
+			b.tables = append(b.tables, &batchTable{askedTable: w.askedTables[ref], extent: extent{task.L, p, task.Samples}, last: rowKey{id: -1}})
 		}
 	}
-	if len(b.parts) == 0 || task.Samples.Count < 1 {
+	if len(b.tables) == 0 || task.Samples.Count < 1 {
 		b.err = errors.New("the task is not one of those that are missing")
 	}
 	return b
@@ -54,10 +54,10 @@ func (w *Writer) Begin(task Task) *Batch {
 // for other tables of the study are ignored, being stored already. It copies
 // the rows, so the caller may reuse their memory.
 func (b *Batch) Append(table Ref, rec arrow.Record) error {
-	if b.err == nil && b.writer.sources[table] == nil {
+	if b.err == nil && b.writer.askedTables[table] == nil {
 		b.err = fmt.Errorf("the study has no table %s", table)
 	}
-	for _, p := range b.parts {
+	for _, p := range b.tables {
 		if b.err == nil && p.ref == table && rec.NumRows() > 0 {
 			b.err = b.add(p, rec)
 		}
@@ -65,7 +65,7 @@ func (b *Batch) Append(table Ref, rec arrow.Record) error {
 	return b.err
 }
 
-func (b *Batch) add(p *part, rec arrow.Record) error {
+func (b *Batch) add(p *batchTable, rec arrow.Record) error {
 	if err := checkRows(p.ref, p.schema, rec); err != nil {
 		return err
 	}
@@ -92,7 +92,7 @@ func (b *Batch) add(p *part, rec arrow.Record) error {
 	}
 	if w := b.writer; p.spill == nil {
 		var err error
-		if p.spill, err = w.folder.newSeriesWriter(w.name, w.catalog, p.series()); err != nil {
+		if p.spill, err = w.folder.newEditionWriter(w.name, w.catalog, p.edition()); err != nil {
 			return err
 		}
 		if err := p.spill.begin(p.extent); err != nil {
@@ -111,16 +111,16 @@ func (b *Batch) Finish(strategy string, cpu time.Duration) error {
 	if b.err != nil {
 		return b.err
 	}
-	for _, p := range b.parts {
+	for _, p := range b.tables {
 		if want := p.Samples.Count * int64(max(1, len(p.P))); p.isSamples() && p.count != want {
 			return fmt.Errorf("%s was given %d rows for samples %s of size %d, instead of %d", p.ref, p.count, p.Samples, p.L, want)
 		}
 	}
-	done := finished{parts: b.parts, timing: timingEntry{
+	done := finished{tables: b.tables, timing: timingEntry{
 		b.writer.catalog.datasetOf(b.task.Engine).ID,
 		Timing{b.task.L, strategy, cpu.Seconds(), b.task.Samples.Count},
 	}}
-	for _, p := range b.parts {
+	for _, p := range b.tables {
 		if spill := p.spill; spill != nil {
 			p.spill = nil
 			file, err := spill.finish(nil)
@@ -136,10 +136,10 @@ func (b *Batch) Finish(strategy string, cpu time.Duration) error {
 
 // Abort drops the batch. After Finish it does nothing.
 func (b *Batch) Abort() {
-	for _, p := range b.parts {
+	for _, p := range b.tables {
 		if p.spill != nil {
 			p.spill.out.discard()
 		}
 	}
-	b.parts, b.err = nil, errBatchOver
+	b.tables, b.err = nil, errBatchOver
 }

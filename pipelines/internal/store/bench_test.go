@@ -13,7 +13,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
-	"github.com/percolate/percolate/internal/tables"
+	"github.com/percolate/percolate/internal/results"
+	"github.com/percolate/percolate/pipelines/internal/config"
 )
 
 func processCPU() time.Duration {
@@ -49,9 +50,9 @@ func noise(schema *arrow.Schema, n int) arrow.Record {
 func BenchmarkSamples(b *testing.B) {
 	for _, c := range []struct{ samples, shards int64 }{{1e6, 1}, {1e7, 1}, {1e6, 3}, {1e6, 100}} {
 		b.Run(fmt.Sprintf("samples=%d/shards=%d", c.samples, c.shards), func(b *testing.B) {
-			study, schema := testStudy(0), tables.EngineTable(tables.Samples, tables.Layout{}).Schema()
+			study, schema := testStudy(0), results.Matching.Tables(results.Layout{})[0].Schema()
 			e := &study.Engines[0]
-			e.Sizes, e.Measures, e.Tables[0].Schema = []Size{{16, c.samples}}, nil, schema
+			e.Sizes, e.Measures, e.Tables[0].Schema = []config.Budget{{L: 16, Samples: c.samples}}, nil, schema
 			for b.Loop() {
 				dir := b.TempDir()
 				measure := func(unit string, per float64, do func()) {
@@ -83,7 +84,7 @@ func BenchmarkSamples(b *testing.B) {
 func writeNoise(b *testing.B, dir string, study Study, shard Shard) {
 	const batch, commit = 1000, 60_000
 	w := must(Open(b.Context(), dir, study, shard))
-	task, rec := w.Missing(samplesTable.Stage)[0], noise(w.sources[samplesTable].schema, 4*batch)
+	task, rec := w.Missing(samplesTable.Stage)[0], noise(w.askedTables[samplesTable].schema, 4*batch)
 	for i := int64(0); i < task.Samples.Count; i += batch {
 		part, from := task.Slice(i, i+batch), i%rec.NumRows()
 		slice := rec.NewSlice(from, from+part.Samples.Count)

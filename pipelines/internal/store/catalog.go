@@ -29,60 +29,58 @@ type dataset struct {
 	Strategy string            `json:"strategy,omitempty"`
 	P        []float64         `json:"p,omitempty"` // those last asked for
 	Physics  map[string]string `json:"physics"`
-	Tables   []Table           `json:"tables,omitempty"`
-	TablesP  []Table           `json:"tables_at_fixed_p,omitempty"`
+	// A table that has several editions is listed once for each, the oldest first.
+	Tables  []TableSchema `json:"tables,omitempty"`
+	TablesP []TableSchema `json:"tables_at_fixed_p,omitempty"`
 }
 
-// A series is the files of a dataset that have the same columns.
-type series struct {
-	dataset, table string
-	fixedP         bool
-}
-
-func (d *dataset) tables(fixedP bool) *[]Table {
+func (d *dataset) tables(fixedP bool) *[]TableSchema {
 	if fixedP {
 		return &d.TablesP
 	}
 	return &d.Tables
 }
 
-// A source is a table that the study asks to have stored sample by sample.
-type source struct {
+// An askedTable is a table that the study asks to have stored sample by sample.
+type askedTable struct {
 	ref     Ref
 	engine  *Engine
 	dataset *dataset
 	schema  *arrow.Schema
+	number  int // of the edition that has those columns
 }
 
-func (s *source) series() series { return series{s.dataset.ID, s.ref.Table, len(s.engine.P) > 0} }
+func (s *askedTable) edition() edition {
+	return edition{s.dataset.ID, s.ref.Table, len(s.engine.P) > 0, s.number}
+}
 
 // isSamples reports whether it is an engine's first table: a row for each sample and p.
-func (s *source) isSamples() bool { return s.ref == Ref{s.engine.Address, s.engine.Tables[0].Name} }
+func (s *askedTable) isSamples() bool { return s.ref == Ref{s.engine.Address, s.engine.Tables[0].Name} }
 
-// sources lists an engine's tables, then its measures'.
-func (c *catalog) sources(e *Engine) (all []*source) {
+// askedTables lists an engine's tables, then its measures'.
+func (c *catalog) askedTables(e *Engine) (all []*askedTable) {
 	for _, stage := range e.stages() {
 		d := c.datasetOf(stage.Address)
 		for _, t := range stage.Tables {
-			all = append(all, &source{Ref{stage.Address, t.Name}, e, d, t.Schema})
+			all = append(all, &askedTable{Ref{stage.Address, t.Name}, e, d, t.Schema, d.editionNumber(t, len(e.P) > 0)})
 		}
 	}
 	return all
 }
 
-func (c *catalog) allSources() (all []*source) {
+func (c *catalog) allAskedTables() (all []*askedTable) {
 	for i := range c.Study.Engines {
-		all = append(all, c.sources(&c.Study.Engines[i])...)
+		all = append(all, c.askedTables(&c.Study.Engines[i])...)
 	}
 	return all
 }
 
-func (c *catalog) sourcesBySeries() map[series]*source {
-	sources := map[series]*source{}
-	for _, s := range c.allSources() {
-		sources[s.series()] = s
+func (c *catalog) askedTablesByEdition() map[edition]*askedTable {
+	askedTables := map[edition]*askedTable{}
+	for _, s := range c.allAskedTables() {
+		askedTables[s.edition()] = s
 	}
-	return sources
+	return askedTables
 }
 
 func (c *catalog) datasetOf(stage string) *dataset {
@@ -100,14 +98,6 @@ func findDataset(all []*dataset, match func(*dataset) bool) *dataset {
 	return nil
 }
 
-// schema returns the columns of a series, or nil if the catalog does not know it.
-func (c *catalog) schema(s series) *arrow.Schema {
-	if d := c.dataset(s.dataset); d != nil {
-		return findTable(*d.tables(s.fixedP), s.table)
-	}
-	return nil
-}
-
 func (f folder) loadCatalog() (*catalog, *Damage, error) {
 	c := &catalog{Study: new(Study)}
 	flaw, err := f.load(catalogDocument, c)
@@ -118,9 +108,9 @@ func (f folder) loadCatalog() (*catalog, *Damage, error) {
 		return nil, nil, fmt.Errorf("%s holds no study", f.path(catalogPath))
 	}
 	err = c.Study.check()
-	for _, s := range c.allSources() {
-		if s.dataset == nil {
-			err = fmt.Errorf("%s has no dataset", s.ref.Stage)
+	for _, s := range c.allAskedTables() {
+		if s.number < 0 {
+			err = fmt.Errorf("%s has no dataset", s.ref)
 		}
 	}
 	if err != nil {
@@ -193,8 +183,8 @@ func match(wanted, stored []*dataset) (pairs []*dataset) {
 }
 
 // bind returns the catalog for a study, given the stored datasets, and a note for
-// each stage that was renamed.
-func bind(study *Study, stored []*dataset) (c *catalog, notes []string, err error) {
+// each stage that was renamed and each table that lacks a column.
+func (f folder) bind(study *Study, stored []*dataset) (c *catalog, notes []string, err error) {
 	wanted := study.wanted()
 	pairs := match(wanted, stored)
 	c = &catalog{Study: study}
@@ -211,14 +201,14 @@ func bind(study *Study, stored []*dataset) (c *catalog, notes []string, err erro
 			}
 		} else if old := pairs[i]; old != nil {
 			w.ID = old.ID
-			refusals = append(refusals, w.adoptTables(old))
+			w.adoptTables(old)
 			if old.Stage != w.Stage {
 				notes = append(notes, fmt.Sprintf("%s keeps the samples stored as %s", w.Stage, old.Stage))
 			}
 		}
 	}
 	if err := errors.Join(refusals...); err != nil {
-		return nil, nil, err
+		return nil, nil, fmt.Errorf("%s holds another experiment:\n%w\nUse another folder, or give the stage a new name", f.root, err)
 	}
 	c.Datasets = append(c.Datasets, wanted...)
 	for _, w := range wanted {
@@ -227,7 +217,8 @@ func bind(study *Study, stored []*dataset) (c *catalog, notes []string, err erro
 		}
 	}
 	slices.SortFunc(c.Datasets, func(a, b *dataset) int { return strings.Compare(a.Stage, b.Stage) })
-	return c, notes, nil
+	lacking, err := f.chooseEditions(c)
+	return c, append(notes, lacking...), err
 }
 
 func (c *catalog) newID(d *dataset) string {
@@ -236,21 +227,6 @@ func (c *catalog) newID(d *dataset) string {
 			return id
 		}
 	}
-}
-
-// adoptTables adds the tables of a dataset with the same physics.
-func (d *dataset) adoptTables(other *dataset) error {
-	for _, fixedP := range []bool{false, true} {
-		mine := d.tables(fixedP)
-		for _, t := range *other.tables(fixedP) {
-			if schema := findTable(*mine, t.Name); schema == nil {
-				*mine = append(*mine, t)
-			} else if !slices.Equal(columnsOf(schema), columnsOf(t.Schema)) {
-				return fmt.Errorf("%s.%s is stored with other columns; a plugin that changes them must change its result version", d.Stage, t.Name)
-			}
-		}
-	}
-	return nil
 }
 
 // differOnlyInInput tells of two measures whether their engines alone differ, which

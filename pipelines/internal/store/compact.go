@@ -47,11 +47,11 @@ func smallFiles(files []*entry) []*entry {
 // it chooses no more or ctx ends.
 func (w *Writer) compact(ctx context.Context, pick func([]*entry) []*entry) error {
 	shownAt := w.catalog.placement()
-	for _, s := range w.catalog.allSources() {
+	for _, s := range w.catalog.allAskedTables() {
 		for ctx.Err() == nil {
 			var shown []*entry
 			for _, e := range w.ledger.Files {
-				if e.series() == s.series() && shownAt(e) != "" {
+				if e.edition() == s.edition() && shownAt(e) != "" {
 					shown = append(shown, e)
 				}
 			}
@@ -75,8 +75,8 @@ func (w *Writer) compact(ctx context.Context, pick func([]*entry) []*entry) erro
 	return nil
 }
 
-func (w *Writer) join(ctx context.Context, s *source, files []*entry) (*entry, error) {
-	var excerpts []excerpt
+func (w *Writer) join(ctx context.Context, s *askedTable, files []*entry) (*entry, error) {
+	var copies []pieceCopy
 	for _, e := range files {
 		d, err := w.folder.openVerified(ctx, e, s.schema, shownPath(s.ref, e.Name))
 		if err != nil {
@@ -84,8 +84,8 @@ func (w *Writer) join(ctx context.Context, s *source, files []*entry) (*entry, e
 		}
 		defer d.close()
 		for _, p := range e.Pieces {
-			excerpts = append(excerpts, excerpt{d, p, p.extent})
+			copies = append(copies, pieceCopy{d, p, p.extent})
 		}
 	}
-	return w.folder.writeExcerpts(ctx, w.name, w.catalog, s.series(), excerpts)
+	return w.folder.writeCopies(ctx, w.name, w.catalog, s.edition(), copies)
 }

@@ -26,7 +26,7 @@ func (x extent) equal(o extent) bool {
 	return x.L == o.L && x.Samples == o.Samples && slices.Equal(x.P, o.P)
 }
 
-// intersect returns the common part of two extents of a series, if there is one.
+// intersect returns the common part of two extents of an edition, if there is one.
 func (x extent) intersect(o extent) (extent, bool) {
 	if x.L != o.L {
 		return extent{}, false
@@ -48,20 +48,20 @@ func hasP(sorted []float64, p float64) bool {
 	return found
 }
 
-// asked returns what the study asks of a source at size l.
-func (s *source) asked(l int64) extent { return extent{l, s.engine.P, s.engine.budget(l)} }
+// asked returns what the study asks of the table at size l.
+func (s *askedTable) asked(l int64) extent { return extent{l, s.engine.P, s.engine.budget(l)} }
 
 // asks reports whether the study asks for some of x.
-func (s *source) asks(x extent) bool {
+func (s *askedTable) asks(x extent) bool {
 	_, found := x.intersect(s.asked(x.L))
 	return found
 }
 
-// A coverage is the extents that are stored, by series and size.
-type coverage map[seriesAt][]extent
+// A coverage is the extents that are stored, by edition and size.
+type coverage map[editionAt][]extent
 
-type seriesAt struct {
-	series
+type editionAt struct {
+	edition
 	l int64
 }
 
@@ -70,7 +70,7 @@ func coverageOf(ledgers ...*ledger) coverage {
 	for _, l := range ledgers {
 		for _, e := range l.Files {
 			for _, p := range e.Pieces {
-				at := seriesAt{e.series(), p.L}
+				at := editionAt{e.edition(), p.L}
 				c[at] = append(c[at], p.extent)
 			}
 		}
@@ -81,8 +81,8 @@ func coverageOf(ledgers ...*ledger) coverage {
 	return c
 }
 
-func (c coverage) add(s series, x extent) {
-	at := seriesAt{s, x.L}
+func (c coverage) add(s edition, x extent) {
+	at := editionAt{s, x.L}
 	c[at] = joinExtents(append(c[at], x))
 }
 
@@ -99,30 +99,30 @@ func joinExtents(all []extent) []extent {
 	return out
 }
 
-func (c coverage) overlaps(s series, x extent) bool {
-	return slices.ContainsFunc(c[seriesAt{s, x.L}], func(have extent) bool {
+func (c coverage) overlaps(s edition, x extent) bool {
+	return slices.ContainsFunc(c[editionAt{s, x.L}], func(have extent) bool {
 		_, found := x.intersect(have)
 		return found
 	})
 }
 
-// A gap is samples that are missing at some values of p.
-type gap struct {
+// An extentSet is the extents of one size that have the same values of p.
+type extentSet struct {
 	p       []float64
-	samples set
+	samples rangeSet
 }
 
-// gaps returns the parts of x that are not stored. No two share a value of p.
-func (c coverage) gaps(s series, x extent) (gaps []gap) {
+// missing returns the parts of x that are not stored. No two share a value of p.
+func (c coverage) missing(s edition, x extent) (sets []extentSet) {
 	if x.Samples.Count == 0 {
 		return nil
 	}
 	// Lists of p are long but few, so sort the stored samples by list, and then
 	// the values of p by the lists that they are in.
-	var lists []gap
-	for _, have := range c[seriesAt{s, x.L}] {
+	var lists []extentSet
+	for _, have := range c[editionAt{s, x.L}] {
 		if n := len(lists); n == 0 || !slices.Equal(lists[n-1].p, have.P) {
-			lists = append(lists, gap{p: have.P})
+			lists = append(lists, extentSet{p: have.P})
 		}
 		last := &lists[len(lists)-1]
 		last.samples = append(last.samples, have.Samples)
@@ -134,17 +134,17 @@ func (c coverage) gaps(s series, x extent) (gaps []gap) {
 		}
 	}
 	for _, p := range groups {
-		var stored set
+		var stored rangeSet
 		for _, list := range lists {
 			if len(p) == 0 || hasP(list.p, p[0]) {
 				stored = append(stored, list.samples...)
 			}
 		}
-		if missing := (set{x.Samples}).without(stored); len(missing) > 0 {
-			gaps = append(gaps, gap{p, missing})
+		if missing := (rangeSet{x.Samples}).without(stored); len(missing) > 0 {
+			sets = append(sets, extentSet{p, missing})
 		}
 	}
-	return gaps
+	return sets
 }
 
 // splitP divides each group into the values that are in list and those that are not.
@@ -164,8 +164,8 @@ func splitP(groups [][]float64, list []float64) (out [][]float64) {
 }
 
 // without returns the parts of x that are not stored.
-func (c coverage) without(s series, x extent) (parts []extent) {
-	for _, g := range c.gaps(s, x) {
+func (c coverage) without(s edition, x extent) (parts []extent) {
+	for _, g := range c.missing(s, x) {
 		for _, r := range g.samples {
 			parts = append(parts, extent{x.L, g.p, r})
 		}
@@ -173,9 +173,19 @@ func (c coverage) without(s series, x extent) (parts []extent) {
 	return parts
 }
 
+// count returns how many samples of x are stored, counting one again for each p.
+func (c coverage) count(s edition, x extent) (n float64) {
+	for _, have := range c[editionAt{s, x.L}] {
+		if common, found := x.intersect(have); found {
+			n += float64(common.Samples.Count) * float64(max(1, len(common.P)))
+		}
+	}
+	return n
+}
+
 // incomplete returns the samples of x that lack some value of p.
-func (c coverage) incomplete(s series, x extent) (samples set) {
-	for _, g := range c.gaps(s, x) {
+func (c coverage) incomplete(s edition, x extent) (samples rangeSet) {
+	for _, g := range c.missing(s, x) {
 		samples = append(samples, g.samples.without(samples)...)
 	}
 	return samples.joined()
@@ -204,23 +214,23 @@ func (c coverage) tasks(cat *catalog, engine string, shard Shard) (tasks []Task)
 	if e == nil {
 		return nil
 	}
-	sources := cat.sources(e)
+	askedTables := cat.askedTables(e)
 	for _, size := range e.Sizes {
-		var cells []cell
-		for _, s := range sources {
-			for _, g := range c.gaps(s.series(), extent{size.L, e.P, shard.Share(size.Samples)}) {
-				cells = refine(cells, s.ref, g)
+		var sets []taskSet
+		for _, s := range askedTables {
+			for _, g := range c.missing(s.edition(), extent{size.L, e.P, shard.Share(size.Samples)}) {
+				sets = refine(sets, s.ref, g)
 			}
 		}
-		for _, cell := range cells {
-			task := Task{Engine: engine, L: size.L, needs: cell.needs}
-			for _, s := range sources {
-				if p, needed := cell.needs[s.ref]; needed {
+		for _, set := range sets {
+			task := Task{Engine: engine, L: size.L, needs: set.needs}
+			for _, s := range askedTables {
+				if p, needed := set.needs[s.ref]; needed {
 					task.Tables = append(task.Tables, s.ref)
 					task.P = unionP(task.P, p)
 				}
 			}
-			for _, task.Samples = range cell.samples {
+			for _, task.Samples = range set.samples {
 				tasks = append(tasks, task)
 			}
 		}
@@ -231,20 +241,20 @@ func (c coverage) tasks(cat *catalog, engine string, shard Shard) (tasks []Task)
 	return tasks
 }
 
-// A cell is samples that all lack the same rows.
-type cell struct {
-	samples set
+// A taskSet is samples that all lack the same rows.
+type taskSet struct {
+	samples rangeSet
 	needs   map[Ref][]float64
 }
 
-// refine adds a table's gap to disjoint cells, so that no sample is made twice.
-func refine(cells []cell, table Ref, g gap) (out []cell) {
+// refine adds what a table lacks to disjoint sets, so that no sample is made twice.
+func refine(sets []taskSet, table Ref, g extentSet) (out []taskSet) {
 	rest := g.samples
-	for _, c := range cells {
+	for _, c := range sets {
 		if both := c.samples.intersect(g.samples); len(both) > 0 {
 			needs := maps.Clone(c.needs)
 			needs[table] = unionP(needs[table], g.p)
-			out = append(out, cell{both, needs})
+			out = append(out, taskSet{both, needs})
 			c.samples, rest = c.samples.without(both), rest.without(both)
 		}
 		if len(c.samples) > 0 {
@@ -252,7 +262,7 @@ func refine(cells []cell, table Ref, g gap) (out []cell) {
 		}
 	}
 	if len(rest) > 0 {
-		out = append(out, cell{rest, map[Ref][]float64{table: g.p}})
+		out = append(out, taskSet{rest, map[Ref][]float64{table: g.p}})
 	}
 	return out
 }
@@ -263,12 +273,12 @@ func unionP(a, b []float64) []float64 {
 	return slices.Compact(all)
 }
 
-// unbroken is the samples that partial results may use. For each way in which the
+// usableSet is the samples that partial results may use. For each way in which the
 // work was divided, it holds each shard's first index that is missing or beyond
 // the budget.
-type unbroken [][]int64
+type usableSet [][]int64
 
-func unbrokenRuns(budget int64, missing set, divisions []int64) (u unbroken) {
+func usableOf(budget int64, missing rangeSet, divisions []int64) (u usableSet) {
 	if len(missing) == 0 || len(divisions) == 0 {
 		divisions = []int64{1}
 	}
@@ -288,7 +298,7 @@ func unbrokenRuns(budget int64, missing set, divisions []int64) (u unbroken) {
 	return u
 }
 
-func (u unbroken) contains(id int64) bool {
+func (u usableSet) contains(id int64) bool {
 	for _, ends := range u {
 		if id < ends[id%int64(len(ends))] {
 			return true
@@ -298,7 +308,7 @@ func (u unbroken) contains(id int64) bool {
 }
 
 // solid returns an index below which every sample is usable.
-func (u unbroken) solid() int64 {
+func (u usableSet) solid() int64 {
 	end := int64(math.MinInt64)
 	for _, ends := range u {
 		end = max(end, slices.Min(ends))
@@ -306,11 +316,11 @@ func (u unbroken) solid() int64 {
 	return end
 }
 
-func (u unbroken) count() int64 {
+func (u usableSet) count() int64 {
 	solid := u.solid()
-	var beyond set
+	var beyond rangeSet
 	for _, ends := range u {
-		var runs set
+		var runs rangeSet
 		for i, end := range ends {
 			share := Shard{int64(i), int64(len(ends))}.Share(end)
 			runs = runs.with(share.Slice(share.below(solid), share.Count))

@@ -78,7 +78,7 @@ func storedSamples(t *testing.T, dir string) (n int64) {
 		return 0
 	}
 	var counts []int64
-	for table := range s.sources {
+	for table := range s.askedTables {
 		n = 0
 		for _, size := range s.Progress(table) {
 			n += size.Stored

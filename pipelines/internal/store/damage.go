@@ -7,6 +7,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/apache/arrow/go/v17/arrow"
 )
 
 // Damage is a file that is not as it was written.
@@ -21,8 +23,8 @@ func (d *Damage) Error() string { return d.Path + " " + d.Problem }
 
 // inspect returns what is wrong with a file, or nil. Unless it is thorough, it
 // goes by the size alone.
-func (f folder) inspect(ctx context.Context, e *entry, shown string, thorough bool) (*Damage, error) {
-	d, err := f.openFile(e, nil, shown)
+func (f folder) inspect(ctx context.Context, e *entry, schema *arrow.Schema, shown string, thorough bool) (*Damage, error) {
+	d, err := f.openFile(e, schema, shown)
 	if err == nil {
 		defer d.close()
 		if err = d.checkSize(); err == nil && thorough {
@@ -48,7 +50,7 @@ func (f folder) repeats(ledgers []*ledger, shownAt func(*entry) string) map[stri
 		seen := coverageOf(earlier...)
 		for _, l := range byDivision[n] {
 			for _, e := range l.Files {
-				if slices.ContainsFunc(e.Pieces, func(p piece) bool { return seen.overlaps(e.series(), p.extent) }) {
+				if slices.ContainsFunc(e.Pieces, func(p piece) bool { return seen.overlaps(e.edition(), p.extent) }) {
 					found[e.Name] = &Damage{f.path(cmp.Or(shownAt(e), heldPath(e.Name))), "repeats samples of another file"}
 				}
 			}
@@ -73,7 +75,7 @@ func (s *Snapshot) Verify(ctx context.Context, thorough bool) (whole *Snapshot, 
 		kept := *l
 		kept.Files = nil
 		for _, e := range l.Files {
-			damage, err := s.folder.inspect(ctx, e, shownAt(e), thorough)
+			damage, err := s.folder.inspect(ctx, e, s.catalog.schemaOf(e), shownAt(e), thorough)
 			switch {
 			case err != nil:
 				return nil, nil, err
@@ -89,7 +91,7 @@ func (s *Snapshot) Verify(ctx context.Context, thorough bool) (whole *Snapshot, 
 		}
 	}
 	for _, doc := range documents {
-		if flaw := s.folder.twinFlaw(doc); flaw != nil {
+		if flaw := s.folder.spareFlaw(doc); flaw != nil {
 			damaged = append(damaged, flaw)
 		}
 	}

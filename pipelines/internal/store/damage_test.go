@@ -86,7 +86,7 @@ func TestBothCopiesLost(t *testing.T) {
 		f := unsynced(t.TempDir())
 		run(t, f.root, testStudy(20), Whole)
 		check(t, os.Truncate(f.path(doc.path), 10))
-		check(t, os.Truncate(f.path(doc.twin), 0))
+		check(t, os.Truncate(f.path(doc.spare), 0))
 		s, err := Read(f.root)
 		if err == nil {
 			_, err = scanLines(s, samplesTable)
@@ -143,7 +143,7 @@ func TestFoldersCopiedOverOneAnother(t *testing.T) {
 func TestNewerFormatIsRefused(t *testing.T) {
 	f := unsynced(t.TempDir())
 	run(t, f.root, testStudy(4), Whole)
-	for _, rel := range []string{catalogDocument.path, catalogDocument.twin} {
+	for _, rel := range []string{catalogDocument.path, catalogDocument.spare} {
 		data := bytes.Replace(must(os.ReadFile(f.path(rel))), []byte(`"format":1`), []byte(`"format":2`), 1)
 		check(t, os.WriteFile(f.path(rel), data, 0o666))
 	}

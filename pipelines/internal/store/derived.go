@@ -10,14 +10,14 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
-	"github.com/percolate/percolate/internal/tables"
+	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/tables/rows"
 )
 
 // ErrStale is wrapped by the error of reading a reduction that is not current.
 var ErrStale = errors.New("not computed from the samples now stored")
 
-var timingSchema = tables.EngineTable(tables.Timing, tables.Layout{}).Schema()
+var timingSchema = results.Timing.Schema()
 
 func (s *Snapshot) timingRows(engine string) arrow.Record {
 	b := array.NewRecordBuilder(memory.DefaultAllocator, timingSchema)
@@ -36,12 +36,16 @@ func derivedPath(e *entry) string { return shownPath(Ref{e.Stage, e.Table}, e.Na
 // key identifies the rows of a table: it changes whenever they might. It is empty
 // if there is no such table.
 func (s *Snapshot) key(table Ref) string {
-	if source := s.sources[table]; source != nil {
-		var usable []unbroken
-		for _, k := range s.stock(table) {
+	if askedTable := s.askedTables[table]; askedTable != nil {
+		var usable []usableSet
+		for _, k := range s.progressOf(table) {
 			usable = append(usable, k.usable)
 		}
-		return digestOf(source.dataset.Physics, table.Table, source.engine.Sizes, source.engine.P, usable)
+		key := digestOf(askedTable.dataset.Physics, table.Table, askedTable.engine.Sizes, askedTable.engine.P, usable)
+		if askedTable.number > 0 { // the first keeps the key that it had before there were others
+			key = digestOf(key, askedTable.number)
+		}
+		return key
 	}
 	if s.timed(table) != nil {
 		return digestOf(s.Timing(table.Stage))
@@ -78,7 +82,7 @@ func (s *Snapshot) remembered(table Ref) arrow.Record {
 // Reduced reports whether a reducer's tables are all stored and current.
 func (s *Snapshot) Reduced(stage string) bool {
 	r := s.Study().Reducer(stage)
-	return r != nil && !slices.ContainsFunc(r.Tables, func(t Table) bool {
+	return r != nil && !slices.ContainsFunc(r.Tables, func(t TableSchema) bool {
 		table := Ref{stage, t.Name}
 		return s.remembered(table) == nil && s.current(table) == nil
 	})
@@ -125,8 +129,8 @@ func (s *Snapshot) storeReduction(stage string, made map[string]arrow.Record) er
 	}
 	l := now.derived()
 	// A run that died may have left the tables of a former reduction on show.
-	k := keeper{folder: s.folder, catalog: s.catalog}
-	if err := k.tidy([]*ledger{l}, false); err != nil {
+	r := repairer{folder: s.folder, catalog: s.catalog}
+	if err := r.tidy([]*ledger{l}, false); err != nil {
 		return err
 	}
 	c := change{shownAt: derivedPath}

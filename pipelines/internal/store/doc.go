@@ -17,4 +17,12 @@
 //	w.Close()
 //
 // [Read] and [Preview] only read, and work while runs are writing.
+//
+// Its words, from the largest thing to the smallest:
+//
+//	dataset   all the rows that one stage has made
+//	edition   a dataset's files of one table that have the same columns
+//	entry     one file, as a ledger lists it
+//	piece     the row groups of a file that hold one extent
+//	extent    samples of one size: a [Range] of indices, at some values of p
 package store

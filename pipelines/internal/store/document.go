@@ -10,10 +10,10 @@ import (
 	"os"
 )
 
-// A document is a JSON file with a checksum. It has a twin, written just after
+// A document is a JSON file with a checksum. It has a spare, written just after
 // it, so that one flipped bit cannot cost a study. Nothing acts on a change until
 // both are written, so either describes a state that is whole.
-type document struct{ path, twin string }
+type document struct{ path, spare string }
 
 type envelope struct {
 	Format int             `json:"format"`
@@ -39,23 +39,23 @@ func seal(body []byte) []byte {
 // save writes both copies of a document, unless they say the same already.
 func (f folder) save(doc document, body []byte) error {
 	data := seal(body)
-	for _, rel := range []string{doc.path, doc.twin} {
+	for _, rel := range []string{doc.path, doc.spare} {
 		if old, err := os.ReadFile(f.path(rel)); err == nil && bytes.Equal(old, data) {
 			continue
 		}
-		if err := f.replace(rel, doc.twin+".new", data); err != nil {
+		if err := f.replace(rel, doc.spare+".new", data); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// load reads a document into v. If only the twin is whole, it says what is wrong
+// load reads a document into v. If only the spare is whole, it says what is wrong
 // with the original. The error is fs.ErrNotExist if there is no document, and a
 // *Damage if neither copy is whole.
 func (f folder) load(doc document, v any) (flaw *Damage, err error) {
 	body, err := f.unseal(doc.path)
-	if errors.Is(err, fs.ErrNotExist) && f.exists(doc.twin) {
+	if errors.Is(err, fs.ErrNotExist) && f.exists(doc.spare) {
 		// Either both were written just now, or the original was deleted.
 		if body, err = f.unseal(doc.path); errors.Is(err, fs.ErrNotExist) {
 			err = &Damage{f.path(doc.path), isMissing}
@@ -64,12 +64,12 @@ func (f folder) load(doc document, v any) (flaw *Damage, err error) {
 	var newer *newerFormat
 	if errors.As(err, &newer) {
 		// A flipped bit can raise the number, but not in both copies.
-		if twin, twinErr := f.unseal(doc.twin); twinErr == nil && bytes.Equal(twin, body) {
+		if spare, spareErr := f.unseal(doc.spare); spareErr == nil && bytes.Equal(spare, body) {
 			err = &Damage{f.path(doc.path), "has been altered"}
 		}
 	}
 	if errors.As(err, &flaw) {
-		if body, err = f.unseal(doc.twin); err != nil {
+		if body, err = f.unseal(doc.spare); err != nil {
 			return nil, &Damage{flaw.Path, flaw.Problem + ", and its spare copy cannot be read either"}
 		}
 	}
@@ -82,11 +82,11 @@ func (f folder) load(doc document, v any) (flaw *Damage, err error) {
 	return flaw, nil
 }
 
-// twinFlaw returns what is wrong with a document's twin, if it has one.
-func (f folder) twinFlaw(doc document) *Damage {
-	_, err := f.unseal(doc.twin)
+// spareFlaw returns what is wrong with a document's spare, if it has one.
+func (f folder) spareFlaw(doc document) *Damage {
+	_, err := f.unseal(doc.spare)
 	if _, newer := errors.AsType[*newerFormat](err); newer {
-		return &Damage{f.path(doc.twin), "has been altered"}
+		return &Damage{f.path(doc.spare), "has been altered"}
 	}
 	flaw, _ := errors.AsType[*Damage](err)
 	return flaw

@@ -16,6 +16,9 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 	"github.com/apache/arrow/go/v17/parquet/pqarrow"
+
+	"github.com/percolate/percolate/internal/tables"
+	"github.com/percolate/percolate/pipelines/internal/config"
 )
 
 // The tests' study has an engine, a measure with any number of rows a sample, and
@@ -28,7 +31,7 @@ var (
 
 func field(name, kind string) arrow.Field {
 	kind, nullable := strings.CutSuffix(kind, "?")
-	return arrow.Field{Name: name, Type: parseType(kind), Nullable: nullable}
+	return arrow.Field{Name: name, Type: parseType(tables.Type(kind)), Nullable: nullable}
 }
 
 func sampleSchema(fixedP bool, own ...arrow.Field) *arrow.Schema {
@@ -43,15 +46,15 @@ func testStudy(samples int64, p ...float64) Study {
 	return Study{
 		Version: "test",
 		Engines: []Engine{{
-			Stage: Stage{samplesTable.Stage, map[string]string{"seed": "1", "dimension": "2"}, []Table{
+			Stage: Stage{samplesTable.Stage, map[string]string{"seed": "1", "dimension": "2"}, []TableSchema{
 				{"samples", sampleSchema(p != nil, field("spans", "bool"), field("threshold", "float64?"))},
 			}},
-			Strategy: "auto", Sizes: []Size{{8, samples}, {16, samples / 2}}, P: p,
-			Measures: []Stage{{pathsTable.Stage, map[string]string{"plugin": "paths"}, []Table{
+			Strategy: "auto", Sizes: []config.Budget{{L: 8, Samples: samples}, {L: 16, Samples: samples / 2}}, P: p,
+			Measures: []Stage{{pathsTable.Stage, map[string]string{"plugin": "paths"}, []TableSchema{
 				{"samples", sampleSchema(p != nil, field("role", "string"), field("steps", "list<int32>?"))},
 			}}},
 		}},
-		Reducers: []Reducer{{meanTable.Stage, "mean", []Ref{samplesTable}, []Table{
+		Reducers: []Reducer{{meanTable.Stage, "mean", []Ref{samplesTable}, []TableSchema{
 			{"summary", arrow.NewSchema([]arrow.Field{field("n_samples", "int64")}, nil)},
 		}}},
 	}
@@ -203,14 +206,14 @@ func sameLines(t testing.TB, what string, got, want []string) {
 func checkWhole(t testing.TB, dir string, study Study) {
 	t.Helper()
 	s := must(Read(dir))
-	for _, source := range s.catalog.allSources() {
-		want := wantedLines(study, source.ref)
-		got, err := scanLines(s, source.ref)
+	for _, askedTable := range s.catalog.allAskedTables() {
+		want := wantedLines(study, askedTable.ref)
+		got, err := scanLines(s, askedTable.ref)
 		check(t, err)
-		sameLines(t, source.ref.String(), got, want)
-		sameLines(t, "the glob of "+source.ref.String(), globLines(t, dir, source.ref), slices.Sorted(slices.Values(want)))
-		if !s.Complete(source.ref) {
-			t.Fatalf("%s is not complete", source.ref)
+		sameLines(t, askedTable.ref.String(), got, want)
+		sameLines(t, "the glob of "+askedTable.ref.String(), globLines(t, dir, askedTable.ref), slices.Sorted(slices.Values(want)))
+		if !s.Complete(askedTable.ref) {
+			t.Fatalf("%s is not complete", askedTable.ref)
 		}
 	}
 	if _, damaged, err := s.Verify(context.Background(), true); err != nil || len(damaged) > 0 {
@@ -222,7 +225,7 @@ func doTask(w *Writer, task Task) error {
 	b := w.Begin(task)
 	defer b.Abort()
 	for _, table := range task.Tables {
-		if err := b.Append(table, makeRows(w.sources[table].schema, task.L, task.Samples, task.P)); err != nil {
+		if err := b.Append(table, makeRows(w.askedTables[table].schema, task.L, task.Samples, task.P)); err != nil {
 			return err
 		}
 	}

@@ -53,6 +53,7 @@ type entry struct {
 	SHA256  string  `json:"sha256"`
 	Table   string  `json:"table"`
 	Dataset string  `json:"dataset,omitempty"`
+	Edition int     `json:"edition,omitempty"`
 	Pieces  []piece `json:"pieces,omitempty"`
 	// A derived file has these in place of Dataset and Pieces.
 	Stage string `json:"stage,omitempty"`
@@ -71,7 +72,9 @@ type timingEntry struct {
 	Timing
 }
 
-func (e *entry) series() series { return series{e.Dataset, e.Table, len(e.Pieces[0].P) > 0} }
+func (e *entry) edition() edition {
+	return edition{e.Dataset, e.Table, len(e.Pieces[0].P) > 0, e.Edition}
+}
 
 // ledgerOf returns the name of the ledger that a file's name or path belongs to.
 func ledgerOf(file string) string {

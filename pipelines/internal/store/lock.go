@@ -18,8 +18,8 @@ import (
 // ErrBusy is wrapped by the error of an Open that a live run stands in the way of.
 var ErrBusy = errors.New("the folder is in use")
 
-// A lock is a file created exclusively, which its owner keeps under flock and
-// touches regularly. On the owner's machine flock tells at once whether it lives.
+// A lock is a file created exclusively, which its holder keeps under flock and
+// touches regularly. On the holder's machine flock tells at once whether it lives.
 // Elsewhere only the touches can: Lustre and NFS may be mounted so that flock
 // fails, or is local to each node.
 const (
@@ -40,7 +40,7 @@ func (r Run) String() string {
 	return fmt.Sprintf("shard %s, process %d on %s, started %s", r.Shard, r.PID, r.Host, r.Started.Format(time.DateTime+" MST"))
 }
 
-type owner struct {
+type lockRecord struct {
 	Run
 	Kernel string `json:"kernel"` // within which its flock is seen; empty if it has none
 }
@@ -84,7 +84,7 @@ func (f folder) tryLock(name string, shard Shard) (*lock, error) {
 		return nil, explainFull(err)
 	}
 	host, _ := os.Hostname()
-	me := owner{Run: Run{shard, host, os.Getpid(), time.Now().UTC().Truncate(time.Second)}}
+	me := lockRecord{Run: Run{shard, host, os.Getpid(), time.Now().UTC().Truncate(time.Second)}}
 	if flock(file, syscall.LOCK_EX) == nil {
 		me.Kernel = thisKernel()
 	}
@@ -125,15 +125,15 @@ func (l *lock) check() error {
 
 func (l *lock) release() {
 	if isAt(l.file, l.path) {
-		os.Remove(l.path) // if it stays, the next run finds its owner dead
+		os.Remove(l.path) // if it stays, the next run finds its holder dead
 	}
 	close(l.stop)
 	l.file.Close()
 }
 
-// A holder is what can be seen of a lock whose owner is not known to be dead.
+// A holder is what can be seen of a lock whose process is not known to be dead.
 type holder struct {
-	owner
+	lockRecord
 	name    string
 	touched time.Time
 	certain bool // flock shows it alive
@@ -146,12 +146,12 @@ func readHolder(file *os.File, name string) (*holder, error) {
 	}
 	h := &holder{name: name, touched: info.ModTime()}
 	if data, err := io.ReadAll(file); err == nil {
-		_ = json.Unmarshal(data, &h.owner) // empty while it is being made
+		_ = json.Unmarshal(data, &h.lockRecord) // empty while it is being made
 	}
 	return h, nil
 }
 
-// probe returns who holds a lock, or nil. It removes the lock of a dead owner, and
+// probe returns who holds a lock, or nil. It removes the lock of a dead holder, and
 // one that was last touched at silentSince.
 func (f folder) probe(name string, silentSince time.Time) (*holder, error) {
 	path := f.path(locksDir + "/" + name)

@@ -39,7 +39,7 @@ func leaveLock(t *testing.T, f folder, name, kernel string, age time.Duration) {
 	t.Helper()
 	path, then := f.path(locksDir+"/"+name), time.Now().Add(-age)
 	check(t, f.claim())
-	check(t, os.WriteFile(path, must(json.Marshal(owner{Run{Whole, "node7", 4321, then}, kernel})), 0o666))
+	check(t, os.WriteFile(path, must(json.Marshal(lockRecord{Run{Whole, "node7", 4321, then}, kernel})), 0o666))
 	check(t, os.Chtimes(path, then, then))
 }
 

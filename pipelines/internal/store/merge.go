@@ -9,6 +9,9 @@ import (
 	"math"
 	"os"
 	"slices"
+	"strings"
+
+	"github.com/percolate/percolate/pipelines/internal/config"
 )
 
 // Merged says what a merge took from one folder.
@@ -17,6 +20,8 @@ type Merged struct {
 	Added   int64 // samples, over all engines
 	Overlap int64 // samples that were there already
 	Left    []Ref // tables that the merged study does not have
+	// LeftColumns are those, as TABLE.COLUMN, that another folder's table lacks.
+	LeftColumns []string
 }
 
 // Merge copies the samples of results folders into out, which may hold some of the
@@ -32,7 +37,7 @@ func (f folder) merge(ctx context.Context, dirs []string) (*Writer, []Merged, er
 	if err != nil {
 		return nil, nil, err
 	}
-	study, err := jointStudy(inputs)
+	study, err := f.jointStudy(inputs)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -60,7 +65,7 @@ func (f folder) merge(ctx context.Context, dirs []string) (*Writer, []Merged, er
 
 // readInputs reads the folder itself, if it has results, and then each other once.
 func (f folder) readInputs(dirs []string) (inputs []*Snapshot, err error) {
-	if f.exists(catalogPath) || f.exists(catalogDocument.twin) {
+	if f.exists(catalogPath) || f.exists(catalogDocument.spare) {
 		dirs = slices.Concat([]string{f.root}, dirs)
 	}
 	var seen []os.FileInfo
@@ -87,12 +92,13 @@ func (f folder) readInputs(dirs []string) (inputs []*Snapshot, err error) {
 }
 
 // jointStudy returns the study that covers what all the folders ask for.
-func jointStudy(inputs []*Snapshot) (*Study, error) {
+func (f folder) jointStudy(inputs []*Snapshot) (*Study, error) {
 	lead := slices.MaxFunc(inputs, func(a, b *Snapshot) int { return len(a.Study().Tables()) - len(b.Study().Tables()) })
 	study, err := lead.Study().canonical()
 	if err != nil {
 		return nil, err
 	}
+	study.Needs = map[Ref][]string{}
 	for _, in := range inputs {
 		partners, err := partnersIn(lead, in)
 		if err != nil {
@@ -101,8 +107,43 @@ func jointStudy(inputs []*Snapshot) (*Study, error) {
 		for _, e := range in.Study().Engines {
 			study.Engine(partners[e.Address]).widen(e)
 		}
+		if err := study.narrow(in, partners); err != nil {
+			return nil, fmt.Errorf("%s and %s cannot be merged:\n%w", lead.folder.root, in.folder.root, err)
+		}
 	}
-	return study, nil
+	return study, f.checkKeepsColumns(inputs[0], lead, study)
+}
+
+// narrow leaves each table only the columns that another folder has too.
+func (s *Study) narrow(in *Snapshot, partners map[string]string) error {
+	for _, theirs := range in.catalog.allAskedTables() {
+		ref := Ref{partners[theirs.ref.Stage], theirs.ref.Table}
+		switch ours := s.table(ref); {
+		case ours == nil:
+			continue
+		case within(theirs.schema, ours.Schema):
+			ours.Schema = theirs.schema
+		case !within(ours.Schema, theirs.schema):
+			return fmt.Errorf("%s is stored with other columns, %q and %q", ref, namesOf(ours.Schema), namesOf(theirs.schema))
+		}
+		s.Needs[ref] = namesOf(s.table(ref).Schema)
+	}
+	return nil
+}
+
+// checkKeepsColumns refuses to take a column from the folder merged into, which is the first input if any.
+func (f folder) checkKeepsColumns(first, lead *Snapshot, joint *Study) error {
+	if first.folder.root != f.root {
+		return nil
+	}
+	partners, _ := partnersIn(lead, first) // it has them all
+	for _, own := range first.catalog.allAskedTables() {
+		if t := joint.table(Ref{partners[own.ref.Stage], own.ref.Table}); t != nil && !within(own.schema, t.Schema) {
+			return fmt.Errorf("%s has %s with %s, which another folder lacks; merge into a new folder, which then lacks it too",
+				f.root, own.ref, strings.Join(lacks(t.Schema, namesOf(own.schema)), ", "))
+		}
+	}
+	return nil
 }
 
 // partnersIn returns the address in lead of each stage of another folder.
@@ -125,7 +166,6 @@ func partnersIn(lead, other *Snapshot) (map[string]string, error) {
 			refusals = append(refusals, fmt.Errorf("%s is an engine in only one of them", d.Stage))
 		default:
 			partners[d.Stage] = partner.Stage
-			refusals = append(refusals, partner.adoptTables(d))
 		}
 	}
 	return partners, errors.Join(refusals...)
@@ -139,7 +179,7 @@ func (e *Engine) widen(other Engine) {
 	}
 	e.Sizes, e.P = nil, unionP(e.P, other.P)
 	for _, l := range slices.Sorted(maps.Keys(samples)) {
-		e.Sizes = append(e.Sizes, Size{l, samples[l]})
+		e.Sizes = append(e.Sizes, config.Budget{L: l, Samples: samples[l]})
 	}
 }
 
@@ -158,18 +198,21 @@ func (w *Writer) absorb(ctx context.Context, in *Snapshot) (Merged, error) {
 		if !slices.Contains(w.catalog.Study.Tables(), ours) {
 			merged.Left = append(merged.Left, table)
 		}
-		from, to := in.sources[table], w.sources[ours]
+		from, to := in.askedTables[table], w.askedTables[ours]
 		if from == nil || to == nil || names[table.Stage] == "" {
 			continue
 		}
-		written, shares, err := w.copySeries(ctx, in, from.series(), to)
+		for _, column := range lacks(to.schema, namesOf(from.schema)) {
+			merged.LeftColumns = append(merged.LeftColumns, table.String()+"."+column)
+		}
+		written, counts, err := w.copyEdition(ctx, in, from.edition(), to)
 		if files = append(files, written...); err != nil {
 			w.folder.discard(files)
 			return merged, err
 		}
 		if to.isSamples() {
-			w.addTiming(in.Timing(table.Stage), to.dataset.ID, shares)
-			for _, s := range shares {
+			w.addTiming(in.Timing(table.Stage), to.dataset.ID, counts)
+			for _, s := range counts {
 				merged.Added, merged.Overlap = merged.Added+s.added, merged.Overlap+s.offered-s.added
 			}
 		}
@@ -184,13 +227,13 @@ func (w *Writer) absorb(ctx context.Context, in *Snapshot) (Merged, error) {
 	return merged, w.compact(ctx, crowdedTier)
 }
 
-// A share counts the samples of one size that a folder has, and those that are new.
-type share struct{ offered, added int64 }
+// A mergeCount counts the samples of one size that a folder has, and those that are new.
+type mergeCount struct{ offered, added int64 }
 
 // addTiming adds another folder's timing, in proportion to the samples taken.
-func (w *Writer) addTiming(timing []Timing, dataset string, shares map[int64]share) {
+func (w *Writer) addTiming(timing []Timing, dataset string, counts map[int64]mergeCount) {
 	for _, t := range timing {
-		if s := shares[t.L]; s.added > 0 {
+		if s := counts[t.L]; s.added > 0 {
 			part := float64(s.added) / float64(s.offered)
 			t.CPUSeconds, t.Samples = part*t.CPUSeconds, max(1, int64(math.Round(part*float64(t.Samples))))
 			w.ledger.addTiming(dataset, t)
@@ -198,44 +241,47 @@ func (w *Writer) addTiming(timing []Timing, dataset string, shares map[int64]sha
 	}
 }
 
-// copySeries writes held files with the rows of a series that a source lacks.
-func (w *Writer) copySeries(ctx context.Context, in *Snapshot, from series, to *source) (written []*entry, shares map[int64]share, err error) {
-	files, err := in.openSeries(ctx, from, to.asks)
+// copyEdition writes held files with the rows of an edition that a table lacks.
+func (w *Writer) copyEdition(ctx context.Context, in *Snapshot, from edition, to *askedTable) (written []*entry, counts map[int64]mergeCount, err error) {
+	files, err := in.openEdition(ctx, from, to.asks)
 	if err != nil {
 		return nil, nil, err
 	}
 	defer closeAll(files)
-	offered, added := map[int64]set{}, map[int64]set{}
-	var excerpts []excerpt
+	offered, added := map[int64]rangeSet{}, map[int64]rangeSet{}
+	var copies []pieceCopy
 	var bytes int64
 	for i, d := range files {
+		if d.schema.NumFields() > to.schema.NumFields() {
+			d.schema, d.columns = project(d.schema, namesOf(to.schema))
+		}
 		for _, p := range d.Pieces {
 			asked, found := p.intersect(to.asked(p.L))
 			if !found {
 				continue
 			}
 			offered[p.L] = offered[p.L].union(asked.Samples)
-			for _, part := range w.cover(to.series(), asked) {
-				excerpts, added[p.L] = append(excerpts, excerpt{d, p, part}), added[p.L].union(part.Samples)
+			for _, part := range w.cover(to.edition(), asked) {
+				copies, added[p.L] = append(copies, pieceCopy{d, p, part}), added[p.L].union(part.Samples)
 			}
 		}
-		if bytes += d.Bytes; len(excerpts) > 0 && (bytes >= largeFile || i == len(files)-1) {
-			file, err := w.folder.writeExcerpts(ctx, w.name, w.catalog, to.series(), excerpts)
+		if bytes += d.Bytes; len(copies) > 0 && (bytes >= largeFile || i == len(files)-1) {
+			file, err := w.folder.writeCopies(ctx, w.name, w.catalog, to.edition(), copies)
 			if err != nil {
 				return written, nil, err
 			}
-			written, excerpts, bytes = append(written, file), nil, 0
+			written, copies, bytes = append(written, file), nil, 0
 		}
 	}
-	shares = map[int64]share{}
+	counts = map[int64]mergeCount{}
 	for l, samples := range offered {
-		shares[l] = share{samples.count(), added[l].count()}
+		counts[l] = mergeCount{samples.count(), added[l].count()}
 	}
-	return written, shares, nil
+	return written, counts, nil
 }
 
 // cover returns the parts of x that the writer lacks, and counts them as its own.
-func (w *Writer) cover(s series, x extent) []extent {
+func (w *Writer) cover(s edition, x extent) []extent {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	parts := w.coverage.without(s, x)

@@ -26,25 +26,25 @@ func (f folder) open(ctx context.Context, study Study, shard Shard) (*Writer, er
 	if err := f.claim(); err != nil {
 		return nil, err
 	}
-	w := &Writer{folder: f, shard: shard, name: shard.name(), sources: map[Ref]*source{}}
-	k := &keeper{folder: f}
-	if err := w.shared(ctx, func() error { return w.enter(ctx, k, canonical) }); err != nil {
+	w := &Writer{folder: f, shard: shard, name: shard.name(), askedTables: map[Ref]*askedTable{}}
+	r := &repairer{folder: f}
+	if err := w.shared(ctx, func() error { return w.enter(ctx, r, canonical) }); err != nil {
 		return nil, err
 	}
-	if err := w.takeStock(ctx, k); err != nil {
+	if err := w.checkFiles(ctx, r); err != nil {
 		w.lock.release()
 		return nil, err
 	}
-	for _, s := range w.catalog.allSources() {
-		w.sources[s.ref] = s
+	for _, s := range w.catalog.allAskedTables() {
+		w.askedTables[s.ref] = s
 	}
-	w.notes = k.notes
+	w.notes = r.notes
 	return w, nil
 }
 
 // enter takes the shard's lock. It does so last, so that where there is such a
 // lock, the folder is arranged as its catalog says.
-func (w *Writer) enter(ctx context.Context, k *keeper, study *Study) error {
+func (w *Writer) enter(ctx context.Context, r *repairer, study *Study) error {
 	f := w.folder
 	clashes := func(name string) bool { return name == w.name || division(name) != division(w.name) }
 	if err := f.refuseRuns(ctx, clashes, "wait for it, or stop it"); err != nil {
@@ -54,11 +54,11 @@ func (w *Writer) enter(ctx context.Context, k *keeper, study *Study) error {
 	if err != nil {
 		return err
 	}
-	if k.catalog, k.notes, err = bind(study, stored.Datasets); err != nil {
-		return f.refusal(err)
+	if r.catalog, r.notes, err = f.bind(study, stored.Datasets); err != nil {
+		return err
 	}
-	w.catalog = k.catalog
-	k.noteRewritten(flaw)
+	w.catalog = r.catalog
+	r.noteRewritten(flaw)
 	if w.catalog.layout() != stored.layout() {
 		if err := f.refuseRuns(ctx, func(string) bool { return true }, "it runs other stages or budgets, so wait for it, or stop it"); err != nil {
 			return err
@@ -69,9 +69,9 @@ func (w *Writer) enter(ctx context.Context, k *keeper, study *Study) error {
 		return err
 	}
 	if other == nil {
-		err = k.arrange(ctx)
+		err = r.arrange(ctx)
 	} else {
-		err = k.resume(w.name)
+		err = r.resume(w.name)
 	}
 	if err != nil {
 		return err
@@ -80,10 +80,6 @@ func (w *Writer) enter(ctx context.Context, k *keeper, study *Study) error {
 		return fmt.Errorf("%s: %w by another run of shard %s", f.root, ErrBusy, w.shard)
 	}
 	return err
-}
-
-func (f folder) refusal(err error) error {
-	return fmt.Errorf("%s holds another experiment:\n%w\nUse another folder, or give the stage a new name", f.root, err)
 }
 
 // layout identifies what runs must agree on to share a folder.
@@ -113,9 +109,9 @@ func (f folder) refuseRuns(ctx context.Context, clashes func(name string) bool, 
 	return nil
 }
 
-// takeStock finds what the shard has, and sets aside what is damaged. Checksums
+// checkFiles finds what the shard has, and sets aside what is damaged. Checksums
 // take time, so other shards may enter meanwhile.
-func (w *Writer) takeStock(ctx context.Context, k *keeper) error {
+func (w *Writer) checkFiles(ctx context.Context, r *repairer) error {
 	ledgers, err := w.ownLedgers()
 	if err != nil {
 		return err
@@ -128,7 +124,7 @@ func (w *Writer) takeStock(ctx context.Context, k *keeper) error {
 			if !mine || shownAt(e) == "" {
 				continue
 			}
-			if damage, err := w.folder.inspect(ctx, e, shownAt(e), true); err != nil {
+			if damage, err := w.folder.inspect(ctx, e, w.catalog.schemaOf(e), shownAt(e), true); err != nil {
 				return err
 			} else if damage != nil {
 				damaged[e.Name] = damage
@@ -140,7 +136,7 @@ func (w *Writer) takeStock(ctx context.Context, k *keeper) error {
 			if ledgers, err = w.ownLedgers(); err != nil {
 				return err
 			}
-			return k.drop(ledgers, damaged)
+			return r.drop(ledgers, damaged)
 		})
 	}
 	if err != nil {

@@ -103,6 +103,26 @@ func (d *dataFile) verify(ctx context.Context) error {
 	if fmt.Sprintf("%x", sum.Sum(nil)) != d.SHA256 {
 		return &Damage{d.file.Name(), "has been altered (its checksum is wrong)"}
 	}
+	return d.checkColumns()
+}
+
+// checkColumns matters where a catalog was lost, and with it the columns of each edition.
+func (d *dataFile) checkColumns() error {
+	if d.schema == nil {
+		return nil
+	}
+	parsed, err := d.parse()
+	if err != nil {
+		return err
+	}
+	root := parsed.MetaData().Schema.Root()
+	same := root.NumFields() == d.schema.NumFields()
+	for i := 0; same && i < root.NumFields(); i++ {
+		same = root.Field(i).Name() == d.schema.Field(i).Name
+	}
+	if !same {
+		return &Damage{d.file.Name(), "has other columns than its table"}
+	}
 	return nil
 }
 

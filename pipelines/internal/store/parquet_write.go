@@ -68,10 +68,10 @@ func (f folder) newFileWriter(ledger string, e entry, schema *arrow.Schema, meta
 	return w, nil
 }
 
-// newSeriesWriter starts a file of samples.
-func (f folder) newSeriesWriter(ledger string, c *catalog, s series) (*fileWriter, error) {
+// newEditionWriter starts a file of samples.
+func (f folder) newEditionWriter(ledger string, c *catalog, s edition) (*fileWriter, error) {
 	meta := provenance(c.Study.Version, s.table, c.dataset(s.dataset).Physics)
-	return f.newFileWriter(ledger, entry{Dataset: s.dataset, Table: s.table}, c.schema(s), meta)
+	return f.newFileWriter(ledger, entry{Dataset: s.dataset, Table: s.table, Edition: s.number}, c.schema(s), meta)
 }
 
 func (w *fileWriter) Write(p []byte) (int, error) {
@@ -179,36 +179,36 @@ func (w *fileWriter) splice(from io.ReaderAt, footer *metadata.FileMetaData, ind
 	return nil
 }
 
-// An excerpt is a part of a piece of a file.
-type excerpt struct {
+// A pieceCopy is the rows of an extent, to be taken from a piece that has them.
+type pieceCopy struct {
 	file  *dataFile
 	piece piece
-	part  extent
+	taken extent
 }
 
-// copy adds the rows of an excerpt. Only row groups that are small, or are to be
+// copy adds the rows of a pieceCopy. Only row groups that are small, or are to be
 // cut, are decoded.
-func (w *fileWriter) copy(ctx context.Context, x excerpt) error {
-	if err := w.begin(x.part); err != nil {
+func (w *fileWriter) copy(ctx context.Context, x pieceCopy) error {
+	if err := w.begin(x.taken); err != nil {
 		return err
 	}
 	parsed, err := x.file.parse()
 	if err != nil {
 		return err
 	}
-	whole := x.part.equal(x.piece.extent)
+	whole := x.taken.equal(x.piece.extent)
 	for g := x.piece.Group; g < x.piece.Group+x.piece.Groups; g++ {
 		if err := context.Cause(ctx); err != nil {
 			return err
 		}
-		if whole && parsed.MetaData().RowGroups[g].TotalByteSize >= groupBytes/8 {
+		if whole && x.file.columns == nil && parsed.MetaData().RowGroups[g].TotalByteSize >= groupBytes/8 {
 			if err = w.batcher.Flush(); err == nil {
 				err = w.splice(x.file.file, parsed.MetaData(), g)
 			}
 		} else {
 			c := &cursor{file: x.file, piece: piece{x.piece.extent, g, 1}}
 			if !whole {
-				c.keepID, c.keepP = x.part.Samples.contains, x.part.P
+				c.keepID, c.keepP = x.taken.Samples.contains, x.taken.P
 			}
 			err = c.each(ctx, w.batcher.Add)
 		}
@@ -241,15 +241,15 @@ func (w *fileWriter) finish(err error) (*entry, error) {
 	return w.entry, nil
 }
 
-// writeExcerpts makes one file of excerpts of a series.
-func (f folder) writeExcerpts(ctx context.Context, ledger string, c *catalog, s series, excerpts []excerpt) (*entry, error) {
-	w, err := f.newSeriesWriter(ledger, c, s)
+// writeCopies makes one file of an edition from others.
+func (f folder) writeCopies(ctx context.Context, ledger string, c *catalog, s edition, copies []pieceCopy) (*entry, error) {
+	w, err := f.newEditionWriter(ledger, c, s)
 	if err != nil {
 		return nil, err
 	}
-	slices.SortFunc(excerpts, func(a, b excerpt) int { return compareExtents(a.part, b.part) })
-	for i := 0; i < len(excerpts) && err == nil; i++ {
-		err = w.copy(ctx, excerpts[i])
+	slices.SortFunc(copies, func(a, b pieceCopy) int { return compareExtents(a.taken, b.taken) })
+	for i := 0; i < len(copies) && err == nil; i++ {
+		err = w.copy(ctx, copies[i])
 	}
 	return w.finish(err)
 }

@@ -78,7 +78,7 @@ func (r Range) intersect(o Range) Range {
 }
 
 // without appends to out the indices of r that are not in o.
-func (r Range) without(o Range, out set) set {
+func (r Range) without(o Range, out rangeSet) rangeSet {
 	common := r.intersect(o)
 	if common.Count == 0 {
 		return out.with(r)
@@ -106,28 +106,28 @@ func gcd(a, b int64) int64 {
 	return a
 }
 
-// A set is a union of disjoint, non-empty ranges, which may interleave. Its size
+// A rangeSet is a union of disjoint, non-empty ranges, which may interleave. Its size
 // depends on how the work was divided, not on how many samples there are.
-type set []Range
+type rangeSet []Range
 
 // with appends a range that shares no index with s.
-func (s set) with(r Range) set {
+func (s rangeSet) with(r Range) rangeSet {
 	if r.Count == 0 {
 		return s
 	}
 	return append(s, r)
 }
 
-func (s set) count() (n int64) {
+func (s rangeSet) count() (n int64) {
 	for _, r := range s {
 		n += r.Count
 	}
 	return n
 }
 
-func (s set) union(r Range) set { return append(s, set{r}.without(s)...).joined() }
+func (s rangeSet) union(r Range) rangeSet { return append(s, rangeSet{r}.without(s)...).joined() }
 
-func (s set) intersect(o set) (out set) {
+func (s rangeSet) intersect(o rangeSet) (out rangeSet) {
 	for _, a := range s {
 		for _, b := range o {
 			out = out.with(a.intersect(b))
@@ -136,9 +136,9 @@ func (s set) intersect(o set) (out set) {
 	return out.joined()
 }
 
-func (s set) without(o set) (out set) {
+func (s rangeSet) without(o rangeSet) (out rangeSet) {
 	for _, r := range s {
-		common := set{r}.intersect(o)
+		common := rangeSet{r}.intersect(o)
 		if common.count() == r.Count {
 			continue
 		}
@@ -151,7 +151,7 @@ func (s set) without(o set) (out set) {
 
 // aligned splits r by remainder if the holes to be cut in it are the shares of
 // many shards. Each then cuts only its own part, instead of shredding all of r.
-func (r Range) aligned(holes set) (parts set) {
+func (r Range) aligned(holes rangeSet) (parts rangeSet) {
 	step := r.Step
 	for _, h := range holes {
 		if h.Count > 1 {
@@ -160,7 +160,7 @@ func (r Range) aligned(holes set) (parts set) {
 	}
 	period := step / r.Step
 	if len(holes) < 8 || period > 4*int64(len(holes)) {
-		return set{r}
+		return rangeSet{r}
 	}
 	end := int64(0)
 	for _, h := range holes {
@@ -172,8 +172,8 @@ func (r Range) aligned(holes set) (parts set) {
 	return parts.with(r.Slice(end, r.Count))
 }
 
-func (r Range) withoutAll(holes set) set {
-	left, next := set{r}, set(nil)
+func (r Range) withoutAll(holes rangeSet) rangeSet {
+	left, next := rangeSet{r}, rangeSet(nil)
 	for _, h := range holes {
 		next = next[:0]
 		for _, part := range left {
@@ -190,7 +190,7 @@ func compareRanges(a, b Range) int {
 }
 
 // joined joins ranges end to end, in place, and sorts them by first index.
-func (s set) joined() set {
+func (s rangeSet) joined() rangeSet {
 	slices.SortFunc(s, compareRanges)
 	out := s[:0]
 	for _, r := range s {
@@ -205,7 +205,7 @@ func (s set) joined() set {
 }
 
 // withoutStrays joins each lone index to a longer range that it carries on.
-func (s set) withoutStrays() set {
+func (s rangeSet) withoutStrays() rangeSet {
 	out, after := s[:0], map[int64]int{}
 	for _, r := range s {
 		i, carriesOn := after[r.First]

@@ -6,7 +6,7 @@ import (
 	"testing"
 )
 
-func members(s set) (ids []int64) {
+func members(s rangeSet) (ids []int64) {
 	for _, r := range s {
 		for i := range r.Count {
 			ids = append(ids, r.At(i))
@@ -18,10 +18,10 @@ func members(s set) (ids []int64) {
 
 func TestSetsAgreeWithListsOfIndices(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
-	draw := func() (s set, ids []int64) {
+	draw := func() (s rangeSet, ids []int64) {
 		for range random.IntN(12) {
 			r := Range{random.Int64N(40), 1 + random.Int64N(9), 1 + random.Int64N(20)}
-			s, ids = s.union(r), append(ids, members(set{r})...)
+			s, ids = s.union(r), append(ids, members(rangeSet{r})...)
 		}
 		slices.Sort(ids)
 		return s, slices.Compact(ids)
@@ -42,11 +42,11 @@ func TestSetsAgreeWithListsOfIndices(t *testing.T) {
 		}
 
 		// Take a for what is missing of 200 samples, shared among 2 or 5 shards.
-		missing := a.intersect(set{{0, 1, 200}})
-		u, usable := unbrokenRuns(200, missing, []int64{2, 5}), int64(0)
+		missing := a.intersect(rangeSet{{0, 1, 200}})
+		u, usable := usableOf(200, missing, []int64{2, 5}), int64(0)
 		for id := range int64(220) {
 			unbrokenIn := func(n int64) bool {
-				return !slices.ContainsFunc(inA, func(gap int64) bool { return gap <= id && gap%n == id%n })
+				return !slices.ContainsFunc(inA, func(extentSet int64) bool { return extentSet <= id && extentSet%n == id%n })
 			}
 			want := id < 200 && (unbrokenIn(2) || unbrokenIn(5))
 			if u.contains(id) != want {
@@ -63,11 +63,11 @@ func TestSetsAgreeWithListsOfIndices(t *testing.T) {
 
 func TestGapsOfManyShardsStayFew(t *testing.T) {
 	const shards, samples = 1000, 1_000_000_000
-	var stored set
+	var stored rangeSet
 	for i := range int64(shards) {
 		stored = stored.with(Shard{i, shards}.Share(samples).Slice(0, 500_000+i*i%977))
 	}
-	missing := set{{0, 1, samples}}.without(stored)
+	missing := rangeSet{{0, 1, samples}}.without(stored)
 	if missing.count()+stored.count() != samples || len(missing) > 2*shards {
 		t.Errorf("%d samples are missing, in %d ranges", missing.count(), len(missing))
 	}

@@ -28,8 +28,8 @@ func (s *Snapshot) Scan(ctx context.Context, table Ref, visit func(arrow.Record)
 	var rec arrow.Record
 	var err error
 	switch {
-	case s.sources[table] != nil:
-		return s.scanSamples(ctx, s.sources[table], columns, visit)
+	case s.askedTables[table] != nil:
+		return s.scanSamples(ctx, s.askedTables[table], columns, visit)
 	case s.timed(table) != nil:
 		rec = s.timingRows(table.Stage)
 	case s.reducerOf(table) != nil:
@@ -61,13 +61,13 @@ func visitBySize(rec arrow.Record, visit func(arrow.Record) error) error {
 	return nil
 }
 
-func (s *Snapshot) scanSamples(ctx context.Context, source *source, columns []string, visit func(arrow.Record) error) error {
-	files, err := s.openSeries(ctx, source.series(), source.asks)
+func (s *Snapshot) scanSamples(ctx context.Context, askedTable *askedTable, columns []string, visit func(arrow.Record) error) error {
+	files, err := s.openEdition(ctx, askedTable.edition(), askedTable.asks)
 	if err != nil {
 		return withCure(err)
 	}
 	defer closeAll(files)
-	schema, indices := project(source.schema, columns)
+	schema, indices := project(askedTable.schema, columns)
 	for _, d := range files {
 		d.schema, d.columns = schema, indices
 	}
@@ -76,11 +76,11 @@ func (s *Snapshot) scanSamples(ctx context.Context, source *source, columns []st
 	if len(columns) > 0 {
 		emit = out.Pass
 	}
-	for _, k := range s.stock(source.ref) {
+	for _, k := range s.progressOf(askedTable.ref) {
 		var cursors []*cursor
 		for _, d := range files {
 			for _, p := range d.Pieces {
-				part, asked := p.intersect(source.asked(k.L))
+				part, asked := p.intersect(askedTable.asked(k.L))
 				if !asked {
 					continue
 				}
@@ -112,10 +112,10 @@ func project(schema *arrow.Schema, names []string) (chosen *arrow.Schema, indice
 	return arrow.NewSchema(fields, nil), indices
 }
 
-// openSeries opens and verifies the files of a series that have a wanted extent.
+// openEdition opens and verifies the files of an edition that have a wanted extent.
 // Where a run has joined some since the snapshot, it opens their successors, which
 // may hold more.
-func (s *Snapshot) openSeries(ctx context.Context, of series, wanted func(extent) bool) (files []*dataFile, err error) {
+func (s *Snapshot) openEdition(ctx context.Context, of edition, wanted func(extent) bool) (files []*dataFile, err error) {
 	for _, l := range s.ledgers {
 		opened, err := s.openListed(ctx, l, of, wanted)
 		if err != nil {
@@ -133,10 +133,10 @@ func (s *Snapshot) openSeries(ctx context.Context, of series, wanted func(extent
 	return files, nil
 }
 
-func (s *Snapshot) openListed(ctx context.Context, then *ledger, of series, wanted func(extent) bool) (files []*dataFile, err error) {
+func (s *Snapshot) openListed(ctx context.Context, then *ledger, of edition, wanted func(extent) bool) (files []*dataFile, err error) {
 	shownAt := s.catalog.placement()
 	matches := func(e *entry) bool {
-		return slices.ContainsFunc(e.Pieces, func(p piece) bool { return e.series() == of && wanted(p.extent) })
+		return slices.ContainsFunc(e.Pieces, func(p piece) bool { return e.edition() == of && wanted(p.extent) })
 	}
 	for l := then; ctx.Err() == nil; {
 		var failed *entry
@@ -164,7 +164,7 @@ func (s *Snapshot) openListed(ctx context.Context, then *ledger, of series, want
 		}
 		now := coverageOf(l)
 		for _, e := range then.Files {
-			if matches(e) && slices.ContainsFunc(e.Pieces, func(p piece) bool { return len(now.gaps(of, p.extent)) > 0 }) {
+			if matches(e) && slices.ContainsFunc(e.Pieces, func(p piece) bool { return len(now.missing(of, p.extent)) > 0 }) {
 				return nil, fmt.Errorf("a run has found damage in %s while it was being read; try again", s.folder.root)
 			}
 		}

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,65 +12,50 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 
+	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/config"
 )
 
-// storedTable is a Table in JSON.
-type storedTable struct {
+// tableJSON is a TableSchema in JSON.
+type tableJSON struct {
 	Name    string   `json:"name"`
 	Columns []column `json:"columns"`
 }
 
 type column struct {
-	Name     string `json:"name"`
-	Type     string `json:"type"`
-	Nullable bool   `json:"nullable,omitempty"`
-}
-
-var scalarTypes = map[string]arrow.DataType{
-	"int32":   arrow.PrimitiveTypes.Int32,
-	"int64":   arrow.PrimitiveTypes.Int64,
-	"float64": arrow.PrimitiveTypes.Float64,
-	"bool":    arrow.FixedWidthTypes.Boolean,
-	"string":  arrow.BinaryTypes.String,
-}
-
-func typeName(t arrow.DataType) string {
-	switch t := t.(type) {
-	case *arrow.ListType:
-		return "list<" + typeName(t.Elem()) + ">"
-	case *arrow.StringType:
-		return "string"
-	}
-	return t.Name()
+	Name     string      `json:"name"`
+	Type     tables.Type `json:"type"`
+	Nullable bool        `json:"nullable,omitempty"`
 }
 
 // parseType returns nil for a type that does not survive Parquet.
-func parseType(name string) arrow.DataType {
-	if item, ok := strings.CutPrefix(name, "list<"); ok {
-		if t := parseType(strings.TrimSuffix(item, ">")); t != nil {
+func parseType(name tables.Type) arrow.DataType {
+	if item, ok := strings.CutPrefix(string(name), "list<"); ok {
+		if t := parseType(tables.Type(strings.TrimSuffix(item, ">"))); t != nil {
 			return arrow.ListOf(t)
 		}
 	}
-	return scalarTypes[name]
+	return name.Arrow()
 }
+
+func columnOf(f arrow.Field) column { return column{f.Name, tables.TypeOf(f.Type), f.Nullable} }
 
 func columnsOf(schema *arrow.Schema) []column {
 	var columns []column
 	for _, f := range schema.Fields() {
-		columns = append(columns, column{f.Name, typeName(f.Type), f.Nullable})
+		columns = append(columns, columnOf(f))
 	}
 	return columns
 }
 
 // MarshalJSON implements json.Marshaler.
-func (t Table) MarshalJSON() ([]byte, error) {
-	return json.Marshal(storedTable{t.Name, columnsOf(t.Schema)})
+func (t TableSchema) MarshalJSON() ([]byte, error) {
+	return json.Marshal(tableJSON{t.Name, columnsOf(t.Schema)})
 }
 
 // UnmarshalJSON implements json.Unmarshaler.
-func (t *Table) UnmarshalJSON(data []byte) error {
-	var stored storedTable
+func (t *TableSchema) UnmarshalJSON(data []byte) error {
+	var stored tableJSON
 	if err := json.Unmarshal(data, &stored); err != nil {
 		return err
 	}
@@ -84,7 +70,7 @@ func (t *Table) UnmarshalJSON(data []byte) error {
 		}
 		fields = append(fields, f)
 	}
-	*t = Table{stored.Name, arrow.NewSchema(fields, nil)}
+	*t = TableSchema{stored.Name, arrow.NewSchema(fields, nil)}
 	return nil
 }
 
@@ -98,7 +84,7 @@ func checkRows(table Ref, schema *arrow.Schema, rec arrow.Record) error {
 	}
 	for i, got := range rec.Columns() {
 		switch want := schema.Field(i); {
-		case rec.ColumnName(i) != want.Name || typeName(got.DataType()) != typeName(want.Type):
+		case rec.ColumnName(i) != want.Name || tables.TypeOf(got.DataType()) != tables.TypeOf(want.Type):
 			return fmt.Errorf("%s has a column %s of %s, but was given %s of %s", table, want.Name, want.Type, rec.ColumnName(i), got.DataType())
 		case !want.Nullable && got.NullN() > 0:
 			return fmt.Errorf("%s was given a null in its column %s, which is not nullable", table, want.Name)
@@ -121,13 +107,13 @@ func (s *Study) canonical() (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	out := new(Study)
+	out := &Study{Needs: s.Needs}
 	if err := json.Unmarshal(data, out); err != nil {
 		return nil, err
 	}
 	for i := range out.Engines {
 		e := &out.Engines[i]
-		slices.SortFunc(e.Sizes, compareSizes)
+		slices.SortFunc(e.Sizes, func(a, b config.Budget) int { return cmp.Compare(a.L, b.L) })
 		slices.Sort(e.P)
 		e.P = slices.Compact(e.P)
 	}

@@ -13,23 +13,25 @@ import (
 	"sync"
 
 	"github.com/apache/arrow/go/v17/arrow"
+
+	"github.com/percolate/percolate/pipelines/internal/config"
 )
 
 // Snapshot is a folder at one moment. It is safe for concurrent use.
 type Snapshot struct {
-	folder    folder
-	catalog   *catalog
-	sources   map[Ref]*source
-	ledgers   []*ledger // the derived one last
-	coverage  coverage
-	divisions []int64
-	flaws     []*Damage // that do not stand in the way of reading
-	broken    []*Damage // that do
-	writer    *Writer   // nil if it only reads
+	folder      folder
+	catalog     *catalog
+	askedTables map[Ref]*askedTable
+	ledgers     []*ledger // the derived one last
+	coverage    coverage
+	divisions   []int64
+	flaws       []*Damage // that do not stand in the way of reading
+	broken      []*Damage // that do
+	writer      *Writer   // nil if it only reads
 
-	mu      sync.Mutex
-	stocks  map[Ref][]stock
-	reduced map[string]map[string]arrow.Record // by stage and table
+	mu       sync.Mutex
+	progress map[Ref][]sizeProgress
+	reduced  map[string]map[string]arrow.Record // by stage and table
 }
 
 // ErrEmpty is wrapped by the error of reading a folder in which no run has begun.
@@ -97,8 +99,8 @@ func Preview(dir string, study Study) (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c, _, err = bind(canonical, c.Datasets); err != nil {
-		return nil, f.refusal(err)
+	if c, _, err = f.bind(canonical, c.Datasets); err != nil {
+		return nil, err
 	}
 	return f.snapshot(c)
 }
@@ -114,10 +116,10 @@ func (f folder) snapshot(c *catalog) (*Snapshot, error) {
 func newSnapshot(f folder, c *catalog, ledgers []*ledger) *Snapshot {
 	s := &Snapshot{
 		folder: f, catalog: c, ledgers: ledgers, coverage: coverageOf(ledgers...),
-		sources: map[Ref]*source{}, stocks: map[Ref][]stock{}, reduced: map[string]map[string]arrow.Record{},
+		askedTables: map[Ref]*askedTable{}, progress: map[Ref][]sizeProgress{}, reduced: map[string]map[string]arrow.Record{},
 	}
-	for _, source := range c.allSources() {
-		s.sources[source.ref] = source
+	for _, askedTable := range c.allAskedTables() {
+		s.askedTables[askedTable.ref] = askedTable
 	}
 	var all ledger
 	for _, l := range ledgers {
@@ -155,28 +157,28 @@ type Progress struct {
 	Missing []Range `json:"missing"`
 }
 
-// A stock is what there is of one size of a table.
-type stock struct {
-	Size
-	missing set
-	usable  unbroken
+// A sizeProgress is what there is of one size of a table.
+type sizeProgress struct {
+	config.Budget
+	missing rangeSet
+	usable  usableSet
 }
 
-func (s *Snapshot) stock(table Ref) []stock {
+func (s *Snapshot) progressOf(table Ref) []sizeProgress {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if source := s.sources[table]; source != nil && s.stocks[table] == nil {
-		for _, size := range source.engine.Sizes {
-			missing := s.coverage.incomplete(source.series(), source.asked(size.L))
-			s.stocks[table] = append(s.stocks[table], stock{size, missing, unbrokenRuns(size.Samples, missing, s.divisions)})
+	if askedTable := s.askedTables[table]; askedTable != nil && s.progress[table] == nil {
+		for _, size := range askedTable.engine.Sizes {
+			missing := s.coverage.incomplete(askedTable.edition(), askedTable.asked(size.L))
+			s.progress[table] = append(s.progress[table], sizeProgress{size, missing, usableOf(size.Samples, missing, s.divisions)})
 		}
 	}
-	return s.stocks[table]
+	return s.progress[table]
 }
 
 // Progress reports on a table of an engine or a measure, by size.
 func (s *Snapshot) Progress(table Ref) (sizes []Progress) {
-	for _, k := range s.stock(table) {
+	for _, k := range s.progressOf(table) {
 		sizes = append(sizes, Progress{k.L, k.Samples, k.Samples - k.missing.count(), k.usable.count(), append([]Range{}, k.missing...)})
 	}
 	return sizes
@@ -190,8 +192,8 @@ func (s *Snapshot) Unfinished() (shards []Shard) {
 		return nil
 	}
 	lacking := map[int64]bool{}
-	for table := range s.sources {
-		for _, k := range s.stock(table) {
+	for table := range s.askedTables {
+		for _, k := range s.progressOf(table) {
 			for _, r := range k.missing {
 				for i := range min(r.Count, n/gcd(n, r.Step)) {
 					lacking[r.At(i)%n] = true
@@ -207,7 +209,7 @@ func (s *Snapshot) Unfinished() (shards []Shard) {
 
 // Origins lists the tables, stored sample by sample, that a table is made from.
 func (s *Snapshot) Origins(table Ref) (origins []Ref) {
-	if s.sources[table] != nil {
+	if s.askedTables[table] != nil {
 		return []Ref{table}
 	}
 	if e := s.timed(table); e != nil {
@@ -234,7 +236,7 @@ func (s *Snapshot) Covered(table Ref) (usable, wanted int64) {
 	least := map[lane]Progress{}
 	for _, origin := range s.Origins(table) {
 		for _, size := range s.Progress(origin) {
-			key := lane{s.sources[origin].engine, size.L}
+			key := lane{s.askedTables[origin].engine, size.L}
 			if before, seen := least[key]; !seen || size.Usable < before.Usable {
 				least[key] = size
 			}
@@ -249,7 +251,7 @@ func (s *Snapshot) Covered(table Ref) (usable, wanted int64) {
 // Complete reports whether all the samples behind a table are stored.
 func (s *Snapshot) Complete(table Ref) bool {
 	for _, origin := range s.Origins(table) {
-		if slices.ContainsFunc(s.stock(origin), func(k stock) bool { return len(k.missing) > 0 }) {
+		if slices.ContainsFunc(s.progressOf(origin), func(k sizeProgress) bool { return len(k.missing) > 0 }) {
 			return false
 		}
 	}
@@ -307,8 +309,8 @@ func (s *Snapshot) IsReduction(table Ref) bool { return s.reducerOf(table) != ni
 
 // Schema returns the schema of a table, or nil if the study has no such table.
 func (s *Snapshot) Schema(table Ref) *arrow.Schema {
-	if source := s.sources[table]; source != nil {
-		return source.schema
+	if askedTable := s.askedTables[table]; askedTable != nil {
+		return askedTable.schema
 	}
 	if s.timed(table) != nil {
 		return timingSchema
@@ -327,7 +329,7 @@ func (s *Snapshot) Provenance(table Ref) arrow.Metadata {
 	}
 	fields := map[string]string{"recipe": r.Recipe}
 	for _, origin := range s.Origins(table) {
-		for field, value := range s.sources[origin].dataset.Physics {
+		for field, value := range s.askedTables[origin].dataset.Physics {
 			fields[origin.Stage+"."+field] = value
 		}
 	}

@@ -13,12 +13,14 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/parquet/file"
+
+	"github.com/percolate/percolate/pipelines/internal/config"
 )
 
 func TestBudgetsChangeWithoutLosingOrRepeating(t *testing.T) {
 	dir := t.TempDir()
 	oneSize := testStudy(300)
-	oneSize.Engines[0].Sizes = []Size{{16, 150}}
+	oneSize.Engines[0].Sizes = []config.Budget{{L: 16, Samples: 150}}
 	for _, step := range []struct {
 		study Study
 		made  int64
@@ -243,10 +245,10 @@ func TestManyCommitsLeaveFewFiles(t *testing.T) {
 
 func TestLargeBatchesSpill(t *testing.T) {
 	dir, study := t.TempDir(), testStudy(0)
-	study.Engines[0].Sizes, study.Engines[0].Measures = []Size{{8, 400_000}}, nil
+	study.Engines[0].Sizes, study.Engines[0].Measures = []config.Budget{{L: 8, Samples: 400_000}}, nil
 	w := open(t, dir, study, Whole)
 	task := w.Missing(samplesTable.Stage)[0]
-	rec := makeRows(w.sources[samplesTable].schema, 8, task.Samples, nil)
+	rec := makeRows(w.askedTables[samplesTable].schema, 8, task.Samples, nil)
 	held := func() int { return len(must(filepath.Glob(filepath.Join(dir, ledgersDir, "*", "*"+heldSuffix)))) }
 
 	aborted := w.Begin(task)
@@ -276,7 +278,7 @@ func TestLargeBatchesSpill(t *testing.T) {
 
 func TestBatchesRefuseWrongRows(t *testing.T) {
 	w := open(t, t.TempDir(), testStudy(10), Whole)
-	task, schema := w.Missing(samplesTable.Stage)[0].Slice(2, 6), w.sources[samplesTable].schema
+	task, schema := w.Missing(samplesTable.Stage)[0].Slice(2, 6), w.askedTables[samplesTable].schema
 	for want, given := range map[string][]Range{
 		"not asked for":       {{2, 1, 5}},
 		"out of order":        {{4, 1, 2}, {2, 1, 2}},

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -9,6 +8,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 
 	"github.com/percolate/percolate/internal/tables"
+	"github.com/percolate/percolate/pipelines/internal/config"
 )
 
 // TimingTable is the name of the table that the store adds to every engine.
@@ -23,22 +23,20 @@ type Study struct {
 	// folder. The store does not look inside. A merge can widen the budgets of
 	// Engines beyond it, so take sizes, samples and p from there.
 	Pipeline json.RawMessage `json:"pipeline"`
+
+	// Needs lists the columns that a table must have. It may be stored without
+	// its others, if the folder has it from before they existed.
+	Needs map[Ref][]string `json:"-"`
 }
 
 // Engine is an engine stage, with the observables that measure its samples.
 type Engine struct {
 	Stage
 	// Strategy only tells which of two stages with the same physics was renamed.
-	Strategy string    `json:"strategy"`
-	Sizes    []Size    `json:"sizes"`
-	P        []float64 `json:"p,omitempty"` // none at the threshold
-	Measures []Stage   `json:"measures,omitempty"`
-}
-
-// Size is the budget of one lattice size: samples 0 to Samples-1.
-type Size struct {
-	L       int64 `json:"L"`
-	Samples int64 `json:"samples"`
+	Strategy string          `json:"strategy"`
+	Sizes    []config.Budget `json:"sizes"`
+	P        []float64       `json:"p,omitempty"` // none at the threshold
+	Measures []Stage         `json:"measures,omitempty"`
 }
 
 // Stage is a stage that makes rows for each sample.
@@ -51,7 +49,7 @@ type Stage struct {
 	Physics map[string]string `json:"physics"`
 	// Tables are those to store, an engine's samples first, without timing. Each
 	// has an int64 column sample_id and, at fixed p, a float64 column p.
-	Tables []Table `json:"tables"`
+	Tables []TableSchema `json:"tables"`
 }
 
 // Reducer is a stage that turns stored tables into small ones. An observable
@@ -60,14 +58,14 @@ type Reducer struct {
 	Address string `json:"address"`
 	// Recipe is everything but the inputs' rows and budgets that decides the
 	// result: plugin, versions and all settings. Changing it makes the result stale.
-	Recipe string  `json:"recipe"`
-	Inputs []Ref   `json:"inputs"`
-	Tables []Table `json:"tables"`
+	Recipe string        `json:"recipe"`
+	Inputs []Ref         `json:"inputs"`
+	Tables []TableSchema `json:"tables"`
 }
 
-// Table declares a table. Its columns are int32, int64, float64, bool, string,
+// TableSchema declares a table. Its columns are int32, int64, float64, bool, string,
 // or lists of those.
-type Table struct {
+type TableSchema struct {
 	Name   string
 	Schema *arrow.Schema
 }
@@ -84,7 +82,7 @@ func (r Ref) String() string { return r.Stage + "." + r.Table }
 // Tables lists every table. Each stage's first table comes before its others.
 func (s *Study) Tables() []Ref {
 	var refs []Ref
-	add := func(stage string, declared []Table) {
+	add := func(stage string, declared []TableSchema) {
 		for _, t := range declared {
 			refs = append(refs, Ref{stage, t.Name})
 		}
@@ -124,6 +122,20 @@ func (s *Study) Reducer(address string) *Reducer {
 	return nil
 }
 
+// table returns the declaration of a table that is stored sample by sample, or nil.
+func (s *Study) table(ref Ref) *TableSchema {
+	for _, e := range s.Engines {
+		for _, stage := range e.stages() {
+			for i, t := range stage.Tables {
+				if (Ref{stage.Address, t.Name}) == ref {
+					return &stage.Tables[i]
+				}
+			}
+		}
+	}
+	return nil
+}
+
 // stages returns the engine's own stage, then its measures.
 func (e *Engine) stages() []Stage { return append([]Stage{e.Stage}, e.Measures...) }
 
@@ -137,8 +149,8 @@ func (e *Engine) budget(l int64) Range {
 	return Range{Step: 1}
 }
 
-func findTable(tables []Table, name string) *arrow.Schema {
-	if i := slices.IndexFunc(tables, func(t Table) bool { return t.Name == name }); i >= 0 {
+func findTable(tables []TableSchema, name string) *arrow.Schema {
+	if i := slices.IndexFunc(tables, func(t TableSchema) bool { return t.Name == name }); i >= 0 {
 		return tables[i].Schema
 	}
 	return nil
@@ -164,5 +176,3 @@ func (s Shard) Share(samples int64) Range {
 
 // name is the shard in file names.
 func (s Shard) name() string { return fmt.Sprintf("%d-of-%d", s.Index, s.Count) }
-
-func compareSizes(a, b Size) int { return cmp.Compare(a.L, b.L) }

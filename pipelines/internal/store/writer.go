@@ -15,13 +15,13 @@ const waitingBytes = 24 << 20
 
 // Writer adds one shard's samples to a folder. It is safe for concurrent use.
 type Writer struct {
-	folder  folder
-	shard   Shard
-	name    string // of its ledger and its lock
-	lock    *lock
-	catalog *catalog
-	sources map[Ref]*source
-	notes   []string
+	folder      folder
+	shard       Shard
+	name        string // of its ledger and its lock
+	lock        *lock
+	catalog     *catalog
+	askedTables map[Ref]*askedTable
+	notes       []string
 
 	mu       sync.Mutex // guards the next five
 	coverage coverage   // of what is committed or waiting
@@ -39,8 +39,8 @@ type Writer struct {
 
 // finished is a batch that waits for a commit.
 type finished struct {
-	parts  []*part
-	files  []*entry // of the parts that were spilled
+	tables []*batchTable
+	files  []*entry // of the tables that were spilled
 	timing timingEntry
 }
 
@@ -55,6 +55,9 @@ func (w *Writer) Missing(engine string) []Task {
 	defer w.mu.Unlock()
 	return w.coverage.tasks(w.catalog, engine, w.shard)
 }
+
+// Columns returns the names of those with which a table's rows are to be given.
+func (w *Writer) Columns(table Ref) []string { return namesOf(w.askedTables[table].schema) }
 
 // Committed returns how many samples this writer has committed.
 func (w *Writer) Committed() int64 { return w.committed.Load() }
@@ -76,13 +79,13 @@ func (w *Writer) enqueue(done finished) (full bool, err error) {
 	if w.err != nil {
 		return false, w.err
 	}
-	for _, p := range done.parts {
-		if w.coverage.overlaps(p.series(), p.extent) {
+	for _, p := range done.tables {
+		if w.coverage.overlaps(p.edition(), p.extent) {
 			return false, fmt.Errorf("%s already has some of samples %s of size %d", p.ref, p.Samples, p.L)
 		}
 	}
-	for _, p := range done.parts {
-		w.coverage.add(p.series(), p.extent)
+	for _, p := range done.tables {
+		w.coverage.add(p.edition(), p.extent)
 		w.bytes += p.bytes
 	}
 	w.waiting = append(w.waiting, done)
@@ -129,20 +132,20 @@ func (w *Writer) commitWaiting() error {
 	}
 	var files []*entry
 	var samples int64
-	inMemory := map[Ref][]*part{}
+	inMemory := map[Ref][]*batchTable{}
 	for _, b := range batches {
 		files = append(files, b.files...)
 		samples += b.timing.Samples
 		w.ledger.addTiming(b.timing.Dataset, b.timing.Timing)
-		for _, p := range b.parts {
-			if !slices.ContainsFunc(b.files, func(e *entry) bool { return e.series() == p.series() }) {
+		for _, p := range b.tables {
+			if !slices.ContainsFunc(b.files, func(e *entry) bool { return e.edition() == p.edition() }) {
 				inMemory[p.ref] = append(inMemory[p.ref], p)
 			}
 		}
 	}
 	for _, ref := range w.catalog.Study.Tables() {
-		if parts := inMemory[ref]; parts != nil {
-			file, err := w.writeParts(parts)
+		if batches := inMemory[ref]; batches != nil {
+			file, err := w.writeBatches(batches)
 			if err != nil {
 				w.folder.discard(files)
 				return err
@@ -157,18 +160,18 @@ func (w *Writer) commitWaiting() error {
 	return nil
 }
 
-// writeParts makes one file of parts of one table.
-func (w *Writer) writeParts(parts []*part) (*entry, error) {
-	out, err := w.folder.newSeriesWriter(w.name, w.catalog, parts[0].series())
+// writeBatches makes one file of what several batches have of one table.
+func (w *Writer) writeBatches(batches []*batchTable) (*entry, error) {
+	out, err := w.folder.newEditionWriter(w.name, w.catalog, batches[0].edition())
 	if err != nil {
 		return nil, err
 	}
-	slices.SortFunc(parts, func(a, b *part) int { return compareExtents(a.extent, b.extent) })
-	for i := 0; i < len(parts) && err == nil; i++ {
-		if err = out.begin(parts[i].extent); err == nil {
-			err = out.add(parts[i].records...)
+	slices.SortFunc(batches, func(a, b *batchTable) int { return compareExtents(a.extent, b.extent) })
+	for i := 0; i < len(batches) && err == nil; i++ {
+		if err = out.begin(batches[i].extent); err == nil {
+			err = out.add(batches[i].records...)
 		}
-		parts[i].records = nil
+		batches[i].records = nil
 	}
 	return out.finish(err)
 }
@@ -255,8 +258,8 @@ func (w *Writer) leave() error {
 		return err
 	}
 	// A shard may have died between committing files and showing them.
-	k := keeper{folder: w.folder, catalog: s.catalog}
-	if err := k.tidy(s.ledgers, true); err != nil {
+	r := repairer{folder: w.folder, catalog: s.catalog}
+	if err := r.tidy(s.ledgers, true); err != nil {
 		return err
 	}
 	return s.refreshDerived()

@@ -75,6 +75,8 @@ class Cell:
     points: Optional[Sequence[int]] = None  # under point terminals, the two sites
     mask: Any = None  # a bool for each site: whether it exists
     labels: Any = None  # a string for each site
+    site_values: Optional[dict] = None  # for each name of the plan's, a finite number for each site number
+    bond_values: Optional[dict] = None  # likewise for each bond number
 
 
 def hypercubic(shape, terminals="bars"):
@@ -97,6 +99,8 @@ class Graph:
     mask: Any = None
     labels: Any = None
     weights: Any = None  # of a random graph whose plan has own_weights
+    site_values: Optional[dict] = None  # as a Cell's
+    bond_values: Optional[dict] = None
 
 
 @dataclasses.dataclass
@@ -116,6 +120,8 @@ class Plan:
     masked: bool = False
     positions: bool = False
     labels: bool = False
+    site_values: Sequence[str] = ()  # the names of the numbers that the Cell or Graph gives each site
+    bond_values: Sequence[str] = ()  # and each bond, such as "conductance"
 
 
 @dataclasses.dataclass
@@ -135,12 +141,16 @@ class Measure:
     The sample has the fields L, sample_id, p (None at the threshold), spans and periods,
     and `row`, a dict of the columns read from "samples". Its blobs, bonds and sites, if
     read, map their columns' names to arrays; the blob of a bond off the blobs is -1.
+    Name the column "bond" for a bond's number, "value_NAME" for a value of the lattice's,
+    or "values" for all of those. Under the name of each of `tables`, the dict may hold the
+    sample's rows of it: a dict of arrays, or a list of dicts.
     """
 
     function: Callable
     columns: dict  # name: type, or name: (type, help)
     reads: dict = dataclasses.field(default_factory=dict)  # table: its columns, or None for all
     backbone_only: bool = False
+    tables: dict = dataclasses.field(default_factory=dict)  # name: columns, with any number of rows a sample
 
 
 @dataclasses.dataclass
@@ -196,6 +206,9 @@ def _describe(plugin):
         described.update(kind="observable", terminals=plugin.terminals, tables=tables)
         if m := plugin.measure:
             described["measure"] = {"reads": m.reads, "backbone_only": m.backbone_only, "columns": _columns(m.columns)}
+            described["measure"]["tables"] = [{"name": name, "columns": _columns(own)} for name, own in m.tables.items()]
+            if shared := m.tables.keys() & m.columns.keys():
+                raise ValueError(f"the measure of {plugin.name} has both a column and a table named {min(shared)}")
     return described
 
 
@@ -206,6 +219,16 @@ def _table(declared, rows, without=None):
             raise KeyError(f"the columns {sorted(row.keys() - declared.keys())} are not declared")
     return {c["name"]: _array([row.get(c["name"]) for row in rows], c["type"], nan_is_null=True)
             for c in _columns(declared) if c["name"] != without}
+
+
+def _further_rows(declared: dict, given: Any) -> pa.Table:
+    """Makes a table of a dict of arrays, or of a list of dicts."""
+    if not hasattr(given, "keys"):
+        return pa.table(_table(declared, list(given)))
+    if unknown := set(given.keys()) - declared.keys():
+        raise KeyError(f"the columns {sorted(unknown)} are not declared")
+    nulls = [None] * max((len(given[name]) for name in given.keys()), default=0)
+    return pa.table({c["name"]: _array(given.get(c["name"], nulls), c["type"], nan_is_null=True) for c in _columns(declared)})
 
 
 def _array(values, type, nan_is_null=False):
@@ -272,6 +295,7 @@ class _Generator:
             "form": forms[0], "dimension": p.dimension, "dilution": p.dilution, "terminals": p.terminals,
             "weights": bool(p.weights or p.own_weights), "uniform": p.uniform, "masked": p.masked, "labels": p.labels,
             "axes": p.dimension if p.positions else 0,
+            "site_values": list(p.site_values), "bond_values": list(p.bond_values),
             "sizes": [dict(zip(("L", "sites", "bonds"), np.atleast_1d(size))) for size in p.sizes],
         }}
 
@@ -309,6 +333,12 @@ class _Generator:
             stream.send_table("positions", {f"x{axis}": column for axis, column in enumerate(columns)})
         stream.send_column("mask", "exists", "bool", lattice.mask)
         stream.send_column("labels", "label", "string", lattice.labels)
+        for table in ("site_values", "bond_values"):
+            names, given = getattr(self.plan, table), getattr(lattice, table) or {}
+            if given.keys() != set(names):
+                raise KeyError(f"the {table} are {sorted(given)}, but the plan names {sorted(names)}")
+            if names:
+                stream.send_table(table, {name: _array(np.ravel(given[name]), "float64") for name in names})
 
 
 class _Columns(dict):
@@ -317,7 +347,7 @@ class _Columns(dict):
     def __missing__(self, name):
         if self:
             raise KeyError(f"{name} is not among the columns read, {list(self)}")
-        return np.empty(0, {"role": object, "label": object, "weight": float}.get(name, float if name[0] == "x" else int))
+        return np.empty(0, {"role": object, "label": object, "weight": float}.get(name, float if name.startswith(("x", "value_")) else int))
 
 
 class _Observer:
@@ -338,7 +368,7 @@ class _Observer:
             for frame in stream.turn():
                 batches[frame["table"]].append(frame["rows"])
             details = {name: self.join(parts) for name, parts in batches.items()}
-            starts, rows = dict.fromkeys(details, 0), []
+            starts, rows, further = dict.fromkeys(details, 0), [], {name: [] for name in measure.tables}
             for index, row in enumerate(first["rows"].to_pylist()):
                 sample = types.SimpleNamespace(L=row["L"], sample_id=row["sample_id"], p=row.get("p"), spans=row["spans"],
                                                periods=first.get("periods", []), row=row)
@@ -347,10 +377,15 @@ class _Observer:
                     setattr(sample, name, _Columns({column: values[part] for column, values in columns.items()}))
                     starts[name] = part.stop
                 try:
-                    rows.append(measure.function(self.params, sample) or {})
+                    rows.append(dict(measure.function(self.params, sample) or {}))
+                    for name, parts in further.items():
+                        parts.append(_further_rows(measure.tables[name], rows[-1].pop(name, [])))
                 except Exception:
                     return stream.send(op="error", message=_failure(), row=index)
-            stream.send_table("samples", _table(measure.columns, rows))
+            counts = {f"n_{name}": _array([len(part) for part in parts], "int64") for name, parts in further.items()}
+            stream.send_table("samples", {**_table(measure.columns, rows), **counts})
+            for name, parts in further.items():
+                stream.send_table(name, pa.concat_tables(parts).combine_chunks())
             stream.send(op="end")
 
     @staticmethod

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"iter"
 	"runtime/debug"
 
 	"github.com/percolate/percolate/core"
@@ -15,7 +14,8 @@ import (
 	"github.com/percolate/percolate/internal/formats/network"
 	"github.com/percolate/percolate/internal/formats/volume"
 	"github.com/percolate/percolate/internal/laplace"
-	"github.com/percolate/percolate/internal/render/scene"
+	"github.com/percolate/percolate/internal/results"
+	"github.com/percolate/percolate/internal/structure"
 	"github.com/percolate/percolate/internal/system/exit"
 )
 
@@ -38,13 +38,13 @@ type Options struct {
 	Stdout, Stderr io.Writer
 }
 
-// A structure is a network or an image, ready for the engine.
-type structure interface {
-	spec() core.Spec
-	// ends names the ends of the bonds as the user knows them.
-	ends() endNames
-	// place gives a scene the positions of its sites.
-	place(context.Context, *scene.Scene) error
+// A subject is a network or an image, ready for the engine.
+type subject interface {
+	parts() structure.Parts
+	// ends returns the columns u and v, which name the ends of bonds as the user knows them.
+	ends() []results.Column[results.BondRow]
+	// placed returns the structure with the positions at which its sites are drawn.
+	placed(context.Context) (*structure.Structure, error)
 }
 
 // bytesPerConductor bounds what the conductance solver takes for a bond.
@@ -67,27 +67,23 @@ func Run(ctx context.Context, o Options) error {
 	}
 	debug.FreeOSMemory() // the engine maps its own, and cannot reuse the reader's
 
-	lattice, err := core.NewLattice(s.spec())
+	whole, err := structure.New(s.parts())
 	if err != nil {
 		return err
 	}
-	everything := core.Options{P: []float64{2}} // above every drawn weight
-	memory, err := core.Memory(lattice, everything)
+	engine := results.Runner{Engine: results.Matching, Settings: results.Settings{P: []float64{2}}} // above every drawn weight
+	memory, err := results.Matching.Memory(whole.Lattice, engine.Settings)
 	if err == nil {
 		err = file.Afford("finding the backbone", float64(memory))
 	}
 	if err != nil {
 		return file.Wrap(err)
 	}
-	engine, err := core.NewEngine(lattice, everything)
-	if err != nil {
-		return err
-	}
-	return engine.Run(ctx, core.Weights{}, func(sample *core.Sample) error {
-		r := result{structure: s, lattice: lattice, sample: sample}
+	return engine.Run(ctx, results.Sample{Structure: whole}, func(sample *results.Sample) error {
+		r := result{subject: s, Sample: sample}
 		var failure error
 		if o.Conductance {
-			if failure = file.Afford("finding the conductance", bytesPerConductor*float64(sample.BackboneBonds)); failure == nil {
+			if failure = file.Afford("finding the conductance", bytesPerConductor*float64(sample.Matching.BackboneBonds)); failure == nil {
 				failure = r.conduct(ctx)
 			}
 		}
@@ -103,7 +99,7 @@ func Run(ctx context.Context, o Options) error {
 	})
 }
 
-func read(ctx context.Context, file *input.File, o Options, outputs []output) (structure, error) {
+func read(ctx context.Context, file *input.File, o Options, outputs []output) (subject, error) {
 	misplaced := func(flag, kind string) error {
 		return exit.With(exit.Usage, file.Wrap(fmt.Errorf("--%s does not apply to %s", flag, kind)))
 	}
@@ -132,15 +128,14 @@ func sayNotes(w io.Writer, notes []string) {
 
 // result is valid while its sample is.
 type result struct {
-	structure
-	lattice     *core.Lattice
-	sample      *core.Sample
+	subject
+	*results.Sample
 	conductance *float64
 }
 
 func (r *result) conduct(ctx context.Context) error {
 	var resistors laplace.Network
-	for bond := range r.sample.Bonds(core.Backbone) {
+	for bond := range r.Matching.Bonds(core.Backbone) {
 		resistors.Add(bond.U, bond.V, bond.Blob)
 	}
 	g, err := resistors.Solve(ctx)
@@ -148,35 +143,4 @@ func (r *result) conduct(ctx context.Context) error {
 		r.conductance = &g
 	}
 	return err
-}
-
-// bonds yields every bond in order, whether or not it is in the spanning cluster.
-func (r *result) bonds(yield func(core.ClusterBond) bool) {
-	// Pulling a batch at a time spares a switch of coroutines for each bond.
-	next, stop := iter.Pull(func(yield func([]core.ClusterBond) bool) {
-		batch := make([]core.ClusterBond, 0, 1024)
-		for bond := range r.sample.Bonds(core.Cluster) {
-			if batch = append(batch, bond); len(batch) == cap(batch) {
-				if !yield(batch) {
-					return
-				}
-				batch = batch[:0]
-			}
-		}
-		yield(batch)
-	})
-	defer stop()
-	var batch []core.ClusterBond
-	for bond := range r.lattice.Bonds() {
-		if len(batch) == 0 {
-			batch, _ = next()
-		}
-		classified := core.ClusterBond{Bond: bond, Role: core.Outside, Blob: -1}
-		if len(batch) > 0 && batch[0].Number == bond.Number {
-			classified, batch = batch[0], batch[1:]
-		}
-		if !yield(classified) {
-			return
-		}
-	}
 }

@@ -9,7 +9,8 @@ import (
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/formats/volume"
-	"github.com/percolate/percolate/internal/render/scene"
+	"github.com/percolate/percolate/internal/results"
+	"github.com/percolate/percolate/internal/structure"
 )
 
 // image keeps a bit for each voxel, and drops the values.
@@ -18,7 +19,7 @@ type image struct {
 	mask []uint64
 }
 
-func readImage(ctx context.Context, file *input.File, o Options) (structure, error) {
+func readImage(ctx context.Context, file *input.File, o Options) (subject, error) {
 	v, err := volume.Read(ctx, file, o.Image)
 	if err != nil {
 		return nil, err
@@ -50,51 +51,40 @@ func readImage(ctx context.Context, file *input.File, o Options) (structure, err
 	return &image{grid, grid.Mask(conductors)}, nil
 }
 
-func (m *image) spec() core.Spec {
-	cell := core.Cell{Shape: m.grid.Shape, Periodic: m.grid.Periodic, Sites: 1}
-	for _, offset := range m.grid.Offsets {
-		cell.Bonds = append(cell.Bonds, core.CellBond{Offset: offset})
-	}
-	return core.Spec{Cell: &cell, Mask: m.mask}
-}
+func (m *image) parts() structure.Parts { return m.grid.Parts(m.mask) }
 
-func (m *image) ends() endNames {
+func (m *image) ends() []results.Column[results.BondRow] {
 	voxel := func(site int64) int64 {
 		if site < 0 {
 			return site
 		}
 		return m.grid.Voxel(site)
 	}
-	return endNames{numbers: func(b core.Bond) (u, v int64) { return voxel(b.U), voxel(b.V) }}
+	return []results.Column[results.BondRow]{
+		results.Int("u", "", func(b *results.BondRow) int64 { return voxel(b.U) }),
+		results.Int("v", "", func(b *results.BondRow) int64 { return voxel(b.V) }),
+	}
 }
 
-// place shows the image as a viewer does: columns to the right and rows downwards.
-func (m *image) place(_ context.Context, subject *scene.Scene) error {
-	subject.Axes = len(m.grid.Axes)
-	subject.Position = func(position []float64, site int64) []float64 {
-		var fromLast [3]float64
-		for i, axis := range slices.Backward(m.grid.Axes) {
-			fromLast[subject.Axes-1-axis], site = float64(site%m.grid.Shape[i]), site/m.grid.Shape[i]
-		}
-		fromLast[1] = -fromLast[1]
-		return append(position, fromLast[:subject.Axes]...)
+// placed shows the image as a viewer does: columns to the right and rows downwards.
+func (m *image) placed(context.Context) (*structure.Structure, error) {
+	parts := m.parts()
+	for _, vector := range parts.Vectors {
+		slices.Reverse(vector)
+		vector[1] = -vector[1]
 	}
-	return nil
+	return structure.New(parts)
 }
 
 // A conducting voxel's label is one more than its role.
 const legend = "0 not conducting, 1 other, 2 dangling, 3 blob, 4 red"
 
-func (m *image) labels(sample *core.Sample) volume.Labels {
-	voxels := int64(1)
-	for _, extent := range m.grid.Shape {
-		voxels *= extent
-	}
-	sites := make([]byte, voxels)
+func (m *image) labels(s *results.Sample) volume.Labels {
+	sites := make([]byte, s.Structure.SiteNumbers())
 	for site := range sites {
 		sites[site] = byte(m.mask[site/64] >> (site % 64) & 1)
 	}
-	for site := range sample.Sites(core.Cluster) {
+	for site := range s.Matching.Sites(core.Cluster) {
 		sites[site.Site] = 1 + byte(site.Role)
 	}
 	return volume.Labels{Shape: m.grid.ImageShape(), Voxels: m.grid.ToImage(sites), Legend: legend}

@@ -9,7 +9,8 @@ import (
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/formats/network"
-	"github.com/percolate/percolate/internal/render/scene"
+	"github.com/percolate/percolate/internal/results"
+	"github.com/percolate/percolate/internal/structure"
 )
 
 type graph struct {
@@ -17,7 +18,7 @@ type graph struct {
 	circuit network.Circuit
 }
 
-func readNetwork(ctx context.Context, file *input.File, o Options) (s structure, err error) {
+func readNetwork(ctx context.Context, file *input.File, o Options) (_ subject, err error) {
 	if o.Network.Source, err = expandLists(ctx, o.Network.Source); err != nil {
 		return nil, err
 	}
@@ -71,29 +72,28 @@ func (g *graph) describe(terminal []int32) string {
 	return input.Count(len(terminal), "node")
 }
 
-func (g *graph) spec() core.Spec {
-	spec := core.Spec{Graph: &core.Graph{Sites: int64(len(g.circuit.Nodes)), U: g.circuit.U, V: g.circuit.V}, Dilution: core.BondDilution}
-	if g.circuit.Points {
-		spec.Terminals = core.Points
+func (g *graph) parts() structure.Parts { return g.circuit.Parts(g.network.ID) }
+
+// ends gives the ids as numbers or, if some are not, as texts.
+func (g *graph) ends() []results.Column[results.BondRow] {
+	end := func(name string, nodes []int32) results.Column[results.BondRow] {
+		if ids := g.network.Numbers(); ids != nil {
+			return results.Int(name, "", func(b *results.BondRow) int64 { return ids[nodes[b.Number]] })
+		}
+		return results.String(name, "", func(b *results.BondRow) string { return g.network.ID(nodes[b.Number]) })
 	}
-	return spec
+	return []results.Column[results.BondRow]{end("u", g.network.U), end("v", g.network.V)}
 }
 
-func (g *graph) ends() endNames {
-	n := g.network
-	if ids := n.Numbers(); ids != nil {
-		return endNames{numbers: func(b core.Bond) (u, v int64) { return ids[n.U[b.Number]], ids[n.V[b.Number]] }}
+func (g *graph) placed(ctx context.Context) (*structure.Structure, error) {
+	parts := g.parts()
+	if sites := parts.Graph.Sites; g.circuit.Points {
+		// Only terminals that are sites can have places. The scene has its own bonds.
+		parts.Graph, parts.Points = &core.Graph{Sites: sites + 2}, []int64{sites, sites + 1}
 	}
-	return endNames{texts: func(b core.Bond) (u, v string) { return n.ID(n.U[b.Number]), n.ID(n.V[b.Number]) }}
-}
-
-func (g *graph) place(ctx context.Context, subject *scene.Scene) (err error) {
-	positions := layOut(ctx, g.circuit)
-	subject.Axes = 2
-	subject.Position = func(position []float64, site int64) []float64 { return append(position, positions[site][:]...) }
-	if sites := int64(len(g.circuit.Nodes)); g.circuit.Points {
-		// Only terminals that are sites can have places. The subject has its own bonds.
-		subject.Lattice, err = core.NewLattice(core.Spec{Graph: &core.Graph{Sites: sites + 2}, Terminals: core.Points, Points: []int64{sites, sites + 1}})
+	parts.Positions = make([][]float64, 2)
+	for _, place := range layOut(ctx, g.circuit) {
+		parts.Positions[0], parts.Positions[1] = append(parts.Positions[0], place[0]), append(parts.Positions[1], place[1])
 	}
-	return err
+	return structure.New(parts)
 }

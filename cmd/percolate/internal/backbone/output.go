@@ -11,10 +11,12 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/percolate/percolate/internal/formats/export"
 	"github.com/percolate/percolate/internal/render/scene"
+	"github.com/percolate/percolate/internal/results"
+	"github.com/percolate/percolate/internal/structure"
 	"github.com/percolate/percolate/internal/system/outfile"
 )
 
@@ -61,16 +63,10 @@ func planOutputs(o Options) ([]output, error) {
 // print writes the counts, under their names in the samples table.
 func (r *result) print(o Options, outputs []output) error {
 	type field struct{ name, value string }
-	s := r.sample
-	count := func(name string, n int64) field { return field{name, strconv.FormatInt(n, 10)} }
-	fields := []field{
-		{"spans", strconv.FormatBool(s.Spans)},
-		count("red_bonds", s.RedBonds), count("red_sites", s.RedSites),
-		count("blobs", s.Blobs), count("blob_bonds", s.BlobBonds), count("largest_blob", s.LargestBlob),
-		count("backbone_bonds", s.BackboneBonds), count("backbone_sites", s.BackboneSites),
-		count("dangling_bonds", s.DanglingBonds), count("dangling_sites", s.DanglingSites),
-		count("cluster_bonds", s.ClusterBonds), count("cluster_sites", s.ClusterSites),
-		count("lattice_bonds", r.lattice.NumBonds()), count("lattice_sites", r.lattice.NumSites()),
+	var fields []field
+	counts := results.Matching.Counts(r.Sample)
+	for i, column := range counts.Columns() {
+		fields = append(fields, field{counts.ColumnName(i), string(export.AppendJSON(nil, column, 0))})
 	}
 	if r.conductance != nil {
 		value := fmt.Appendf(nil, "%.9g", *r.conductance) // the digits that are certain
@@ -83,7 +79,7 @@ func (r *result) print(o Options, outputs []output) error {
 	if slices.ContainsFunc(outputs, func(out output) bool { return out.path == standardOutput }) {
 		w = o.Stderr
 	}
-	if !s.Spans {
+	if !r.Matching.Spans {
 		fmt.Fprintln(o.Stderr, "It does not span: no path joins the terminals.")
 	}
 	each, frame, separator := "%-15s %s", "%s\n", "\n"
@@ -99,28 +95,26 @@ func (r *result) print(o Options, outputs []output) error {
 }
 
 func (r *result) write(ctx context.Context, out output, o Options) error {
-	what := "each bond's role"
+	what, bonds := "each bond's role", r.Structure.Roles(r.Matching)
 	err := outfile.Write(out.path, o.Stdout, func(file io.Writer) error {
 		w := bufio.NewWriterSize(file, 1<<16)
 		var err error
-		switch m, isImage := r.structure.(*image); {
-		case out.format == "csv":
-			err = r.writeCSV(ctx, w)
-		case out.format == "parquet":
-			err = r.writeParquet(ctx, w)
+		switch m, isImage := r.subject.(*image); {
+		case out.format == "csv", out.format == "parquet":
+			columns := append(r.ends(), results.BondColumns("role", "blob")...)
+			err = export.Write(w, out.format, export.Source{Stream: results.ListBonds(ctx, bonds, columns)})
 		case out.format == "npy":
-			what, err = legend, m.labels(r.sample).WriteNpy(w)
+			what, err = legend, m.labels(r.Sample).WriteNpy(w)
 		case out.format == "tiff":
-			what, err = legend, m.labels(r.sample).WriteTIFF(w)
+			what, err = legend, m.labels(r.Sample).WriteTIFF(w)
 		case out.format == "vtk" && isImage:
-			what, err = legend, m.labels(r.sample).WriteVTK(w)
+			what, err = legend, m.labels(r.Sample).WriteVTK(w)
 		default:
-			subject := scene.Scene{Lattice: r.lattice, Bonds: r.bonds, Caption: filepath.Base(o.Input)}
-			if err = r.place(ctx, &subject); err == nil {
-				what, err = "a picture", scene.Write(ctx, w, out.format, subject)
+			var placed *structure.Structure
+			if placed, err = r.placed(ctx); err == nil {
+				what, err = "a picture", scene.Write(ctx, w, out.format, scene.Of(placed, bonds, filepath.Base(o.Input)))
 			}
 		}
-		// The buffer remembers a failed write, even one that Parquet's Close has swallowed.
 		return cmp.Or(err, w.Flush())
 	})
 	if err == nil && out.path != standardOutput {

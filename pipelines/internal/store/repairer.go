@@ -11,9 +11,9 @@ import (
 	"syscall"
 )
 
-// A keeper puts a folder in order, under the folder's lock. It may be cut short
+// A repairer puts a folder in order, under the folder's lock. It may be cut short
 // at any step, and the next one carries on.
-type keeper struct {
+type repairer struct {
 	folder  folder
 	catalog *catalog
 	notes   []string
@@ -22,12 +22,12 @@ type keeper struct {
 // placement returns the function that says where a file is shown: in its table's
 // directory if the study asks for all of its rows, and otherwise nowhere.
 func (c *catalog) placement() func(*entry) string {
-	sources := c.sourcesBySeries()
+	askedTables := c.askedTablesByEdition()
 	return func(e *entry) string {
 		if len(e.Pieces) == 0 {
 			return derivedPath(e)
 		}
-		s := sources[e.series()]
+		s := askedTables[e.edition()]
 		if s == nil || slices.ContainsFunc(e.Pieces, func(p piece) bool {
 			asked, found := p.intersect(s.asked(p.L))
 			return !found || !asked.equal(p.extent)
@@ -39,65 +39,65 @@ func (c *catalog) placement() func(*entry) string {
 }
 
 // arrange makes the whole folder follow the catalog. No run may be using it.
-func (k *keeper) arrange(ctx context.Context) error {
-	ledgers, err := k.folder.loadLedgers()
+func (r *repairer) arrange(ctx context.Context) error {
+	ledgers, err := r.folder.loadLedgers()
 	if err != nil {
 		return err
 	}
 	// Until the catalog is saved, no directory may show another stage's rows.
-	if err := k.sweep(ledgers, true); err != nil {
+	if err := r.sweep(ledgers, true); err != nil {
 		return err
 	}
-	k.noteRewritten(k.folder.twinFlaw(catalogDocument))
-	if err := k.folder.saveCatalog(k.catalog); err != nil {
+	r.noteRewritten(r.folder.spareFlaw(catalogDocument))
+	if err := r.folder.saveCatalog(r.catalog); err != nil {
 		return err
 	}
-	damaged := k.folder.repeats(ledgers, k.catalog.placement())
+	damaged := r.folder.repeats(ledgers, r.catalog.placement())
 	for _, e := range ledgers[len(ledgers)-1].Files {
-		if damage, err := k.folder.inspect(ctx, e, derivedPath(e), true); err != nil {
+		if damage, err := r.folder.inspect(ctx, e, nil, derivedPath(e), true); err != nil {
 			return err
 		} else if damage != nil {
 			damaged[e.Name] = damage
 		}
 	}
-	if err := k.drop(ledgers, damaged); err != nil {
+	if err := r.drop(ledgers, damaged); err != nil {
 		return err
 	}
 	for _, l := range ledgers {
-		if err := k.splitAll(ctx, l); err != nil {
+		if err := r.splitAll(ctx, l); err != nil {
 			return err
 		}
 	}
-	if err := newSnapshot(k.folder, k.catalog, ledgers).refreshDerived(); err != nil {
+	if err := newSnapshot(r.folder, r.catalog, ledgers).refreshDerived(); err != nil {
 		return err
 	}
-	if err := k.tidy(ledgers, true); err != nil {
+	if err := r.tidy(ledgers, true); err != nil {
 		return err
 	}
-	k.folder.pruneTables()
+	r.folder.pruneTables()
 	return nil
 }
 
 // resume puts one shard's files in order, while others run.
-func (k *keeper) resume(name string) error {
-	l, err := k.folder.loadLedger(name)
+func (r *repairer) resume(name string) error {
+	l, err := r.folder.loadLedger(name)
 	if err == nil {
-		err = k.folder.saveCatalog(k.catalog)
+		err = r.folder.saveCatalog(r.catalog)
 	}
 	if err != nil {
 		return err
 	}
-	return k.tidy([]*ledger{l}, false)
+	return r.tidy([]*ledger{l}, false)
 }
 
 // tidy finishes or undoes the commits that were cut short.
-func (k *keeper) tidy(ledgers []*ledger, all bool) error {
-	if err := k.sweep(ledgers, all); err != nil {
+func (r *repairer) tidy(ledgers []*ledger, all bool) error {
+	if err := r.sweep(ledgers, all); err != nil {
 		return err
 	}
-	shownAt := k.catalog.placement()
+	shownAt := r.catalog.placement()
 	for _, l := range ledgers {
-		if err := k.folder.show(l.Files, shownAt); err != nil {
+		if err := r.folder.show(l.Files, shownAt); err != nil {
 			return err
 		}
 	}
@@ -106,7 +106,7 @@ func (k *keeper) tidy(ledgers []*ledger, all bool) error {
 
 // sweep takes away the files of these ledgers that are out of place. If they are
 // all the ledgers, it also takes from the tables what belongs to none.
-func (k *keeper) sweep(ledgers []*ledger, all bool) error {
+func (r *repairer) sweep(ledgers []*ledger, all bool) error {
 	listed, retired, swept := map[string]*entry{}, map[string]bool{}, map[string]bool{}
 	for _, l := range ledgers {
 		swept[l.name] = true
@@ -116,25 +116,25 @@ func (k *keeper) sweep(ledgers []*ledger, all bool) error {
 		for _, name := range l.Retired {
 			retired[name] = true
 		}
-		if err := k.sweepHeld(l, listed); err != nil {
+		if err := r.sweepHeld(l, listed); err != nil {
 			return err
 		}
 	}
-	shown, err := k.folder.shownFiles()
+	shown, err := r.folder.shownFiles()
 	if err != nil {
 		return err
 	}
-	shownAt, emptied := k.catalog.placement(), map[string]bool{}
+	shownAt, emptied := r.catalog.placement(), map[string]bool{}
 	for _, rel := range shown {
 		switch name := nameOf(rel); {
 		case !all && !swept[ledgerOf(name)], listed[name] != nil && shownAt(listed[name]) == rel:
 			continue
 		case listed[name] != nil:
-			err = k.folder.rename(rel, heldPath(name))
+			err = r.folder.rename(rel, heldPath(name))
 		case retired[name]:
-			err = k.folder.remove(rel)
+			err = r.folder.remove(rel)
 		default:
-			err = k.setAside(rel, &Damage{k.folder.path(rel), isUnlisted})
+			err = r.setAside(rel, &Damage{r.folder.path(rel), isUnlisted})
 		}
 		if err != nil {
 			return err
@@ -142,7 +142,7 @@ func (k *keeper) sweep(ledgers []*ledger, all bool) error {
 		emptied[path.Dir(rel)] = true
 	}
 	for dir := range emptied {
-		if err := k.folder.syncDir(dir); err != nil {
+		if err := r.folder.syncDir(dir); err != nil {
 			return err
 		}
 	}
@@ -150,33 +150,33 @@ func (k *keeper) sweep(ledgers []*ledger, all bool) error {
 }
 
 // sweepHeld makes a ledger's two copies agree, and removes what was never committed.
-func (k *keeper) sweepHeld(l *ledger, listed map[string]*entry) error {
-	names, err := k.folder.list(l.dir())
+func (r *repairer) sweepHeld(l *ledger, listed map[string]*entry) error {
+	names, err := r.folder.list(l.dir())
 	if err != nil {
 		return err
 	}
 	if l.flaw == nil {
-		l.flaw = k.folder.twinFlaw(l.document())
+		l.flaw = r.folder.spareFlaw(l.document())
 	}
-	k.noteRewritten(l.flaw)
+	r.noteRewritten(l.flaw)
 	for _, file := range names {
 		rel := l.dir() + "/" + file
 		if name, held := strings.CutSuffix(file, heldSuffix); !held || listed[name] != nil || !l.lost {
 			continue
 		}
-		if err := k.setAside(rel, &Damage{k.folder.path(rel), isUnlisted}); err != nil {
+		if err := r.setAside(rel, &Damage{r.folder.path(rel), isUnlisted}); err != nil {
 			return err
 		}
 	}
-	if l.flaw != nil || k.folder.exists(l.document().path) {
-		if err := k.folder.saveLedger(l); err != nil {
+	if l.flaw != nil || r.folder.exists(l.document().path) {
+		if err := r.folder.saveLedger(l); err != nil {
 			return err
 		}
 	}
 	l.flaw, l.lost = nil, false
 	for _, file := range names {
 		if name, held := strings.CutSuffix(file, heldSuffix); held && listed[name] == nil {
-			if err := k.folder.remove(l.dir() + "/" + file); err != nil {
+			if err := r.folder.remove(l.dir() + "/" + file); err != nil {
 				return err
 			}
 		}
@@ -184,28 +184,28 @@ func (k *keeper) sweepHeld(l *ledger, listed map[string]*entry) error {
 	return nil
 }
 
-func (k *keeper) noteRewritten(flaw *Damage) {
+func (r *repairer) noteRewritten(flaw *Damage) {
 	if flaw != nil {
-		k.notes = append(k.notes, fmt.Sprintf("%v; it is written anew", flaw))
+		r.notes = append(r.notes, fmt.Sprintf("%v; it is written anew", flaw))
 	}
 }
 
 // setAside moves a file to where no table has it, and nothing deletes it.
-func (k *keeper) setAside(rel string, why *Damage) error {
+func (r *repairer) setAside(rel string, why *Damage) error {
 	to := asideDir + "/" + path.Base(rel) + asideSuffix
-	for n := 2; k.folder.exists(to); n++ {
+	for n := 2; r.folder.exists(to); n++ {
 		to = fmt.Sprintf("%s/%s.%d%s", asideDir, path.Base(rel), n, asideSuffix)
 	}
-	if err := k.folder.rename(rel, to); err != nil {
+	if err := r.folder.rename(rel, to); err != nil {
 		return err
 	}
-	k.notes = append(k.notes, fmt.Sprintf("%v; it is set aside in %s", why, k.folder.path(asideDir)))
+	r.notes = append(r.notes, fmt.Sprintf("%v; it is set aside in %s", why, r.folder.path(asideDir)))
 	return nil
 }
 
 // drop takes damaged files, by name, off the ledgers.
-func (k *keeper) drop(ledgers []*ledger, damaged map[string]*Damage) error {
-	shownAt := k.catalog.placement()
+func (r *repairer) drop(ledgers []*ledger, damaged map[string]*Damage) error {
+	shownAt := r.catalog.placement()
 	for _, l := range ledgers {
 		var dropped []*entry
 		for _, e := range l.Files {
@@ -214,19 +214,19 @@ func (k *keeper) drop(ledgers []*ledger, damaged map[string]*Damage) error {
 				continue
 			}
 			rel := shownAt(e)
-			if rel == "" || !k.folder.exists(rel) {
+			if rel == "" || !r.folder.exists(rel) {
 				rel = heldPath(e.Name)
 			}
-			if err := k.setAside(rel, damage); errors.Is(err, fs.ErrNotExist) {
-				k.notes = append(k.notes, damage.Error())
+			if err := r.setAside(rel, damage); errors.Is(err, fs.ErrNotExist) {
+				r.notes = append(r.notes, damage.Error())
 			} else if err != nil {
 				return err
 			}
-			k.notes[len(k.notes)-1] += ", and what it held is made again"
+			r.notes[len(r.notes)-1] += ", and what it held is made again"
 			dropped = append(dropped, e)
 		}
 		if len(dropped) > 0 {
-			if err := k.folder.commit(l, change{nil, dropped, shownAt}); err != nil {
+			if err := r.folder.commit(l, change{nil, dropped, shownAt}); err != nil {
 				return err
 			}
 		}
@@ -235,17 +235,17 @@ func (k *keeper) drop(ledgers []*ledger, damaged map[string]*Damage) error {
 }
 
 // splitAll cuts in two each file of which the study asks for only a part.
-func (k *keeper) splitAll(ctx context.Context, l *ledger) error {
-	sources, shownAt := k.catalog.sourcesBySeries(), k.catalog.placement()
+func (r *repairer) splitAll(ctx context.Context, l *ledger) error {
+	askedTables, shownAt := r.catalog.askedTablesByEdition(), r.catalog.placement()
 	for _, e := range slices.Clone(l.Files) {
-		if shownAt(e) != "" || sources[e.series()] == nil {
+		if shownAt(e) != "" || askedTables[e.edition()] == nil {
 			continue
 		}
-		halves, err := k.split(ctx, e, sources[e.series()])
+		halves, err := r.split(ctx, e, askedTables[e.edition()])
 		if damage, ok := errors.AsType[*Damage](err); ok {
-			err = k.drop([]*ledger{l}, map[string]*Damage{e.Name: damage})
+			err = r.drop([]*ledger{l}, map[string]*Damage{e.Name: damage})
 		} else if err == nil && halves != nil {
-			err = k.folder.commit(l, change{halves, []*entry{e}, shownAt})
+			err = r.folder.commit(l, change{halves, []*entry{e}, shownAt})
 		}
 		if err != nil {
 			return err
@@ -256,33 +256,33 @@ func (k *keeper) splitAll(ctx context.Context, l *ledger) error {
 
 // split writes the rows of a file that are asked for, and the rest. It returns nil
 // if none are asked for.
-func (k *keeper) split(ctx context.Context, e *entry, s *source) (halves []*entry, err error) {
-	var asked, rest []excerpt
+func (r *repairer) split(ctx context.Context, e *entry, s *askedTable) (halves []*entry, err error) {
+	var asked, rest []pieceCopy
 	for _, p := range e.Pieces {
 		wanted := coverage{}
 		if part, found := p.intersect(s.asked(p.L)); found {
-			asked = append(asked, excerpt{piece: p, part: part})
-			wanted.add(s.series(), part)
+			asked = append(asked, pieceCopy{piece: p, taken: part})
+			wanted.add(s.edition(), part)
 		}
-		for _, part := range wanted.without(s.series(), p.extent) {
-			rest = append(rest, excerpt{piece: p, part: part})
+		for _, part := range wanted.without(s.edition(), p.extent) {
+			rest = append(rest, pieceCopy{piece: p, taken: part})
 		}
 	}
 	if len(asked) == 0 {
 		return nil, nil
 	}
-	file, err := k.folder.openVerified(ctx, e, s.schema, "")
+	file, err := r.folder.openVerified(ctx, e, s.schema, "")
 	if err != nil {
 		return nil, err
 	}
 	defer file.close()
-	for _, excerpts := range [][]excerpt{asked, rest} {
-		for i := range excerpts {
-			excerpts[i].file = file
+	for _, copies := range [][]pieceCopy{asked, rest} {
+		for i := range copies {
+			copies[i].file = file
 		}
-		half, err := k.folder.writeExcerpts(ctx, ledgerOf(e.Name), k.catalog, s.series(), excerpts)
+		half, err := r.folder.writeCopies(ctx, ledgerOf(e.Name), r.catalog, s.edition(), copies)
 		if err != nil {
-			k.folder.discard(halves)
+			r.folder.discard(halves)
 			return nil, err
 		}
 		halves = append(halves, half)

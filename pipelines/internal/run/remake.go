@@ -1,16 +1,17 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
 
-	"github.com/percolate/percolate/core"
-	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/system/exit"
 	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/pipelines/internal/config"
@@ -27,19 +28,11 @@ type Choice struct {
 	AllowPlugins bool // start an outside plugin if the lattice needs one
 }
 
-// A Specimen is one sample with all that is known of it.
-type Specimen struct {
-	Engine      config.Address
-	Size, Index int64
-	Facts       protocol.Facts
-	Geometry    *host.Geometry // the lattice, with positions and labels
-	Weights     core.Weights
-	Sample      *core.Sample
-}
+// A Visitor is given a sample that was made again, which is valid during the call.
+type Visitor func(engine config.Address, s *results.Sample) error
 
-// Remake makes one sample again from its seed, and passes it to visit, after
-// which it is no longer valid.
-func Remake(ctx context.Context, p *config.Pipeline, c Choice, visit func(*Specimen) error) error {
+// Remake makes one sample again from its seed.
+func Remake(ctx context.Context, p *config.Pipeline, c Choice, visit Visitor) error {
 	engine, occupations, err := c.resolve(p)
 	if err != nil {
 		return exit.With(exit.Usage, err)
@@ -56,6 +49,41 @@ func Remake(ctx context.Context, p *config.Pipeline, c Choice, visit func(*Speci
 	return remake(ctx, &lane{engine: engine, lattice: l, size: c.Size}, c.Index, occupations, visit)
 }
 
+// RemakeSmall is Remake for sample 0 of the largest size that has at most so many
+// sites. If the lattice has no such size, it is asked for one. A sweep gives its
+// sample at the threshold.
+func RemakeSmall(ctx context.Context, p *config.Pipeline, engine *config.Engine, sites float64, allowPlugins bool, visit Visitor) error {
+	s := newStages(p, allowPlugins)
+	defer s.close()
+	l, err := s.latticeOf(ctx, engine)
+	if err != nil {
+		return err
+	}
+	size := slices.MinFunc(l.Sizes, func(a, b protocol.Size) int { return cmp.Compare(a.L, b.L) }).L
+	for _, other := range l.Sizes {
+		if l.volume(other.L) <= sites {
+			size = max(size, other.L)
+		}
+	}
+	if _, resizable := l.block.Params["sizes"]; resizable && l.Dimension > 0 && l.volume(size) > sites {
+		const leastPeriodic = 3
+		size = max(int64(float64(size)*math.Pow(sites/l.volume(size), 1/float64(l.Dimension))), leastPeriodic)
+		params := maps.Clone(l.block.Params)
+		params["sizes"] = fmt.Appendf(nil, "[%d]", size)
+		if l.Lattice, err = accepted(l.Plugin.ConfigureLattice(ctx, params)); err != nil {
+			return fmt.Errorf("it cannot be made as small as L = %d: %w", size, err)
+		}
+	}
+	if volume := l.volume(size); volume > 2*sites {
+		return fmt.Errorf("its smallest size has %.0f sites", volume)
+	}
+	var occupations []float64
+	if len(engine.P) == 1 {
+		occupations = engine.P
+	}
+	return remake(ctx, &lane{engine: engine, lattice: l, size: size}, 0, occupations, visit)
+}
+
 // checkP refuses an occupation that no engine could have on this lattice.
 func (c Choice) checkP(lattice protocol.Facts) error {
 	switch {
@@ -70,32 +98,31 @@ func (c Choice) checkP(lattice protocol.Facts) error {
 	return nil
 }
 
-func remake(ctx context.Context, n *lane, index int64, occupations []float64, visit func(*Specimen) error) error {
+func remake(ctx context.Context, n *lane, index int64, occupations []float64, visit Visitor) error {
 	r := rig{lane: n}
 	defer r.close()
-	weights, err := r.drawAlone(ctx, index, occupations)
+	err := r.prepareAlone(ctx, occupations)
+	var drawn results.Sample
+	if err == nil {
+		drawn, err = r.sampler.Draw(index)
+	}
 	if err != nil {
 		return fmt.Errorf("%s, sample %d: %w", n, index, err)
 	}
-	return r.engine.Run(ctx, weights, func(sample *core.Sample) error {
-		return visit(&Specimen{n.engine.Address, n.size, index, n.lattice.Facts, r.geometry, weights, sample})
-	})
+	return r.runner.Run(ctx, drawn, func(s *results.Sample) error { return visit(n.engine.Address, s) })
 }
 
-// drawAlone readies a new rig for one sample, if that fits in memory. A folder
+// prepareAlone readies a new rig for one sample, if that fits in memory. A folder
 // may well come from a larger machine.
-func (r *rig) drawAlone(ctx context.Context, index int64, p []float64) (core.Weights, error) {
-	shared, own, err := r.lane.lattice.Memory(r.lane.size, r.lane.options(p))
-	if grant := resources.Granted(); err == nil && shared+own > grant.Memory {
-		err = fmt.Errorf("it needs %s, but %s grants %s", resources.FormatBytes(shared+own), grant.MemoryFrom, resources.FormatBytes(grant.Memory))
-	}
-	if err == nil {
-		err = r.prepare(ctx, p)
-	}
+func (r *rig) prepareAlone(ctx context.Context, p []float64) error {
+	need, err := r.lane.memory(p)
 	if err != nil {
-		return core.Weights{}, err
+		return err
 	}
-	return r.draw(index)
+	if grant := resources.Granted(); need.Total() > grant.Memory {
+		return fmt.Errorf("it needs %s, but %s grants %s", resources.FormatBytes(need.Total()), grant.MemoryFrom, resources.FormatBytes(grant.Memory))
+	}
+	return r.prepare(ctx, p)
 }
 
 // resolve fills in the size, and returns the engine and its one occupation, if any.

@@ -33,8 +33,8 @@ const (
 // maxRows bounds what is read of one table, since a plugin's may be of any length.
 const maxRows = 200_000
 
-// results is all that a report shows.
-type results struct {
+// findings is all that a report shows.
+type findings struct {
 	*config.Pipeline
 	version  string
 	tables   map[store.Ref][]row
@@ -47,17 +47,17 @@ type results struct {
 	noSample string // why there is none
 }
 
-func (r *results) table(o *config.Observable, name string) []row {
+func (r *findings) table(o *config.Observable, name string) []row {
 	return r.tables[store.Ref{Stage: o.Address.String(), Table: name}]
 }
 
 // read takes the small tables from a snapshot. It reads no samples.
-func read(ctx context.Context, snapshot *store.Snapshot) (*results, error) {
+func read(ctx context.Context, snapshot *store.Snapshot) (*findings, error) {
 	pipeline, err := run.StoredPipeline(snapshot.Study())
 	if err != nil {
 		return nil, err
 	}
-	r := &results{
+	r := &findings{
 		Pipeline: pipeline, version: snapshot.Study().Version, tables: map[store.Ref][]row{},
 		timing: map[config.Address][]store.Timing{}, progress: map[config.Address][]store.Progress{},
 	}
@@ -88,11 +88,11 @@ func read(ctx context.Context, snapshot *store.Snapshot) (*results, error) {
 	return r, nil
 }
 
-func (r *results) note(format string, args ...any) {
+func (r *findings) note(format string, args ...any) {
 	r.notes = append(r.notes, fmt.Sprintf(format, args...))
 }
 
-func (r *results) readTable(ctx context.Context, snapshot *store.Snapshot, table store.Ref) error {
+func (r *findings) readTable(ctx context.Context, snapshot *store.Snapshot, table store.Ref) error {
 	if snapshot.Schema(table) == nil {
 		return nil
 	}
@@ -166,7 +166,7 @@ type datum struct {
 
 // summary returns an observable's summary. If it has no column value, each
 // column of numbers is a quantity, and NAME_error is the error of NAME.
-func (r *results) summary(o *config.Observable) (data []datum) {
+func (r *findings) summary(o *config.Observable) (data []datum) {
 	for _, row := range r.table(o, tables.Summary) {
 		add := func(quantity, value, err string) {
 			data = append(data, datum{quantity, row.number(tables.Size), row.number(tables.P), row.number(value), row.number(err), row.number("n_samples")})
@@ -188,7 +188,7 @@ func (r *results) summary(o *config.Observable) (data []datum) {
 }
 
 // enginesOf returns the engines whose samples an observable rests on.
-func (r *results) enginesOf(o *config.Observable) (engines []*config.Engine) {
+func (r *findings) enginesOf(o *config.Observable) (engines []*config.Engine) {
 	seen := map[config.Address]bool{}
 	var visit func(*config.Observable)
 	visit = func(o *config.Observable) {

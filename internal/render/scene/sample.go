@@ -1,0 +1,46 @@
+package scene
+
+import (
+	"fmt"
+	"iter"
+	"math"
+
+	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/results"
+	"github.com/percolate/percolate/internal/structure"
+)
+
+// Of returns the scene of some bonds of a structure, less those that are absent.
+func Of(s *structure.Structure, bonds iter.Seq[structure.SampledBond], caption string) Scene {
+	return Scene{Structure: s, Caption: caption, Bonds: func(yield func(core.ClusterBond) bool) {
+		for b := range bonds {
+			if !b.Absent && !yield(b.ClusterBond) {
+				return
+			}
+		}
+	}}
+}
+
+// ClearBonds yields all of a sample's bonds, unless the other clusters would hide
+// the spanning one, or be too fine to see.
+func ClearBonds(s *results.Sample) iter.Seq[structure.SampledBond] {
+	const visibleBonds = 600_000
+	if s.Matching.Spans && (s.Structure.Axes() > 2 || s.Structure.Lattice.NumBonds() > visibleBonds) {
+		return structure.ClusterBonds(s.Matching, core.Cluster)
+	}
+	return s.Structure.AllBonds(s.Matching, s.Weights)
+}
+
+// Caption says which sample of which engine a scene shows.
+func Caption(engine string, s *results.Sample) string {
+	caption := fmt.Sprintf("%s, L = %d, sample %d", engine, s.L, s.Index)
+	if !math.IsNaN(s.P) {
+		caption += fmt.Sprintf(", p = %v", s.P)
+	} else if s.Matching.Spans {
+		caption += fmt.Sprintf(", at its threshold of %.4g", s.Matching.Threshold)
+	}
+	if !s.Matching.Spans {
+		caption += ": it does not span"
+	}
+	return caption
+}

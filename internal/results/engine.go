@@ -1,0 +1,147 @@
+// Package results declares each kind of engine and each column of its tables,
+// once, with the code that fills it. The store, the plugins, `export`, `sample`,
+// `backbone` and the reference all follow from these declarations.
+package results
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/structure"
+	"github.com/percolate/percolate/internal/tables"
+)
+
+// Sample is one sample at its threshold, or at one p. It is valid only during
+// the call that it is passed to.
+type Sample struct {
+	L, Index  int64
+	Structure *structure.Structure
+	Weights   core.Weights
+
+	// The engine fills in P, and the field of its own kind.
+	P        float64 // NaN at the threshold
+	Matching *core.Sample
+}
+
+// Engine is a kind of engine: the first label of an engine block.
+type Engine struct {
+	Name, Help string
+	Strategies []string // the default first
+	// Samples has a row for each sample. Details have any number, and are made
+	// only for those who ask.
+	Samples func(Layout) []Column[Sample]
+	Details []Detail
+
+	Memory func(*core.Lattice, Settings) (int64, error)
+	Start  func(*structure.Structure, Settings) (Solver, error)
+}
+
+// Settings are what an engine block asks of its engine.
+type Settings struct {
+	Strategy string
+	P        []float64 // rising; none at the threshold
+}
+
+// A Solver is an engine at work on one structure.
+type Solver interface {
+	// Run completes s and passes it to visit: at its threshold, or at each p.
+	Run(ctx context.Context, s *Sample, visit func(*Sample) error) error
+	// Strategy names the one in use, for the timing table.
+	Strategy() string
+}
+
+// Engines lists the kinds.
+var Engines = []*Engine{Matching}
+
+// FindEngine returns the kind of this name, or nil. Folders and plugins that
+// name no kind mean Matching.
+func FindEngine(name string) *Engine {
+	i := slices.IndexFunc(Engines, func(e *Engine) bool { return e.Name == cmp.Or(name, Matching.Name) })
+	if i < 0 {
+		return nil
+	}
+	return Engines[i]
+}
+
+// MemoryWith returns Memory for these settings.
+func (e *Engine) MemoryWith(s Settings) structure.EngineMemory {
+	return func(l *core.Lattice) (int64, error) { return e.Memory(l, s) }
+}
+
+// Layout is all that the columns of an engine's tables depend on.
+type Layout struct {
+	protocol.Facts
+	FixedP bool
+}
+
+// DetailNames returns the names of the tables that `store` can keep.
+func (e *Engine) DetailNames() (names []string) {
+	for _, d := range e.Details {
+		names = append(names, d.name())
+	}
+	return names
+}
+
+func (e *Engine) listings() []Detail {
+	return slices.Concat([]Detail{Listing[Sample]{
+		Name: tables.Samples, Help: "one row per sample", Columns: e.Samples,
+		Each: func(s *Sample, _ core.Scope, row *Sample, next func() bool) {
+			*row = *s
+			next()
+		},
+	}}, e.Details)
+}
+
+// Tables returns the tables as they are stored: samples, the details, and timing.
+func (e *Engine) Tables(l Layout) (all []tables.Table) {
+	for _, listing := range e.listings() {
+		all = append(all, listing.declare(l, false))
+	}
+	return append(all, Timing)
+}
+
+// Measurable returns the tables with every column that a measure may ask for.
+func (e *Engine) Measurable(l Layout) (all []tables.Table) {
+	for _, listing := range e.listings() {
+		all = append(all, listing.declare(l, true))
+	}
+	return all
+}
+
+// Timing is the table that the store keeps for every engine. One pass serves
+// every p, so it never has that column.
+var Timing = tables.Table{Name: tables.Timing, Help: "one row per size and strategy; a sample that was made again counts again", Columns: []tables.Column{
+	tables.Keys(false)[0],
+	{Name: "strategy", Type: tables.String, Help: "the one that made the samples", Required: true},
+	{Name: "cpu_seconds", Type: tables.Float64, Help: "the engine's CPU time for all these samples", Required: true},
+	{Name: "n_samples", Type: tables.Int64, Help: "samples made", Required: true},
+}}
+
+// A Runner runs an engine on any structures. It keeps the solver of the latest,
+// so that the samples of one structure reuse its memory.
+type Runner struct {
+	Engine   *Engine
+	Settings Settings
+
+	sample Sample
+	solver Solver
+}
+
+// Run solves a sample of which only the lattice and the weights are known.
+func (r *Runner) Run(ctx context.Context, drawn Sample, visit func(*Sample) error) (err error) {
+	if drawn.Structure != r.sample.Structure {
+		r.solver = nil // which can then be collected while the next is built
+	}
+	if r.sample = drawn; r.solver == nil {
+		if r.solver, err = r.Engine.Start(drawn.Structure, r.Settings); err != nil {
+			return err
+		}
+	}
+	return r.solver.Run(ctx, &r.sample, visit)
+}
+
+// Strategy names the strategy that made the latest sample.
+func (r *Runner) Strategy() string { return r.solver.Strategy() }

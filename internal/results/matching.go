@@ -1,0 +1,193 @@
+package results
+
+import (
+	"context"
+	"slices"
+
+	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/structure"
+	"github.com/percolate/percolate/internal/tables"
+)
+
+// Matching is the engine that finds backbones.
+var Matching = &Engine{
+	Name:       "matching",
+	Help:       "Finds the spanning cluster, and splits it into red bonds, blobs and dangling ends.",
+	Strategies: []string{core.Auto.String(), core.Incremental.String(), core.Frontier.String()},
+	Samples:    func(Layout) []Column[Sample] { return sampleColumns },
+	Details:    []Detail{blobs, bonds, sites},
+	Memory:     func(l *core.Lattice, s Settings) (int64, error) { return core.Memory(l, s.options()) },
+	Start: func(st *structure.Structure, s Settings) (Solver, error) {
+		engine, err := core.NewEngine(st.Lattice, s.options())
+		if err != nil {
+			return nil, err
+		}
+		return matchingSolver{engine}, nil
+	},
+}
+
+func (s Settings) options() core.Options {
+	o := core.Options{P: s.P}
+	for _, strategy := range []core.Strategy{core.Incremental, core.Frontier} {
+		if strategy.String() == s.Strategy {
+			o.Strategy = strategy
+		}
+	}
+	return o
+}
+
+type matchingSolver struct{ engine *core.Engine }
+
+func (m matchingSolver) Strategy() string { return m.engine.Strategy().String() }
+
+func (m matchingSolver) Run(ctx context.Context, s *Sample, visit func(*Sample) error) error {
+	return m.engine.Run(ctx, s.Weights, func(found *core.Sample) error {
+		s.P, s.Matching = found.P, found
+		return visit(s)
+	})
+}
+
+var sampleColumns = []Column[Sample]{
+	Bool("spans", "whether the terminals connect or, under wrap, a cycle winds; if not, the cluster's counts are 0", func(s *Sample) bool { return s.Matching.Spans }),
+	Int("step", "occupied elements", func(s *Sample) int64 { return s.Matching.Step }).OfOccupation(),
+	Int("elements", "all elements", func(s *Sample) int64 { return s.Structure.Lattice.NumElements() }).OfOccupation(),
+	Float("occupied_fraction", "step / elements", func(s *Sample) float64 {
+		return float64(s.Matching.Step) / float64(max(s.Structure.Lattice.NumElements(), 1))
+	}).OfOccupation(),
+	FloatOrNull("threshold", "the weight at which it first spans; null at fixed p", func(s *Sample) float64 { return s.Matching.Threshold }).OfOccupation(),
+	Int("red_bonds", "backbone bonds whose removal alone disconnects the terminals", func(s *Sample) int64 { return s.Matching.RedBonds }),
+	Int("red_sites", "backbone sites whose removal alone disconnects the terminals", func(s *Sample) int64 { return s.Matching.RedSites }),
+	Int("blobs", "blobs in the backbone", func(s *Sample) int64 { return s.Matching.Blobs }),
+	Int("blob_bonds", "bonds in all blobs", func(s *Sample) int64 { return s.Matching.BlobBonds }),
+	Int("largest_blob", "bonds in the largest blob", func(s *Sample) int64 { return s.Matching.LargestBlob }),
+	Int("backbone_bonds", "bonds in the backbone", func(s *Sample) int64 { return s.Matching.BackboneBonds }),
+	Int("backbone_sites", "sites in the backbone", func(s *Sample) int64 { return s.Matching.BackboneSites }),
+	Int("dangling_bonds", "bonds of the spanning cluster off the backbone", func(s *Sample) int64 { return s.Matching.DanglingBonds }),
+	Int("dangling_sites", "sites of the spanning cluster off the backbone", func(s *Sample) int64 { return s.Matching.DanglingSites }),
+	Int("cluster_bonds", "bonds in the spanning cluster", func(s *Sample) int64 { return s.Matching.ClusterBonds }),
+	Int("cluster_sites", "sites in the spanning cluster", func(s *Sample) int64 { return s.Matching.ClusterSites }),
+	Int("lattice_bonds", "bonds in the lattice, contacts included", func(s *Sample) int64 { return s.Structure.Lattice.NumBonds() }),
+	Int("lattice_sites", "sites in the lattice, without its terminals", func(s *Sample) int64 { return s.Structure.Lattice.NumSites() }),
+}
+
+type blobRow struct {
+	number int64
+	core.Blob
+}
+
+var blobs = Listing[blobRow]{
+	Name: tables.Blobs, Help: "one row per blob",
+	Columns: func(Layout) []Column[blobRow] {
+		return []Column[blobRow]{
+			Int("blob", "the blob's number, from 0", func(b *blobRow) int64 { return b.number }),
+			Int("bonds", "its bonds", func(b *blobRow) int64 { return b.Bonds }),
+			Int("sites", "its sites; one that two blobs share counts in both", func(b *blobRow) int64 { return b.Sites }),
+		}
+	},
+	Each: func(s *Sample, _ core.Scope, row *blobRow, next func() bool) {
+		for number, blob := range s.Matching.BlobSizes() {
+			if *row = (blobRow{int64(number), blob}); !next() {
+				return
+			}
+		}
+	},
+	Len: func(s *Sample, _ core.Scope) int64 { return s.Matching.Blobs },
+}
+
+// BondRow is a row of the table bonds, or of a list of any bonds of a lattice.
+type BondRow struct {
+	structure.SampledBond
+	values []structure.Values
+}
+
+const roleHelp = "red, blob or dangling"
+
+var bondColumns = []Column[BondRow]{
+	Int("u", "one end: a site, or -1 for A and -2 for B", func(b *BondRow) int64 { return b.U }),
+	Int("v", "the other end", func(b *BondRow) int64 { return b.V }),
+	Float("weight", "in site dilution, the larger of its sites' weights", func(b *BondRow) float64 { return b.Weight }),
+	Int32("winding", "crossings of the seam of axis 0 from u to v; 0 unless under wrap", func(b *BondRow) int32 { return b.Winding }),
+	String("role", roleHelp, func(b *BondRow) string {
+		if b.Absent {
+			return "absent"
+		}
+		return b.Role.String()
+	}),
+	IntOrNull("blob", "the blob's number; null off the blobs", func(b *BondRow) int64 { return b.Blob }),
+	Int("bond", "the bond's number; it is not stored, but a measure can ask for it", func(b *BondRow) int64 { return b.Number }).Unstored(),
+}
+
+var bonds = Listing[BondRow]{
+	Name: tables.Bonds, Help: "one row per bond of the spanning cluster, in the lattice's order",
+	Columns: func(l Layout) []Column[BondRow] {
+		return slices.Concat(bondColumns, valueColumns(l.BondValues, func(b *BondRow, i int) float64 { return b.values[i].ByNumber[b.Number] }))
+	},
+	Each: func(s *Sample, scope core.Scope, row *BondRow, next func() bool) {
+		row.values = s.Structure.BondValues
+		for row.ClusterBond = range s.Matching.Bonds(scope) {
+			if !next() {
+				return
+			}
+		}
+	},
+	Len: func(s *Sample, scope core.Scope) int64 {
+		if scope == core.Backbone {
+			return s.Matching.BackboneBonds
+		}
+		return s.Matching.ClusterBonds
+	},
+}
+
+type siteRow struct {
+	core.ClusterSite
+	structure *structure.Structure
+
+	position [structure.MaxAxes]float64
+	placed   bool // position is this site's
+}
+
+func (r *siteRow) coordinate(axis int) float64 {
+	if !r.placed {
+		r.structure.Position(r.position[:0], r.Site)
+		r.placed = true
+	}
+	return r.position[axis]
+}
+
+var sites = Listing[siteRow]{
+	Name: tables.Sites, Help: "one row per site of the spanning cluster",
+	Columns: func(l Layout) []Column[siteRow] {
+		columns := []Column[siteRow]{
+			Int("site", "the site's number", func(s *siteRow) int64 { return s.Site }),
+			String("role", roleHelp, func(s *siteRow) string { return s.Role.String() }),
+		}
+		for axis := range l.Axes {
+			columns = append(columns, Float(tables.Coordinate(axis), "a coordinate of its position, if the lattice gives one", func(s *siteRow) float64 { return s.coordinate(axis) }))
+		}
+		if l.Labels {
+			columns = append(columns, String("label", "the lattice's own name for it, if it gives one", func(s *siteRow) string { return s.structure.Label(s.Site) }))
+		}
+		return append(columns, valueColumns(l.SiteValues, func(s *siteRow, i int) float64 { return s.structure.SiteValues[i].ByNumber[s.Site] })...)
+	},
+	Each: func(s *Sample, scope core.Scope, row *siteRow, next func() bool) {
+		row.structure = s.Structure
+		for row.ClusterSite = range s.Matching.Sites(scope) {
+			if row.placed = false; !next() {
+				return
+			}
+		}
+	},
+	Len: func(s *Sample, scope core.Scope) int64 {
+		if scope == core.Backbone {
+			return s.Matching.BackboneSites
+		}
+		return s.Matching.ClusterSites
+	},
+}
+
+func valueColumns[R any](names []string, get func(row *R, i int) float64) (columns []Column[R]) {
+	for i, name := range names {
+		columns = append(columns, Float(tables.ValuePrefix+name, "each value that the lattice gives it, by name", func(row *R) float64 { return get(row, i) }))
+	}
+	return columns
+}

@@ -1,0 +1,89 @@
+package structure
+
+import (
+	"iter"
+	"math"
+
+	"github.com/percolate/percolate/core"
+)
+
+// SampledBond is any bond of a lattice, as one sample has it.
+type SampledBond struct {
+	core.ClusterBond      // with the role Outside, off the spanning cluster
+	Absent           bool // it is not occupied
+}
+
+// ClusterBonds yields the bonds of a sample's spanning cluster, or of its backbone.
+func ClusterBonds(sample *core.Sample, scope core.Scope) iter.Seq[SampledBond] {
+	return func(yield func(SampledBond) bool) {
+		for bond := range sample.Bonds(scope) {
+			if !yield(SampledBond{ClusterBond: bond}) {
+				return
+			}
+		}
+	}
+}
+
+// Roles yields every bond of a sample in which all are occupied, in order of
+// number. Those off the spanning cluster are not weighed.
+func (s *Structure) Roles(sample *core.Sample) iter.Seq[SampledBond] {
+	return func(yield func(SampledBond) bool) {
+		next, stop := iter.Pull(clusterBatches(sample))
+		defer stop()
+		var batch []core.ClusterBond
+		for bond := range s.Lattice.Bonds() {
+			if len(batch) == 0 {
+				batch, _ = next()
+			}
+			b := SampledBond{ClusterBond: core.ClusterBond{Bond: bond, Weight: math.Inf(-1), Role: core.Outside, Blob: -1}}
+			if len(batch) > 0 && batch[0].Number == bond.Number {
+				b.ClusterBond, batch = batch[0], batch[1:]
+			}
+			if !yield(b) {
+				return
+			}
+		}
+	}
+}
+
+// clusterBatches spares whoever pulls the cluster's bonds a switch of coroutines for each.
+func clusterBatches(sample *core.Sample) iter.Seq[[]core.ClusterBond] {
+	return func(yield func([]core.ClusterBond) bool) {
+		batch := make([]core.ClusterBond, 0, 1024)
+		for bond := range sample.Bonds(core.Cluster) {
+			if batch = append(batch, bond); len(batch) == cap(batch) {
+				if !yield(batch) {
+					return
+				}
+				batch = batch[:0]
+			}
+		}
+		yield(batch)
+	}
+}
+
+// AllBonds is Roles for any sample: it weighs the other bonds too, and marks the absent.
+func (s *Structure) AllBonds(sample *core.Sample, w core.Weights) iter.Seq[SampledBond] {
+	return func(yield func(SampledBond) bool) {
+		weightOf := w.Func()
+		weigh := func(b *SampledBond, element int64) {
+			if element >= 0 { // a terminal is always there
+				weight := weightOf(element)
+				b.Weight, b.Absent = max(b.Weight, weight), b.Absent || !sample.Occupies(element, weight)
+			}
+		}
+		for b := range s.Roles(sample) {
+			switch {
+			case b.Role != core.Outside:
+			case s.Dilution == core.BondDilution:
+				weigh(&b, b.Number)
+			default:
+				weigh(&b, b.U)
+				weigh(&b, b.V)
+			}
+			if !yield(b) {
+				return
+			}
+		}
+	}
+}

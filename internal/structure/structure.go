@@ -1,0 +1,121 @@
+// Package structure holds a lattice with all that describes it: positions,
+// labels, named values on its sites and bonds, and the memory that it takes.
+// It is made from an image, a network or a plugin's tables.
+package structure
+
+import (
+	"slices"
+
+	"github.com/percolate/percolate/core"
+)
+
+// MaxAxes is the most coordinates that a position may have.
+const MaxAxes = 16
+
+// Parts are what a structure is made of. All but the Spec may be left out.
+type Parts struct {
+	core.Spec
+
+	// Positions go by axis and site. Those of a unit cell's sites are in
+	// fractions of its Vectors, and a lone site is at the origin by default.
+	Positions [][]float64
+	Vectors   [][]float64 // of a unit cell; nil for unit vectors
+	Periods   [][]float64 // the translations under which positions repeat; a unit cell's follow from it
+
+	Label func(site int64) string
+
+	SiteValues, BondValues []Values
+}
+
+// Values give each site, or each bond, a number such as a conductance.
+type Values struct {
+	Name     string
+	ByNumber []float64
+}
+
+// Structure is a checked lattice, with its parts. It never changes.
+type Structure struct {
+	Parts
+	Lattice *core.Lattice
+}
+
+// New checks the lattice. The structure keeps the slices of its parts.
+func New(p Parts) (*Structure, error) {
+	lattice, err := core.NewLattice(p.Spec)
+	if err != nil {
+		return nil, err
+	}
+	if p.Cell != nil {
+		p.Periods = p.cellPeriods()
+		if p.Positions == nil && p.Cell.Sites == 1 {
+			p.Positions = slices.Repeat([][]float64{{0}}, len(p.Cell.Shape))
+		}
+	}
+	return &Structure{p, lattice}, nil
+}
+
+func (p Parts) cellPeriods() (periods [][]float64) {
+	for axis, extent := range p.Cell.Shape {
+		period := make([]float64, len(p.Cell.Shape))
+		period[axis] = float64(extent)
+		for i := 0; p.Vectors != nil && i < len(period); i++ {
+			period[i] = float64(extent) * p.Vectors[axis][i]
+		}
+		if p.Cell.Periodic[axis] {
+			periods = append(periods, period)
+		}
+	}
+	return periods
+}
+
+// Axes returns the number of coordinates in a position, or 0 if sites have none.
+func (s *Structure) Axes() int { return len(s.Positions) }
+
+// Position appends a site's coordinates to dst. It serves masked sites too.
+func (s *Structure) Position(dst []float64, site int64) []float64 {
+	if s.Cell == nil {
+		for _, column := range s.Positions {
+			dst = append(dst, column[site])
+		}
+		return dst
+	}
+	var place [MaxAxes]float64
+	axes, perCell := len(s.Cell.Shape), int64(s.Cell.Sites)
+	for axis, cell := axes-1, site/perCell; axis >= 0; axis-- {
+		extent := s.Cell.Shape[axis]
+		place[axis] = float64(cell%extent) + s.Positions[axis][site%perCell]
+		cell /= extent
+	}
+	if s.Vectors == nil {
+		return append(dst, place[:axes]...)
+	}
+	for axis := range axes {
+		var x float64
+		for along, vector := range s.Vectors {
+			x += float64(place[along] * vector[axis]) // the conversion forbids fusing, which would differ between CPUs
+		}
+		dst = append(dst, x)
+	}
+	return dst
+}
+
+// SiteNumbers returns one more than the highest number of a site, whether or not all exist.
+func (s *Structure) SiteNumbers() int64 {
+	if s.Cell == nil {
+		return s.Graph.Sites
+	}
+	count := int64(s.Cell.Sites)
+	for _, extent := range s.Cell.Shape {
+		count *= extent
+	}
+	return count
+}
+
+// bondNumbers is SiteNumbers for bonds, each of whose numbers has a weight in bond dilution.
+func (s *Structure) bondNumbers() int64 {
+	if s.Cell == nil {
+		return int64(len(s.Graph.U))
+	}
+	bare, _ := core.NewLattice(core.Spec{Cell: s.Cell, Dilution: core.BondDilution, Terminals: s.Terminals, Points: s.Points}) // s has passed these checks
+	return bare.NumWeights()
+}

@@ -1,0 +1,38 @@
+package lattices
+
+import (
+	"errors"
+
+	"github.com/percolate/percolate/internal/formats/input"
+	"github.com/percolate/percolate/internal/structure"
+	"github.com/percolate/percolate/plugins/sdk"
+)
+
+// The lattices that come from files are those of `percolate backbone`, put in the SDK's terms.
+
+func tilingOf(p structure.Parts) sdk.Tiling {
+	t := sdk.Tiling{Cell: sdk.Cell{Vectors: p.Vectors}, Shape: p.Cell.Shape, Periodic: p.Cell.Periodic, Mask: p.Mask}
+	for _, bond := range p.Cell.Bonds {
+		t.Bonds = append(t.Bonds, sdk.CellBond(bond))
+	}
+	return t
+}
+
+func graphOf(p structure.Parts) sdk.Graph {
+	g := sdk.Graph{Sites: p.Graph.Sites, U: p.Graph.U, V: p.Graph.V, Labels: make([]string, p.Graph.Sites)}
+	for site := range g.Sites {
+		g.Labels[site] = p.Label(site)
+	}
+	return g
+}
+
+// fileProblem shows a reader's error at the attribute that can cure it.
+func fileProblem(err error) error {
+	if _, ok := errors.AsType[sdk.Problem](err); ok || err == nil {
+		return err
+	}
+	if p, ok := errors.AsType[*input.Problem](err); ok {
+		return sdk.Problem{Attribute: p.Option(), Cause: p.Cause, Cure: p.HCL()}
+	}
+	return sdk.Problem{Attribute: "file", Cause: err.Error()}
+}
