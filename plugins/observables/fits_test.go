@@ -170,10 +170,7 @@ func TestTau(t *testing.T) {
 
 // Each replica is a whole run of the square lattice, with a seed of its own.
 func TestCalibrationOnTheSquareLattice(t *testing.T) {
-	replicas := coverage.Replicas(0)
-	if replicas == 0 {
-		t.Skip("it takes minutes: ask for it with -replicas 200")
-	}
+	replicas := coverage.Replicas(60)
 	type estimate struct {
 		observable, quantity string
 		truth                float64

@@ -99,6 +99,7 @@ func TestAFailedMeasureNamesItsSample(t *testing.T) {
 	for fault, want := range map[string]string{
 		"schema":  "wrong schema: (x float64) instead of (x int64)",
 		"count":   "answered 2 samples with 1 rows",
+		"rows":    `sent 0 rows of table "more", which its column n_more does not add up to`,
 		"garbage": "not an Arrow IPC stream",
 		"leave":   "ended the exchange without an answer",
 	} {
@@ -132,4 +133,10 @@ func TestAHungPluginIsGivenUp(t *testing.T) {
 	wantError(t, err, `lattice plugin "chain" seems to hang: it did not answer within 3s`)
 	<-watched.Done()
 	wantError(t, context.Cause(watched), `serving lattice "chain", seems to hang`)
+}
+
+func TestAProcessThatServesTheBuiltinsStartsNoOther(t *testing.T) {
+	t.Setenv(protocol.BuiltinKey, "1")
+	_, err := newBench(t).Find(t.Context(), protocol.Lattice, "hypercubic")
+	wantError(t, err, "was itself started to serve them")
 }

@@ -238,6 +238,8 @@ func (r *rogue) DoAction(action *flight.Action, results flight.FlightService_DoA
 		answer = `{}`
 	case r.fault == "type":
 		answer = strings.Replace(answer, "int64", "uint8", 1)
+	case r.fault == "rows":
+		answer = strings.Replace(answer, `"columns"`, `"tables": [{"name": "more", "columns": [{"name": "y", "type": "int64"}]}], "columns"`, 1)
 	case r.fault == "json":
 		answer = "hello"
 	case r.fault == "mute":
@@ -261,6 +263,10 @@ func (r *rogue) DoExchange(exchange flight.FlightService_DoExchangeServer) error
 		table.Columns[0].Type, column = tables.Float64, tables.Array([]float64{1})
 	case "garbage":
 		return exchange.Send(&flight.FlightData{AppMetadata: []byte(`{"op": "rows", "table": "samples"}` + "\nnot Arrow")})
+	case "rows": // it counts rows that it never sends
+		table.Columns = append(table.Columns, tables.Column{Name: "n_more", Type: tables.Int64})
+		counts := tables.Array([]int64{0, 1 << 50})
+		return errors.Join(stream.SendRows(protocol.Frame{Table: table.Name, Rows: table.Record(counts, counts)}), stream.Send(protocol.Frame{Op: protocol.OpEnd}))
 	case "leave":
 		return nil
 	}

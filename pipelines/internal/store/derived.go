@@ -36,14 +36,14 @@ func derivedPath(e *entry) string { return shownPath(Ref{e.Stage, e.Table}, e.Na
 // key identifies the rows of a table: it changes whenever they might. It is empty
 // if there is no such table.
 func (s *Snapshot) key(table Ref) string {
-	if askedTable := s.askedTables[table]; askedTable != nil {
+	if kept := s.askedTables[table]; kept != nil {
 		var usable []usableSet
 		for _, k := range s.progressOf(table) {
 			usable = append(usable, k.usable)
 		}
-		key := digestOf(askedTable.dataset.Physics, table.Table, askedTable.engine.Sizes, askedTable.engine.P, usable)
-		if askedTable.number > 0 { // the first keeps the key that it had before there were others
-			key = digestOf(key, askedTable.number)
+		key := digestOf(kept.dataset.Physics, table.Table, kept.engine.Sizes, kept.engine.P, usable)
+		if kept.number > 0 { // the first keeps the key that it had before there were others
+			key = digestOf(key, kept.number)
 		}
 		return key
 	}

@@ -206,14 +206,14 @@ func sameLines(t testing.TB, what string, got, want []string) {
 func checkWhole(t testing.TB, dir string, study Study) {
 	t.Helper()
 	s := must(Read(dir))
-	for _, askedTable := range s.catalog.allAskedTables() {
-		want := wantedLines(study, askedTable.ref)
-		got, err := scanLines(s, askedTable.ref)
+	for _, kept := range s.catalog.allAskedTables() {
+		want := wantedLines(study, kept.ref)
+		got, err := scanLines(s, kept.ref)
 		check(t, err)
-		sameLines(t, askedTable.ref.String(), got, want)
-		sameLines(t, "the glob of "+askedTable.ref.String(), globLines(t, dir, askedTable.ref), slices.Sorted(slices.Values(want)))
-		if !s.Complete(askedTable.ref) {
-			t.Fatalf("%s is not complete", askedTable.ref)
+		sameLines(t, kept.ref.String(), got, want)
+		sameLines(t, "the glob of "+kept.ref.String(), globLines(t, dir, kept.ref), slices.Sorted(slices.Values(want)))
+		if !s.Complete(kept.ref) {
+			t.Fatalf("%s is not complete", kept.ref)
 		}
 	}
 	if _, damaged, err := s.Verify(context.Background(), true); err != nil || len(damaged) > 0 {

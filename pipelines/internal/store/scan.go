@@ -61,13 +61,13 @@ func visitBySize(rec arrow.Record, visit func(arrow.Record) error) error {
 	return nil
 }
 
-func (s *Snapshot) scanSamples(ctx context.Context, askedTable *askedTable, columns []string, visit func(arrow.Record) error) error {
-	files, err := s.openEdition(ctx, askedTable.edition(), askedTable.asks)
+func (s *Snapshot) scanSamples(ctx context.Context, kept *askedTable, columns []string, visit func(arrow.Record) error) error {
+	files, err := s.openEdition(ctx, kept.edition(), kept.asks)
 	if err != nil {
 		return withCure(err)
 	}
 	defer closeAll(files)
-	schema, indices := project(askedTable.schema, columns)
+	schema, indices := project(kept.schema, columns)
 	for _, d := range files {
 		d.schema, d.columns = schema, indices
 	}
@@ -76,11 +76,11 @@ func (s *Snapshot) scanSamples(ctx context.Context, askedTable *askedTable, colu
 	if len(columns) > 0 {
 		emit = out.Pass
 	}
-	for _, k := range s.progressOf(askedTable.ref) {
+	for _, k := range s.progressOf(kept.ref) {
 		var cursors []*cursor
 		for _, d := range files {
 			for _, p := range d.Pieces {
-				part, asked := p.intersect(askedTable.asked(k.L))
+				part, asked := p.intersect(kept.asked(k.L))
 				if !asked {
 					continue
 				}

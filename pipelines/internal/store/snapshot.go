@@ -118,8 +118,8 @@ func newSnapshot(f folder, c *catalog, ledgers []*ledger) *Snapshot {
 		folder: f, catalog: c, ledgers: ledgers, coverage: coverageOf(ledgers...),
 		askedTables: map[Ref]*askedTable{}, progress: map[Ref][]sizeProgress{}, reduced: map[string]map[string]arrow.Record{},
 	}
-	for _, askedTable := range c.allAskedTables() {
-		s.askedTables[askedTable.ref] = askedTable
+	for _, kept := range c.allAskedTables() {
+		s.askedTables[kept.ref] = kept
 	}
 	var all ledger
 	for _, l := range ledgers {
@@ -167,9 +167,9 @@ type sizeProgress struct {
 func (s *Snapshot) progressOf(table Ref) []sizeProgress {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if askedTable := s.askedTables[table]; askedTable != nil && s.progress[table] == nil {
-		for _, size := range askedTable.engine.Sizes {
-			missing := s.coverage.incomplete(askedTable.edition(), askedTable.asked(size.L))
+	if kept := s.askedTables[table]; kept != nil && s.progress[table] == nil {
+		for _, size := range kept.engine.Sizes {
+			missing := s.coverage.incomplete(kept.edition(), kept.asked(size.L))
 			s.progress[table] = append(s.progress[table], sizeProgress{size, missing, usableOf(size.Samples, missing, s.divisions)})
 		}
 	}
@@ -309,8 +309,8 @@ func (s *Snapshot) IsReduction(table Ref) bool { return s.reducerOf(table) != ni
 
 // Schema returns the schema of a table, or nil if the study has no such table.
 func (s *Snapshot) Schema(table Ref) *arrow.Schema {
-	if askedTable := s.askedTables[table]; askedTable != nil {
-		return askedTable.schema
+	if kept := s.askedTables[table]; kept != nil {
+		return kept.schema
 	}
 	if s.timed(table) != nil {
 		return timingSchema

@@ -1,0 +1,43 @@
+package main
+
+import (
+	"slices"
+	"strings"
+	"testing"
+)
+
+// layers are those of docs/architecture.md, from the bottom.
+var layers = []string{
+	"core", "internal/system", "internal/tables", "internal/plugin/protocol", "internal/structure", "internal/results",
+	"internal/formats", "internal/render", "internal/scaling", "internal/laplace",
+	"plugins/sdk", "plugins/lattices", "plugins/observables", "internal/plugin", "plugins/sdk/sdktest", "pipelines", "cmd", "internal/dev",
+}
+
+// layerOf returns the index of a package's closest layer, or -1.
+func layerOf(pkg string) int {
+	for ; !slices.Contains(layers, pkg) && strings.Contains(pkg, "/"); pkg = pkg[:strings.LastIndex(pkg, "/")] {
+		continue
+	}
+	return slices.Index(layers, pkg)
+}
+
+func TestImportsRunOneWay(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	list := w.startProgram("go", "list", "-C", w.inRepository("."), "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./...").expect(0)
+	for line := range strings.Lines(list.stdout.String()) {
+		var ours []string
+		for _, pkg := range strings.Fields(line) {
+			if name, isOurs := strings.CutPrefix(pkg, modulePath+"/"); isOurs {
+				ours = append(ours, name)
+			}
+		}
+		for _, pkg := range ours {
+			if layerOf(pkg) < 0 {
+				t.Errorf("%s is in no layer", pkg)
+			} else if layerOf(pkg) > layerOf(ours[0]) {
+				t.Errorf("%s imports %s, which is above it", ours[0], pkg)
+			}
+		}
+	}
+}
