@@ -123,7 +123,7 @@ func TestEachKindOfEngineHasItsOwnTables(t *testing.T) {
 		{`["elements"]`, `["bonds"]`}:                                                                                      `no table "bonds"`,
 		{`"census" "census"`, `"cense" "census"`}:                                                                          `An engine is "matching" or "census"`,
 		{`"matching" "backbone"`, `"census" "backbone"`}:                                                                   "engine kind",
-		{"\nlattice", "\nobservable \"conductance\" \"g\" { input = engine.census }\nlattice"}:                             `has no table "bonds"`,
+		{"\nlattice", "\nobservable \"conductance\" \"g\" { input = engine.census }\nlattice"}:                             `measures bonds, which an engine "census" does not make`,
 		{"\nlattice", "\nobservable \"scaling_fit\" \"s\" {\n input = engine.census\n column = \"red_bonds\"\n}\nlattice"}: "red_bonds",
 	} {
 		if err := run(strings.Replace(twoKinds, change[0], change[1], 1)); err == nil || !strings.Contains(err.Error(), want) {

@@ -91,6 +91,8 @@ func (o *Observable) checkInputs(c *paramChecker) {
 	case p.Measure == nil:
 	case !o.Inputs[0].Engine:
 		c.complain("input", "write input = engine.NAME", "%s measures an engine's samples, and %s is no engine", p.Name, o.Inputs[0].Address)
+	case o.absentTable() != "":
+		c.complain("input", "read another kind of engine", "%s measures %s, which an engine %q does not make", p.Name, o.absentTable(), o.Inputs[0].Kind)
 	default:
 		if err := o.chooseSent(); err != nil {
 			c.complain("input", "use a lattice that has them", "%s needs positions, labels or values that %s lacks: %v", p.Name, o.Inputs[0].Address, err)
@@ -98,16 +100,21 @@ func (o *Observable) checkInputs(c *paramChecker) {
 	}
 }
 
+// absentTable returns a table that the measure reads and its engine lacks, if there is any.
+func (o *Observable) absentTable() string {
+	for _, name := range slices.Sorted(maps.Keys(o.Plugin.Measure.Reads)) {
+		if _, exists := tables.Find(o.Inputs[0].Tables, name); !exists {
+			return name
+		}
+	}
+	return ""
+}
+
 // chooseSent works out the columns that a measure gets. The keys go with the
 // samples alone, which say how many rows of the other tables are theirs.
 func (o *Observable) chooseSent() error {
 	in, reads := o.Inputs[0], o.Plugin.Measure.Reads
 	offered := results.FindEngine(in.Kind).Measurable(layoutOf(in))
-	for _, name := range slices.Sorted(maps.Keys(reads)) {
-		if _, exists := tables.Find(offered, name); !exists {
-			return fmt.Errorf("an engine %q has no table %q", in.Kind, name)
-		}
-	}
 	for i, table := range offered {
 		asked, isRead := reads[table.Name]
 		if i > 0 && !isRead {
