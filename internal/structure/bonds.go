@@ -25,7 +25,7 @@ func ClusterBonds(sample *core.Sample, scope core.Scope) iter.Seq[SampledBond] {
 }
 
 // Roles yields every bond of a sample in which all are occupied, in order of
-// number. Those off the spanning cluster are not weighed.
+// number. Those off the spanning cluster are not weighed, and have the weight 0.
 func (s *Structure) Roles(sample *core.Sample) iter.Seq[SampledBond] {
 	return func(yield func(SampledBond) bool) {
 		next, stop := iter.Pull(clusterBatches(sample))
@@ -35,7 +35,7 @@ func (s *Structure) Roles(sample *core.Sample) iter.Seq[SampledBond] {
 			if len(batch) == 0 {
 				batch, _ = next()
 			}
-			b := SampledBond{ClusterBond: core.ClusterBond{Bond: bond, Weight: math.Inf(-1), Role: core.Outside, Blob: -1}}
+			b := SampledBond{ClusterBond: core.ClusterBond{Bond: bond, Role: core.Outside, Blob: -1}}
 			if len(batch) > 0 && batch[0].Number == bond.Number {
 				b.ClusterBond, batch = batch[0], batch[1:]
 			}
@@ -73,13 +73,13 @@ func (s *Structure) AllBonds(sample *core.Sample, w core.Weights) iter.Seq[Sampl
 			}
 		}
 		for b := range s.Roles(sample) {
-			switch {
-			case b.Role != core.Outside:
-			case s.Dilution == core.BondDilution:
-				weigh(&b, b.Number)
-			default:
-				weigh(&b, b.U)
-				weigh(&b, b.V)
+			if b.Role == core.Outside {
+				if b.Weight = math.Inf(-1); s.Dilution == core.BondDilution {
+					weigh(&b, b.Number)
+				} else {
+					weigh(&b, b.U)
+					weigh(&b, b.V)
+				}
 			}
 			if !yield(b) {
 				return
