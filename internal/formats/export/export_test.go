@@ -81,7 +81,7 @@ func TestTextInCSVIsNoFormula(t *testing.T) {
 	for text, want := range map[string]string{"=1+1": "'=1+1", "@x": "'@x", "-a": "'-a", "-7": "-7", "a=b": "a=b", "": ""} {
 		b := array.NewStringBuilder(memory.DefaultAllocator)
 		b.Append(text)
-		if got := string(Source{}.appendCSV(nil, b.NewArray(), 0)); got != want {
+		if got := string(appendCSV(nil, b.NewArray(), 0, false)); got != want {
 			t.Errorf("%q is written as %q", text, got)
 		}
 	}

@@ -32,7 +32,7 @@ func writeCSV(out *sink, t Source) error {
 	_, _ = out.Write(append(header, '\n'))
 	return writeLines(out, t, func(line []byte, columns []arrow.Array, row int) []byte {
 		for c, column := range columns {
-			line = t.appendCSV(separate(line, c), column, row)
+			line = appendCSV(separate(line, c), column, row, t.ShortFloats)
 		}
 		return line
 	})
@@ -60,13 +60,15 @@ func separate(line []byte, item int) []byte {
 	return line
 }
 
-func (t Source) appendCSV(line []byte, column arrow.Array, row int) []byte {
+func appendCSV(line []byte, column arrow.Array, row int, shortFloats bool) []byte {
 	if column.IsNull(row) {
 		return line
 	}
 	switch column := column.(type) {
+	case *array.Int64: // the commonest, so it is spared AppendJSON's checks
+		return strconv.AppendInt(line, column.Value(row), 10)
 	case *array.Float64:
-		if t.ShortFloats {
+		if shortFloats {
 			return strconv.AppendFloat(line, column.Value(row), 'g', -1, 64)
 		}
 		return appendFloat(line, column.Value(row))
@@ -80,7 +82,12 @@ func (t Source) appendCSV(line []byte, column arrow.Array, row int) []byte {
 
 // appendField quotes text as RFC 4180 asks, and also a leading space, which many readers would drop.
 func appendField(line []byte, text string) []byte {
-	if first, _ := utf8.DecodeRuneInString(text); !unicode.IsSpace(first) && !strings.ContainsAny(text, ",\"\r\n") {
+	first, _ := utf8.DecodeRuneInString(text)
+	plain := !unicode.IsSpace(first)
+	for i := 0; plain && i < len(text); i++ { // several times as fast as ContainsAny, on short text
+		plain = text[i] != ',' && text[i] != '"' && text[i] != '\r' && text[i] != '\n'
+	}
+	if plain {
 		return append(line, text...)
 	}
 	line = append(append(line, '"'), strings.ReplaceAll(text, `"`, `""`)...)
@@ -89,7 +96,7 @@ func appendField(line []byte, text string) []byte {
 
 // asText keeps a spreadsheet from running a field as a formula.
 func asText(field string) string {
-	if field == "" || !strings.Contains("=+-@", field[:1]) {
+	if field == "" || strings.IndexByte("=+-@", field[0]) < 0 {
 		return field
 	}
 	if _, err := strconv.ParseInt(field, 10, 64); err == nil {

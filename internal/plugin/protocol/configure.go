@@ -69,7 +69,7 @@ type LatticePlan struct {
 }
 
 // Size is one size of a lattice. Its counts serve to estimate memory, so they
-// may be rough, and a unit cell without a mask needs none.
+// may be rough, and a unit cell without mask, labels or values needs none.
 type Size struct {
 	L     int64 `json:"L"`
 	Sites int64 `json:"sites,omitempty"`

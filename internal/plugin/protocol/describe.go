@@ -67,7 +67,7 @@ type Measure struct {
 	Tables []tables.Table `json:"tables,omitempty"`
 }
 
-// AllValues, among the columns that a measure reads, stands for every named
+// AllValues stands, among the columns that a measure reads, for every named
 // value that the lattice has, which may be none.
 const AllValues = "values"
 

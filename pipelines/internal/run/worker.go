@@ -125,7 +125,7 @@ func (w *worker) output(ctx context.Context, j *job, batch *store.Batch, table s
 		return batch.Append(table, rows)
 	}
 	if table.Stage != j.task.Engine {
-		return w.measureOutput(ctx, j, table.Stage, keep)
+		return w.measureOutput(ctx, table.Stage, keep)
 	}
 	rows, err := w.rowsFor(j, table)
 	if err != nil {
@@ -153,7 +153,7 @@ func (w *worker) rowsFor(j *job, ref store.Ref) (*results.Rows, error) {
 	return w.rows[kind], err
 }
 
-func (w *worker) measureOutput(ctx context.Context, j *job, stage string, keep func(store.Ref, arrow.Record) error) (output, error) {
+func (w *worker) measureOutput(ctx context.Context, stage string, keep func(store.Ref, arrow.Record) error) (output, error) {
 	named := func(err error) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", stage, err)
