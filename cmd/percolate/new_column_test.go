@@ -30,7 +30,7 @@ func TestTheFirstReleasesFolderGainsANewColumn(t *testing.T) {
 	}
 
 	w.checkReleasedResults()
-	if table := w.start("export", "results", "engine.bars").expect(0, "from before it had spare_bonds").stdout.String(); strings.Contains(table, "spare") {
+	if table := w.start("export", "results", "engine.bars").expect(0, "from before it had", "spare_bonds").stdout.String(); strings.Contains(table, "spare") {
 		t.Errorf("the folder has gained a column that nothing reads:\n%s", table)
 	}
 

@@ -47,6 +47,7 @@ func (m matchingSolver) Run(ctx context.Context, s *Sample, visit func(*Sample) 
 	})
 }
 
+// A new column goes last, since programs may read these by position.
 var sampleColumns = []Column[Sample]{
 	Bool("spans", "whether the terminals connect or, under wrap, a cycle winds; if not, the cluster's counts are 0", func(s *Sample) bool { return s.Matching.Spans }),
 	Int("step", "occupied elements", func(s *Sample) int64 { return s.Matching.Step }).OfOccupation(),
