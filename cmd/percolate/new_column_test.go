@@ -39,6 +39,9 @@ func TestTheFirstReleasesFolderGainsANewColumn(t *testing.T) {
 	}
 	before := made()
 	w.write("study.hcl", w.read("study.hcl")+"observable \"scaling_fit\" \"spare\" {\n input = engine.bars\n column = \"spare_bonds\"\n}\n")
+	w.start("plan", "study.hcl", "--out=results").expect(0, "without spare_bonds")
+	w.start(runStudy("results", moreSamples, "--reduce-only")...).expect(1, "stored without the column spare_bonds")
+	w.checkTables("results", "want/extended", sampleTables)
 	w.start(runStudy("results", moreSamples)...).expect(0, "without spare_bonds, so its samples are made again")
 	if after := made(); before != "30 20" || after != "60 20" {
 		t.Errorf("the two engines had made %s samples, and have now made %s", before, after)

@@ -56,7 +56,7 @@ var wires = sdk.Lattice[wiresParams]{Name: "wires", Version: 1, Plan: func(p wir
 var wireList = sdk.Observable[struct{}]{
 	Name: "wire_list", Version: 1,
 	Measure: &sdk.Measure[struct{}]{
-		Reads: map[string][]string{"bonds": nil, "sites": {"value_mass"}},
+		Reads: map[string][]string{"bonds": {"bond", "value_length"}, "sites": {"value_mass"}},
 		Tables: []sdk.Table{
 			{Name: "wires", Columns: []sdk.Column{{Name: "bond", Type: sdk.Int}, {Name: "length", Type: sdk.Float}}},
 			{Name: "marks", Columns: []sdk.Column{{Name: "mass", Type: sdk.Float}, {Name: "note", Type: sdk.String}}},
@@ -85,13 +85,14 @@ func listWires(_ struct{}, s *sdk.Sample, row *sdk.Row) error {
 	}
 	for _, bond := range slices.Collect(s.Bonds()) { // kept beyond their chunks
 		wire := row.Add("wires")
-		wire.SetInt("bond", bond.Number)
+		wire.SetInt("bond", bond.Number())
 		wire.SetFloat("length", bond.Value("length"))
 		if os.Getenv("FAULT") == "unsent" {
 			bond.Value("width")
 		}
 	}
-	for _, site := range slices.Collect(s.Sites())[:2] {
+	sites := slices.Collect(s.Sites())
+	for _, site := range sites[:min(2, len(sites))] {
 		row.Add("marks").SetFloat("mass", site.Value("mass"))
 	}
 	row.Add("marks").SetString("note", "end")
@@ -154,6 +155,11 @@ func TestAMeasureReadsValuesAndMakesManyRowsASample(t *testing.T) {
 	w.run(runStudy("parts")...)
 	w.sameTables("go", "parts", all...)
 
+	checks := w.startProgram("sh", "-ec", `percolate plugins check "$(command -v wire-plugins)"`).expect(0).stdout.String()
+	if !strings.Contains(checks, `ok    observable "wire_list": cancellation`) {
+		t.Errorf("the checks say\n%s", checks)
+	}
+
 	t.Run("Python", func(t *testing.T) {
 		py := newWorkspace(t).withPython()
 		py.env = append(py.env, "PYTHONPATH="+py.inRepository("plugins/sdk/python"))
@@ -177,5 +183,5 @@ func TestBadValuesAreNamed(t *testing.T) {
 		w.start(runStudy(fault)...).expect(1, want)
 	}
 	w.write("study.hcl", `plugin "wire_list" { command = ["wire-plugins"] }`+"\n"+`observable "wire_list" "x" { input = engine.square }`+bareSquareStudy)
-	w.start("validate", "study.hcl").expect(2, "value_mass")
+	w.start("validate", "study.hcl").expect(2, "value_length")
 }

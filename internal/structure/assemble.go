@@ -123,7 +123,7 @@ func (a *Assembler) Finish(outline *protocol.Outline) (*Structure, error) {
 	p.SiteValues, p.BondValues = valuesIn(a.siteValues), valuesIn(a.bondValues)
 	s, err := New(p)
 	if err == nil {
-		err = cmp.Or(checkValues("site", p.SiteValues, s.SiteNumbers), checkValues("bond", p.BondValues, s.bondNumbers))
+		err = cmp.Or(checkValues("site", p.SiteValues, s.SiteNumbers), checkValues("bond", p.BondValues, s.BondNumbers))
 	}
 	if err != nil {
 		return nil, err

@@ -111,8 +111,8 @@ func (s *Structure) SiteNumbers() int64 {
 	return count
 }
 
-// bondNumbers is SiteNumbers for bonds, each of whose numbers has a weight in bond dilution.
-func (s *Structure) bondNumbers() int64 {
+// BondNumbers is SiteNumbers for bonds, each of whose numbers has a weight in bond dilution.
+func (s *Structure) BondNumbers() int64 {
 	if s.Cell == nil {
 		return int64(len(s.Graph.U))
 	}

@@ -36,8 +36,8 @@ type Measure[P any] struct {
 	// Reads names the engine's tables that Func needs ("samples", "blobs",
 	// "bonds", "sites"), each with its columns, or nil for all. What is not
 	// asked for is not sent, and its field in [Sample], [Bond] and so on is zero.
-	// Of bonds, the column "bond" is the number. A lattice's value NAME is the
-	// column "value_NAME", and "values" asks for all that it has, if any.
+	// A bond's number is the column "bond", which nil leaves out. A lattice's value
+	// NAME is the column "value_NAME", and "values" asks for all that it has, if any.
 	Reads map[string][]string
 
 	// BackboneOnly leaves the dangling ends out of the bonds and sites.

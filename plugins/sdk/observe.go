@@ -3,7 +3,6 @@ package sdk
 import (
 	"context"
 	"errors"
-	"maps"
 	"reflect"
 
 	"github.com/percolate/percolate/internal/plugin/protocol"
@@ -74,11 +73,7 @@ func (o *observer[P]) serve(ctx context.Context, task protocol.Task, stream *pro
 }
 
 func (m *Measure[P]) wire() *protocol.Measure {
-	reads := maps.Clone(m.Reads)
-	if columns, isRead := reads[tables.Bonds]; isRead && len(columns) == 0 {
-		reads[tables.Bonds] = allOfBond // to the host, all means only those stored
-	}
-	return &protocol.Measure{Reads: reads, BackboneOnly: m.BackboneOnly, Columns: convert(m.Columns, Column.wire), Tables: convert(m.Tables, Table.wire)}
+	return &protocol.Measure{Reads: m.Reads, BackboneOnly: m.BackboneOnly, Columns: convert(m.Columns, Column.wire), Tables: convert(m.Tables, Table.wire)}
 }
 
 func (c Column) wire() tables.Column {

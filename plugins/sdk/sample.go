@@ -46,9 +46,17 @@ type Bond struct {
 	Winding int32
 	Role    Role
 	Blob    int64 // -1 off the blobs
-	Number  int64 // in the lattice
 
-	values *rowValues
+	ordinal int64 // its number plus one, or 0 if that was not sent
+	values  *rowValues
+}
+
+// Number returns the bond's number in the lattice. Reads must name the column "bond".
+func (b Bond) Number() int64 {
+	if b.ordinal == 0 {
+		abortf("a bond's number is sent only if Reads names the column %q of bonds", "bond")
+	}
+	return b.ordinal - 1
 }
 
 // Value returns one of the values that the lattice gives the bond.
@@ -129,12 +137,9 @@ func decodeBlobs(b *Batch, blobs []Blob) {
 	fill(b, "sites", b.Ints, func(i int, sites int64) { blobs[i].Sites = sites })
 }
 
-// allOfBond lists the columns that a Bond holds.
-var allOfBond = []string{"u", "v", "weight", "winding", "role", "blob", "bond", protocol.AllValues}
-
 func decodeBonds(b *Batch, bonds []Bond) {
 	decodeValues(b, func(i int, values *rowValues) { bonds[i].values = values })
-	fill(b, "bond", b.Ints, func(i int, number int64) { bonds[i].Number = number })
+	fill(b, "bond", b.Ints, func(i int, number int64) { bonds[i].ordinal = number + 1 })
 	fill(b, "u", b.Ints, func(i int, u int64) { bonds[i].U = u })
 	fill(b, "v", b.Ints, func(i int, v int64) { bonds[i].V = v })
 	fill(b, "weight", b.Floats, func(i int, weight float64) { bonds[i].Weight = weight })

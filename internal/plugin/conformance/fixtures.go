@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
 
@@ -23,6 +24,8 @@ type fixture struct {
 	terminals string
 	p         []float64
 	summary   bool
+
+	siteValues, bondValues []string
 }
 
 var fixtures = []fixture{
@@ -31,6 +34,34 @@ var fixtures = []fixture{
 	{terminals: protocol.Wrap},
 	{terminals: protocol.Points},
 	{terminals: protocol.Bars, summary: true},
+}
+
+// withValuesFor gives the lattice each value that a measure names.
+func (f fixture) withValuesFor(m *protocol.Measure) fixture {
+	named := func(table string) (names []string) {
+		for _, column := range m.Reads[table] {
+			if name, isValue := strings.CutPrefix(column, tables.ValuePrefix); isValue && !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+		return names
+	}
+	if m != nil {
+		f.siteValues, f.bondValues = named(tables.Sites), named(tables.Bonds)
+	}
+	return f
+}
+
+// madeUp returns values from 1 to 2, which could be conductances, lengths or masses.
+func madeUp(names []string, count int64) (all []structure.Values) {
+	for _, name := range names {
+		values := make([]float64, count)
+		for i := range values {
+			values[i] = 1 + float64(i%9)/8
+		}
+		all = append(all, structure.Values{Name: name, ByNumber: values})
+	}
+	return all
 }
 
 func (f fixture) String() string {
@@ -49,7 +80,8 @@ var summaryTable = tables.Table{Name: tables.Summary, Columns: []tables.Column{
 }}
 
 func (f fixture) input() protocol.Input {
-	facts := protocol.Facts{Dimension: 2, Dilution: protocol.SiteDilution, Terminals: f.terminals, Uniform: true, Axes: 2}
+	facts := protocol.Facts{Dimension: 2, Dilution: protocol.SiteDilution, Terminals: f.terminals, Uniform: true, Axes: 2,
+		SiteValues: f.siteValues, BondValues: f.bondValues}
 	if f.summary {
 		return protocol.Input{Address: "observable.check", Table: tables.Summary, Tables: []tables.Table{summaryTable}, Lattice: facts}
 	}
@@ -76,6 +108,7 @@ func (f fixture) each(ctx context.Context, w workload, backwards bool, visit fun
 		if err != nil {
 			return err
 		}
+		square.SiteValues, square.BondValues = madeUp(f.siteValues, square.SiteNumbers()), madeUp(f.bondValues, square.BondNumbers())
 		for index := range part.samples {
 			sum := sha256.Sum256(fmt.Append(nil, part.size, index))
 			err := runner.Run(ctx, results.Sample{L: part.size, Index: index, Structure: square, Weights: core.Weights{Key: core.Key(sum[:])}}, visit)

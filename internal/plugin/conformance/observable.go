@@ -68,7 +68,7 @@ func (s *observableSuite) schemas(ctx context.Context) error {
 	var refusal error
 	for i, params := range blocks(s.twins[0], s.settings) {
 		for _, fixture := range fixtures {
-			t := &observableTrial{fixture: fixture, params: params}
+			t := &observableTrial{fixture: fixture.withValuesFor(s.twins[0].Measure), params: params}
 			problems, err := t.configure(ctx, s.twins)
 			if len(problems) > 0 {
 				refusal = cmp.Or(refusal, refused(params, problems))

@@ -96,6 +96,7 @@ func TestAFailedMeasureNamesItsSample(t *testing.T) {
 		wantError(t, newBench(t).measure("echo", fmt.Sprintf(`"fault": %q`, fault), 90), append(want, where, `observable plugin "echo"`)...)
 	}
 	wantError(t, newBench(t).measure("echo", `"fault": "column"`, 8), "sample 7", `column "step" is declared as int64, but is set as float64`)
+	wantError(t, newBench(t).measure("unnumbered", "", 1), `number is sent only if Reads names the column "bond"`)
 	for fault, want := range map[string]string{
 		"schema":  "wrong schema: (x float64) instead of (x int64)",
 		"count":   "answered 2 samples with 1 rows",

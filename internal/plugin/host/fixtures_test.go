@@ -23,7 +23,7 @@ import (
 )
 
 // The test binary serves these as an outside plugin.
-var fixtures = []sdk.Plugin{chain, scan, typed, echo, copier}
+var fixtures = []sdk.Plugin{chain, scan, typed, echo, copier, unnumbered}
 
 type chainParams struct {
 	Size    int64  `param:"size" default:"5"`
@@ -41,6 +41,7 @@ var chain = sdk.Lattice[chainParams]{Name: "chain", Version: 1, Plan: func(p cha
 			g.Positions[0], g.Labels = append(g.Positions[0], float64(site)/2), append(g.Labels, fmt.Sprint("n", site))
 		}
 		g.Join(int(p.Size)-1, sdk.B)
+		g.BondValues = map[string][]float64{"length": slices.Repeat([]float64{0.5}, len(g.U))}
 		switch p.Fault {
 		case "range":
 			g.Join(0, int(p.Size))
@@ -66,7 +67,7 @@ var chain = sdk.Lattice[chainParams]{Name: "chain", Version: 1, Plan: func(p cha
 	}
 	plan := sdk.LatticePlan{
 		Sizes: []sdk.Size{{L: p.Size, Sites: p.Size, Bonds: p.Size + 2}}, Dimension: 1,
-		Positions: true, Labels: true, Uniform: p.Fault == "uniform",
+		Positions: true, Labels: true, BondValues: []string{"length"}, Uniform: p.Fault == "uniform",
 	}
 	if !p.Random {
 		if plan.Graph = build; p.Weights {
@@ -78,6 +79,7 @@ var chain = sdk.Lattice[chainParams]{Name: "chain", Version: 1, Plan: func(p cha
 	plan.RandomGraph = func(ctx context.Context, d sdk.Draw) (g sdk.Graph, err error) {
 		g, _ = build(ctx, d.Size)
 		doubled := d.Rand().IntN(int(d.Size))
+		g.BondValues["length"] = append(g.BondValues["length"], float64(doubled))
 		if g.Join(doubled-1, doubled); p.Weights {
 			g.Weights, err = weigh(ctx, d)
 		}
@@ -194,6 +196,15 @@ var echo = sdk.Observable[faultParams]{Name: "echo", Version: 1, Measure: &sdk.M
 			row.SetFloat("step", 1)
 		}
 		return misbehave(s.Context(), p.Fault)
+	},
+}}
+
+// unnumbered asks only for whatever values there are, and then for a number too.
+var unnumbered = sdk.Observable[struct{}]{Name: "unnumbered", Version: 1, Measure: &sdk.Measure[struct{}]{
+	Reads: map[string][]string{"bonds": {"values", "values"}}, Columns: []sdk.Column{{Name: "first", Type: sdk.Int}},
+	Func: func(_ struct{}, s *sdk.Sample, row *sdk.Row) error {
+		row.SetInt("first", slices.Collect(s.Bonds())[0].Number())
+		return nil
 	},
 }}
 

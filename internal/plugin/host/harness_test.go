@@ -36,7 +36,7 @@ func self(arguments ...string) host.Source {
 
 func declared(source host.Source) map[string]host.Source {
 	sources := map[string]host.Source{}
-	for _, name := range []string{"chain", "scan", "typed", "echo", "copier", "rogue"} {
+	for _, name := range []string{"chain", "scan", "typed", "echo", "copier", "unnumbered", "rogue"} {
 		sources[name] = source
 	}
 	return sources

@@ -104,6 +104,9 @@ func TestGraphsComeWhole(t *testing.T) {
 				t.Errorf("%+v: the last site but one is %q at %v", c, label, x)
 			}
 			ends := g.Lattice.Spec().Graph.U
+			if lengths := g.BondValues[0].ByNumber; lengths[size] != 0.5 || c.random && lengths[size+1] != float64(ends[size+1]+1) {
+				t.Errorf("%+v: the last lengths are %v", c, lengths[size:])
+			}
 			thresholds, lastEnds = append(thresholds, s.Threshold), append(lastEnds, ends[len(ends)-1])
 			return nil
 		}))

@@ -120,7 +120,7 @@ func (o *Observable) chooseSent() error {
 		if i > 0 && !isRead {
 			continue
 		}
-		columns := slices.DeleteFunc(slices.Clone(asked), isKey)
+		columns := slices.DeleteFunc(unique(asked), isKey)
 		if isRead && len(columns) == 0 && (len(asked) == 0 || i > 0) {
 			stored, _ := tables.Find(in.Tables, table.Name)
 			columns = slices.DeleteFunc(stored.Names(), isKey)
@@ -131,12 +131,12 @@ func (o *Observable) chooseSent() error {
 		if i == 0 {
 			columns = append(namesIn(table, func(name string) bool { return isKey(name) || name == "spans" }), columns...)
 		}
+		if len(columns) == 0 { // it asks only for values, and there are none, but rows need a column
+			columns = namesIn(table, func(name string) bool { return !isKey(name) })[:1]
+		}
 		table, err := table.Select(unique(columns))
 		if err != nil {
 			return err
-		}
-		if len(table.Columns) == 0 {
-			return fmt.Errorf("table %q has no values", table.Name)
 		}
 		if o.sent = append(o.sent, table); i > 0 {
 			o.sent[0].Columns = append(o.sent[0].Columns, tables.Column{Name: protocol.CountColumn(table.Name), Type: tables.Int64, Required: true})

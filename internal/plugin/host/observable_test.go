@@ -24,7 +24,7 @@ func detailsOf(size int64, s *core.Sample) string {
 		blobs = append(blobs, sdk.Blob{Number: int64(number), Bonds: blob.Bonds, Sites: blob.Sites})
 	}
 	for b := range s.Bonds(core.Cluster) {
-		bonds = append(bonds, sdk.Bond{U: b.U, V: b.V, Weight: b.Weight, Winding: b.Winding, Role: sdk.Role(b.Role.String()), Blob: b.Blob, Number: b.Number})
+		bonds = append(bonds, sdk.Bond{U: b.U, V: b.V, Weight: b.Weight, Winding: b.Winding, Role: sdk.Role(b.Role.String()), Blob: b.Blob})
 	}
 	for site := range s.Sites(core.Cluster) {
 		position := []float64{float64(site.Site / size), float64(site.Site % size)}

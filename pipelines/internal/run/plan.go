@@ -86,6 +86,9 @@ func MakePlan(ctx context.Context, p *config.Pipeline, o Options) (*Plan, error)
 	if err != nil {
 		return nil, err
 	}
+	for _, note := range snapshot.Lacking() {
+		fmt.Fprintln(o.Stderr, note)
+	}
 	lanes, err := s.lanes(o.Shard, func(engine string) []store.Task { return snapshot.Missing(engine, o.Shard) })
 	if err != nil {
 		return nil, err

@@ -62,7 +62,7 @@ func Run(ctx context.Context, p *config.Pipeline, o Options) error {
 	r := run{Options: o, stages: newStages(p, true)}
 	defer r.close()
 	study, err := r.study(ctx)
-	if err == nil {
+	if study.MakesNoSamples = o.ReduceOnly; err == nil {
 		r.writer, err = store.Open(ctx, o.Dir, study, o.Shard)
 	}
 	if err != nil {

@@ -182,9 +182,9 @@ func match(wanted, stored []*dataset) (pairs []*dataset) {
 	return pairs
 }
 
-// bind returns the catalog for a study, given the stored datasets, and a note for
-// each stage that was renamed and each table that lacks a column.
-func (f folder) bind(study *Study, stored []*dataset) (c *catalog, notes []string, err error) {
+// bind returns the catalog for a study, given the stored datasets, with a note for
+// each stage that was renamed, and for each table that lacks a column.
+func (f folder) bind(study *Study, stored []*dataset) (c *catalog, renamed, lacking []string, err error) {
 	wanted := study.wanted()
 	pairs := match(wanted, stored)
 	c = &catalog{Study: study}
@@ -201,14 +201,19 @@ func (f folder) bind(study *Study, stored []*dataset) (c *catalog, notes []strin
 			}
 		} else if old := pairs[i]; old != nil {
 			w.ID = old.ID
+			if study.Engine(w.Stage) == nil {
+				if err := checkMeasure(w, old); err != nil {
+					return nil, nil, nil, f.reshaped(err)
+				}
+			}
 			w.adoptTables(old)
 			if old.Stage != w.Stage {
-				notes = append(notes, fmt.Sprintf("%s keeps the samples stored as %s", w.Stage, old.Stage))
+				renamed = append(renamed, fmt.Sprintf("%s keeps the samples stored as %s", w.Stage, old.Stage))
 			}
 		}
 	}
 	if err := errors.Join(refusals...); err != nil {
-		return nil, nil, fmt.Errorf("%s holds another experiment:\n%w\nUse another folder, or give the stage a new name", f.root, err)
+		return nil, nil, nil, fmt.Errorf("%s holds another experiment:\n%w\nUse another folder, or give the stage a new name", f.root, err)
 	}
 	c.Datasets = append(c.Datasets, wanted...)
 	for _, w := range wanted {
@@ -217,8 +222,8 @@ func (f folder) bind(study *Study, stored []*dataset) (c *catalog, notes []strin
 		}
 	}
 	slices.SortFunc(c.Datasets, func(a, b *dataset) int { return strings.Compare(a.Stage, b.Stage) })
-	lacking, err := f.chooseEditions(c)
-	return c, append(notes, lacking...), err
+	lacking, err = f.chooseEditions(c)
+	return c, renamed, lacking, err
 }
 
 func (c *catalog) newID(d *dataset) string {

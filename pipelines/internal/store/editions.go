@@ -111,9 +111,7 @@ func (f folder) chooseEditions(c *catalog) (notes []string, err error) {
 			continue
 		}
 		if !slices.ContainsFunc(editions, func(s *arrow.Schema) bool { return within(s, t.schema) }) {
-			return nil, fmt.Errorf("%s has %s with other columns, %q, than are now made, %q.\n"+
-				"If a plugin has changed them, raise its version and also give the stage a new name. If a newer percolate wrote the folder, use that",
-				f.root, t.ref, namesOf(editions[len(editions)-1]), namesOf(t.schema))
+			return nil, f.reshaped(fmt.Errorf("%s with other columns, %q, than are now made, %q", t.ref, namesOf(editions[len(editions)-1]), namesOf(t.schema)))
 		}
 		if stored == nil {
 			ledgers, err := f.loadLedgers()
@@ -123,20 +121,42 @@ func (f folder) chooseEditions(c *catalog) (notes []string, err error) {
 			stored = coverageOf(ledgers...)
 		}
 		declared, needs := c.Study.table(t.ref), c.Study.Needs[t.ref]
-		if fullest := t.fullestEdition(stored, needs); fullest != nil {
-			if absent := lacks(fullest, namesOf(t.schema)); len(absent) > 0 {
-				notes = append(notes, LacksNote(t.ref, absent))
-			}
-			declared.Schema = fullest
-		} else if t.number < 0 {
-			if former := t.fullestEdition(stored, nil); former != nil {
-				notes = append(notes, fmt.Sprintf("%s is stored without %s, so its samples are made again from their seeds", t.ref, strings.Join(lacks(former, needs), ", ")))
-			}
+		chosen := t.fullestEdition(stored, needs)
+		if chosen == nil && c.Study.MakesNoSamples {
+			chosen = t.fullestEdition(stored, nil)
+		}
+		if chosen == nil {
+			notes = append(notes, fmt.Sprintf("%s is stored without %s, so its samples are made again from their seeds",
+				t.ref, strings.Join(lacks(t.fullestEdition(stored, nil), needs), ", ")))
 			listed := t.dataset.tables(len(t.engine.P) > 0)
 			*listed = append(*listed, *declared)
+			continue
 		}
+		if absent := lacks(chosen, namesOf(t.schema)); len(absent) > 0 {
+			notes = append(notes, LacksNote(t.ref, absent))
+		}
+		declared.Schema = chosen
 	}
 	return notes, nil
+}
+
+func (f folder) reshaped(what error) error {
+	return fmt.Errorf("%s has %w.\nIf a plugin has changed, raise its version and also give the stage a new name. If a newer percolate wrote the folder, use that", f.root, what)
+}
+
+// checkMeasure refuses a change that would make some of a measure's tables again
+// and keep others, since whoever made it may have changed those too.
+func checkMeasure(now, stored *dataset) error {
+	fixedP := len(now.P) > 0
+	own, before := *now.tables(fixedP), *stored.tables(fixedP)
+	changed := slices.ContainsFunc(before, func(t TableSchema) bool { return findTable(own, t.Name) == nil })
+	for _, t := range own {
+		changed = changed || len(before) > 0 && len(own) > 1 && stored.editionNumber(t, fixedP) < 0
+	}
+	if changed {
+		return fmt.Errorf("%s with other tables or columns than are now made", now.Stage)
+	}
+	return nil
 }
 
 // LacksNote tells a user that a table is stored without some columns, and how to get them.
@@ -145,8 +165,8 @@ func LacksNote(table Ref, columns []string) string {
 }
 
 // fullestEdition returns the edition that holds most of what the study asks of
-// t, among those that can still be written and have the needed columns. It is nil
-// if none holds anything. Shards agree on it, since only the one chosen grows.
+// t, among those that can still be written and have the needed columns, if there
+// are any. Shards agree on it, since only the one chosen grows.
 func (t *askedTable) fullestEdition(stored coverage, needs []string) (fullest *arrow.Schema) {
 	most := 0.0
 	for number, schema := range t.dataset.editions(t.ref.Table, len(t.engine.P) > 0) {
@@ -158,7 +178,7 @@ func (t *askedTable) fullestEdition(stored coverage, needs []string) (fullest *a
 		for _, size := range t.engine.Sizes {
 			held += stored.count(candidate, t.asked(size.L))
 		}
-		if held > 0 && held >= most {
+		if held >= most {
 			fullest, most = schema, held
 		}
 	}

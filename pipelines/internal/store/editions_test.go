@@ -46,7 +46,8 @@ func TestAFolderGainsAColumnOnlyWhenItIsNeeded(t *testing.T) {
 
 func TestAnotherPDoesNotBeginAnEdition(t *testing.T) {
 	dir := folderOf(t, testStudy(20, 0.4), Whole)
-	run(t, dir, widerStudy(20, false, 0.4, 0.6), Whole)
+	wantCommitted(t, run(t, dir, widerStudy(20, false, 0.6), Whole), 30)
+	wantCommitted(t, run(t, dir, widerStudy(20, false, 0.4, 0.6), Whole), 0)
 	checkWhole(t, dir, testStudy(20, 0.4, 0.6))
 }
 
@@ -98,4 +99,42 @@ func TestMergeKeepsTheColumnsThatAllFoldersHave(t *testing.T) {
 
 	_, _, err := unsynced(wide).merge(t.Context(), []string{narrow})
 	wantError(t, err, "with mass, which another folder lacks")
+}
+
+func TestARunThatMakesNoSamplesBeginsNoEdition(t *testing.T) {
+	dir, study := folderOf(t, testStudy(20), Whole), widerStudy(20, true)
+	if notes := must(Preview(dir, study)).Lacking(); len(notes) != 1 {
+		t.Errorf("the preview says %q", notes)
+	}
+	study.MakesNoSamples = true
+	check(t, open(t, dir, study, Whole).Close())
+	checkWhole(t, dir, testStudy(20))
+}
+
+func TestTheRowsOfAMeasureThatChangedAreNeverMixed(t *testing.T) {
+	changed := func(column, table bool) Study {
+		study := testStudy(20)
+		measure := &study.Engines[0].Measures[0]
+		if table {
+			measure.Tables = append(measure.Tables, TableSchema{"more", measure.Tables[0].Schema})
+		}
+		if column {
+			measure.Tables[0].Schema = arrow.NewSchema(append(measure.Tables[0].Schema.Fields(), field("mass", "float64")), nil)
+		}
+		study.Needs = map[Ref][]string{pathsTable: namesOf(measure.Tables[0].Schema)}
+		return study
+	}
+	for _, c := range [][2]Study{
+		{changed(false, false), changed(false, true)}, {changed(false, true), changed(false, false)}, {changed(false, true), changed(true, true)},
+	} {
+		_, err := runIn(unsynced(folderOf(t, c[0], Whole)), c[1], Whole, 40)
+		wantError(t, err, "observable.paths with other tables or columns", "raise its version")
+	}
+	for _, other := range []Study{changed(true, false), changed(false, true)} {
+		_, _, err := unsynced(t.TempDir()).merge(t.Context(), []string{folderOf(t, testStudy(20), Shard{0, 2}), folderOf(t, other, Shard{1, 2})})
+		wantError(t, err, "observable.paths is stored with other columns or tables")
+	}
+	dir := folderOf(t, testStudy(20), Whole)
+	wantCommitted(t, run(t, dir, changed(true, false), Whole), 30)
+	checkWhole(t, dir, changed(true, false))
 }

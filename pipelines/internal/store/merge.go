@@ -164,6 +164,8 @@ func partnersIn(lead, other *Snapshot) (map[string]string, error) {
 			refusals = append(refusals, fmt.Errorf("%s has p in only one of them", d.Stage))
 		case (lead.Study().Engine(partner.Stage) == nil) != (other.Study().Engine(d.Stage) == nil):
 			refusals = append(refusals, fmt.Errorf("%s is an engine in only one of them", d.Stage))
+		case lead.Study().Engine(partner.Stage) == nil && digestOf(partner.Tables, partner.TablesP) != digestOf(d.Tables, d.TablesP):
+			refusals = append(refusals, fmt.Errorf("%s is stored with other columns or tables, so its plugin was changed between the two", d.Stage))
 		default:
 			partners[d.Stage] = partner.Stage
 		}

@@ -54,10 +54,11 @@ func (w *Writer) enter(ctx context.Context, r *repairer, study *Study) error {
 	if err != nil {
 		return err
 	}
-	if r.catalog, r.notes, err = f.bind(study, stored.Datasets); err != nil {
+	var lacking []string
+	if r.catalog, r.notes, lacking, err = f.bind(study, stored.Datasets); err != nil {
 		return err
 	}
-	w.catalog = r.catalog
+	w.catalog, r.notes = r.catalog, append(r.notes, lacking...)
 	r.noteRewritten(flaw)
 	if w.catalog.layout() != stored.layout() {
 		if err := f.refuseRuns(ctx, func(string) bool { return true }, "it runs other stages or budgets, so wait for it, or stop it"); err != nil {

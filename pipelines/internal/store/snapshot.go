@@ -27,6 +27,7 @@ type Snapshot struct {
 	divisions   []int64
 	flaws       []*Damage // that do not stand in the way of reading
 	broken      []*Damage // that do
+	lacking     []string  // of a preview
 	writer      *Writer   // nil if it only reads
 
 	mu       sync.Mutex
@@ -99,11 +100,19 @@ func Preview(dir string, study Study) (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c, _, err = f.bind(canonical, c.Datasets); err != nil {
+	c, _, lacking, err := f.bind(canonical, c.Datasets)
+	if err != nil {
 		return nil, err
 	}
-	return f.snapshot(c)
+	s, err := f.snapshot(c)
+	if err == nil {
+		s.lacking = lacking
+	}
+	return s, err
 }
+
+// Lacking has a note for each table of a [Preview] that is stored without some column.
+func (s *Snapshot) Lacking() []string { return s.lacking }
 
 func (f folder) snapshot(c *catalog) (*Snapshot, error) {
 	ledgers, err := f.loadLedgers()

@@ -27,6 +27,8 @@ type Study struct {
 	// Needs lists the columns that a table must have. It may be stored without
 	// its others, if the folder has it from before they existed.
 	Needs map[Ref][]string `json:"-"`
+	// MakesNoSamples keeps a table as it is stored, even if it lacks such a column.
+	MakesNoSamples bool `json:"-"`
 }
 
 // Engine is an engine stage, with the observables that measure its samples.

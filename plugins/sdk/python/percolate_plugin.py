@@ -227,6 +227,8 @@ def _further_rows(declared: dict, given: Any) -> pa.Table:
         return pa.table(_table(declared, list(given)))
     if unknown := set(given.keys()) - declared.keys():
         raise KeyError(f"the columns {sorted(unknown)} are not declared")
+    if any(isinstance(given[name], str) for name in given.keys()):
+        raise TypeError("a column needs a value for each row, not one string")
     nulls = [None] * max((len(given[name]) for name in given.keys()), default=0)
     return pa.table({c["name"]: _array(given.get(c["name"], nulls), c["type"], nan_is_null=True) for c in _columns(declared)})
 
