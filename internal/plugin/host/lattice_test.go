@@ -70,7 +70,9 @@ func TestADrawnSampleAllocatesNothing(t *testing.T) {
 	defer sampler.Close()
 	rows, err := results.Matching.NewRows(engineOn(l, "engine.e", nil).Tables[0], results.Layout{}, core.Cluster)
 	check(t, err)
-	runner, add := results.Runner{Engine: results.Matching}, func(s *results.Sample) error { return rows.Add(s, nil) }
+	// The other strategy clears an array in a way that allocates under the race detector.
+	runner := results.Runner{Engine: results.Matching, Settings: results.Settings{Strategy: core.Incremental.String()}}
+	add := func(s *results.Sample) error { return rows.Add(s, nil) }
 	allocations := testing.AllocsPerRun(5000, func() {
 		drawn, _ := sampler.Draw(3)
 		_ = runner.Run(t.Context(), drawn, add)
