@@ -1,6 +1,6 @@
 // Package pipelines does the work of the percolate command, with one function
-// for each of its subcommands. docs/commands.md describes them. [ReadTable] gives
-// a run's results as Arrow records.
+// for each subcommand on a pipeline or a results folder. docs/commands.md describes
+// them. [ReadTable] gives a run's results as Arrow records.
 //
 // To serve the built-in plugins, these functions start the calling program again.
 // That copy does its work while this package is being initialised, and never

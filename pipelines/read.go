@@ -154,7 +154,7 @@ func engineTables(study *store.Study, stage string) []tables.Table {
 	}
 	for _, e := range p.Engines {
 		if e.Address.String() == stage {
-			return e.Kind().Tables(results.Layout{Facts: p.Lattice(e.Lattice).Facts, FixedP: len(e.P) > 0})
+			return e.Kind().Tables(results.LayoutOf(p.Lattice(e.Lattice).Facts, e.P))
 		}
 	}
 	return nil

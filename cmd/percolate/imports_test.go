@@ -1,6 +1,7 @@
 package main
 
 import (
+	"path"
 	"slices"
 	"strings"
 	"testing"
@@ -15,8 +16,8 @@ var layers = []string{
 
 // layerOf returns the index of a package's closest layer, or -1.
 func layerOf(pkg string) int {
-	for ; !slices.Contains(layers, pkg) && strings.Contains(pkg, "/"); pkg = pkg[:strings.LastIndex(pkg, "/")] {
-		continue
+	for pkg != "." && !slices.Contains(layers, pkg) {
+		pkg = path.Dir(pkg)
 	}
 	return slices.Index(layers, pkg)
 }

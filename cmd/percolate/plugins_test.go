@@ -117,9 +117,7 @@ func TestTheGoExampleLowersTheThreshold(t *testing.T) {
 	module := w.inRepository("examples/smallworld")
 	w.startProgram("go", "build", "-C", module, "-o", w.path("smallworld")).expect(0)
 	w.run("plugins", "check", "./smallworld")
-	study, err := os.ReadFile(filepath.Join(module, "small_world.hcl"))
-	w.check(err)
-	w.write("study.hcl", string(study))
+	w.write("study.hcl", w.read(filepath.Join(module, "small_world.hcl")))
 	w.compareThresholds("study.hcl", "engine.grid", "shortcuts=0", "shortcuts=0.2")
 }
 

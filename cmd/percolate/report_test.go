@@ -46,14 +46,13 @@ engine "matching" "square" { input = lattice.square }
 // reportSays checks the phrases of a page. One that begins with ! must be absent.
 func (w *workspace) reportSays(file string, phrases ...string) string {
 	w.Helper()
-	page, err := os.ReadFile(w.path(file))
-	w.check(err)
+	page := w.read(file)
 	for _, phrase := range phrases {
-		if text, absent := strings.CutPrefix(phrase, "!"); strings.Contains(string(page), text) == absent {
+		if text, absent := strings.CutPrefix(phrase, "!"); strings.Contains(page, text) == absent {
 			w.Errorf("%s fails on %q", file, phrase)
 		}
 	}
-	return string(page)
+	return page
 }
 
 func TestARunEndsWithItsReport(t *testing.T) {

@@ -100,7 +100,7 @@ type Detail interface {
 	name() string
 	declare(l Layout, unstored bool) tables.Table
 	length(*Sample, core.Scope) int64
-	connect(*Rows, Layout) func(*Sample)
+	connect(*Rows, Layout) (add func(*Sample), columns int)
 }
 
 // Listing declares a table with rows for each sample, which its keys lead.
@@ -128,11 +128,10 @@ func declarations[R any](columns []Column[R]) (declared []tables.Column) {
 	return declared
 }
 
-// connect returns the function that adds a sample to r.
-func (t Listing[R]) connect(r *Rows, l Layout) func(*Sample) {
+// connect returns the function that adds a sample to r, and how many of r's columns that fills.
+func (t Listing[R]) connect(r *Rows, l Layout) (add func(*Sample), columns int) {
 	var row, blank R
 	own := attach(t.Columns(l), r.builder)
-	r.attached += len(own)
 	next := func() bool {
 		own.add(&row)
 		return r.endRow()
@@ -140,7 +139,7 @@ func (t Listing[R]) connect(r *Rows, l Layout) func(*Sample) {
 	return func(s *Sample) {
 		t.Each(s, r.scope, &row, next)
 		row = blank // or it would keep the engine alive
-	}
+	}, len(own)
 }
 
 // feeds join columns to the vectors that they fill.

@@ -77,6 +77,9 @@ type Layout struct {
 	FixedP bool
 }
 
+// LayoutOf returns the layout of an engine on a lattice, at these values of p.
+func LayoutOf(lattice protocol.Facts, p []float64) Layout { return Layout{lattice, len(p) > 0} }
+
 // DetailNames returns the names of the tables that `store` can keep.
 func (e *Engine) DetailNames() (names []string) {
 	for _, d := range e.Details {

@@ -12,13 +12,12 @@ import (
 
 // Rows gathers the rows of one of an engine's tables in reused buffers.
 type Rows struct {
-	builder  *tables.Builder
-	scope    core.Scope
-	listing  Detail
-	add      func(*Sample)
-	common   feeds[Sample] // the columns that all of a sample's rows share
-	attached int           // columns that have a feed
-	count    int
+	builder *tables.Builder
+	scope   core.Scope
+	listing Detail
+	add     func(*Sample)
+	common  feeds[Sample] // the columns that all of a sample's rows share
+	count   int
 
 	// These last for one call of Add.
 	sample *Sample
@@ -35,12 +34,14 @@ func (e *Engine) NewRows(table tables.Table, l Layout, scope core.Scope) (*Rows,
 		common = append(common, Int(protocol.CountColumn(d.name()), "", func(s *Sample) int64 { return d.length(s, scope) }))
 	}
 	r.common = attach(common, r.builder)
+	var own int
 	for _, listing := range e.listings() {
 		if listing.name() == table.Name {
-			r.listing, r.add = listing, listing.connect(r, l)
+			r.listing = listing
+			r.add, own = listing.connect(r, l)
 		}
 	}
-	if r.add == nil || len(r.common)+r.attached != len(table.Columns) {
+	if r.add == nil || len(r.common)+own != len(table.Columns) {
 		return nil, fmt.Errorf("the engine %q makes no table %s of (%s)", e.Name, table.Name, table.Signature())
 	}
 	return r, nil

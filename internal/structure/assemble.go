@@ -99,9 +99,7 @@ func (a *Assembler) Finish(outline *protocol.Outline) (*Structure, error) {
 		if err := a.tile(&p, outline); err != nil {
 			return nil, err
 		}
-		for _, extent := range outline.Shape {
-			sites *= extent
-		}
+		sites = p.SiteNumbers()
 	} else {
 		p.Graph = &core.Graph{Sites: sites, U: a.bonds.Vectors[0].Int32s, V: a.bonds.Vectors[1].Int32s, Winding: a.windings.Vectors[0].Int32s}
 		p.Periods = outline.Periods

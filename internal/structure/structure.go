@@ -100,12 +100,12 @@ func (s *Structure) Position(dst []float64, site int64) []float64 {
 }
 
 // SiteNumbers returns one more than the highest number of a site, whether or not all exist.
-func (s *Structure) SiteNumbers() int64 {
-	if s.Cell == nil {
-		return s.Graph.Sites
+func (p Parts) SiteNumbers() int64 {
+	if p.Cell == nil {
+		return p.Graph.Sites
 	}
-	count := int64(s.Cell.Sites)
-	for _, extent := range s.Cell.Shape {
+	count := int64(p.Cell.Sites)
+	for _, extent := range p.Cell.Shape {
 		count *= extent
 	}
 	return count

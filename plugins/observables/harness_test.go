@@ -89,7 +89,7 @@ func sampled(t testing.TB, attributes string, samples, seed int64, p ...float64)
 // keeping makes one more of an engine's tables.
 func (s *stage) keeping(name string) *stage {
 	table, _ := tables.Find(s.input.Tables, name)
-	rows, err := results.Matching.NewRows(table, results.Layout{Facts: s.input.Lattice, FixedP: s.input.P != nil}, core.Cluster)
+	rows, err := results.Matching.NewRows(table, results.LayoutOf(s.input.Lattice, s.input.P), core.Cluster)
 	s.ok(err)
 	s.replay(func(sample *results.Sample) error { return rows.Add(sample, nil) })
 	s.records[name] = rows.Take()

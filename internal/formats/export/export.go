@@ -128,7 +128,7 @@ func ParquetOptions(schema *arrow.Schema) []parquet.WriterProperty {
 	for _, f := range schema.Fields() {
 		if f.Type.ID() == arrow.STRING {
 			options = append(options, parquet.WithDictionaryFor(f.Name, true))
-		} else if f.Name == "L" || f.Name == "sample_id" {
+		} else if f.Name == tables.Size || f.Name == tables.SampleID {
 			options = append(options, parquet.WithStatsFor(f.Name, true))
 		}
 	}

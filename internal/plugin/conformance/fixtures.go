@@ -136,7 +136,8 @@ func (f fixture) spec(size int64) core.Spec {
 
 // rows returns one of the stage's tables.
 func (f fixture) rows(ctx context.Context, w workload, name string) (arrow.Record, error) {
-	table, _ := tables.Find(f.input().Tables, name)
+	in := f.input()
+	table, _ := tables.Find(in.Tables, name)
 	switch name {
 	case tables.Timing:
 		return tables.NewBuilder(table).Take(), nil
@@ -150,7 +151,7 @@ func (f fixture) rows(ctx context.Context, w workload, name string) (arrow.Recor
 		}
 		return rows.Take(), nil
 	}
-	rows, err := results.Matching.NewRows(table, results.Layout{Facts: f.input().Lattice, FixedP: f.p != nil}, core.Cluster)
+	rows, err := results.Matching.NewRows(table, results.LayoutOf(in.Lattice, in.P), core.Cluster)
 	if err != nil {
 		return nil, err
 	}

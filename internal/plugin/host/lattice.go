@@ -118,13 +118,10 @@ func (l *Lattice) Memory(size int64, engine structure.EngineMemory) (structure.B
 
 // EngineInput describes an engine on a lattice as an observable's input. Table may be empty.
 func EngineInput(kind *results.Engine, lattice protocol.Facts, address, table string, p []float64) protocol.Input {
-	in := protocol.Input{Address: address, Engine: true, Kind: kind.Name, Table: cmp.Or(table, tables.Samples), Lattice: lattice, P: p}
-	in.Tables = kind.Tables(layoutOf(in))
-	return in
-}
-
-func layoutOf(engine protocol.Input) results.Layout {
-	return results.Layout{Facts: engine.Lattice, FixedP: len(engine.P) > 0}
+	return protocol.Input{
+		Address: address, Engine: true, Kind: kind.Name, Table: cmp.Or(table, tables.Samples),
+		Tables: kind.Tables(results.LayoutOf(lattice, p)), Lattice: lattice, P: p,
+	}
 }
 
 func (l *Lattice) size(size int64) (protocol.Size, error) {

@@ -114,7 +114,7 @@ func (o *Observable) absentTable() string {
 // samples alone, which say how many rows of the other tables are theirs.
 func (o *Observable) chooseSent() error {
 	in, reads := o.Inputs[0], o.Plugin.Measure.Reads
-	offered := results.FindEngine(in.Kind).Measurable(layoutOf(in))
+	offered := results.FindEngine(in.Kind).Measurable(results.LayoutOf(in.Lattice, in.P))
 	for i, table := range offered {
 		asked, isRead := reads[table.Name]
 		if i > 0 && !isRead {
@@ -139,7 +139,7 @@ func (o *Observable) chooseSent() error {
 			return err
 		}
 		if o.sent = append(o.sent, table); i > 0 {
-			o.sent[0].Columns = append(o.sent[0].Columns, tables.Column{Name: protocol.CountColumn(table.Name), Type: tables.Int64, Required: true})
+			o.sent[0].Columns = append(o.sent[0].Columns, protocol.CountOf(table.Name))
 		}
 	}
 	return nil

@@ -85,9 +85,14 @@ func (m *Measure) Stored(withP bool) []tables.Table {
 func (m *Measure) Answer() tables.Table {
 	answer := tables.Table{Name: tables.Samples, Columns: slices.Clone(m.Columns)}
 	for _, t := range m.Tables {
-		answer.Columns = append(answer.Columns, tables.Column{Name: CountColumn(t.Name), Type: tables.Int64, Required: true})
+		answer.Columns = append(answer.Columns, CountOf(t.Name))
 	}
 	return answer
+}
+
+// CountOf declares the [CountColumn] of a further table.
+func CountOf(table string) tables.Column {
+	return tables.Column{Name: CountColumn(table), Type: tables.Int64, Required: true}
 }
 
 // AllTables returns an observable's tables: those that it reduces to, and then those that it measures.

@@ -12,7 +12,6 @@ import (
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/plugin/protocol"
-	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
@@ -214,10 +213,6 @@ func (l *lattice) sampler(ctx context.Context, size int64) (*host.Sampler, error
 		generator = core.Philox
 	}
 	return l.Sampler(ctx, size, l.block.Seed, generator)
-}
-
-func (l *lattice) layout(p []float64) results.Layout {
-	return results.Layout{Facts: l.Facts, FixedP: len(p) > 0}
 }
 
 // volume returns a number that is roughly proportional to the cost of a sample.

@@ -65,7 +65,7 @@ func (w *worker) do(ctx context.Context, j *job) error {
 	var outputs []output
 	for i, table := range j.task.Tables {
 		if i > 0 && table.Stage != j.task.Engine && table.Stage == j.task.Tables[i-1].Stage {
-			continue
+			continue // one output takes all of a measure's tables
 		}
 		out, err := w.output(ctx, j, batch, table)
 		if err != nil {
@@ -140,7 +140,7 @@ func (w *worker) output(ctx context.Context, j *job, batch *store.Batch, table s
 
 // rowsFor returns a buffer for the columns with which the folder stores an engine's table.
 func (w *worker) rowsFor(j *job, ref store.Ref) (*results.Rows, error) {
-	engine, layout, columns := j.engine.Kind(), j.lattice.layout(j.task.P), w.writer.Columns(ref)
+	engine, layout, columns := j.engine.Kind(), results.LayoutOf(j.lattice.Facts, j.task.P), w.writer.Columns(ref)
 	kind := rowsKind{engine, ref.Table, fmt.Sprint(layout), fmt.Sprint(columns)}
 	if w.rows[kind] != nil {
 		return w.rows[kind], nil

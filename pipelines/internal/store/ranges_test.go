@@ -46,7 +46,7 @@ func TestSetsAgreeWithListsOfIndices(t *testing.T) {
 		u, usable := usableOf(200, missing, []int64{2, 5}), int64(0)
 		for id := range int64(220) {
 			unbrokenIn := func(n int64) bool {
-				return !slices.ContainsFunc(inA, func(extentSet int64) bool { return extentSet <= id && extentSet%n == id%n })
+				return !slices.ContainsFunc(inA, func(gap int64) bool { return gap <= id && gap%n == id%n })
 			}
 			want := id < 200 && (unbrokenIn(2) || unbrokenIn(5))
 			if u.contains(id) != want {
