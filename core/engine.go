@@ -7,6 +7,7 @@ import (
 	"math"
 	"runtime"
 
+	"github.com/percolate/percolate/core/internal/pages"
 	"github.com/percolate/percolate/core/internal/weights"
 )
 
@@ -69,19 +70,6 @@ func (o Options) resolve(l *Lattice) (Options, error) {
 	return o, frontierLimit(l)
 }
 
-// Memory estimates the bytes that one engine needs at most, without making it.
-// It returns the error that [NewEngine] would.
-func Memory(l *Lattice, o Options) (int64, error) {
-	o, err := o.resolve(l)
-	if err != nil {
-		return 0, err
-	}
-	if o.Strategy == Incremental {
-		return incrementalMemory(l, o.P), nil
-	}
-	return frontierMemory(l, o.P), nil
-}
-
 // solver is a strategy's state. It keeps its buffers from sample to sample, and
 // looks at the context often enough to stop within a fraction of a second.
 type solver interface {
@@ -105,16 +93,16 @@ type Engine struct {
 }
 
 // NewEngine returns an engine for l.
-func NewEngine(l *Lattice, o Options) (*Engine, error) {
-	o, err := o.resolve(l)
-	if err != nil {
+func NewEngine(l *Lattice, o Options) (_ *Engine, err error) {
+	defer pages.Catch(&err)
+	if o, err = o.resolve(l); err != nil {
 		return nil, err
 	}
 	e := &Engine{lattice: l, options: o}
 	if o.Strategy == Incremental {
 		e.solver = newIncremental(l, o.P)
-	} else if e.solver, err = newFrontier(l); err != nil {
-		return nil, err
+	} else {
+		e.solver = newFrontier(l)
 	}
 	return e, nil
 }
@@ -124,7 +112,8 @@ func (e *Engine) Strategy() Strategy { return e.options.Strategy }
 
 // Run makes the sample with these weights, and calls visit at its threshold or
 // at each fixed occupation. It stops at visit's first error, or soon after ctx ends.
-func (e *Engine) Run(ctx context.Context, w Weights, visit func(*Sample) error) error {
+func (e *Engine) Run(ctx context.Context, w Weights, visit func(*Sample) error) (err error) {
+	defer pages.Catch(&err)
 	if err := w.check(e.lattice); err != nil {
 		return err
 	}

@@ -28,37 +28,9 @@ func frontierLimit(l *Lattice) error {
 	return nil
 }
 
-func frontierMemory(l *Lattice, ps []float64) int64 {
-	nodes, loops := l.sites, max(l.bonds-l.sites/2, 0)
-	if share := l.criticalShare(); len(ps) == 0 && share < 1 {
-		nodes = int64(share * float64(l.sites))
-		loops = nodes / 4
-	}
-	return frontier.Memory(l.siteNumbers, l.NumWeights(), nodes, loops, l.spec.Terminals == Wrap) + l.networkMemory()
-}
-
-// criticalShare bounds the share of the sites that a flood takes at the
-// threshold. The clusters there are fractals, so it falls with the lattice's
-// width, as width^(d_f-d); the exponents are rounded towards safety.
-func (l *Lattice) criticalShare() float64 {
-	c := l.spec.Cell
-	if c == nil || l.spec.Mask != nil || l.spec.Terminals == Points || len(c.Shape) == 1 {
-		return 1
-	}
-	width, exponent := math.Inf(1), -0.45
-	for _, extent := range c.Shape {
-		width = min(width, float64(extent))
-	}
-	if len(c.Shape) == 2 {
-		exponent = -0.1
-	}
-	return 1.2 * math.Pow(width, exponent)
-}
-
-func newFrontier(l *Lattice) (solver, error) {
+func newFrontier(l *Lattice) *frontierSolver {
 	net := l.network()
-	s, err := frontier.NewSolver(net)
-	return &frontierSolver{lattice: l, net: net, solver: s}, err
+	return &frontierSolver{lattice: l, net: net, solver: frontier.NewSolver(net)}
 }
 
 func (s *frontierSolver) start(source *weights.Source) { s.source = source }

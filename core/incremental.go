@@ -28,12 +28,6 @@ func incrementalLimit(l *Lattice) error {
 	return nil
 }
 
-func incrementalMemory(l *Lattice, _ []float64) int64 {
-	const perBlob = (16 + 4) * 5 / 4 // its size and number, in lists that grow; every site could start one
-	return matching.Memory(l.siteNumbers, l.spec.Terminals == Wrap) + perBlob*l.siteNumbers +
-		matching.QueueMemory(l.NumWeights()) + l.NumWeights()/8 + neighbourMemory(l) + 1<<16
-}
-
 // batchLength is how many elements have their memory fetched together.
 const batchLength = 64
 

@@ -29,6 +29,7 @@ func (s *Solver) startFlood(root uint32) {
 
 // plant makes a node of a site that has not been reached.
 func (s *Solver) plant(site, parent uint32) {
+	s.makeRoom(1)
 	s.reached.set(int64(site))
 	s.site[s.nodes], s.parent[s.nodes] = site, parent
 	s.nodes++
@@ -82,7 +83,7 @@ func (s *Solver) flood() error {
 		if s.expand() >= s.net.NearGoal && s.net.Bars {
 			s.touchGoal(first)
 		}
-		s.loops = slices.Grow(s.loops, len(s.links)+1)
+		s.makeRoom(len(s.links))
 		s.claim()
 		if len(s.links) > 0 {
 			s.weigh()

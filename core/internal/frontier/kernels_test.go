@@ -58,10 +58,7 @@ func TestTunedKernelsGrowTheSameTreeAsTheirTwins(t *testing.T) {
 		var trees [2]tree
 		for j := range trees {
 			tuned = hadTuned && j == 0
-			s, err := NewSolver(net)
-			if err != nil {
-				t.Fatal(err)
-			}
+			s := NewSolver(net)
 			s.ctx, s.source = context.Background(), &source
 			if _, err := s.findThreshold(); err != nil {
 				t.Fatal(err)
@@ -103,10 +100,7 @@ func TestTunedScoutsVisitTheSameSitesAsTheirTwins(t *testing.T) {
 		var visited [2][]uint32
 		for j := range visited {
 			tuned = hadTuned && j == 0
-			s, err := NewSolver(helix(10+150*i, 12))
-			if err != nil {
-				t.Fatal(err)
-			}
+			s := NewSolver(helix(10+150*i, 12))
 			s.ctx, s.source, s.contacts, s.scout.active = context.Background(), &source, s.net.Contacts, true
 			if found, err := s.findThreshold(); !found || err != nil {
 				t.Fatal(found, err)
@@ -136,10 +130,7 @@ func TestDivisorIsExactUpToTheLastSite(t *testing.T) {
 func TestAnyWindowFindsTheSameThreshold(t *testing.T) {
 	r, spanned := rand.New(rand.NewPCG(5, 6)), 0
 	for i := range 60 {
-		s, err := NewSolver(randomNetwork(r, 3000, i%2 == 0))
-		if err != nil {
-			t.Fatal(err)
-		}
+		s := NewSolver(randomNetwork(r, 3000, i%2 == 0))
 		var source weights.Source
 		source.Reset(weights.AES, [16]byte{byte(i)}, nil)
 		want, err := s.AtThreshold(context.Background(), &source)

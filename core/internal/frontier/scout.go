@@ -118,6 +118,7 @@ func (s *Solver) expandScout(table probeTable, until uint32) error {
 func (s *Solver) followProbes() error {
 	c := &s.scout
 	c.probes = s.source.Sift(c.probes, c.leads, c.high)
+	s.makeRoom(len(c.probes))
 	for _, probe := range c.probes[:s.claimProbes(s.cut.SureLead())] {
 		s.weighProbe(probe)
 	}
@@ -159,6 +160,7 @@ func (s *Solver) weighProbe(probe weights.Probe) {
 
 func (s *Solver) visit(site uint32) {
 	if !s.reached.has(int64(site)) {
+		s.makeRoom(1)
 		s.reached.set(int64(site))
 		s.site[s.nodes] = site
 		s.nodes++

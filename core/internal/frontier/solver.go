@@ -2,10 +2,8 @@ package frontier
 
 import (
 	"context"
-	"errors"
 	"math"
 
-	"github.com/percolate/percolate/core/internal/pages"
 	"github.com/percolate/percolate/core/internal/weights"
 )
 
@@ -46,6 +44,7 @@ type Solver struct {
 	torus torus
 	pivot pivot
 	backbone
+	mappings mappings
 }
 
 // tree is a flood's spanning tree, and the other bonds among its nodes. Node 0
@@ -71,7 +70,7 @@ type Result struct {
 }
 
 // NewSolver returns a solver for net.
-func NewSolver(net *Network) (*Solver, error) {
+func NewSolver(net *Network) *Solver {
 	s := &Solver{net: net, linkRoom: net.maxDegree()}
 	s.linkBonds = make([]int64, batchLinks+s.linkRoom)
 	s.links = make([]link, 0, len(s.linkBonds))
@@ -84,30 +83,8 @@ func NewSolver(net *Network) (*Solver, error) {
 	// A graph's flood is wide, so the nodes that it looks up are not so young.
 	s.directory.resize(min(net.Sites, uint32(max(1<<13, len(net.Rows)))))
 
-	// Beyond the sites: two terminals, the copies of a pivot, and a slot to spoil.
-	nodes := int64(net.Sites) + 4 + int64(s.linkRoom)
-	var errs [8]error
-	s.open, errs[0] = pages.Reserve[uint64](s, wordsFor(net.Elements))
-	s.sure, errs[1] = pages.Reserve[uint64](s, wordsFor(net.Elements))
-	s.reached, errs[2] = pages.Reserve[uint64](s, wordsFor(int64(net.Sites)))
-	s.site, errs[3] = pages.Reserve[uint32](s, nodes)
-	s.parent, errs[4] = pages.Reserve[uint32](s, nodes)
-	s.label, errs[5] = pages.Reserve[uint32](s, nodes)
-	s.loops, errs[6] = pages.Reserve[link](s, nodes/2+int64(len(net.Delta)/2))
-	if net.Wrap {
-		s.torus.turns, errs[7] = pages.Reserve[int32](s, nodes)
-	}
-	return s, errors.Join(errs[:]...)
-}
-
-// Memory estimates the bytes of a solver whose flood takes so many nodes and
-// closes so many loops.
-func Memory(sites, elements, nodes, loops int64, wrap bool) int64 {
-	perNode := int64(14) // three arrays, and the doubts
-	if wrap {
-		perNode += 4
-	}
-	return elements/4 + sites/4 + perNode*nodes + 8*loops + 1<<19
+	s.reserve()
+	return s
 }
 
 // AtP finds the backbone of the elements whose weight is below p.

@@ -13,12 +13,10 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"time"
 
 	"github.com/percolate/percolate/internal/system/exit"
 	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/pipelines/internal/config"
-	"github.com/percolate/percolate/pipelines/internal/progress"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
 
@@ -111,57 +109,6 @@ func (r *run) explain(ctx context.Context, err error) error {
 		return fmt.Errorf("%w\nFinished work is kept: %s", err, saved)
 	}
 	return err
-}
-
-// sample makes the shard's missing samples.
-func (r *run) sample(ctx context.Context) error {
-	lanes, err := r.lanes(r.Shard, r.writer.Missing)
-	if err != nil {
-		return err
-	}
-	var missing, wanted int64
-	for _, n := range lanes {
-		missing, wanted = missing+n.missing, wanted+n.wanted
-	}
-	if missing == 0 {
-		fmt.Fprintf(r.Stderr, "Nothing to make: %s has all %s%s.\n", r.Dir, countSamples(wanted), r.shardNote())
-		return nil
-	}
-	workers := int(min(int64(r.workers()), missing))
-	r.announce(lanes, missing, wanted, workers)
-
-	jobs := newScheduler(lanes, workers, r.engineMemory())
-	hide := progress.Show(r.Stderr, jobs.forecast)
-	err = r.makeSamples(ctx, jobs, r.writer)
-	hide()
-	if err == nil {
-		fmt.Fprintf(r.Stderr, "Made %s in %s.\n", countSamples(missing), progress.Duration(time.Since(jobs.began)))
-	}
-	return err
-}
-
-func (r *run) shardNote() string {
-	if r.Shard == store.Whole {
-		return ""
-	}
-	return fmt.Sprintf(" (shard %s)", r.Shard)
-}
-
-func (r *run) announce(lanes []*lane, missing, wanted int64, workers int) {
-	what := countSamples(missing)
-	if missing < wanted {
-		what = fmt.Sprintf("the missing %s of %s", progress.Count(missing), countSamples(wanted))
-	}
-	fmt.Fprintf(r.Stderr, "Making %s%s in %s, with %s.\n", what, r.shardNote(), r.Dir, counted(int64(workers), "worker"))
-	if r.Jobs > r.Grant.CPUs {
-		fmt.Fprintf(r.Stderr, "--jobs is %d, but %s grants only %s.\n", r.Jobs, r.Grant.CPUsFrom, counted(int64(r.Grant.CPUs), "CPU"))
-	}
-	for _, n := range lanes {
-		if fit := n.workersWithin(r.engineMemory()); fit < min(int64(workers), n.missing) {
-			fmt.Fprintf(r.Stderr, "%s gets only %s: each needs %s, and %s grants %s.\n", n, counted(fit, "worker"),
-				resources.FormatBytes(n.perRig), r.Grant.MemoryFrom, resources.FormatBytes(r.Grant.Memory))
-		}
-	}
 }
 
 // conclude reduces the samples, and prints the estimates. Shards leave that to
