@@ -27,6 +27,10 @@ type voxelsParams struct {
 	Array      string                 `param:"array" optional:"true" help:"the array to read from an npz"`
 	Shape      []int64                `param:"shape" optional:"true" min:"1" help:"the extents of raw voxels, slowest axis first"`
 	Dtype      string                 `param:"dtype" optional:"true" help:"the type of raw voxels, such as uint8, or uint16be for big-endian"`
+	Channel    string                 `param:"channel" optional:"true" help:"the channel to read, from 0, or all to stack them as slices"`
+	Time       string                 `param:"time" optional:"true" help:"the time to read, from 0, or all to stack them as slices"`
+	Series     string                 `param:"series" optional:"true" help:"the image to read from a file of several, from 0, or all to stack them"`
+	Doubts     string                 `param:"doubts" default:"refuse" choices:"refuse,accept" help:"what to do if the file may mean something other than what is read"`
 }
 
 var voxels = sdk.Lattice[voxelsParams]{
@@ -50,7 +54,9 @@ func planVoxels(p voxelsParams) (plan sdk.LatticePlan, err error) {
 		return plan, err
 	}
 	defer file.Close()
-	v, err := volume.Read(ctx, file, volume.Options{Array: p.Array, Shape: p.Shape, Dtype: p.Dtype})
+	v, err := volume.Read(ctx, file, volume.Options{
+		Array: p.Array, Shape: p.Shape, Dtype: p.Dtype, Channel: p.Channel, Time: p.Time, Series: p.Series, Strict: p.Doubts != "accept",
+	})
 	if err != nil {
 		return plan, err
 	}
@@ -66,7 +72,7 @@ func planVoxels(p voxelsParams) (plan sdk.LatticePlan, err error) {
 	if err != nil {
 		return plan, err
 	}
-	if conductors.Count == 0 {
+	if conductors.Count == 0 && !v.Uniform() {
 		return plan, problem("", "change phase, min or max", "no voxel has a %s", conductors.Rule)
 	}
 	tiling := tilingOf(grid.Parts(grid.Mask(conductors)))
@@ -75,8 +81,15 @@ func planVoxels(p voxelsParams) (plan sdk.LatticePlan, err error) {
 		Dimension: len(grid.Shape), Dilution: p.Dilution, Masked: true, Canonical: canonicalGrid(grid),
 		Cell: func(context.Context, int64) (sdk.Tiling, error) { return tiling, nil },
 	}
-	if v.DataFile != "" {
-		if plan.Canonical["file"], err = digest(string(p.File), v.DataFile); err != nil {
+	// These only let a file be read whole, so they are no physics.
+	plan.Canonical["doubts"] = nil
+	for name, choice := range map[string]string{"channel": p.Channel, "time": p.Time, "series": p.Series} {
+		if choice == volume.All {
+			plan.Canonical[name] = nil
+		}
+	}
+	if v.DataFiles != nil {
+		if plan.Canonical["file"], err = digest(append([]string{string(p.File)}, v.DataFiles...)); err != nil {
 			return plan, err
 		}
 	}
@@ -109,8 +122,8 @@ func canonicalGrid(grid volume.Grid) map[string]any {
 	return values
 }
 
-// digest covers a header and the file that it points to, which the host does not know of.
-func digest(paths ...string) (string, error) {
+// digest covers a header and the files that it points to, which the host does not know of.
+func digest(paths []string) (string, error) {
 	hash := sha256.New()
 	for _, path := range paths {
 		file, err := os.Open(path)

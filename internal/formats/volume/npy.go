@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/percolate/percolate/internal/formats/input"
@@ -55,9 +54,7 @@ func decodeNpy(f *input.File, r io.Reader, size float64) (*Volume, error) {
 		return nil, err
 	}
 	if string(order[1]) == "True" {
-		stored := slices.Clone(shape)
-		slices.Reverse(stored)
-		v.data = permute(v.data, v.dtype.size, stored, []int{2, 1, 0}[3-len(shape):])
+		v.fromColumnMajor()
 	}
 	return v, nil
 }

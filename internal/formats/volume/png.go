@@ -1,7 +1,6 @@
 package volume
 
 import (
-	"bytes"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -53,13 +52,13 @@ func readPNG(ctx context.Context, f *input.File, _ Options) (*Volume, error) {
 	case *image.Paletted:
 		err = v.setIndexed(m)
 	case *image.RGBA:
-		err = v.setChannels(m.Pix, 3, 4)
+		v.setRGBA(m.Pix)
 	case *image.NRGBA:
-		err = v.setChannels(m.Pix, 3, 4)
+		v.setRGBA(m.Pix)
 	case *image.RGBA64:
-		err = v.setChannels(m.Pix, 3, 4)
+		v.setRGBA(m.Pix)
 	case *image.NRGBA64:
-		err = v.setChannels(m.Pix, 3, 4)
+		v.setRGBA(m.Pix)
 	default:
 		err = fmt.Errorf("its kind of pixel, %T, is not read", m)
 	}
@@ -70,6 +69,10 @@ func readPNG(ctx context.Context, f *input.File, _ Options) (*Volume, error) {
 	}
 	v.toLittleEndian()
 	return v, err
+}
+
+func (v *Volume) setRGBA(pixels []byte) {
+	v.data, v.Shape, v.axes = pixels, append(v.Shape, 4), []axis{spaceAxis, spaceAxis, colourAxis}
 }
 
 // isAnimated looks for the chunk that announces more frames than the decoder reads.
@@ -114,33 +117,5 @@ func (v *Volume) setIndexed(m *image.Paletted) error {
 		v.data[i] = levels[index]
 	}
 	v.note("the values are the grey levels of the image's palette")
-	return nil
-}
-
-// setChannels takes pixels of several channels, of which the first 1 or 3 are
-// colours and any other is opacity. Grey ones keep their level.
-func (v *Volume) setChannels(pixels []byte, colours, channels int) error {
-	size := v.dtype.size
-	grey, opacity := true, pixels[colours*size:channels*size]
-	for pixel := range slices.Chunk(pixels, channels*size) {
-		if !bytes.Equal(pixel[colours*size:], opacity) {
-			return errOpacity
-		}
-		grey = grey && bytes.Equal(pixel[:(colours-1)*size], pixel[size:colours*size])
-	}
-	if !grey && (size != 1 || v.dtype.kind != 'u') {
-		return fmt.Errorf("it has colours of %s; save it as grey levels, or with 8 bits a channel", v.dtype)
-	}
-	v.data = v.data[:0]
-	for pixel := range slices.Chunk(pixels, channels*size) {
-		if grey {
-			v.data = append(v.data, pixel[:size]...)
-		} else {
-			v.data = append(v.data, pixel[2], pixel[1], pixel[0], 0)
-		}
-	}
-	if !grey {
-		v.dtype, v.colour = dtype{kind: 'u', size: 4}, true
-	}
 	return nil
 }

@@ -144,7 +144,9 @@ func readMetaImage(ctx context.Context, f *input.File, _ Options) (*Volume, erro
 	if err != nil {
 		return nil, err
 	}
-	v.DataFile = path
+	if path != "" {
+		v.DataFiles = []string{path}
+	}
 	return v, v.fill(r)
 }
 

@@ -14,7 +14,7 @@ import (
 )
 
 // Selection says which voxels conduct: those of some values, or those in a range.
-// With neither, an image of zero and one other value conducts at the other.
+// With neither, an image of at most one value besides zero conducts at that value.
 type Selection struct {
 	Phases   []float64
 	Min, Max *float64 // inclusive
@@ -35,15 +35,16 @@ const (
 	listedMost  = 12
 )
 
-// Select applies s. A voxel that is NaN never conducts.
+// Select applies s. A voxel that is NaN, or has the no-data value, never conducts.
 func (v *Volume) Select(s Selection) (Conductors, error) {
 	if s.IsZero() {
 		values := v.census()
-		if len(values.counts) != 2 || values.counts[0] == 0 || values.nans > 0 {
+		s.Phases = slices.DeleteFunc(slices.Collect(maps.Keys(values.counts)), func(x float64) bool { return x == 0 })
+		if len(s.Phases) > 1 || values.nans > 0 && v.noData == nil {
 			return Conductors{}, input.Problemf(choosePhase, "the image has %s", v.list(values))
+		} else if len(s.Phases) == 0 {
+			s.Phases = []float64{1}
 		}
-		delete(values.counts, 0)
-		s.Phases = slices.Collect(maps.Keys(values.counts))
 	}
 	conducts, rule, err := v.rule(s)
 	if err != nil {
@@ -53,28 +54,48 @@ func (v *Volume) Select(s Selection) (Conductors, error) {
 	if size := v.dtype.size; size <= 2 {
 		table := make([]byte, 1<<(8*size))
 		for bits := range table {
-			table[bits] = conducts(v.dtype.value([]byte{byte(bits), byte(bits >> 8)}))
+			table[bits] = conducts(v.value([]byte{byte(bits), byte(bits >> 8)}))
 		}
 		for i := range c.Voxels {
 			c.Voxels[i] = table[unsigned(v.data[i*size:], size)]
 		}
 	} else {
 		for i := range c.Voxels {
-			c.Voxels[i] = conducts(v.dtype.value(v.data[i*size:]))
+			c.Voxels[i] = conducts(v.value(v.data[i*size:]))
 		}
 	}
 	c.Count = int64(bytes.Count(c.Voxels, []byte{1}))
 	return c, v.checkSelection(s, c)
 }
 
+// value decodes the value at the start of b, and gives NaN for no data.
+func (v *Volume) value(b []byte) float64 {
+	x := v.dtype.value(b)
+	if v.noData != nil && x == v.dtype.round(*v.noData) {
+		return math.NaN()
+	}
+	return x
+}
+
+// missing names the values that never conduct.
+func (v *Volume) missing() string {
+	if v.noData == nil || math.IsNaN(*v.noData) {
+		return "NaN"
+	}
+	return "no data (" + v.format(*v.noData) + ")"
+}
+
+// Uniform reports whether the voxels that have a value all have the same.
+func (v *Volume) Uniform() bool { return len(v.census().counts) < 2 }
+
 // checkSelection catches a mistyped phase, which would look like a result.
 func (v *Volume) checkSelection(s Selection, c Conductors) error {
-	if c.Count > 0 && len(s.Phases) < 2 && v.dtype.kind != 'f' {
+	if c.Count > 0 && len(s.Phases) < 2 && v.dtype.kind != 'f' && v.noData == nil {
 		return nil
 	}
 	values := v.census()
 	if values.nans > 0 {
-		v.note("NaN, the value of %s, does not conduct", input.Count(values.nans, "voxel"))
+		v.note("%s, the value of %s, does not conduct", v.missing(), input.Count(values.nans, "voxel"))
 	}
 	if c.Count == 0 && s.Phases != nil && len(values.counts) > 1 {
 		return input.Problemf(choosePhase, "no voxel has the %s: the image has %s", c.Rule, v.list(values))
@@ -153,7 +174,7 @@ func (v *Volume) census() census {
 		}
 		for b, count := range counts {
 			if count > 0 {
-				add(v.dtype.value([]byte{byte(b)}), count)
+				add(v.value([]byte{byte(b)}), count)
 			}
 		}
 		return c
@@ -162,7 +183,7 @@ func (v *Volume) census() census {
 		for first := unsigned(v.data[start:], size); end < len(v.data) && unsigned(v.data[end:], size) == first; {
 			end += size
 		}
-		add(v.dtype.value(v.data[start:]), int64((end-start)/size))
+		add(v.value(v.data[start:]), int64((end-start)/size))
 	}
 	return c
 }
@@ -179,7 +200,7 @@ func (v *Volume) list(c census) string {
 		share(v.format(x), c.counts[x])
 	}
 	if c.nans > 0 {
-		share("NaN", c.nans)
+		share(v.missing(), c.nans)
 	}
 	return input.Count(len(words), "value") + ": " + strings.Join(words, ", ")
 }

@@ -147,8 +147,7 @@ func (s stack) arrayShape(asked []int64) ([]int64, error) {
 		// tifffile stores a volume whose first or last extent is 3 or 4 as one page of colours.
 		return s.shape, nil
 	case asked == nil:
-		return nil, input.Problemf(fmt.Sprintf("say which with {shape %s} or {shape %s}", joinShape(s.shape, ","), joinShape(s.shape[:2], ",")),
-			"it holds an array of %s as one page of colours, which may be a volume or a picture", FormatShape(s.shape))
+		return nil, volumeOrPicture(s.shape)
 	}
 	return nil, nil
 }
@@ -226,9 +225,9 @@ func (s stack) mergeChannels(v *Volume) error {
 	if s.planar {
 		v.data = permute(v.data, v.dtype.size, []int64{s.depth, s.channels, s.height * s.width}, []int{0, 2, 1})
 	}
-	channels := v.data
-	v.Shape, v.data = s.stackShape(), nil
-	return v.setChannels(channels, colours, int(s.channels))
+	v.Shape = append(s.stackShape(), s.channels)
+	v.axes = append(slices.Repeat([]axis{spaceAxis}, len(v.Shape)-1), colourAxis)
+	return nil
 }
 
 // annotate says where a viewer would show something other than the stored values.

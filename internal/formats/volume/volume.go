@@ -3,6 +3,7 @@
 package volume
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -19,25 +20,43 @@ import (
 // maxDeflation is the most that Deflate can shrink its data.
 const maxDeflation = 1032
 
-// Volume is an image, with its axes in NumPy's order.
+// maxAxes is NumPy's limit.
+const maxAxes = 64
+
+// Volume is an image, with its axes in NumPy's order. A reader may return one
+// with more than 3 axes, and name them; Read reduces it.
 type Volume struct {
 	Format string
 	Shape  []int64
 	Notes  []string // what the user should know about how it was read
 
-	// DataFile is the path of the voxels, if a header keeps them in another file.
-	DataFile string
+	// Spacing is the distance between voxels along each axis, in any one unit.
+	// It is 0 where the file does not say, and nil if it says nothing.
+	Spacing []float64
+	// DataFiles are the paths of the other files that were read, in order.
+	DataFiles []string
 
 	dtype  dtype
-	data   []byte // row-major and little-endian
-	colour bool   // the values are 0xRRGGBB
+	data   []byte   // row-major and little-endian
+	colour bool     // the values are 0xRRGGBB
+	axes   []axis   // one for each of Shape, or nil if none is named
+	noData *float64 // the value that marks a voxel as missing
+	doubts []string
 }
 
 // Options say what a file does not.
 type Options struct {
-	Array string  // the array to read from an npz
+	Array string  // the array to read from a file that names several
 	Shape []int64 // of raw voxels, slowest axis first
 	Dtype string  // of raw voxels
+
+	// These choose within a file: a number from 0, or All.
+	Channel, Time, Series string
+
+	// Strict turns each note of doubt into an error, for when nobody reads notes.
+	Strict bool
+
+	picked map[string]bool // the choices that have been applied
 }
 
 type format struct {
@@ -110,24 +129,37 @@ func read(ctx context.Context, f *input.File, o Options) (*Volume, error) {
 	case o.Dtype != "" && kind.name != "raw":
 		return nil, input.Problemf("remove {dtype}, which is for raw voxels", "this %s file gives its own type", kind.name)
 	}
+	o.picked = map[string]bool{}
 	v, err := kind.read(ctx, f, o)
+	if err == nil {
+		err = v.reduce(o)
+	}
 	if err != nil {
 		return nil, err
+	}
+	v.Format = cmp.Or(v.Format, kind.name)
+	for _, option := range []string{"series", "time", "channel"} {
+		if choice := o.choices()[option]; o.picked[option] {
+			v.Format += ", " + option + " " + choice
+		} else if choice != "" {
+			return nil, input.Problemf("remove {"+option+"}", "this image of %s has no %s to choose", FormatShape(v.Shape), option)
+		}
 	}
 	if o.Shape != nil && !slices.Equal(o.Shape, v.Shape) {
 		return nil, input.Problemf("remove {shape}", "its shape is %s, not %s", FormatShape(v.Shape), FormatShape(o.Shape))
 	}
-	if v.Format == "" {
-		v.Format = kind.name
+	if o.Strict && v.doubts != nil {
+		return nil, input.Problemf("if that is right, set {doubts accept}", "%s", strings.Join(v.doubts, "; "))
 	}
+	v.Notes = append(v.Notes, v.doubts...)
 	return v, nil
 }
 
 // newVolume allocates an image, if its shape is sound and it fits both in
 // memory and in the bytes that the file can yield.
 func newVolume(f *input.File, shape []int64, t dtype, available float64) (*Volume, error) {
-	if len(shape) < 2 || len(shape) > 3 {
-		return nil, fmt.Errorf("its shape is (%s), but an image needs 2 or 3 axes; drop any axis of channels or times", FormatShape(shape))
+	if len(shape) < 2 || len(shape) > maxAxes {
+		return nil, fmt.Errorf("its shape is (%s), but an image needs 2 or 3 axes", FormatShape(shape))
 	}
 	voxels := 1.0
 	for _, extent := range shape {
@@ -168,6 +200,11 @@ func (v *Volume) note(format string, args ...any) {
 	v.Notes = append(v.Notes, fmt.Sprintf(format, args...))
 }
 
+// doubt notes a reading that may be wrong, which is an error under Options.Strict.
+func (v *Volume) doubt(format string, args ...any) {
+	v.doubts = append(v.doubts, fmt.Sprintf(format, args...))
+}
+
 // Voxels returns the number of voxels.
 func (v *Volume) Voxels() int64 { return int64(len(v.data) / v.dtype.size) }
 
@@ -199,35 +236,4 @@ func parseShape(words []string) ([]int64, error) {
 		}
 	}
 	return shape, nil
-}
-
-// permute returns data with its axes in a new order, as numpy.transpose does.
-func permute(data []byte, itemSize int, shape []int64, axes []int) []byte {
-	if slices.IsSorted(axes) {
-		return data
-	}
-	strides := make([]int, len(shape))
-	for axis, stride := len(shape)-1, itemSize; axis >= 0; axis-- {
-		strides[axis] = stride
-		stride *= int(shape[axis])
-	}
-	extent, step := [3]int{1, 1, 1}, [3]int{}
-	for i, axis := range axes {
-		extent[i+3-len(axes)], step[i+3-len(axes)] = int(shape[axis]), strides[axis]
-	}
-	out, to := make([]byte, len(data)), 0
-	for i := range extent[0] {
-		for j := range extent[1] {
-			from := i*step[0] + j*step[1]
-			for range extent[2] {
-				if itemSize == 1 {
-					out[to] = data[from]
-				} else {
-					copy(out[to:to+itemSize], data[from:])
-				}
-				from, to = from+step[2], to+itemSize
-			}
-		}
-	}
-	return out
 }

@@ -157,7 +157,7 @@ func TestMetaImage(t *testing.T) {
 	}
 	header := "DimSize = 5 4 3\nElementType = MET_USHORT\nHeaderSize = 4\nElementDataFile = my scan.raw\nElementByteOrderMSB = True"
 	v, err := readBytes(filepath.Join(dir, "a.mhd"), []byte(header), Options{})
-	if err != nil || slices.Max(values(v)) != 1 || values(v)[22] != 1 || v.DataFile != filepath.Join(dir, "my scan.raw") {
+	if err != nil || slices.Max(values(v)) != 1 || values(v)[22] != 1 || !slices.Equal(v.DataFiles, []string{filepath.Join(dir, "my scan.raw")}) {
 		t.Errorf("got %+v, %v", v, err)
 	}
 }
@@ -256,7 +256,8 @@ func TestSelection(t *testing.T) {
 		{levels, Selection{Phases: []float64{1}}, "no voxel has the value 1: the image has 3 values"},
 		{levels, Selection{Phases: []float64{85}, Min: new(1.0)}, "both values and a range"},
 		{npy("|u1", "1, 2", []byte{1, 2}), Selection{}, "2 values: 1 (50%), 2 (50%); choose"},
-		{npy("|u1", "1, 2", []byte{1, 1}), Selection{}, "1 value: 1 (100%); choose"},
+		{npy("|u1", "1, 2", []byte{1, 1}), Selection{}, "value 1 [1 1]"},
+		{npy("|b1", "1, 2", []byte{0, 0}), Selection{}, "value true [0 0] [no voxel conducts"},
 		{npy("|b1", "1, 3", []byte{0, 1, 255}), Selection{}, "value true [0 1 1]"},
 		{floats(0.1, 0.7, 0), Selection{Phases: []float64{0.1}}, "[1 0 0]"},
 		{floats(0.1, 0.7, nan), Selection{Min: new(0.7)}, "[0 1 0] [NaN, the value of 1 voxel"},
