@@ -34,6 +34,7 @@ and how the file was read to standard error. Not spanning is a result: exit 0.`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			o.Input, o.Stdout, o.Stderr = args[0], cmd.OutOrStdout(), cmd.ErrOrStderr()
 			o.NetworkFlag, o.ImageFlag = anyChanged(networkFlags), anyChanged(imageFlags)
+			o.Network.Array = o.Image.Array
 			return backbone.Run(cmd.Context(), o)
 		},
 	}
@@ -43,6 +44,7 @@ and how the file was read to standard error. Not spanning is a result: exit 0.`,
 	flags.BoolVar(&o.JSON, "json", false, "print the counts as one JSON object")
 	flags.StringArrayVar(&o.Out, "out", nil, "write bonds' roles (.csv, .parquet), labelled voxels (.npy, .tif, .vtk) or a picture (.png, .svg) to `FILE` (may be repeated)")
 	flags.StringVar(&o.Format, "format", "", "the `FORMAT` of --out, if its extension does not say")
+	flags.StringVar(&o.Image.Array, "array", "", "the `NAME` of the array to read from an npz or a MATLAB file")
 	flags.AddFlagSet(networkFlags)
 	flags.AddFlagSet(imageFlags)
 	for flag, words := range map[string][]string{
@@ -110,7 +112,6 @@ func newImageFlags(o *backbone.Options) *pflag.FlagSet {
 		return nil
 	})
 	flags.Lookup("periodic").NoOptDefVal = "all"
-	flags.StringVar(&o.Image.Array, "array", "", "image: the `NAME` of the array to read from an npz")
 	flags.Func("shape", "image: the extents `Z,Y,X` of raw voxels, slowest axis first", func(list string) error {
 		o.Image.Shape = nil
 		for text := range strings.SplitSeq(strings.ReplaceAll(list, "x", ","), ",") {

@@ -24,6 +24,7 @@ type edgeListParams struct {
 	Comments        string                `param:"comments" default:"auto" help:"the text that starts a comment, or none"`
 	IDs             string                `param:"ids" default:"auto" choices:"auto,text,numbers" help:"compare ids as they are written, or by value"`
 	ReadAs          string                `param:"read_as" default:"auto" choices:"auto,edges,mtx,statoil" help:"the format of a text file"`
+	Array           string                `param:"array" optional:"true" help:"the array to read from an npz or a MATLAB file"`
 }
 
 var edgeList = sdk.Lattice[edgeListParams]{
@@ -50,7 +51,7 @@ func planEdgeList(p edgeListParams) (plan sdk.LatticePlan, err error) {
 	}
 	defer file.Close()
 	n, err := network.Read(ctx, file, network.Options{
-		Format: p.ReadAs, Delimiter: p.Delimiter, Header: p.Header, Comments: p.Comments, IDs: p.IDs, Skip: p.Skip, Columns: p.Columns,
+		Format: p.ReadAs, Delimiter: p.Delimiter, Header: p.Header, Comments: p.Comments, IDs: p.IDs, Skip: p.Skip, Columns: p.Columns, Array: p.Array,
 		Weights: p.Weights, Falling: p.Order == "falling", MergeDuplicates: p.MergeDuplicates,
 		Source: p.Source.Values, Target: p.Target.Values, Terminals: p.Terminals, Strict: true,
 	})

@@ -1,10 +1,10 @@
 // Package input holds what the readers of networks and images share: files,
-// limits on memory, and errors that name the option which cures them.
+// their formats, limits on memory, and errors that name the option which cures them.
 package input
 
 import (
 	"bytes"
-	"compress/gzip"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,16 +16,21 @@ import (
 	"github.com/percolate/percolate/internal/system/resources"
 )
 
-// File is an input that can be read from any place. Gzip is already undone.
+// File is an input that can be read from any place. Gzip, or a zip of one file,
+// is already undone. A folder has no content, and the format Folder.
 type File struct {
 	*io.SectionReader
 	Path   string
 	Memory int64 // bytes that reading may take
 
-	closer io.Closer
+	closer            io.Closer
+	format            *Format
+	folder, gunzipped bool
+	member            string   // the name that it had in a zip
+	members           []string // the names in it, if it is a folder or still a zip
 }
 
-// Open opens a file or a pipe; "-" is standard input.
+// Open opens a file, a folder or a pipe; "-" is standard input.
 func Open(ctx context.Context, path string) (*File, error) {
 	handle := os.Stdin
 	if path != "-" {
@@ -44,7 +49,9 @@ func Open(ctx context.Context, path string) (*File, error) {
 
 // FromBytes returns a file that holds data.
 func FromBytes(path string, data []byte, memory int64) *File {
-	return &File{SectionReader: section(data), Path: path, Memory: memory, closer: io.NopCloser(nil)}
+	f := &File{SectionReader: section(data), Path: path, Memory: memory, closer: io.NopCloser(nil)}
+	f.listZip()
+	return f
 }
 
 func section(data []byte) *io.SectionReader {
@@ -57,7 +64,7 @@ func (f *File) load(ctx context.Context, handle *os.File) error {
 	case err != nil:
 		return err
 	case info.IsDir():
-		return errors.New("it is a folder; name one file, and save a folder of slices as one TIFF stack")
+		return f.listFolder(handle)
 	case info.Mode().IsRegular():
 		f.SectionReader = io.NewSectionReader(handle, 0, info.Size())
 	default:
@@ -73,15 +80,8 @@ func (f *File) load(ctx context.Context, handle *os.File) error {
 			}
 		}
 	}
-	// Raw voxels may begin with any bytes.
-	if f.HasPrefix("\x1f\x8b\x08") && !strings.EqualFold(filepath.Ext(f.Path), ".raw") {
-		unzipped, err := gzip.NewReader(f.Stream(ctx))
-		if err == nil {
-			err = f.buffer(ctx, unzipped)
-		}
-		if err != nil {
-			return fmt.Errorf("cannot undo its gzip compression: %w", err)
-		}
+	if err := f.unpack(ctx); err != nil {
+		return err
 	}
 	if f.Size() == 0 {
 		return errors.New("it is empty")
@@ -104,8 +104,9 @@ func (f *File) buffer(ctx context.Context, r io.Reader) error {
 func (f *File) Close() error { return f.closer.Close() }
 
 // Name returns the file's name in lower case, without its folder or ".gz".
+// Of a zip, it is that of the file inside.
 func (f *File) Name() string {
-	return strings.TrimSuffix(strings.ToLower(filepath.Base(f.Path)), ".gz")
+	return strings.TrimSuffix(strings.ToLower(filepath.Base(cmp.Or(f.member, f.Path))), ".gz")
 }
 
 // Head returns the first n bytes, or as many as there are.

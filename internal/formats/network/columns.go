@@ -144,6 +144,29 @@ func (n *Network) chooseColumns(names []string, width int) (c columns, err error
 	return c, err
 }
 
+// findUnusedWeights names the columns, other than the ends and any row number, that hold numbers.
+func (n *Network) findUnusedWeights(c columns, width int, numeric func(column int) bool) {
+	var unused []string
+	for column := firstColumn(c.names); column < width && c.weight < 0; column++ {
+		switch {
+		case column == c.u || column == c.v || !numeric(column):
+		case column < len(c.names):
+			unused = append(unused, input.Quote(c.names[column]))
+		default:
+			unused = append(unused, strconv.Itoa(column+1))
+		}
+	}
+	const most = 6
+	if len(unused) > most {
+		unused = append(unused[:most], "…")
+	}
+	if len(unused) == 1 {
+		n.UnusedWeights = "column " + unused[0]
+	} else if unused != nil {
+		n.UnusedWeights = "columns " + strings.Join(unused, ", ")
+	}
+}
+
 func findColumn(names []string, width int, wanted, option string) (int, error) {
 	cure := "give {" + option + "} names from the header, or numbers from 1"
 	number, err := strconv.Atoi(wanted)

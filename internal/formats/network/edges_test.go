@@ -224,8 +224,8 @@ var refusals = []struct {
 	{text: "1\t2\t900\n2\t3\t1,200\n", cause: "decimals or thousands", options: Options{Weights: "3"}},
 	{text: "u,v,w\n1,2,0,5\n2,3,1,5\n", cause: "has 3 fields, but the rows have 4", options: Options{Weights: "w"}},
 	{text: "1,2\n", cause: `"maybe" is not understood; set --header to yes or no`, options: Options{Header: "maybe"}},
-	{text: "PK\x03\x04...", cause: "save the sheet as CSV"},
-	{text: "<?xml version=\"1.0\"?>\n<graphml>", cause: "looks like XML"},
+	{text: "\xd0\xcf\x11\xe0...", cause: "save the sheet as CSV"},
+	{text: "<?xml version=\"1.0\"?>\n<graphml>", cause: "looks like GraphML"},
 	{text: "{\n \"nodes\": [1, 2],", cause: "looks like JSON"},
 	{text: "*Vertices 3\n1 a\n2 b", cause: "looks like Pajek"},
 }

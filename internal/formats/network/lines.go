@@ -8,10 +8,6 @@ import (
 	"fmt"
 	"io"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
-
 	"github.com/percolate/percolate/internal/formats/input"
 )
 
@@ -30,28 +26,10 @@ type lines struct {
 }
 
 func newLines(ctx context.Context, f *input.File) *lines {
-	r := f.Stream(ctx)
-	if wide := wideEncoding(f); wide != nil {
-		r = wide.NewDecoder().Reader(r)
-	}
-	l := &lines{scanner: bufio.NewScanner(r)}
+	l := &lines{scanner: bufio.NewScanner(f.Text(ctx))}
 	l.scanner.Buffer(make([]byte, min(1<<16, f.Size()+1)), maxLine)
 	l.scanner.Split(lineSplitter())
 	return l
-}
-
-// wideEncoding recognises UTF-16 and UTF-32 by their mark, or by the zero in
-// each of their first letters.
-func wideEncoding(f *input.File) encoding.Encoding {
-	switch head := f.Head(4); {
-	case f.HasPrefix("\xff\xfe\x00\x00", "\x00\x00\xfe\xff"):
-		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
-	case f.HasPrefix("\xff\xfe", "\xfe\xff"), len(head) == 4 && head[0] >= '\t' && head[1] == 0 && head[2] >= '\t' && head[3] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case len(head) == 4 && head[0] == 0 && head[1] >= '\t' && head[2] == 0 && head[3] >= '\t':
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	}
-	return nil
 }
 
 var errBinary = errors.New("binary")
@@ -109,16 +87,6 @@ func (l *lines) nextFilled() bool {
 		}
 	}
 	return false
-}
-
-// firstLines returns the two lines by which a format is known.
-func firstLines(ctx context.Context, f *input.File) ([]string, error) {
-	var opening []string
-	l := newLines(ctx, f)
-	for len(opening) < 2 && l.nextFilled() {
-		opening = append(opening, string(trim(l.text)))
-	}
-	return opening, l.err
 }
 
 // trim removes spaces, the invisible ones of word processors too.

@@ -11,10 +11,6 @@ import (
 	"github.com/percolate/percolate/internal/formats/input"
 )
 
-func isMatrixMarket(opening []string) bool {
-	return len(opening) > 0 && strings.HasPrefix(strings.ToLower(strings.TrimLeft(opening[0], `%" `)), "matrixmarket")
-}
-
 // fixedRows reads the rows of a format whose fields are parted by spaces.
 type fixedRows struct {
 	*lines
@@ -117,7 +113,7 @@ func (n *Network) readMatrixMarket(ctx context.Context) error {
 }
 
 func (m *matrix) readBanner() error {
-	if !m.rows.nextFilled() || !isMatrixMarket([]string{string(m.rows.text)}) {
+	if !m.rows.nextFilled() || !bytes.HasPrefix(bytes.ToLower(bytes.TrimLeft(trim(m.rows.text), `%" `)), []byte("matrixmarket")) {
 		return input.Problemf("if it is a plain list of bonds, say {read_as edges}", "it does not start with %%%%MatrixMarket")
 	}
 	words := strings.Fields(strings.ToLower(string(bytes.TrimLeft(m.rows.text, "% "))))

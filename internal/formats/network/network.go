@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -31,6 +30,10 @@ type Network struct {
 	U, V    []int32
 	Weights []float64 // by bond, if a column was asked for
 
+	// UnusedWeights names what the file has for each bond that looks like a weight, if
+	// no weights were asked for: `column 3`, `column "w"` or `the values of the matrix`.
+	UnusedWeights string
+
 	SelfLoops  int
 	Duplicates int // bonds that repeat an earlier one, whether or not they were merged
 
@@ -51,6 +54,7 @@ type Options struct {
 	IDs       string   // "text" or "numbers"
 	Skip      int      // lines to ignore at the start
 	Columns   []string // the two ends, by name or by number from 1
+	Array     string   // the array to read from an npz or a MATLAB file
 
 	Weights         string // a column, by name or by number from 1
 	Falling         bool   // negate the weights, so that the largest comes first
@@ -86,12 +90,16 @@ func (o *Options) check() error {
 	return nil
 }
 
+// given reports whether the option of this name is set.
+func (o *Options) given(name string) bool {
+	return map[string]bool{"delimiter": o.Delimiter != "", "header": o.Header != "", "comments": o.Comments != "",
+		"skip": o.Skip != 0, "columns": o.Columns != nil, "ids": o.IDs != "", "weights": o.Weights != ""}[name]
+}
+
 // refuseLayout rejects the options of text edge lists, for a format that has its own layout.
 func (o *Options) refuseLayout(format string, columns bool) error {
-	given := map[string]bool{"delimiter": o.Delimiter != "", "header": o.Header != "", "comments": o.Comments != "",
-		"skip": o.Skip != 0, "columns": o.Columns != nil && !columns, "ids": o.IDs != "" && !columns}
 	for _, name := range []string{"delimiter", "header", "comments", "skip", "columns", "ids"} {
-		if given[name] {
+		if o.given(name) && (!columns || name != "columns" && name != "ids") {
 			return input.Problemf("remove {"+name+"}", "%s has its own layout", format)
 		}
 	}
@@ -119,55 +127,48 @@ func Read(ctx context.Context, f *input.File, o Options) (*Network, error) {
 	return n, nil
 }
 
-func (n *Network) read(ctx context.Context) error {
-	f, format := n.file, n.options.Format
-	switch {
-	case f.HasPrefix(parquetMagic) && (filepath.Ext(f.Name()) == ".parquet" || slices.Contains(f.Head(256), 0)):
-		return n.readColumnar(ctx, "Parquet", n.openParquet)
-	case f.HasPrefix(arrowMagic+"\x00\x00", arrowContinuation):
-		return n.readColumnar(ctx, "Arrow", n.openArrow)
-	case f.HasPrefix("PK\x03\x04", "\xd0\xcf\x11\xe0"):
-		return errors.New("it is a spreadsheet or an archive; save the sheet as CSV, or unpack it")
+// FormatOf returns the format in which a file is read as a network. The options
+// can overrule what a text seems to be, but nothing else.
+func FormatOf(f *input.File, o Options) *input.Format {
+	format := f.Format()
+	said := map[string]*input.Format{"edges": input.Edges, "mtx": input.MatrixMarket, "statoil": input.Statoil}[o.Format]
+	switch _ = o.check(); { // which clears "auto"; Read reports its error
+	case format == input.Folder || format.Kind == input.Arrays || format == input.Parquet || format == input.Arrow:
+	case said != nil && (format == input.Binary || f.IsText()):
+		return said
+	case slices.ContainsFunc(format.SettledBy, o.given) && (format == input.Binary || f.IsText()), format == input.Raw && f.IsText():
+		return input.Edges
 	}
-	opening, err := firstLines(ctx, f)
-	if err != nil {
-		return err
-	}
-	switch name := f.Name(); {
-	case format == "mtx", format == "" && (isMatrixMarket(opening) || strings.HasSuffix(name, ".mtx")):
-		return n.readMatrixMarket(ctx)
-	case format == "statoil", format == "" && (isStatoil(opening) || strings.HasSuffix(name, "link1.dat")):
-		return n.readStatoil(ctx)
-	case format == "":
-		if err := refuseOtherFormat(name, opening); err != nil {
-			return err
-		}
-	}
-	return n.readEdges(ctx)
+	return format
 }
 
-// refuseOtherFormat recognises text whose lines would pass for bonds.
-func refuseOtherFormat(name string, opening []string) error {
-	const cure = "if it is a list of bonds after all, say {read_as edges}"
-	for _, suffix := range []string{"link2.dat", "node1.dat", "node2.dat"} {
-		if strings.HasSuffix(name, suffix) {
-			return input.Problemf(cure, "of a Statoil network's files, the one to read is *_link1.dat")
-		}
+func (n *Network) read(ctx context.Context) error {
+	format := FormatOf(n.file, n.options)
+	if n.options.Array != "" && format.Kind == input.Network {
+		return input.Problemf("remove {array}", "only npz and MATLAB files have named arrays, and this is %s", format.Name)
 	}
-	first := strings.ToLower(strings.Join(strings.Fields(strings.Join(opening, " ")), " "))
-	for _, other := range [][]string{
-		{"XML", "<?xml", "<graphml", "<gexf", "<!doctype", "<html"}, {"JSON", `{"`, `{ "`, "[{", "[ {", "[[", "[ ["},
-		{"Pajek", "*vertices", "*network"}, {"GML", "graph [", `creator "`}, {"DOT", "graph {", "digraph ", "strict graph"},
-		{"a Git LFS pointer", "version https:"},
-	} {
-		if slices.ContainsFunc(other[1:], func(start string) bool { return strings.HasPrefix(first, start) }) {
-			return input.Problemf("save a list of bonds as CSV; "+cure, "it looks like %s, which is not read", other[0])
-		}
+	switch format {
+	case input.Parquet:
+		return n.readColumnar(ctx, format.Name, n.openParquet)
+	case input.Arrow:
+		return n.readColumnar(ctx, format.Name, n.openArrow)
+	case input.MatrixMarket:
+		return n.readMatrixMarket(ctx)
+	case input.Statoil:
+		return n.readStatoil(ctx)
+	case input.Edges:
+		return n.readEdges(ctx)
 	}
-	if extension := filepath.Ext(name); slices.Contains([]string{".gml", ".dot", ".gv", ".json", ".adjlist", ".sif", ".graph", ".vtk", ".pgm", ".pbm", ".nrrd"}, extension) {
-		return input.Problemf("save a list of bonds as CSV, or an image as TIFF; "+cure, "%s files are not read", extension)
+	return Refusal(n.file)
+}
+
+// Refusal says why a file is not read as a network.
+func Refusal(f *input.File) error {
+	problem := f.Format().Refusal()
+	if f.Format().Kind == input.Foreign && f.IsText() {
+		problem.Cure += "; if it is a plain list of bonds after all, say {read_as edges}"
 	}
-	return nil
+	return problem
 }
 
 // Nodes returns the number of nodes.

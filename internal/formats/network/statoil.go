@@ -3,7 +3,6 @@ package network
 import (
 	"context"
 	"fmt"
-	"strings"
 )
 
 // The ids of a Statoil network's reservoirs.
@@ -13,15 +12,6 @@ const (
 )
 
 var statoilColumns = []string{"throat", "pore1", "pore2", "radius", "shape_factor", "length"}
-
-// isStatoil looks for a count, and then the first throat.
-func isStatoil(opening []string) bool {
-	if len(opening) < 2 || formOf(opening[0]) != whole {
-		return false
-	}
-	fields := strings.Fields(opening[1])
-	return len(fields) == len(statoilColumns) && fields[0] == "1" && isWhole(fields[1]) && isWhole(fields[2]) && formOf(fields[3]) == fraction
-}
 
 func (n *Network) readStatoil(ctx context.Context) error {
 	if err := n.options.refuseLayout("a Statoil network", false); err != nil {

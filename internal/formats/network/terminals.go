@@ -121,6 +121,9 @@ func ReadList(ctx context.Context, path string) ([]string, error) {
 		return nil, err
 	}
 	defer f.Close()
+	if !f.IsText() {
+		return nil, f.Wrap(input.Problemf("save the ids as text, one a line", "it is %s, and not a list of ids", f.Format().Name))
+	}
 	var ids []string
 	l := newLines(ctx, f)
 	for l.nextFilled() {

@@ -103,14 +103,25 @@ func read(ctx context.Context, file *input.File, o Options, outputs []output) (s
 	misplaced := func(flag, kind string) error {
 		return exit.With(exit.Usage, file.Wrap(fmt.Errorf("--%s does not apply to %s", flag, kind)))
 	}
-	if volume.Recognises(file, o.Image) {
-		if o.NetworkFlag != "" {
-			return nil, misplaced(o.NetworkFlag, "an image, whose terminals are bars across --axis")
-		}
-		return readImage(ctx, file, o)
+	format := file.Format()
+	if o.NetworkFlag != "" {
+		format = network.FormatOf(file, o.Network)
 	}
-	if o.ImageFlag != "" {
-		return nil, misplaced(o.ImageFlag, "a network; raw voxels need --shape and --dtype")
+	// Raw voxels may look like anything, and only their reader can tell.
+	raw := o.Image.Shape != nil || o.Image.Dtype != ""
+	switch isImage := raw || format.Kind == input.Image || format.Kind == input.Arrays && o.NetworkFlag == ""; {
+	case isImage && o.NetworkFlag == "":
+		return readImage(ctx, file, o)
+	case format.Kind == input.Foreign && o.NetworkFlag == "" && o.ImageFlag != "":
+		return nil, file.Wrap(format.Refusal())
+	case format.Kind == input.Foreign:
+		return nil, file.Wrap(network.Refusal(file))
+	case isImage:
+		return nil, misplaced(o.NetworkFlag, "an image, whose terminals are bars across --axis")
+	case o.ImageFlag != "" && format.Kind == input.Arrays:
+		return nil, exit.With(exit.Usage, fmt.Errorf("--%s is for images, and --%s for networks; give only the flags of what %s holds", o.ImageFlag, o.NetworkFlag, o.Input))
+	case o.ImageFlag != "":
+		return nil, misplaced(o.ImageFlag, "a network: it is for images")
 	}
 	for _, out := range outputs {
 		if out.format == "npy" || out.format == "tiff" {
