@@ -18,6 +18,7 @@ type Status struct {
 	Tables     []TableState    `json:"tables"`
 	Unfinished []store.Shard   `json:"unfinished_shards"`
 	Runs       []store.Run     `json:"runs"`
+	Silent     []store.Run     `json:"silent_runs"` // on other machines, and probably dead
 	Damaged    []*store.Damage `json:"damaged"`
 }
 
@@ -51,16 +52,16 @@ func Read(ctx context.Context, dir string, thorough bool) (*Status, error) {
 	if err != nil {
 		return nil, err
 	}
-	runs, err := snapshot.Runs()
+	runs, silent, err := snapshot.Runs(ctx)
 	s := Of(dir, whole)
-	s.Runs, s.Damaged = append(s.Runs, runs...), append(s.Damaged, damaged...)
+	s.Runs, s.Silent, s.Damaged = append(s.Runs, runs...), append(s.Silent, silent...), append(s.Damaged, damaged...)
 	s.Complete = s.Complete && len(damaged) == 0
 	return s, err
 }
 
 // blank has lists that are empty in JSON, rather than null.
 func blank(dir string) *Status {
-	return &Status{Dir: dir, Tables: []TableState{}, Unfinished: []store.Shard{}, Runs: []store.Run{}, Damaged: []*store.Damage{}}
+	return &Status{Dir: dir, Tables: []TableState{}, Unfinished: []store.Shard{}, Runs: []store.Run{}, Silent: []store.Run{}, Damaged: []*store.Damage{}}
 }
 
 // Of returns the status of a snapshot, without looking for runs or damage.

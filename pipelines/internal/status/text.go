@@ -29,6 +29,9 @@ func (s *Status) String() string {
 	for _, run := range s.Runs {
 		fmt.Fprintf(&text, "Running: %s.\n", run)
 	}
+	for _, run := range s.Silent {
+		fmt.Fprintf(&text, "Silent for %s, so probably dead: %s.\n", progress.Duration(store.Glance), run)
+	}
 	for _, damage := range s.Damaged {
 		fmt.Fprintf(&text, "Damaged: %v.\n", damage)
 	}
