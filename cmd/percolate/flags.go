@@ -8,7 +8,10 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// varsFlag collects --var NAME=VALUE. The last value given for a name holds.
+// assignment is the form of a flag that may be repeated, once for each name.
+const assignment = "NAME=VALUE"
+
+// varsFlag collects --var NAME=VALUE.
 type varsFlag map[string]string
 
 // addVarFlag gives a command that reads HCL its --var flag. The map fills as
@@ -20,7 +23,7 @@ func addVarFlag(cmd *cobra.Command) map[string]string {
 }
 
 func (v varsFlag) String() string { return "" }
-func (v varsFlag) Type() string   { return "NAME=VALUE" }
+func (v varsFlag) Type() string   { return assignment }
 
 func (v varsFlag) Set(text string) error {
 	name, value, found := strings.Cut(text, "=")

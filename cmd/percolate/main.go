@@ -61,6 +61,14 @@ func interruptible() context.Context {
 func execute(ctx context.Context, args []string) int {
 	root := newRootCommand()
 	root.SetArgs(args)
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		if cmd.DisableFlagParsing { // a shell is asking for completions
+			return nil
+		}
+		outliveReaders(cmd)
+		_, own, _ := root.Find(args) // cobra has just done so without an error
+		return refuseRepeats(cmd, own)
+	}
 	began := false
 	noteBeginning(root, &began)
 
