@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"sort"
 	"strconv"
 	"strings"
 	"time"
@@ -51,32 +52,36 @@ type job struct {
 	command string
 }
 
-// arrays returns a job array for each stretch of maxTasks shards, since a
-// cluster limits a task's number and not only how many there are.
-func (s *Study) arrays(maxTasks int) []job {
-	var jobs []job
-	for rest := s.Unfinished; len(rest) > 0; {
-		offset := rest[0] / maxTasks * maxTasks
-		n, _ := slices.BinarySearch(rest, offset+maxTasks)
-		shards := rest[:n]
-		rest = rest[n:]
+// maxArrayText is the most bytes that Slurm takes for --array.
+const maxArrayText = 4096
 
-		shard := "${SLURM_ARRAY_TASK_ID}"
-		if offset > 0 {
-			shard = fmt.Sprintf("$((SLURM_ARRAY_TASK_ID + %d))", offset)
-		}
-		command := fmt.Sprintf(`%s --shard "%s/%d"`, s.run(), shard, s.Shards)
-		if s.Time > 0 {
-			// Stopping a little early saves the work whatever the cluster's grace period.
-			command += " --time-limit " + (s.Time - min(s.Time/10, 2*time.Minute)).String()
-		}
-		jobs = append(jobs, job{
-			what:    fmt.Sprintf("shards %s of %d", ranges(shards, 0), s.Shards),
-			options: append(s.options("shard-%A_%a.log"), "--array="+ranges(shards, offset)),
-			command: command,
-		})
+// array returns a job array of as many of the first shards as the limits allow, and the rest.
+func (s *Study) array(shards []int, limits arrayLimits) (j job, rest []int) {
+	offset := shards[0] / limits.size * limits.size
+	n, _ := slices.BinarySearch(shards, offset+limits.size)
+	n = min(n, limits.tasks)
+	// One more shard never shortens the text.
+	n = sort.Search(n, func(i int) bool { return len(ranges(shards[:i+1], offset)) > maxArrayText })
+	shards, rest = shards[:n], shards[n:]
+
+	shard := "${SLURM_ARRAY_TASK_ID}"
+	if offset > 0 {
+		shard = fmt.Sprintf("$((SLURM_ARRAY_TASK_ID + %d))", offset)
 	}
-	return jobs
+	command := fmt.Sprintf(`%s --shard "%s/%d"`, s.run(), shard, s.Shards)
+	if s.Time > 0 {
+		// Stopping a little early saves the work whatever the cluster's grace period.
+		command += " --time-limit " + (s.Time - min(s.Time/10, 2*time.Minute)).String()
+	}
+	which := ranges(shards, 0)
+	if len(which) > 200 {
+		which = fmt.Sprintf("%d to %d (%d of them)", shards[0], shards[n-1], n)
+	}
+	return job{
+		what:    fmt.Sprintf("shards %s of %d", which, s.Shards),
+		options: append(s.options("shard-%A_%a.log"), "--array="+ranges(shards, offset)),
+		command: command,
+	}, rest
 }
 
 func (s *Study) reduction() job {
@@ -87,10 +92,12 @@ func (s *Study) reduction() job {
 // wait for ever once a task had failed.
 func (j job) after(ids []string) job {
 	if len(ids) > 0 {
-		j.options = append(slices.Clone(j.options), "--dependency=afterany:"+strings.Join(ids, ":"))
+		j.options = append(slices.Clone(j.options), "--dependency="+afterAny(ids))
 	}
 	return j
 }
+
+func afterAny(ids []string) string { return "afterany:" + strings.Join(ids, ":") }
 
 func (s *Study) options(log string) []string {
 	options := []string{
@@ -121,6 +128,10 @@ func (s *Study) run() string {
 	for _, name := range slices.Sorted(maps.Keys(s.Vars)) {
 		words = append(words, "--var", name+"="+s.Vars[name])
 	}
+	return commandLine(words)
+}
+
+func commandLine(words []string) string {
 	for i, word := range words {
 		words[i] = quote(word)
 	}

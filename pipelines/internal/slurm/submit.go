@@ -10,13 +10,9 @@ import (
 	"os/exec"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 )
-
-// defaultMaxTasks is Slurm's own default for MaxArraySize.
-const defaultMaxTasks = 1001
 
 // Available reports whether jobs can be submitted from this machine.
 func Available() error {
@@ -30,8 +26,10 @@ func Available() error {
 // job's id. It does not ask the cluster anything.
 func (s *Study) Print(w io.Writer) error {
 	var scripts, ids []string
-	for i, array := range s.arrays(defaultMaxTasks) {
-		scripts, ids = append(scripts, array.script()), append(ids, fmt.Sprintf("ARRAY_%d", i+1))
+	for rest := s.Unfinished; len(rest) > 0; {
+		var array job
+		array, rest = s.array(rest, defaultLimits)
+		scripts, ids = append(scripts, array.script()), append(ids, fmt.Sprintf("ARRAY_%d", len(ids)+1))
 	}
 	_, err := io.WriteString(w, strings.Join(append(scripts, s.reduction().after(ids).script()), "\n"))
 	return err
@@ -41,70 +39,76 @@ func (s *Study) Print(w io.Writer) error {
 // They wait for any of the same folder that are still in the queue, so a second
 // submission never competes with the first.
 func (s *Study) Submit(ctx context.Context, output, messages io.Writer) error {
-	earlier, err := s.queued(ctx)
+	c, err := s.survey(ctx, askedCluster())
 	if err != nil {
 		return err
 	}
-	submit := func(j job) (string, error) {
-		id, err := j.submit(ctx)
+	var ours []string
+	submit := func(j job) error {
+		id, where, err := j.submit(ctx, c)
 		if err != nil {
-			return "", fmt.Errorf("cannot submit %s: %w", j.what, err)
+			return fmt.Errorf("cannot submit %s: %w", j.what, err)
 		}
-		fmt.Fprintf(messages, "Submitted %s as job %s.\n", j.what, id)
-		_, err = fmt.Fprintln(output, id)
-		return id, err
-	}
-	all := slices.Clone(earlier)
-	for _, array := range s.arrays(maxTasks(ctx)) {
-		id, err := submit(array.after(earlier))
-		if err != nil {
+		if ours = append(ours, id); where == "" {
+			fmt.Fprintf(messages, "Submitted %s as job %s.\n", j.what, id)
+		} else {
+			fmt.Fprintf(messages, "Submitted %s as job %s on cluster %s.\n", j.what, id, where)
+		}
+		if _, err := fmt.Fprintln(output, id); err != nil || where == "" || where == c.name {
 			return err
 		}
-		all = append(all, id)
-	}
-	if _, err := submit(s.reduction().after(all)); err != nil {
+		if len(ours) > 1 {
+			return fmt.Errorf("job %s went to another cluster than job %s, and a job cannot wait for another cluster's; cancel them, set SBATCH_CLUSTERS to one cluster, and submit again", id, ours[0])
+		}
+		c, err = s.follow(ctx, where, id)
 		return err
 	}
-	if len(earlier) > 0 {
-		fmt.Fprintf(messages, "These start after the folder's earlier jobs end. To end those now: scancel %s\n", strings.Join(earlier, " "))
+	for rest := s.Unfinished; len(rest) > 0; {
+		var array job
+		array, rest = s.array(rest, c.limits)
+		if err := submit(array.after(c.earlier)); err != nil {
+			return err
+		}
 	}
-	fmt.Fprintf(messages, "Logs:     %s\nProgress: percolate status %s\nCancel:   scancel --name %s\n", s.LogDir(), quote(s.Dir), s.JobName())
+	if err := submit(s.reduction().after(slices.Concat(c.earlier, ours))); err != nil {
+		return err
+	}
+	if len(c.earlier) > 0 {
+		fmt.Fprintf(messages, "These start after the folder's earlier jobs end. To end those now: %s\n", c.scancel(c.earlier...))
+	}
+	fmt.Fprintf(messages, "Logs:     %s\nProgress: percolate status %s\nCancel:   %s\n", s.LogDir(), quote(s.Dir), c.scancel("--name", s.JobName()))
 	return nil
 }
 
-// queued returns the ids of the folder's jobs that have not ended. It asks
-// squeue, as sacct answers only where a cluster keeps accounts.
-func (s *Study) queued(ctx context.Context) ([]string, error) {
-	out, err := call(ctx, "", "squeue", "--noheader", "--all", "--user="+strconv.Itoa(os.Getuid()), "--name="+s.JobName(), "--format=%F")
-	return slices.Compact(slices.Sorted(slices.Values(strings.Fields(out)))), err
-}
-
-var maxArraySize = regexp.MustCompile(`(?m)^MaxArraySize\s*=\s*([1-9][0-9]{0,8})$`)
-
-func maxTasks(ctx context.Context) int {
-	out, _ := call(ctx, "", "scontrol", "show", "config") // if the guess is wrong, sbatch says so
-	if m := maxArraySize.FindStringSubmatch(out); m != nil {
-		n, _ := strconv.Atoi(m[1])
-		return n
+// follow returns the cluster that sbatch, or a site's wrapper, chose for the first
+// job. That job is made to wait for any of the folder's that are found there.
+func (s *Study) follow(ctx context.Context, name, first string) (cluster, error) {
+	c, err := s.survey(ctx, name)
+	c.name, c.earlier = name, slices.DeleteFunc(c.earlier, func(id string) bool { return id == first })
+	if err == nil && len(c.earlier) > 0 {
+		_, err = call(ctx, "", "scontrol", c.with("update", "JobId="+first, "Dependency="+afterAny(c.earlier))...)
 	}
-	return defaultMaxTasks
-}
-
-// jobID finds sbatch's answer, ID or ID;CLUSTER, among what a site's wrapper prints.
-var jobID = regexp.MustCompile(`(?m)^([0-9]+)(;.*)?$`)
-
-// submit repeats the script's options as arguments, since SBATCH_ variables
-// in the environment would override the script's.
-func (j job) submit(ctx context.Context) (string, error) {
-	out, err := call(ctx, j.script(), "sbatch", append([]string{"--parsable"}, j.options...)...)
 	if err != nil {
-		return "", err
+		return c, fmt.Errorf("cannot make job %s wait for any earlier ones on cluster %s: %w\nSet SBATCH_CLUSTERS=%[2]s, and submit again", first, name, err)
 	}
-	m := jobID.FindStringSubmatch(out)
+	return c, nil
+}
+
+// reply finds sbatch's answer, ID or ID;CLUSTER, among what a site's wrapper prints.
+var reply = regexp.MustCompile(`(?m)^([0-9]+)(?:;(.*))?$`)
+
+// submit returns the job's id, and its cluster if sbatch names one. It repeats the script's
+// options as arguments, since SBATCH_ variables in the environment would override the script's.
+func (j job) submit(ctx context.Context, c cluster) (id, where string, err error) {
+	out, err := call(ctx, j.script(), "sbatch", c.with(append([]string{"--parsable"}, j.options...)...)...)
+	if err != nil {
+		return "", "", err
+	}
+	m := reply.FindStringSubmatch(out)
 	if m == nil {
-		return "", fmt.Errorf("sbatch printed no job id, but %q; see squeue for whether it was queued", out)
+		return "", "", fmt.Errorf("sbatch printed no job id, but %q; see squeue for whether it was queued", out)
 	}
-	return m[1], nil
+	return m[1], strings.TrimSpace(m[2]), nil
 }
 
 // call runs one of Slurm's commands.
