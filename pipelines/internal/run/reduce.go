@@ -65,7 +65,7 @@ func (s *stages) reduce(ctx context.Context, snapshot *store.Snapshot, only []st
 			r.observable, r.err = s.reducerOf(ctx, r.Reducer)
 		}
 		var group errgroup.Group
-		group.SetLimit(workers)
+		group.SetLimit(min(workers, store.ScansAtOnce()))
 		for _, readers := range byInput(wave, 0) {
 			group.Go(func() error {
 				reduceTogether(ctx, snapshot, readers)

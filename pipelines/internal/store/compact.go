@@ -56,6 +56,7 @@ func (w *Writer) compact(ctx context.Context, pick func([]*entry) []*entry) erro
 				}
 			}
 			picked := pick(shown)
+			picked = picked[:min(len(picked), readAtOnce())]
 			if len(picked) < 2 {
 				break
 			}

@@ -51,12 +51,6 @@ func hasP(sorted []float64, p float64) bool {
 // asked returns what the study asks of the table at size l.
 func (s *askedTable) asked(l int64) extent { return extent{l, s.engine.P, s.engine.budget(l)} }
 
-// asks reports whether the study asks for some of x.
-func (s *askedTable) asks(x extent) bool {
-	_, found := x.intersect(s.asked(x.L))
-	return found
-}
-
 // A coverage is the extents that are stored, by edition and size.
 type coverage map[editionAt][]extent
 

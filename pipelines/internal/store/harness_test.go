@@ -275,16 +275,6 @@ func reduce(s *Snapshot) error {
 	return s.PutReduction(context.Background(), r.Address, map[string][]arrow.Record{"summary": {rec}})
 }
 
-// unsynced is a folder that spares the tests the wait for the disk.
-func unsynced(dir string) folder {
-	return folder{dir, func(op, _ string, do func() error) error {
-		if strings.HasPrefix(op, "sync") {
-			return nil
-		}
-		return do()
-	}}
-}
-
 func open(t testing.TB, dir string, study Study, shard Shard) *Writer {
 	t.Helper()
 	w, err := unsynced(dir).open(context.Background(), study, shard)

@@ -245,34 +245,34 @@ func (w *Writer) addTiming(timing []Timing, dataset string, counts map[int64]mer
 
 // copyEdition writes held files with the rows of an edition that a table lacks.
 func (w *Writer) copyEdition(ctx context.Context, in *Snapshot, from edition, to *askedTable) (written []*entry, counts map[int64]mergeCount, err error) {
-	files, err := in.openEdition(ctx, from, to.asks)
-	if err != nil {
+	files, parts := in.shelf(from, namesOf(to.schema)...), partsOf(in.ledgers, from, to.asked)
+	defer files.close()
+	if err := files.verify(ctx, parts); err != nil {
 		return nil, nil, err
 	}
-	defer closeAll(files)
 	offered, added := map[int64]rangeSet{}, map[int64]rangeSet{}
 	var copies []pieceCopy
-	var bytes int64
-	for i, d := range files {
-		if d.schema.NumFields() > to.schema.NumFields() {
-			d.schema, d.columns = project(d.schema, namesOf(to.schema))
-		}
-		for _, p := range d.Pieces {
-			asked, found := p.intersect(to.asked(p.L))
-			if !found {
-				continue
+	var bytes, sources int64
+	for i, p := range parts {
+		offered[p.taken.L] = offered[p.taken.L].union(p.taken.Samples)
+		for _, lacking := range w.cover(to.edition(), p.taken) {
+			taken, err := files.take(ctx, part{p.entry, p.piece, lacking})
+			if err != nil {
+				return written, nil, err
 			}
-			offered[p.L] = offered[p.L].union(asked.Samples)
-			for _, part := range w.cover(to.edition(), asked) {
-				copies, added[p.L] = append(copies, pieceCopy{d, p, part}), added[p.L].union(part.Samples)
-			}
+			copies, added[lacking.L] = append(copies, taken...), added[lacking.L].union(lacking.Samples)
 		}
-		if bytes += d.Bytes; len(copies) > 0 && (bytes >= largeFile || i == len(files)-1) {
+		last := i == len(parts)-1
+		if len(copies) == 0 || !last && parts[i+1].entry == p.entry {
+			continue
+		}
+		if bytes, sources = bytes+p.entry.Bytes, sources+1; last || bytes >= largeFile || sources >= int64(files.room) {
 			file, err := w.folder.writeCopies(ctx, w.name, w.catalog, to.edition(), copies)
 			if err != nil {
 				return written, nil, err
 			}
-			written, copies, bytes = append(written, file), nil, 0
+			release(copies)
+			written, copies, bytes, sources = append(written, file), nil, 0, 0
 		}
 	}
 	counts = map[int64]mergeCount{}

@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"crypto/sha256"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -27,6 +28,7 @@ type dataFile struct {
 	columns []int         // their indices, or nil for all
 	file    *os.File
 	parsed  *file.Reader
+	users   int // who took it from a shelf
 }
 
 // openFile finds a file, which should be at shown unless that is empty. If the
@@ -70,12 +72,6 @@ func (f folder) openVerified(ctx context.Context, e *entry, schema *arrow.Schema
 }
 
 func (d *dataFile) close() { d.file.Close() }
-
-func closeAll(files []*dataFile) {
-	for _, d := range files {
-		d.close()
-	}
-}
 
 func (d *dataFile) checkSize() error {
 	info, err := d.file.Stat()
@@ -180,6 +176,7 @@ type cursor struct {
 	// If keepID is set, only its samples are read, and only at keepP.
 	keepID func(int64) bool
 	keepP  []float64
+	within Range // which has all those samples
 
 	reader pqarrow.RecordReader
 	unread int64
@@ -194,16 +191,22 @@ const readerBytes = 32 << 10
 // open prepares to read one of so many pieces that are read together.
 func (c *cursor) open(ctx context.Context, together int) error {
 	parsed, err := c.file.parse()
-	if err != nil || c.piece.Groups == 0 {
+	if err != nil {
 		return err
 	}
-	groups := make([]int, c.piece.Groups)
+	var groups []int
 	widest, total := int64(1), int64(0)
-	for i := range groups {
-		groups[i] = c.piece.Group + i
-		group := parsed.MetaData().RowGroups[groups[i]]
+	for g := c.piece.Group; g < c.piece.Group+c.piece.Groups; g++ {
+		if c.keepID != nil && !mayHave(parsed, g, c.within) {
+			continue
+		}
+		groups = append(groups, g)
+		group := parsed.MetaData().RowGroups[g]
 		widest = max(widest, group.TotalByteSize/max(1, group.NumRows))
 		total += group.NumRows
+	}
+	if groups == nil {
+		return nil
 	}
 	width := max(widest, 8*int64(c.file.schema.NumFields()))
 	batch := max(1, min(total, max(16<<10, scanBytes/int64(together))/width)) // a reader allocates a whole batch
@@ -219,6 +222,16 @@ func (c *cursor) open(ctx context.Context, together int) error {
 		return fmt.Errorf("reading %s: %w", c.file.file.Name(), err)
 	}
 	return nil
+}
+
+// mayHave reports whether a row group's statistics allow it some of these samples.
+func mayHave(parsed *file.Reader, group int, samples Range) bool {
+	meta := parsed.MetaData()
+	ids := meta.RowGroups[group].Columns[meta.Schema.ColumnIndexByName("sample_id")].MetaData.Statistics
+	if ids == nil || len(ids.MinValue) != 8 || len(ids.MaxValue) != 8 {
+		return true
+	}
+	return int64(binary.LittleEndian.Uint64(ids.MinValue)) <= samples.last() && int64(binary.LittleEndian.Uint64(ids.MaxValue)) >= samples.First
 }
 
 // next loads the next record that has rows to keep, and reports whether there is one.

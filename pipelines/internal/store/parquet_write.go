@@ -186,6 +186,14 @@ type pieceCopy struct {
 	taken extent
 }
 
+func (x pieceCopy) cursor() *cursor {
+	c := &cursor{file: x.file, piece: x.piece, keepP: x.taken.P, within: x.taken.Samples}
+	if !x.taken.equal(x.piece.extent) {
+		c.keepID = x.taken.Samples.contains
+	}
+	return c
+}
+
 // copy adds the rows of a pieceCopy. Only row groups that are small, or are to be
 // cut, are decoded.
 func (w *fileWriter) copy(ctx context.Context, x pieceCopy) error {
@@ -206,10 +214,8 @@ func (w *fileWriter) copy(ctx context.Context, x pieceCopy) error {
 				err = w.splice(x.file.file, parsed.MetaData(), g)
 			}
 		} else {
-			c := &cursor{file: x.file, piece: piece{x.piece.extent, g, 1}}
-			if !whole {
-				c.keepID, c.keepP = x.taken.Samples.contains, x.taken.P
-			}
+			c := x.cursor()
+			c.piece.Group, c.piece.Groups = g, 1
 			err = c.each(ctx, w.batcher.Add)
 		}
 		if err != nil {
