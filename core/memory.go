@@ -1,54 +1,124 @@
 package core
 
 import (
-	"math"
+	"context"
+	"slices"
 
 	"github.com/percolate/percolate/core/internal/frontier"
 	"github.com/percolate/percolate/core/internal/matching"
 )
 
-// Memory estimates the bytes that one engine needs at most, without making it.
-// It returns the error that [NewEngine] would.
+// Memory estimates the bytes that one engine needs at most for weights that are
+// drawn from keys, without making it. It returns the error that [NewEngine] would.
+// It may try a few samples of a much smaller lattice.
 func Memory(l *Lattice, o Options) (int64, error) {
-	o, err := o.resolve(l)
-	if err != nil {
-		return 0, err
+	least, most, err := MemoryRange(l, o)
+	if err != nil || least == most {
+		return most, err
 	}
-	if o.Strategy == Incremental {
-		return incrementalMemory(l, o.P), nil
-	}
-	return frontierMemory(l, o.P), nil
+	return min(l.frontierMemory(l.likelyFlood(o.P)), most), nil
 }
 
-func incrementalMemory(l *Lattice, _ []float64) int64 {
+// MemoryRange returns the bytes that one engine needs whatever its samples, and
+// those that it needs for the worst weights. The frontier strategy takes the
+// difference only as its flood grows.
+func MemoryRange(l *Lattice, o Options) (least, most int64, err error) {
+	if o, err = o.resolve(l); err != nil {
+		return 0, 0, err
+	}
+	if o.Strategy == Incremental {
+		return l.incrementalMemory(), l.incrementalMemory(), nil
+	}
+	return l.frontierMemory(floodShare{}), l.frontierMemory(l.wholeFlood()), nil
+}
+
+func (l *Lattice) incrementalMemory() int64 {
 	const perBlob = (16 + 4) * 5 / 4 // its size and number, in lists that grow; every site could start one
 	return matching.Memory(l.siteNumbers, l.spec.Terminals == Wrap) + perBlob*l.siteNumbers +
 		matching.QueueMemory(l.NumWeights()) + l.NumWeights()/8 + neighbourMemory(l) + 1<<16
 }
 
-func frontierMemory(l *Lattice, ps []float64) int64 {
-	nodes, loops := l.sites, max(l.bonds-l.sites/2, 0)
-	if share := l.criticalShare(); len(ps) == 0 && share < 1 {
-		nodes = int64(share * float64(l.sites))
-		loops = nodes / 4
-	}
+// floodShare is the nodes that a flood takes and the loops that it closes, for each site of the lattice.
+type floodShare struct{ nodes, loops float64 }
+
+func (l *Lattice) frontierMemory(share floodShare) int64 {
+	nodes, loops := int64(share.nodes*float64(l.sites)), int64(share.loops*float64(l.sites))
 	return frontier.Memory(l.siteNumbers, l.NumWeights(), nodes, loops, l.spec.Terminals == Wrap) + l.networkMemory()
 }
 
-// criticalShare bounds the share of the sites that a flood takes at the
-// threshold. The clusters there are fractals, so it falls with the lattice's
-// width, as width^(d_f-d); the exponents are rounded towards safety.
-func (l *Lattice) criticalShare() float64 {
-	c := l.spec.Cell
-	if c == nil || l.spec.Mask != nil || l.spec.Terminals == Points || len(c.Shape) == 1 {
-		return 1
+func (l *Lattice) wholeFlood() floodShare {
+	return floodShare{1, max(float64(l.bonds)/float64(max(l.sites, 1))-0.5, 0)}
+}
+
+// likelyFlood bounds the flood at the last of these p, or at the threshold, by those
+// of smaller lattices, where the terminals reach a larger share. It tries larger
+// ones for as long as that share matters and may still fall.
+func (l *Lattice) likelyFlood(ps []float64) floodShare {
+	const smallest, steady, largest, leastRatio, margin = 1 << 12, 1 << 16, 1 << 24, 24, 1.25
+	share := l.wholeFlood()
+	if l.spec.Cell == nil || l.spec.Mask != nil || l.spec.Terminals == Points && len(ps) == 0 {
+		return share
 	}
-	width, exponent := math.Inf(1), -0.45
-	for _, extent := range c.Shape {
-		width = min(width, float64(extent))
+	for sites := int64(smallest); sites <= min(l.sites/leastRatio, largest); sites *= 4 {
+		found, allSpan, ok := l.pilot(sites, ps[max(len(ps)-1, 0):])
+		if !ok {
+			continue
+		}
+		falling := margin*found.nodes < 0.9*share.nodes
+		share = floodShare{margin * found.nodes, margin * found.loops}
+		if sites >= steady && allSpan && !falling || l.frontierMemory(share) < 3*l.frontierMemory(floodShare{})/2 {
+			break
+		}
 	}
-	if len(c.Shape) == 2 {
-		exponent = -0.1
+	return share
+}
+
+// pilot returns the largest of a few floods on a likeness of the lattice that has about so many sites.
+func (l *Lattice) pilot(sites int64, ps []float64) (most floodShare, allSpan, ok bool) {
+	const samples = 5
+	cell := *l.spec.Cell
+	// A long lattice's threshold rises with its length, and a thin one's flood at fixed p falls with its width.
+	cell.Shape = shrink(cell.Shape, float64(sites)/float64(l.sites), len(ps) == 0)
+	spec := Spec{Cell: &cell, Dilution: l.spec.Dilution, Terminals: l.spec.Terminals}
+	if spec.Terminals == Points { // bars reach whatever two points would
+		spec.Terminals, cell.Periodic = Bars, slices.Concat([]bool{false}, cell.Periodic[1:])
 	}
-	return 1.2 * math.Pow(width, exponent)
+	small, err := NewLattice(spec)
+	if err != nil || small.sites > 4*sites { // its bonds are too long, or its cell too large
+		return most, false, false
+	}
+	e, err := NewEngine(small, Options{Strategy: Frontier, P: ps})
+	allSpan = true
+	for i := 0; i < samples && err == nil; i++ {
+		err = e.Run(context.Background(), Weights{Key: Key{byte(i)}}, func(s *Sample) error {
+			allSpan = allSpan && s.Spans
+			return nil
+		})
+	}
+	if err != nil {
+		return most, false, false
+	}
+	nodes, loops := e.solver.(*frontierSolver).solver.LargestFlood()
+	return floodShare{float64(nodes) / float64(small.sites), float64(loops) / float64(small.sites)}, allSpan, true
+}
+
+// shrink cuts a shape to a share of its volume: in proportion, or else the longest axes first.
+func shrink(shape []int64, share float64, inProportion bool) []int64 {
+	const shortest = 4
+	small := slices.Clone(shape)
+	for left := 1.0; left > share && slices.Max(small) > shortest; {
+		axis, most := 0, 0.0
+		for i, extent := range small {
+			excess := float64(extent)
+			if inProportion {
+				excess /= float64(shape[i])
+			}
+			if extent > shortest && excess > most {
+				axis, most = i, excess
+			}
+		}
+		cut := small[axis] - 1 - small[axis]/16
+		left, small[axis] = left*float64(cut)/float64(small[axis]), cut
+	}
+	return small
 }

@@ -30,7 +30,7 @@ var census = &results.Engine{
 			}
 		},
 	}},
-	Memory: func(*core.Lattice, results.Settings) (int64, error) { return 1, nil },
+	Memory: func(*core.Lattice, bool, results.Settings) (structure.Bytes, error) { return structure.Bytes{}, nil },
 	Start: func(_ *structure.Structure, s results.Settings) (results.Solver, error) {
 		return censusSolver{s.P}, nil
 	},

@@ -11,33 +11,39 @@ import (
 // A cost is what one command took, with its plugins.
 type cost struct {
 	seconds, cpuSeconds float64
-	peakMB              float64 // proportional set size
+	peakMB              float64 // proportional set size, as often as it was read
+	peaksMB             float64 // the sum of each process's own peak, which is never less than the true one
+	stdout              string
 }
 
 func (w *workspace) measure(args ...string) cost {
 	w.Helper()
 	began, p := time.Now(), w.start(args...)
-	done, peak := make(chan struct{}), make(chan int)
+	done, peaks := make(chan struct{}), make(chan cost)
 	go func() {
-		most := 0
-		for {
+		for c := (cost{}); ; {
 			select {
 			case <-done:
-				peak <- most
+				peaks <- c
 				return
 			case <-time.After(100 * time.Millisecond):
 			}
-			total := 0
-			for _, pid := range append(p.plugins(), p.Process.Pid) {
-				kB, _ := strconv.Atoi(procField(pid, "smaps_rollup", "Pss"))
-				total += kB
+			pids := append(p.plugins(), p.Process.Pid)
+			sum := func(file, field string) (megabytes float64) {
+				for _, pid := range pids {
+					kB, _ := strconv.Atoi(procField(pid, file, field))
+					megabytes += float64(kB) * 1024 / 1e6
+				}
+				return megabytes
 			}
-			most = max(most, total)
+			c.peakMB, c.peaksMB = max(c.peakMB, sum("smaps_rollup", "Pss")), max(c.peaksMB, sum("status", "VmHWM"))
 		}
 	}()
 	p.expect(0)
 	close(done)
-	return cost{time.Since(began).Seconds(), (p.ProcessState.UserTime() + p.ProcessState.SystemTime()).Seconds(), float64(<-peak) * 1024 / 1e6}
+	c := <-peaks
+	c.seconds, c.cpuSeconds, c.stdout = time.Since(began).Seconds(), (p.ProcessState.UserTime() + p.ProcessState.SystemTime()).Seconds(), p.stdout.String()
+	return c
 }
 
 // scale returns n, or a tenth of it under -short.

@@ -35,7 +35,7 @@ type Engine struct {
 	Samples func(Layout) []Column[Sample]
 	Details []Detail
 
-	Memory func(*core.Lattice, Settings) (int64, error)
+	Memory func(l *core.Lattice, drawn bool, s Settings) (structure.Bytes, error) // see [structure.EngineMemory]
 	Start  func(*structure.Structure, Settings) (Solver, error)
 }
 
@@ -68,7 +68,7 @@ func FindEngine(name string) *Engine {
 
 // MemoryWith returns Memory for these settings.
 func (e *Engine) MemoryWith(s Settings) structure.EngineMemory {
-	return func(l *core.Lattice) (int64, error) { return e.Memory(l, s) }
+	return func(l *core.Lattice, drawn bool) (structure.Bytes, error) { return e.Memory(l, drawn, s) }
 }
 
 // Layout is all that the columns of an engine's tables depend on.

@@ -16,7 +16,13 @@ var Matching = &Engine{
 	Strategies: []string{core.Auto.String(), core.Incremental.String(), core.Frontier.String()},
 	Samples:    func(Layout) []Column[Sample] { return sampleColumns },
 	Details:    []Detail{blobs, bonds, sites},
-	Memory:     func(l *core.Lattice, s Settings) (int64, error) { return core.Memory(l, s.options()) },
+	Memory:     func(l *core.Lattice, drawn bool, s Settings) (structure.Bytes, error) {
+		least, most, err := core.MemoryRange(l, s.options())
+		if drawn && err == nil {
+			most, err = core.Memory(l, s.options())
+		}
+		return structure.Bytes{PerWorker: least, Growth: most - least}, err
+	},
 	Start: func(st *structure.Structure, s Settings) (Solver, error) {
 		engine, err := core.NewEngine(st.Lattice, s.options())
 		if err != nil {

@@ -10,13 +10,18 @@ import (
 )
 
 // Bytes is the memory that a size needs.
-type Bytes struct{ Shared, PerWorker int64 }
+type Bytes struct {
+	Shared, PerWorker int64
+	// Growth is what a worker may take beyond that, as its samples turn out.
+	Growth int64
+}
 
-// Total is the memory for one worker.
+// Total is the memory without which one worker cannot start.
 func (b Bytes) Total() int64 { return b.Shared + b.PerWorker }
 
-// An EngineMemory returns the bytes that an engine needs for a lattice, or why it would refuse it.
-type EngineMemory func(*core.Lattice) (int64, error)
+// An EngineMemory returns a worker's bytes for a lattice, or why the engine would
+// refuse it. Unless its weights are drawn from keys, they may be the worst.
+type EngineMemory func(l *core.Lattice, drawn bool) (Bytes, error)
 
 // Memory estimates what one size of a plan needs. It calls fetch only for a bare
 // unit cell, which costs nothing to build. Any other lattice is judged by a model
@@ -27,40 +32,41 @@ func Memory(plan *protocol.LatticePlan, size protocol.Size, fetch func() (*Struc
 	if model.Terminals == core.Points {
 		model.Terminals = core.Bars // which cost the same, and need no sites
 	}
-	b.Shared = 8 * (int64(len(plan.SiteValues))*sites + int64(len(plan.BondValues))*bonds)
+	shared := 8 * (int64(len(plan.SiteValues))*sites + int64(len(plan.BondValues))*bonds)
 	if plan.Masked {
-		b.Shared += sites / 8
+		shared += sites / 8
 	}
 	if plan.Labels {
-		b.Shared += 24 * sites
+		shared += 24 * sites
 	}
 	switch {
 	case plan.Form != protocol.CellForm:
-		b.Shared += 12*bonds + 8*int64(plan.Axes)*sites
-		b.PerWorker, err = graphMemory(model, sites, bonds, engine)
-	case plan.Masked || b.Shared > 0:
-		b.PerWorker, err = cubeMemory(model, plan.Dimension, sites, bonds, engine)
+		shared += 12*bonds + 8*int64(plan.Axes)*sites
+		b, err = graphMemory(model, sites, bonds, engine)
+	case plan.Masked || shared > 0:
+		b, err = cubeMemory(model, plan.Dimension, sites, bonds, engine)
 	default:
 		var s *Structure
 		if s, err = fetch(); err == nil {
 			sites, bonds = s.Lattice.NumSites(), s.Lattice.NumBonds()
-			b.PerWorker, err = engine(s.Lattice)
+			b, err = engine(s.Lattice, !plan.Weights)
 		}
 	}
 	const copies = 3 // the plugin's, the host's, and what growing them leaves behind
-	b.Shared *= copies
 	if plan.Weights && plan.Dilution == protocol.SiteDilution {
 		b.PerWorker += copies * 8 * sites
 	} else if plan.Weights {
 		b.PerWorker += copies * 8 * bonds
 	}
 	if plan.Form == protocol.RandomGraphForm {
-		b = Bytes{PerWorker: b.Total()}
+		b.PerWorker += copies * shared
+	} else {
+		b.Shared = copies * shared
 	}
 	return b, err
 }
 
-func cubeMemory(model core.Spec, dimension int, sites, bonds int64, engine EngineMemory) (int64, error) {
+func cubeMemory(model core.Spec, dimension int, sites, bonds int64, engine EngineMemory) (Bytes, error) {
 	side := int64(math.Ceil(math.Pow(float64(sites), 1/float64(dimension)) - 1e-9))
 	cell := &core.Cell{Shape: slices.Repeat([]int64{max(side, 3)}, dimension), Periodic: make([]bool, dimension), Sites: 1}
 	for k := range min((bonds+sites-1)/sites, 1<<10) {
@@ -73,28 +79,29 @@ func cubeMemory(model core.Spec, dimension int, sites, bonds int64, engine Engin
 }
 
 // graphMemory extrapolates from two small graphs of the same proportions.
-func graphMemory(model core.Spec, sites, bonds int64, engine EngineMemory) (_ int64, err error) {
+func graphMemory(model core.Spec, sites, bonds int64, engine EngineMemory) (_ Bytes, err error) {
 	largest := max(sites, bonds)
 	if largest > math.MaxInt32 {
-		return 0, fmt.Errorf("a graph can have up to 2^31 sites and as many bonds, not %d and %d", sites, bonds)
+		return Bytes{}, fmt.Errorf("a graph can have up to 2^31 sites and as many bonds, not %d and %d", sites, bonds)
 	}
 	scale := (largest + 1<<16 - 1) >> 16
-	var bytes [2]int64
+	var bytes [2]Bytes
 	for i := range bytes {
 		scaled := func(count int64) int64 { return int64(i+1) * ((count + scale - 1) / scale) }
 		loops := make([]int32, scaled(bonds))
 		model.Graph = &core.Graph{Sites: scaled(sites), U: loops, V: loops, Winding: loops}
 		if bytes[i], err = modelMemory(model, engine); err != nil {
-			return 0, err
+			return Bytes{}, err
 		}
 	}
-	return bytes[0] + (scale-1)*(bytes[1]-bytes[0]), nil
+	whole := func(one, two int64) int64 { return one + (scale-1)*(two-one) }
+	return Bytes{PerWorker: whole(bytes[0].PerWorker, bytes[1].PerWorker), Growth: whole(bytes[0].Growth, bytes[1].Growth)}, nil
 }
 
-func modelMemory(model core.Spec, engine EngineMemory) (int64, error) {
+func modelMemory(model core.Spec, engine EngineMemory) (Bytes, error) {
 	lattice, err := core.NewLattice(model)
 	if err != nil {
-		return 0, err
+		return Bytes{}, err
 	}
-	return engine(lattice)
+	return engine(lattice, false) // a mask can steer a flood as weights do
 }

@@ -1,6 +1,11 @@
 package frontier
 
-import "github.com/percolate/percolate/core/internal/pages"
+import (
+"runtime"
+"sort"
+
+"github.com/percolate/percolate/core/internal/pages"
+)
 
 // mappings are the memory behind a solver's large arrays.
 type mappings struct{ open, sure, reached, site, parent, label, loops, turns pages.Mapping }
@@ -54,8 +59,19 @@ func (s *Solver) reserveNodes(count int64) {
 	s.site = pages.Reserve(s, &m.site, count, s.site[:s.nodes])
 }
 
-// Flood returns the size of the last flood.
-func (s *Solver) Flood() (nodes, loops int64) { return int64(s.nodes), int64(len(s.loops)) }
+// LargestFlood returns the most nodes and loops that the floods so far have
+// written. It reads them off the arrays, which costs a flood nothing.
+func (s *Solver) LargestFlood() (nodes, loops int64) {
+	defer runtime.KeepAlive(s)
+	return written(s.site), written(s.loops[:cap(s.loops)])
+}
+
+// written returns where an array's zeros begin, but for a few stray ones before.
+func written[T comparable](array []T) int64 {
+	const run = 8
+	var zeros [run]T
+	return int64(sort.Search(len(array)-run, func(i int) bool { return [run]T(array[i:]) == zeros }))
+}
 
 // Memory estimates the bytes of a solver whose flood takes so many nodes and
 // closes so many loops.

@@ -52,7 +52,7 @@ type refusal struct{ error }
 
 // mustMap leaves room for the heap, which grows in steps of 64 MiB.
 func mustMap(size int64) []byte {
-	const heapRoom = 128 << 20
+	const heapRoom = 192 << 20
 	bytes, err := mapZeros(int(size))
 	if err == nil && Scarce() {
 		var room []byte

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"time"
 
 	"github.com/apache/arrow/go/v17/arrow/flight"
 
@@ -37,7 +38,7 @@ func (p *Plugin) open(ctx context.Context, task protocol.Task, config protocol.C
 	}
 	e := &exchange{plugin: p, files: files}
 	e.ctx, e.close = context.WithCancel(ctx)
-	if e.stream.Exchange, err = p.program.flight.DoExchange(e.ctx); err != nil {
+	if e.stream.Exchange, err = p.program.flight.DoExchange(withoutDeadline{e.ctx}); err != nil {
 		defer e.close()
 		return nil, p.blame(p.program.explain(e.ctx, err))
 	}
@@ -45,6 +46,12 @@ func (p *Plugin) open(ctx context.Context, task protocol.Task, config protocol.C
 	_ = e.stream.Exchange.Send(&flight.FlightData{FlightDescriptor: &flight.FlightDescriptor{Type: flight.DescriptorCMD, Cmd: command}})
 	return e, nil
 }
+
+// withoutDeadline keeps a deadline from the plugin. gRPC would pass it on, and the
+// plugin, if it noticed first, would seem to have failed.
+type withoutDeadline struct{ context.Context }
+
+func (withoutDeadline) Deadline() (time.Time, bool) { return time.Time{}, false }
 
 // send reports whether a frame went. If not, the reason is waiting to be received.
 func (e *exchange) send(frame protocol.Frame) bool {

@@ -176,7 +176,7 @@ func TestMemoryIsEstimatedWithoutTheLattice(t *testing.T) {
 	for _, l := range []*host.Lattice{b.square("[4096]"), b.lattice("chain", `"size": 200000`), b.lattice("scan", `"file": "level", "sizes": [500]`)} {
 		for _, o := range []core.Options{{Strategy: core.Incremental}, {Strategy: core.Frontier}} {
 			bytes, err := l.Memory(l.Sizes[0].L, results.Matching.MemoryWith(results.Settings{Strategy: o.Strategy.String()}))
-			estimate := bytes.PerWorker
+			estimate := bytes.PerWorker + bytes.Growth
 			check(t, err)
 			g, weights, err := draw(t.Context(), l, 0)
 			check(t, err)

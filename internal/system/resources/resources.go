@@ -15,13 +15,22 @@ type Grant struct {
 	Memory int64 // bytes
 
 	// CPUsFrom and MemoryFrom name that authority, for messages: "this machine",
-	// "the cgroup" or "Slurm".
+	// "the cgroup", "Slurm", "ulimit -v" or "ulimit -d".
 	CPUsFrom, MemoryFrom string
 }
 
 // Granted consults the CPU affinity, the machine's memory, cgroups of either
-// version, and Slurm's environment.
+// version, Slurm's environment, and the limits on address space.
 func Granted() Grant {
+	g := grantedInAll()
+	for _, l := range addressLimits() {
+		g.limit(l.authority, 0, max(l.bytes-l.atStart-addressMargin, 1))
+	}
+	return g
+}
+
+// grantedInAll is the grant that this process shares with its plugins.
+func grantedInAll() Grant {
 	g := Grant{CPUs: runtime.NumCPU(), Memory: physicalMemory(), CPUsFrom: "this machine", MemoryFrom: "this machine"}
 	g.applyCgroups(os.DirFS("/"))
 	g.applySlurm(os.Getenv)

@@ -69,7 +69,7 @@ func (n *lane) estimateMemory() error {
 		if err != nil {
 			return err
 		}
-		n.shared, n.perRig = need.Shared, max(n.perRig, need.PerWorker)
+		n.shared, n.perRig = need.Shared, max(n.perRig, need.PerWorker+need.Growth)
 	}
 	return nil
 }

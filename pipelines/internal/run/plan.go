@@ -2,13 +2,10 @@ package run
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"runtime"
+	"math"
 	"time"
 
-	"github.com/percolate/percolate/core"
-	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/store"
@@ -20,13 +17,15 @@ type Plan struct {
 	Dir    string         `json:"dir"`
 	Stages []PlannedStage `json:"stages"`
 
-	Missing     int64   `json:"missing"`
-	CPUSeconds  float64 `json:"cpu_seconds"`
-	Seconds     float64 `json:"seconds"` // by the clock
-	Workers     int     `json:"workers"`
-	MemoryBytes int64   `json:"memory_bytes"` // for engines, at the size that takes most
-	GrantedCPUs int     `json:"granted_cpus"`
-	Granted     int64   `json:"granted_memory_bytes"`
+	Missing       int64   `json:"missing"`
+	CPUSeconds    float64 `json:"cpu_seconds"`
+	Seconds       float64 `json:"seconds"` // by the clock
+	Workers       int     `json:"workers"`
+	MemoryBytes   int64   `json:"memory_bytes"`   // at the peak, of all processes
+	OverheadBytes int64   `json:"overhead_bytes"` // the fixed part of that
+	DiskBytes     int64   `json:"disk_bytes"`     // that the run adds
+	GrantedCPUs   int     `json:"granted_cpus"`
+	Granted       int64   `json:"granted_memory_bytes"`
 }
 
 // PlannedStage is one block of the pipeline.
@@ -49,33 +48,24 @@ type PlannedSize struct {
 	SampleSeconds float64 `json:"cpu_seconds_per_sample"`
 	CPUSeconds    float64 `json:"cpu_seconds"` // for the missing samples
 	Basis         basis   `json:"basis"`
+	DiskBytes     int64   `json:"disk_bytes"`
 
 	SharedBytes int64 `json:"shared_bytes"`
 	WorkerBytes int64 `json:"worker_bytes"`
 	Workers     int64 `json:"workers"`
 }
 
-// basis says where an estimate of time comes from.
-type basis string
+// The fixed overhead of memory, for garbage, rows on their way to the store, and the report.
+const hostOverhead, workerOverhead, pluginSlack = 160 << 20, 32 << 20, 48 << 20
 
-const (
-	fromStore basis = "stored"  // the folder's timing table
-	fromTrial basis = "trial"   // a few samples, made just now
-	scaled    basis = "scaled"  // a smaller size, in proportion to the sites
-	guessed   basis = "guessed" // guessedPace
-)
+// The seconds that it takes to store, reduce and report a stage, however few its samples.
+const engineSeconds, observableSeconds = 0.02, 0.02
 
-const (
-	guessedPace = 20e-9 // CPU seconds a site
-
-	trialSpan   = 30 * time.Millisecond // a size's trial aims for this
-	trialLimit  = time.Second           // and is abandoned after this
-	trialMemory = 1 << 30               // planning is done on login nodes
-)
-
-// MakePlan looks at a folder, which need not exist, and times a few samples. It
+// MakePlan looks at a folder, which need not exist, and tries a few samples. It
 // writes nothing.
 func MakePlan(ctx context.Context, p *config.Pipeline, o Options) (*Plan, error) {
+	defer paceCollector(min(96<<20, o.Grant.Memory/16))()
+	began := time.Now()
 	s := newStages(p, true)
 	defer s.close()
 	study, err := s.study(ctx)
@@ -94,33 +84,34 @@ func MakePlan(ctx context.Context, p *config.Pipeline, o Options) (*Plan, error)
 		return nil, err
 	}
 	plan := &Plan{Dir: o.Dir, Workers: o.workers(), GrantedCPUs: o.Grant.CPUs, Granted: o.Grant.Memory}
+	total := totals{fixed: 2 * time.Since(began).Seconds()} // evaluating the file configured every plugin too
+	plugins := resources.Descendants()
+	configured := plugins.Peak()
 	for _, l := range p.Lattices {
 		plan.Stages = append(plan.Stages, PlannedStage{Address: l.Address, Plugin: l.Plugin.Name})
 	}
-	for _, e := range p.Engines {
-		sizes, err := planSizes(ctx, e, lanes, snapshot.Timing(e.Address.String()), o)
-		if err != nil {
-			return nil, err
+	end := time.Now().Add(planBudget)
+	for i, e := range p.Engines {
+		v := surveyor{stages: s, study: snapshot, plugins: plugins, memory: o.engineMemory(), deadline: time.Now().Add(time.Until(end) / time.Duration(len(p.Engines)-i))}
+		stage := PlannedStage{e.Address, e.Kind().Name, []string{e.Lattice.String()}, e.Tables(), new(true), nil}
+		for _, n := range lanes {
+			if n.engine != e {
+				continue
+			}
+			c, from, err := v.costOf(ctx, n)
+			if err != nil {
+				return nil, err
+			}
+			stage.Sizes = append(stage.Sizes, total.add(n, c, from, o))
+			*stage.Current = *stage.Current && n.missing == 0
 		}
-		plan.addEngine(e, sizes)
+		plan.Stages = append(plan.Stages, stage)
 	}
 	for _, block := range p.Observables {
 		plan.addObservable(block, snapshot)
 	}
+	plan.sumUp(total, newScheduler(lanes, plan.Workers, o.engineMemory()).mostHeld()+max(configured+int64(total.plugins), plugins.Peak()))
 	return plan, nil
-}
-
-func (p *Plan) addEngine(e *config.Engine, sizes []PlannedSize) {
-	before := p.Missing
-	for _, size := range sizes {
-		if size.Missing > 0 {
-			p.Missing += size.Missing
-			p.CPUSeconds += size.CPUSeconds
-			p.Seconds += size.CPUSeconds / float64(min(size.Workers, int64(p.GrantedCPUs)))
-			p.MemoryBytes = max(p.MemoryBytes, size.SharedBytes+size.Workers*size.WorkerBytes)
-		}
-	}
-	p.Stages = append(p.Stages, PlannedStage{e.Address, e.Kind().Name, []string{e.Lattice.String()}, e.Tables(), new(p.Missing == before), sizes})
 }
 
 func (p *Plan) addObservable(block *config.Observable, snapshot *store.Snapshot) {
@@ -136,75 +127,49 @@ func (p *Plan) addObservable(block *config.Observable, snapshot *store.Snapshot)
 	p.Stages = append(p.Stages, stage)
 }
 
-func planSizes(ctx context.Context, e *config.Engine, lanes []*lane, timing []store.Timing, o Options) ([]PlannedSize, error) {
-	var sizes []PlannedSize
-	pace, from := guessedPace, guessed // for a unit of volume
-	for _, n := range lanes {
-		if n.engine != e {
-			continue
-		}
-		size := PlannedSize{
-			L: n.size, Wanted: n.wanted, Stored: n.wanted - n.missing, Missing: n.missing,
-			SampleSeconds: pace * n.volume, Basis: from, SharedBytes: n.shared, WorkerBytes: n.perRig,
-			Workers: min(int64(o.workers()), n.missing, n.workersWithin(o.engineMemory())),
-		}
-		if seconds := n.storedPace(timing); seconds > 0 {
-			size.SampleSeconds, size.Basis = seconds, fromStore
-		} else if size.SampleSeconds < trialLimit.Seconds()/2 && n.rigBytes() < min(trialMemory, o.engineMemory()) {
-			if seconds, err := n.trial(ctx); err != nil {
-				return nil, fmt.Errorf("%s: %w", n, err)
-			} else if seconds > 0 {
-				size.SampleSeconds, size.Basis = seconds, fromTrial
-			}
-		}
-		if size.Basis != guessed {
-			pace, from = size.SampleSeconds/n.volume, scaled
-		}
-		size.CPUSeconds = size.SampleSeconds * float64(n.missing)
-		sizes = append(sizes, size)
-	}
-	return sizes, nil
+// totals gathers the costs of all lanes.
+type totals struct {
+	missing int64
+	cost            // of all samples; plugins is the most that any lane's workers take
+	longest float64 // seconds of the lane that fewer workers take longest over
+	cramped float64 // seconds of the lanes in which not every worker fits
+	fixed   float64 // seconds before and after the samples
 }
 
-// storedPace returns the CPU seconds that a sample took, or 0 if the table does not
-// tell. At fixed p it never does, since the list may have been another.
-func (n *lane) storedPace(timing []store.Timing) float64 {
-	strategy := n.engine.Strategy
-	if strategy == core.Auto.String() {
-		strategy = core.Frontier.String()
-	}
-	for _, row := range timing {
-		if len(n.engine.P) == 0 && row.L == n.size && row.Strategy == strategy && row.Samples > 0 {
-			return row.CPUSeconds / float64(row.Samples)
+func (t *totals) add(n *lane, c cost, from basis, o Options) PlannedSize {
+	const spread = 2 // a run meets larger samples than a trial does
+	plugins := spread * c.plugins
+	fit := max(1, (o.engineMemory()-n.shared)/(n.perRig+int64(plugins)+1))
+	workers := min(int64(o.workers()), n.missing, fit)
+	all, setUp := c.times(float64(n.missing)), c.setUp*float64(workers)
+	t.missing += n.missing
+	t.cpu, t.clock, t.serial = t.cpu+all.cpu+setUp, t.clock+all.clock+setUp, t.serial+all.serial
+	t.reduce, t.disk, t.plugins = t.reduce+all.reduce, t.disk+all.disk, max(t.plugins, plugins*float64(workers))
+	if workers > 0 {
+		alone := c.setUp + c.clock*math.Ceil(float64(n.missing)/float64(workers))
+		if t.longest = max(t.longest, alone); fit < int64(o.workers()) {
+			t.cramped += alone
 		}
 	}
-	return 0
+	return PlannedSize{
+		L: n.size, Wanted: n.wanted, Stored: n.wanted - n.missing, Missing: n.missing,
+		SampleSeconds: c.cpu, CPUSeconds: all.cpu + setUp, Basis: from, DiskBytes: int64(all.disk),
+		SharedBytes: n.shared, WorkerBytes: n.perRig + int64(plugins), Workers: workers,
+	}
 }
 
-// trial returns the engine's CPU seconds for a sample, or 0 if one takes too long.
-func (n *lane) trial(ctx context.Context) (float64, error) {
-	limited, cancel := context.WithTimeout(ctx, trialLimit)
-	defer cancel()
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
-	r := rig{lane: n}
-	defer r.close()
-
-	seconds, err := 0.0, r.prepare(limited, n.engine.P)
-	// Only the last round counts: the first pays for fresh memory.
-	for next, count, spent := int64(0), int64(1), time.Duration(0); err == nil && (next < 2 || spent < trialSpan/2); count *= 2 {
-		began := resources.ThreadTime()
-		for end := next + count; next < end && err == nil; next++ {
-			if err = limited.Err(); err == nil {
-				err = r.run(limited, next, func(*results.Sample) error { return nil })
-			}
-		}
-		if spent = resources.ThreadTime() - began; err == nil {
-			seconds = spent.Seconds() / float64(count)
+// sumUp takes the time from whichever limit binds. The engines and the plugins need so much memory.
+func (p *Plan) sumUp(t totals, memory int64) {
+	const fileBytes = 16 << 10 // of a table's footer and its entries, and a share of the report
+	var tables int64
+	for _, stage := range p.Stages {
+		if stage.Current != nil && !*stage.Current {
+			tables += int64(len(stage.Tables))
+			t.fixed += map[bool]float64{true: engineSeconds, false: observableSeconds}[stage.Sizes != nil]
 		}
 	}
-	if errors.Is(limited.Err(), context.DeadlineExceeded) {
-		return seconds, ctx.Err()
-	}
-	return seconds, err
+	p.Missing, p.CPUSeconds, p.DiskBytes = t.missing, t.fixed+t.cpu+t.reduce, int64(t.disk)+tables*fileBytes
+	p.Seconds = t.fixed + max(t.cpu/float64(p.GrantedCPUs), t.clock/float64(p.Workers), t.serial, t.longest, t.cramped) + t.reduce
+	p.OverheadBytes = hostOverhead + pluginSlack + workerOverhead*min(int64(p.Workers), p.Missing)
+	p.MemoryBytes = p.OverheadBytes + memory
 }

@@ -3,6 +3,7 @@ package run
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -30,10 +31,11 @@ func (p *Plan) String() string {
 		}
 		fmt.Fprintf(&text, "\n%s stores %s\n", stage.Address, strings.Join(stage.Tables, ", "))
 		table = tabwriter.NewWriter(&text, 0, 0, 2, ' ', tabwriter.AlignRight)
-		fmt.Fprintln(table, "L\tstored\tto make\tCPU a sample\tbasis\tCPU\tmemory a worker\tworkers\t")
+		fmt.Fprintln(table, "L\tstored\tto make\tCPU a sample\tbasis\tCPU\tmemory a worker\tworkers\tdisk\t")
 		for _, s := range stage.Sizes {
-			fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\t%s\t%s\t%d\t\n", s.L, progress.Count(s.Stored), progress.Count(s.Missing),
-				progress.Seconds(s.SampleSeconds), s.Basis, progress.Seconds(s.CPUSeconds), resources.FormatBytes(s.WorkerBytes), s.Workers)
+			fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\t%s\t%s\t%d\t%s\t\n", s.L, progress.Count(s.Stored), progress.Count(s.Missing),
+				progress.Seconds(s.SampleSeconds), s.Basis, progress.Seconds(s.CPUSeconds), resources.FormatBytes(s.WorkerBytes), s.Workers,
+				resources.FormatBytes(s.DiskBytes))
 		}
 		_ = table.Flush()
 	}
@@ -44,7 +46,15 @@ func (p *Plan) String() string {
 	}
 	fmt.Fprintf(&text, "\n%s to make in %s: about %s of CPU, or %s with %s.\n", countSamples(p.Missing), p.Dir,
 		progress.Seconds(p.CPUSeconds), progress.Seconds(p.Seconds), counted(int64(p.Workers), "worker"))
-	fmt.Fprintf(&text, "Engines take up to %s of the %s granted. Plugins' own time and memory are not counted.\n",
-		resources.FormatBytes(p.MemoryBytes), resources.FormatBytes(p.Granted))
+	fmt.Fprintf(&text, "It takes up to %s of the %s granted, of which %s is fixed, and adds about %s to the disk.\n",
+		resources.FormatBytes(p.MemoryBytes), resources.FormatBytes(p.Granted), resources.FormatBytes(p.OverheadBytes), resources.FormatBytes(p.DiskBytes))
+	if p.MemoryBytes > p.Granted {
+		fmt.Fprintln(&text, "If it does outgrow its grant, it stops, and keeps what it has finished.")
+	}
+	for _, stage := range p.Stages {
+		if slices.ContainsFunc(stage.Sizes, func(s PlannedSize) bool { return s.Missing > 0 && s.Basis == guessed }) {
+			fmt.Fprintf(&text, "%s is too large or too slow to try here, so its time is a guess, and its disk space unknown.\n", stage.Address)
+		}
+	}
 	return text.String()
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/percolate/percolate/internal/system/resources"
@@ -38,14 +39,22 @@ func (r *run) sample(ctx context.Context) error {
 	workers := int(min(int64(r.workers()), missing))
 	r.announce(lanes, missing, wanted, workers)
 
-	jobs := newScheduler(lanes, workers, r.engineMemory())
-	hide := progress.Show(r.Stderr, jobs.forecast)
-	err = r.makeSamples(ctx, jobs, r.writer)
-	hide()
-	if err == nil {
-		fmt.Fprintf(r.Stderr, "Made %s in %s.\n", countSamples(missing), progress.Duration(time.Since(jobs.began)))
+	for began := time.Now(); ; {
+		jobs := newScheduler(lanes, workers, r.engineMemory())
+		hide := progress.Show(r.Stderr, jobs.forecast)
+		err = r.makeSamples(ctx, jobs, r.writer)
+		hide()
+		if err == nil {
+			fmt.Fprintf(r.Stderr, "Made %s in %s.\n", countSamples(missing), progress.Duration(time.Since(began)))
+		}
+		shortage, short := errors.AsType[*outgrown](err)
+		if !short || shortage.workers == 1 {
+			return err
+		}
+		if lanes, err = r.regroup(ctx, lanes, shortage); err != nil {
+			return err
+		}
 	}
-	return err
 }
 
 func (r *run) shardNote() string {
@@ -65,7 +74,10 @@ func (r *run) announce(lanes []*lane, missing, wanted int64, workers int) {
 		fmt.Fprintf(r.Stderr, "--jobs is %d, but %s grants only %s.\n", r.Jobs, r.Grant.CPUsFrom, counted(int64(r.Grant.CPUs), "CPU"))
 	}
 	for _, n := range lanes {
-		if fit := n.workersWithin(r.engineMemory()); fit < min(int64(workers), n.missing) {
+		if n.missing > 0 && n.rigBytes() > r.Grant.Memory {
+			fmt.Fprintf(r.Stderr, "%s may need %s, and %s grants %s. If it does, the run will stop.\n", n,
+				resources.FormatBytes(n.rigBytes()), r.Grant.MemoryFrom, resources.FormatBytes(r.Grant.Memory))
+		} else if fit := n.workersWithin(r.engineMemory()); fit < min(int64(workers), n.missing) {
 			fmt.Fprintf(r.Stderr, "%s gets only %s: each needs %s, and %s grants %s.\n", n, counted(fit, "worker"),
 				resources.FormatBytes(n.perRig), r.Grant.MemoryFrom, resources.FormatBytes(r.Grant.Memory))
 		}
@@ -73,23 +85,21 @@ func (r *run) announce(lanes []*lane, missing, wanted int64, workers int) {
 }
 
 // makeSamples runs the workers until all is made, one of them fails, a plugin
-// dies or ctx ends. What they finished is committed in every case.
+// dies, memory runs out or ctx ends. What they finished is committed in every case.
 func (s *stages) makeSamples(ctx context.Context, jobs *scheduler, writer *store.Writer) error {
 	watched, unwatch := s.host.Watch(ctx)
 	defer unwatch()
-	working, fail := context.WithCancelCause(watched)
+	guarded, release := resources.Guard(watched)
+	defer release()
+	working, fail := context.WithCancelCause(guarded)
 	defer fail(nil)
 	context.AfterFunc(working, jobs.stop)
 
-	measures := map[string]*observable{}
-	for address, o := range s.observables {
-		measures[address.String()] = o
-	}
 	var workers sync.WaitGroup
 	for range jobs.workers {
+		w := s.newWorker(writer.Columns)
 		workers.Go(func() {
-			w := worker{writer: writer, measures: measures}
-			if err := w.work(working, jobs); err != nil {
+			if err := w.work(working, jobs, writer); err != nil {
 				fail(err)
 			}
 		})
@@ -116,6 +126,9 @@ func (s *stages) makeSamples(ctx context.Context, jobs *scheduler, writer *store
 		return storeErr
 	}
 	err := context.Cause(working)
+	if errors.Is(err, syscall.ENOMEM) && len(unfinished) > 0 {
+		return outgrownBy(unfinished, err)
+	}
 	if err != nil && !errors.Is(err, context.Cause(ctx)) && diedSoon(watched) {
 		return deathError(ctx, context.Cause(watched), unfinished)
 	}

@@ -48,6 +48,19 @@ func newScheduler(lanes []*lane, workers int, memory int64) *scheduler {
 	return s
 }
 
+// mostHeld returns the most bytes that the rigs will take at once.
+func (s *scheduler) mostHeld() int64 {
+	var all, largest int64
+	for _, n := range s.lanes {
+		if n.waiting > 0 {
+			all += n.shared + n.perRig*min(int64(s.workers), n.waiting, n.workersWithin(s.limit))
+			largest = max(largest, n.rigBytes())
+		}
+	}
+	// Beside the cache, every worker may be at a large size of its own.
+	return max(min(all, max(s.cache, min(int64(s.workers)*largest, s.limit))), largest)
+}
+
 // next waits until a batch fits in memory. It returns nil once there are none
 // left, or after stop.
 func (s *scheduler) next() *job {

@@ -16,10 +16,10 @@ import (
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
 
-// A worker turns jobs into stored rows.
+// A worker turns jobs into rows.
 type worker struct {
-	writer   *store.Writer
-	measures map[string]*observable // by address
+	columns  func(store.Ref) []string // of an engine's table
+	measures map[string]*observable   // by address
 
 	// These are made when a job first asks for them, and kept.
 	rows      map[rowsKind]*results.Rows
@@ -38,16 +38,35 @@ type output struct {
 	flush func() error
 }
 
-// work does jobs until there are none left, or one fails.
-func (w *worker) work(ctx context.Context, jobs *scheduler) error {
-	w.rows, w.measurers = map[rowsKind]*results.Rows{}, map[string]*host.Measurer{}
-	defer func() {
-		for _, m := range w.measurers {
-			m.Close()
-		}
-	}()
+// A keeper takes rows of a table, which are valid only during the call.
+type keeper func(store.Ref, arrow.Record) error
+
+// newWorker returns a worker for the observables that are configured. It must be closed.
+func (s *stages) newWorker(columns func(store.Ref) []string) *worker {
+	w := &worker{columns, map[string]*observable{}, map[rowsKind]*results.Rows{}, map[string]*host.Measurer{}}
+	for address, o := range s.observables {
+		w.measures[address.String()] = o
+	}
+	return w
+}
+
+func (w *worker) close() {
+	for _, m := range w.measurers {
+		m.Close()
+	}
+}
+
+// work does and stores jobs until there are none left, or one fails.
+func (w *worker) work(ctx context.Context, jobs *scheduler, writer *store.Writer) error {
+	defer w.close()
 	for j := jobs.next(); j != nil; j = jobs.next() {
-		if err := w.do(ctx, j); err != nil {
+		batch := writer.Begin(j.task)
+		cpu, err := w.do(ctx, j, batch.Append)
+		if err == nil {
+			err = batch.Finish(j.rig.runner.Strategy(), cpu)
+		}
+		if err != nil {
+			batch.Abort()
 			j.rig.close()
 			return err
 		}
@@ -56,33 +75,27 @@ func (w *worker) work(ctx context.Context, jobs *scheduler) error {
 	return nil
 }
 
-func (w *worker) do(ctx context.Context, j *job) error {
+// do gives keep all of a job's rows, and returns the CPU time of its samples.
+func (w *worker) do(ctx context.Context, j *job, keep keeper) (time.Duration, error) {
 	if err := j.rig.prepare(ctx, j.task.P); err != nil {
-		return fmt.Errorf("%s: %w", j.lane, err)
+		return 0, fmt.Errorf("%s: %w", j.lane, err)
 	}
-	batch := w.writer.Begin(j.task)
-	defer batch.Abort()
 	var outputs []output
 	for i, table := range j.task.Tables {
 		if i > 0 && table.Stage != j.task.Engine && table.Stage == j.task.Tables[i-1].Stage {
 			continue // one output takes all of a measure's tables
 		}
-		out, err := w.output(ctx, j, batch, table)
+		out, err := w.output(ctx, j, table, keep)
 		if err != nil {
-			return err
+			return 0, err
 		}
 		outputs = append(outputs, out)
 	}
 	cpu, err := j.make(ctx, outputs)
-	if err != nil {
-		return err
+	for i := 0; i < len(outputs) && err == nil; i++ {
+		err = outputs[i].flush()
 	}
-	for _, out := range outputs {
-		if err := out.flush(); err != nil {
-			return err
-		}
-	}
-	return batch.Finish(j.rig.runner.Strategy(), cpu)
+	return cpu, err
 }
 
 // make makes the job's samples, and returns the CPU time that they took.
@@ -116,13 +129,13 @@ func (j *job) make(ctx context.Context, outputs []output) (time.Duration, error)
 	return resources.ThreadTime() - began, nil
 }
 
-func (w *worker) output(ctx context.Context, j *job, batch *store.Batch, table store.Ref) (output, error) {
+func (w *worker) output(ctx context.Context, j *job, table store.Ref, to keeper) (output, error) {
 	keep := func(table store.Ref, rows arrow.Record) error {
 		defer rows.Release()
 		if err := ctx.Err(); err != nil {
 			return err // the bonds of one huge sample can take minutes
 		}
-		return batch.Append(table, rows)
+		return to(table, rows)
 	}
 	if table.Stage != j.task.Engine {
 		return w.measureOutput(ctx, table.Stage, keep)
@@ -140,7 +153,7 @@ func (w *worker) output(ctx context.Context, j *job, batch *store.Batch, table s
 
 // rowsFor returns a buffer for the columns with which the folder stores an engine's table.
 func (w *worker) rowsFor(j *job, ref store.Ref) (*results.Rows, error) {
-	engine, layout, columns := j.engine.Kind(), results.LayoutOf(j.lattice.Facts, j.task.P), w.writer.Columns(ref)
+	engine, layout, columns := j.engine.Kind(), results.LayoutOf(j.lattice.Facts, j.task.P), w.columns(ref)
 	kind := rowsKind{engine, ref.Table, fmt.Sprint(layout), fmt.Sprint(columns)}
 	if w.rows[kind] != nil {
 		return w.rows[kind], nil
@@ -153,7 +166,7 @@ func (w *worker) rowsFor(j *job, ref store.Ref) (*results.Rows, error) {
 	return w.rows[kind], err
 }
 
-func (w *worker) measureOutput(ctx context.Context, stage string, keep func(store.Ref, arrow.Record) error) (output, error) {
+func (w *worker) measureOutput(ctx context.Context, stage string, keep keeper) (output, error) {
 	named := func(err error) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", stage, err)
