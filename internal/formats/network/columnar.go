@@ -14,15 +14,11 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/apache/arrow/go/v17/arrow/memory"
-	"github.com/apache/arrow/go/v17/parquet"
-	"github.com/apache/arrow/go/v17/parquet/file"
-	"github.com/apache/arrow/go/v17/parquet/pqarrow"
 
 	"github.com/percolate/percolate/internal/formats/input"
 )
 
 const (
-	parquetMagic      = "PAR1"
 	arrowMagic        = "ARROW1"
 	arrowContinuation = "\xff\xff\xff\xff"
 	arrowEndOfStream  = arrowContinuation + "\x00\x00\x00\x00"
@@ -30,11 +26,19 @@ const (
 
 // A table is a Parquet or Arrow file.
 type table struct {
-	schema *arrow.Schema
+	fields []field
 	rows   int64 // or -1 if it does not say
 	// next returns more rows of these columns, until io.EOF.
-	next func(columns []int) ([]arrow.Array, error)
+	next func(columns []int) (rows int, _ []cells, _ error)
 }
+
+type field struct {
+	name, holds      string
+	isNumber, isText bool
+}
+
+// cells spells a column's value in a row, so that one rule serves every format. A null is empty.
+type cells func(text []byte, row int, isID bool) ([]byte, error)
 
 // cautious is an allocator that panics, which can be recovered from, where
 // running out of memory could not.
@@ -50,61 +54,6 @@ func (c *cautious) Reallocate(size int, b []byte) []byte {
 		panic(err)
 	}
 	return c.GoAllocator.Reallocate(size, b)
-}
-
-func (n *Network) openParquet(ctx context.Context) (table, error) {
-	allocator := &cautious{file: n.file}
-	in, err := file.NewParquetReader(n.file.SectionReader, file.WithReadProps(parquet.NewReaderProperties(allocator)))
-	if err != nil {
-		return table{}, err
-	}
-	reader, err := pqarrow.NewFileReader(in, pqarrow.ArrowReadProperties{BatchSize: 1 << 16}, allocator)
-	if err != nil {
-		return table{}, err
-	}
-	schema, err := reader.Schema()
-	if err != nil {
-		return table{}, err
-	}
-	groups := make([]int, in.NumRowGroups())
-	for i := range groups {
-		groups[i] = i
-	}
-	// Each column has its own reader, since pqarrow's for records starts
-	// goroutines, whose panics cannot be caught.
-	var readers []*pqarrow.ColumnReader
-	left := in.NumRows()
-	return table{schema, left, func(columns []int) ([]arrow.Array, error) {
-		if left <= 0 {
-			return nil, io.EOF
-		}
-		batch := min(left, reader.Props.BatchSize)
-		left -= batch
-		arrays := make([]arrow.Array, len(columns))
-		for i, column := range columns {
-			if i == len(readers) {
-				leaf := map[int]bool{reader.Manifest.Fields[column].ColIndex: true}
-				r, err := reader.GetFieldReader(ctx, column, leaf, groups)
-				if err != nil {
-					return nil, err
-				}
-				readers = append(readers, r)
-			}
-			chunks, err := readers[i].NextBatch(batch)
-			if err != nil {
-				return nil, err
-			}
-			if int64(chunks.Len()) != batch {
-				return nil, io.ErrUnexpectedEOF
-			}
-			if arrays[i] = chunks.Chunk(0); len(chunks.Chunks()) > 1 {
-				if arrays[i], err = array.Concatenate(chunks.Chunks(), allocator); err != nil {
-					return nil, err
-				}
-			}
-		}
-		return arrays, nil
-	}}, nil
 }
 
 func (n *Network) openArrow(ctx context.Context) (table, error) {
@@ -127,23 +76,44 @@ func (n *Network) openArrow(ctx context.Context) (table, error) {
 	if err != nil {
 		return table{}, err
 	}
-	return table{reader.Schema(), -1, func(columns []int) ([]arrow.Array, error) {
+	t := table{rows: -1}
+	for _, f := range reader.Schema().Fields() {
+		if dictionary, ok := f.Type.(*arrow.DictionaryType); ok {
+			f.Type = dictionary.ValueType
+		}
+		id := f.Type.ID()
+		t.fields = append(t.fields, field{f.Name, fmt.Sprint(f.Type), arrow.IsInteger(id) || arrow.IsFloating(id) || arrow.IsDecimal(id),
+			id == arrow.STRING || id == arrow.LARGE_STRING || id == arrow.STRING_VIEW})
+	}
+	t.next = func(columns []int) (int, []cells, error) {
 		record, err := reader.Read()
 		if err != nil {
-			return nil, err
+			return 0, nil, err
 		}
-		arrays := make([]arrow.Array, len(columns))
+		batch := make([]cells, len(columns))
 		for i, column := range columns {
-			arrays[i] = record.Column(column)
+			values := record.Column(column)
+			batch[i] = func(text []byte, row int, isID bool) ([]byte, error) { return appendCell(text, values, row, isID) }
 		}
-		return arrays, nil
-	}}, nil
+		return int(record.NumRows()), batch, nil
+	}
+	return t, nil
+}
+
+// unsupported is what the library says, in errors of no type of their own, of files that are valid.
+var unsupported = []struct{ phrase, cure string }{
+	{"compression for", "save it with snappy, zstd, gzip or brotli"},
+	{"unknown encoding", "save it with the encodings of Parquet 1"},
+	{"is encrypted", "save it without encryption"},
+	{"invalid decimal bitwidth", "save it as Parquet, or cast that column to float64"},
 }
 
 func (n *Network) readColumnar(ctx context.Context, format string, open func(context.Context) (table, error)) (err error) {
 	damaged := func(cause string) error {
-		if strings.HasPrefix(cause, "compression for") { // the library has no type for this error
-			return input.Problemf("save it with snappy, zstd, gzip or brotli", "this %s file cannot be read: %s", format, cause)
+		for _, u := range unsupported {
+			if strings.Contains(cause, u.phrase) {
+				return input.Problemf(u.cure, "this %s file cannot be read: %s", format, cause[strings.Index(cause, u.phrase):])
+			}
 		}
 		return fmt.Errorf("this %s file is cut short or damaged: %s", format, cause)
 	}
@@ -165,19 +135,19 @@ func (n *Network) readColumnar(ctx context.Context, format string, open func(con
 	if err := n.afford(0, t.rows); err != nil {
 		return err
 	}
-	c, wanted, err := n.chooseFields(format, t.schema)
+	c, wanted, err := n.chooseFields(format, t.fields)
 	if err != nil {
 		return err
 	}
 	n.ids.smallLimit = min(max(n.ids.smallLimit, 4*t.rows), 1<<27)
 	for ctx.Err() == nil {
-		arrays, err := t.next(wanted)
+		rows, batch, err := t.next(wanted)
 		if err == io.EOF { //nolint:errorlint // a wrapped one is a file cut short
 			return n.checkMatrix(c, len(c.names))
 		} else if err != nil {
 			return damaged(err.Error())
 		}
-		if err := n.addRows(arrays); err != nil {
+		if err := n.addRows(rows, batch); err != nil {
 			return err
 		}
 	}
@@ -185,48 +155,44 @@ func (n *Network) readColumnar(ctx context.Context, format string, open func(con
 }
 
 // chooseFields returns the columns, and a list of those to read: the ends, and any weight.
-func (n *Network) chooseFields(format string, schema *arrow.Schema) (columns, []int, error) {
-	names := make([]string, schema.NumFields())
-	for i, field := range schema.Fields() {
-		names[i] = field.Name
+func (n *Network) chooseFields(format string, fields []field) (columns, []int, error) {
+	names := make([]string, len(fields))
+	for i, f := range fields {
+		names[i] = f.name
 	}
 	c, err := n.chooseColumns(names, len(names))
 	if err != nil {
 		return c, nil, err
 	}
 	n.Format = format + ", " + c.String()
+	n.findUnusedWeights(c, len(fields), func(column int) bool { return fields[column].isNumber })
 	wanted := []int{c.u, c.v}
 	if c.weight >= 0 {
 		wanted = append(wanted, c.weight)
 	}
 	for i, column := range wanted {
-		kind := schema.Field(column).Type
-		if dictionary, ok := kind.(*arrow.DictionaryType); ok {
-			kind = dictionary.ValueType
-		}
-		id := kind.ID()
-		if !arrow.IsInteger(id) && !arrow.IsFloating(id) && !arrow.IsDecimal(id) && id != arrow.STRING && id != arrow.LARGE_STRING && id != arrow.STRING_VIEW {
-			return c, nil, input.Problemf("change {"+[]string{"columns", "columns", "weights"}[i]+"}", "column %s holds %s, which is neither numbers nor text", input.Quote(names[column]), kind)
+		if f := fields[column]; !f.isNumber && !f.isText {
+			return c, nil, input.Problemf("change {"+[]string{"columns", "columns", "weights"}[i]+"}", "column %s holds %s, which is neither numbers nor text", input.Quote(f.name), f.holds)
 		}
 	}
 	return c, wanted, nil
 }
 
-func (n *Network) addRows(arrays []arrow.Array) error {
-	var cells [3][]byte
+func (n *Network) addRows(rows int, batch []cells) error {
+	var texts [3][]byte
 	var marks decimals
-	for i := range arrays[0].Len() {
+	for i := range rows {
 		at := tableRow(len(n.U) + 1)
 		var err error
-		for column := 0; column < len(arrays) && err == nil; column++ {
-			cells[column], err = appendCell(cells[column][:0], arrays[column], i, column < 2)
+		for column := 0; column < len(batch) && err == nil; column++ {
+			texts[column], err = batch[column](texts[column][:0], i, column < 2)
 		}
 		if err == nil {
-			err = n.addBond(trim(cells[0]), trim(cells[1]), at)
+			err = n.addBond(trim(texts[0]), trim(texts[1]), at)
 		}
-		if err == nil && len(arrays) > 2 {
+		if err == nil && len(batch) > 2 {
 			var weight float64
-			if weight, err = marks.parse(trim(cells[2])); err == nil {
+			if weight, err = marks.parse(trim(texts[2])); err == nil {
 				err = n.addWeight(weight)
 			}
 		}
@@ -239,12 +205,10 @@ func (n *Network) addRows(arrays []arrow.Array) error {
 	return cmp.Or(n.settle(), marks.checkMarks())
 }
 
-// appendCell spells a value, so that one rule serves every format. A null is empty.
 func appendCell(text []byte, column arrow.Array, i int, isID bool) ([]byte, error) {
 	if column.IsNull(i) {
 		return text, nil
 	}
-	var x, exactBelow float64
 	switch c := column.(type) {
 	case *array.Dictionary:
 		return appendCell(text, c.Dictionary(), c.GetValueIndex(i), isID)
@@ -255,16 +219,18 @@ func appendCell(text []byte, column arrow.Array, i int, isID bool) ([]byte, erro
 	case *array.Decimal128:
 		return append(text, c.Value(i).ToString(c.DataType().(*arrow.Decimal128Type).Scale)...), nil
 	case *array.Float64:
-		x, exactBelow = c.Value(i), 1<<53
+		return appendFloat(text, c.Value(i), 64, isID)
 	case *array.Float32:
-		x, exactBelow = float64(c.Value(i)), 1<<24
+		return appendFloat(text, float64(c.Value(i)), 32, isID)
 	case *array.Float16:
-		x, exactBelow = float64(c.Value(i).Float32()), 1<<11
-	default:
-		return append(text, c.ValueStr(i)...), nil
+		return appendFloat(text, float64(c.Value(i).Float32()), 16, isID)
 	}
-	if isID && math.Abs(x) >= exactBelow {
-		return nil, fmt.Errorf("the id %v is too large for a %s to hold exactly; save the ids as integers", x, column.DataType())
+	return append(text, column.ValueStr(i)...), nil
+}
+
+func appendFloat(text []byte, x float64, bits int, isID bool) ([]byte, error) {
+	if exactBelow := [...]float64{1 << 11, 1 << 24, 1 << 53}[bits/32]; isID && math.Abs(x) >= exactBelow {
+		return nil, fmt.Errorf("the id %v is too large for a float%d to hold exactly; save the ids as integers", x, bits)
 	}
 	return strconv.AppendFloat(text, x, 'f', -1, 64), nil
 }
