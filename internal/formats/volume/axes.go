@@ -21,20 +21,37 @@ const (
 	colourAxis // grey and opacity; red, green and blue; or those and opacity
 )
 
+// option names the option that chooses along the axis, if any does.
+func (a axis) option() string {
+	return map[axis]string{channelAxis: "channel", timeAxis: "time", colourAxis: "channel"}[a]
+}
+
 // All is the choice that stacks the channels, times or series as slices.
 const All = "all"
 
 const stacked = -1 // what pick returns for All
 
-// choices returns the options that choose within a file, by name.
-func (o Options) choices() map[string]string {
-	return map[string]string{"channel": o.Channel, "time": o.Time, "series": o.Series}
+// choosers are the options that choose within a file.
+var choosers = []string{"series", "time", "channel"}
+
+func (o Options) choice(option string) string {
+	return map[string]string{"channel": o.Channel, "time": o.Time, "series": o.Series}[option]
+}
+
+// unused refuses a choice that had nothing to choose among.
+func (o Options) unused(v *Volume) error {
+	for _, option := range choosers {
+		if o.choice(option) != "" && !o.picked[option] {
+			return input.Problemf("remove {"+option+"}", "this image of %s has no %s to choose", FormatShape(v.Shape), option)
+		}
+	}
+	return nil
 }
 
 // pick returns the index that the option "channel", "time" or "series" chooses
 // among n, or stacked. A reader that can leave the others unread calls it itself.
 func (o Options) pick(option string, n int64) (int64, error) {
-	choice, several := o.choices()[option], input.Count(n, option)
+	choice, several := o.choice(option), input.Count(n, option)
 	if option == "series" {
 		several = fmt.Sprint(n, " series")
 	}
@@ -93,7 +110,7 @@ func (v *Volume) reduce(o Options) error {
 
 // choose removes axis i if it runs through channels, times or colours.
 func (v *Volume) choose(o Options, i int) error {
-	option := map[axis]string{channelAxis: "channel", timeAxis: "time", colourAxis: "channel"}[v.axes[i]]
+	option := v.axes[i].option()
 	if option == "" {
 		return nil
 	}
@@ -133,7 +150,7 @@ func (v *Volume) reduceUnnamed(o Options) error {
 	case o.Channel != "" && !o.picked["channel"] && (last > 2 || v.Shape[last] <= 4):
 		v.axes[last] = channelAxis
 		return v.choose(o, last)
-	case colours && slices.Equal(o.Shape, v.Shape[:last]), colours && last == 3 && v.looksColoured():
+	case colours && (slices.Equal(o.Shape, v.Shape[:last]) || o.oneSlice && v.Shape[0] > 1), colours && last == 3 && v.looksColoured():
 		return v.mergeColours(last)
 	case last > 2:
 		return input.Problemf("choose along its first axis with {time N}, or along its last with {channel N}",

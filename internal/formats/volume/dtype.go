@@ -1,6 +1,7 @@
 package volume
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -55,12 +56,18 @@ func (v *Volume) toLittleEndian() {
 	if v.dtype.kind == 'c' {
 		word /= 2
 	}
-	if v.dtype.bigEndian && word > 1 {
-		for value := range slices.Chunk(v.data, word) {
+	if v.dtype.bigEndian {
+		swapBytes(v.data, word)
+	}
+	v.dtype.bigEndian = false
+}
+
+func swapBytes(data []byte, word int) {
+	if word > 1 {
+		for value := range slices.Chunk(data, word) {
 			slices.Reverse(value)
 		}
 	}
-	v.dtype.bigEndian = false
 }
 
 // dropImaginary turns complex values that are all real into floats.
@@ -110,6 +117,16 @@ func (t dtype) value(b []byte) float64 {
 		return float64(math.Float32frombits(uint32(bits)))
 	}
 	return math.Float64frombits(bits)
+}
+
+// encode is the inverse of value, and reports whether the type can hold x.
+func (t dtype) encode(b []byte, x float64) bool {
+	bits := uint64(int64(x))
+	if t.kind == 'f' {
+		bits = map[int]uint64{4: uint64(math.Float32bits(float32(x))), 8: math.Float64bits(x)}[t.size]
+	}
+	copy(b, binary.LittleEndian.AppendUint64(nil, bits)[:t.size])
+	return cmp.Compare(t.value(b), t.round(x)) == 0
 }
 
 // half decodes an IEEE binary16. Arrow's float16 gets the subnormal ones wrong.

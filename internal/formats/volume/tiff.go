@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -42,213 +42,282 @@ func (x pixels) String() string {
 		x.height, x.width, input.Count(x.channels, "channel"), x.bits, x.sampleFormat, x.photometric)
 }
 
-func (x pixels) dtype(bigEndian bool) (dtype, error) {
-	t := dtype{map[int64]byte{1: 'u', 2: 'i', 3: 'f', 4: 'u'}[x.sampleFormat], int(x.bits+7) / 8, bigEndian}
+func (p page) dtype() (dtype, error) {
+	x := p.pixels()
+	t := dtype{kind: map[int64]byte{1: 'u', 2: 'i', 3: 'f', 4: 'u'}[x.sampleFormat], size: int(x.bits+7) / 8}
 	packed := t.kind == 'u' && slices.Contains([]int64{1, 2, 4}, x.bits)
-	if !t.valid() || x.bits%8 != 0 && !packed || x.photometric > palette || x.channels < 1 || x.photometric == rgb && x.channels < 3 {
-		return t, fmt.Errorf("it has %s, which are not read; save it as grey levels of 1, 8, 16 or 32 bits", x)
+	mixed := func(tag uint64) bool { return len(slices.Compact(slices.Clone(p.fields[tag]))) > 1 }
+	const cure = "save it as grey levels of 1, 8, 16 or 32 bits"
+	switch model := map[int64]string{5: "CMYK", 6: "YCbCr", 8: "L*a*b*", 9: "L*a*b*", 10: "L*a*b*"}[x.photometric]; {
+	case min(x.height, x.width, x.channels) < 1 || max(x.height, x.width) > 1<<31 || x.channels > 1<<16:
+		return t, fmt.Errorf("it claims %s: the file is damaged", x)
+	case p.get(tagImageDepth, 1) != 1:
+		return t, errors.New("its pages are volumes themselves; save one slice a page")
+	case p.unreadCompression() != nil:
+		return t, p.unreadCompression()
+	case model != "":
+		return t, fmt.Errorf("its colours are %s, which is not read; %s", model, cure)
+	case mixed(tagBits) || mixed(tagSampleFormat):
+		return t, errors.New("its channels differ in type, which is not read; " + cure)
+	case !t.valid() || x.bits%8 != 0 && !packed || x.photometric > palette || x.photometric == rgb && x.channels < 3:
+		return t, fmt.Errorf("it has %s, which are not read; %s", x, cure)
 	}
 	return t, nil
 }
 
-// description is what ImageJ, tifffile or OME say of a stack, beyond its pages.
-type description struct {
-	shape  []int64 // of the array that tifffile saved
-	images int64   // as ImageJ or OME count them
-}
-
-var (
-	arrayShape = regexp.MustCompile(`(?:"shape": ?\[|(?m:^)shape=\()([\d, ]+)`)
-	imageJAxis = regexp.MustCompile(`(?m)^(images|channels|slices|frames)=(\d+)`)
-	omeAxis    = regexp.MustCompile(`\bSize([CZT])=["'](\d+)`)
-)
-
-func describe(text string, x pixels) (d description, err error) {
-	sizes := map[string]int64{}
-	pattern := omeAxis
-	if strings.HasPrefix(text, "ImageJ=") {
-		pattern = imageJAxis
-	} else if match := arrayShape.FindStringSubmatch(text); match != nil {
-		d.shape, err = parseShape(strings.Fields(strings.ReplaceAll(match[1], ",", " ")))
-		return d, err
-	}
-	for _, match := range pattern.FindAllStringSubmatch(text, -1) {
-		if _, repeated := sizes[match[1]]; repeated {
-			return d, errors.New("it holds several images; save one stack to a file")
-		}
-		sizes[match[1]], _ = strconv.ParseInt(match[2], 10, 32) // too large a count becomes the largest
-	}
-	channels := max(1, sizes["channels"], sizes["C"]/x.channels)
-	slices, frames := max(1, sizes["slices"], sizes["Z"]), max(1, sizes["frames"], sizes["T"])
-	// tifffile calls the first axis of a plain 3D array channels, so any one axis may be the depth.
-	if depth := max(channels, slices, frames); channels+slices+frames > depth+2 {
-		return d, fmt.Errorf("it is a hyperstack of %s, %s and %s; save one channel of one frame",
-			input.Count(channels, "channel"), input.Count(slices, "slice"), input.Count(frames, "frame"))
-	} else if len(sizes) > 0 {
-		d.images = max(depth, sizes["images"])
-	}
-	return d, nil
-}
-
-// stack is the pages that make up an image.
+// stack reads the planes of one series, which may lie in several files.
 type stack struct {
-	pixels
-	description
-	pages []page
-	depth int64 // more than the pages, if the first stands for all
-}
-
-func newStack(all []page) (s stack, err error) {
-	const reduced, mask = 1, 4
-	s.pages = slices.DeleteFunc(slices.Clone(all), func(p page) bool { return p.get(tagSubfileType, 0)&(reduced|mask) != 0 })
-	if len(s.pages) == 0 {
-		return s, errors.New("it has no pages")
-	}
-	s.pixels, s.depth = s.pages[0].pixels(), int64(len(s.pages))
-	for i, p := range s.pages {
-		if p.pixels() != s.pixels {
-			return s, fmt.Errorf("page %d has %s, but page 0 has %s", i, p.pixels(), s.pixels)
-		}
-		if p.get(tagImageDepth, 1) != 1 {
-			return s, errors.New("its pages are volumes themselves; save one slice a page")
-		}
-	}
-	if min(s.height, s.width, s.channels) < 1 || max(s.height, s.width) > 1<<31 || s.channels > 1<<16 {
-		return s, fmt.Errorf("it claims %s: the file is damaged", s.pixels)
-	}
-	if s.description, err = describe(all[0].description, s.pixels); err != nil {
-		return s, err
-	}
-	if s.shape != nil {
-		s.images = int64(min(byteCount(s.shape, dtype{size: 1})/float64(s.height)/float64(s.width)/float64(s.channels), 1<<40))
-	}
-	switch {
-	case s.images <= s.depth:
-	case s.depth == 1 && s.pages[0].get(tagCompression, uncompressed) == uncompressed && s.bits >= 8:
-		s.depth = s.images // ImageJ writes one directory for a stack of over 4 GB
-	default:
-		return s, fmt.Errorf("its description promises %d pages, but it has %d: the file is cut short", s.images, s.depth)
-	}
-	return s, nil
-}
-
-// arrayShape returns the shape of the values as they are stored, if each is a voxel.
-// It is nil if the channels are colours.
-func (s stack) arrayShape(asked []int64) ([]int64, error) {
-	described := s.shape != nil && byteCount(s.shape, dtype{size: 1}) == byteCount([]int64{s.depth, s.height, s.width, s.channels}, dtype{size: 1})
-	switch {
-	case s.channels == 1 && described:
-		return s.shape, nil
-	case s.channels == 1:
-		return s.stackShape(), nil
-	case !described || len(s.shape) != 3:
-		return nil, nil
-	case s.planar || s.photometric != rgb || len(asked) == 3:
-		// tifffile stores a volume whose first or last extent is 3 or 4 as one page of colours.
-		return s.shape, nil
-	case asked == nil:
-		return nil, volumeOrPicture(s.shape)
-	}
-	return nil, nil
-}
-
-func (s stack) stackShape() []int64 {
-	if s.depth == 1 {
-		return []int64{s.height, s.width}
-	}
-	return []int64{s.depth, s.height, s.width}
+	*Volume // takes notes before it has voxels
+	series
+	first   page // of the first plane that is chosen
+	main    *tiffFile
+	other   *tiffFile // the last one opened
+	decoder pageDecoder
 }
 
 func readTIFF(ctx context.Context, f *input.File, o Options) (*Volume, error) {
-	file, pages, err := openTIFF(ctx, f)
+	file, err := openTIFF(ctx, f)
 	if err != nil {
 		return nil, err
 	}
-	s, err := newStack(pages)
+	s := stack{Volume: &Volume{}, main: file}
+	defer s.closeOther()
+	if err := s.chooseSeries(ctx, o); err != nil {
+		return nil, err
+	}
+	chosen, err := s.choosePlanes(ctx, o)
 	if err != nil {
 		return nil, err
 	}
-	t, err := s.dtype(file.bigEndian)
+	t, err := s.first.dtype()
 	if err != nil {
 		return nil, err
 	}
-	shape, err := s.arrayShape(o.Shape)
+	if err := s.addPixelAxes(o); err != nil {
+		return nil, err
+	}
+	// Only a bound on memory is left where a few bytes can stand for any number of voxels.
+	available := math.Inf(1)
+	if s.DataFiles == nil && !slices.ContainsFunc(file.pages, page.compact) {
+		available = float64(f.Size()) * float64(8*t.size) / float64(s.first.pixels().bits)
+	}
+	voxels, err := newVolume(f, s.Shape, t, available)
 	if err != nil {
 		return nil, err
 	}
-	coloured := shape == nil
-	if coloured {
-		shape = []int64{s.depth, s.height * s.width, s.channels}
+	s.dtype, s.data = t, voxels.data
+	if text := s.first.text[tagNoData]; text != "" {
+		value, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+		if err != nil && !errors.Is(err, strconv.ErrRange) {
+			s.doubt("its no-data value, %s, is not a number, and is ignored", input.Quote(strings.TrimSpace(text)))
+		} else {
+			s.noData = &value
+		}
 	}
-	available := float64(f.Size()) * float64(8*t.size) / float64(s.bits)
-	if slices.ContainsFunc(s.pages, func(p page) bool { return p.get(tagCompression, uncompressed) != uncompressed }) {
-		available *= maxLZW
+	size := len(s.data) / len(chosen)
+	for i, index := range chosen {
+		if err := s.decode(ctx, index, s.data[i*size:][:size]); err != nil {
+			return nil, err
+		}
 	}
-	v, err := newVolume(f, shape, t, available)
-	if err != nil {
-		return nil, err
-	}
-	if err := s.decode(ctx, file, v.data); err != nil {
-		return nil, err
-	}
-	v.toLittleEndian()
-	s.annotate(v, len(pages))
-	if coloured {
-		return v, s.mergeChannels(v)
-	}
-	return v, nil
+	s.annotate(ctx)
+	return s.Volume, nil
 }
 
-func (s stack) decode(ctx context.Context, file *tiffFile, data []byte) error {
-	if s.depth > int64(len(s.pages)) {
-		_, err := io.ReadFull(input.Until(ctx, io.NewSectionReader(file, s.pages[0].get(tagStripOffsets, file.Size()), file.Size())), data)
-		return err
+// choosePlanes applies the choices of time and channel, so that the other planes stay unread.
+// It returns the indices of the rest, and gives the volume the axes that they run along.
+func (s *stack) choosePlanes(ctx context.Context, o Options) (chosen []int64, err error) {
+	if _, s.first, err = s.page(ctx, 0); err != nil {
+		return nil, err
 	}
-	size := len(data) / len(s.pages)
-	decoder := pageDecoder{file: file, pixels: s.pixels}
-	for i, p := range s.pages {
-		if err := decoder.decode(ctx, p, data[i*size:][:size]); err != nil {
-			return fmt.Errorf("page %d: %w", i, err)
+	if s.guessedChannels && o.Channel == "" {
+		s.note("axis 0 runs through what the file calls channels, as tifffile calls the first axis of any plain array")
+		o.Channel, o.picked = All, map[string]bool{}
+	}
+	chosen = []int64{0}
+	for _, a := range s.outer {
+		from, to := int64(0), a.extent
+		if option := a.option(); option != "" && (a.extent > 1 || option == "time" || s.first.pixels().channels == 1) {
+			index, err := o.pick(option, a.extent)
+			if err != nil {
+				return nil, err
+			}
+			if a.axis = spaceAxis; index != stacked {
+				from, to = index, index+1
+			}
+		}
+		if to-from > 1 {
+			s.addAxis(a.axis, to-from, a.spacing)
+		}
+		var next []int64
+		for _, index := range chosen {
+			for i := from; i < to; i++ {
+				next = append(next, index+i*a.stride)
+			}
+		}
+		chosen = next
+	}
+	_, s.first, err = s.page(ctx, chosen[0])
+	return chosen, err
+}
+
+func (v *Volume) addAxis(a axis, extent int64, spacing float64) {
+	v.axes, v.Shape, v.Spacing = append(v.axes, a), append(v.Shape, extent), append(v.Spacing, spacing)
+}
+
+// addPixelAxes adds the axes within a page.
+func (s *stack) addPixelAxes(o Options) error {
+	x, spacing := s.first.pixels(), s.pixelSpacing
+	if spacing == [2]float64{} {
+		spacing = s.first.spacing()
+	}
+	samples := colourAxis
+	if opacity := x.channels == 2 && s.first.get(tagExtraSamples, 0) != 0; x.photometric != rgb && !opacity {
+		samples = channelAxis
+	}
+	// tifffile stores a volume whose first or last extent is 3 or 4 as one page of colours.
+	if x.channels > 1 && len(s.array) == 3 && s.Shape == nil && (s.plainArray && o.Channel == "" || len(o.Shape) == 3) {
+		switch {
+		case len(o.Shape) == 2 || o.oneSlice:
+		case o.Shape == nil && x.photometric == rgb && !x.planar:
+			return volumeOrPicture(s.array)
+		default:
+			samples = spaceAxis
+			s.note("what the file stores as %s is taken for an axis in space, as it was saved from an array of %s", input.Count(x.channels, "channel"), FormatShape(s.array))
+		}
+	}
+	if x.planar {
+		s.addAxis(samples, x.channels, 0)
+	}
+	s.addAxis(spaceAxis, x.height, spacing[0])
+	s.addAxis(spaceAxis, x.width, spacing[1])
+	if x.channels > 1 && !x.planar {
+		s.addAxis(samples, x.channels, 0)
+	}
+	// The array's own shape has the axes of length 1 that pages cannot show.
+	if x.channels == 1 && !slices.Equal(s.array, s.Shape) && s.array != nil && !slices.ContainsFunc(s.outer, func(a outerAxis) bool { return a.option() != "" }) {
+		if len(s.array) == 3 && len(s.Shape) == 2 {
+			s.Shape, s.axes, s.Spacing = s.array, []axis{spaceAxis, spaceAxis, spaceAxis}, nil
+			if s.array[0] == 1 {
+				s.Spacing = []float64{0, spacing[0], spacing[1]}
+			}
+		} else {
+			s.Shape, s.axes, s.Spacing = s.array, nil, nil
 		}
 	}
 	return nil
 }
 
-func (s stack) mergeChannels(v *Volume) error {
-	colours := 1
-	if s.photometric == rgb {
-		colours = 3
+// page finds a plane's page, and opens its file if that is another.
+func (s *stack) page(ctx context.Context, index int64) (*tiffFile, page, error) {
+	at, err := s.plane(index)
+	if err != nil {
+		return nil, page{}, err
 	}
-	if int(s.channels) > colours+1 {
-		return fmt.Errorf("its pixels have %d channels; save one channel", s.channels)
+	file := s.main
+	if at.path != "" {
+		if s.other == nil || s.other.Path != at.path {
+			s.closeOther()
+			f, err := openBeside(ctx, at.path)
+			if err != nil {
+				return nil, page{}, fmt.Errorf("cannot read a file that its OME-XML names: %w", err)
+			}
+			if s.other, err = openTIFF(ctx, f); err != nil {
+				f.Close()
+				return nil, page{}, f.Wrap(err)
+			}
+			if own := omeUUID(s.other.pages[0].text[tagDescription]); own != "" && at.uuid != "" && own != at.uuid {
+				return nil, page{}, fmt.Errorf("%s belongs to another image, since its UUID is not the one that the OME-XML gives; restore the right file", at.path)
+			}
+			s.addDataFile(at.path)
+		}
+		file = s.other
 	}
-	if s.planar {
-		v.data = permute(v.data, v.dtype.size, []int64{s.depth, s.channels, s.height * s.width}, []int{0, 2, 1})
+	if at.page >= int64(len(file.pages)) {
+		return nil, page{}, fmt.Errorf("its description promises a page %d, but %s has %s: the file is cut short, or was split from a stack",
+			at.page, file.Path, input.Count(len(file.pages), "page"))
 	}
-	v.Shape = append(s.stackShape(), s.channels)
-	v.axes = append(slices.Repeat([]axis{spaceAxis}, len(v.Shape)-1), colourAxis)
-	return nil
+	return file, file.pages[at.page], nil
+}
+
+func (s *stack) closeOther() {
+	if s.other != nil {
+		s.other.Close()
+		s.other = nil
+	}
+}
+
+// decode fills out with a plane's values.
+func (s *stack) decode(ctx context.Context, index int64, out []byte) error {
+	file, p, err := s.page(ctx, index)
+	switch {
+	case err != nil:
+		return err
+	case p.pixels() != s.first.pixels():
+		return fmt.Errorf("plane %d has %s, but the first has %s", index, p.pixels(), s.first.pixels())
+	case p.get(tagOrientation, 1) != s.first.get(tagOrientation, 1):
+		s.doubt("its pages differ in orientation, and are stacked as they are stored")
+	}
+	if s.contiguous {
+		_, err = io.ReadFull(input.Until(ctx, io.NewSectionReader(file, p.get(tagStripOffsets, file.Size())+index*int64(len(out)), file.Size())), out)
+	} else if err = s.decoder.decode(ctx, s.Volume, file, p, out); err != nil {
+		err = fmt.Errorf("page %d: %w", p.number, err)
+	}
+	if file.bigEndian {
+		swapBytes(out, s.dtype.size)
+	}
+	if file != s.main {
+		return file.Wrap(err)
+	}
+	return err
 }
 
 // annotate says where a viewer would show something other than the stored values.
-func (s stack) annotate(v *Volume, directories int) {
-	first := s.pages[0]
-	switch s.photometric {
+func (s *stack) annotate(ctx context.Context) {
+	x := s.first.pixels()
+	if x.bits < 8 {
+		s.scale = fmt.Sprintf("%d-bit", x.bits)
+	}
+	switch x.photometric {
 	case whiteIsZero:
-		v.note("the values are the stored ones; viewers show 0 as white in this file")
+		s.scale = strings.TrimSpace(s.scale + " with 0 as white")
+		s.note("the values are the stored ones; viewers show 0 as white in this file")
 	case palette:
-		v.note("the values are indices into the image's palette")
+		s.scale = paletteScale(s.main.pages[0].fields[tagPalette])
+		s.note(indicesNote)
 	}
-	if strings.HasPrefix(first.description, "ImageJ=") && strings.Contains(first.description, "\ncf=") {
-		v.note("the values are the stored ones, without ImageJ's calibration")
+	if text := s.main.pages[0].text[tagDescription]; strings.HasPrefix(text, "ImageJ=") && strings.Contains(text, "\ncf=") {
+		s.note("the values are the stored ones, without ImageJ's calibration")
 	}
-	if strings.Contains(first.description, "\nchannels=") && s.depth > 1 {
-		v.note("axis 0 runs through what ImageJ calls channels")
+	if text := s.first.text[tagGDAL]; strings.Contains(text, `role="scale"`) || strings.Contains(text, `role="offset"`) {
+		s.note("the values are the stored ones, without GDAL's scale and offset")
 	}
-	if first.get(tagOrientation, 1) != 1 {
-		v.note("the axes are the stored ones; viewers turn or mirror this file")
+	if s.first.get(tagOrientation, 1) != 1 {
+		s.note(turnedNote)
 	}
-	if skipped := directories - len(s.pages); skipped > 0 {
-		v.note("skipped %s marked as a thumbnail or a mask", input.Count(skipped, "page"))
+	skipped := 0
+	for _, p := range s.main.pages {
+		if p.kind() != 0 {
+			skipped++
+		}
+		if p.kind() == maskPage && s.hides(ctx, p) {
+			s.doubt("it has a transparency mask, which is ignored: the voxels that it hides are read like the others")
+		}
 	}
+	if skipped > 0 {
+		s.note("skipped %s marked as a thumbnail or a mask", input.Count(skipped, "page"))
+	}
+	if s.first.fields[tagSubPages] != nil {
+		s.note("skipped the images attached to its pages, which are usually smaller copies")
+	}
+}
+
+// hides reports whether a mask has a zero, or cannot be read.
+func (s *stack) hides(ctx context.Context, p page) bool {
+	x := p.pixels()
+	if x.height != s.first.pixels().height || x.width != s.first.pixels().width || x.channels != 1 || x.bits != 1 && x.bits != 8 {
+		return true
+	}
+	mask := make([]byte, x.height*x.width)
+	return s.decoder.decode(ctx, &Volume{}, s.main, p, mask) != nil || slices.Contains(mask, 0)
 }

@@ -1,12 +1,15 @@
 package volume
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/percolate/percolate/internal/formats/input"
 )
@@ -14,6 +17,7 @@ import (
 // The TIFF tags that matter here.
 const (
 	tagSubfileType  = 254
+	tagOldSubfile   = 255
 	tagWidth        = 256
 	tagHeight       = 257
 	tagBits         = 258
@@ -26,34 +30,78 @@ const (
 	tagChannels     = 277
 	tagRowsPerStrip = 278
 	tagStripSizes   = 279
+	tagXResolution  = 282
+	tagYResolution  = 283
 	tagPlanar       = 284
+	tagGroup3       = 292
+	tagGroup4       = 293
+	tagPageNumber   = 297
 	tagPredictor    = 317
+	tagPalette      = 320
 	tagTileWidth    = 322
 	tagTileHeight   = 323
 	tagTileOffsets  = 324
 	tagTileSizes    = 325
+	tagSubPages     = 330
+	tagExtraSamples = 338
 	tagSampleFormat = 339
 	tagImageDepth   = 32997
+	tagPixelScale   = 33550
+	tagGDAL         = 42112
+	tagNoData       = 42113
 )
 
-var tiffTags = []uint64{tagSubfileType, tagWidth, tagHeight, tagBits, tagCompression, tagPhotometric, tagFillOrder,
-	tagDescription, tagStripOffsets, tagOrientation, tagChannels, tagRowsPerStrip, tagStripSizes, tagPlanar, tagPredictor,
-	tagTileWidth, tagTileHeight, tagTileOffsets, tagTileSizes, tagSampleFormat, tagImageDepth}
+var (
+	// neededTags say how to decode a page, so they must be whole numbers.
+	neededTags = []uint64{tagSubfileType, tagWidth, tagHeight, tagBits, tagCompression, tagPhotometric, tagFillOrder,
+		tagStripOffsets, tagOrientation, tagChannels, tagRowsPerStrip, tagStripSizes, tagPlanar, tagGroup3, tagGroup4, tagPredictor,
+		tagTileWidth, tagTileHeight, tagTileOffsets, tagTileSizes, tagSampleFormat, tagImageDepth}
+	textTags  = []uint64{tagDescription, tagGDAL, tagNoData}
+	otherTags = []uint64{tagOldSubfile, tagXResolution, tagYResolution, tagPageNumber, tagPalette, tagSubPages, tagExtraSamples, tagPixelScale}
+)
 
 // TIFF's types of field.
 const (
-	typeASCII = 2
-	typeShort = 3
-	typeLong  = 4
-	typeLong8 = 16
+	typeASCII    = 2
+	typeShort    = 3
+	typeLong     = 4
+	typeFraction = 5
+	typeDouble   = 12
+	typeLong8    = 16
 )
 
-var fieldSizes = map[uint64]uint64{1: 1, typeASCII: 1, typeShort: 2, typeLong: 4, 7: 1, 8: 2, 9: 4, typeLong8: 8, 17: 8}
+var fieldSizes = map[uint64]uint64{1: 1, typeASCII: 1, typeShort: 2, typeLong: 4, typeFraction: 8, 6: 1, 7: 1, 8: 2, 9: 4, typeDouble: 8, 13: 4, typeLong8: 8, 17: 8, 18: 8}
 
 // page is one directory of a TIFF file.
 type page struct {
-	fields      map[uint64][]uint64
-	description string
+	number int64
+	fields map[uint64][]uint64
+	text   map[uint64]string
+	reals  map[uint64][]float64
+}
+
+// Bits of a page's kind.
+const (
+	reducedPage = 1
+	maskPage    = 4
+)
+
+func (p page) kind() int64 {
+	if p.get(tagOldSubfile, 1) == 2 {
+		return reducedPage
+	}
+	return p.get(tagSubfileType, 0) & (reducedPage | maskPage)
+}
+
+// spacing returns the distances between rows and between columns, or zeros.
+func (p page) spacing() [2]float64 {
+	if scale := p.reals[tagPixelScale]; len(scale) > 1 {
+		return [2]float64{scale[1], scale[0]}
+	}
+	if x, y := p.reals[tagXResolution], p.reals[tagYResolution]; len(x) > 0 && len(y) > 0 {
+		return [2]float64{1 / y[0], 1 / x[0]}
+	}
+	return [2]float64{}
 }
 
 // get returns a field's first value. The cap keeps products of a few from overflowing.
@@ -67,6 +115,8 @@ func (p page) get(tag uint64, otherwise int64) int64 {
 // tiffFile reads the structure of a TIFF or a BigTIFF.
 type tiffFile struct {
 	*input.File
+	pages     []page            // at least one
+	texts     map[uint64]string // by offset, since pages may share a long one
 	bigEndian bool
 	word      int    // bytes in an offset
 	budget    uint64 // bytes of directories still to be believed
@@ -100,39 +150,41 @@ func (t *tiffFile) bytes(offset, length uint64) ([]byte, error) {
 	return b, err
 }
 
-func openTIFF(ctx context.Context, f *input.File) (*tiffFile, []page, error) {
+func openTIFF(ctx context.Context, f *input.File) (*tiffFile, error) {
 	// Pages may share their fields, so directories can add up to more than the file.
-	t := &tiffFile{File: f, bigEndian: f.HasPrefix("MM"), word: 4, budget: uint64(min(16*f.Size(), f.Memory/32))}
+	t := &tiffFile{File: f, bigEndian: f.HasPrefix("MM"), texts: map[uint64]string{}, word: 4, budget: uint64(min(16*f.Size(), f.Memory/32))}
 	switch {
 	case f.HasPrefix("II+\x00", "MM\x00+"):
 		t.word = 8
 	case !f.HasPrefix("II*\x00", "MM\x00*"):
-		return nil, nil, errors.New("it does not start as a TIFF file does")
+		return nil, errors.New("it does not start as a TIFF file does")
 	}
 	first, err := t.bytes(uint64(t.word), uint64(t.word))
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	var pages []page
 	seen := map[uint64]bool{}
 	for offset := t.number(first); offset != 0; {
 		if seen[offset] {
-			return nil, nil, fmt.Errorf("page %d leads back to an earlier page: the file is damaged", len(pages)-1)
+			return nil, fmt.Errorf("page %d leads back to an earlier page: the file is damaged", len(t.pages)-1)
 		}
 		seen[offset] = true
 		var p page
-		if p, offset, err = t.readPage(offset, len(pages) == 0); err != nil {
-			return nil, nil, err
+		if p, offset, err = t.readPage(offset); err != nil {
+			return nil, err
 		}
-		pages = append(pages, p)
+		t.pages = append(t.pages, p)
 		if err := ctx.Err(); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 	}
-	return t, pages, nil
+	if t.pages == nil {
+		return nil, errors.New("it has no pages")
+	}
+	return t, nil
 }
 
-func (t *tiffFile) readPage(offset uint64, described bool) (p page, next uint64, err error) {
+func (t *tiffFile) readPage(offset uint64) (p page, next uint64, err error) {
 	countSize, entrySize := uint64(2), 4+2*t.word
 	if t.word == 8 {
 		countSize = 8
@@ -146,30 +198,51 @@ func (t *tiffFile) readPage(offset uint64, described bool) (p page, next uint64,
 		return p, 0, err
 	}
 	end := len(entries) - t.word
-	p.fields = map[uint64][]uint64{}
+	p = page{number: int64(len(t.pages)), fields: map[uint64][]uint64{}, text: map[uint64]string{}, reals: map[uint64][]float64{}}
 	for entry := range slices.Chunk(entries[:end], entrySize) {
-		tag := t.number(entry[:2])
-		if !slices.Contains(tiffTags, tag) || tag == tagDescription && !described {
-			continue
-		}
-		size := fieldSizes[t.number(entry[2:4])]
-		if size == 0 {
-			return p, 0, fmt.Errorf("its field %d is not of whole numbers: the file is damaged", tag)
-		}
-		length, value := min(t.number(entry[4:4+t.word]), 1<<40)*size, entry[4+t.word:]
-		if length <= uint64(t.word) {
-			value = value[:length]
-		} else if value, err = t.bytes(t.number(value), length); err != nil {
+		if err := t.readField(p, entry); err != nil && !slices.Contains(otherTags, t.number(entry[:2])) {
 			return p, 0, err
-		}
-		if tag == tagDescription {
-			p.description += string(value) + "\n" // tifffile writes the user's, and then its own
-			continue
-		}
-		p.fields[tag] = nil
-		for number := range slices.Chunk(value, int(size)) {
-			p.fields[tag] = append(p.fields[tag], t.number(number))
 		}
 	}
 	return p, t.number(entries[end:]), nil
+}
+
+func (t *tiffFile) readField(p page, entry []byte) (err error) {
+	tag, kind := t.number(entry[:2]), t.number(entry[2:4])
+	size, needed, text := fieldSizes[kind], slices.Contains(neededTags, tag), slices.Contains(textTags, tag)
+	fractional := kind == typeFraction || kind == typeDouble
+	if needed && (size == 0 || fractional) {
+		return fmt.Errorf("its field %d is not of whole numbers: the file is damaged", tag)
+	} else if size == 0 || tag == tagPalette && p.number > 0 || !needed && !text && !slices.Contains(otherTags, tag) {
+		return nil
+	}
+	length, value := min(t.number(entry[4:4+t.word]), 1<<40)*size, entry[4+t.word:]
+	offset := t.number(value)
+	if length <= uint64(t.word) {
+		value = value[:length]
+	} else if known, ok := t.texts[offset]; ok && text {
+		p.text[tag] = cmp.Or(p.text[tag], known)
+		return nil
+	} else if value, err = t.bytes(offset, length); err != nil {
+		return err
+	}
+	if text {
+		p.text[tag] += strings.TrimRight(string(value), "\x00") + "\n" // tifffile writes the user's description, and then its own
+		if length > uint64(t.word) {
+			t.texts[offset] = p.text[tag]
+		}
+		return nil
+	}
+	p.fields[tag] = nil
+	for number := range slices.Chunk(value, int(size)) {
+		switch kind {
+		case typeFraction:
+			p.reals[tag] = append(p.reals[tag], float64(t.number(number[:4]))/float64(t.number(number[4:])))
+		case typeDouble:
+			p.reals[tag] = append(p.reals[tag], math.Float64frombits(t.number(number)))
+		default:
+			p.fields[tag] = append(p.fields[tag], t.number(number))
+		}
+	}
+	return nil
 }

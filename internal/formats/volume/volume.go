@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -41,6 +42,7 @@ type Volume struct {
 	colour bool     // the values are 0xRRGGBB
 	axes   []axis   // one for each of Shape, or nil if none is named
 	noData *float64 // the value that marks a voxel as missing
+	scale  string   // what sets its values apart from others of their type, such as "1-bit"
 	doubts []string
 }
 
@@ -56,58 +58,33 @@ type Options struct {
 	// Strict turns each note of doubt into an error, for when nobody reads notes.
 	Strict bool
 
-	picked map[string]bool // the choices that have been applied
+	picked   map[string]bool // the choices that have been applied
+	oneSlice bool            // the file is a part of a stack, so it is a 2D picture
 }
 
-type format struct {
-	name       string
-	magic      []string
-	extensions []string
-	read       func(context.Context, *input.File, Options) (*Volume, error)
+type reader func(context.Context, *input.File, Options) (*Volume, error)
+
+// readerOf returns nil for a format that holds no image, or is not read.
+func readerOf(format *input.Format) reader {
+	return map[*input.Format]reader{
+		input.Npy: readNpy, input.Npz: readNpz, input.TIFF: readTIFF, input.PNG: readPNG, input.BMP: readBMP,
+		input.MetaImage: readMetaImage, input.Folder: readFolder, input.Raw: readRaw,
+	}[format]
 }
 
-var (
-	rawFormat = format{"raw", nil, []string{".raw", ".vol", ".bin"}, readRaw}
-	formats   = []format{
-		{"npy", []string{npyMagic}, []string{".npy"}, readNpy},
-		{"TIFF", []string{"II*\x00", "MM\x00*", "II+\x00", "MM\x00+"}, []string{".tif", ".tiff", ".btf", ".tf8"}, readTIFF},
-		{"PNG", []string{pngMagic}, []string{".png"}, readPNG},
-		{"JPEG", []string{"\xff\xd8\xff"}, nil, refuse("JPEG blurs the phases, and is not read; save the image as PNG or TIFF")},
-		{"HDF5", []string{"\x89HDF"}, nil, refuse("HDF5 is not read; save the array with numpy.save")},
-		{"MetaImage", []string{"ObjectType =", "NDims ="}, []string{".mhd", ".mha"}, readMetaImage},
-		{"npz", nil, []string{".npz"}, readNpz},
-		rawFormat,
-	}
-)
+// withArrays are the formats in which Options.Array chooses.
+var withArrays = []*input.Format{input.Npz, input.MATLAB, input.VTK, input.VTI}
 
-func refuse(why string) func(context.Context, *input.File, Options) (*Volume, error) {
-	return func(context.Context, *input.File, Options) (*Volume, error) { return nil, errors.New(why) }
-}
-
-// formatOf goes by the content, and by the name where the content says nothing.
-func formatOf(f *input.File, o Options) (format, bool) {
-	extension, raw := filepath.Ext(f.Name()), o.Shape != nil || o.Dtype != ""
-	if extension == ".raw" && raw {
-		return rawFormat, true
+// formatOf is the file's format, unless the options describe raw voxels, which may look like anything.
+func formatOf(f *input.File, o Options) *input.Format {
+	format := f.Format()
+	t, typed := parseDtype(o.Dtype)
+	fits := typed && byteCount(o.Shape, t) == float64(f.Size())
+	if (o.Shape != nil || o.Dtype != "") &&
+		(filepath.Ext(f.Name()) == ".raw" || format == input.Binary || format == input.Edges || fits && readerOf(format) == nil) {
+		return input.Raw
 	}
-	if f.HasPrefix("PK\x03\x04") && strings.Contains(string(f.Head(256)), ".npy") {
-		extension = ".npz"
-	}
-	for _, matches := range []func(format) bool{
-		func(k format) bool { return f.HasPrefix(k.magic...) },
-		func(k format) bool { return slices.Contains(k.extensions, extension) },
-	} {
-		if i := slices.IndexFunc(formats, matches); i >= 0 {
-			return formats[i], true
-		}
-	}
-	return rawFormat, raw
-}
-
-// Recognises reports whether f is an image.
-func Recognises(f *input.File, o Options) bool {
-	_, ok := formatOf(f, o)
-	return ok
+	return format
 }
 
 // Read reads an image.
@@ -120,39 +97,79 @@ func Read(ctx context.Context, f *input.File, o Options) (*Volume, error) {
 }
 
 func read(ctx context.Context, f *input.File, o Options) (*Volume, error) {
-	kind, ok := formatOf(f, o)
-	switch {
-	case !ok:
-		return nil, input.Problemf("if it holds raw voxels, give {shape Z,Y,X} and {dtype uint8}", "it is not an npy, npz, TIFF, PNG or MetaImage file")
-	case o.Array != "" && kind.name != "npz":
-		return nil, input.Problemf("remove {array}", "only an npz file has named arrays, and this is %s", kind.name)
-	case o.Dtype != "" && kind.name != "raw":
-		return nil, input.Problemf("remove {dtype}, which is for raw voxels", "this %s file gives its own type", kind.name)
-	}
 	o.picked = map[string]bool{}
-	v, err := kind.read(ctx, f, o)
+	v, err := readImage(ctx, f, formatOf(f, o), o)
 	if err == nil {
-		err = v.reduce(o)
+		err = o.unused(v)
 	}
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, err
-	}
-	v.Format = cmp.Or(v.Format, kind.name)
-	for _, option := range []string{"series", "time", "channel"} {
-		if choice := o.choices()[option]; o.picked[option] {
-			v.Format += ", " + option + " " + choice
-		} else if choice != "" {
-			return nil, input.Problemf("remove {"+option+"}", "this image of %s has no %s to choose", FormatShape(v.Shape), option)
-		}
-	}
-	if o.Shape != nil && !slices.Equal(o.Shape, v.Shape) {
+	case o.Shape != nil && !slices.Equal(o.Shape, v.Shape):
 		return nil, input.Problemf("remove {shape}", "its shape is %s, not %s", FormatShape(v.Shape), FormatShape(o.Shape))
-	}
-	if o.Strict && v.doubts != nil {
+	case o.Strict && v.doubts != nil:
 		return nil, input.Problemf("if that is right, set {doubts accept}", "%s", strings.Join(v.doubts, "; "))
+	}
+	for _, option := range choosers {
+		if o.picked[option] {
+			v.Format += ", " + option + " " + o.choice(option)
+		}
 	}
 	v.Notes = append(v.Notes, v.doubts...)
 	return v, nil
+}
+
+// readImage reads a file as a format, and reduces it to 2 or 3 axes.
+func readImage(ctx context.Context, f *input.File, format *input.Format, o Options) (*Volume, error) {
+	read := readerOf(format)
+	switch {
+	case read == nil:
+		return nil, format.Refusal()
+	case o.Array != "" && !slices.Contains(withArrays, format):
+		return nil, input.Problemf("remove {array}", "it is %s, which has no named arrays", format.Name)
+	case o.Dtype != "" && format != input.Raw:
+		return nil, input.Problemf("remove {dtype}, which is for raw voxels", "it is %s, which gives its own type", format.Name)
+	}
+	v, err := read(ctx, f, o)
+	if err != nil {
+		return nil, err
+	}
+	v.Format = cmp.Or(v.Format, format.Name)
+	return v, v.reduce(o)
+}
+
+// beside resolves a name that a header gives.
+func beside(header, name string) string {
+	if filepath.IsAbs(name) {
+		return name
+	}
+	return filepath.Dir(header) + string(filepath.Separator) + name
+}
+
+// openBeside opens a file that another names, which must not make the reader wait on a device or a pipe.
+func openBeside(ctx context.Context, path string) (*input.File, error) {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return nil, fmt.Errorf("%s is not a plain file", path)
+	}
+	return input.Open(ctx, path)
+}
+
+// addDataFile leaves out a file that is the one before, as each of its pages would add it.
+func (v *Volume) addDataFile(path string) {
+	if n := len(v.DataFiles); n == 0 || v.DataFiles[n-1] != path {
+		v.DataFiles = append(v.DataFiles, path)
+	}
+}
+
+// adopt takes over what is known about a part that was read from a file of its own.
+func (v *Volume) adopt(part *Volume) {
+	for _, text := range part.Notes {
+		v.note("%s", text)
+	}
+	for _, text := range part.doubts {
+		v.doubt("%s", text)
+	}
+	v.DataFiles, v.noData = append(v.DataFiles, part.DataFiles...), part.noData
 }
 
 // newVolume allocates an image, if its shape is sound and it fits both in
@@ -161,24 +178,24 @@ func newVolume(f *input.File, shape []int64, t dtype, available float64) (*Volum
 	if len(shape) < 2 || len(shape) > maxAxes {
 		return nil, fmt.Errorf("its shape is (%s), but an image needs 2 or 3 axes", FormatShape(shape))
 	}
-	voxels := 1.0
-	for _, extent := range shape {
-		if extent < 1 {
-			return nil, fmt.Errorf("its shape is %s, so it has no voxels", FormatShape(shape))
-		}
-		voxels *= float64(extent)
+	if slices.Min(shape) < 1 {
+		return nil, fmt.Errorf("its shape is %s, so it has no voxels", FormatShape(shape))
 	}
-	what, size := fmt.Sprintf("%s voxels of %s", FormatShape(shape), t), voxels*float64(t.size)
-	if size > available {
-		return nil, fmt.Errorf("its header promises %s, which is more than the file holds: it is cut short or damaged", what)
+	if byteCount(shape, t) > available {
+		return nil, fmt.Errorf("its header promises %s voxels of %s, which is more than the file holds: it is cut short or damaged", FormatShape(shape), t)
 	}
-	if voxels > tables.MaxSites {
-		return nil, fmt.Errorf("%s are beyond the limit of %d voxels", what, tables.MaxSites)
-	}
-	if err := f.Afford(what, 2*size); err != nil { // reordering makes a copy
+	if err := checkSize(f, shape, t); err != nil {
 		return nil, err
 	}
-	return &Volume{Shape: shape, dtype: t, data: make([]byte, int64(size))}, nil
+	return &Volume{Shape: shape, dtype: t, data: make([]byte, int64(byteCount(shape, t)))}, nil
+}
+
+func checkSize(f *input.File, shape []int64, t dtype) error {
+	what := fmt.Sprintf("%s voxels of %s", FormatShape(shape), t)
+	if byteCount(shape, dtype{size: 1}) > tables.MaxSites {
+		return fmt.Errorf("%s are beyond the limit of %d voxels", what, tables.MaxSites)
+	}
+	return f.Afford(what, 2*byteCount(shape, t)) // reordering makes a copy
 }
 
 // fill reads the voxels, which must be all that r holds.
@@ -197,12 +214,19 @@ func (v *Volume) fill(r io.Reader) error {
 }
 
 func (v *Volume) note(format string, args ...any) {
-	v.Notes = append(v.Notes, fmt.Sprintf(format, args...))
+	v.Notes = addOnce(v.Notes, fmt.Sprintf(format, args...))
 }
 
 // doubt notes a reading that may be wrong, which is an error under Options.Strict.
 func (v *Volume) doubt(format string, args ...any) {
-	v.doubts = append(v.doubts, fmt.Sprintf(format, args...))
+	v.doubts = addOnce(v.doubts, fmt.Sprintf(format, args...))
+}
+
+func addOnce(texts []string, text string) []string {
+	if slices.Contains(texts, text) {
+		return texts
+	}
+	return append(texts, text)
 }
 
 // Voxels returns the number of voxels.

@@ -48,6 +48,14 @@ func readImage(ctx context.Context, file *input.File, o Options) (subject, error
 	}
 	fmt.Fprintf(o.Stderr, "Conducting: %s, %s (%.3g%%). Bars across axis %d; %d neighbours; %s.\n", conductors.Rule,
 		input.Count(conductors.Count, "voxel"), 100*float64(conductors.Count)/float64(v.Voxels()), grid.Axes[0], 2*len(grid.Offsets), sides)
+	if size, unequal := v.UnequalSpacing(); unequal && o.Conductance {
+		v.Notes = append(v.Notes, "its voxels measure "+size+", but the conductance is that of cubes: every bond is a unit resistor")
+	} else if unequal {
+		v.Notes = append(v.Notes, "its voxels measure "+size+", and are taken for cubes, which changes no count")
+	}
+	if o.Conductance && len(grid.Offsets) > len(grid.Axes) {
+		v.Notes = append(v.Notes, "bonds across edges and corners are unit resistors too, so the conductance is not that of the material; for that, use --neighbours faces")
+	}
 	return &image{grid, grid.Mask(conductors)}, nil
 }
 
