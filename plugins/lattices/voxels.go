@@ -15,7 +15,7 @@ import (
 )
 
 type voxelsParams struct {
-	File       sdk.File               `param:"file" help:"a 2D or 3D image: npy, npz, TIFF, PNG, MetaImage or raw"`
+	File       sdk.File               `param:"file" help:"a 2D or 3D image: TIFF, PNG, BMP, npy, npz, MATLAB, MetaImage, NRRD, VTK, VTI or raw"`
 	Phase      sdk.OneOrList[float64] `param:"phase" optional:"true" help:"the value, or values, of the voxels that exist"`
 	Min        *float64               `param:"min" help:"the lowest value of the voxels that exist"`
 	Max        *float64               `param:"max" help:"the highest value of the voxels that exist"`
@@ -24,7 +24,7 @@ type voxelsParams struct {
 	Axis       int                    `param:"axis" default:"0" min:"-3" max:"2" help:"the axis between the bars, counted as NumPy does"`
 	Neighbours string                 `param:"neighbours" default:"faces" help:"where voxels touch: faces (4 or 6), edges (18) or corners (8 or 26)"`
 	Periodic   []int                  `param:"periodic" optional:"true" help:"the axes whose opposite sides are joined"`
-	Array      string                 `param:"array" optional:"true" help:"the array to read from an npz"`
+	Array      string                 `param:"array" optional:"true" help:"the array to read from an npz, MATLAB or VTK file"`
 	Shape      []int64                `param:"shape" optional:"true" min:"1" help:"the extents of raw voxels, slowest axis first"`
 	Dtype      string                 `param:"dtype" optional:"true" help:"the type of raw voxels, such as uint8, or uint16be for big-endian"`
 	Channel    string                 `param:"channel" optional:"true" help:"the channel to read, from 0, or all to stack them as slices"`

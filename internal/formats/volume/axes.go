@@ -94,8 +94,17 @@ func (v *Volume) reduce(o Options) error {
 	if err := v.reduceUnnamed(o); err != nil {
 		return err
 	}
-	if len(v.Shape) < 2 || len(v.Shape) > 3 {
-		return fmt.Errorf("its shape is (%s), but an image needs 2 or 3 axes", FormatShape(v.Shape))
+	if n := len(v.Shape); n < 2 || n > 3 {
+		cure := "save one volume or picture to a file"
+		switch {
+		case n > 3 && v.axes[0] == unnamedAxis && v.axes[n-1] == unnamedAxis:
+			cure = "choose along its first axis with {time N}, or along its last with {channel N}"
+		case n > 3 && v.axes[0] == unnamedAxis:
+			cure = "choose along its first axis with {time N}"
+		case n > 3 && (o.Time == All || o.Channel == All):
+			cure = "choose one {time N} and one {channel N} instead of all"
+		}
+		return input.Problemf(cure, "its shape is (%s), but an image needs 2 or 3 axes", FormatShape(v.Shape))
 	}
 	for i, step := range v.Spacing {
 		if v.Spacing[i] = max(step, -step); !(v.Spacing[i] < 1e300) {
@@ -152,10 +161,7 @@ func (v *Volume) reduceUnnamed(o Options) error {
 		return v.choose(o, last)
 	case colours && (slices.Equal(o.Shape, v.Shape[:last]) || o.oneSlice && v.Shape[0] > 1), colours && last == 3 && v.looksColoured():
 		return v.mergeColours(last)
-	case last > 2:
-		return input.Problemf("choose along its first axis with {time N}, or along its last with {channel N}",
-			"its shape is (%s), but an image needs 2 or 3 axes", FormatShape(v.Shape))
-	case !colours || o.Shape != nil || min(v.Shape[0], v.Shape[1]) <= 4:
+	case last > 2 || !colours || o.Shape != nil || min(v.Shape[0], v.Shape[1]) <= 4:
 	case v.looksColoured():
 		return volumeOrPicture(v.Shape)
 	default:

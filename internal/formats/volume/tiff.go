@@ -130,7 +130,7 @@ func (s *stack) choosePlanes(ctx context.Context, o Options) (chosen []int64, er
 	if _, s.first, err = s.page(ctx, 0); err != nil {
 		return nil, err
 	}
-	if s.guessedChannels && o.Channel == "" {
+	if s.guessedChannels && (o.Channel == "" || s.first.pixels().channels > 1) {
 		s.note("axis 0 runs through what the file calls channels, as tifffile calls the first axis of any plain array")
 		o.Channel, o.picked = All, map[string]bool{}
 	}
@@ -171,21 +171,20 @@ func (s *stack) addPixelAxes(o Options) error {
 	if spacing == [2]float64{} {
 		spacing = s.first.spacing()
 	}
-	samples := colourAxis
-	if opacity := x.channels == 2 && s.first.get(tagExtraSamples, 0) != 0; x.photometric != rgb && !opacity {
-		samples = channelAxis
-	}
-	// tifffile stores a volume whose first or last extent is 3 or 4 as one page of colours.
-	if x.channels > 1 && len(s.array) == 3 && s.Shape == nil && (s.plainArray && o.Channel == "" || len(o.Shape) == 3) {
-		switch {
-		case len(o.Shape) == 2 || o.oneSlice:
-		case o.Shape == nil && x.photometric == rgb && !x.planar:
-			return volumeOrPicture(s.array)
-		default:
-			samples = spaceAxis
-			s.note("what the file stores as %s is taken for an axis in space, as it was saved from an array of %s", input.Count(x.channels, "channel"), FormatShape(s.array))
+	// A saved array has the axes of length 1 that a page cannot show, and may have channels where a page has columns.
+	if x.channels == 1 && s.inner != nil {
+		rows := -2
+		for i := range len(s.inner) - 1 {
+			if s.inner[i].extent == x.height && s.inner[i+1].extent == x.width {
+				rows = i
+			}
 		}
+		for i, a := range s.inner {
+			s.addAxis(a.axis, a.extent, map[int]float64{rows: spacing[0], rows + 1: spacing[1]}[i])
+		}
+		return nil
 	}
+	samples, err := s.sampleAxis(o)
 	if x.planar {
 		s.addAxis(samples, x.channels, 0)
 	}
@@ -194,18 +193,29 @@ func (s *stack) addPixelAxes(o Options) error {
 	if x.channels > 1 && !x.planar {
 		s.addAxis(samples, x.channels, 0)
 	}
-	// The array's own shape has the axes of length 1 that pages cannot show.
-	if x.channels == 1 && !slices.Equal(s.array, s.Shape) && s.array != nil && !slices.ContainsFunc(s.outer, func(a outerAxis) bool { return a.option() != "" }) {
-		if len(s.array) == 3 && len(s.Shape) == 2 {
-			s.Shape, s.axes, s.Spacing = s.array, []axis{spaceAxis, spaceAxis, spaceAxis}, nil
-			if s.array[0] == 1 {
-				s.Spacing = []float64{0, spacing[0], spacing[1]}
-			}
-		} else {
-			s.Shape, s.axes, s.Spacing = s.array, nil, nil
+	return err
+}
+
+// sampleAxis says what the several values of a pixel are.
+func (s *stack) sampleAxis(o Options) (axis, error) {
+	x := s.first.pixels()
+	// tifffile stores a volume whose first or last extent is 3 or 4 as one page of colours.
+	if x.channels > 1 && len(s.inner) == 3 && len(s.outer) == 0 && (s.plainArray || len(o.Shape) == 3) {
+		switch {
+		case o.Channel != "":
+			return channelAxis, nil
+		case len(o.Shape) == 2 || o.oneSlice:
+		case o.Shape == nil && x.photometric == rgb && !x.planar:
+			return 0, volumeOrPicture([]int64{x.height, x.width, x.channels})
+		default:
+			s.note("what the file stores as %d channels is taken for an axis in space", x.channels)
+			return spaceAxis, nil
 		}
 	}
-	return nil
+	if opacity := x.channels == 2 && s.first.get(tagExtraSamples, 0) != 0; x.photometric == rgb || opacity {
+		return colourAxis, nil
+	}
+	return channelAxis, nil
 }
 
 // page finds a plane's page, and opens its file if that is another.

@@ -22,17 +22,17 @@ const (
 
 // A series is one of a TIFF's images: some planes, and the axes that they run along.
 type series struct {
-	outer []outerAxis // slowest first, as the image will have them
+	outer []arrayAxis // slowest first, as the image will have them
+	inner []arrayAxis // within a page, if tifffile gives them
 	plane func(index int64) (plane, error)
 
 	pixelSpacing    [2]float64 // of rows and columns, if the description gives it
-	array           []int64    // the shape that tifffile saved
 	plainArray      bool       // tifffile was given no names for its axes
 	guessedChannels bool       // its only outer axis is called channels, but probably by default
 	contiguous      bool       // one page stands for all, whose data follow its own
 }
 
-type outerAxis struct {
+type arrayAxis struct {
 	axis
 	extent, stride int64 // in planes
 	spacing        float64
@@ -52,9 +52,15 @@ func (s series) planes() float64 {
 	return count
 }
 
+// isStack reports whether each plane is a slice, on a page of its own.
+func (s series) isStack() bool {
+	long := slices.DeleteFunc(slices.Clone(s.outer), func(a arrayAxis) bool { return a.extent == 1 })
+	return !s.contiguous && (len(long) == 0 || len(long) == 1 && (long[0].option() == "" || s.guessedChannels))
+}
+
 // hyperstack lays out times, slices and channels. Order has their letters, fastest first.
 func hyperstack(order string, t, z, c int64, zSpacing float64, byTifffile bool) series {
-	s := series{outer: []outerAxis{{axis: timeAxis, extent: t}, {axis: spaceAxis, extent: z, spacing: zSpacing}, {axis: channelAxis, extent: c}}}
+	s := series{outer: []arrayAxis{{axis: timeAxis, extent: t}, {axis: spaceAxis, extent: z, spacing: zSpacing}, {axis: channelAxis, extent: c}}}
 	stride := int64(1)
 	for _, letter := range order {
 		a := &s.outer[strings.IndexRune("TZC", letter)]
@@ -93,18 +99,23 @@ func describe(p page) (series, bool) {
 	if err != nil || inner == len(shape) || len(shape) > maxAxes || count(shape...) == 0 { // another program has since changed the pages
 		return series{}, false
 	}
-	s := series{array: shape, plainArray: true, contiguous: strings.Contains(text, `"truncated": true`)}
+	s := series{plainArray: true, contiguous: strings.Contains(text, `"truncated": true`)}
 	letters := strings.Repeat("Q", len(shape))
 	if match := arrayAxes.FindStringSubmatch(text); match != nil && len(match[1]) == len(shape) {
 		letters = strings.ToUpper(match[1])
 		s.plainArray = !strings.ContainsAny(letters, "CS")
 	}
-	for inner < len(shape)-2 && shape[inner] == 1 && len(shape) > 3 {
-		inner++
-	}
-	for i, extent := range shape[:inner] {
-		name := map[byte]axis{'T': timeAxis, 'C': channelAxis, 'S': channelAxis, 'Z': spaceAxis, 'Y': spaceAxis, 'X': spaceAxis}[letters[i]]
-		s.outer = append(s.outer, outerAxis{axis: name, extent: extent, stride: int64(count(shape[i+1 : inner]...))})
+	for i, extent := range shape {
+		a := arrayAxis{extent: extent, axis: map[byte]axis{'T': timeAxis, 'C': channelAxis, 'S': channelAxis, 'Z': spaceAxis, 'Y': spaceAxis, 'X': spaceAxis}[letters[i]]}
+		if len(shape) <= 3 && (a.axis == unnamedAxis || extent == 1) {
+			a.axis = spaceAxis
+		}
+		if i < inner {
+			a.stride = int64(count(shape[i+1 : inner]...))
+			s.outer = append(s.outer, a)
+		} else {
+			s.inner = append(s.inner, a)
+		}
 	}
 	return s, true
 }
@@ -157,7 +168,7 @@ func convert(length float64, from, to string) float64 {
 
 // stackOf is the series of some pages as slices.
 func stackOf(pages []page) series {
-	return series{outer: []outerAxis{{axis: spaceAxis, extent: int64(len(pages)), stride: 1}}}.in(pages)
+	return series{outer: []arrayAxis{{axis: spaceAxis, extent: int64(len(pages)), stride: 1}}}.in(pages)
 }
 
 func (s series) in(pages []page) series {
@@ -250,9 +261,7 @@ func (s *stack) chooseSeries(ctx context.Context, o Options) error {
 	}
 	var planes []plane
 	for _, one := range all {
-		if one.contiguous || len(planes) > maxPlanes || slices.ContainsFunc(one.outer, func(a outerAxis) bool {
-			return a.extent > 1 && float64(a.extent) < one.planes() || a.extent > 1 && a.option() != ""
-		}) {
+		if !one.isStack() || len(planes) > maxPlanes {
 			return input.Problemf("choose one with {series N}", "its series are not plain stacks, so they cannot be joined")
 		}
 		for i := range int64(one.planes()) {
@@ -264,7 +273,7 @@ func (s *stack) chooseSeries(ctx context.Context, o Options) error {
 		}
 	}
 	s.series = series{
-		outer: []outerAxis{{axis: spaceAxis, extent: int64(len(planes)), stride: 1}},
+		outer: []arrayAxis{{axis: spaceAxis, extent: int64(len(planes)), stride: 1}},
 		plane: func(index int64) (plane, error) { return planes[index], nil },
 	}
 	return nil

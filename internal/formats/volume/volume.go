@@ -68,6 +68,7 @@ type reader func(context.Context, *input.File, Options) (*Volume, error)
 func readerOf(format *input.Format) reader {
 	return map[*input.Format]reader{
 		input.Npy: readNpy, input.Npz: readNpz, input.TIFF: readTIFF, input.PNG: readPNG, input.BMP: readBMP,
+		input.MATLAB: readMat, input.NRRD: readNRRD, input.VTK: readVTK, input.VTI: readVTI,
 		input.MetaImage: readMetaImage, input.Folder: readFolder, input.Raw: readRaw,
 	}[format]
 }
