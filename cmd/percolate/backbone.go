@@ -112,6 +112,12 @@ func newImageFlags(o *backbone.Options) *pflag.FlagSet {
 		return nil
 	})
 	flags.Lookup("periodic").NoOptDefVal = "all"
+	for _, choice := range []struct {
+		to         *string
+		name, what string
+	}{{&o.Image.Channel, "channel", "channels"}, {&o.Image.Time, "time", "times"}, {&o.Image.Series, "series", "series"}} {
+		flags.StringVar(choice.to, choice.name, "", "image: read number `N` of its "+choice.what+", from 0, or stack all as depth")
+	}
 	flags.Func("shape", "image: the extents `Z,Y,X` of raw voxels, slowest axis first", func(list string) error {
 		o.Image.Shape = nil
 		for text := range strings.SplitSeq(strings.ReplaceAll(list, "x", ","), ",") {

@@ -62,15 +62,19 @@ func planEdgeList(p edgeListParams) (plan sdk.LatticePlan, err error) {
 	if err != nil {
 		return plan, err
 	}
+	const bytesPerSite = 24 // of its label, on the way to the engine
+	if err := file.Afford("a site for each of its "+input.Count(n.Nodes(), "row"), bytesPerSite*float64(n.Bare)); err != nil {
+		return plan, file.Wrap(err)
+	}
 	for i, u := range c.U {
 		if p.Dilution == sdk.SiteDilution && min(u, c.V[i]) == sdk.B && max(u, c.V[i]) == sdk.A {
 			return plan, problem("dilution", `use dilution = "bond"`, "the bond from %q to %q joins the terminals, so in site dilution they are never apart", n.ID(n.U[i]), n.ID(n.V[i]))
 		}
 	}
 	plan = sdk.LatticePlan{
-		Sizes:    []sdk.Size{{L: int64(n.Nodes()), Sites: int64(len(c.Nodes)), Bonds: int64(len(c.U))}},
+		Sizes:    []sdk.Size{{L: int64(n.Nodes()), Sites: int64(len(c.Nodes) + n.Bare), Bonds: int64(len(c.U))}},
 		Dilution: p.Dilution, Terminals: sdk.Bars, Labels: true,
-		Graph: func(context.Context, int64) (sdk.Graph, error) { return graphOf(c.Parts(n.ID)), nil },
+		Graph: func(context.Context, int64) (sdk.Graph, error) { return graphOf(n.Lattice(c)), nil },
 	}
 	if c.Points {
 		plan.Terminals = sdk.Points

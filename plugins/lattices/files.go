@@ -1,6 +1,7 @@
 package lattices
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/percolate/percolate/internal/formats/input"
@@ -21,7 +22,9 @@ func tilingOf(p structure.Parts) sdk.Tiling {
 func graphOf(p structure.Parts) sdk.Graph {
 	g := sdk.Graph{Sites: p.Graph.Sites, U: p.Graph.U, V: p.Graph.V, Labels: make([]string, p.Graph.Sites)}
 	for site := range g.Sites {
-		g.Labels[site] = p.Label(site)
+		if label := p.Label(site); label != "" { // pages that are never written take no memory
+			g.Labels[site] = label
+		}
 	}
 	return g
 }
@@ -32,7 +35,7 @@ func fileProblem(err error) error {
 		return err
 	}
 	if p, ok := errors.AsType[*input.Problem](err); ok {
-		return sdk.Problem{Attribute: p.Option(), Cause: p.Cause, Cure: p.HCL()}
+		return sdk.Problem{Attribute: cmp.Or(p.Option(), "file"), Cause: p.Cause, Cure: p.HCL()}
 	}
 	return sdk.Problem{Attribute: "file", Cause: err.Error()}
 }

@@ -31,6 +31,8 @@ type Format struct {
 	text  *regexp.Regexp // of its opening, in lower case and with LF for every line end
 	is    func(*opening) bool
 
+	only func(*opening) bool // narrows magic and text
+
 	// The ends of names, for content that nothing identifies: if it is not text, and in any case.
 	binaryNames, names string
 }
@@ -60,7 +62,7 @@ var (
 	VTI    = &Format{Name: "VTI", Kind: Image, text: starts(xmlProlog + `<vtkfile[^>]*\stype\s*=\s*["']imagedata`)}
 	Raw    = &Format{Name: "raw", Kind: Image, names: ".raw .vol .bin"}
 
-	MetaImage = &Format{Name: "MetaImage", Kind: Image, text: starts(`(?:\w+ *=.*\n\s*)*(?:objecttype|ndims|dimsize)[ \t]*=`), names: ".mhd .mha"}
+	MetaImage = &Format{Name: "MetaImage", Kind: Image, text: starts(`objecttype *= *image|ndims = \d\s+dimsize|(?:#.*\n\s*)*\w+[ \t]*=(?s:.*)element(?:type|datafile)[ \t]*=`), names: ".mhd .mha"}
 
 	Npy    = &Format{Name: "npy", Kind: Arrays, magic: at(0, "\x93NUMPY"), binaryNames: ".npy"}
 	Npz    = &Format{Name: "npz", Kind: Arrays, is: isNpz}
@@ -68,7 +70,7 @@ var (
 
 	Parquet = &Format{Name: "Parquet", Kind: Network, magic: at(0, "PAR1"), binaryNames: ".parquet"}
 	Arrow   = &Format{Name: "Arrow", Kind: Network, magic: at(0, "ARROW1\x00\x00"), is: isArrowStream}
-	Statoil = &Format{Name: "Statoil", Kind: Network, is: isStatoil, names: "link1.dat"}
+	Statoil = &Format{Name: "Statoil", Kind: Network, text: starts(statoilStart), names: "link1.dat"}
 
 	MatrixMarket = &Format{Name: "Matrix Market", Kind: Network, text: starts(`[%" ]*matrixmarket`), names: ".mtx"}
 
@@ -79,6 +81,9 @@ var (
 )
 
 const (
+	// A count, and then the first throat: 1, two pores, a radius and two more numbers.
+	statoilStart = `\d+[ \t]*\n\s*1(?:[ \t]+-?\d+){2}[ \t]+(?:\d*[.,]\d*[1-9]\S*|[\d.,]+e-\d+)(?:[ \t]+\S+){2}[ \t]*(?:\n|\z)`
+
 	vtkBanner = `# *vtk datafile.*\n.*\n\s*(?:ascii|binary)\s+`
 	xmlProlog = `(?:<\?xml[^>]*>\s*|<!--(?s:.*?)-->\s*|<!doctype[^>]*>\s*)*`
 
@@ -87,10 +92,13 @@ const (
 	viaNetworkX = "load it in NetworkX or igraph, and save its list of edges as CSV"
 	viaH5py     = "load the array with h5py, and save it with numpy.save"
 	viaParaView = "resample it to an image in ParaView and save that as VTI, or save a list of bonds as CSV"
+	sayAtoms    = "if it lists the bonds of one time step, say {skip 9} and which columns hold the two atoms, as in {columns 2,3}"
 	unpack      = "unpack it first; only gzip, and a zip of one file, are undone"
 )
 
 var (
+	lammpsDump = starts(`item: (?:timestep|time|units) *\n`)
+
 	byColumns = []string{"columns"}
 	bySkip    = []string{"columns", "skip"} // below its header, a row may start with the two ends
 	byAny     = []string{"columns", "skip", "header", "ids", "weights"}
@@ -140,7 +148,7 @@ var foreignBinaries = []*Format{
 
 var foreignTexts = []*Format{
 	{Name: "a Git LFS pointer", text: starts(`version https:`), cure: "fetch the file itself with git lfs pull"},
-	{Name: "Avizo (AmiraMesh)", text: starts(`# *(?:amiramesh|avizo|hypersurface) +(?:3d|binary|ascii|\d\.\d)`), SettledBy: bySkip,
+	{Name: "Avizo (AmiraMesh)", text: starts(`# *(?:amiramesh|avizo|hypersurface)(?: +3d| +[\d.]+)? +(?:binary|ascii\s(?s:.*)(?:define |parameters *\{|@1))`), SettledBy: bySkip,
 		cure: "export a volume from Avizo as 3D TIFF, or a spatial graph's segments as CSV"},
 	{Name: "a legacy VTK mesh", text: starts(`# *vtk datafile`), names: ".vtk", SettledBy: bySkip, cure: viaParaView},
 	{Name: "VTK XML of another kind than a single image", text: starts(xmlProlog + `<vtkfile`), cure: viaParaView},
@@ -156,8 +164,8 @@ var foreignTexts = []*Format{
 	{Name: "Cytoscape's SIF", names: ".sif", cure: "export its table of edges as CSV"},
 	{Name: "DIMACS", text: starts(`(?:c(?:[ \t].*)?\n\s*)*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+[ \t]*\n\s*(?:c(?:[ \t].*)?\n\s*)*[aen][ \t]+\d`), SettledBy: byColumns,
 		cure: "keep only the lines of its edges or arcs, and say {columns 2,3}"},
-	{Name: "a LAMMPS dump", text: starts(`item: (?:timestep|time|units) *\n`), SettledBy: byColumns,
-		cure: "if it lists the bonds of one time step, say {skip 9} and which columns hold the two atoms, as in {columns 2,3}"},
+	{Name: "a LAMMPS dump", text: lammpsDump, only: startsWithTypes, SettledBy: byColumns, cure: sayAtoms},
+	{Name: "a LAMMPS dump", text: lammpsDump, SettledBy: bySkip, cure: sayAtoms},
 	{Name: "LAMMPS data", is: isLAMMPSData, SettledBy: byColumns,
 		cure: "keep only its section Bonds, whose rows are a number, a type and two atoms, and say {columns 3,4}"},
 	{Name: "an ESRI grid", text: starts(`ncols[ \t]+\d+\s+nrows[ \t]|nrows[ \t]+\d+\s+ncols[ \t]`), cure: "convert it to TIFF with gdal_translate"},
@@ -169,5 +177,5 @@ var foreignTexts = []*Format{
 	{Name: "a picture as text, or an adjacency matrix", is: isPicture, SettledBy: byColumns,
 		cure: "load it with numpy.loadtxt, and save a picture with numpy.save, or a matrix with scipy.io.mmwrite"},
 	{Name: "a table of voxels, with their coordinates", is: isVoxelTable, SettledBy: byAny, cure: "put the values in an array, and save it with numpy.save"},
-	{Name: "a table of coordinates, not of bonds", is: isCoordinates, SettledBy: byAny, cure: "list the pairs of points that touch, as SciPy's KDTree.query_pairs does"},
+	{Name: "a table of coordinates", is: isCoordinates, SettledBy: byAny, cure: "its rows are points and not bonds, so list the pairs that touch, as SciPy's KDTree.query_pairs does"},
 }

@@ -11,7 +11,8 @@ import (
 )
 
 const (
-	openingBytes = 64 << 10
+	openingBytes = 256 << 10 // a few rows of a wide picture
+	openingRows  = 5000
 	hdf5Magic    = "\x89HDF"
 )
 
@@ -19,62 +20,79 @@ const (
 type opening struct {
 	file     *File
 	head     string
-	text     string   // the head, decoded, in lower case and with LF for every line end
-	controls int      // characters among the text's first that no text should have
+	text     string // the head, decoded, in lower case and with LF for every line end
+	controls int    // characters among the text's first that no text should have
+	binary   bool
 	members  []string // of a zip or a folder
-	rows     [][]string
+
+	rows [][]string // the fields of a text's first lines, without comments
+	more bool       // it has further rows
 }
 
 func (f *File) opening() *opening {
 	o := &opening{file: f, head: string(f.Head(openingBytes)), members: f.members}
 	text, _ := io.ReadAll(io.LimitReader(f.Text(context.Background()), openingBytes)) // the reader proper meets any error again
-	o.text = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "").Replace(strings.ToLower(string(text)))
-	for _, c := range text[:min(len(text), 1024)] {
+	first := text[:min(len(text), 1024)]
+	for _, c := range first {
 		if c < '\t' || c > '\r' && c < ' ' && c != '\x1a' {
 			o.controls++
 		}
 	}
-	if !o.isBinary() {
-		o.rows = splitRows(o.text, len(text) == openingBytes)
+	// A stray character is left for the reader of text to point at.
+	o.binary = f.folder || o.controls > 1 && (slices.Contains(first, 0) || 20*o.controls > len(first))
+	o.text = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "").Replace(strings.ToLower(string(text)))
+	if o.more = len(text) == openingBytes; !o.binary {
+		o.splitRows()
 	}
 	return o
 }
 
-// isBinary lets one stray character pass, for the reader of text to point at.
-func (o *opening) isBinary() bool { return o.controls > 1 }
-
-// Format identifies the file by its content or, where that says nothing, by its name.
-func (f *File) Format() *Format {
-	if f.format == nil {
-		f.format = f.opening().identify()
-	}
-	return f.format
+// identity is what a file was found to be.
+type identity struct {
+	format       *Format
+	text, marked bool
 }
 
-// IsText reports whether the file starts as text does.
-func (f *File) IsText() bool { return !f.folder && !f.opening().isBinary() }
+func (f *File) identify() *identity {
+	if f.identity == nil {
+		o := f.opening()
+		format, marked := o.identify()
+		f.identity = &identity{format, !o.binary, marked}
+	}
+	return f.identity
+}
 
-func (o *opening) identify() *Format {
+// Format identifies the file by its content or, where that says nothing, by its name.
+func (f *File) Format() *Format { return f.identify().format }
+
+// IsText reports whether the file starts as text does.
+func (f *File) IsText() bool { return f.identify().text }
+
+// IsMarked reports whether the file states its format, which is otherwise inferred.
+func (f *File) IsMarked() bool { return f.identify().marked }
+
+func (o *opening) identify() (_ *Format, marked bool) {
 	for _, k := range formats {
-		if slices.ContainsFunc(k.magic, o.has) || k.text != nil && k.text.MatchString(o.text) || k.is != nil && k.is(o) {
-			return k
+		marked = slices.ContainsFunc(k.magic, o.has) || k.text != nil && k.text.MatchString(o.text)
+		if marked && (k.only == nil || k.only(o)) || k.is != nil && k.is(o) {
+			return k, marked
 		}
 	}
 	if o.file.folder {
-		return Folder
+		return Folder, true
 	}
 	named := func(ends string) bool {
 		return slices.ContainsFunc(strings.Fields(ends), func(end string) bool { return strings.HasSuffix(o.file.Name(), end) })
 	}
 	for _, k := range formats {
-		if named(k.names) || o.isBinary() && named(k.binaryNames) {
-			return k
+		if named(k.names) || o.binary && named(k.binaryNames) {
+			return k, false
 		}
 	}
-	if o.isBinary() {
-		return Binary
+	if o.binary {
+		return Binary, false
 	}
-	return Edges
+	return Edges, false
 }
 
 // has does not trust letters in a text, where they may be part of an id.
@@ -111,12 +129,12 @@ func isArrowStream(o *opening) bool {
 }
 
 func isBinaryPNM(o *opening) bool {
-	return o.isBinary() && len(o.head) > 3 && slices.Contains([]string{"P4 ", "P5 ", "P6 "}, o.head[:3])
+	return o.binary && len(o.head) > 3 && slices.Contains([]string{"P4 ", "P5 ", "P6 "}, o.head[:3])
 }
 
 func isBinarySTL(o *opening) bool {
 	const header, triangle = 84, 50
-	return len(o.head) > header && o.isBinary() && o.file.Size() == header+triangle*int64(o.uint32At(header-4))
+	return len(o.head) > header && o.binary && o.file.Size() == header+triangle*int64(o.uint32At(header-4))
 }
 
 func isNetCDF4(o *opening) bool {
@@ -137,7 +155,7 @@ func (o *opening) holds(names ...string) bool {
 
 func isZipOfSeveral(o *opening) bool { return !o.file.folder && len(o.members) > 1 }
 
-func isOffice(o *opening) bool { return o.holds("[Content_Types].xml", "mimetype") }
+func isOffice(o *opening) bool { return !o.file.folder && o.holds("[Content_Types].xml", "mimetype") }
 
 func isZarr(o *opening) bool { return o.holds(".zarray", ".zgroup", "zarr.json") }
 

@@ -24,7 +24,7 @@ type File struct {
 	Memory int64 // bytes that reading may take
 
 	closer            io.Closer
-	format            *Format
+	identity          *identity
 	folder, gunzipped bool
 	member            string   // the name that it had in a zip
 	members           []string // the names in it, if it is a folder or still a zip

@@ -11,22 +11,24 @@ import (
 // This file knows the texts that have no mark of their own, by the shape of
 // their first rows. No list of bonds may pass one of these tests.
 
-// splitRows returns the fields of the lines that are not blank or comments.
-func splitRows(text string, cut bool) (rows [][]string) {
-	if end := strings.LastIndexByte(text, '\n'); cut {
-		text = text[:end+1]
+func (o *opening) splitRows() {
+	text := o.text
+	if o.more {
+		text = text[:strings.LastIndexByte(text, '\n')+1]
 	}
 	for line := range strings.Lines(text) {
-		separators := " \t\n\x1a\",;"
-		if strings.ContainsAny(line, ";\t") {
-			separators, line = " \t\n\x1a\";", strings.ReplaceAll(line, ",", ".") // a comma is then a decimal mark
+		if len(o.rows) == openingRows {
+			o.more = true
+			return
 		}
-		fields := strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(separators, r) })
+		if strings.ContainsAny(line, ";\t") {
+			line = strings.ReplaceAll(line, ",", ".") // a comma is then a decimal mark
+		}
+		fields := strings.FieldsFunc(line, func(r rune) bool { return r <= ' ' || r == '"' || r == ',' || r == ';' })
 		if len(fields) > 0 && fields[0][0] != '#' && fields[0][0] != '%' {
-			rows = append(rows, fields)
+			o.rows = append(o.rows, fields)
 		}
 	}
-	return rows
 }
 
 // numbers returns nil unless every field is a number.
@@ -65,64 +67,60 @@ func (o *opening) table(header int) (table [][]float64) {
 	return table
 }
 
-// isStatoil looks for a count, and then the first throat.
-func isStatoil(o *opening) bool {
-	return len(o.rows) > 1 && len(o.rows[0]) == 1 && wholeNumbers(o.rows[0]) != nil && statoilStart.MatchString(o.text) &&
-		len(o.rows[1]) == 6 && wholeNumbers(o.rows[1][:3]) != nil && wholeNumbers(o.rows[1][3:4]) == nil
-}
-
-var statoilStart = starts(`\S+\s*\n\s*1(?:[ \t]+\S+){2}[ \t]+[-+]?[\d.]\S*(?:[ \t]+\S+){2}`)
-
 // isColumn allows a header, such as the image's extents. Its few values tell it from a list of ids.
 func isColumn(o *opening) bool {
 	table := o.table(3)
-	return len(table) >= 8 && len(table[0]) == 1 && !strings.ContainsAny(o.text, ",;") && 2*distinct(table) <= len(table)
+	return len(table) >= 8 && len(table[0]) == 1 && !strings.ContainsAny(o.text, ",;") && 2*distinct(column(table, 0)) <= len(table)
 }
 
-func distinct(table [][]float64) int {
-	values := slices.Concat(table...)
+func distinct(values []float64) int {
 	slices.Sort(values)
 	return len(slices.Compact(values))
 }
 
-// isPicture wants a few phases, or else many columns of which the first two are nothing special.
+func column(table [][]float64, index int) []float64 {
+	values := make([]float64, len(table))
+	for i, row := range table {
+		values[i] = row[index]
+	}
+	return values
+}
+
+// isPicture wants a few phases, or else many columns of which the first two are
+// nothing special. A header may give its extents, but not name its columns.
 func isPicture(o *opening) bool {
-	table := o.table(0)
-	if len(table) < 3 || len(table[0]) < 5 {
+	table := o.table(1)
+	if len(table) < 3 || len(table[0]) < 5 || numbers(o.rows[0]) == nil {
 		return false
 	}
-	width := len(table[0])
-	if phases := distinct(table); phases <= 2 || phases <= 4 && width >= 8 && len(table) >= 8 {
+	width, selfLoop := len(table[0]), slices.ContainsFunc(table, func(row []float64) bool { return row[0] == row[1] })
+	if phases := distinct(slices.Concat(table...)); selfLoop && (phases <= 2 || phases <= 4 && min(width, len(table)) >= 8) {
 		return true
 	}
-	highest := slices.Clone(table[0])
-	for _, row := range table {
-		for i, value := range row {
-			highest[i] = max(highest[i], value)
-		}
+	highest := make([]float64, width)
+	for i := range highest {
+		highest[i] = slices.Max(column(table, i))
 	}
 	ends := max(highest[0], highest[1])
 	slices.Sort(highest)
-	return width >= 16 && 2*highest[width/4] >= ends && (highest[width-1] <= 2*highest[width/4] || width >= 64)
+	return width >= 16 && 2*highest[width/2] >= ends && (highest[width-1] <= 2*highest[width/4] || width >= 64)
 }
 
 // isVoxelTable wants two or three columns that count through a grid, and then values.
 func isVoxelTable(o *opening) bool {
 	table := o.table(1)
-	if len(table) < 8 {
+	if len(table) < 8 || len(table[0]) < 3 {
 		return false
 	}
-	for _, axes := range [][]int{{0, 1, 2}, {2, 1, 0}, {0, 1}, {1, 0}} {
-		if len(table[0]) > len(axes) && countsThroughGrid(table, axes) {
-			return true
-		}
-	}
-	return false
+	// Every pair of nodes with a weight is a list of bonds too, unless a zero says that there is none.
+	hasZero := slices.ContainsFunc(table, func(row []float64) bool { return row[2] == 0 && row[0] != row[1] })
+	return countsThroughGrid(table, 0, 1, 2) || countsThroughGrid(table, 2, 1, 0) ||
+		hasZero && (countsThroughGrid(table, 0, 1) || countsThroughGrid(table, 1, 0))
 }
 
 // countsThroughGrid takes the fastest axis first. It must start again at least
 // once, and always from the same end.
-func countsThroughGrid(table [][]float64, axes []int) bool {
+func countsThroughGrid(table [][]float64, axes ...int) bool {
 	origin, ends := table[0][0], map[int]float64{}
 	if origin != 0 && origin != 1 || slices.ContainsFunc(axes, func(axis int) bool { return table[0][axis] != origin }) {
 		return false
@@ -147,37 +145,23 @@ func countsThroughGrid(table [][]float64, axes []int) bool {
 	return len(ends) > 0
 }
 
-// isCoordinates wants fractions in every column, or in all after one that numbers the points.
+// isCoordinates wants mostly fractions in every column, or in all after one that numbers the points.
 func isCoordinates(o *opening) bool {
 	table := o.table(1)
 	if len(table) < 3 || len(table[0]) < 2 {
 		return false
 	}
-	for column := 1; column < min(len(table[0]), 3); column++ {
-		fractions := 0
-		for _, row := range table {
-			if isFraction(row[column]) {
-				fractions++
-			}
-		}
-		if 2*fractions <= len(table) {
+	for i := 1; i < len(table[0]); i++ {
+		if whole := slices.DeleteFunc(column(table, i), isFraction); 2*len(whole) >= len(table) {
 			return false
 		}
 	}
-	// With more columns, or with commas that may be decimal marks, the ends may be among them.
-	for column := 1; column < len(table[0]); column++ {
-		if !slices.ContainsFunc(table, func(row []float64) bool { return isFraction(row[column]) }) {
-			return false
-		}
-	}
-	return !tabsAndCommas.MatchString(o.text)
+	return true
 }
-
-var tabsAndCommas = regexp.MustCompile(`\t.*,|,.*\t`)
 
 // isMETIS wants the numbers of nodes and bonds, and then rows of neighbours of several lengths.
 func isMETIS(o *opening) bool {
-	if len(o.rows) < 4 || len(o.rows[0]) < 2 || len(o.rows[0]) > 4 || strings.ContainsAny(o.text, ",;#") {
+	if len(o.rows) < 4 || len(o.rows[0]) < 2 || len(o.rows[0]) > 4 || strings.ContainsAny(o.text, ",;#\t") {
 		return false
 	}
 	counts, lengths := wholeNumbers(o.rows[0]), map[int]bool{}
@@ -190,7 +174,7 @@ func isMETIS(o *opening) bool {
 		}
 		lengths[len(row)] = true
 	}
-	return len(lengths) > 1 && (len(o.text) > openingBytes/2 && len(lengths) > 2 || float64(len(o.rows)-1) == counts[0])
+	return len(lengths) > 1 && (o.more && len(lengths) > 2 || float64(len(o.rows)-1) == counts[0])
 }
 
 var (
@@ -203,32 +187,39 @@ func isLAMMPSData(o *opening) bool {
 	if strings.Contains(o.text, "atom types") && lammpsCounts.MatchString(o.text) {
 		return true
 	}
-	table, seen := o.table(1), map[float64]bool{}
-	for _, row := range table {
-		seen[row[0]] = true
-	}
-	return len(table) > 2 && len(table[0]) == 4 && len(seen) == len(table) && lammpsBonds.MatchString(o.text) &&
-		!slices.ContainsFunc(table, func(row []float64) bool { return slices.ContainsFunc(row, isFraction) || row[1] > table[0][1]+8 }) &&
-		slices.ContainsFunc(table[1:], func(row []float64) bool { return row[1] == table[0][1] })
+	table := o.table(1)
+	return lammpsBonds.MatchString(o.text) && len(table) > 2 && len(table[0]) == 4 && wholeNumbers(o.rows[1]) != nil &&
+		distinct(column(table, 0)) == len(table) && 2*distinct(column(table, 1)) <= len(table)
 }
 
-// isSPICE wants rows of elements, most of them resistors, each with a name of its
-// own that is no node's. Stars start its comments, and dots its commands.
+// startsWithTypes reports whether a dump's rows have a bond's type before its atoms.
+func startsWithTypes(o *opening) bool {
+	table := o.table(12)
+	return table != nil && len(table[0]) > 2 && !slices.ContainsFunc(column(table, 2), isFraction) && distinct(column(table, 0)) < distinct(column(table, 2))
+}
+
+// isSPICE wants rows of elements, most of them resistors, each with a name of its own that
+// is no node's. Stars start its comments and dots its commands; without those, nothing else may be there.
 func isSPICE(o *opening) bool {
-	names, resistors, marked := map[string]bool{}, 0, false
+	names, resistors, marked, titled := map[string]bool{}, 0, false, false
 	var nodes []string
 	for i, row := range o.rows {
 		switch name := row[0]; {
-		case strings.ContainsAny(name[:1], "*.+"):
+		case name[0] == '*' || name[0] == '.':
 			marked = true
-		case len(row) >= 4 && strings.ContainsAny(name[:1], "rclvi") && !names[name]:
+		case len(row) >= 4 && name[0] >= 'a' && name[0] <= 'z' && !names[name] && strings.ContainsAny(strings.Join(row[3:], ""), "0123456789{"):
 			if names[name], nodes = true, append(nodes, row[1], row[2]); name[0] == 'r' {
 				resistors++
 			}
-		case i > 0: // the first line is a title
+		case i == 0:
+			titled = true
+		case name[0] != '+':
 			return false
 		}
+		if row[0] == ".control" || row[0] == ".end" {
+			break
+		}
 	}
-	return resistors > 0 && (marked || resistors >= 3 && 2*resistors > len(names) && numbers(nodes) != nil && !strings.ContainsAny(o.text, ",;")) &&
-		!slices.ContainsFunc(nodes, func(node string) bool { return names[node] })
+	bare := resistors >= 3 && !titled && numbers(nodes) != nil && !strings.ContainsAny(o.text, "#%")
+	return resistors > 0 && 4*resistors >= len(names) && (marked || bare) && !slices.ContainsFunc(nodes, func(node string) bool { return names[node] })
 }

@@ -62,11 +62,11 @@ var (
 
 // guessDelimiter takes the one that starts the most lines with two whole numbers
 // or, where the ids are names, the first that splits most lines.
-func guessDelimiter(sample []sampled, comments string) (byte, error) {
+func guessDelimiter(sample []sampled, s splitter) (byte, error) {
 	split, numeric := map[byte]int{}, map[byte]int{}
 	onlyDecimalCommas := true
 	for _, d := range delimiters {
-		s := splitter{delimiter: d.char, comments: comments}
+		s.delimiter = d.char
 		for _, r := range s.rows(sample) {
 			if len(r.fields) >= 2 && !slices.ContainsFunc(r.fields, cutInsideQuotes.MatchString) {
 				split[d.char]++

@@ -5,11 +5,11 @@ import "github.com/percolate/percolate/internal/formats/input"
 // firsts returns, for each bond, the first bond with the same two ends. It
 // groups the bonds by their lower end, which is far cheaper than hashing pairs.
 func (n *Network) firsts() []int32 {
-	next := make([]int32, n.Nodes()+1)
+	next := make([]int32, n.held()+1)
 	for i, u := range n.U {
 		next[min(u, n.V[i])+1]++
 	}
-	for node := range n.Nodes() {
+	for node := range n.held() {
 		next[node+1] += next[node]
 	}
 	type entry struct{ bond, higher int32 }
@@ -19,9 +19,9 @@ func (n *Network) firsts() []int32 {
 		grouped[next[lower]], firsts[i] = entry{int32(i), max(u, n.V[i])}, int32(i)
 		next[lower]++
 	}
-	seenAt := make([]int32, n.Nodes()) // one more than a higher end's first place in a group
+	seenAt := make([]int32, n.held()) // one more than a higher end's first place in a group
 	var start int32
-	for _, end := range next[:n.Nodes()] {
+	for _, end := range next[:n.held()] {
 		for i := start; i < end; i++ {
 			if e := grouped[i]; seenAt[e.higher] > start {
 				firsts[e.bond] = grouped[seenAt[e.higher]-1].bond

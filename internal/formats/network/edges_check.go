@@ -105,10 +105,16 @@ func (r *edgeReader) checkTitles() error {
 
 // checkFirstRow looks for a header or a row of counts that was taken for a bond.
 func (r *edgeReader) checkFirstRow() error {
-	if r.options.Header != "" || r.header.line > 0 || len(r.U) < 2 {
+	if r.options.Header != "" || r.header.line > 0 {
 		return nil
 	}
 	u, v := r.first.at(r.u), r.first.at(r.v)
+	if len(r.U) == 1 {
+		if (r.options.Source != nil || findEnds(r.first.fields).pairing > alike && len(r.first.fields) > 2) && !isNumber(u) && !isNumber(v) && !r.isTerminal(u) && !r.isTerminal(v) {
+			return input.Problemf("if that is a bond, name its ends as the terminals", "it holds no bonds, but only what seems a header on line %d", r.first.line)
+		}
+		return nil
+	}
 	nodes, _ := parseWhole([]byte(u))
 	bonds, _ := parseWhole([]byte(v))
 	if entries, _ := parseWhole([]byte(r.first.at(r.v + 1))); u == v && entries == int64(len(r.U)-1) {

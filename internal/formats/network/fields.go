@@ -9,6 +9,9 @@ import (
 // spaces, as a delimiter, stands for any run of spaces and tabs.
 const spaces = ' '
 
+// maxTuple bounds the search for a closing bracket, in bytes.
+const maxTuple = 1 << 10
+
 var (
 	errOpenQuote  = errors.New("a quote opens and never closes")
 	errAfterQuote = errors.New("text follows a closing quote; double any quote inside quotes")
@@ -19,6 +22,7 @@ var (
 type splitter struct {
 	delimiter byte
 	comments  string // as in Options
+	tuples    bool   // an id may be like (0, 1), as NetworkX writes the nodes of a grid
 
 	fields   [][]byte
 	unquoted []byte
@@ -60,10 +64,7 @@ func (s *splitter) split(text []byte) ([][]byte, error) {
 			return nil, err
 		}
 		if rest == nil {
-			end := 0
-			for end < len(text) && !s.ends(text[end]) {
-				end++
-			}
+			end := s.fieldEnd(text)
 			var last bool
 			if field, last = s.cutComment(text[:end]); last && len(field) == 0 {
 				return s.fields, nil
@@ -77,6 +78,34 @@ func (s *splitter) split(text []byte) ([][]byte, error) {
 		}
 		text = rest[1:]
 	}
+}
+
+func (s *splitter) fieldEnd(text []byte) (end int) {
+	for nested := s.tuples; end < len(text) && !s.ends(text[end]); end++ {
+		if nested && (text[end] == '(' || text[end] == '{') {
+			length := afterBrackets(text[end:])
+			end, nested = end+max(length-1, 0), length > 0
+		}
+	}
+	return end
+}
+
+// afterBrackets returns the length of the tuple or dict with which text starts, or 0.
+func afterBrackets(text []byte) int {
+	for i, depth := 0, 0; i < min(len(text), maxTuple); i++ {
+		switch text[i] {
+		case '(', '{':
+			depth++
+		case ')', '}':
+			if depth--; depth == 0 {
+				return i + 1
+			}
+		}
+		if depth <= 0 {
+			break
+		}
+	}
+	return 0
 }
 
 // cutQuoted returns a nil rest if text does not start with a quoted field. An

@@ -177,7 +177,7 @@ func (d *ids) checkName(text string) error {
 	case slices.Contains(missingValues, text) || slices.Contains(spreadsheetErrors, text):
 		return input.Problemf("mend the row; "+keepAsText, "the id %q stands for a missing value", text)
 	case form == fraction:
-		return input.Problemf("choose the ends with {columns 1,2}, or remove any marks between thousands; "+keepAsText, "the id %s is not a whole number", input.Quote(text))
+		return input.Problemf("choose the ends with {columns 1,2}, or remove any marks between thousands; "+keepAsText, "the id %s is not a whole number, and may be a coordinate or a weight", input.Quote(text))
 	case form == rounded:
 		return input.Problemf("save the ids in full, or say {ids numbers} if they are exact", "the id %s seems to have been rounded, which merges nodes", input.Quote(text))
 	case strings.ContainsAny(text, "()[]{}") && (unbalanced("()") || unbalanced("[]") || unbalanced("{}")):

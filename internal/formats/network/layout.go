@@ -3,6 +3,7 @@ package network
 import (
 	"context"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -12,6 +13,11 @@ import (
 const (
 	sampleLines = 256 // that the layout is judged by
 	mostTitles  = 30
+)
+
+var (
+	twoTuples      = regexp.MustCompile(`^\s*\(.*,.*\)[\s,;|]+\(.*,.*\)`)
+	weightedByDict = regexp.MustCompile(`\{.*': (?:np\.\w+\()?-?\d`)
 )
 
 // layout is how a text file sets out its bonds. It is a guess from the first
@@ -54,13 +60,14 @@ func (n *Network) findLayout(ctx context.Context) (*layout, error) {
 		return nil, err
 	}
 	l := &layout{splitter: splitter{comments: n.options.Comments}}
+	l.tuples = slices.ContainsFunc(sample, func(s sampled) bool { return twoTuples.MatchString(s.text) })
 	if n.options.Delimiter != "" {
 		delimiter = n.options.Delimiter
 	}
 	if delimiter != "" {
 		l.delimiter, err = parseDelimiter(delimiter)
 	} else {
-		l.delimiter, err = guessDelimiter(sample, l.comments)
+		l.delimiter, err = guessDelimiter(sample, l.splitter)
 	}
 	if err != nil {
 		return nil, err
@@ -81,7 +88,30 @@ func (n *Network) findLayout(ctx context.Context) (*layout, error) {
 	if i := slices.IndexFunc(sample, func(s sampled) bool { return s.number > l.header.line && l.rows([]sampled{s}) == nil }); i >= 0 {
 		l.start = min(l.start, sample[i].number)
 	}
-	return l, n.placeColumns(l, data)
+	if err := n.placeColumns(l, data); err != nil {
+		return nil, err
+	}
+	n.findUnusedWeights(l.columns, l.most, func(column int) bool { return holdsWeights(data, column, column < min(l.u, l.v)) })
+	if l.weight < 0 && slices.ContainsFunc(sample, func(s sampled) bool { return s.number >= l.start && weightedByDict.MatchString(s.text) }) {
+		n.UnusedWeights = "the numbers in braces"
+	}
+	return l, nil
+}
+
+// holdsWeights reports whether a column is mostly numbers. One before the ends may only count the rows.
+func holdsWeights(data []row, column int, mayCount bool) bool {
+	numbers, words := 0, 0
+	for i, r := range data {
+		if field := r.at(column); isNumber(field) {
+			numbers++
+		} else if field != "" && !slices.Contains(missingValues, field) {
+			words++
+		}
+		first, _ := parseWhole([]byte(data[0].at(column)))
+		value, form := parseWhole([]byte(r.at(column)))
+		mayCount = mayCount && form == whole && value == first+int64(i)
+	}
+	return numbers > words && !mayCount
 }
 
 // measure finds the widths that the most rows fit. Rows of numbers count for

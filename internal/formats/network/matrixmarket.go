@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -45,7 +46,9 @@ func (r *fixedRows) counts(width int, what string) ([]int64, error) {
 	}
 	counts := make([]int64, width)
 	for i := 0; i < width && err == nil; i++ {
-		counts[i], err = r.integer(fields[i], 0, 1<<40)
+		if counts[i], err = r.integer(fields[i], 0, math.MaxInt64); err != nil {
+			err = fmt.Errorf("line %d: %s is not %s", r.number, input.Quote(r.text), what)
+		}
 	}
 	return counts, err
 }
@@ -103,6 +106,7 @@ func (n *Network) readMatrixMarket(ctx context.Context) error {
 	if err := m.readEntries(); err != nil {
 		return err
 	}
+	n.numberRows(1, m.size)
 	if m.diagonal > 0 {
 		n.note("ignored the diagonal, with %s", input.Count(m.diagonal, "value"))
 	}
@@ -146,12 +150,12 @@ func (m *matrix) readEntries() error {
 	if m.size = counts[0]; counts[1] != m.size {
 		return fmt.Errorf("line %d: the matrix is %d × %d, but a network's is square", m.rows.number, m.size, counts[1])
 	}
-	if err := m.afford(m.size, 0); err != nil {
-		return line(m.rows.number).wrap(err)
+	var entries int64
+	if !m.dense {
+		entries = counts[2] // each is held as a bond, until its mirror is found
 	}
-	m.ids.smallLimit = m.size + 1
-	for id := range m.size {
-		m.ids.number(id + 1)
+	if err := checkLimit(m.size, entries); err != nil {
+		return line(m.rows.number).wrap(err)
 	}
 	if m.dense {
 		return m.readDense()
@@ -207,6 +211,8 @@ func (m *matrix) entry(i, j int64, values [][]byte) (err error) {
 	default:
 		if m.options.Weights != "" {
 			err = m.addWeight(value)
+		} else if len(values) > 1 || len(values) == 1 && value != 1 {
+			m.UnusedWeights = "the values of the matrix"
 		}
 		err = errors.Join(err, m.join(int32(i), int32(j)))
 	}
@@ -224,7 +230,7 @@ func (m *matrix) dropMirrors() error {
 		}
 		if unmatched[first]*side < 0 {
 			if m.Weights != nil && m.Weights[bond] != m.Weights[first] {
-				return input.Problemf("make the matrix symmetric, or remove {weights}", "the entries (%d, %d) and (%[2]d, %[1]d) are one bond, but differ", m.U[bond]+1, m.V[bond]+1)
+				return input.Problemf("make the matrix symmetric, or remove {weights}", "the entries (%s, %s) and (%[2]s, %[1]s) are one bond, but differ", m.ID(m.U[bond]), m.ID(m.V[bond]))
 			}
 			firsts[bond] = -1
 		}

@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	maxCount = math.MaxInt32 - 8 // of nodes, and of bonds
+	maxCount = 1<<30 - 3 // of nodes, and of bonds, each of whose ends has a 32-bit number in the engine and the measures
 
 	// What reading takes at its peak, with room for slices to grow.
 	bytesPerBond = 40
@@ -34,10 +34,15 @@ type Network struct {
 	// no weights were asked for: `column 3`, `column "w"` or `the values of the matrix`.
 	UnusedWeights string
 
+	// Bare counts the rows of a sparse matrix that no bond or terminal names.
+	// They are nodes, but have no numbers and take no memory.
+	Bare int
+
 	SelfLoops  int
 	Duplicates int // bonds that repeat an earlier one, whether or not they were merged
 
 	ids        *ids
+	firstRow   int64 // the id of a matrix's
 	batch      batch
 	reservoirs bool // -1 and 0 are the terminals, unless others are named
 	terminals  map[string]bool
@@ -65,6 +70,8 @@ type Options struct {
 
 	// Strict turns each note of doubt into an error, for when nobody reads notes.
 	Strict bool
+
+	listedAt map[string]string // where each id of a terminal stands in a file
 }
 
 func (o *Options) check() error {
@@ -117,6 +124,9 @@ func Read(ctx context.Context, f *input.File, o Options) (*Network, error) {
 		err = errors.New("it holds no bonds")
 	}
 	if err == nil {
+		err = n.afford(int64(n.held()), int64(len(n.U)))
+	}
+	if err == nil {
 		err = n.checkIDs()
 	}
 	if err != nil {
@@ -165,14 +175,17 @@ func (n *Network) read(ctx context.Context) error {
 // Refusal says why a file is not read as a network.
 func Refusal(f *input.File) error {
 	problem := f.Format().Refusal()
-	if f.Format().Kind == input.Foreign && f.IsText() {
+	if f.Format().Kind == input.Foreign && f.IsText() && !f.IsMarked() {
 		problem.Cure += "; if it is a plain list of bonds after all, say {read_as edges}"
 	}
 	return problem
 }
 
 // Nodes returns the number of nodes.
-func (n *Network) Nodes() int { return len(n.ids.values) }
+func (n *Network) Nodes() int { return n.held() + n.Bare }
+
+// held returns the number of nodes that have numbers.
+func (n *Network) held() int { return len(n.ids.values) }
 
 // ID returns the user's name for a node.
 func (n *Network) ID(node int32) string { return n.ids.label(node) }
@@ -199,19 +212,30 @@ func (n *Network) doubt(cure, cause string, args ...any) error {
 	return nil
 }
 
+func checkLimit(nodes, bonds int64) error {
+	what := input.Count(nodes, "node")
+	if bonds > nodes {
+		what = input.Count(bonds, "bond")
+	}
+	if max(nodes, bonds) > maxCount {
+		return fmt.Errorf("%s are beyond the limit of %d", what, maxCount)
+	}
+	return nil
+}
+
 // afford checks the limits for a network of this size.
 func (n *Network) afford(nodes, bonds int64) error {
-	what := input.Count(nodes, "node") + " and " + input.Count(bonds, "bond")
-	if max(nodes, bonds) > maxCount {
-		return fmt.Errorf("%s are beyond the limit of %d of each", what, maxCount)
+	if err := checkLimit(nodes, bonds); err != nil {
+		return err
 	}
+	what := input.Count(nodes, "node") + " and " + input.Count(bonds, "bond")
 	return n.file.Afford(what, float64(nodes*bytesPerNode+bonds*bytesPerBond+int64(len(n.ids.names))*bytesPerName))
 }
 
 func (n *Network) join(u, v int32) error {
 	n.U, n.V = append(doubled(n.U), u), append(doubled(n.V), v)
-	if len(n.U)%(1<<16) == 0 {
-		return n.afford(int64(n.Nodes()), int64(len(n.U)))
+	if len(n.U)%(1<<16) == 0 || len(n.U) > maxCount {
+		return n.afford(int64(n.held()), int64(len(n.U)))
 	}
 	return nil
 }

@@ -106,13 +106,83 @@ var fixedFormats = []struct{ name, text, weights, want string }{
 	{"m", banner + "coordinate pattern general\n2 2 2\n1 2\n", "", "promises 2 rows, but the file ends after 1"},
 	{"m", banner + "coordinate pattern general\n2 2 1\n1 2\n2 1\n", "", "line 4: there are more rows"},
 	{"m", banner + "coordinate pattern general\n2 2 999999999\n1 2\n", "", "more than the file holds"},
-	{"m", banner + "coordinate pattern general\n2000000000 2000000000 1\n1 2\n", "", "line 2: 2000000000 nodes and 0 bonds would take"},
+	{"m", banner + "coordinate pattern general\n2000000000 2000000000 1\n1 2\n", "", "line 2: 2000000000 nodes are beyond the limit of 1073741821"},
+	{"m", banner + "coordinate pattern general\n1073741821 1073741821 1\n1073741821 2\n", "", "1073741821 1073741821~2 []"},
+	{"m", banner + "coordinate pattern general\n9 9 1073741822\n1 2\n", "", "line 2: 1073741822 bonds are beyond the limit"},
+	{"a_link1.dat", "1073741822" + throats[1:], "", "line 1: 1073741822 bonds are beyond the limit"},
+	{"edges.bin", "1 2\n", "", "2 1~2 []"},
 	{"m", banner + "coordinate pattern odd\n", "", "not a known kind of matrix"},
 	{"m.mtx", "2 2 1\n1 2 1\n", "", "does not start with %%MatrixMarket"},
 	{"renamed.txt", throats, "radius", "4 -1~5 5~2 2~0 [1.5e-06 2.5e-06 3.5e-06]"},
 	{"a_link1.dat", strings.TrimSuffix(throats, " 1e-4\n"), "", "line 4"},
 	{"a_link1.dat", "4" + throats[1:], "", "promises 4 rows, but the file ends after 3"},
 	{"a_link2.dat", "1 2 3 0.5\n", "", "the one to read is *_link1.dat"},
+}
+
+// TestBareRows compares with the same matrix when all of its rows are held.
+func TestBareRows(t *testing.T) {
+	const size, entries = 40, "30 9\n9 4\n4 30\n31 30\n"
+	o := Options{Source: []string{"9", "7"}, Target: []string{"31"}, MergeDuplicates: true}
+	describe := func(repeats int) (int, string) {
+		n, err := readText("m", fmt.Sprintf("%scoordinate pattern symmetric\n%d %[2]d %d\n%s", banner, size, 4*repeats, strings.Repeat(entries, repeats)), o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		c, err := n.Circuit()
+		if err != nil {
+			t.Fatal(err)
+		}
+		p := n.Lattice(c)
+		return n.Bare, fmt.Sprint(n.Nodes(), spell(n), *p.Graph, p.Label(3), p.Label(27))
+	}
+	bare, got := describe(1)
+	if none, want := describe(size); bare != size-5 || none != 0 || got != want {
+		t.Errorf("with %d bare rows it is %s, and with %d, %s", bare, got, none, want)
+	}
+}
+
+func TestUnusedWeights(t *testing.T) {
+	for text, want := range map[string]string{
+		"0 1 50\n0 2 50\n":                                        "column 3",
+		"u,v,kind,w,r\n1,2,a,5,NA\n2,3,b,1,.5\n":                  `columns "w", "r"`,
+		"n,u,v,kind\n0,5,2,a\n1,2,3,b\n":                          "",
+		"w,u,v\n7,5,2\n1,2,3\n":                                   `column "w"`,
+		"1 2 {'weight': 3}\n2 3 {}\n":                             "the numbers in braces",
+		"1 2 {}\n2 3 {}\n":                                        "",
+		throats:                                                   `columns "radius", "shape_factor", "length"`,
+		banner + "coordinate real general\n2 2 1\n1 2 5\n":        "the values of the matrix",
+		banner + "coordinate real general\n2 2 2\n1 1 5\n1 2 1\n": "",
+	} {
+		if n, err := readText("bonds", text, Options{}); err != nil || n.UnusedWeights != want {
+			t.Errorf("%q: got %+v, %v; want %q", text, n, err, want)
+		}
+	}
+}
+
+func TestListsOfIDs(t *testing.T) {
+	for list, want := range map[string]string{
+		"1\n2\n":                            "[1 2]",
+		"sep=;\n# inlet\n\"1\";\n;\n2.0,\n": "[1 2]",
+		"a,b\n\"a,b\"\n(0, 1),1\n":          "[(0, 1) 1 a,b]",
+		"pore\n1\n":                         `"pore", from line 1 of`,
+		"\x93NUMPY\x01\x00\x00":             "it is npy, and not a list of ids",
+	} {
+		path := filepath.Join(t.TempDir(), "ids")
+		if err := os.WriteFile(path, []byte(list), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		o, got := Options{Source: []string{"@" + path}, Target: []string{"3"}}, ""
+		err := o.ExpandLists(t.Context())
+		if err == nil {
+			n, _ := readText("bonds", "1\t2\n2\t3\n3\ta,b\n3\t(0, 1)\n", o)
+			var c Circuit
+			c, err = n.Circuit()
+			got = fmt.Sprint(n.SortedIDs(c.Source))
+		}
+		if got = fmt.Sprint(got, err); !strings.Contains(got, want) {
+			t.Errorf("%q: got %s, want %s", list, got, want)
+		}
+	}
 }
 
 func TestFixedFormats(t *testing.T) {
@@ -165,8 +235,8 @@ func TestReadingStopsWithItsContext(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if ids, err := ReadList(ctx, path); err == nil {
-		t.Errorf("read %q", ids)
+	if o := (Options{Source: []string{"@" + path}}); o.ExpandLists(ctx) == nil {
+		t.Errorf("read %q", o.Source)
 	}
 }
 

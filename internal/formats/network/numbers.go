@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -128,6 +129,8 @@ func couldBeThousands(text []byte) bool {
 	return n >= 5 && n <= 7 && (text[n-4] == '.' || text[n-4] == ',') && text[0] != '0'
 }
 
+var groupedDigits = regexp.MustCompile(`^-?\d{1,3}(?:[.,'\pZ]\d{3})+(?:[.,]\d*)?$`)
+
 // decimals reads a column of weights, whose decimal mark must not change.
 type decimals struct {
 	point, comma string // an example of each
@@ -148,6 +151,8 @@ func (d *decimals) parse(field []byte) (float64, error) {
 	}
 	weight, err := strconv.ParseFloat(strings.Replace(text, unicodeMinus, "-", 1), 64)
 	switch {
+	case err != nil && groupedDigits.Match(field):
+		return 0, fmt.Errorf("the weight, %s, has marks between thousands; write the weights without them", input.Quote(field))
 	case err != nil || strings.ContainsAny(text, "_xX"):
 		return 0, fmt.Errorf("the weight, %s, is not a number", input.Quote(field))
 	case d.point != "" && d.comma != "":

@@ -3,6 +3,7 @@ package network
 import (
 	"context"
 	"fmt"
+	"math"
 )
 
 // The ids of a Statoil network's reservoirs.
@@ -22,10 +23,14 @@ func (n *Network) readStatoil(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	n.findUnusedWeights(c, len(statoilColumns), func(int) bool { return true })
 	rows := newFixedRows(ctx, n.file)
 	counts, err := rows.counts(1, "the number of throats")
 	if err != nil {
 		return err
+	}
+	if err := checkLimit(0, counts[0]); err != nil {
+		return line(rows.number).wrap(err)
 	}
 	n.ids.number(inlet)
 	n.ids.number(outlet)
@@ -33,7 +38,7 @@ func (n *Network) readStatoil(ctx context.Context) error {
 	return rows.each(n, counts[0], len(statoilColumns), what, func(fields [][]byte) error {
 		var ends [2]int32
 		for i, field := range fields[c.u : c.v+1] {
-			pore, err := rows.integer(field, inlet, maxCount)
+			pore, err := rows.integer(field, inlet, math.MaxInt32)
 			if err != nil {
 				return err
 			}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -33,11 +35,19 @@ func (n *Network) terminalIDs(given []string) []string {
 			ids = append(ids, text)
 			continue
 		}
-		for id := range strings.SplitSeq(text, ",") {
-			ids = append(ids, strings.TrimSpace(id))
-		}
+		ids = append(ids, splitList(text)...)
 	}
 	return ids
+}
+
+// splitList cuts at commas, but not at those within quotes or a tuple.
+func splitList(text string) []string {
+	s := splitter{delimiter: ',', comments: "none", tuples: true}
+	fields, err := s.split([]byte(strings.TrimRight(text, ",; \t")))
+	if err != nil || filled(fields) == 0 {
+		return []string{text}
+	}
+	return newRow(0, fields).fields
 }
 
 // isTerminal serves while the ids are still being read, so it allows either meaning of a comma.
@@ -45,7 +55,7 @@ func (n *Network) isTerminal(id string) bool {
 	if n.terminals == nil {
 		n.terminals = map[string]bool{}
 		for _, text := range slices.Concat(n.options.Source, n.options.Target) {
-			for _, part := range append(strings.Split(text, ","), text) {
+			for _, part := range append(splitList(text), text) {
 				n.terminals[strings.TrimSpace(part)] = true
 			}
 		}
@@ -67,7 +77,7 @@ func (n *Network) Circuit() (Circuit, error) {
 	}
 	var c Circuit
 	var err error
-	sites := make([]int32, n.Nodes())
+	sites := make([]int32, n.held())
 	if c.Source, err = n.short(sites, source, terminalA, "source"); err != nil {
 		return c, err
 	}
@@ -92,6 +102,8 @@ func (n *Network) short(sites []int32, ids []string, terminal int32, option stri
 	var nodes []int32
 	for _, id := range ids {
 		switch node, ok := n.ids.find(id); {
+		case !ok && n.options.listedAt[id] != "":
+			return nil, input.Problemf("mend that line, or start it with \"# \" if it is a title", "no node has the id %q%s; %s", id, n.options.listedAt[id], n.examples())
 		case !ok:
 			return nil, input.Problemf("check {"+option+"}", "no node has the id %q; %s", id, n.examples())
 		case sites[node] == 0:
@@ -104,18 +116,43 @@ func (n *Network) short(sites []int32, ids []string, terminal int32, option stri
 }
 
 func (n *Network) examples() string {
+	if n.Bare > 0 {
+		return fmt.Sprintf("the ids run from %d to %d", n.firstRow, n.firstRow+int64(n.Nodes())-1)
+	}
 	if numbers := n.Numbers(); numbers != nil {
 		return fmt.Sprintf("the ids run from %d to %d", slices.Min(numbers), slices.Max(numbers))
 	}
 	var ids []string
-	for node := range min(n.Nodes(), 4) {
+	for node := range min(n.held(), 4) {
 		ids = append(ids, n.ID(int32(node)))
 	}
 	return "the ids start " + listNames(ids)
 }
 
-// ReadList reads a file that has an id on each line.
-func ReadList(ctx context.Context, path string) ([]string, error) {
+// ExpandLists replaces each terminal @FILE that exists by the ids on its lines.
+func (o *Options) ExpandLists(ctx context.Context) error {
+	o.listedAt = map[string]string{}
+	for _, terminal := range []*[]string{&o.Source, &o.Target} {
+		var ids []string
+		for _, id := range *terminal {
+			listed := []string{id}
+			path, isList := strings.CutPrefix(id, "@")
+			if _, err := os.Stat(path); isList && err == nil {
+				if listed, err = o.readList(ctx, path); err != nil {
+					return err
+				}
+			}
+			ids = append(ids, listed...)
+		}
+		*terminal = ids
+	}
+	return nil
+}
+
+// listFiller is a line that no id is like: an empty row, a comment or a spreadsheet's hint.
+var listFiller = regexp.MustCompile(`^(?:[,;]+|[#%]\s.*|"?sep=.?"?)$`)
+
+func (o *Options) readList(ctx context.Context, path string) (ids []string, err error) {
 	f, err := input.Open(ctx, path)
 	if err != nil {
 		return nil, err
@@ -124,10 +161,14 @@ func ReadList(ctx context.Context, path string) ([]string, error) {
 	if !f.IsText() {
 		return nil, f.Wrap(input.Problemf("save the ids as text, one a line", "it is %s, and not a list of ids", f.Format().Name))
 	}
-	var ids []string
 	l := newLines(ctx, f)
 	for l.nextFilled() {
-		ids = append(ids, string(trim(l.text)))
+		if text := string(trim(l.text)); o.Comments == "none" || !listFiller.MatchString(text) {
+			ids = append(ids, text)
+			for _, id := range splitList(text) {
+				o.listedAt[id] = fmt.Sprintf(", from line %d of %s", l.number, path)
+			}
+		}
 	}
 	if l.err == nil && ids == nil {
 		l.err = errors.New("it lists no id")

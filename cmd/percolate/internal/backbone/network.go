@@ -3,8 +3,6 @@ package backbone
 import (
 	"context"
 	"fmt"
-	"os"
-	"strings"
 
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/formats/input"
@@ -18,11 +16,8 @@ type graph struct {
 	circuit network.Circuit
 }
 
-func readNetwork(ctx context.Context, file *input.File, o Options) (_ subject, err error) {
-	if o.Network.Source, err = expandLists(ctx, o.Network.Source); err != nil {
-		return nil, err
-	}
-	if o.Network.Target, err = expandLists(ctx, o.Network.Target); err != nil {
+func readNetwork(ctx context.Context, file *input.File, o Options) (subject, error) {
+	if err := o.Network.ExpandLists(ctx); err != nil {
 		return nil, err
 	}
 	n, err := network.Read(ctx, file, o.Network)
@@ -35,6 +30,11 @@ func readNetwork(ctx context.Context, file *input.File, o Options) (_ subject, e
 	}
 	fmt.Fprintf(o.Stderr, "Read %s: %s, %s, %s, %s.\n", n.Format,
 		input.Count(n.Nodes(), "node"), input.Count(len(n.U), "bond"), duplicates, input.Count(n.SelfLoops, "self-loop"))
+	if unused := n.UnusedWeights; unused != "" && o.Conductance {
+		n.Notes = append(n.Notes, "the conductance does not use "+unused+": every bond is a unit resistor")
+	} else if unused != "" {
+		n.Notes = append(n.Notes, "the backbone does not use "+unused+": every bond is present")
+	}
 	sayNotes(o.Stderr, n.Notes)
 	g := &graph{network: n}
 	if g.circuit, err = n.Circuit(); err != nil {
@@ -46,23 +46,6 @@ func readNetwork(ctx context.Context, file *input.File, o Options) (_ subject, e
 	}
 	fmt.Fprintf(o.Stderr, "Terminals: %s, from %s to %s.\n", kind, g.describe(g.circuit.Source), g.describe(g.circuit.Target))
 	return g, nil
-}
-
-// expandLists replaces each @FILE that exists by the ids on its lines.
-func expandLists(ctx context.Context, given []string) (ids []string, err error) {
-	for _, id := range given {
-		path, isList := strings.CutPrefix(id, "@")
-		if _, err := os.Stat(path); !isList || err != nil {
-			ids = append(ids, id)
-			continue
-		}
-		listed, err := network.ReadList(ctx, path)
-		if err != nil {
-			return nil, err
-		}
-		ids = append(ids, listed...)
-	}
-	return ids, nil
 }
 
 func (g *graph) describe(terminal []int32) string {

@@ -66,7 +66,11 @@ func (r *result) print(o Options, outputs []output) error {
 	var fields []field
 	counts := results.Matching.Counts(r.Sample)
 	for i, column := range counts.Columns() {
-		fields = append(fields, field{counts.ColumnName(i), string(export.AppendJSON(nil, column, 0))})
+		f := field{counts.ColumnName(i), string(export.AppendJSON(nil, column, 0))}
+		if g, ok := r.subject.(*graph); ok && f.name == "lattice_sites" { // the engine is spared the bare nodes
+			f.value = fmt.Sprint(r.Structure.Lattice.NumSites() + int64(g.network.Bare))
+		}
+		fields = append(fields, f)
 	}
 	if r.conductance != nil {
 		value := fmt.Appendf(nil, "%.9g", *r.conductance) // the digits that are certain

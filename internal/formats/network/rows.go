@@ -1,0 +1,70 @@
+package network
+
+import (
+	"slices"
+
+	"github.com/percolate/percolate/internal/structure"
+)
+
+// Every row of a matrix is a node, but a header may declare far more rows than
+// the file has entries. Memory follows the entries.
+
+// numberRows turns the bonds' ends, which are rows from 0, into nodes in the
+// same order. The first row has the id first.
+func (n *Network) numberRows(first, size int64) {
+	n.firstRow = first
+	if size <= 2*int64(len(n.U)) {
+		n.ids.smallLimit = first + size
+		for row := range size {
+			n.ids.number(first + row)
+		}
+		return
+	}
+	rows := slices.Concat(n.U, n.V)
+	for _, id := range n.terminalIDs(slices.Concat(n.options.Source, n.options.Target)) {
+		if number, form := parseWhole([]byte(id)); (form == whole || form == coded) && number >= first && number-first < size {
+			rows = append(rows, int32(number-first))
+		}
+	}
+	slices.Sort(rows)
+	rows = slices.Compact(rows)
+	for _, row := range rows {
+		n.ids.number(first + int64(row))
+	}
+	for i, u := range n.U {
+		n.U[i], n.V[i] = n.ids.number(first+int64(u)), n.ids.number(first+int64(n.V[i]))
+	}
+	n.Bare = int(size) - len(rows)
+}
+
+// Lattice returns a circuit's lattice with a site for every node, in their
+// order. A bare one has no label, as it is in no cluster.
+func (n *Network) Lattice(c Circuit) structure.Parts {
+	parts := c.Parts(n.ID)
+	if n.Bare == 0 {
+		return parts
+	}
+	sites := make([]int32, len(c.Nodes))
+	for i, node := range c.Nodes {
+		terminalsBefore := node - int32(i)
+		sites[i] = int32(n.ids.values[node]-n.firstRow) - terminalsBefore
+	}
+	spread := func(ends []int32) []int32 {
+		ends = slices.Clone(ends)
+		for i, end := range ends {
+			if end >= 0 {
+				ends[i] = sites[end]
+			}
+		}
+		return ends
+	}
+	g := parts.Graph
+	g.Sites, g.U, g.V = g.Sites+int64(n.Bare), spread(g.U), spread(g.V)
+	parts.Label = func(site int64) string {
+		if i, held := slices.BinarySearch(sites, int32(site)); held {
+			return n.ID(c.Nodes[i])
+		}
+		return ""
+	}
+	return parts
+}
