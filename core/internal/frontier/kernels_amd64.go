@@ -4,7 +4,7 @@ package frontier
 
 import "golang.org/x/sys/cpu"
 
-// tuned is a variable, so that tests can run both sets of kernels.
+// tuned is turned off if the kernels fail their check.
 var tuned = cpu.X86.HasBMI2 && cpu.X86.HasAVX2
 
 //go:noescape

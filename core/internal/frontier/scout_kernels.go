@@ -8,6 +8,10 @@ func (s *Solver) listProbes() (highest uint32) {
 	if tuned {
 		return listProbesTuned(s)
 	}
+	return s.listProbesPlain()
+}
+
+func (s *Solver) listProbesPlain() (highest uint32) {
 	n, c := s.net, &s.scout
 	for ; s.expanded < c.until && len(c.probes) < batchProbes; s.expanded++ {
 		site := s.site[s.expanded]
@@ -26,6 +30,10 @@ func (s *Solver) claimProbes(sure uint64) (doubtful int) {
 	if tuned {
 		return claimProbesTuned(s, sure)
 	}
+	return s.claimProbesPlain(sure)
+}
+
+func (s *Solver) claimProbesPlain(sure uint64) (doubtful int) {
 	c := &s.scout
 	for i, probe := range c.probes {
 		if c.leads[i] < sure {

@@ -7,7 +7,12 @@ import (
 
 // zeroKeyAES is AES-128 under the key of sixteen zeros. With the cipher's key
 // fixed, a new sample needs no key schedule and no allocation.
-var zeroKeyAES, _ = aes.NewCipher(make([]byte, 16)) // fails only on a wrong length
+var zeroKeyAES = func() encrypter {
+	block, _ := aes.NewCipher(make([]byte, 16)) // fails only on a wrong length
+	return block
+}()
+
+type encrypter interface{ Encrypt(dst, src []byte) }
 
 // aesBlock encrypts the sample's key with the counter mixed into its low half.
 func (s *Source) aesBlock(counter uint64) (low, high uint64) {

@@ -4,7 +4,7 @@ package weights
 
 import "golang.org/x/sys/cpu"
 
-// Variables, so that tests can try every kernel that the processor has.
+// Each is turned off if its kernels fail their check.
 var (
 	hasAES     = cpu.X86.HasAES && cpu.X86.HasAVX
 	hasAVX2    = cpu.X86.HasAVX2

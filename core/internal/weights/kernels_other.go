@@ -16,3 +16,5 @@ func encryptVAES256(*uint64, int, *[2]uint64)                  {}
 func encryptTwo(_, _, _ uint64) (outLow, outHigh, otherOutLow uint64) { return 0, 0, 0 }
 
 func differing(some, others []uint64) uint64 { return differingPlain(some, others) }
+
+func kernelSets() []kernelSet { return nil }

@@ -1,0 +1,40 @@
+package frontier
+
+import "testing"
+
+func TestAWrongKernelTurnsTheTunedOnesOff(t *testing.T) {
+	if len(Faults) > 0 {
+		t.Fatalf("at start-up, %v failed", Faults)
+	}
+	if !tuned {
+		t.Skip("needs a processor with tuned kernels")
+	}
+	t.Cleanup(func() { tuned = true })
+	for i, spoil := range []func(*Solver){
+		func(s *Solver) { s.links[len(s.links)-1].to++ },
+		func(s *Solver) { s.linkBonds[len(s.links)-1]++ },
+		func(s *Solver) { s.parent[s.nodes-1]++ },
+		func(s *Solver) { s.loops[0].from++ },
+		func(s *Solver) { s.scout.probes[len(s.scout.probes)-2] ^= 1 << 40 },
+		func(s *Solver) { s.site[s.nodes-1]++ },
+	} {
+		pairs := kernelPairs()
+		right := pairs[i][0]
+		pairs[i][0] = func(s *Solver) uint32 {
+			defer spoil(s)
+			return right(s)
+		}
+		if tuned = true; len(checkKernels(pairs)) != 1 || tuned {
+			t.Errorf("kernel %d is wrong, and still in use", i)
+		}
+		if s := trialSolver(); right(s) == 0 && s.sameFlood(trialSolver()) {
+			t.Errorf("kernel %d has nothing to do in its trial", i)
+		}
+	}
+}
+
+func BenchmarkCheck(b *testing.B) {
+	for b.Loop() {
+		checkKernels(kernelPairs())
+	}
+}
