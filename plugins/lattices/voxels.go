@@ -89,7 +89,11 @@ func planVoxels(p voxelsParams) (plan sdk.LatticePlan, err error) {
 		}
 	}
 	if v.DataFiles != nil {
-		if plan.Canonical["file"], err = digest(append([]string{string(p.File)}, v.DataFiles...)); err != nil {
+		paths := v.DataFiles
+		if file.Format() != input.Folder {
+			paths = append([]string{string(p.File)}, paths...)
+		}
+		if plan.Canonical["file"], err = digest(paths); err != nil {
 			return plan, err
 		}
 	}

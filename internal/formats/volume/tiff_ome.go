@@ -102,7 +102,8 @@ func (s *stack) omeSeries(ctx context.Context, o Options) (all []series, err err
 	}
 	locate := func(run omeRun) plane {
 		name, uuid := run.UUID.FileName, strings.TrimSpace(run.UUID.Text)
-		if name == "" || uuid != "" && uuid == own || (own == "" || uuid == "") && name == filepath.Base(s.main.Path) || len(names) == 1 {
+		unmarked, alone, named := own == "" || uuid == "", len(names) == 1, name == filepath.Base(s.main.Path)
+		if name == "" || !unmarked && uuid == own || unmarked && (alone || named) || alone && named {
 			return plane{}
 		}
 		return plane{path: beside(s.main.Path, name), uuid: uuid}

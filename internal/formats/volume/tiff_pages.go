@@ -75,6 +75,7 @@ var fieldSizes = map[uint64]uint64{1: 1, typeASCII: 1, typeShort: 2, typeLong: 4
 // page is one directory of a TIFF file.
 type page struct {
 	number int64
+	offset uint64
 	fields map[uint64][]uint64
 	text   map[uint64]string
 	reals  map[uint64][]float64
@@ -198,7 +199,7 @@ func (t *tiffFile) readPage(offset uint64) (p page, next uint64, err error) {
 		return p, 0, err
 	}
 	end := len(entries) - t.word
-	p = page{number: int64(len(t.pages)), fields: map[uint64][]uint64{}, text: map[uint64]string{}, reals: map[uint64][]float64{}}
+	p = page{number: int64(len(t.pages)), offset: offset, fields: map[uint64][]uint64{}, text: map[uint64]string{}, reals: map[uint64][]float64{}}
 	for entry := range slices.Chunk(entries[:end], entrySize) {
 		if err := t.readField(p, entry); err != nil && !slices.Contains(otherTags, t.number(entry[:2])) {
 			return p, 0, err

@@ -192,8 +192,6 @@ func (s *stack) split(o Options) (all []series, err error) {
 		one, described := describe(first)
 		n, x := one.planes(), first.pixels()
 		present := []int64{int64(len(pages)), x.height, x.width}
-		follows := first.get(tagCompression, uncompressed) == uncompressed && x.bits >= 8 &&
-			float64(first.get(tagStripOffsets, 0))+n*byteCount([]int64{x.height, x.width, x.channels, x.bits / 8}, dtype{size: 1}) <= float64(s.main.Size())
 		switch {
 		case n == 1:
 			var taken int
@@ -201,7 +199,7 @@ func (s *stack) split(o Options) (all []series, err error) {
 			pages = pages[taken:]
 		case n > maxPlanes:
 			return nil, fmt.Errorf("its description promises %.0f planes, beyond the limit of %d", n, maxPlanes)
-		case follows && (one.contiguous || len(pages) == 1): // ImageJ writes one directory for a stack of over 4 GB
+		case (one.contiguous || one.inner == nil && len(pages) == 1) && s.main.hasRoom(first, n): // ImageJ writes one directory for a stack of over 4 GB
 			one.contiguous = true
 			all, pages = append(all, one.in(pages[:1])), pages[1:]
 		case n <= float64(len(pages)):
@@ -218,6 +216,14 @@ func (s *stack) split(o Options) (all []series, err error) {
 		}
 	}
 	return all, nil
+}
+
+// hasRoom reports whether so many planes can follow one another from a page's start.
+// A page that was split from a stack keeps the description, but its directory comes after it.
+func (t *tiffFile) hasRoom(p page, planes float64) bool {
+	x, start := p.pixels(), float64(p.get(tagStripOffsets, 0))
+	end := start + planes*byteCount([]int64{x.height, x.width, x.channels, x.bits / 8}, dtype{size: 1})
+	return !p.compact() && x.bits >= 8 && end <= float64(t.Size()) && float64(p.offset) < start
 }
 
 // appendPictures takes a run of like pages that no description joins. They are slices,

@@ -319,7 +319,8 @@ func fuzz(f *testing.F, name string, seeds map[string][]byte) {
 		f.Add(data)
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if lower := bytes.ToLower(data); bytes.Count(lower, []byte("elementdatafile")) != bytes.Count(lower, []byte("elementdatafile = local\r\n")) {
+		if lower := bytes.ToLower(data); bytes.Count(lower, []byte("elementdatafile")) != bytes.Count(lower, []byte("elementdatafile = local\r\n")) ||
+			bytes.Contains(lower, []byte("filename")) || bytes.Contains(lower, []byte("metadatafile")) {
 			return // it would open some other file
 		}
 		v, err := readBytes(name, data, Options{})

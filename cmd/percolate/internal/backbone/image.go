@@ -25,6 +25,9 @@ func readImage(ctx context.Context, file *input.File, o Options) (subject, error
 		return nil, err
 	}
 	axes := []string{"pages", "rows", "columns"}[3-len(v.Shape):]
+	if file.Format() == input.MATLAB {
+		axes = []string{"rows", "columns", "pages"}[:len(v.Shape)]
+	}
 	fmt.Fprintf(o.Stderr, "Read %s: %s voxels of %s (axes 0 to %d: %s).\n",
 		v.Format, volume.FormatShape(v.Shape), v.Type(), len(axes)-1, strings.Join(axes, ", "))
 	defer func() { sayNotes(o.Stderr, v.Notes) }()
