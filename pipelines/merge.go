@@ -25,13 +25,14 @@ type MergeOptions struct {
 }
 
 // Merge joins results folders of one experiment, counting each sample once, and
-// says what is missing. If nothing is, it makes the summaries and fits.
+// says what is missing. If nothing is, it makes the summaries and fits. It first
+// compares a few of their samples, and refuses if those differ.
 func Merge(ctx context.Context, o MergeOptions) error {
 	if o.Out == "" || len(o.Dirs) == 0 {
 		return exit.With(exit.Usage, errors.New("merge needs --out DIR, and the folders to merge into it"))
 	}
 	o.Stdout, o.Stderr = orDiscard(o.Stdout), orDiscard(o.Stderr)
-	writer, merged, err := store.Merge(ctx, o.Out, o.Dirs)
+	writer, merged, err := store.Merge(ctx, o.Out, o.Dirs, run.MergeCheck(o.AllowPlugins, o.Stderr))
 	if err == nil {
 		for _, note := range writer.Notes() {
 			fmt.Fprintln(o.Stderr, note)

@@ -111,5 +111,6 @@ func (o SampleOptions) remake(ctx context.Context, visit run.Visitor) error {
 	if err != nil {
 		return err
 	}
+	choice.Folder = snapshot
 	return run.Remake(ctx, pipeline, choice, visit)
 }

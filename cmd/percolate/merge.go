@@ -13,7 +13,8 @@ func newMergeCommand() *cobra.Command {
 		Short: "Join results folders of one experiment",
 		Long: `Copy the samples of results folders into one, which may be new or hold some of
 them already. A sample that several have is counted once, and folders whose
-physics differs are refused. The others are only read.
+physics differs are refused, as are those whose samples differ when a few are
+made again. The others are only read.
 
 It says which samples are missing. If none are, it makes the summaries and fits.`,
 		Example: `  percolate run study.hcl --shard 0/2 --out here
@@ -27,6 +28,6 @@ It says which samples are missing. If none are, it makes the summaries and fits.
 	}
 	cmd.Flags().StringVar(&o.Out, "out", "", "the results folder `DIR` to merge into")
 	cobra.CheckErr(cmd.MarkFlagDirname("out"))
-	cmd.Flags().BoolVar(&o.AllowPlugins, "allow-plugins", false, "start the outside plugins that the folders name, to make their fits")
+	cmd.Flags().BoolVar(&o.AllowPlugins, "allow-plugins", false, "start the outside plugins that the folders name, to compare samples and make fits")
 	return cmd
 }

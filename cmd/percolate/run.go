@@ -19,8 +19,10 @@ func newRunCommand() *cobra.Command {
 		Long: `Make a pipeline's samples, and fit them.
 
 Only what the results folder lacks is made, so the same command resumes a run
-and extends it. Work is committed every few seconds. Ctrl-C, SIGTERM and
---time-limit save what is finished, and exit with code 75.`,
+and extends it. A few stored samples are made again first, and if they differ,
+as after an edit to a plugin, the run is refused. Work is committed every few
+seconds. Ctrl-C, SIGTERM and --time-limit save what is finished, and exit with
+code 75.`,
 		Example: `  percolate run study.hcl
   percolate run study.hcl --out results/big --var samples=1000000 --time-limit 2h
   percolate run study.hcl --shard 0/4`,

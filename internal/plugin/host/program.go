@@ -44,6 +44,7 @@ func startProgram(ctx context.Context, source Source, dir string) (*program, err
 	if err != nil {
 		return nil, fmt.Errorf("%s was not started: %w", source.title(), err)
 	}
+	hashes := source.hashes(dir, cmd.Path) // first, so that an edit during the start counts as a later one
 	p := &program{source: source, process: &process{cmd: cmd, outside: source.Command != nil}}
 	p.process.cancelled, p.process.cancel = context.WithCancelCause(context.Background())
 	defer context.AfterFunc(ctx, func() { p.process.cancel(context.Cause(ctx)) })()
@@ -65,7 +66,7 @@ func startProgram(ctx context.Context, source Source, dir string) (*program, err
 		return nil, cmp.Or(context.Cause(ctx), fmt.Errorf("%s %w", source.title(), err))
 	}
 	for _, d := range catalogue.Plugins {
-		p.plugins = append(p.plugins, &Plugin{Description: d, Command: source.Command, program: p, dir: dir})
+		p.plugins = append(p.plugins, &Plugin{Description: d, Command: source.Command, Hashes: hashes, program: p, dir: dir})
 	}
 	return p, nil
 }
@@ -214,6 +215,7 @@ func (s stopped) Unwrap() []error { return []error{s.cause, s.kind} }
 type Plugin struct {
 	protocol.Description
 	Command []string // nil if built in
+	Hashes  Hashes
 
 	program *program
 	dir     string

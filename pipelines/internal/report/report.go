@@ -93,7 +93,7 @@ func New(ctx context.Context, snapshot *store.Snapshot, allowPlugins bool) (*Rep
 	if err != nil {
 		return nil, err
 	}
-	r.drawSample(ctx, allowPlugins)
+	r.drawSample(ctx, snapshot, allowPlugins)
 	return r.report(), ctx.Err()
 }
 

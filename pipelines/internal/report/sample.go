@@ -23,7 +23,7 @@ const (
 )
 
 // drawSample pictures a small sample of the engine that will show best. If that fails, the page says why.
-func (r *findings) drawSample(ctx context.Context, allowPlugins bool) {
+func (r *findings) drawSample(ctx context.Context, snapshot *store.Snapshot, allowPlugins bool) {
 	var best *config.Engine
 	bestScore := 0
 	for _, e := range r.Engines {
@@ -48,7 +48,7 @@ func (r *findings) drawSample(ctx context.Context, allowPlugins bool) {
 	}
 	ctx, cancel := context.WithTimeout(ctx, picturePatience)
 	defer cancel()
-	err := run.RemakeSmall(ctx, r.Pipeline, best, pictureSites, allowPlugins, func(engine config.Address, s *results.Sample) (err error) {
+	err := run.RemakeSmall(ctx, snapshot, r.Pipeline, best, pictureSites, allowPlugins, func(engine config.Address, s *results.Sample) (err error) {
 		if bonds := s.Structure.Lattice.NumBonds(); bonds > pictureBonds {
 			return fmt.Errorf("it has %d bonds", bonds)
 		}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -15,6 +14,7 @@ import (
 	"github.com/percolate/percolate/internal/system/exit"
 	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/pipelines/internal/config"
+	"github.com/percolate/percolate/pipelines/internal/store"
 )
 
 // Choice names one sample of a pipeline. What is left out must have only one
@@ -25,7 +25,8 @@ type Choice struct {
 	Index  int64
 	P      *float64 // any occupation, whether or not the engine lists it
 
-	AllowPlugins bool // start an outside plugin if the lattice needs one
+	AllowPlugins bool            // start an outside plugin if the lattice needs one
+	Folder       *store.Snapshot // if not nil, its samples must be those that are made now
 }
 
 // A Visitor is given a sample that was made again, which is valid during the call.
@@ -46,13 +47,38 @@ func Remake(ctx context.Context, p *config.Pipeline, c Choice, visit Visitor) er
 	if err := c.checkP(l.Facts); err != nil {
 		return exit.With(exit.Usage, err)
 	}
+	if c.Folder != nil {
+		if err := s.auditShown(ctx, engine, c.Folder, store.Witness{L: c.Size, Index: c.Index, P: occupations}); err != nil {
+			return err
+		}
+	}
 	return remake(ctx, &lane{engine: engine, lattice: l, size: c.Size}, c.Index, occupations, visit)
+}
+
+// auditShown refuses to show a sample as a folder's, if the engine's tables there have
+// another. In place of one that they lack, it takes their cheapest, if that is quick.
+func (s *stages) auditShown(ctx context.Context, e *config.Engine, folder *store.Snapshot, shown store.Witness) (err error) {
+	a := s.newAudit(e, folder.Stored(folder.Study()))
+	defer a.close()
+	if slices.ContainsFunc(a.tables, func(table store.Ref) bool { return a.stored.Holds(table, shown) }) {
+		err = a.compare(ctx, shown, &a.differences)
+	} else {
+		_, err = a.run(ctx, budget{first: 1, shard: store.Whole})
+	}
+	if _, skipped := errors.AsType[notHere](err); err != nil && !skipped {
+		return err
+	}
+	if found := a.significant(); len(found) > 0 {
+		return fmt.Errorf("%s no longer makes the samples of %s: %s. Undo any change to its plugin; the HCL file in place of the folder gives what is made now",
+			a.culprit(e.Address.String(), found), a.stored.Dir(), found[0].describe("was %s and is now %s"))
+	}
+	return nil
 }
 
 // RemakeSmall is Remake for sample 0 of the largest size that has at most so many
 // sites. If the lattice has no such size, it is asked for one. A sweep gives its
 // sample at the threshold.
-func RemakeSmall(ctx context.Context, p *config.Pipeline, engine *config.Engine, sites float64, allowPlugins bool, visit Visitor) error {
+func RemakeSmall(ctx context.Context, folder *store.Snapshot, p *config.Pipeline, engine *config.Engine, sites float64, allowPlugins bool, visit Visitor) error {
 	s := newStages(p, allowPlugins)
 	defer s.close()
 	l, err := s.latticeOf(ctx, engine)
@@ -68,9 +94,7 @@ func RemakeSmall(ctx context.Context, p *config.Pipeline, engine *config.Engine,
 	if _, resizable := l.block.Params["sizes"]; resizable && l.Dimension > 0 && l.volume(size) > sites {
 		const leastPeriodic = 3
 		size = max(int64(float64(size)*math.Pow(sites/l.volume(size), 1/float64(l.Dimension))), leastPeriodic)
-		params := maps.Clone(l.block.Params)
-		params["sizes"] = fmt.Appendf(nil, "[%d]", size)
-		if l.Lattice, err = accepted(l.Plugin.ConfigureLattice(ctx, params)); err != nil {
+		if l, err = l.atSize(ctx, size); err != nil {
 			return fmt.Errorf("it cannot be made as small as L = %d: %w", size, err)
 		}
 	}
@@ -80,6 +104,9 @@ func RemakeSmall(ctx context.Context, p *config.Pipeline, engine *config.Engine,
 	var occupations []float64
 	if len(engine.P) == 1 {
 		occupations = engine.P
+	}
+	if err := s.auditShown(ctx, engine, folder, store.Witness{L: size, P: occupations}); err != nil {
+		return err
 	}
 	return remake(ctx, &lane{engine: engine, lattice: l, size: size}, 0, occupations, visit)
 }
@@ -101,7 +128,10 @@ func (c Choice) checkP(lattice protocol.Facts) error {
 func remake(ctx context.Context, n *lane, index int64, occupations []float64, visit Visitor) error {
 	r := rig{lane: n}
 	defer r.close()
-	err := r.prepareAlone(ctx, occupations)
+	err := n.fitsAlone(occupations)
+	if err == nil {
+		err = r.prepare(ctx, occupations)
+	}
 	var drawn results.Sample
 	if err == nil {
 		drawn, err = r.sampler.Draw(index)
@@ -112,17 +142,16 @@ func remake(ctx context.Context, n *lane, index int64, occupations []float64, vi
 	return r.runner.Run(ctx, drawn, func(s *results.Sample) error { return visit(n.engine.Address, s) })
 }
 
-// prepareAlone readies a new rig for one sample, if that fits in memory. A folder
-// may well come from a larger machine.
-func (r *rig) prepareAlone(ctx context.Context, p []float64) error {
-	need, err := r.lane.memory(p)
+// fitsAlone refuses a sample that does not fit in memory. A folder may well come from a larger machine.
+func (n *lane) fitsAlone(p []float64) error {
+	need, err := n.memory(p)
 	if err != nil {
 		return err
 	}
 	if grant := resources.Granted(); need.Total() > grant.Memory {
 		return fmt.Errorf("it needs %s, but %s grants %s", resources.FormatBytes(need.Total()), grant.MemoryFrom, resources.FormatBytes(grant.Memory))
 	}
-	return r.prepare(ctx, p)
+	return nil
 }
 
 // resolve fills in the size, and returns the engine and its one occupation, if any.

@@ -8,15 +8,19 @@
 package run
 
 import (
+	"cmp"
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/percolate/percolate/internal/system/exit"
 	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/pipelines/internal/config"
+	"github.com/percolate/percolate/pipelines/internal/progress"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
 
@@ -50,6 +54,8 @@ func (o Options) engineMemory() int64 { return o.Grant.Memory / 5 * 4 }
 type run struct {
 	Options
 	*stages
+	notes
+	before *store.Stored // what the folder had
 	writer *store.Writer
 }
 
@@ -57,27 +63,29 @@ type run struct {
 // is finished and returns an error with the code [exit.Resumable].
 func Run(ctx context.Context, p *config.Pipeline, o Options) error {
 	defer paceCollector(min(96<<20, o.Grant.Memory/16))()
-	r := run{Options: o, stages: newStages(p, true)}
+	r := run{Options: o, stages: newStages(p, true), notes: notes{to: o.Stderr}}
 	defer r.close()
 	study, err := r.study(ctx)
-	if study.MakesNoSamples = o.ReduceOnly; err == nil {
-		r.writer, err = store.Open(ctx, o.Dir, study, o.Shard)
+	if study.MakesNoSamples = o.ReduceOnly; o.ReduceOnly {
+		for address := range study.ReducerCode { // the cure for an edit that no hash sees
+			study.ReducerCode[address] += " " + rand.Text()
+		}
+	}
+	if err == nil {
+		err = r.open(ctx, study)
 	}
 	if err != nil {
 		return Stopped(ctx, err)
 	}
-	for _, note := range r.writer.Notes() {
-		fmt.Fprintln(o.Stderr, note)
-	}
+	began := time.Now()
 	if !o.ReduceOnly {
 		err = r.sample(ctx)
 	}
 	if err == nil {
-		err = r.conclude(ctx)
+		err = r.conclude(ctx, time.Since(began))
 	}
-	closeErr := r.writer.Close()
-	if closeErr != nil && (err == nil || causedBy(ctx, err)) {
-		return closeErr
+	if closeErr := r.writer.Close(); closeErr != nil && (err == nil || causedBy(ctx, err)) {
+		err = closeErr
 	}
 	return r.explain(ctx, err)
 }
@@ -94,26 +102,42 @@ func causedBy(ctx context.Context, err error) bool {
 	return ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, context.Cause(ctx)))
 }
 
-// explain adds to an error what became of the run's work.
+// explain adds to an error what became of the run's work, as the disk has it.
 func (r *run) explain(ctx context.Context, err error) error {
-	committed := r.writer.Committed()
-	saved := fmt.Sprintf("%s committed to %s", countSamples(committed), r.Dir)
-	switch {
-	case err == nil:
+	if err == nil {
 		return nil
-	case causedBy(ctx, err) && committed == 0:
+	}
+	kept, finished, unknown := r.writer.Kept()
+	saved := fmt.Sprintf("%s committed to %s", countSamples(kept), r.Dir)
+	_, differs := errors.AsType[*mismatch](err)
+	switch {
+	case unknown != nil:
+		return fmt.Errorf("%w\nIt is not known what %s has of this run's work: %w", err, r.Dir, unknown)
+	case kept < finished:
+		return fmt.Errorf("%w\n%s", err, r.loss(kept, finished))
+	case causedBy(ctx, err) && kept == 0:
 		return exit.With(exit.Resumable, fmt.Errorf("%w\nThe same command tries again, but needs the time to finish a sample or a reduction", Stopped(ctx, err)))
 	case causedBy(ctx, err):
 		return exit.With(exit.Resumable, fmt.Errorf("%w; %s\nThe same command carries on, and --reduce-only fits what is there", context.Cause(ctx), saved))
-	case committed > 0:
+	case kept > 0 && !differs:
 		return fmt.Errorf("%w\nFinished work is kept: %s", err, saved)
 	}
 	return err
 }
 
-// conclude reduces the samples, and prints the estimates. Shards leave that to
-// whichever of them finds the folder complete.
-func (r *run) conclude(ctx context.Context) error {
+func (r *run) loss(kept, finished int64) string {
+	if kept == 0 {
+		return fmt.Sprintf("This run finished %s, and none is in %s", countSamples(finished), r.Dir)
+	}
+	return fmt.Sprintf("This run finished %s, and %s has only %s of them; the next run makes the others again", countSamples(finished), r.Dir, progress.Count(kept))
+}
+
+// conclude reduces the samples, which took so long to make, and prints the
+// estimates. Shards leave that to whichever of them finds the folder complete.
+func (r *run) conclude(ctx context.Context, work time.Duration) error {
+	if kept, finished, err := r.writer.Kept(); err != nil || kept < finished {
+		return cmp.Or(err, fmt.Errorf("files of %s were deleted or cut short during the run", r.Dir))
+	}
 	snapshot, err := r.writer.Snapshot()
 	if err != nil {
 		return err
@@ -121,6 +145,11 @@ func (r *run) conclude(ctx context.Context) error {
 	complete := !slices.ContainsFunc(r.Engines, func(e *config.Engine) bool {
 		return len(snapshot.Missing(e.Address.String(), store.Whole)) > 0
 	})
+	if r.writer.Committed() > 0 {
+		if err := r.auditAfter(ctx, snapshot, complete, work); err != nil {
+			return err
+		}
+	}
 	if !complete && !r.ReduceOnly {
 		fmt.Fprintf(r.Stderr, "Shard %s is done. The last shard to finish in %s makes the fits; join other folders with `percolate merge`.\n", r.Shard, r.Dir)
 		return nil

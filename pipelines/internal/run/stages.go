@@ -102,13 +102,23 @@ func (s *stages) find(ctx context.Context, at config.Address, name string, versi
 	plugin, err := s.host.Find(ctx, protocol.Kind(at.Kind), name)
 	switch {
 	case errors.Is(err, host.ErrOutside):
-		return nil, fmt.Errorf("%s needs an outside plugin, %q; if you trust this folder, add --allow-plugins", at, name)
+		return nil, &needsOutside{at, name}
 	case err != nil:
 		return nil, fmt.Errorf("%s: %w", at, err)
 	case plugin.Version != version:
 		return nil, fmt.Errorf("%s was made by version %d of plugin %q, but this is version %d", at, version, name, plugin.Version)
 	}
 	return plugin, nil
+}
+
+// needsOutside is the error of a stage whose plugin may not be started.
+type needsOutside struct {
+	stage  config.Address
+	plugin string
+}
+
+func (e *needsOutside) Error() string {
+	return fmt.Sprintf("%s needs an outside plugin, %q; if you trust this folder, add --allow-plugins", e.stage, e.plugin)
 }
 
 func (s *stages) latticeOf(ctx context.Context, engine *config.Engine) (*lattice, error) {
@@ -213,6 +223,18 @@ func (l *lattice) sampler(ctx context.Context, size int64) (*host.Sampler, error
 		generator = core.Philox
 	}
 	return l.Sampler(ctx, size, l.block.Seed, generator)
+}
+
+// atSize returns the same lattice, configured for one other size.
+func (l *lattice) atSize(ctx context.Context, size int64) (*lattice, error) {
+	block := *l.block
+	block.Params = maps.Clone(block.Params)
+	askForSizes(&block, []config.Budget{{L: size}})
+	configured, err := accepted(l.Plugin.ConfigureLattice(ctx, block.Params))
+	if err == nil && !slices.ContainsFunc(configured.Sizes, func(s protocol.Size) bool { return s.L == size }) {
+		err = errors.New("its size is fixed")
+	}
+	return &lattice{configured, &block}, err
 }
 
 // volume returns a number that is roughly proportional to the cost of a sample.

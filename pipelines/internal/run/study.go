@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/system/version"
@@ -27,13 +28,14 @@ func (s *stages) study(ctx context.Context) (store.Study, error) {
 	if err != nil {
 		return store.Study{}, err
 	}
-	study := store.Study{Version: version.String(), Pipeline: evaluated, Needs: map[store.Ref][]string{}}
+	study := store.Study{Version: version.String(), Pipeline: evaluated, Needs: map[store.Ref][]string{}, Programs: map[string][]string{}}
 	for _, e := range s.Engines {
 		l, err := s.latticeOf(ctx, e)
 		if err != nil {
 			return study, err
 		}
 		study.Engines = append(study.Engines, storedEngine(e, l))
+		noteProgram(&study, e.Address, l.Plugin)
 	}
 	for _, block := range s.Observables {
 		o, err := s.observable(ctx, block.Address)
@@ -41,6 +43,7 @@ func (s *stages) study(ctx context.Context) (store.Study, error) {
 			return study, err
 		}
 		if o.Measured != nil {
+			noteProgram(&study, block.Address, o.Plugin)
 			engine := study.Engine(o.Inputs[0].Address)
 			engine.Measures = append(engine.Measures, store.Stage{
 				Address: block.Address.String(),
@@ -57,9 +60,25 @@ func (s *stages) study(ctx context.Context) (store.Study, error) {
 		}
 		if len(o.Reduced) > 0 {
 			study.Reducers = append(study.Reducers, storedReducer(o))
+			noteReducerCode(&study, o)
 		}
 	}
 	return study, nil
+}
+
+func noteProgram(study *store.Study, stage config.Address, plugin *host.Plugin) {
+	if hash := plugin.Hashes.Program; hash != "" {
+		study.Programs[stage.String()] = []string{hash}
+	}
+}
+
+func noteReducerCode(study *store.Study, o *observable) {
+	if hash := o.Plugin.Hashes.Code; hash != "" {
+		if study.ReducerCode == nil {
+			study.ReducerCode = map[string]string{}
+		}
+		study.ReducerCode[o.block.Address.String()] = hash
+	}
 }
 
 func storedEngine(e *config.Engine, l *lattice) store.Engine {

@@ -59,7 +59,7 @@ func (b *Batch) Append(table Ref, rec arrow.Record) error {
 	}
 	for _, p := range b.tables {
 		if b.err == nil && p.ref == table && rec.NumRows() > 0 {
-			b.err = b.add(p, rec)
+			b.err = b.writer.folder.whyFailed(b.add(p, rec))
 		}
 	}
 	return b.err
@@ -126,7 +126,7 @@ func (b *Batch) Finish(strategy string, cpu time.Duration) error {
 			file, err := spill.finish(nil)
 			if err != nil {
 				b.writer.folder.discard(done.files)
-				return err
+				return b.writer.folder.whyFailed(err)
 			}
 			done.files = append(done.files, file)
 		}

@@ -29,6 +29,8 @@ type dataset struct {
 	Strategy string            `json:"strategy,omitempty"`
 	P        []float64         `json:"p,omitempty"` // those last asked for
 	Physics  map[string]string `json:"physics"`
+	// Programs are the hashes of the outside programs that have been run for it.
+	Programs []string `json:"programs,omitempty"`
 	// A table that has several editions is listed once for each, the oldest first.
 	Tables  []TableSchema `json:"tables,omitempty"`
 	TablesP []TableSchema `json:"tables_at_fixed_p,omitempty"`
@@ -200,7 +202,7 @@ func (f folder) bind(study *Study, stored []*dataset) (c *catalog, renamed, lack
 				refusals = append(refusals, fmt.Errorf("%s is stored with other physics: %s", w.Stage, differences(old, w, "%s was %s and is now %s")))
 			}
 		} else if old := pairs[i]; old != nil {
-			w.ID = old.ID
+			w.ID, w.Programs = old.ID, old.Programs
 			if study.Engine(w.Stage) == nil {
 				if err := checkMeasure(w, old); err != nil {
 					return nil, nil, nil, f.reshaped(err)
@@ -224,6 +226,17 @@ func (f folder) bind(study *Study, stored []*dataset) (c *catalog, renamed, lack
 	slices.SortFunc(c.Datasets, func(a, b *dataset) int { return strings.Compare(a.Stage, b.Stage) })
 	lacking, err = f.chooseEditions(c)
 	return c, renamed, lacking, err
+}
+
+// addPrograms records those that the study is run with.
+func (c *catalog) addPrograms() {
+	for _, d := range c.Datasets {
+		for _, program := range c.Study.Programs[d.Stage] {
+			if !slices.Contains(d.Programs, program) {
+				d.Programs = append(slices.Clip(d.Programs), program)
+			}
+		}
+	}
 }
 
 func (c *catalog) newID(d *dataset) string {

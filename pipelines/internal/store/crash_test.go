@@ -48,7 +48,7 @@ func scenarios(t *testing.T) []scenario {
 			check(t, os.Truncate(tableFiles(t, dir, samplesTable)[0], 100))
 		}),
 		{"merging", func(*testing.T, string) {}, func(f folder) (*Writer, error) {
-			w, _, err := f.merge(t.Context(), halves)
+			w, _, err := f.merge(t.Context(), halves, nil)
 			if err != nil {
 				return nil, err
 			}

@@ -58,6 +58,9 @@ func (s *Snapshot) key(table Ref) string {
 	for _, input := range r.Inputs {
 		inputs = append(inputs, s.key(input))
 	}
+	if code := s.Study().ReducerCode[r.Address]; code != "" {
+		inputs = append(inputs, code)
+	}
 	return digestOf(s.Study().Version, r.Recipe, r.Tables, r.Inputs, inputs)
 }
 

@@ -24,5 +24,7 @@
 //	edition   a dataset's files of one table that have the same columns
 //	entry     one file, as a ledger lists it
 //	piece     the row groups of a file that hold one extent
+//	part      those of a piece's rows that a reader wants
 //	extent    samples of one size: a [Range] of indices, at some values of p
+//	witness   one stored sample, which is made again to see that nothing has changed
 package store

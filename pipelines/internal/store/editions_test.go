@@ -97,7 +97,7 @@ func TestMergeKeepsTheColumnsThatAllFoldersHave(t *testing.T) {
 	}
 	checkWhole(t, out, testStudy(samples))
 
-	_, _, err := unsynced(wide).merge(t.Context(), []string{narrow})
+	_, _, err := unsynced(wide).merge(t.Context(), []string{narrow}, nil)
 	wantError(t, err, "with mass, which another folder lacks")
 }
 
@@ -131,7 +131,7 @@ func TestTheRowsOfAMeasureThatChangedAreNeverMixed(t *testing.T) {
 		wantError(t, err, "observable.paths with other tables or columns", "raise its version")
 	}
 	for _, other := range []Study{changed(true, false), changed(false, true)} {
-		_, _, err := unsynced(t.TempDir()).merge(t.Context(), []string{folderOf(t, testStudy(20), Shard{0, 2}), folderOf(t, other, Shard{1, 2})})
+		_, _, err := unsynced(t.TempDir()).merge(t.Context(), []string{folderOf(t, testStudy(20), Shard{0, 2}), folderOf(t, other, Shard{1, 2})}, nil)
 		wantError(t, err, "observable.paths is stored with other columns or tables")
 	}
 	dir := folderOf(t, testStudy(20), Whole)

@@ -49,6 +49,11 @@ func (f folder) claim() error {
 	if err := f.checkOurs(); err != nil {
 		return err
 	}
+	if !f.exists(".") {
+		if err := f.change("mkdir", ".", func(path string) error { return os.MkdirAll(path, 0o777) }); err != nil {
+			return err
+		}
+	}
 	return f.mkdir(locksDir)
 }
 
@@ -130,11 +135,8 @@ func explainFull(err error) error {
 }
 
 func (f folder) mkdir(rel string) error {
-	if f.exists(rel) {
+	if rel == "." || f.exists(rel) { // only claim makes the folder itself: if it is deleted, it stays so
 		return nil
-	}
-	if rel == "." {
-		return f.change("mkdir", rel, func(path string) error { return os.MkdirAll(path, 0o777) })
 	}
 	parent := filepath.Dir(rel)
 	if err := f.mkdir(parent); err != nil {

@@ -29,6 +29,8 @@ type ledger struct {
 	Files     []*entry      `json:"files"`
 	Retired   []string      `json:"retired,omitempty"` // by the last commit; they may still be there
 	Timing    []timingEntry `json:"timing,omitempty"`
+	Merged    []mark        `json:"merged,omitempty"` // a sample of each folder that was merged in
+	Doubts    []mark        `json:"doubts,omitempty"` // of the derived ledger
 }
 
 // derivedLedger lists reductions and timing tables. The folder's lock guards it.

@@ -28,11 +28,14 @@ type Merged struct {
 // study already. Nothing is written unless all are of one experiment. The study is
 // that of the folder with the most tables, with the largest budgets of any. The
 // caller must close the writer.
-func Merge(ctx context.Context, out string, dirs []string) (*Writer, []Merged, error) {
-	return folder{root: out}.merge(ctx, dirs)
+func Merge(ctx context.Context, out string, dirs []string, check MergeCheck) (*Writer, []Merged, error) {
+	return folder{root: out}.merge(ctx, dirs, check)
 }
 
-func (f folder) merge(ctx context.Context, dirs []string) (*Writer, []Merged, error) {
+// A MergeCheck may refuse a merge before anything is written, and may change the study's ReducerCode.
+type MergeCheck func(ctx context.Context, joint *Study, folders []*Stored) error
+
+func (f folder) merge(ctx context.Context, dirs []string, check MergeCheck) (*Writer, []Merged, error) {
 	inputs, err := f.readInputs(dirs)
 	if err != nil {
 		return nil, nil, err
@@ -40,6 +43,25 @@ func (f folder) merge(ctx context.Context, dirs []string) (*Writer, []Merged, er
 	study, err := f.jointStudy(inputs)
 	if err != nil {
 		return nil, nil, err
+	}
+	study.Programs = map[string][]string{}
+	var folders []*Stored
+	for _, in := range inputs {
+		for table := range in.askedTables {
+			if err := in.doubted(table); err != nil {
+				return nil, nil, err
+			}
+		}
+		st := in.Stored(study)
+		for stage, d := range st.datasets {
+			study.Programs[stage] = append(study.Programs[stage], d.Programs...)
+		}
+		folders = append(folders, st)
+	}
+	if check != nil {
+		if err := check(ctx, study, folders); err != nil {
+			return nil, nil, err
+		}
 	}
 	w, err := f.open(ctx, *study, Whole)
 	if err != nil {
@@ -195,6 +217,7 @@ func (w *Writer) absorb(ctx context.Context, in *Snapshot) (Merged, error) {
 		}
 	}
 	var files []*entry
+	marked := map[*dataset]bool{}
 	for _, table := range in.Study().Tables() {
 		ours := Ref{cmp.Or(names[table.Stage], table.Stage), table.Table}
 		if !slices.Contains(w.catalog.Study.Tables(), ours) {
@@ -212,6 +235,10 @@ func (w *Writer) absorb(ctx context.Context, in *Snapshot) (Merged, error) {
 			w.folder.discard(files)
 			return merged, err
 		}
+		if len(written) > 0 && !marked[to.dataset] {
+			marked[to.dataset] = true
+			w.markOrigins(in, from.dataset, to.dataset, written)
+		}
 		if to.isSamples() {
 			w.addTiming(in.Timing(table.Stage), to.dataset.ID, counts)
 			for _, s := range counts {
@@ -227,6 +254,20 @@ func (w *Writer) absorb(ctx context.Context, in *Snapshot) (Merged, error) {
 		return merged, err
 	}
 	return merged, w.compact(ctx, crowdedTier)
+}
+
+// markOrigins lists a sample of those just copied from a folder, and of each folder
+// that was merged into it: once files are joined, nothing else tells them apart.
+func (w *Writer) markOrigins(in *Snapshot, from, to *dataset, written []*entry) {
+	first := slices.MinFunc(written, func(a, b *entry) int { return compareExtents(a.Pieces[0].extent, b.Pieces[0].extent) })
+	w.ledger.Merged = append(w.ledger.Merged, mark{to.ID, first.Pieces[0].witness(0, 0)})
+	for _, l := range in.ledgers {
+		for _, m := range l.Merged {
+			if m.Dataset == from.ID {
+				w.ledger.Merged = append(w.ledger.Merged, mark{to.ID, m.Witness})
+			}
+		}
+	}
 }
 
 // A mergeCount counts the samples of one size that a folder has, and those that are new.

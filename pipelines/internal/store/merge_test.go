@@ -16,7 +16,7 @@ func folderOf(t *testing.T, study Study, shard Shard) string {
 
 func merge(t *testing.T, out string, dirs ...string) []Merged {
 	t.Helper()
-	w, merged, err := unsynced(out).merge(t.Context(), dirs)
+	w, merged, err := unsynced(out).merge(t.Context(), dirs, nil)
 	check(t, err)
 	check(t, w.Close())
 	return merged
@@ -67,7 +67,7 @@ func TestMergeRefusesAMismatch(t *testing.T) {
 		"has p in only one":                          testStudy(10, 0.5),
 	} {
 		second := folderOf(t, study, Shard{1, 2})
-		_, _, err := Merge(t.Context(), out, []string{first, second})
+		_, _, err := Merge(t.Context(), out, []string{first, second}, nil)
 		wantError(t, err, want, first, second)
 	}
 	if _, err := os.Stat(out); err == nil {
@@ -75,6 +75,6 @@ func TestMergeRefusesAMismatch(t *testing.T) {
 	}
 	path := tableFiles(t, first, pathsTable)[0]
 	check(t, harms["a flipped bit"](path))
-	_, _, err := Merge(t.Context(), out, []string{first})
+	_, _, err := Merge(t.Context(), out, []string{first}, nil)
 	wantError(t, err, path)
 }

@@ -26,7 +26,7 @@ func (f folder) open(ctx context.Context, study Study, shard Shard) (*Writer, er
 	if err := f.claim(); err != nil {
 		return nil, err
 	}
-	w := &Writer{folder: f, shard: shard, name: shard.name(), askedTables: map[Ref]*askedTable{}}
+	w := &Writer{folder: f, shard: shard, name: shard.name(), askedTables: map[Ref]*askedTable{}, finished: coverage{}}
 	r := &repairer{folder: f}
 	if err := w.shared(ctx, func() error { return w.enter(ctx, r, canonical) }); err != nil {
 		return nil, err
@@ -59,6 +59,9 @@ func (w *Writer) enter(ctx context.Context, r *repairer, study *Study) error {
 		return err
 	}
 	w.catalog, r.notes = r.catalog, append(r.notes, lacking...)
+	if !study.MakesNoSamples {
+		w.catalog.addPrograms()
+	}
 	r.noteRewritten(flaw)
 	if w.catalog.layout() != stored.layout() {
 		if err := f.refuseRuns(ctx, func(string) bool { return true }, "it runs other stages or budgets, so wait for it, or stop it"); err != nil {
@@ -84,7 +87,14 @@ func (w *Writer) enter(ctx context.Context, r *repairer, study *Study) error {
 }
 
 // layout identifies what runs must agree on to share a folder.
-func (c *catalog) layout() string { return digestOf(c.Study.Engines, c.Study.Reducers, c.Datasets) }
+func (c *catalog) layout() string {
+	var datasets []dataset
+	for _, d := range c.Datasets {
+		datasets = append(datasets, *d)
+		datasets[len(datasets)-1].Programs = nil // they are judged by the samples that they make
+	}
+	return digestOf(c.Study.Engines, c.Study.Reducers, datasets)
+}
 
 // refuseRuns fails if a run lives whose lock has a name that clashes.
 func (f folder) refuseRuns(ctx context.Context, clashes func(name string) bool, cure string) error {

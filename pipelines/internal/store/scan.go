@@ -21,6 +21,9 @@ func (s *Snapshot) Scan(ctx context.Context, table Ref, visit func(arrow.Record)
 	if len(s.broken) > 0 {
 		return withCure(s.broken[0])
 	}
+	if err := s.doubted(table); err != nil {
+		return err
+	}
 	var rec arrow.Record
 	var err error
 	switch {

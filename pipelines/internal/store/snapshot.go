@@ -276,17 +276,26 @@ type Timing struct {
 }
 
 // Timing returns an engine's timing, by size and strategy.
-func (s *Snapshot) Timing(engine string) (timing []Timing) {
+func (s *Snapshot) Timing(engine string) []Timing {
 	e := s.Study().Engine(engine)
 	if e == nil {
 		return nil
 	}
-	id := s.catalog.datasetOf(engine).ID
+	var asked []Timing
+	for _, t := range s.timingOf(s.catalog.datasetOf(engine)) {
+		if e.budget(t.L).Count > 0 {
+			asked = append(asked, t)
+		}
+	}
+	return asked
+}
+
+func (s *Snapshot) timingOf(d *dataset) (timing []Timing) {
 	var sum ledger
 	for _, l := range s.ledgers {
 		for _, t := range l.Timing {
-			if t.Dataset == id && e.budget(t.L).Count > 0 {
-				sum.addTiming(id, t.Timing)
+			if t.Dataset == d.ID {
+				sum.addTiming(d.ID, t.Timing)
 			}
 		}
 	}

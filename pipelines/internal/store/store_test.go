@@ -107,7 +107,7 @@ func TestRenamedStagesOfOnePhysicsAreToldApartByP(t *testing.T) {
 	run(t, second, old, Whole)
 	wantCommitted(t, run(t, second, studyOf("new", []float64{0.8}, []float64{0.3}, nil), Whole), 0)
 
-	w, merged, err := Merge(t.Context(), first, []string{second})
+	w, merged, err := Merge(t.Context(), first, []string{second}, nil)
 	check(t, err)
 	check(t, w.Close())
 	if merged[0].Added != 0 {

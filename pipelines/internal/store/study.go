@@ -23,7 +23,11 @@ type Study struct {
 	// folder. The store does not look inside. A merge can widen the budgets of
 	// Engines beyond it, so take sizes, samples and p from there.
 	Pipeline json.RawMessage `json:"pipeline"`
+	// ReducerCode has, for each outside reducer, a hash of its code. Changing it makes the result stale.
+	ReducerCode map[string]string `json:"reducer_code,omitempty"`
 
+	// Programs has the hashes of the outside programs behind each stage's samples: an engine's are its lattice's.
+	Programs map[string][]string `json:"-"`
 	// Needs lists the columns that a table must have. It may be stored without
 	// its others, if the folder has it from before they existed.
 	Needs map[Ref][]string `json:"-"`

@@ -23,8 +23,9 @@ type Writer struct {
 	askedTables map[Ref]*askedTable
 	notes       []string
 
-	mu       sync.Mutex // guards the next five
+	mu       sync.Mutex // guards the next six
 	coverage coverage   // of what is committed or waiting
+	finished coverage   // of all that batches have handed in
 	waiting  []finished
 	bytes    int
 	err      error // after which it can only be closed
@@ -76,6 +77,9 @@ func (w *Writer) accept(done finished) error {
 func (w *Writer) enqueue(done finished) (full bool, err error) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
+	for _, p := range done.tables {
+		w.finished.add(p.edition(), p.extent)
+	}
 	if w.err != nil {
 		return false, w.err
 	}
@@ -103,7 +107,7 @@ func (w *Writer) exclusively(do func() error) error {
 	if err != nil {
 		return err
 	}
-	if err = do(); err != nil {
+	if err = w.folder.whyFailed(do()); err != nil {
 		w.mu.Lock()
 		w.err = err
 		w.mu.Unlock()
@@ -203,10 +207,10 @@ func (w *Writer) shared(ctx context.Context, do func() error) error {
 	defer w.sharing.Unlock()
 	l, err := w.folder.lockFolder(ctx, w.shard)
 	if err != nil {
-		return err
+		return w.folder.whyFailed(err)
 	}
 	defer l.release()
-	return do()
+	return w.folder.whyFailed(do())
 }
 
 // Close must not hold up an exit. It joins files for so long, and waits so long for
