@@ -39,8 +39,8 @@ func fromExact(r *big.Rat) cty.Value {
 	return cty.NumberVal(new(big.Float).SetPrec(512).SetRat(r))
 }
 
-// fromFloat keeps a whole number, and 13 digits of any other: processors differ
-// in the last bit, and pow(1000, 1/3) should be 10.
+// fromFloat keeps a whole number, and 13 digits of any other, so that
+// pow(1000, 1/3) is 10.
 func fromFloat(f float64) (cty.Value, error) {
 	if math.IsNaN(f) || math.IsInf(f, 0) {
 		return cty.NilVal, errors.New("the result is not a finite number")
@@ -78,22 +78,22 @@ func numbersFunc(names []string, optional int, impl func([]cty.Value) (cty.Value
 
 var (
 	expFunc = numbersFunc([]string{"x"}, 0, func(a []cty.Value) (cty.Value, error) {
-		return fromFloat(math.Exp(float(a[0])))
+		return fromFloat(exp(float(a[0])))
 	})
 	sqrtFunc = numbersFunc([]string{"x"}, 0, func(a []cty.Value) (cty.Value, error) {
 		return fromFloat(math.Sqrt(float(a[0])))
 	})
 	powFunc = numbersFunc([]string{"x", "power"}, 0, func(a []cty.Value) (cty.Value, error) {
-		return fromFloat(math.Pow(float(a[0]), float(a[1])))
+		return fromFloat(pow(float(a[0]), float(a[1])))
 	})
 	logFunc = numbersFunc([]string{"x", "base"}, 1, func(a []cty.Value) (cty.Value, error) {
 		if len(a) == 1 {
-			return fromFloat(math.Log(float(a[0])))
+			return fromFloat(log(float(a[0])))
 		}
 		if float(a[1]) <= 0 {
 			return cty.NilVal, function.NewArgErrorf(1, "it must be positive")
 		}
-		return fromFloat(math.Log(float(a[0])) / math.Log(float(a[1])))
+		return fromFloat(log(float(a[0])) / log(float(a[1])))
 	})
 )
 
@@ -225,7 +225,7 @@ var geomspaceFunc = sweepFunc(func(start, stop cty.Value, count int64) (cty.Valu
 	items := make([]cty.Value, count)
 	for i := range items {
 		var err error
-		if items[i], err = fromFloat(float(start) * math.Pow(float(stop)/float(start), float64(i)/float64(count-1))); err != nil {
+		if items[i], err = fromFloat(float(start) * pow(float(stop)/float(start), float64(i)/float64(count-1))); err != nil {
 			return cty.NilVal, err
 		}
 	}
