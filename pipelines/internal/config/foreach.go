@@ -28,9 +28,17 @@ func (l *loader) expand(block *hclsyntax.Block) cty.Value {
 		return cty.DynamicVal
 	}
 	stages := map[string]cty.Value{}
+	loop := l.meter.beginLoop(len(instances))
+	defer loop.end()
 	for _, each := range instances {
 		address.Key = each.key
 		stages[each.key] = l.stage(block, address, cty.ObjectVal(map[string]cty.Value{"key": cty.StringVal(each.key), "value": each.value}))
+		for _, refusal := range loop.endTurn(block.DefRange()) {
+			l.add(refusal)
+		}
+		if l.meter.stopped.Load() {
+			return cty.DynamicVal
+		}
 	}
 	return cty.ObjectVal(stages)
 }

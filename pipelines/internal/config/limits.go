@@ -6,6 +6,9 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"runtime"
+	"slices"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -27,15 +30,22 @@ const (
 type meter struct {
 	work    atomic.Int64
 	stopped atomic.Bool // a limit was passed and reported: all else evaluates to unknown
+
+	mu        sync.Mutex    // an expression that was given up on may still be running
+	innermost *loop         // of those under way
+	cpu       time.Duration // spent so far
+	reading   time.Duration // the thread's time at readAt
+	readAt    time.Time
+}
+
+type result struct {
+	value cty.Value
+	diags hcl.Diagnostics
 }
 
 // evaluate returns the value of an instrumented expression. It waits on another
 // goroutine because some of cty's conversions take quadratic time and cannot be stopped.
 func (m *meter) evaluate(ctx context.Context, expr hclsyntax.Expression, scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
-	type result struct {
-		value cty.Value
-		diags hcl.Diagnostics
-	}
 	done := make(chan result, 1)
 	go func() {
 		defer func() {
@@ -43,7 +53,11 @@ func (m *meter) evaluate(ctx context.Context, expr hclsyntax.Expression, scope *
 				done <- result{cty.DynamicVal, failure(expr, "Cannot evaluate this expression", fmt.Sprintf("%v. Write it more simply.", p))}
 			}
 		}()
+		runtime.LockOSThread()
+		defer runtime.UnlockOSThread()
+		m.startClock()
 		value, diags := m.wrap(expr).Value(scope)
+		m.readClock()
 		done <- result{value, diags}
 	}()
 	ctx, cancel := context.WithTimeout(ctx, maxTime)
@@ -53,8 +67,16 @@ func (m *meter) evaluate(ctx context.Context, expr hclsyntax.Expression, scope *
 		return r.value, r.diags
 	case <-ctx.Done():
 		m.stopped.Store(true)
-		return cty.DynamicVal, failure(expr, "Expression too slow", "Use shorter lists.")
+		return cty.DynamicVal, tooSlow(expr.Range())
 	}
+}
+
+func tooSlow(at hcl.Range) hcl.Diagnostics {
+	return hcl.Diagnostics{diagnostic(hcl.DiagError, at, "Expression too slow", "It would take over a minute. Use shorter lists or fewer nested loops.")}
+}
+
+func tooMuch(at hcl.Range) hcl.Diagnostics {
+	return hcl.Diagnostics{diagnostic(hcl.DiagError, at, "Too much to compute", "The file's expressions would handle over ten million values. Use shorter lists or fewer nested loops.")}
 }
 
 func failure(expr hcl.Expression, summary, detail string) hcl.Diagnostics {
@@ -67,7 +89,8 @@ func outOfRange(at hcl.Range) *hcl.Diagnostic {
 
 // instrument puts the meter at each point below root where a value can grow.
 func (m *meter) instrument(root hclsyntax.Node) {
-	var slots []*hclsyntax.Expression
+	var slots, lists []*hclsyntax.Expression
+	var loops []*hclsyntax.ForExpr
 	each := func(exprs []hclsyntax.Expression) {
 		for i := range exprs {
 			slots = append(slots, &exprs[i])
@@ -76,7 +99,7 @@ func (m *meter) instrument(root hclsyntax.Node) {
 	_ = hclsyntax.VisitAll(root, func(node hclsyntax.Node) hcl.Diagnostics {
 		switch n := node.(type) {
 		case *hclsyntax.ForExpr:
-			slots = append(slots, &n.CollExpr, &n.ValExpr, &n.KeyExpr)
+			slots, loops = append(slots, &n.CollExpr, &n.ValExpr, &n.KeyExpr), append(loops, n)
 		case *hclsyntax.ConditionalExpr:
 			slots = append(slots, &n.TrueResult, &n.FalseResult)
 		case *hclsyntax.ObjectConsKeyExpr:
@@ -92,6 +115,9 @@ func (m *meter) instrument(root hclsyntax.Node) {
 			}
 		case *hclsyntax.FunctionCallExpr:
 			each(n.Args)
+			if len(n.Args) > 0 && !n.ExpandFinal && slices.Contains([]string{"tolist", "toset", "join"}, n.Name) {
+				lists = append(lists, &n.Args[len(n.Args)-1])
+			}
 		case *hclsyntax.TemplateExpr:
 			each(n.Parts)
 		}
@@ -102,6 +128,27 @@ func (m *meter) instrument(root hclsyntax.Node) {
 			*slot = m.wrap(*slot)
 		}
 	}
+	for _, slot := range lists {
+		*slot = listed{parenthesise(*slot)}
+	}
+	for _, loop := range loops {
+		m.scatter(loop)
+	}
+}
+
+// listed is an argument that is about to be made a list. Where its items are all
+// alike, it spares cty's comparing the type of each with that of every other.
+type listed struct{ *hclsyntax.ParenthesesExpr }
+
+func (e listed) Value(scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+	v, diags := e.Expression.Value(scope)
+	if !v.IsKnown() || v.IsNull() || !v.Type().IsTupleType() || v.LengthInt() == 0 {
+		return v, diags
+	}
+	if types := v.Type().TupleElementTypes(); types[0].HasDynamicTypes() || slices.ContainsFunc(types, func(t cty.Type) bool { return !t.Equals(types[0]) }) {
+		return v, diags
+	}
+	return cty.ListVal(v.AsValueSlice()), diags
 }
 
 // refusingZero makes a division by zero an error, where cty would give infinity.
@@ -132,15 +179,19 @@ func guarded(f function.Function, check func([]cty.Value) error) function.Functi
 	})
 }
 
-// metered is an expression whose value is checked. The parentheses keep it
-// transparent to walks of the tree.
+// parenthesise lets a wrapper of expr be transparent to walks of the tree.
+func parenthesise(expr hclsyntax.Expression) *hclsyntax.ParenthesesExpr {
+	return &hclsyntax.ParenthesesExpr{Expression: expr, SrcRange: expr.Range()}
+}
+
+// metered is an expression whose value is checked.
 type metered struct {
 	*hclsyntax.ParenthesesExpr
 	meter *meter
 }
 
 func (m *meter) wrap(expr hclsyntax.Expression) hclsyntax.Expression {
-	return metered{&hclsyntax.ParenthesesExpr{Expression: expr, SrcRange: expr.Range()}, m}
+	return metered{parenthesise(expr), m}
 }
 
 // UnwrapExpression lets a variable's type, such as list(number), be read as syntax.
@@ -159,7 +210,7 @@ func (e metered) Value(scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
 	case !inRange:
 		return cty.DynamicVal, hcl.Diagnostics{outOfRange(e.Range())}
 	case e.meter.work.Add(int64(size)) > maxWork && !e.meter.stopped.Swap(true):
-		return cty.DynamicVal, failure(e, "Too much to compute", "The file's expressions handle over ten million values. Use shorter lists or fewer nested loops.")
+		return cty.DynamicVal, tooMuch(e.Range())
 	case size > maxValueSize:
 		return cty.DynamicVal, failure(e, "Value too large", fmt.Sprintf("A value may hold %d items or characters at most. Use shorter lists.", maxValueSize))
 	}

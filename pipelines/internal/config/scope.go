@@ -59,6 +59,7 @@ func (l *loader) valueOf(n *node, from hcl.Range) cty.Value {
 		return cty.DynamicVal
 	}
 	defer l.forKey("")()
+	defer l.meter.aside()() // it is evaluated once, whichever turn of a for_each first needs it
 	n.started, l.stack = true, append(l.stack, n.name)
 	n.value = n.compute()
 	n.finished, l.stack = true, l.stack[:len(l.stack)-1]
