@@ -290,6 +290,7 @@ func TestWhatAMetaImageMeans(t *testing.T) {
 		"turned":        local("TransformMatrix = 0 1 0 1 0 0 0 0 1", voxels, strict, "viewers turn"),
 		"calibrated":    local("ElementToIntensityFunctionSlope = 2", voxels, strict, read, "slope"),
 		"channels":      local("ElementNumberOfChannels = 2", "\x00\x01\x00\x02\x00\x03\x00\x04", Options{Channel: "1"}, read),
+		"stray zeros":   local("\x00 \x00", voxels, strict, read),
 		"bad flag":      local("CompressedData = yes", voxels, strict, "neither True nor False"),
 		"line end":      local("", voxels+"\r\n", strict, read),
 		"a byte over":   local("", voxels+"\x05", strict, "HeaderSize", doubted),

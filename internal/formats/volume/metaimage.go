@@ -58,7 +58,7 @@ func (m *metaImage) readHeader(ctx context.Context, f *input.File) error {
 	for rest := text; len(rest) > 0 && !local; {
 		whole := metaLine.Find(rest)
 		rest, m.end = rest[len(whole):], m.end+int64(len(whole))
-		line := strings.Trim(strings.TrimSpace(string(whole)), "\ufeff\x1a\x00")
+		line := strings.TrimSpace(strings.Trim(strings.TrimSpace(string(whole)), "\ufeff\x1a\x00"))
 		key, value, ok := strings.Cut(line, "=")
 		if !ok {
 			key, value, ok = strings.Cut(line, ":")
@@ -107,9 +107,9 @@ func (m *metaImage) flag(otherwise bool, keys ...string) (bool, error) {
 	for _, key := range keys {
 		switch value := strings.ToLower(m.keys[strings.ToLower(key)]); {
 		case value == "":
-		case strings.Contains("t1", value[:1]):
+		case strings.ContainsAny(value[:1], "t1"):
 			return true, nil
-		case strings.Contains("f0n", value[:1]):
+		case strings.ContainsAny(value[:1], "f0n"):
 			return false, nil
 		default:
 			return false, fmt.Errorf("its %s, %s, is neither True nor False", key, input.Quote(value))
