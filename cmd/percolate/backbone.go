@@ -23,9 +23,11 @@ func newBackboneCommand() *cobra.Command {
 		Long: `Find the part of a network, or of a 2D or 3D image, that can carry current.
 
 A network is an edge list (text, CSV, Parquet or Arrow), Matrix Market, or a
-Statoil *_link1.dat. An image is npy, npz, TIFF, PNG, MetaImage or raw voxels.
-INPUT may be gzipped, or - for standard input. The counts go to standard output,
-and how the file was read to standard error. Not spanning is a result: exit 0.`,
+Statoil *_link1.dat. An image is TIFF, PNG, BMP, MetaImage, NRRD, VTK, VTI, raw
+voxels or a folder of slices. An npy, npz or MATLAB file is a network if it is
+given a network's flags, and otherwise an image. INPUT may be gzipped, a zip of
+one file, or - for standard input. The counts go to standard output, and how the
+file was read to standard error. Not spanning is a result: exit 0.`,
 		Example: `  percolate backbone examples/data/network.csv --source inlet --target outlet --out roles.csv
   percolate backbone examples/data/film.png --axis 1 --conductance --out film.svg
   percolate backbone scan.tif --min 90 --json --out labels.tif
@@ -44,7 +46,7 @@ and how the file was read to standard error. Not spanning is a result: exit 0.`,
 	flags.BoolVar(&o.JSON, "json", false, "print the counts as one JSON object")
 	flags.StringArrayVar(&o.Out, "out", nil, "write bonds' roles (.csv, .parquet), labelled voxels (.npy, .tif, .vtk) or a picture (.png, .svg) to `FILE` (may be repeated)")
 	flags.StringVar(&o.Format, "format", "", "the `FORMAT` of --out, if its extension does not say")
-	flags.StringVar(&o.Image.Array, "array", "", "the `NAME` of the array to read from an npz or a MATLAB file")
+	flags.StringVar(&o.Image.Array, "array", "", "the `NAME` of the array to read from an npz, MATLAB, VTK or VTI file")
 	flags.AddFlagSet(networkFlags)
 	flags.AddFlagSet(imageFlags)
 	for flag, words := range map[string][]string{
@@ -116,7 +118,7 @@ func newImageFlags(o *backbone.Options) *pflag.FlagSet {
 		to         *string
 		name, what string
 	}{{&o.Image.Channel, "channel", "channels"}, {&o.Image.Time, "time", "times"}, {&o.Image.Series, "series", "series"}} {
-		flags.StringVar(choice.to, choice.name, "", "image: read number `N` of its "+choice.what+", from 0, or stack all as depth")
+		flags.StringVar(choice.to, choice.name, "", "image: read number `N` of its "+choice.what+", from 0; all stacks them as slices")
 	}
 	flags.Func("shape", "image: the extents `Z,Y,X` of raw voxels, slowest axis first", func(list string) error {
 		o.Image.Shape = nil

@@ -9,7 +9,7 @@ import (
 )
 
 type edgeListParams struct {
-	File            sdk.File              `param:"file" help:"an edge list (text, CSV, Parquet or Arrow), Matrix Market, or a Statoil *_link1.dat"`
+	File            sdk.File              `param:"file" help:"an edge list (text, CSV, Parquet or Arrow), Matrix Market, a Statoil *_link1.dat, npy, npz or MATLAB"`
 	Source          sdk.OneOrList[string] `param:"source" optional:"true" help:"one terminal: an id, or a list to short together; a Statoil network's inlet by default"`
 	Target          sdk.OneOrList[string] `param:"target" optional:"true" help:"the other terminal; a Statoil network's outlet by default"`
 	Terminals       string                `param:"terminals" default:"auto" choices:"auto,bars,points" help:"their kind; auto is points for two single ids"`

@@ -176,6 +176,7 @@ var foreignTexts = []*Format{
 	{Name: "voxels as text, one a line", is: isColumn, cure: "load them with numpy.loadtxt, reshape them, and save them with numpy.save"},
 	{Name: "a picture as text, or an adjacency matrix", is: isPicture, SettledBy: byColumns,
 		cure: "load it with numpy.loadtxt, and save a picture with numpy.save, or a matrix with scipy.io.mmwrite"},
-	{Name: "a table of voxels, with their coordinates", is: isVoxelTable, SettledBy: byAny, cure: "put the values in an array, and save it with numpy.save"},
+	{Name: "a table of voxels, or of all the entries of a matrix", is: isVoxelTable, SettledBy: byAny,
+		cure: "save an image's values as an array with numpy.save, or keep only the rows that are bonds"},
 	{Name: "a table of coordinates", is: isCoordinates, SettledBy: byAny, cure: "its rows are points and not bonds, so list the pairs that touch, as SciPy's KDTree.query_pairs does"},
 }

@@ -84,6 +84,8 @@ var samples = map[string][]string{
 		"Bonds\n\n1 2 1 1\n2 3 1 1\n3 1 1 1\n", "1 2 0.5 0.25\n2 3 0.1 0.3\n3 1 0.7 0.9\n", "w,x,u,v\n0.5,0.5,1,2\n0.1,0.3,2,3\n0.7,0.9,3,1\n",
 		"0 1 0 0 0\n0 1 1 0 0\n1 0 0 1 0\n", "1,2\n2,\x003\n", strings.Repeat("1,2\t\n", 9),
 		grid(16, 3, func(i, j int) int { return []int{i / 4, i % 4, i + 1}[j] }),
+		"u v w\n" + grid(16, 3, func(i, j int) int { return []int{i / 4, i % 4, i % 2}[j] }),
+		grid(99, 20, func(i, j int) int { return map[bool]int{true: i + j, false: (i*i + 37*j) % 100}[j < 2] }),
 		grid(40, 20, func(i, j int) int { return map[bool]int{true: i + j, false: i * j % 2}[j < 2] }),
 	},
 }

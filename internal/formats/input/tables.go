@@ -103,7 +103,9 @@ func isPicture(o *opening) bool {
 	}
 	ends := max(highest[0], highest[1])
 	slices.Sort(highest)
-	return width >= 16 && 2*highest[width/2] >= ends && (highest[width-1] <= 2*highest[width/4] || width >= 64)
+	alike := 2*highest[width/2] >= ends && 2*ends >= highest[width/2] && highest[width-1] <= 2*highest[width/4]
+	sortedByEnd := table[0][0] < table[len(table)-1][0] && slices.IsSorted(column(table, 0)) && !slices.IsSorted(column(table, width/2))
+	return !sortedByEnd && (width >= 16 && alike || width >= 64 && 2*highest[width-1] >= ends)
 }
 
 // isVoxelTable wants two or three columns that count through a grid, and then values.
@@ -114,8 +116,9 @@ func isVoxelTable(o *opening) bool {
 	}
 	// Every pair of nodes with a weight is a list of bonds too, unless a zero says that there is none.
 	hasZero := slices.ContainsFunc(table, func(row []float64) bool { return row[2] == 0 && row[0] != row[1] })
+	namesEnds := len(o.rows[0]) == len(table[0]) && numbers(o.rows[0]) == nil && !slices.Contains([]string{"x", "y", "row"}, o.rows[0][0])
 	return countsThroughGrid(table, 0, 1, 2) || countsThroughGrid(table, 2, 1, 0) ||
-		hasZero && (countsThroughGrid(table, 0, 1) || countsThroughGrid(table, 1, 0))
+		hasZero && !namesEnds && (countsThroughGrid(table, 0, 1) || countsThroughGrid(table, 1, 0))
 }
 
 // countsThroughGrid takes the fastest axis first. It must start again at least
