@@ -12,6 +12,7 @@ import (
 
 const (
 	openingBytes = 256 << 10 // a few rows of a wide picture
+	binaryBytes  = 8 << 10
 	openingRows  = 5000
 	hdf5Magic    = "\x89HDF"
 )
@@ -30,7 +31,7 @@ type opening struct {
 }
 
 func (f *File) opening() *opening {
-	o := &opening{file: f, head: string(f.Head(openingBytes)), members: f.members}
+	o := &opening{file: f, head: string(f.Head(binaryBytes)), members: f.members}
 	text, _ := io.ReadAll(io.LimitReader(f.Text(context.Background()), openingBytes)) // the reader proper meets any error again
 	first := text[:min(len(text), 1024)]
 	for _, c := range first {
@@ -40,6 +41,9 @@ func (f *File) opening() *opening {
 	}
 	// A stray character is left for the reader of text to point at.
 	o.binary = f.folder || o.controls > 1 && (slices.Contains(first, 0) || 20*o.controls > len(first))
+	if o.binary {
+		text = text[:min(len(text), binaryBytes)]
+	}
 	o.text = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "").Replace(strings.ToLower(string(text)))
 	if o.more = len(text) == openingBytes; !o.binary {
 		o.splitRows()

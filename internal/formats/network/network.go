@@ -166,6 +166,8 @@ func (n *Network) read(ctx context.Context) error {
 		return n.readMatrixMarket(ctx)
 	case input.Statoil:
 		return n.readStatoil(ctx)
+	case input.Npy, input.Npz, input.MATLAB:
+		return n.readArrays(ctx)
 	case input.Edges:
 		return n.readEdges(ctx)
 	}
