@@ -3,6 +3,8 @@ package main
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
+	"encoding/json"
 	"fmt"
 	"io/fs"
 	"math"
@@ -200,6 +202,24 @@ func TestMergeComparesItsFolders(t *testing.T) {
 	w.start(runStudy("got", "samples=20")...).expect(1, "sample 1,", "was 1 and is now 2")
 	w.write("measure.txt", "1")
 	w.start(runStudy("got", "samples=20")...).expect(1, "sample 0,", "was 2 and is now 1")
+}
+
+// Samples of one seed under the name of another are what a faulty processor leaves.
+func TestWrongSamplesOfBuiltinsAreRefused(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.write("study.hcl", bareSquareStudy)
+	w.run(runStudy("faulty", "seed=2", "sizes=[8]", "samples=5")...)
+	var catalog struct{ Body json.RawMessage }
+	w.check(json.Unmarshal([]byte(w.read("faulty/percolate.json")), &catalog))
+	body := strings.NewReplacer(`"seed": "2"`, `"seed": "1"`, `"seed": 2`, `"seed": 1`).Replace(string(catalog.Body))
+	w.write("faulty/percolate.json", fmt.Sprintf("{\"format\":1,\"sha256\":\"%x\",\"body\":\n%s\n}\n", sha256.Sum256([]byte(body)), body))
+
+	w.start(runStudy("faulty")...).expect(1, "engine.square", "a processor computes wrongly")
+	w.start("merge", "--out=got", "faulty").expect(1, "engine.square", "Nothing was merged")
+	if page := w.run("report", "faulty", "--out=-"); !strings.Contains(page, "no longer makes the samples") {
+		t.Error("the report draws another sample than the stored one")
+	}
 }
 
 func TestEditedReducerIsRunAgain(t *testing.T) {

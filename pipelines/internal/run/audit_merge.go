@@ -74,8 +74,8 @@ func (m *mergeAudit) remake(ctx context.Context, e *config.Engine) error {
 		return ctx.Err()
 	}
 	// The samples were made on many machines, and a merge is waited for on one.
-	const longest = 60 // seconds
-	left := min(max(5, work/50), longest)
+	const longest, perFolder = 60, 0.1 // seconds
+	left := min(max(5, work/50), longest) + perFolder*float64(len(m.folders))
 	for i, folder := range m.folders {
 		a, share := m.newAudit(e, folder), left/float64(len(m.folders)-i)
 		b := budget{first: left, origins: share, others: 0.2 / float64(len(m.folders)*len(m.Engines)), shard: store.Whole}
@@ -169,7 +169,7 @@ func (m *mergeAudit) compareShared(ctx context.Context, engine string, stage sto
 			}
 			var ds differences
 			for _, w := range witnesses {
-				if err := ds.compareStored(ctx, table, w, first, second); err != nil {
+				if err := ds.compareRows(table, w, first.Rows(ctx, table, w), second.Rows(ctx, table, w)); err != nil {
 					return false, err
 				}
 			}
@@ -185,18 +185,4 @@ func (m *mergeAudit) compareShared(ctx context.Context, engine string, stage sto
 		}
 	}
 	return shared, nil
-}
-
-func (ds *differences) compareStored(ctx context.Context, table store.Ref, w store.Witness, first, second *store.Stored) error {
-	c := ds.comparer(table, w, first.Rows(ctx, table, w))
-	defer c.stop()
-	for rows, err := range second.Rows(ctx, table, w) {
-		if err == nil {
-			err = c.add(rows)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return c.finish()
 }

@@ -21,7 +21,7 @@ func (r *run) open(ctx context.Context, study store.Study) error {
 	if err != nil {
 		return err
 	}
-	r.before = snapshot.Stored(snapshot.Study())
+	r.before, r.audited = snapshot.Stored(snapshot.Study()), r.host
 	var trusted []string
 	idleUntil := time.Now().Add(idlePatience)
 	for _, e := range r.Engines {
@@ -62,24 +62,9 @@ func (r *run) auditBefore(ctx context.Context, e *config.Engine, missing []store
 	switch {
 	case r.ReduceOnly:
 	case idle && a.hasOutside():
-		limited, cancel := context.WithDeadline(ctx, idleUntil)
-		defer cancel()
-		_, err = a.run(limited, budget{first: 0.2, origins: 0.2, shard: r.Shard})
-		if limited.Err() != nil && len(a.steady()) == 0 {
-			return false, ctx.Err()
-		} else if limited.Err() != nil {
-			err = a.findUnsteady(ctx)
-		}
+		err = a.glance(ctx, idleUntil, r.Shard)
 	case !idle:
-		work := 0.0
-		for _, task := range missing {
-			work += a.seconds(task.L) * float64(task.Samples.Count)
-		}
-		work /= float64(r.workers())
-		if deadline, limited := ctx.Deadline(); limited {
-			work = min(work, time.Until(deadline).Seconds())
-		}
-		b := budgetBeside(work, len(r.Engines))
+		b := budgetBeside(r.expectedSeconds(ctx, a, missing), len(r.Engines))
 		if b.shard = r.Shard; len(edited) > 0 {
 			b.first = forever
 		}
@@ -104,6 +89,32 @@ func (r *run) auditBefore(ctx context.Context, e *config.Engine, missing []store
 	return !r.ReduceOnly && unchecked == "", nil
 }
 
+// expectedSeconds returns the time by the clock that an engine's missing work will be given.
+func (r *run) expectedSeconds(ctx context.Context, a *audit, missing []store.Task) (seconds float64) {
+	for _, task := range missing {
+		seconds += a.seconds(task.L) * float64(task.Samples.Count) / float64(r.workers())
+	}
+	if deadline, limited := ctx.Deadline(); limited {
+		return min(seconds, time.Until(deadline).Seconds())
+	}
+	return seconds
+}
+
+// glance compares what it can by a deadline, and goes on only if that differs.
+func (a *audit) glance(ctx context.Context, deadline time.Time, shard store.Shard) error {
+	limited, cancel := context.WithDeadline(ctx, deadline)
+	defer cancel()
+	_, err := a.run(limited, budget{first: 0.2, origins: 0.2, shard: shard})
+	if limited.Err() == nil || ctx.Err() != nil || err == nil {
+		return err
+	}
+	if len(a.significant()) == 0 {
+		return nil
+	}
+	a.reset()
+	return a.findUnsteady(ctx)
+}
+
 func (r *run) sayAudited(a *audit, unchecked string) {
 	if unchecked != "" {
 		r.say(fmt.Sprintf("Note: %s is not fully compared with what is stored: %s.", a.engine.Address, unchecked))
@@ -116,11 +127,12 @@ func (a *audit) hasOutside() bool {
 }
 
 // auditAfter looks for what no check at the start can see: a plugin that reads an
-// edited file as it goes, and shards that began before any had stored a sample.
-// The samples are stored by now, so it marks those that differ.
+// edited file as it goes or is started again, and shards that began before any had
+// stored a sample. The samples are stored by now, so it marks those that differ.
 func (r *run) auditAfter(ctx context.Context, snapshot *store.Snapshot, complete bool, work time.Duration) error {
 	// Unlike the timing table, this counts the plugins' time.
 	slow := work > 5*time.Second && r.writer.Committed() < 10*int64(r.workers())
+	restarted := r.host != r.audited
 	stored := snapshot.Stored(snapshot.Study())
 	for _, e := range r.Engines {
 		a := r.newAudit(e, stored)
@@ -128,9 +140,12 @@ func (r *run) auditAfter(ctx context.Context, snapshot *store.Snapshot, complete
 		if b.others = 0; !complete {
 			b.shard = r.Shard
 		}
+		if restarted && a.hasOutside() {
+			b.first = forever
+		}
 		var unchecked string
 		var err error
-		if a.hasOutside() && !slow || complete && r.Shard != store.Whole {
+		if a.hasOutside() && (restarted || !slow) || complete && r.Shard != store.Whole {
 			if unchecked, err = a.run(ctx, b); err == nil {
 				err = a.verdict()
 			}

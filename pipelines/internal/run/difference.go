@@ -77,6 +77,21 @@ func (ds *differences) comparer(table store.Ref, w store.Witness, stored iter.Se
 	return c
 }
 
+// compareRows adds the differences between two lots of a sample's rows.
+func (ds *differences) compareRows(table store.Ref, w store.Witness, was, now iter.Seq2[arrow.Record, error]) error {
+	c := ds.comparer(table, w, was)
+	defer c.stop()
+	for rows, err := range now {
+		if err == nil {
+			err = c.add(rows)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return c.finish()
+}
+
 // load takes the next stored rows, and reports whether there are any.
 func (c *comparer) load() (bool, error) {
 	rec, err, more := c.next()

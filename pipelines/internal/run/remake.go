@@ -126,6 +126,8 @@ func (c Choice) checkP(lattice protocol.Facts) error {
 }
 
 func remake(ctx context.Context, n *lane, index int64, occupations []float64, visit Visitor) error {
+	ctx, release := resources.Guard(ctx)
+	defer release()
 	r := rig{lane: n}
 	defer r.close()
 	err := n.fitsAlone(occupations)
@@ -139,7 +141,11 @@ func remake(ctx context.Context, n *lane, index int64, occupations []float64, vi
 	if err != nil {
 		return fmt.Errorf("%s, sample %d: %w", n, index, err)
 	}
-	return r.runner.Run(ctx, drawn, func(s *results.Sample) error { return visit(n.engine.Address, s) })
+	err = r.runner.Run(ctx, drawn, func(s *results.Sample) error { return visit(n.engine.Address, s) })
+	if limit, outgrew := errors.AsType[resources.Outgrown](context.Cause(ctx)); outgrew && err != nil {
+		return fmt.Errorf("%s, sample %d: %w", n, index, limit)
+	}
+	return err
 }
 
 // fitsAlone refuses a sample that does not fit in memory. A folder may well come from a larger machine.

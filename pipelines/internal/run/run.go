@@ -17,6 +17,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/system/exit"
 	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/pipelines/internal/config"
@@ -55,8 +56,9 @@ type run struct {
 	Options
 	*stages
 	notes
-	before *store.Stored // what the folder had
-	writer *store.Writer
+	before  *store.Stored // what the folder had
+	audited *host.Host    // whose plugins were held to that
+	writer  *store.Writer
 }
 
 // Run makes and reduces what the folder lacks. If ctx ends first, it saves what

@@ -126,6 +126,11 @@ func (sc scenario) interrupt(t *testing.T, fault func(op string, do func() error
 		if stored := storedSamples(t, dir); w != nil && stored < w.Committed() {
 			t.Fatalf("step %d: %d samples were committed, but %d are stored", at, w.Committed(), stored)
 		}
+		if w != nil && sc.name == "a first run" {
+			if kept, finished, err := w.Kept(); err != nil || kept != storedSamples(t, dir) || finished < kept {
+				t.Fatalf("step %d: %d samples are stored, but %d of %d are called kept: %v", at, storedSamples(t, dir), kept, finished, err)
+			}
+		}
 		w, err = sc.work(unsynced(dir))
 		check(t, err)
 		if sc.name != "repairing" && strings.Contains(strings.Join(w.Notes(), ""), dir) {

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -77,4 +78,15 @@ func TestMergeRefusesAMismatch(t *testing.T) {
 	check(t, harms["a flipped bit"](path))
 	_, _, err := Merge(t.Context(), out, []string{first}, nil)
 	wantError(t, err, path)
+}
+
+func TestEachMergedFolderHasAWitness(t *testing.T) {
+	inner, outer := t.TempDir(), t.TempDir()
+	merge(t, inner, folderOf(t, testStudy(10), Whole), folderOf(t, testStudy(14), Whole))
+	merge(t, outer, inner, folderOf(t, testStudy(20), Whole))
+	s := must(Read(outer))
+	got := fmt.Sprint(s.Stored(s.Study()).Witnesses(samplesTable.Stage).Origins)
+	if want := "[size 8, sample 0 size 8, sample 10 size 8, sample 14]"; got != want {
+		t.Errorf("the origins are %s, not %s", got, want)
+	}
 }
