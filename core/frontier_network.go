@@ -18,9 +18,9 @@ func (l *Lattice) buildNetwork() *frontier.Network {
 		ByBond: l.spec.Dilution == BondDilution, Bars: l.spec.Terminals == Bars, Wrap: l.spec.Terminals == Wrap,
 		Holes: frontier.NewHoles(l.NumWeights()),
 	}
-	n.Ends = func(number int64) (from, to uint32) {
+	n.Ends = func(number int64) (from, to uint32, winding int32) {
 		b, _ := l.bond(number)
-		return networkSite(n, b.U), networkSite(n, b.V)
+		return networkSite(n, b.U), networkSite(n, b.V), b.Winding
 	}
 	if points := l.spec.Points; points != nil {
 		n.Source, n.Goal = uint32(points[0]), uint32(points[1])

@@ -123,7 +123,7 @@ const (
 	firstPart // and so on, for each part of the backbone
 )
 
-// markBlock gives a block its tag, once all chains are traced. Until tagAll, the
+// markBlock gives a block its tag, and no chain can be traced through it after. Until tagAll, the
 // label of its node says so by leading to itself, and its parent holds the tag.
 func (t *tree) markBlock(block uint32, tag int) {
 	t.label[block], t.parent[block] = 2*block, uint32(tag)

@@ -12,9 +12,11 @@ import (
 type directory []uint32
 
 func (d *directory) resize(atLeast uint32) {
-	if size := 1 << bits.Len32(max(atLeast, 1)-1); size > len(*d) {
+	if size := 1 << bits.Len32(max(atLeast, 1)-1); size > cap(*d) {
 		pages.Ask(4 * int64(size))
 		*d = pages.Make[uint32](size)
+	} else {
+		*d = (*d)[:max(size, len(*d))]
 	}
 }
 

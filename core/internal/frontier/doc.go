@@ -6,6 +6,7 @@
 //  2. A flood from terminal A takes the sure ones as they come and the doubtful
 //     ones in order of weight, until it reaches B (flood.go, threshold.go). It
 //     leaves a spanning tree, and a list of the bonds that close loops.
+//     Where that would cost too much, a climb first narrows the search (climb.go).
 //  3. Each loop is condensed, as in the paper, but on a tree that never has to
 //     be turned round. The blocks on the way from A to B are the backbone
 //     (blocks.go, backbone.go).

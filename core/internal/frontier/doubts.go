@@ -1,14 +1,16 @@
 package frontier
 
+import (
+	"math"
+
+	"github.com/percolate/percolate/core/internal/weights"
+)
+
 // doubt is a link that waits for the cut to rise past its element.
 type doubt struct {
 	weight  float64
 	element int64
 	link
-}
-
-func (d *doubt) before(other *doubt) bool {
-	return d.weight < other.weight || d.weight == other.weight && d.element < other.element
 }
 
 // doubts is a priority queue. Most of its entries lie above the threshold and
@@ -17,6 +19,9 @@ func (d *doubt) before(other *doubt) bool {
 type doubts struct {
 	heap    []doubt
 	current int // the bucket that the heap has taken over, with all below it
+
+	ordered       bool  // whether equal weights come out in order of number
+	pushed, limit int64 // a doubt past the limit is lost
 
 	low, scale float64
 	first      []uint32 // by bucket: an entry of waiting, counting from 1
@@ -28,36 +33,45 @@ type waitingDoubt struct {
 	next uint32
 }
 
-// reset empties the queue, for weights from low to high. Unless those are spread evenly, it is one heap.
-func (q *doubts) reset(low, high float64, even bool) {
-	q.heap, q.waiting, q.current = q.heap[:0], q.waiting[:0], len(q.first)
-	if even {
-		clear(q.first)
-		q.current, q.low, q.scale = 0, low, float64(len(q.first)-1)/(high-low)
-	}
+// reset empties the queue, and spreads its buckets from low to high.
+func (q *doubts) reset(low, high weights.Cut, ordered bool, limit int64) {
+	clear(q.first)
+	q.heap, q.waiting, q.current = q.heap[:0], q.waiting[:0], 0
+	q.ordered, q.pushed, q.limit = ordered, 0, limit
+	q.low, q.scale = low.Weight, float64(len(q.first)-1)/math.Abs(high.Weight-low.Weight) // and not -0
 }
 
+// full reports whether a doubt has been lost.
+func (q *doubts) full() bool { return q.pushed > q.limit }
+
 func (q *doubts) push(d doubt) {
-	if q.current < len(q.first) {
-		if bucket := min(int((d.weight-q.low)*q.scale), len(q.first)-1); bucket > q.current {
-			q.waiting = append(q.waiting, waitingDoubt{d, q.first[bucket]})
-			q.first[bucket] = uint32(len(q.waiting))
-			return
-		}
+	if q.pushed = min(q.pushed, q.limit) + 1; q.full() {
+		return
+	}
+	// The scale may be 0 or infinite. A place that is then NaN is among the lightest, or all are.
+	if place := (d.weight - q.low) * q.scale; place >= float64(q.current+1) && q.current+1 < len(q.first) {
+		bucket := int(min(place, float64(len(q.first)-1)))
+		q.waiting = append(q.waiting, waitingDoubt{d, q.first[bucket]})
+		q.first[bucket] = uint32(len(q.waiting))
+		return
 	}
 	q.pushHeap(d)
+}
+
+func (q *doubts) before(a, b *doubt) bool {
+	return a.weight < b.weight || a.weight == b.weight && q.ordered && a.element < b.element
 }
 
 func (q *doubts) pushHeap(d doubt) {
 	q.heap = append(q.heap, d)
 	i := len(q.heap) - 1
-	for ; i > 0 && d.before(&q.heap[(i-1)/2]); i = (i - 1) / 2 {
+	for ; i > 0 && q.before(&d, &q.heap[(i-1)/2]); i = (i - 1) / 2 {
 		q.heap[i] = q.heap[(i-1)/2]
 	}
 	q.heap[i] = d
 }
 
-// lightest returns the first entry by weight and element, or nil.
+// lightest returns the first entry, or nil.
 func (q *doubts) lightest() *doubt {
 	for len(q.heap) == 0 {
 		if q.current+1 >= len(q.first) {
@@ -76,10 +90,10 @@ func (q *doubts) pop() {
 	size := len(q.heap) - 1
 	heap, last, i := q.heap, q.heap[size], 0
 	for child := 1; child < size; child = 2*i + 1 {
-		if heap[child+1].before(&heap[child]) {
+		if q.before(&heap[child+1], &heap[child]) {
 			child++
 		}
-		if !heap[child].before(&last) {
+		if !q.before(&heap[child], &last) {
 			break
 		}
 		heap[i], i = heap[child], child

@@ -22,9 +22,17 @@ const (
 // startFlood plants the root.
 func (s *Solver) startFlood(root uint32) {
 	clear(s.reached)
-	s.nodes, s.expanded, s.fetched, s.listed, s.resolved = 0, 0, 0, 0, 0
-	s.links, s.loops = s.links[:0], s.loops[:0]
+	if t := &s.torus; t.usualDirectory > 0 {
+		s.directory, t.usualDirectory = s.directory[:t.usualDirectory], 0
+	}
+	s.rewind(0)
 	s.plant(root, 0)
+}
+
+// rewind keeps so many nodes, all expanded, and no loop.
+func (s *Solver) rewind(nodes uint32) {
+	s.nodes, s.expanded, s.fetched, s.listed, s.resolved = nodes, nodes, nodes, 0, 0
+	s.links, s.loops = s.links[:0], s.loops[:0]
 }
 
 // plant makes a node of a site that has not been reached.
@@ -37,11 +45,17 @@ func (s *Solver) plant(site, parent uint32) {
 
 func (s *Solver) floodFromSource() error {
 	s.startFlood(s.net.Source)
+	return s.floodContacts(!s.net.ByBond)
+}
+
+// floodContacts floods from the source's open contacts, and if asked from those
+// with sites that have been expanded: these are no longer open, but their contacts count.
+func (s *Solver) floodContacts(expandedToo bool) error {
 	for _, run := range s.contacts {
 		first := s.net.firstElement(run)
 		for at, count := int64(0), int64(run.Count); at < count; at += 64 {
 			open := s.open.window(first+at, count-at)
-			if !s.net.ByBond { // an expanded site is no longer open, but its contact counts
+			if expandedToo {
 				open |= s.reached.window(first+at, count-at)
 			}
 			for ; open != 0; open &= open - 1 {
@@ -77,19 +91,24 @@ func (s *Solver) flood() error {
 	}
 	for len(s.links) > 0 || s.expanded < s.nodes {
 		first := s.expanded
-		if len(s.net.Delta) > cachedSteps {
+		if len(s.net.Delta) > cachedSteps && s.nodes-s.expanded > 1 {
 			s.fetchRows()
 		}
 		if s.expand() >= s.net.NearGoal && s.net.Bars {
 			s.touchGoal(first)
 		}
 		s.makeRoom(len(s.links))
+		s.Work.Links += int64(len(s.links))
 		s.claim()
 		if len(s.links) > 0 {
 			s.weigh()
 		}
 		if s.nodes-s.listed >= nodesPerCheck {
-			s.resolveLoops()
+			if s.treeless {
+				s.forgetLoops()
+			} else {
+				s.resolveLoops()
+			}
 			if err := s.ctx.Err(); err != nil || s.overshot() {
 				return err
 			}
@@ -102,11 +121,23 @@ func (s *Solver) flood() error {
 // misses cannot overlap, as the length of each row decides a branch.
 func (s *Solver) fetchRows() {
 	n, end := s.net, min(s.expanded+batchLinks, s.nodes)
-	for _, site := range s.site[max(s.fetched, s.expanded):end] {
-		step := min(int(n.row(site).Start), len(n.Delta)-1)
-		s.fetchSum += int64(n.Delta[step]) + n.Bond[step]
+	sites := s.site[max(s.fetched, s.expanded):end]
+	var room [batchLinks]uint32
+	steps, sum := room[:len(sites)], int64(0)
+	// Each load has a loop of its own, so short that many are in flight.
+	for i, site := range sites {
+		steps[i] = n.class(site)
 	}
-	s.fetched = end
+	for i, class := range steps {
+		steps[i] = min(n.Rows[class].Start, uint32(len(n.Delta)-1))
+	}
+	for _, step := range steps {
+		sum += int64(n.Delta[step])
+	}
+	for i := 0; n.ByBond && i < len(steps); i++ {
+		sum += n.Bond[steps[i]]
+	}
+	s.fetched, s.fetchSum = end, sum
 }
 
 // touchGoal adds the goal's contacts with the nodes expanded since first.
@@ -163,6 +194,8 @@ func (s *Solver) resolveLoops() {
 	}
 	s.listed, s.resolved = s.nodes, len(s.loops)
 }
+
+func (s *Solver) forgetLoops() { s.loops, s.resolved, s.listed = s.loops[:0], 0, s.nodes }
 
 // nodeOf returns the node of a site that was reached before resolveLoops last ran.
 func (s *Solver) nodeOf(site uint32) uint32 { return s.directory.find(site, s.site, s.label) }

@@ -75,6 +75,7 @@ func (s *Solver) focusOn(lowestTag uint32) {
 		add(node)
 	}
 	slices.Sort(s.redNodes)
+	slices.Sort(s.tops)
 }
 
 func (s *Solver) focused(site uint32) uint32 { return s.focus.directory.find(site, s.site, s.parent) }
@@ -96,7 +97,7 @@ func (s *Solver) SiteRole(site uint32) Role {
 	if _, red := slices.BinarySearch(s.redNodes, node); red {
 		return Red
 	}
-	if s.label[node] >= firstPart || slices.Contains(s.tops, node) {
+	if _, top := slices.BinarySearch(s.tops, node); top || s.label[node] >= firstPart {
 		return InBlob
 	}
 	return Dangling
@@ -128,10 +129,8 @@ func (s *Solver) bondTag(bond int64, from, to uint32) uint32 {
 	case from == to:
 		return dangling
 	case s.net.Wrap && (from == s.pivot.site || to == s.pivot.site):
-		for _, spoke := range s.pivot.spokes {
-			if spoke.bond == bond {
-				return s.label[spoke.through]
-			}
+		if i, found := slices.BinarySearchFunc(s.pivot.spokes, bond, func(s spoke, bond int64) int { return cmp.Compare(s.bond, bond) }); found {
+			return s.label[s.pivot.spokes[i].through]
 		}
 	}
 	return s.label[max(s.focused(from), s.focused(to))]

@@ -17,11 +17,13 @@ func randomNetwork(r *rand.Rand, sites uint32, byBond bool) *Network {
 		bond int64
 	}
 	steps, bonds := make([][]step, sites+2), 2*int64(sites)
+	var ends [][2]uint32
 	for bond := range bonds {
 		u, v := r.Uint32N(sites+2), r.Uint32N(1+r.Uint32N(sites+2))
 		if !byBond && min(u, v) >= sites {
 			u = 0
 		}
+		ends = append(ends, [2]uint32{u, v})
 		if steps[u] = append(steps[u], step{v, bond}); u != v {
 			steps[v] = append(steps[v], step{u, bond})
 		}
@@ -29,6 +31,7 @@ func randomNetwork(r *rand.Rand, sites uint32, byBond bool) *Network {
 	n := &Network{
 		Sites: sites, Elements: int64(sites), ByBond: byBond, Source: sites, Goal: sites + 1,
 		Split: NewDivisor(sites + 2), PerCell: NewDivisor(1), Upper: []uint32{0},
+		Ends: func(bond int64) (_, _ uint32, _ int32) { return ends[bond][0], ends[bond][1], 0 },
 	}
 	if byBond {
 		n.Elements = bonds
@@ -85,6 +88,7 @@ func helix(girth, length uint32) *Network {
 		Upper:    slices.Concat([]uint32{0}, slices.Repeat([]uint32{1}, int(length)-2), []uint32{2, 3}),
 		Rows:     []Row{{0, 1, 1}, {0, 4, 4}, {3, 4, 5}, {}},
 		Delta:    []uint32{girth, 1, math.MaxUint32, -girth, 0},
+		Bond:     make([]int64, 5),
 		Contacts: []Run{{Count: girth}},
 	}
 	n.AddProbes()
@@ -141,7 +145,7 @@ func TestAnyWindowFindsTheSameThreshold(t *testing.T) {
 			spanned++
 		}
 		for _, level := range []float64{0, 1, want.Threshold.Weight*levels - 0.01, want.Threshold.Weight*levels + 0.01, 255.5, levels} {
-			s.window = window{samples: 1000, mean: level}
+			s.window = window{samples: 1000, mean: level, last: level}
 			if got, err := s.AtThreshold(context.Background(), &source); got != want || err != nil {
 				t.Fatalf("from level %v: %+v, %v; want %+v", level, got, err, want)
 			}

@@ -47,8 +47,8 @@ type Network struct {
 	Seam     []Run // under Wrap, the bonds that wind
 	Holes    Holes
 
-	// Ends returns the sites that a bond joins.
-	Ends func(bond int64) (from, to uint32)
+	// Ends returns the sites that a bond joins, and under Wrap its winding.
+	Ends func(bond int64) (from, to uint32, winding int32)
 }
 
 // Row is a range of steps. The special ones, at its end, lead to the goal under

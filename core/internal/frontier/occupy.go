@@ -1,6 +1,10 @@
 package frontier
 
-import "math"
+import (
+	"math"
+
+	"github.com/percolate/percolate/core/internal/weights"
+)
 
 // This file holds the passes over all the elements.
 
@@ -9,6 +13,7 @@ const tilesPerCheck = 1024
 
 // eachTile calls draw for each tile that holds an element.
 func (s *Solver) eachTile(draw func(first, count int64, holes *tile)) error {
+	s.Work.Passes++
 	for i, holes := range s.net.Holes {
 		if i%tilesPerCheck == 0 && s.ctx.Err() != nil {
 			return s.ctx.Err()
@@ -23,7 +28,7 @@ func (s *Solver) eachTile(draw func(first, count int64, holes *tile)) error {
 func (b bitmap) tile(first, count int64) bitmap { return b[first/64 : (first+count+63)/64] }
 
 // bracket marks the elements below low as sure, and those below high as open.
-func (s *Solver) bracket(low, high float64) error {
+func (s *Solver) bracket(low, high weights.Cut) error {
 	s.allSure = false
 	err := s.eachTile(func(first, count int64, holes *tile) {
 		open := s.open.tile(first, count)

@@ -2,6 +2,7 @@ package frontier
 
 import (
 	"cmp"
+	"math"
 	"slices"
 )
 
@@ -12,11 +13,11 @@ import (
 // level, and the backbone is then the chains between the copies in each piece.
 type pivot struct {
 	site   uint32
-	spokes []spoke
+	spokes []spoke  // in the end, in order of bond
+	firsts []uint32 // the node from which each piece was flooded
 	copies []uint32 // nodes, piece by piece
 	pieces []int    // where each piece's copies end
 	shared []uint32 // junctions of all the chains so far
-	marks  []mark
 }
 
 // spoke is a bond of the pivot that the flood does not take.
@@ -26,11 +27,6 @@ type spoke struct {
 	piece   uint32 // the node from which that site was flooded
 	level   int32
 	through uint32 // the copy that it ends at
-}
-
-type mark struct {
-	block uint32
-	tag   int
 }
 
 // traceRing splits the cluster that winds at the cut.
@@ -96,7 +92,7 @@ func (p *pivot) eachPiece(yield func(copies []uint32) bool) {
 // splitBond floods from one end of the closing bond, which then leads from the
 // other end to a copy of the first.
 func (s *Solver) splitBond(bond int64) error {
-	from, to := s.net.Ends(bond)
+	from, to, _ := s.net.Ends(bond)
 	s.open.unset(bond)
 	s.plant(from, 0)
 	if err := s.flood(); err != nil {
@@ -124,8 +120,10 @@ func (s *Solver) splitSite(element int64) error {
 			p.spokes = append(p.spokes, spoke{bond: n.bond(p.site, step), far: far, level: int32(n.Winding[step])})
 		}
 	}
+	p.firsts = p.firsts[:0]
 	for _, spoke := range p.spokes {
 		if !s.reached.has(int64(spoke.far)) {
+			p.firsts = append(p.firsts, s.nodes)
 			s.plant(spoke.far, 0)
 			if err := s.flood(); err != nil {
 				return err
@@ -133,6 +131,7 @@ func (s *Solver) splitSite(element int64) error {
 		}
 	}
 	s.resolveLoops()
+	clear(s.torus.turns[:s.nodes])
 	for i := range p.spokes {
 		s.placeSpoke(&p.spokes[i])
 	}
@@ -155,47 +154,58 @@ func (s *Solver) splitSite(element int64) error {
 	for range selfLoops {
 		s.loops = append(s.loops, link{})
 	}
+	slices.SortFunc(p.spokes, func(a, b spoke) int { return cmp.Compare(a.bond, b.bond) })
 	return nil
 }
 
 // placeSpoke follows the tree from a spoke's far end up to the top of its piece,
-// adding up the windings on the way.
+// adding up the windings on the way. The turns keep the sums, with their top bits
+// flipped, so that no other spoke goes the same way.
 func (s *Solver) placeSpoke(spoke *spoke) {
 	spoke.far = s.nodeOf(spoke.far)
-	node := spoke.far
-	for ; s.parent[node] != 0; node = s.parent[node] {
-		site, up := s.site[node], s.site[s.parent[node]]
-		row := s.net.row(site)
-		// Parallel bonds here wind alike, or a cycle would have closed sooner.
-		if i := slices.Index(s.net.Delta[row.Special:row.End], up-site); i >= 0 {
-			spoke.level += int32(s.net.Winding[int(row.Special)+i])
-		}
+	piece, _ := slices.BinarySearch(s.pivot.firsts, spoke.far+1)
+	spoke.piece = s.pivot.firsts[piece-1]
+	turns := s.torus.turns
+	turns[spoke.piece] = math.MinInt32
+	end, sum := spoke.far, int32(0)
+	for ; turns[end] == 0; end = s.parent[end] {
+		turns[end] = s.windingUp(end)
+		sum += turns[end]
 	}
-	spoke.piece = node
+	sum += turns[end]
+	spoke.level += sum ^ math.MinInt32
+	for node := spoke.far; node != end; node = s.parent[node] {
+		turns[node], sum = sum, sum-turns[node]
+	}
+}
+
+// windingUp returns the winding from a node to its parent. Parallel bonds here
+// wind alike, or a cycle would have closed sooner.
+func (s *Solver) windingUp(node uint32) int32 {
+	site, up := s.site[node], s.site[s.parent[node]]
+	row := s.net.row(site)
+	if i := slices.Index(s.net.Delta[row.Special:row.End], up-site); i >= 0 {
+		return int32(s.net.Winding[int(row.Special)+i])
+	}
+	return 0
 }
 
 // tagKnot is for a pivot that closes cycles in several pieces, or at three or
 // more levels. No bond is red then, and each piece that winds is one blob.
 func (s *Solver) tagKnot(onePiece bool) error {
 	p, tag := &s.pivot, firstPart
-	p.marks = p.marks[:0]
 	for copies := range p.eachPiece {
+		if len(copies) == 1 {
+			continue
+		}
+		if onePiece {
+			s.redNodes = append(s.redNodes, s.sharedJunctions(copies)...)
+		}
+		top := copies[0]
 		for _, other := range copies[1:] {
-			s.chain.trace(copies[0], other, &s.tree)
-			s.tops = append(s.tops, s.chain.top)
-			for _, block := range s.chain.blocks {
-				p.marks = append(p.marks, mark{block, tag})
-			}
+			top = s.markChain(top, other, tag)
 		}
-		if len(copies) > 1 {
-			tag++
-			if onePiece {
-				s.redNodes = append(s.redNodes, s.sharedJunctions(copies)...)
-			}
-		}
-	}
-	for _, m := range p.marks {
-		s.markBlock(m.block, m.tag)
+		s.tops, tag = append(s.tops, top), tag+1
 	}
 	if err := s.tagAll(dangling, tag); err != nil {
 		return err
@@ -207,6 +217,21 @@ func (s *Solver) tagKnot(onePiece bool) error {
 		}
 	}
 	return nil
+}
+
+// markChain marks the blocks between a node and those marked so far, which hang
+// from top. It returns the node from which they all hang then.
+func (t *tree) markChain(top, node uint32, tag int) uint32 {
+	for top != node {
+		top, node = min(top, node), max(top, node)
+		block := blockOf(node, t.label)
+		if t.label[block] == 2*block {
+			break
+		}
+		node = t.parent[block]
+		t.markBlock(block, tag)
+	}
+	return top
 }
 
 // sharedJunctions returns the nodes that part each of these copies from each other one.

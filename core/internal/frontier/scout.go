@@ -119,6 +119,7 @@ func (s *Solver) followProbes() error {
 	c := &s.scout
 	c.probes = s.source.Sift(c.probes, c.leads, c.high)
 	s.makeRoom(len(c.probes))
+	s.Work.Links += int64(len(c.probes))
 	for _, probe := range c.probes[:s.claimProbes(s.cut.SureLead())] {
 		s.weighProbe(probe)
 	}

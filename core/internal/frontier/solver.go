@@ -10,6 +10,7 @@ import (
 // Solver works out one sample after another, in the same memory.
 type Solver struct {
 	Scouting Scouting
+	Work     Work
 
 	net    *Network
 	source *weights.Source
@@ -23,6 +24,7 @@ type Solver struct {
 	premature  bool        // to span at this cut would show only that it is too high
 	doubts     doubts      // links at the flood's edge that lie above the cut
 	window     window
+	marks      tile // scratch for a climb
 
 	contacts []Run // those of the source that may matter: the network's, or narrowed
 	narrowed []Run
@@ -37,6 +39,7 @@ type Solver struct {
 	linkBonds []int64 // their numbers, in bond dilution; it is as long as links can be
 	linkRoom  int     // the most that one node can add to links
 	overSeam  bool    // whether the flood takes steps that wind
+	treeless  bool    // whether it only asks what it can reach
 	directory directory
 	listed    uint32 // nodes in the directory
 	resolved  int    // loops whose far end is a node already
@@ -75,6 +78,7 @@ func NewSolver(net *Network) *Solver {
 	s.linkBonds = make([]int64, batchLinks+s.linkRoom)
 	s.links = make([]link, 0, len(s.linkBonds))
 	s.doubts.first = make([]uint32, 64+int(math.Sqrt(float64(net.Elements))))
+	s.doubts.heap, s.doubts.waiting = make([]doubt, 0, batchLinks), make([]waitingDoubt, 0, batchLinks)
 	if net.probes.steps != nil {
 		// Each node, of at least one probe, may add a contact with the goal.
 		s.scout.leads = make([]uint64, 2*(batchProbes+net.probes.width)+weights.Spare)
@@ -105,9 +109,15 @@ func (s *Solver) AtP(ctx context.Context, source *weights.Source, p float64) (r 
 func (s *Solver) AtThreshold(ctx context.Context, source *weights.Source) (r Result, err error) {
 	s.ctx, s.source = ctx, source
 	s.contacts, s.scout.active = s.net.Contacts, s.shouldScout()
-	if found, err := s.findThreshold(); !found || err != nil {
+	found, err := s.findThreshold()
+	if err != nil {
 		return r, err
 	}
+	if !found {
+		s.window.record(weights.Cut{Weight: math.Inf(1)})
+		return r, nil
+	}
+	s.window.record(s.cut)
 	r.Threshold = s.cut
 	switch {
 	case s.net.Wrap:

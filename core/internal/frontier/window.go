@@ -1,8 +1,11 @@
 package frontier
 
 import (
+	"cmp"
 	"math"
+	"math/rand/v2"
 	"slices"
+	"sort"
 
 	"github.com/percolate/percolate/core/internal/weights"
 )
@@ -11,57 +14,73 @@ import (
 // earlier samples. A narrow one saves weighing, and a miss costs another flood,
 // but neither can change a result.
 //
-// It counts in levels: quantiles of the weights, in steps of 1/256.
+// It counts in levels: quantiles of the elements, in steps of 1/256. Equal
+// weights are parted by number, so that no level holds much more than its share.
 type window struct {
 	samples, mean, squares float64 // of the thresholds' levels, after Welford
+	last                   float64 // the last sample's level
+	climbed                bool    // whether it took a climb to find
 
-	drawn     bool
-	quantiles [levels + 1]float64 // of supplied weights
+	probes []weights.Cut // of supplied weights, in order; none if they are drawn
 }
 
 const (
 	levels = 256
 
-	// rampLevels is the width of the windows that climb to a first threshold.
+	// rampLevels is the width of the windows that rise to a first threshold.
 	// They start below it, so no flood is larger than the last.
 	rampLevels = 16
-	// smallLattice is the number of elements up to which one wide window is cheaper than a climb.
-	smallLattice = 1 << 15
 )
+
+func compareCuts(a, b weights.Cut) int {
+	if a.Weight != b.Weight {
+		return cmp.Compare(a.Weight, b.Weight)
+	}
+	return cmp.Compare(a.Element, b.Element)
+}
 
 // turnTo starts a sample.
 func (w *window) turnTo(source *weights.Source, elements int64) {
-	if w.drawn = source.Drawn(); w.drawn || elements == 0 {
+	if w.probes = w.probes[:0]; source.Drawn() || elements == 0 {
 		return
 	}
-	for i := range w.quantiles {
-		// Steps of the golden ratio fall in with no row or layer.
-		_, place := math.Modf(float64(i) * math.Phi)
-		w.quantiles[i] = source.At(int64(place * float64(elements)))
+	count, jitter := min(elements/16+1, 2*levels), *rand.NewPCG(1, 2)
+	for i := range count {
+		// One from each stretch, at random: even steps would fall in with some size of row.
+		element := (i*elements + int64(jitter.Uint64()%uint64(elements))) / count
+		w.probes = append(w.probes, weights.Cut{Weight: source.At(element), Element: element})
 	}
-	slices.Sort(w.quantiles[:])
+	slices.SortFunc(w.probes, compareCuts)
 }
 
-func (w *window) weight(level float64) float64 {
-	switch {
-	case w.drawn:
-		return level / levels
-	case level == 0:
-		return math.Inf(-1)
-	case level == levels:
-		return math.Inf(1)
+// probe is cut, but finite at both ends.
+func (w *window) probe(level float64) weights.Cut {
+	if len(w.probes) == 0 {
+		return weights.Cut{Weight: level / levels}
 	}
-	return w.quantiles[int(level)]
+	return w.probes[int(level)*(len(w.probes)-1)/levels]
+}
+
+func (w *window) cut(level float64) weights.Cut {
+	switch {
+	case len(w.probes) > 0 && level < 1:
+		return weights.Cut{Weight: math.Inf(-1)}
+	case len(w.probes) > 0 && level == levels:
+		return weights.Cut{Weight: math.Inf(1)}
+	}
+	return w.probe(level)
+}
+
+// levelOf returns the highest whole level that is not above a cut.
+func (w *window) levelOf(cut weights.Cut) float64 {
+	return float64(sort.Search(levels, func(level int) bool { return compareCuts(w.cut(float64(level+1)), cut) > 0 }))
 }
 
 // guess starts close to the mean and risks a miss, because a flood is several
 // times faster in one piece than when it grows by one doubtful element at a time.
 // High is a whole level, as brackets are.
-func (w *window) guess(elements int64, scouting bool) (low, high float64) {
-	switch {
-	case w.samples == 0 && elements <= smallLattice:
-		return 0, levels
-	case w.samples == 0:
+func (w *window) guess(scouting bool) (low, high float64) {
+	if w.samples == 0 {
 		return 0, rampLevels
 	}
 	deviation, ignorance := math.Sqrt(w.squares/w.samples), 1/(w.samples*w.samples)
@@ -69,18 +88,21 @@ func (w *window) guess(elements int64, scouting bool) (low, high float64) {
 	if scouting { // after a miss below, it floods only the spanning cluster again
 		margin = 0.5
 	}
-	low = min(max(w.mean-margin*deviation-1.7*ignorance, 0), levels-1)
+	low = min(max(w.mean-margin*deviation-1.7*ignorance, 0), 2*w.last, levels-1)
 	return low, min(math.Floor(max(w.mean+2.3*(deviation+ignorance), low))+1, levels)
 }
 
-func (w *window) record(threshold float64) {
-	level := threshold * levels
-	if !w.drawn {
-		place, _ := slices.BinarySearch(w.quantiles[:], threshold)
-		level = float64(place)
+// record notes a threshold, which is infinite if the sample never spans.
+func (w *window) record(threshold weights.Cut) {
+	w.last = min(threshold.Weight, 1) * levels
+	if len(w.probes) > 0 {
+		if threshold.Element == math.MaxInt64 { // any of the equal weights may be the one that spans
+			threshold.Element = 0
+		}
+		w.last = w.levelOf(threshold) + 0.5
 	}
 	w.samples++
-	deviation := level - w.mean
+	deviation := w.last - w.mean
 	w.mean += deviation / w.samples
-	w.squares += deviation * (level - w.mean)
+	w.squares += deviation * (w.last - w.mean)
 }

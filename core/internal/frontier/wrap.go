@@ -16,6 +16,16 @@ type torus struct {
 	crossings []crossing
 	crossed   []uint32 // crossings that are present, and not yet joined
 	nodes     uint32   // those that have turns
+
+	// For a climb.
+	kept           uint32   // the nodes before its step
+	changes        []change // what those were before the step changed them
+	usualDirectory int      // the directory's size before it
+}
+
+type change struct {
+	node, parent uint32
+	turns        int32
 }
 
 type crossing struct {
@@ -30,7 +40,7 @@ func (s *Solver) floodFromSeam() error {
 	s.overSeam = false
 	s.startFlood(s.net.Sites)
 	t := &s.torus
-	t.crossings, t.crossed, t.nodes = t.crossings[:0], t.crossed[:0], 0
+	t.crossings, t.crossed, t.nodes, t.kept = t.crossings[:0], t.crossed[:0], 0, 0
 	for _, run := range s.net.Seam {
 		for at, count := int64(0), int64(run.Count); at < count; at += 64 {
 			var open uint64
@@ -62,7 +72,7 @@ func (s *Solver) addCrossing(c crossing, bond int64) {
 			continue
 		}
 		d := doubt{s.source.At(element), element, link{to: number, from: seamLink}}
-		if !s.cut.Admits(element, d.weight) && last.before(&d) {
+		if !s.cut.Admits(element, d.weight) && s.doubts.before(&last, &d) {
 			last = d
 		}
 	}
@@ -117,20 +127,31 @@ func (s *Solver) join(from, to uint32, winding int32) bool {
 	case a == b:
 		return turns != 0
 	case a > b:
-		s.parent[a], s.torus.turns[a] = b, turns
+		s.hang(a, b, turns)
 	default:
-		s.parent[b], s.torus.turns[b] = a, -turns
+		s.hang(b, a, -turns)
 	}
 	return false
+}
+
+func (s *Solver) hang(node, parent uint32, turns int32) {
+	t := &s.torus
+	if node < t.kept {
+		t.changes = append(t.changes, change{node, s.parent[node], t.turns[node]})
+	}
+	s.parent[node], t.turns[node] = parent, turns
 }
 
 // rootOf returns a node's root and the turns on the way there, halving the path.
 func (s *Solver) rootOf(node uint32) (root uint32, total int32) {
 	parent, turns := s.parent, s.torus.turns
 	for up := parent[node]; up != node; up = parent[node] {
-		turns[node] += turns[up]
-		parent[node] = parent[up]
-		total, node = total+turns[node], parent[node]
+		top := parent[up]
+		if top == up {
+			return up, total + turns[node]
+		}
+		s.hang(node, top, turns[node]+turns[up])
+		total, node = total+turns[node], top
 	}
 	return node, total
 }

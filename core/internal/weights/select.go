@@ -48,17 +48,17 @@ func (s *Source) Below(first, count int64, cut Cut, marks []uint64) {
 	trim(marks, count)
 }
 
-// Bracket marks in sure only elements with a weight below low, and in open all
-// those below high. It draws nothing but leading bytes, so either bound may be
+// Bracket marks in sure only elements below low, and in open all those below
+// high. It draws nothing but leading bytes, so either bound may be
 // moved outwards by up to 1/256.
-func (s *Source) Bracket(first, count int64, low, high float64, sure, open []uint64) {
+func (s *Source) Bracket(first, count int64, low, high Cut, sure, open []uint64) {
 	if s.values != nil {
-		s.Below(first, count, Cut{Weight: low}, sure)
-		s.Below(first, count, Cut{Weight: high}, open)
+		s.Below(first, count, low, sure)
+		s.Below(first, count, high, open)
 		return
 	}
 	for at := int64(0); at < count; at += chunk {
-		s.markLevels(first+at, int(min(chunk, count-at)), leadFloor(low), leadCeil(high), sure[at/64:], open[at/64:])
+		s.markLevels(first+at, int(min(chunk, count-at)), leadFloor(low.Weight), leadCeil(high.Weight), sure[at/64:], open[at/64:])
 	}
 	trim(sure, count)
 	trim(open, count)
@@ -136,20 +136,37 @@ func trim(marks []uint64, count int64) {
 }
 
 func markValues(marks []uint64, values []float64, first int64, cut Cut) {
+	above := math.Nextafter(cut.Weight, math.Inf(1))
 	for at := 0; at < len(values); at += 64 {
-		var word uint64
-		for i, weight := range values[at:min(at+64, len(values))] {
-			var admitted uint64
-			if weight < cut.Weight {
-				admitted = 1
-			}
-			if weight == cut.Weight && first+int64(at+i) < cut.Element {
-				admitted = 1
-			}
-			word |= admitted << i
+		some := values[at:min(at+64, len(values))]
+		switch tied := cut.Element - first - int64(at); { // how many of them an equal weight would admit
+		case tied <= 0:
+			marks[at/64] = lighter(some, cut.Weight)
+		case tied >= 64:
+			marks[at/64] = lighter(some, above)
+		default:
+			marks[at/64] = lighter(some, cut.Weight) | lighter(some, above)&(1<<tied-1)
 		}
-		marks[at/64] = word
 	}
+}
+
+// lighter sets a bit for each of up to 64 values that is below limit.
+func lighter(values []float64, limit float64) (word uint64) {
+	bit := func(value float64) (set uint64) {
+		if value < limit {
+			set = 1
+		}
+		return set
+	}
+	at := 0
+	for ; at+4 <= len(values); at += 4 {
+		four := (*[4]float64)(values[at:])
+		word |= (bit(four[0]) + 2*bit(four[1]) + 4*(bit(four[2])+2*bit(four[3]))) << (at & 63)
+	}
+	for ; at < len(values); at++ {
+		word |= bit(values[at]) << (at & 63)
+	}
+	return word
 }
 
 // markLeads marks the leading bytes below level, which runs from 0 to 256.

@@ -85,7 +85,7 @@ func checkSelection(t *testing.T, s *Source, first, count int64, cut Cut) {
 	below, sure, open := make([]uint64, words), make([]uint64, words), make([]uint64, words)
 	low, high := cut.Weight-0.3, cut.Weight
 	s.Below(first, count, cut, below)
-	s.Bracket(first, count, low, high, sure, open)
+	s.Bracket(first, count, Cut{Weight: low}, Cut{Weight: high}, sure, open)
 	var listed, want []int64
 	s.EachIn(first, count, low, high, func(element int64, weight float64) {
 		if listed = append(listed, element); weight != s.At(element) {
@@ -194,7 +194,7 @@ func BenchmarkSelection(b *testing.B) {
 	for name, kind := range map[string]Kind{"aes": AES, "philox": Philox} {
 		s := newSource(kind, countingKey)
 		for method, run := range map[string]func(){
-			"bracket": func() { s.Bracket(0, count, 0.1, 0.2, sure, open) },
+			"bracket": func() { s.Bracket(0, count, Cut{Weight: 0.1}, Cut{Weight: 0.2}, sure, open) },
 			"below":   func() { s.Below(0, count, Cut{Weight: 0.15}, sure) },
 		} {
 			b.Run(name+"/"+method, func(b *testing.B) {
