@@ -222,6 +222,15 @@ func TestWrongSamplesOfBuiltinsAreRefused(t *testing.T) {
 	}
 }
 
+// Its bonds come in several lots, on a lattice that is large enough for its memory to be watched.
+func TestLargeSampleIsCompared(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.write("study.hcl", oneEngine("hypercubic", `dimension = 2; dilution = "site"; sizes = [1024]; samples = 2`, `store = ["bonds"]`))
+	w.run(runStudy("out", "--shard=0/3")...)
+	w.quietly(runStudy("out", "--shard=1/3")...)
+}
+
 func TestEditedReducerIsRunAgain(t *testing.T) {
 	w := newEditableWorkspace(t)
 	w.write("study.hcl", editableStudy+`observable "editable_answer" "a" { input = engine.x }`)

@@ -71,10 +71,15 @@ func (a *audit) compare(ctx context.Context, w store.Witness, ds *differences) e
 	task := store.Task{Engine: a.engine.Address.String(), L: w.L, Samples: store.Range{First: w.Index, Step: 1, Count: 1}, P: w.P}
 	comparers := map[store.Ref]*comparer{}
 	for _, table := range a.tables {
-		if a.stored.Holds(table, w) {
-			task.Tables, comparers[table] = append(task.Tables, table), ds.comparer(table, w, a.stored.Rows(ctx, table, w))
-			defer comparers[table].stop()
+		if !a.stored.Holds(table, w) {
+			continue
 		}
+		stored, err := a.stored.Rows(ctx, table, w)
+		if err != nil {
+			return err
+		}
+		defer stored.Close()
+		task.Tables, comparers[table] = append(task.Tables, table), ds.comparer(table, w, stored)
 	}
 	if err := a.turnTo(ctx, w); err != nil || task.Tables == nil {
 		return err
@@ -88,13 +93,13 @@ func (a *audit) compare(ctx context.Context, w store.Witness, ds *differences) e
 	defer release()
 	_, err := a.worker.do(guarded, &job{lane: a.rig.lane, task: task, rig: &a.rig}, func(table store.Ref, rows arrow.Record) error {
 		if c := comparers[table]; c != nil {
-			return c.add(rows)
+			return c.add(ctx, rows)
 		}
 		return nil
 	})
 	for _, table := range task.Tables {
 		if err == nil {
-			err = comparers[table].finish()
+			err = comparers[table].finish(ctx)
 		}
 	}
 	if err == nil {

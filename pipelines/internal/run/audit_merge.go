@@ -169,7 +169,7 @@ func (m *mergeAudit) compareShared(ctx context.Context, engine string, stage sto
 			}
 			var ds differences
 			for _, w := range witnesses {
-				if err := ds.compareRows(table, w, first.Rows(ctx, table, w), second.Rows(ctx, table, w)); err != nil {
+				if err := ds.compareStored(ctx, table, w, first, second); err != nil {
 					return false, err
 				}
 			}
@@ -185,4 +185,18 @@ func (m *mergeAudit) compareShared(ctx context.Context, engine string, stage sto
 		}
 	}
 	return shared, nil
+}
+
+func (ds *differences) compareStored(ctx context.Context, table store.Ref, w store.Witness, first, second *store.Stored) error {
+	was, err := first.Rows(ctx, table, w)
+	if err != nil {
+		return err
+	}
+	defer was.Close()
+	now, err := second.Rows(ctx, table, w)
+	if err != nil {
+		return err
+	}
+	defer now.Close()
+	return ds.comparer(table, w, was).addAll(ctx, now)
 }

@@ -1,8 +1,8 @@
 package run
 
 import (
+	"context"
 	"fmt"
-	"iter"
 	"math"
 	"slices"
 	"strings"
@@ -52,14 +52,18 @@ func (ds *differences) significant() []*difference {
 	return slices.DeleteFunc(slices.Clone(ds.found), func(d *difference) bool { return d.gap <= cancelledTolerance*ds.largest[d.place] })
 }
 
+// A rowSource gives a sample's rows, and then nil.
+type rowSource interface {
+	Next(context.Context) (arrow.Record, error)
+}
+
 // A comparer holds the rows that it is given against one sample's stored rows, in
 // the columns that both have. It keeps none, since a sample may have millions.
 type comparer struct {
 	*differences
 	table   store.Ref
 	witness store.Witness
-	next    func() (arrow.Record, error, bool)
-	stop    func()
+	source  rowSource
 
 	stored          arrow.Record
 	unread          int64 // rows of stored
@@ -67,47 +71,45 @@ type comparer struct {
 	byColumn        map[string]*difference
 }
 
-// comparer returns one that must be finished, or stopped.
-func (ds *differences) comparer(table store.Ref, w store.Witness, stored iter.Seq2[arrow.Record, error]) *comparer {
+// comparer returns one that must be finished.
+func (ds *differences) comparer(table store.Ref, w store.Witness, stored rowSource) *comparer {
 	if ds.largest == nil {
 		ds.largest = map[place]float64{}
 	}
-	c := &comparer{differences: ds, table: table, witness: w, byColumn: map[string]*difference{}}
-	c.next, c.stop = iter.Pull2(stored)
-	return c
+	return &comparer{differences: ds, table: table, witness: w, source: stored, byColumn: map[string]*difference{}}
 }
 
-// compareRows adds the differences between two lots of a sample's rows.
-func (ds *differences) compareRows(table store.Ref, w store.Witness, was, now iter.Seq2[arrow.Record, error]) error {
-	c := ds.comparer(table, w, was)
-	defer c.stop()
-	for rows, err := range now {
-		if err == nil {
-			err = c.add(rows)
-		}
+// addAll gives it all the rows of another source, and finishes it.
+func (c *comparer) addAll(ctx context.Context, given rowSource) error {
+	for {
+		rows, err := given.Next(ctx)
 		if err != nil {
+			return err
+		} else if rows == nil {
+			return c.finish(ctx)
+		}
+		if err := c.add(ctx, rows); err != nil {
 			return err
 		}
 	}
-	return c.finish()
 }
 
 // load takes the next stored rows, and reports whether there are any.
-func (c *comparer) load() (bool, error) {
-	rec, err, more := c.next()
-	if !more || err != nil {
+func (c *comparer) load(ctx context.Context) (bool, error) {
+	rec, err := c.source.Next(ctx)
+	if rec == nil {
 		return false, err
 	}
 	c.stored, c.unread, c.nStored = rec, rec.NumRows(), c.nStored+rec.NumRows()
 	return true, nil
 }
 
-func (c *comparer) add(given arrow.Record) error {
+func (c *comparer) add(ctx context.Context, given arrow.Record) error {
 	first := c.nGiven
 	c.nGiven += given.NumRows()
 	for at := int64(0); at < given.NumRows(); {
 		if c.unread == 0 {
-			if more, err := c.load(); !more {
+			if more, err := c.load(ctx); !more {
 				return err
 			}
 		}
@@ -136,11 +138,10 @@ func (c *comparer) note(column string, d *difference) {
 	}
 }
 
-func (c *comparer) finish() error {
-	defer c.stop()
-	more, err := c.load()
+func (c *comparer) finish(ctx context.Context) error {
+	more, err := c.load(ctx)
 	for more {
-		more, err = c.load()
+		more, err = c.load(ctx)
 	}
 	if err == nil && c.nStored != c.nGiven {
 		c.note("", &difference{was: fmt.Sprint(c.nStored), now: fmt.Sprint(c.nGiven), gap: math.Inf(1)})

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"context"
 	"fmt"
 	"strings"
 	"testing"
@@ -11,6 +12,27 @@ import (
 
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
+
+// textRows gives a column's values, from JSON.
+type textRows struct {
+	kind    arrow.DataType
+	records []string
+}
+
+func rowsOf(kind arrow.DataType, text string) *textRows {
+	return &textRows{kind, strings.Split(text, "|")}
+}
+
+func (r *textRows) Next(context.Context) (arrow.Record, error) {
+	if len(r.records) == 0 {
+		return nil, nil
+	}
+	column, _, err := array.FromJSON(memory.DefaultAllocator, r.kind, strings.NewReader("["+r.records[0]+"]"))
+	if r.records = r.records[1:]; err != nil {
+		return nil, err
+	}
+	return array.NewRecord(arrow.NewSchema([]arrow.Field{{Name: "x", Type: r.kind}}, nil), []arrow.Array{column}, -1), nil
+}
 
 func TestWhatCountsAsADifference(t *testing.T) {
 	floats, lists := arrow.PrimitiveTypes.Float64, arrow.ListOf(arrow.PrimitiveTypes.Float64)
@@ -32,21 +54,8 @@ func TestWhatCountsAsADifference(t *testing.T) {
 		{arrow.PrimitiveTypes.Int64, `1000000000`, `1000000001`, "1000000000 1000000001"},
 		{arrow.BinaryTypes.String, `"red"`, `"blob"`, "red blob"},
 	} {
-		records := func(text string) func(func(arrow.Record, error) bool) {
-			return func(yield func(arrow.Record, error) bool) {
-				for part := range strings.SplitSeq(text, "|") {
-					column, _, err := array.FromJSON(memory.DefaultAllocator, c.kind, strings.NewReader("["+part+"]"))
-					if err != nil {
-						t.Fatal(err)
-					}
-					if !yield(array.NewRecord(arrow.NewSchema([]arrow.Field{{Name: "x", Type: c.kind}}, nil), []arrow.Array{column}, -1), nil) {
-						return
-					}
-				}
-			}
-		}
 		var ds differences
-		if err := ds.compareRows(store.Ref{}, store.Witness{}, records(c.was), records(c.now)); err != nil {
+		if err := ds.comparer(store.Ref{}, store.Witness{}, rowsOf(c.kind, c.was)).addAll(t.Context(), rowsOf(c.kind, c.now)); err != nil {
 			t.Fatal(err)
 		}
 		got := ""

@@ -48,7 +48,7 @@ func Remake(ctx context.Context, p *config.Pipeline, c Choice, visit Visitor) er
 		return exit.With(exit.Usage, err)
 	}
 	if c.Folder != nil {
-		if err := s.auditShown(ctx, engine, c.Folder, store.Witness{L: c.Size, Index: c.Index, P: occupations}); err != nil {
+		if err := s.auditShown(ctx, engine, c.Folder, store.Witness{L: c.Size, Index: c.Index, P: occupations}, 1); err != nil {
 			return err
 		}
 	}
@@ -56,14 +56,14 @@ func Remake(ctx context.Context, p *config.Pipeline, c Choice, visit Visitor) er
 }
 
 // auditShown refuses to show a sample as a folder's, if the engine's tables there have
-// another. In place of one that they lack, it takes their cheapest, if that is quick.
-func (s *stages) auditShown(ctx context.Context, e *config.Engine, folder *store.Snapshot, shown store.Witness) (err error) {
+// another. In place of one that they lack, it takes their cheapest, if that takes at most so many seconds.
+func (s *stages) auditShown(ctx context.Context, e *config.Engine, folder *store.Snapshot, shown store.Witness, seconds float64) (err error) {
 	a := s.newAudit(e, folder.Stored(folder.Study()))
 	defer a.close()
 	if slices.ContainsFunc(a.tables, func(table store.Ref) bool { return a.stored.Holds(table, shown) }) {
 		err = a.compare(ctx, shown, &a.differences)
 	} else {
-		_, err = a.run(ctx, budget{first: 1, shard: store.Whole})
+		_, err = a.run(ctx, budget{first: seconds, shard: store.Whole})
 	}
 	if _, skipped := errors.AsType[notHere](err); err != nil && !skipped {
 		return err
@@ -105,7 +105,7 @@ func RemakeSmall(ctx context.Context, folder *store.Snapshot, p *config.Pipeline
 	if len(engine.P) == 1 {
 		occupations = engine.P
 	}
-	if err := s.auditShown(ctx, engine, folder, store.Witness{L: size, P: occupations}); err != nil {
+	if err := s.auditShown(ctx, engine, folder, store.Witness{L: size, P: occupations}, 0.05); err != nil {
 		return err
 	}
 	return remake(ctx, &lane{engine: engine, lattice: l, size: size}, 0, occupations, visit)

@@ -4,13 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
-	"iter"
 	"slices"
 
 	"github.com/apache/arrow/go/v17/arrow"
-
-	"github.com/percolate/percolate/internal/tables/rows"
 )
 
 // A Witness is one stored sample, to be compared with what is made now.
@@ -226,31 +222,42 @@ func (st *Stored) Ledger(table Ref, w Witness) string {
 	return st.snapshot.folder.path(ledgersDir + "/" + ledgerOf(p.entry.Name))
 }
 
-// Rows yields a table's rows of one sample, with the columns that they are stored with.
-func (st *Stored) Rows(ctx context.Context, table Ref, w Witness) iter.Seq2[arrow.Record, error] {
-	return func(yield func(arrow.Record, error) bool) {
-		p, found := st.partOf(table, w)
-		if !found {
-			return
-		}
-		of := p.entry.edition()
-		if st.shelves[of] == nil {
-			st.shelves[of] = st.snapshot.shelf(of)
-		}
-		files := st.shelves[of]
-		defer files.close()
-		taken, err := files.take(ctx, p)
-		if err == nil {
-			c := taken[0].cursor()
-			err = c.each(ctx, func(rows.Span) error {
-				if !yield(c.rec, nil) {
-					return io.EOF
-				}
-				return nil
-			})
-		}
-		if err != nil && err != io.EOF { //nolint:errorlint // a file that ends early is an error
-			yield(nil, withCure(err))
-		}
+// SampleRows reads a table's rows of one sample, with the columns that they are stored with.
+type SampleRows struct {
+	cursor *cursor
+	files  *shelf
+}
+
+// Next returns some of the rows, or nil after the last.
+func (r *SampleRows) Next(ctx context.Context) (arrow.Record, error) {
+	if more, err := r.cursor.next(ctx); !more {
+		return nil, err
 	}
+	return r.cursor.rec, nil
+}
+
+// Close closes the file.
+func (r *SampleRows) Close() { r.files.close() }
+
+// Rows returns a reader of a sample that the table holds. It must be closed.
+func (st *Stored) Rows(ctx context.Context, table Ref, w Witness) (*SampleRows, error) {
+	p, found := st.partOf(table, w)
+	if !found {
+		return nil, fmt.Errorf("%s does not have %s", table, w)
+	}
+	of := p.entry.edition()
+	if st.shelves[of] == nil {
+		st.shelves[of] = st.snapshot.shelf(of)
+	}
+	taken, err := st.shelves[of].take(ctx, p)
+	if err != nil {
+		st.shelves[of].close()
+		return nil, withCure(err)
+	}
+	r := &SampleRows{taken[0].cursor(), st.shelves[of]}
+	if err := r.cursor.open(ctx, 1); err != nil {
+		r.Close()
+		return nil, err
+	}
+	return r, nil
 }
