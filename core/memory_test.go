@@ -23,3 +23,34 @@ func TestArraysThatGrowChangeNothing(t *testing.T) {
 		checkOutcomes(t, "arrays that grow,", outcomesOf(t, engines[1], drawnWeights(3)), outcomesOf(t, engines[0], drawnWeights(3)))
 	}
 }
+
+func TestMemoryFollowsTheFlood(t *testing.T) {
+	for _, c := range []struct {
+		spec Spec
+		p    []float64
+	}{
+		{hypercubicSpec(SiteDilution, Bars, 128, 128, 128), []float64{0.1}},
+		{hypercubicSpec(SiteDilution, Bars, 128, 128, 128), []float64{0.1, 0.3116}},
+		{hypercubicSpec(BondDilution, Bars, 64, 64, 64), []float64{0.9}},
+		{hypercubicSpec(BondDilution, Bars, 100, 100, 100), nil},
+		{hypercubicSpec(BondDilution, Wrap, 700, 700), nil},
+		{hypercubicSpec(SiteDilution, Bars, 3000, 16, 16), nil},
+		{hypercubicSpec(SiteDilution, Bars, 8, 400, 400), nil},
+	} {
+		o := Options{Strategy: Frontier, P: c.p}
+		e := mustEngine(t, c.spec, o)
+		for index := range uint64(4) {
+			mustRun(t, e, drawnWeights(index), func(*Sample) {})
+		}
+		l := e.lattice
+		nodes, loops := e.solver.(*frontierSolver).solver.LargestFlood()
+		used := l.frontierMemory(floodShare{float64(nodes) / float64(l.sites), float64(loops) / float64(l.sites)})
+		estimate, _ := Memory(l, o)
+		if least, most, _ := MemoryRange(l, o); used < least || used > estimate || estimate > min(most, 3*used) {
+			t.Errorf("%v at %v: %d bytes are used, and the estimate is %d, from %d to %d", c.spec.Cell.Shape, c.p, used, estimate, least, most)
+		}
+		if e.sample.ClusterSites > nodes {
+			t.Errorf("%v at %v: the flood has %d nodes, but its cluster %d sites", c.spec.Cell.Shape, c.p, nodes, e.sample.ClusterSites)
+		}
+	}
+}
