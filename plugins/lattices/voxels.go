@@ -15,7 +15,7 @@ import (
 )
 
 type voxelsParams struct {
-	File       sdk.File               `param:"file" help:"a 2D or 3D image: TIFF, PNG, BMP, npy, npz, MATLAB, MetaImage, NRRD, VTK, VTI or raw"`
+	File       sdk.File               `param:"file" help:"a 2D or 3D image: a folder of slices, TIFF, PNG, BMP, npy, npz, MATLAB, MetaImage, NRRD, VTK, VTI or raw"`
 	Phase      sdk.OneOrList[float64] `param:"phase" optional:"true" help:"the value, or values, of the voxels that exist"`
 	Min        *float64               `param:"min" help:"the lowest value of the voxels that exist"`
 	Max        *float64               `param:"max" help:"the highest value of the voxels that exist"`

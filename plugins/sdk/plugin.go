@@ -19,6 +19,7 @@ func (p Problem) Error() string { return protocol.Diagnostic(p).Error() }
 
 // File is a parameter that names a file, relative to the HCL file. The plugin
 // gets an absolute path. The file's content is the physics, and its name is not.
+// It may be a folder, whose content is the names and contents of the files directly in it.
 type File string
 
 // OneOrList is a parameter that may be one value, or a list of them.

@@ -149,7 +149,7 @@ func TestAFileIsItsContent(t *testing.T) {
 	}
 	_, _, err := draw(t.Context(), first, 0)
 	wantError(t, err, "/a changed while it was in use")
-	for name, cause := range map[string]string{"absent": "no such file", ".": "not a plain file"} {
+	for name, cause := range map[string]string{"absent": "no such file", os.DevNull: "not a plain file"} {
 		_, problems, err := first.Plugin.ConfigureLattice(t.Context(), values(fmt.Sprintf(`"file": %q, "sizes": [4]`, name)))
 		check(t, err)
 		wantError(t, fmt.Errorf("%v", problems), "file: `file` cannot be read", cause)

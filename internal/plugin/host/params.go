@@ -3,11 +3,13 @@ package host
 import (
 	"bytes"
 	"cmp"
+	"crypto/sha256"
 	"encoding/json"
 	"fmt"
 	"maps"
 	"math"
 	"os"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
@@ -197,20 +199,40 @@ func (c *paramChecker) checkRange(p protocol.Param, path string, value float64) 
 // file returns a file's absolute path, and its checksum.
 func (c *paramChecker) file(path, name string) (full, canonical tree) {
 	name = resolve(c.dir, name)
-	info, err := os.Stat(name)
-	if err == nil && !info.Mode().IsRegular() {
-		err = fmt.Errorf("%s is not a plain file", name)
-	}
-	var sum string
-	if err == nil {
-		sum, err = checksum(name)
-	}
+	sum, err := c.sum(name)
 	if err != nil {
 		c.complain(path, "a path starts from the HCL file's folder", "`%s` cannot be read: %v", path, err)
 		return nil, nil
 	}
-	c.files[name] = info
 	return name, "sha256:" + sum
+}
+
+// sum covers a file, or the plain files in a folder that are not hidden.
+func (c *paramChecker) sum(name string) (string, error) {
+	info, err := os.Stat(name)
+	switch {
+	case err != nil:
+		return "", err
+	case info.Mode().IsRegular():
+		c.files[name] = info
+		return checksum(name)
+	case !info.IsDir():
+		return "", fmt.Errorf("%s is not a plain file", name)
+	}
+	entries, err := os.ReadDir(name)
+	hash := sha256.New()
+	for _, entry := range entries {
+		member := filepath.Join(name, entry.Name())
+		if info, err := os.Stat(member); err != nil || !info.Mode().IsRegular() || entry.Name()[0] == '.' {
+			continue
+		}
+		sum, err := c.sum(member)
+		if err != nil {
+			return "", err
+		}
+		fmt.Fprintf(hash, "%q %s\n", entry.Name(), sum)
+	}
+	return fmt.Sprintf("%x", hash.Sum(nil)), err
 }
 
 // checkFiles refuses to go on with a file that no longer has the sum by which its results are known.
