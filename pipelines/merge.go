@@ -32,6 +32,7 @@ func Merge(ctx context.Context, o MergeOptions) error {
 		return exit.With(exit.Usage, errors.New("merge needs --out DIR, and the folders to merge into it"))
 	}
 	o.Stdout, o.Stderr = orDiscard(o.Stdout), orDiscard(o.Stderr)
+	ctx = store.WithMessages(ctx, o.Stderr)
 	writer, merged, err := store.Merge(ctx, o.Out, o.Dirs, run.MergeCheck(o.AllowPlugins, o.Stderr))
 	if err == nil {
 		for _, note := range writer.Notes() {

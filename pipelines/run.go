@@ -54,7 +54,7 @@ func Run(ctx context.Context, o RunOptions) error {
 	options.Concluded = func(ctx context.Context, snapshot *store.Snapshot) {
 		reportRun(ctx, snapshot, options.Dir, options.Stderr)
 	}
-	return run.Run(ctx, pipeline, options)
+	return run.Run(store.WithMessages(ctx, options.Stderr), pipeline, options)
 }
 
 func (o RunOptions) resolve() (run.Options, error) {

@@ -87,6 +87,24 @@ func TestAnyTMPDIRWillDo(t *testing.T) {
 	}
 }
 
+func TestASocketsFolderNeedsNoEscaping(t *testing.T) {
+	temp, err := os.MkdirTemp("/tmp", "host") // short enough to be used
+	check(t, err)
+	defer os.RemoveAll(temp)
+	tell := declared(shell(`echo "in $PLUGIN_UNIX_SOCKET_DIR"`))
+	for _, name := range []string{"plain_1.x-y", "é", "[1]", "{a}", `a\b`, "a^b", "a\tb", "\xff"} {
+		dir := filepath.Join(temp, name)
+		if os.Mkdir(dir, 0o777) != nil {
+			continue // some file systems take only UTF-8
+		}
+		t.Setenv("TMPDIR", dir)
+		_, err := findChain(t, host.Options{Declared: tell})
+		if wantError(t, err, "in /tmp/"); strings.Contains(err.Error(), temp) != (name == "plain_1.x-y") {
+			t.Errorf("with TMPDIR=%q: %v", dir, err)
+		}
+	}
+}
+
 // install writes a program that serves the fixtures, and leaves a mark when it runs.
 func install(t *testing.T, path string) (sum string) {
 	script := fmt.Sprintf("#!/bin/sh\n: > \"$0.ran\"\nexec '%s' fixtures\n", self().Command[0])

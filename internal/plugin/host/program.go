@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"regexp"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -90,7 +91,7 @@ func (p *program) connect() error {
 	connection, err := p.client.Client()
 	if err != nil {
 		if p.process.socketDir == "" {
-			return fmt.Errorf("has no folder for its socket; set TMPDIR to a short path: %w", err)
+			return fmt.Errorf("has no folder for its socket; set TMPDIR to a short path of ASCII letters and digits: %w", err)
 		}
 		return err
 	}
@@ -99,12 +100,14 @@ func (p *program) connect() error {
 	return err
 }
 
-// socketParent returns a folder for sockets, whose paths may have only about 100 bytes.
+// A socket's path may have only about 100 bytes, and Python plugins put it in a URI unescaped.
+var plainFolder = regexp.MustCompile(`^[A-Za-z0-9/._-]{1,60}$`)
+
+// socketParent returns a folder for sockets.
 func socketParent() string {
-	const longest = 60
 	for _, dir := range []string{resolve("", os.TempDir()), "/tmp", os.Getenv("XDG_RUNTIME_DIR"), "/var/tmp", "/dev/shm"} {
 		info, err := os.Stat(dir)
-		if err == nil && info.IsDir() && len(dir) <= longest && !strings.ContainsAny(dir, "|\n%?# ") && unix.Access(dir, unix.W_OK) == nil {
+		if err == nil && info.IsDir() && plainFolder.MatchString(dir) && unix.Access(dir, unix.W_OK) == nil {
 			return dir
 		}
 	}
