@@ -68,13 +68,13 @@ func TestAJobThatOutgrowsItsGrantStopsAndKeepsItsWork(t *testing.T) {
 	for authority, start := range map[string]func(*workspace, ...string) *process{
 		"ulimit -v": (*workspace).startWithin3GB,
 		"Slurm": func(w *workspace, args ...string) *process {
-			w.env = []string{"SLURM_MEM_PER_NODE=600"}
+			w.env = []string{"SLURM_MEM_PER_NODE=400"}
 			return w.start(args...)
 		},
 	} {
 		w := newWorkspace(t)
 		w.write("study.hcl", oneEngine("hypercubic", `dimension = 5; dilution = "bond"; sizes = [4, 40]; samples = 1`, "p = 1"))
-		p := start(w, runStudy("out", "--jobs=1")...).expect(1, "size 40 may need", "size 40: it outgrew the", authority+" grants", "Finished work is kept: 1 sample")
+		p := start(w, runStudy("out", "--jobs=1")...).expect(1, "size 40 may need up to", "size 40: it outgrew the", authority+" grants", "Finished work is kept: 1 sample")
 		if strings.Contains(p.stderr.String(), "goroutine") {
 			t.Errorf("under %s there is a dump:\n%s", authority, &p.stderr)
 		}

@@ -77,7 +77,7 @@ func (p *process) Start(context.Context) error {
 		reading.Wait()
 		giveUp.Stop()
 		closeAll(ours)
-		markEnded(fmt.Errorf("%w%s", reason, p.output.quote()))
+		markEnded(p.output.explain(reason))
 	}()
 	select {
 	case p.handshake = <-firstLine:

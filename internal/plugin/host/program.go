@@ -170,7 +170,7 @@ func (p *program) act(ctx context.Context, limit time.Duration, action string, r
 	defer cancel()
 	var result *flight.Result
 	err = p.within(limit, "answer "+action, func() error {
-		results, err := p.flight.DoAction(ctx, &flight.Action{Type: action, Body: body})
+		results, err := p.flight.DoAction(withoutDeadline{ctx}, &flight.Action{Type: action, Body: body})
 		if err == nil {
 			result, err = results.Recv()
 		}

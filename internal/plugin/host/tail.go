@@ -1,9 +1,11 @@
 package host
 
 import (
+	"fmt"
 	"os"
 	"strings"
 	"sync"
+	"syscall"
 )
 
 // logVariable, if set, copies all that plugins print to standard error.
@@ -35,6 +37,17 @@ func (t *tail) Write(p []byte) (int, error) {
 	}
 	t.text = append(t.text[:0], t.text[max(0, len(t.text)-tailBytes):]...)
 	return len(p), nil
+}
+
+// explain adds the last lines to why a program ended, unless they are only Go's dump for want of memory.
+func (t *tail) explain(end error) error {
+	t.mutex.Lock()
+	crash := t.crash
+	t.mutex.Unlock()
+	if strings.HasPrefix(crash, "fatal error: ") && (strings.Contains(crash, "out of memory") || strings.Contains(crash, "cannot allocate memory")) {
+		return fmt.Errorf("%w: %w", end, syscall.ENOMEM)
+	}
+	return fmt.Errorf("%w%s", end, t.quote())
 }
 
 // quote returns the last lines as the end of a message, or "" if there are none.

@@ -2,6 +2,7 @@ package resources
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"runtime/metrics"
@@ -78,6 +79,17 @@ func Guard(ctx context.Context) (_ context.Context, release func()) {
 		}
 	}()
 	return ctx, func() { cancel(nil) }
+}
+
+// Guarded calls work under a [Guard]. If that stops it, the error says so.
+func Guarded(ctx context.Context, work func(context.Context) error) error {
+	ctx, release := Guard(ctx)
+	defer release()
+	err := work(ctx)
+	if outgrown, ok := errors.AsType[Outgrown](context.Cause(ctx)); ok && err != nil {
+		return fmt.Errorf("stopped, since %w", outgrown)
+	}
+	return err
 }
 
 // headroom returns the bytes that are left under the nearest limit, and that limit.

@@ -143,9 +143,11 @@ func (b *body) store(details []string) []string {
 	return kept
 }
 
-// checkSizes reports the smallest size that the engine cannot take, or that cannot fit in memory.
+// checkSizes reports the smallest size that the engine cannot take, or that cannot fit in
+// memory. One that may not fit gets a warning, since only its samples can tell.
 func (b *body) checkSizes(e *Engine, lattice *host.Lattice) {
 	at, limit := b.drafts[e.Lattice].sizes, b.options.Memory
+	authority, warned := cmp.Or(b.options.MemoryFrom, "this machine"), false
 	defer b.forKey(e.Lattice.Key)()
 	for _, size := range slices.SortedFunc(slices.Values(lattice.Sizes), func(x, y protocol.Size) int { return cmp.Compare(x.L, y.L) }) {
 		fits := func(strategy string) (need structure.Bytes, ok bool, err error) {
@@ -153,21 +155,30 @@ func (b *body) checkSizes(e *Engine, lattice *host.Lattice) {
 			return need, err == nil && (limit == 0 || need.Total() <= limit), err
 		}
 		need, ok, err := fits(e.Strategy)
-		if ok {
-			continue
-		}
-		cure := "Use smaller sizes"
-		for _, other := range slices.Backward(e.Kind().Strategies) {
-			if _, ok, _ := fits(other); ok {
-				cure += fmt.Sprintf(", or strategy = %q in %s", other, e.Address)
+		cure, strategies := "Use smaller sizes", e.Kind().Strategies
+		for i := len(strategies) - 1; i >= 0 && !ok; i-- {
+			otherNeed, otherFits, _ := fits(strategies[i])
+			if otherFits && e.Strategy == strategies[0] {
+				b.warnf(at, "Slower strategy", "Size %d fits in memory only with strategy = %q, so %s uses that for all its sizes.", size.L, strategies[i], e.Address)
+				e.Strategy, need, ok = strategies[i], otherNeed, true
+			} else if otherFits {
+				cure += fmt.Sprintf(", or strategy = %q in %s", strategies[i], e.Address)
 				break
 			}
+		}
+		if most := need.Total() + need.Growth; ok && limit > 0 && most > limit && !warned {
+			b.warnf(at, "Perhaps not enough memory", "One sample of size %d may need up to %s, and %s allows %s. If it does, the run stops, and keeps what it has finished.",
+				size.L, resources.FormatBytes(most), authority, resources.FormatBytes(limit))
+			warned = true
+		}
+		if ok {
+			continue
 		}
 		if err != nil {
 			b.errorf(at, "Lattice too large", "Size %d is past the engine's limit: %v. %s.", size.L, err, cure)
 		} else {
 			b.errorf(at, "Not enough memory", "One sample of size %d needs about %s, but %s allows %s. %s, or more memory.",
-				size.L, resources.FormatBytes(need.Total()), cmp.Or(b.options.MemoryFrom, "this machine"), resources.FormatBytes(limit), cure)
+				size.L, resources.FormatBytes(need.Total()), authority, resources.FormatBytes(limit), cure)
 		}
 		return
 	}

@@ -207,3 +207,26 @@ func TestSlurmSettings(t *testing.T) {
 		}
 	}
 }
+
+func TestASizeThatMayFitIsNotRefused(t *testing.T) {
+	for engine, want := range map[string]struct{ strategy, warning string }{
+		"p = 0.1":                     {"auto", ""},
+		"p = 0.9":                     {"auto", "One sample of size 600 may need up to"},
+		"p = linspace(0.01, 0.1, 20)": {"frontier", `only with strategy = "frontier"`},
+	} {
+		var warnings string
+		p := mustLoad(t, `
+lattice "hypercubic" "x" {
+  dimension = 3
+  sizes     = [600]
+  samples   = 1
+}
+engine "matching" "x" {
+  input = lattice.x
+  `+engine+`
+}`, Options{Memory: 2e9, Warn: func(message string) { warnings += message }})
+		if got := p.Engines[0].Strategy; got != want.strategy || !strings.Contains(warnings, want.warning) || (warnings == "") != (want.warning == "") {
+			t.Errorf("%s: the strategy is %s, and the warnings are %q", engine, got, warnings)
+		}
+	}
+}

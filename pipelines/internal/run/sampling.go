@@ -74,10 +74,7 @@ func (r *run) announce(lanes []*lane, missing, wanted int64, workers int) {
 		fmt.Fprintf(r.Stderr, "--jobs is %d, but %s grants only %s.\n", r.Jobs, r.Grant.CPUsFrom, counted(int64(r.Grant.CPUs), "CPU"))
 	}
 	for _, n := range lanes {
-		if n.missing > 0 && n.rigBytes() > r.Grant.Memory {
-			fmt.Fprintf(r.Stderr, "%s may need %s, and %s grants %s. If it does, the run will stop.\n", n,
-				resources.FormatBytes(n.rigBytes()), r.Grant.MemoryFrom, resources.FormatBytes(r.Grant.Memory))
-		} else if fit := n.workersWithin(r.engineMemory()); fit < min(int64(workers), n.missing) {
+		if fit := n.workersWithin(r.engineMemory()); fit < min(int64(workers), n.missing) {
 			fmt.Fprintf(r.Stderr, "%s gets only %s: each needs %s, and %s grants %s.\n", n, counted(fit, "worker"),
 				resources.FormatBytes(n.perRig), r.Grant.MemoryFrom, resources.FormatBytes(r.Grant.Memory))
 		}

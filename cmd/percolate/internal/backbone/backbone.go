@@ -17,6 +17,7 @@ import (
 	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/structure"
 	"github.com/percolate/percolate/internal/system/exit"
+	"github.com/percolate/percolate/internal/system/resources"
 )
 
 // Options are the command's arguments.
@@ -52,6 +53,10 @@ const bytesPerConductor = 200
 
 // Run reads the input, says what it read and what it found, and writes the outputs.
 func Run(ctx context.Context, o Options) error {
+	return resources.Guarded(ctx, func(ctx context.Context) error { return run(ctx, o) })
+}
+
+func run(ctx context.Context, o Options) error {
 	outputs, err := planOutputs(o)
 	if err != nil {
 		return exit.With(exit.Usage, err)
