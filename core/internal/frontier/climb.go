@@ -2,7 +2,6 @@ package frontier
 
 import (
 	"cmp"
-	"math"
 	"math/bits"
 	"slices"
 )
@@ -11,9 +10,9 @@ import (
 // elements, and the flood goes on from those that touch it. It only asks whether
 // the sample spans, so its tree is of no use afterwards.
 
-// climbStep is the height of the step from a level. A step costs a pass over the
-// weights, and the last goes through the queue, so it is a small part of the whole.
-func climbStep(level float64) float64 { return min(math.Floor(level/2)+2, 8) }
+// climbLevels is the height of a step. Each costs a pass over the weights, and
+// the last goes through the queue, which should take little memory beside the flood.
+const climbLevels = 4
 
 // climb carries on the flood of a window, which does not span at a level, and
 // returns the step that does. If none does, low is the top level.
@@ -37,7 +36,7 @@ func (s *Solver) climb(level float64) (low, high float64, err error) {
 	s.premature, s.treeless = true, !s.net.Wrap
 	defer func() { s.treeless = false }()
 	for low = level; low < levels; low = high {
-		high = min(low+climbStep(low), levels)
+		high = min(low+climbLevels, levels)
 		for !s.net.Wrap && high < levels && w.cut(high+1).Weight == w.cut(low).Weight {
 			high++ // equal weights go together
 		}

@@ -3,6 +3,7 @@ package frontier
 import (
 	"math"
 
+	"github.com/percolate/percolate/core/internal/pages"
 	"github.com/percolate/percolate/core/internal/weights"
 )
 
@@ -26,6 +27,8 @@ type doubts struct {
 	low, scale float64
 	first      []uint32 // by bucket: an entry of waiting, counting from 1
 	waiting    []waitingDoubt
+
+	heapMemory, waitingMemory pages.Mapping
 }
 
 type waitingDoubt struct {
@@ -50,7 +53,13 @@ func (q *doubts) push(d doubt) {
 	}
 	// The scale may be 0 or infinite. A place that is then NaN is among the lightest, or all are.
 	if place := (d.weight - q.low) * q.scale; place >= float64(q.current+1) && q.current+1 < len(q.first) {
-		bucket := int(min(place, float64(len(q.first)-1)))
+		bucket := len(q.first) - 1
+		if place < float64(bucket) {
+			bucket = int(place)
+		}
+		if len(q.waiting) == cap(q.waiting) {
+			q.waiting = longer(q, &q.waitingMemory, q.waiting)
+		}
 		q.waiting = append(q.waiting, waitingDoubt{d, q.first[bucket]})
 		q.first[bucket] = uint32(len(q.waiting))
 		return
@@ -58,11 +67,19 @@ func (q *doubts) push(d doubt) {
 	q.pushHeap(d)
 }
 
+// longer makes room in a full list. Growing by append would leave four times as much garbage.
+func longer[T any](q *doubts, m *pages.Mapping, list []T) []T {
+	return pages.Reserve(q, m, int64(2*len(list)+batchLinks), list)[:len(list)]
+}
+
 func (q *doubts) before(a, b *doubt) bool {
 	return a.weight < b.weight || a.weight == b.weight && q.ordered && a.element < b.element
 }
 
 func (q *doubts) pushHeap(d doubt) {
+	if len(q.heap) == cap(q.heap) {
+		q.heap = longer(q, &q.heapMemory, q.heap)
+	}
 	q.heap = append(q.heap, d)
 	i := len(q.heap) - 1
 	for ; i > 0 && q.before(&d, &q.heap[(i-1)/2]); i = (i - 1) / 2 {

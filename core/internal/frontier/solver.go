@@ -78,7 +78,6 @@ func NewSolver(net *Network) *Solver {
 	s.linkBonds = make([]int64, batchLinks+s.linkRoom)
 	s.links = make([]link, 0, len(s.linkBonds))
 	s.doubts.first = make([]uint32, 64+int(math.Sqrt(float64(net.Elements))))
-	s.doubts.heap, s.doubts.waiting = make([]doubt, 0, batchLinks), make([]waitingDoubt, 0, batchLinks)
 	if net.probes.steps != nil {
 		// Each node, of at least one probe, may add a contact with the goal.
 		s.scout.leads = make([]uint64, 2*(batchProbes+net.probes.width)+weights.Spare)

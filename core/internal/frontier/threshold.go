@@ -125,10 +125,10 @@ func (s *Solver) invade(low, high float64) (verdict, error) {
 // doubtLimit is the most doubts that a window may have. A
 // small lattice's usual window holds a larger share of its elements.
 func doubtLimit(elements int64, low, high float64) int64 {
-	if high-low <= climbStep(low) {
+	if high-low <= climbLevels {
 		return math.MaxInt64
 	}
-	return max(elements*int64(min(high, levels/2))/levels/8, min(elements/2, int64(16*math.Sqrt(float64(elements)))))
+	return max(elements*int64(min(high, levels/2))/levels/8, min(elements, int64(16*math.Sqrt(float64(elements)))))
 }
 
 // floodBelow starts a window's flood, and takes it as far as the cut.

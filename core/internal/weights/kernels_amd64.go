@@ -70,7 +70,7 @@ func offersVAES() bool
 func bracketVAES256(sure, open *uint64, rounds int, key *[2]uint64, counter uint64, low, high byte)
 
 // packings holds, for each set of a register's quarters, the order of eighths that brings them to the front.
-var packings = func() (orders [16][8]uint32) { //nolint:unused // by siftVAES256
+var packings = func() (orders [16][8]uint32) {
 	for set := range orders {
 		filled := 0
 		for eighth := range uint32(8) {
