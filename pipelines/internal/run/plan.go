@@ -64,7 +64,7 @@ const engineSeconds, observableSeconds = 0.02, 0.02
 // MakePlan looks at a folder, which need not exist, and tries a few samples. It
 // writes nothing.
 func MakePlan(ctx context.Context, p *config.Pipeline, o Options) (*Plan, error) {
-	defer paceCollector(min(96<<20, o.Grant.Memory/16))()
+	defer paceCollector(o.garbage())()
 	began := time.Now()
 	s := newStages(p, true)
 	defer s.close()

@@ -41,8 +41,12 @@ type reduction struct {
 	err        error
 }
 
-// reduce works in waves, each of the reductions that wait for no other.
 func (s *stages) reduce(ctx context.Context, snapshot *store.Snapshot, only []string, workers int) error {
+	return resources.Guarded(ctx, func(ctx context.Context) error { return s.reduceInWaves(ctx, snapshot, only, workers) })
+}
+
+// reduceInWaves makes together those reductions that wait for no other.
+func (s *stages) reduceInWaves(ctx context.Context, snapshot *store.Snapshot, only []string, workers int) error {
 	var errs []error
 	pending := stale(snapshot, only)
 	unmade := map[string]bool{}

@@ -91,12 +91,8 @@ func RemakeSmall(ctx context.Context, folder *store.Snapshot, p *config.Pipeline
 			size = max(size, other.L)
 		}
 	}
-	if _, resizable := l.block.Params["sizes"]; resizable && l.Dimension > 0 && l.volume(size) > sites {
-		const leastPeriodic = 3
-		size = max(int64(float64(size)*math.Pow(sites/l.volume(size), 1/float64(l.Dimension))), leastPeriodic)
-		if l, err = l.atSize(ctx, size); err != nil {
-			return fmt.Errorf("it cannot be made as small as L = %d: %w", size, err)
-		}
+	if l, size, err = l.shrunk(ctx, size, sites); err != nil {
+		return err
 	}
 	if volume := l.volume(size); volume > 2*sites {
 		return fmt.Errorf("its smallest size has %.0f sites", volume)
@@ -126,26 +122,22 @@ func (c Choice) checkP(lattice protocol.Facts) error {
 }
 
 func remake(ctx context.Context, n *lane, index int64, occupations []float64, visit Visitor) error {
-	ctx, release := resources.Guard(ctx)
-	defer release()
 	r := rig{lane: n}
 	defer r.close()
-	err := n.fitsAlone(occupations)
-	if err == nil {
-		err = r.prepare(ctx, occupations)
-	}
-	var drawn results.Sample
-	if err == nil {
-		drawn, err = r.sampler.Draw(index)
-	}
-	if err != nil {
-		return fmt.Errorf("%s, sample %d: %w", n, index, err)
-	}
-	err = r.runner.Run(ctx, drawn, func(s *results.Sample) error { return visit(n.engine.Address, s) })
-	if limit, outgrew := errors.AsType[resources.Outgrown](context.Cause(ctx)); outgrew && err != nil {
-		return fmt.Errorf("%s, sample %d: %w", n, index, limit)
-	}
-	return err
+	return resources.Guarded(ctx, func(ctx context.Context) error {
+		err := n.fitsAlone(occupations)
+		if err == nil {
+			err = r.prepare(ctx, occupations)
+		}
+		var drawn results.Sample
+		if err == nil {
+			drawn, err = r.sampler.Draw(index)
+		}
+		if err != nil {
+			return fmt.Errorf("%s, sample %d: %w", n, index, err)
+		}
+		return r.runner.Run(ctx, drawn, func(s *results.Sample) error { return visit(n.engine.Address, s) })
+	})
 }
 
 // fitsAlone refuses a sample that does not fit in memory. A folder may well come from a larger machine.

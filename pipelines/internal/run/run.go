@@ -51,6 +51,9 @@ func (o Options) workers() int {
 // rows on their way to the store, and plugins.
 func (o Options) engineMemory() int64 { return o.Grant.Memory / 5 * 4 }
 
+// garbage returns the bytes that may gather between collections.
+func (o Options) garbage() int64 { return min(96<<20, o.Grant.Memory/16) }
+
 // A run is one call of Run.
 type run struct {
 	Options
@@ -64,7 +67,7 @@ type run struct {
 // Run makes and reduces what the folder lacks. If ctx ends first, it saves what
 // is finished and returns an error with the code [exit.Resumable].
 func Run(ctx context.Context, p *config.Pipeline, o Options) error {
-	defer paceCollector(min(96<<20, o.Grant.Memory/16))()
+	defer paceCollector(o.garbage())()
 	r := run{Options: o, stages: newStages(p, true), notes: notes{to: o.Stderr}}
 	defer r.close()
 	study, err := r.study(ctx)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"path/filepath"
 	"slices"
 
@@ -235,6 +236,21 @@ func (l *lattice) atSize(ctx context.Context, size int64) (*lattice, error) {
 		err = errors.New("its size is fixed")
 	}
 	return &lattice{configured, &block}, err
+}
+
+// shrunk returns the lattice at a size below this one that has about so many
+// sites. One that takes no list of sizes is returned as it is.
+func (l *lattice) shrunk(ctx context.Context, size int64, sites float64) (*lattice, int64, error) {
+	if _, resizable := l.block.Params["sizes"]; !resizable || l.Dimension == 0 || l.volume(size) <= sites {
+		return l, size, nil
+	}
+	const leastPeriodic = 3
+	size = max(int64(float64(size)*math.Pow(sites/l.volume(size), 1/float64(l.Dimension))), leastPeriodic)
+	small, err := l.atSize(ctx, size)
+	if err != nil {
+		return nil, 0, fmt.Errorf("it cannot be made as small as L = %d: %w", size, err)
+	}
+	return small, size, nil
 }
 
 // volume returns a number that is roughly proportional to the cost of a sample.
