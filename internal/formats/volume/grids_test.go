@@ -52,11 +52,11 @@ func TestGridsOfOtherPrograms(t *testing.T) {
 		if name == "lzma.vti" || name == "several.mat" {
 			continue
 		}
-		spacing := []float64{3, 2, 1}
+		spacing, notes := []float64{3, 2, 1}, []string{}
 		if filepath.Ext(name) == ".mat" {
-			spacing = nil
+			spacing, notes = nil, []string{"the axes keep MATLAB's order, so axis 0 is its first index, and its pages lie along axis 2"}
 		}
-		want := fmt.Sprint([]int{3, 4, 5}, rod(), spacing, []string{})
+		want := fmt.Sprint([]int{3, 4, 5}, rod(), spacing, notes)
 		if got := outcome("misnamed.dat", string(data), Options{}); got != want {
 			t.Errorf("%s: got %s", name, got)
 		}
@@ -86,12 +86,15 @@ var gridCases = []struct {
 	{nrrd(bytes4+"encoding: gzip; byte skip: -1", gzipped("junk\x01\x02\x03\x04")), Options{}, "[1 2 3 4] [] []"},
 	{nrrd(square+"type: unsigned short int; endian: big; encoding: hex", "0001 0100\n0 002ffff\n"), Options{}, "[1 256 2 65535] [] []"},
 	{strings.ReplaceAll(nrrd(square+"Type: double; Encoding: TEXT; endian: big", "1 -2.5\n1e3 -nan\n"), "\n", "\r\n"), Options{}, "[1 -2.5 1000 NaN] [] []"},
-	{nrrd(bytes4+"encoding: ascii; space directions: (0, -2) (3,0)", "1.0 +2 3e0 4"), Options{}, "[1 2 3 4] [3 2] []"},
+	{nrrd(bytes4+"encoding: ascii; space directions: (0, -2) (3,0)", "1.0 +2 3e0 4"), Options{}, "[1 2 3 4] [3 2] [" + turnedNote},
 	{nrrd(bytes4+"encoding: ascii; axis mins: 0 0; axis maxs: 4 4; centers: node cell", "1 2 3 4"), Options{}, "[2 4] []"},
 	{nrrd(bytes4+"encoding: ascii; space directions: (1,0) (1,1)", "1 2 3 4"), Options{}, "not at right angles"},
 	{nrrd(bytes4+`encoding: ascii; spacings: 1 1; units: "mm" "um"`, "1 2 3 4"), Options{}, "unlike units"},
 	{nrrd(bytes4+"encoding: ascii; byte skp: 2", "1 2 3 4"), Options{}, `field "byteskp" is unknown`},
-	{nrrd(bytes4+"encoding: raw", "12345"), Options{}, "more data follow"},
+	{nrrd(bytes4+"encoding: raw", "12345"), Options{}, "bytes after the voxels are ignored"},
+	{nrrd(bytes4+"encoding: raw", "123456"), Options{}, "more data than 2 × 2"},
+	{nrrd(bytes4+"encoding: ascii", "1 2 3 4 5"), Options{}, "more data than 2 × 2"},
+	{strings.ReplaceAll(vtk(points), "\n", "\r"), Options{}, "CR alone"},
 	{nrrd(deep+"sizes: 2 2 1; kinds: list domain domain", "1 2 3 4"), Options{}, "it holds 2 channels"},
 	{nrrd(deep+"sizes: 2 2 1; space directions: none (5,0) (0,7)", "1 2 3 4"), Options{Channel: "1"}, "[1 2] [2 4] [7 5]"},
 	{nrrd(deep+"sizes: 1 2 2; kinds: space space time", "1 2 3 4"), Options{Time: "1"}, "[2 1] [3 4]"},
@@ -117,7 +120,7 @@ var gridCases = []struct {
 	{vtk(points + "SCALARS a int; 1 2 3"), Options{}, "cut short"},
 	{vtk("DIMENSIONS 2 2 2; CELL_DATA 8"), Options{}, "one more than cells"},
 	{vtk("DIMENSIONS 2 2 2"), Options{}, "no values"},
-	{strings.Replace(vtk("POINTS 0 float"), "STRUCTURED_POINTS", "POLYDATA", 1), Options{}, "VTK"},
+	{strings.Replace(vtk("POINTS 0 float"), "STRUCTURED_POINTS", "POLYDATA", 1), Options{}, "VTK mesh, which is not read"},
 
 	{vtiOf(vtiPiece(`format="binary"`, "BAAAAA==\n AQID BA==")), Options{}, "[2 2] [1 2 3 4] [1 1] []"},
 	{vtiOf(vtiPiece(`format="ascii" NumberOfComponents="3"`, "1 1 1 2 2 2 3 3 3 4 4 4")), Options{}, "[2 2] [1 2 3 4]"},

@@ -47,6 +47,9 @@ func readNpy(ctx context.Context, f *input.File, o Options) (*Volume, error) {
 	if a.ColumnMajor {
 		v.fromColumnMajor()
 	}
+	if f.Format() == input.MATLAB && len(a.Shape) > 2 {
+		v.note("the axes keep MATLAB's order, so axis 0 is its first index, and its pages lie along axis 2")
+	}
 	v.Format = a.Format
 	return v, nil
 }

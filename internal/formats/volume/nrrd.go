@@ -11,7 +11,6 @@ import (
 	"io"
 	"math"
 	"os"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -163,14 +162,17 @@ func (d nrrdData) read(ctx context.Context, v *Volume, part []byte, file *io.Sec
 		return err
 	}
 	// Reading to the end also verifies a compressed stream's checksum.
-	extra, err := io.Copy(io.Discard, r)
-	if extra > 0 && !slices.Contains(v.doubts, nrrdExtra) {
-		v.doubt(nrrdExtra)
+	slice := int64(byteCount(v.Shape[1:], v.dtype))
+	switch rest, err := io.ReadAll(io.LimitReader(r, slice)); {
+	case err != nil || len(rest) == 0:
+		return err
+	case d.isText() || int64(len(rest)) == slice:
+		return fmt.Errorf("it holds more data than %s voxels of %s; check its sizes, type and byte skip", FormatShape(v.Shape), v.dtype)
+	default:
+		v.doubt("the bytes after the voxels are ignored, which is wrong if they come first and a byte skip should say so")
+		return nil
 	}
-	return err
 }
-
-const nrrdExtra = "more data follow the voxels that its sizes and type call for, and are ignored"
 
 // open skips the lines, and undoes any compression.
 func (d nrrdData) open(ctx context.Context, file *io.SectionReader) (io.Reader, error) {

@@ -8,7 +8,6 @@ import (
 	"io"
 	"maps"
 	"math"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -48,7 +47,9 @@ var (
 func readNRRDHeader(ctx context.Context, f *input.File) (h nrrdHeader, err error) {
 	h.fields = map[string]string{}
 	text := newTextReader(f.Stream(ctx))
-	if line, err := text.line(); err != nil || !nrrdMagic.MatchString(line) {
+	if line, err := text.firstLine(); err != nil {
+		return h, err
+	} else if !nrrdMagic.MatchString(line) {
 		return h, fmt.Errorf("its first line is %s, where an NRRD header has NRRD0001 to NRRD0005", input.Quote(line))
 	}
 	for number := 2; ; number++ {
@@ -133,9 +134,7 @@ func (h nrrdHeader) dataFiles(header string) ([]string, error) {
 		return nil, fmt.Errorf("its data file, %s, names no file", input.Quote(name))
 	}
 	for i, path := range paths {
-		if !filepath.IsAbs(path) {
-			paths[i] = filepath.Dir(header) + string(filepath.Separator) + path
-		}
+		paths[i] = beside(header, path)
 	}
 	return paths, nil
 }
@@ -205,7 +204,8 @@ func (h nrrdHeader) describe(v *Volume) error {
 		v.Spacing = nil
 		v.note("its axes have unlike units, %s and %s, but voxels are taken for cubes", units[0], units[1])
 	}
-	v.noteShear(steps)
+	slices.Reverse(steps)
+	v.noteDirections(steps)
 	return nil
 }
 
@@ -232,13 +232,15 @@ func dot(a, b []float64) (sum float64) {
 	return sum
 }
 
-// noteShear takes the directions of the axes.
-func (v *Volume) noteShear(steps [][]float64) {
+// noteDirections takes those of the axes in space, fastest first.
+func (v *Volume) noteDirections(steps [][]float64) {
 	for i, a := range steps {
+		if i < len(a) && a[i] < (1-1e-6)*length(a) {
+			v.note(turnedNote)
+		}
 		for _, b := range steps[:i] {
 			if math.Abs(dot(a, b)) > 1e-3*length(a)*length(b) { // headers round their numbers
 				v.note("its axes are not at right angles, but voxels are taken for cubes")
-				return
 			}
 		}
 	}

@@ -54,6 +54,14 @@ func (t *textReader) line() (string, error) {
 	return strings.TrimSpace(string(text)), err
 }
 
+func (t *textReader) firstLine() (string, error) {
+	line, err := t.line()
+	if strings.Contains(line, "\r") {
+		err = errors.New("its lines end in CR alone; save it with LF or CRLF")
+	}
+	return line, err
+}
+
 func (t *textReader) word() (word []byte, err error) {
 	for len(word) == 0 && err == nil {
 		word, err = t.until(isSpace)

@@ -67,7 +67,9 @@ func (k *legacyVTK) words() ([]string, error) {
 }
 
 func (k *legacyVTK) readHeader() error {
-	if line, _ := k.text.line(); !strings.Contains(strings.ToLower(line), "# vtk datafile") {
+	if line, err := k.text.firstLine(); err != nil {
+		return err
+	} else if !strings.Contains(strings.ToLower(line), "# vtk datafile") {
 		return errors.New(`it does not start as a legacy VTK file does, with "# vtk DataFile Version"`)
 	}
 	if _, err := k.text.line(); err != nil { // the title

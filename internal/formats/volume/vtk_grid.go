@@ -96,7 +96,7 @@ func (g vtkGrid) read(f *input.File, format string, o Options) (*Volume, error) 
 	}
 	v.Format, v.Spacing, v.axes = fmt.Sprintf("%s, %s array %s", format, place[a.onCells], input.Quote(a.name)), spacing, axes
 	if d := g.direction; d != nil {
-		v.noteShear([][]float64{{d[0], d[3], d[6]}, {d[1], d[4], d[7]}, {d[2], d[5], d[8]}})
+		v.noteDirections([][]float64{{d[0], d[3], d[6]}, {d[1], d[4], d[7]}, {d[2], d[5], d[8]}})
 	}
 	for _, mask := range []string{"vtkGhostType", "vtkValidPointMask"} {
 		if (onPoints[mask] || onCells[mask]) && a.name != mask {
