@@ -120,16 +120,15 @@ func (n *Network) checkBonds(t array.Table) error {
 	first, _ := t.Whole(0)
 	counts := first == 0 || first == 1
 	for row := range t.Rows {
-		_, whole := t.Whole(t.At(row, 2))
-		counts = counts && whole && n.ids.values[n.U[row]] == first+int64(row)
+		if _, whole := t.Whole(t.At(row, 2)); !whole {
+			return nil
+		}
+		counts = counts && n.ids.values[n.U[row]] == first+int64(row)
 	}
 	if counts && !slices.Equal(n.U[1:], n.V[:len(n.V)-1]) {
 		return n.suspect(t.Rows, sayColumns, "its first column counts the rows, so it may not be an end")
 	}
-	if t.Kind != 'f' { // a weight is seldom of an integer type
-		return n.doubt(sayColumns, "its third column is taken for weights, but the rows may be triangles or coordinates")
-	}
-	return nil
+	return n.doubt(sayColumns, "its third column of whole numbers is left out, but the rows may be triangles or coordinates")
 }
 
 func (n *Network) readSparse(a *array.Array) error {

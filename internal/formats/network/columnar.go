@@ -104,15 +104,16 @@ func (n *Network) openArrow(ctx context.Context) (table, error) {
 var unsupported = []struct{ phrase, cure string }{
 	{"compression for", "save it with snappy, zstd, gzip or brotli"},
 	{"unknown encoding", "save it with the encodings of Parquet 1"},
-	{"is encrypted", "save it without encryption"},
+	{"a column is encrypted", "save it without encryption"},
+	{"cannot decrypt", "save it without encryption"},
 	{"invalid decimal bitwidth", "save it as Parquet, or cast that column to float64"},
 }
 
 func (n *Network) readColumnar(ctx context.Context, format string, open func(context.Context) (table, error)) (err error) {
 	damaged := func(cause string) error {
 		for _, u := range unsupported {
-			if strings.Contains(cause, u.phrase) {
-				return input.Problemf(u.cure, "this %s file cannot be read: %s", format, cause[strings.Index(cause, u.phrase):])
+			if i := strings.Index(cause, u.phrase); i >= 0 {
+				return input.Problemf(u.cure, "this %s file cannot be read: %s", format, cause[i:])
 			}
 		}
 		return fmt.Errorf("this %s file is cut short or damaged: %s", format, cause)

@@ -33,11 +33,7 @@ func (n *Network) openParquet(ctx context.Context) (table, error) {
 		return table{}, err
 	}
 	allocator := &cautious{file: n.file}
-	in, err := file.NewParquetReader(n.file.SectionReader, file.WithMetadata(meta), file.WithReadProps(parquet.NewReaderProperties(allocator)))
-	if err != nil {
-		return table{}, err
-	}
-	t, leaves := table{rows: in.NumRows()}, map[schema.Node]int{}
+	t, leaves := table{rows: meta.NumRows}, map[schema.Node]int{}
 	for i := range meta.Schema.NumColumns() {
 		leaves[meta.Schema.Column(i).SchemaNode()] = i
 	}
@@ -50,24 +46,24 @@ func (n *Network) openParquet(ctx context.Context) (table, error) {
 	buffers := &sync.Pool{New: func() any { return memory.NewResizableBuffer(allocator) }}
 	t.next = func(columns []int) (int, []cells, error) {
 		for left <= 0 {
-			if group++; group == in.NumRowGroups() {
+			if group++; group == len(meta.RowGroups) {
 				if total != t.rows {
 					return 0, nil, io.ErrUnexpectedEOF
 				}
 				return 0, nil, io.EOF
 			}
-			left, readers = in.RowGroup(group).NumRows(), nil
+			left, readers = meta.RowGroup(group).NumRows(), nil
 		}
 		rows, batch := min(left, 1<<16), make([]cells, len(columns))
 		left, total = left-rows, total+rows
 		for i, column := range columns {
 			if leaf := leaves[root.Field(column)]; i == len(readers) {
-				pages, err := n.openPages(in.RowGroup(group), leaf)
+				pages, err := n.openPages(meta.RowGroup(group), leaf, allocator)
 				if err != nil {
 					return 0, nil, err
 				}
-				description := meta.Schema.Column(leaf)
-				readers = append(readers, file.NewColumnReader(description, &plainPages{PageReader: pages, column: description}, allocator, buffers))
+				nullable := schema.NewColumn(root.Field(column).(*schema.PrimitiveNode), 1, 0)
+				readers = append(readers, file.NewColumnReader(nullable, &plainPages{PageReader: pages, column: meta.Schema.Column(leaf)}, allocator, buffers))
 			}
 			if batch[i], err = parquetCells(readers[i], rows); err != nil {
 				return 0, nil, fmt.Errorf("column %d: %w", column+1, err)
@@ -132,20 +128,6 @@ func parquetField(node schema.Node) field {
 	return f
 }
 
-func (n *Network) openPages(group *file.RowGroupReader, leaf int) (file.PageReader, error) {
-	chunk, err := group.MetaData().ColumnChunk(leaf)
-	if err != nil {
-		return nil, err
-	}
-	if chunk.TotalCompressedSize() > n.file.Size() { // the library would allocate it
-		return nil, io.ErrUnexpectedEOF
-	}
-	if chunk.Type() == parquet.Types.FixedLenByteArray && slices.Contains(chunk.Encodings(), parquet.Encodings.DeltaByteArray) {
-		return nil, errors.New("unknown encoding DELTA_BYTE_ARRAY, for decimals")
-	}
-	return group.GetColumnPageReader(leaf)
-}
-
 func parquetCells(reader file.ColumnChunkReader, rows int64) (cells, error) {
 	logical := reader.Descriptor().LogicalType()
 	decimal, isDecimal := logical.(*schema.DecimalLogicalType)
@@ -208,12 +190,13 @@ type typedColumn[T any] interface {
 func readCells[T any](r typedColumn[T], rows int64, spell func(text []byte, value T, isID bool) ([]byte, error)) (cells, error) {
 	values, defined := make([]T, rows), make([]int16, rows)
 	read, present, err := r.ReadBatch(rows, values, defined, nil)
-	if err == nil && read != rows {
+	firstNull := slices.Index(defined, 0)
+	if err == nil && (read != rows || present < int(rows) && firstNull < 0) {
 		err = cmp.Or(r.Err(), io.ErrUnexpectedEOF)
 	}
 	// The values leave out the nulls, but reading stops at the first.
-	if present < int(rows) {
-		present = min(present, slices.Index(defined, 0))
+	if firstNull >= 0 {
+		present = min(present, firstNull)
 	}
 	return func(text []byte, row int, isID bool) ([]byte, error) {
 		if row >= present {
@@ -221,47 +204,4 @@ func readCells[T any](r typedColumn[T], rows int64, spell func(text []byte, valu
 		}
 		return spell(text, values[row], isID)
 	}, err
-}
-
-// plainPages undoes the encoding BYTE_STREAM_SPLIT, which the library lacks: every
-// value's first byte, then every value's second, and so on.
-type plainPages struct {
-	file.PageReader
-	column *schema.Column
-	page   file.Page
-}
-
-const byteStreamSplit parquet.Encoding = 9
-
-func (p *plainPages) Page() file.Page { return p.page }
-
-func (p *plainPages) Next() bool {
-	if !p.PageReader.Next() {
-		return false
-	}
-	if p.page = p.PageReader.Page(); parquet.Encoding(p.page.Encoding()) != byteStreamSplit {
-		return true
-	}
-	split, levels := p.page.Data(), 0
-	plain := memory.NewBufferBytes(slices.Clone(split))
-	switch page := p.page.(type) {
-	case *file.DataPageV1:
-		if p.column.MaxDefinitionLevel() > 0 {
-			levels = 4 + int(binary.LittleEndian.Uint32(split))
-		}
-		p.page = file.NewDataPageV1(plain, page.NumValues(), parquet.Encodings.Plain, page.DefinitionLevelEncoding(), page.RepetitionLevelEncoding(), page.UncompressedSize())
-	case *file.DataPageV2:
-		levels = int(page.DefinitionLevelByteLen() + page.RepetitionLevelByteLen())
-		p.page = file.NewDataPageV2(plain, page.NumValues(), page.NumNulls(), page.NumRows(), parquet.Encodings.Plain,
-			page.DefinitionLevelByteLen(), page.RepetitionLevelByteLen(), page.UncompressedSize(), page.IsCompressed())
-	}
-	width := p.column.PhysicalType().ByteSize()
-	if p.column.PhysicalType() == parquet.Types.FixedLenByteArray {
-		width = p.column.TypeLength()
-	}
-	split, values := split[levels:], plain.Bytes()[levels:]
-	for i, count := 0, len(split)/width; i < len(split); i++ {
-		values[i] = split[i%width*count+i/width]
-	}
-	return true
 }

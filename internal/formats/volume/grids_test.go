@@ -56,7 +56,7 @@ func TestGridsOfOtherPrograms(t *testing.T) {
 		if filepath.Ext(name) == ".mat" {
 			spacing, notes = nil, []string{"the axes keep MATLAB's order, so axis 0 is its first index, and its pages lie along axis 2"}
 		}
-		want := fmt.Sprint([]int{3, 4, 5}, rod(), spacing, notes)
+		want := fmt.Sprintf("[3 4 5] %d %v %v", rod(), spacing, notes)
 		if got := outcome("misnamed.dat", string(data), Options{}); got != want {
 			t.Errorf("%s: got %s", name, got)
 		}
@@ -147,7 +147,7 @@ func TestGridHeaders(t *testing.T) {
 
 func TestMatlabVariables(t *testing.T) {
 	for name, want := range map[string]string{
-		"": `the arrays "info", "scan", "title", "parts", "links", "wave"`, "scan": fmt.Sprint(rod()), "info": "MATLAB struct",
+		"": `the arrays "info", "scan", "title", "parts", "links", "wave"`, "scan": fmt.Sprintf("%d", rod()), "info": "MATLAB struct",
 		"title": "is text", "parts": "cell array", "links": "sparse matrix of 3 × 3, which is read only as a network", "wave": "complex",
 	} {
 		if got := outcome("a.mat", string(fixtures(t, "grids/*", 1)["several.mat"]), Options{Array: name}); !strings.Contains(got, want) {
