@@ -136,6 +136,10 @@ func trim(marks []uint64, count int64) {
 }
 
 func markValues(marks []uint64, values []float64, first int64, cut Cut) {
+	if math.IsInf(cut.Weight, -1) { // as at the foot of every first window
+		clear(marks[:(len(values)+63)/64])
+		return
+	}
 	above := math.Nextafter(cut.Weight, math.Inf(1))
 	for at := 0; at < len(values); at += 64 {
 		some := values[at:min(at+64, len(values))]

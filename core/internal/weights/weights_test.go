@@ -74,7 +74,7 @@ func TestSuppliedWeightsWithTies(t *testing.T) {
 	}
 	var s Source
 	s.Reset(AES, countingKey, values)
-	for _, cut := range []Cut{{-2, 0}, {0, 0}, {0, 100}, {2, math.MaxInt64}} {
+	for _, cut := range []Cut{{math.Inf(-1), 0}, {-2, 0}, {0, 0}, {0, 100}, {2, math.MaxInt64}} {
 		checkSelection(t, &s, 64, 130, cut)
 	}
 }
