@@ -3,11 +3,9 @@ package array
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
 
@@ -84,19 +82,6 @@ func Choose(names []string, wanted string) (int, error) {
 	}
 }
 
-// Type is the type of an array's values.
-type Type struct {
-	Kind      byte // NumPy's letter: b, u, i, f or c, and S or U for text
-	Size      int
-	BigEndian bool
-}
-
-// Values are numbers as a file stores them.
-type Values struct {
-	Type
-	Bytes []byte
-}
-
 // Values reads all of a dense array, in the order in which it is stored.
 func (a *Array) Values() (Values, error) {
 	v, err := readValues(a.file, a.Data, a.Type, a.count(), a.Available)
@@ -134,55 +119,4 @@ func readValues(f *input.File, r io.Reader, t Type, count, available float64) (V
 	v := Values{t, make([]byte, int64(size))}
 	_, err := io.ReadFull(r, v.Bytes)
 	return v, err
-}
-
-// Len returns the number of values.
-func (v Values) Len() int { return len(v.Bytes) / max(v.Size, 1) }
-
-func (v Values) bits(i int) uint64 {
-	var word [8]byte
-	b := v.Bytes[i*v.Size:][:v.Size]
-	if v.BigEndian {
-		copy(word[8-v.Size:], b)
-		return binary.BigEndian.Uint64(word[:])
-	}
-	copy(word[:], b)
-	return binary.LittleEndian.Uint64(word[:])
-}
-
-// Whole returns a real value as an integer, unless it is a fraction or too large to be exact.
-func (v Values) Whole(i int) (int64, bool) {
-	switch bits, spare := v.bits(i), 64-8*v.Size; v.Kind {
-	case 'i':
-		return int64(bits<<spare) >> spare, true
-	case 'u':
-		return int64(bits), bits <= math.MaxInt64
-	}
-	x, exactBelow := v.Float(i), float64(1<<53)
-	if v.Size == 4 {
-		exactBelow = 1 << 24
-	}
-	return int64(x), x == math.Trunc(x) && math.Abs(x) < exactBelow
-}
-
-// IsReal reports whether Float and Whole can decode the type.
-func (t Type) IsReal() bool {
-	return t.Kind == 'b' || t.Kind == 'u' || t.Kind == 'i' || t.Kind == 'f' && t.Size >= 4
-}
-
-// Float returns a real value.
-func (v Values) Float(i int) float64 {
-	switch bits := v.bits(i); {
-	case v.Kind == 'b':
-		return float64(min(bits, 1))
-	case v.Kind == 'u':
-		return float64(bits)
-	case v.Kind == 'i':
-		whole, _ := v.Whole(i)
-		return float64(whole)
-	case v.Size == 4:
-		return float64(math.Float32frombits(uint32(bits)))
-	default:
-		return math.Float64frombits(bits)
-	}
 }

@@ -139,9 +139,9 @@ func (n *Network) readSparse(a *array.Array) error {
 	if err != nil {
 		return err
 	}
-	m, err := n.newArrayMatrix(a, e.Complex)
+	m, err := n.newMatrix(a, e.Complex)
 	for i := 0; i < len(e.Values) && err == nil; i++ {
-		err = m.add(int(e.Rows[i]), int(e.Columns[i]), e.Values[i])
+		err = m.addFinite(int(e.Rows[i]), int(e.Columns[i]), e.Values[i])
 	}
 	if err == nil {
 		err = m.finish()
@@ -159,11 +159,11 @@ func (n *Network) readSparse(a *array.Array) error {
 
 func (n *Network) readAdjacency(a *array.Array, t array.Table) error {
 	n.Format += ", an adjacency matrix"
-	m, err := n.newArrayMatrix(a, false)
+	m, err := n.newMatrix(a, false)
 	for i := 0; i < t.Len() && err == nil; i++ {
 		// Column by column through the lower triangle, as a symmetric Matrix Market file runs.
 		if row, column := i%t.Rows, i/t.Rows; row >= column {
-			err = m.add(row, column, t.Float(i))
+			err = m.addFinite(row, column, t.Float(i))
 		}
 	}
 	if err != nil {
@@ -172,48 +172,19 @@ func (n *Network) readAdjacency(a *array.Array, t array.Table) error {
 	return m.finish()
 }
 
-// An arrayMatrix follows the rules of Matrix Market.
-type arrayMatrix struct {
-	matrix
-	first int64
+func (n *Network) newMatrix(a *array.Array, isComplex bool) (*matrix, error) {
+	m := &matrix{Network: n, dense: a.Sparse == nil, first: a.FirstID, size: a.Shape[0]}
+	if isComplex {
+		m.unordered = "complex"
+	}
+	return m, cmp.Or(m.checkWeights(), n.options.refuseLayout("a matrix", false), checkLimit(m.size, 0))
 }
 
-func (n *Network) newArrayMatrix(a *array.Array, isComplex bool) (*arrayMatrix, error) {
-	switch weights := n.options.Weights; {
-	case weights != "" && isComplex:
-		return nil, input.Problemf("remove {weights}", "a complex matrix has no values to order")
-	case weights != "" && weights != "value" && weights != "3":
-		return nil, input.Problemf("say {weights value}", "a matrix has no column %q", weights)
+// addFinite refuses NaN and infinity, which arrays often hold where there is no bond.
+func (m *matrix) addFinite(i, j int, value float64) error {
+	row, column := int64(i), int64(j)
+	if i != j && (math.IsNaN(value) || math.IsInf(value, 0)) {
+		return fmt.Errorf("the entry (%d, %d) is %v; make it finite for a bond, or 0 for none", row+m.first, column+m.first, value)
 	}
-	m := &arrayMatrix{matrix{Network: n, dense: a.Sparse == nil, size: a.Shape[0]}, a.FirstID}
-	return m, cmp.Or(n.options.refuseLayout("a matrix", false), checkLimit(m.size, 0))
-}
-
-func (m *arrayMatrix) add(i, j int, value float64) (err error) {
-	switch {
-	case value == 0:
-		m.zeros++
-		return nil
-	case i == j:
-		m.diagonal++
-		return nil
-	case math.IsNaN(value) || math.IsInf(value, 0):
-		return fmt.Errorf("the entry (%d, %d) is %v; make it finite for a bond, or 0 for none", int64(i)+m.first, int64(j)+m.first, value)
-	case m.options.Weights != "":
-		err = m.addWeight(value)
-	case value != 1:
-		m.UnusedWeights = "the values of the matrix"
-	}
-	return cmp.Or(err, m.join(int32(i), int32(j)))
-}
-
-func (m *arrayMatrix) finish() error {
-	m.numberRows(m.first, m.size)
-	if m.diagonal > 0 {
-		m.note("ignored the diagonal, with %s", input.Count(m.diagonal, "value"))
-	}
-	if m.zeros > 0 && !m.dense {
-		m.note("a zero is no bond: ignored %s", input.Count(m.zeros, "stored zero"))
-	}
-	return m.dropMirrors()
+	return m.add(row, column, value)
 }

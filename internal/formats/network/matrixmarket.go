@@ -3,7 +3,6 @@ package network
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -85,38 +84,29 @@ func (r *fixedRows) each(n *Network, promised int64, width int, what string, vis
 	}
 }
 
-// matrix reads a Matrix Market file.
-type matrix struct {
-	*Network
-	rows                  *fixedRows
-	dense                 bool
-	values                int // numbers in an entry's value
-	symmetry              string
-	diagonal, zeros, size int64
+// matrixMarket reads a Matrix Market file.
+type matrixMarket struct {
+	matrix
+	rows     *fixedRows
+	values   int // numbers in an entry's value
+	symmetry string
 }
 
 func (n *Network) readMatrixMarket(ctx context.Context) error {
 	if err := n.options.refuseLayout("Matrix Market", false); err != nil {
 		return err
 	}
-	m := matrix{Network: n, rows: newFixedRows(ctx, n.file)}
+	m := matrixMarket{matrix: matrix{Network: n, first: 1}, rows: newFixedRows(ctx, n.file)}
 	if err := m.readBanner(); err != nil {
 		return err
 	}
 	if err := m.readEntries(); err != nil {
 		return err
 	}
-	n.numberRows(1, m.size)
-	if m.diagonal > 0 {
-		n.note("ignored the diagonal, with %s", input.Count(m.diagonal, "value"))
-	}
-	if m.zeros > 0 && !m.dense {
-		n.note("a zero is no bond: ignored %s", input.Count(m.zeros, "stored zero"))
-	}
-	return m.dropMirrors()
+	return m.finish()
 }
 
-func (m *matrix) readBanner() error {
+func (m *matrixMarket) readBanner() error {
 	if !m.rows.nextFilled() || !bytes.HasPrefix(bytes.ToLower(bytes.TrimLeft(trim(m.rows.text), `%" `)), []byte("matrixmarket")) {
 		return input.Problemf("if it is a plain list of bonds, say {read_as edges}", "it does not start with %%%%MatrixMarket")
 	}
@@ -129,16 +119,13 @@ func (m *matrix) readBanner() error {
 		return fmt.Errorf("line %d: %s is not a known kind of matrix", m.rows.number, input.Quote(m.rows.text))
 	}
 	m.Format = "Matrix Market, " + strings.Join(words[1:], " ")
-	switch weights := m.options.Weights; {
-	case weights != "" && values != 1:
-		return input.Problemf("remove {weights}", "a %s matrix has no values to order", words[2])
-	case weights != "" && weights != "value" && weights != "3":
-		return input.Problemf("say {weights value}", "a matrix has no column %q", weights)
+	if values != 1 {
+		m.unordered = words[2]
 	}
-	return nil
+	return m.checkWeights()
 }
 
-func (m *matrix) readEntries() error {
+func (m *matrixMarket) readEntries() error {
 	width, what := 3, "the numbers of rows, columns and entries"
 	if m.dense {
 		width, what = 2, "the numbers of rows and columns"
@@ -175,7 +162,7 @@ func (m *matrix) readEntries() error {
 }
 
 // readDense reads column by column: all of each, or its part in the lower triangle.
-func (m *matrix) readDense() error {
+func (m *matrixMarket) readDense() error {
 	top, entries := func(j int64) int64 { return j }, m.size*(m.size+1)/2
 	switch m.symmetry {
 	case "general":
@@ -194,48 +181,18 @@ func (m *matrix) readDense() error {
 	})
 }
 
-func (m *matrix) entry(i, j int64, values [][]byte) (err error) {
-	var value float64
-	zero := len(values) > 0
-	for _, field := range values {
-		if value, err = m.rows.parse(field); err != nil {
+func (m *matrixMarket) entry(i, j int64, fields [][]byte) (err error) {
+	var parts [2]float64 // real and imaginary
+	for k, field := range fields {
+		if parts[k], err = m.rows.parse(field); err != nil {
 			return line(m.rows.number).wrap(err)
 		}
-		zero = zero && value == 0
 	}
-	switch {
-	case zero:
-		m.zeros++
-	case i == j:
-		m.diagonal++
-	default:
-		if m.options.Weights != "" {
-			err = m.addWeight(value)
-		} else if len(values) > 1 || len(values) == 1 && value != 1 {
-			m.UnusedWeights = "the values of the matrix"
-		}
-		err = errors.Join(err, m.join(int32(i), int32(j)))
+	value := parts[0]
+	if len(fields) == 0 {
+		value = 1
+	} else if parts[1] != 0 {
+		value = math.Hypot(value, parts[1])
 	}
-	return line(m.rows.number).wrap(err)
-}
-
-// dropMirrors makes one bond of the entries (i, j) and (j, i).
-func (m *matrix) dropMirrors() error {
-	firsts := m.firsts()
-	unmatched := make([]int32, len(firsts)) // by first bond: those below the diagonal, less those above
-	for bond, first := range firsts {
-		side := int32(1)
-		if m.U[bond] < m.V[bond] {
-			side = -1
-		}
-		if unmatched[first]*side < 0 {
-			if m.Weights != nil && m.Weights[bond] != m.Weights[first] {
-				return input.Problemf("make the matrix symmetric, or remove {weights}", "the entries (%s, %s) and (%[2]s, %[1]s) are one bond, but differ", m.ID(m.U[bond]), m.ID(m.V[bond]))
-			}
-			firsts[bond] = -1
-		}
-		unmatched[first] += side
-	}
-	m.keep(func(bond int) bool { return firsts[bond] >= 0 })
-	return nil
+	return line(m.rows.number).wrap(m.add(i, j, value))
 }

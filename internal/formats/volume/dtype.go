@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/percolate/percolate/internal/formats/array"
 )
 
 // dtype is the type of a voxel's value.
@@ -101,23 +103,7 @@ func unsigned(b []byte, size int) uint64 {
 }
 
 // value decodes the little-endian value at the start of b.
-func (t dtype) value(b []byte) float64 {
-	bits := unsigned(b, t.size)
-	switch {
-	case t.kind == 'b':
-		return float64(min(bits, 1))
-	case t.kind == 'u':
-		return float64(bits)
-	case t.kind == 'i':
-		spare := 64 - 8*t.size
-		return float64(int64(bits<<spare) >> spare)
-	case t.size == 2:
-		return half(uint16(bits))
-	case t.size == 4:
-		return float64(math.Float32frombits(uint32(bits)))
-	}
-	return math.Float64frombits(bits)
-}
+func (t dtype) value(b []byte) float64 { return array.Type{Kind: t.kind, Size: t.size}.Decode(b) }
 
 // encode is the inverse of value, and reports whether the type can hold x.
 func (t dtype) encode(b []byte, x float64) bool {
@@ -127,24 +113,6 @@ func (t dtype) encode(b []byte, x float64) bool {
 	}
 	copy(b, binary.LittleEndian.AppendUint64(nil, bits)[:t.size])
 	return cmp.Compare(t.value(b), t.round(x)) == 0
-}
-
-// half decodes an IEEE binary16. Arrow's float16 gets the subnormal ones wrong.
-func half(bits uint16) float64 {
-	exponent, fraction := int(bits>>10&31), float64(bits&1023)
-	x := math.Ldexp(1024+fraction, exponent-25)
-	switch {
-	case exponent == 0:
-		x = math.Ldexp(fraction, -24)
-	case exponent == 31 && fraction == 0:
-		x = math.Inf(1)
-	case exponent == 31:
-		x = math.NaN()
-	}
-	if bits>>15 != 0 {
-		return -x
-	}
-	return x
 }
 
 // round gives x the precision of a float type, as NumPy does before it compares,

@@ -40,8 +40,8 @@ func readFolder(ctx context.Context, f *input.File, o Options) (*Volume, error) 
 				return nil, err
 			}
 		}
-		if first := parts[0]; first.sort(v.colour) != part.sort(v.colour) {
-			return nil, fmt.Errorf("%s has %s, but %s has %s; keep only the slices of one scan in the folder", name, part.sort(false), names[0], first.sort(false))
+		if first := parts[0]; first.describePixels(v.colour) != part.describePixels(v.colour) {
+			return nil, fmt.Errorf("%s has %s, but %s has %s; keep only the slices of one scan in the folder", name, part.describePixels(false), names[0], first.describePixels(false))
 		}
 		v.addDataFile(filepath.Join(f.Path, name))
 		v.adopt(part)
@@ -61,8 +61,8 @@ func readFolder(ctx context.Context, f *input.File, o Options) (*Volume, error) 
 	return v, nil
 }
 
-// sort says what the slices of a stack must share. Among colours, a slice may happen to be all grey.
-func (v *Volume) sort(amongColours bool) string {
+// describePixels says what the slices of a stack must share. Among colours, a slice may happen to be all grey.
+func (v *Volume) describePixels(amongColours bool) string {
 	kind := v.Type()
 	if amongColours && kind == "uint8" {
 		kind = "colour"

@@ -129,8 +129,8 @@ func TestEveryTypeInEitherByteOrder(t *testing.T) {
 		}
 	}
 	for bits, want := range map[uint16]float64{1: 0x1p-24, 0x3c00: 1, 0xfbff: -65504, 0x7c00: math.Inf(1)} {
-		if half(bits) != want {
-			t.Errorf("the half %#x is %v, not %v", bits, want, half(bits))
+		if got := (dtype{kind: 'f', size: 2}).value([]byte{byte(bits), byte(bits >> 8)}); got != want {
+			t.Errorf("the half %#x is %v, not %v", bits, got, want)
 		}
 	}
 }
