@@ -126,6 +126,8 @@ var foreignBinaries = []*Format{
 	{Name: "NetCDF", magic: at(0, "CDF\x01", "CDF\x02", "CDF\x05"), is: isNetCDF4, cure: "load the array with xarray, and save it with numpy.save"},
 	{Name: "HDF5", magic: slices.Concat(at(0, hdf5Magic), at(512, hdf5Magic), at(1024, hdf5Magic), at(2048, hdf5Magic)), cure: viaH5py},
 	{Name: "HDF4", magic: at(0, "\x0e\x03\x13\x01"), cure: "load the array with pyhdf, and save it with numpy.save"},
+	{Name: "Octave's own format", magic: at(0, "Octave-1-L", "Octave-1-B"), text: starts(`# created by octave.*\n# name:`), only: isNoOctaveTable,
+		cure: "save it again in Octave with save -v7"},
 	{Name: "MATLAB 4, or another kind of .mat file", binaryNames: ".mat", cure: "save it again in MATLAB with save -v7"},
 	{Name: "NIfTI", magic: slices.Concat(at(344, "n+1\x00", "ni1\x00"), at(4, "n+2\x00", "ni2\x00")), binaryNames: ".nii", cure: viaFiji},
 	{Name: "an Analyze header", magic: at(0, "\x5c\x01\x00\x00", "\x00\x00\x01\x5c"), cure: viaFiji},

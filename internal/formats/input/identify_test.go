@@ -67,6 +67,8 @@ var samples = map[string][]string{
 	"Avizo":           {"# AmiraMesh BINARY-LITTLE-ENDIAN 2.1\n", "# Avizo 3D ASCII 3.0\n\ndefine VERTEX 12\n"},
 	"GraphML":         {"<?xml version='1.0'?>\n<graphml>"}, "GML": {"# x\ngraph [\n"}, "DOT": {"// x\nstrict digraph \"G\" {\n a -> b\n}"},
 	"Pajek": {"% x\n*Vertices 3\n"}, "JSON": {"[\n [1, 2],"}, "DIMACS": {"c x\np edge 3 2\ne 1 2\n"}, "ESRI": {"ncols 4\nNROWS 6\n"},
+	"Octave": {"Octave-1-L\x00\x01", "# Created by Octave\n# name: A\n# type: sparse matrix\n# nnz: 2\n2 1 1\n1 2 1\n",
+		"# Created by Octave 8.4.0\n# name: A\n# type: bool matrix\n# ndims: 2\n 2 2\n 1\n 0\n 0\n 1\n"},
 	"METIS":       {"% x\n4 4\n2 3\n1 3\n1 2 4\n3\n"},
 	"SPICE":       {"R1 0 1 1k\nR2 1 2 1k\nR3 1 3 1k\n", "film\nV1 in 0 DC 1\nR1 in a 1k\nRb a 0 2k\n.control\nop\n.endc\n"},
 	"LAMMPS dump": {"ITEM: TIMESTEP\n0\n"}, "LAMMPS data": {"x\n\n4 atoms\n3 bonds\n1 atom types\n", "Bonds\n\n1 1 1 2\n2 1 2 3\n3 1 2 4\n"},
@@ -81,6 +83,7 @@ var samples = map[string][]string{
 	"text": {
 		"P1 5 3\nP2 5 4\n", "PAR1,BM2\n", "GIF89a x\n", "BZh91AY&SY 2\n", "p edge 3 2\nq edge 1 1\n", "graph node\nnode edge\n", "# Avizo 3D ASCII export\n1 2\n",
 		"NDims = 3\n1 2\n2 3\n", "R1 R2 5 1\nR2 R3 5 1\nR3 R1 5 1\n", "name from to ohms\nR1 0 1 5\nR2 1 2 5\nR3 1 3 5\n", "# name u v ohms\nR1 0 1 5\nR2 1 2 5\nR3 1 3 5\n",
+		"# Created by Octave 8.4.0\n# name: E\n# type: matrix\n# rows: 2\n# columns: 2\n 1 2\n 2 3\n",
 		"Bonds\n\n1 2 1 1\n2 3 1 1\n3 1 1 1\n", "1 2 0.5 0.25\n2 3 0.1 0.3\n3 1 0.7 0.9\n", "w,x,u,v\n0.5,0.5,1,2\n0.1,0.3,2,3\n0.7,0.9,3,1\n",
 		"0 1 0 0 0\n0 1 1 0 0\n1 0 0 1 0\n", "1,2\n2,\x003\n", strings.Repeat("1,2\t\n", 9),
 		grid(16, 3, func(i, j int) int { return []int{i / 4, i % 4, i + 1}[j] }),

@@ -226,3 +226,10 @@ func isSPICE(o *opening) bool {
 	bare := resistors >= 3 && !titled && numbers(nodes) != nil && !strings.ContainsAny(o.text, "#%")
 	return resistors > 0 && 4*resistors >= len(names) && (marked || bare) && !slices.ContainsFunc(nodes, func(node string) bool { return names[node] })
 }
+
+var octaveTable = regexp.MustCompile(`\n# type: (?:global )?(?:float )?matrix\n# rows: `)
+
+// isNoOctaveTable spares a file of one dense matrix, which is a plain table under comments.
+func isNoOctaveTable(o *opening) bool {
+	return strings.Count(o.text, "\n# name:") != 1 || !octaveTable.MatchString(o.text)
+}

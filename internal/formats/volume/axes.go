@@ -162,7 +162,7 @@ func (v *Volume) reduceUnnamed(o Options) error {
 	case colours && (slices.Equal(o.Shape, v.Shape[:last]) || o.oneSlice && v.Shape[0] > 1), colours && last == 3 && v.looksColoured():
 		return v.mergeColours(last)
 	case last > 2 || !colours || o.Shape != nil || min(v.Shape[0], v.Shape[1]) <= 4:
-	case v.looksColoured():
+	case v.looksColoured() && !v.Uniform():
 		return volumeOrPicture(v.Shape)
 	default:
 		v.note("its last axis, of length %d, is taken for space and not for colours", v.Shape[last])
@@ -176,11 +176,11 @@ func volumeOrPicture(shape []int64) error {
 }
 
 // looksColoured tells a picture from a thin slab, by a last axis of 3 or 4 that
-// holds greys, an even opacity, or bytes that are more than a mask of 0 and 1.
+// holds greys, an even opacity above 0, or bytes that are more than a mask of 0 and 1.
 func (v *Volume) looksColoured() bool {
 	size := v.dtype.size
 	pixelSize := size * int(v.Shape[len(v.Shape)-1])
-	grey, opaque := true, pixelSize == 4*size
+	grey, opaque := true, pixelSize == 4*size && v.dtype.value(v.data[3*size:]) != 0
 	for pixel := range slices.Chunk(v.data, pixelSize) {
 		grey = grey && bytes.Equal(pixel[:2*size], pixel[size:3*size])
 		opaque = opaque && bytes.Equal(pixel[3*size:], v.data[3*size:pixelSize])

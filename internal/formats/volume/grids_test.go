@@ -130,7 +130,7 @@ var gridCases = []struct {
 	{vtiOf(strings.Repeat(vtiPiece(`format="ascii"`, "1 2 3 4"), 2)), Options{}, "in pieces"},
 	{vtiOf(`<Piece Extent="0 1 0 0 0 0"/>`), Options{}, "in pieces"},
 
-	{string(npy("|u1", "4, 2", []byte{0, 1, 1, 2, 2, 3, 3, 0})), Options{}, "looks like a list of bonds; for a network, give --source"},
+	{string(npy("|u1", "4, 2", []byte{0, 1, 1, 2, 2, 3, 3, 0})), Options{}, "[4 2] [0 1 1 2 2 3 3 0] [] [it is read as an image, but looks like a list of bonds; for a network, give --source"},
 	{string(npy("|u1", "2, 4", []byte{0, 1, 2, 3, 1, 2, 3, 0})), Options{}, "looks like a list of bonds"},
 	{string(npy("|u1", "4, 2", []byte{0, 1, 1, 2, 2, 3, 3, 0})), Options{Shape: []int64{4, 2}}, "[4 2] [0 1 1 2 2 3 3 0]"},
 	{string(npy("|u1", "4, 2", []byte{0, 1, 1, 1, 2, 3, 3, 0})), Options{}, "[4 2] [0 1 1 1 2 3 3 0]"},

@@ -97,6 +97,8 @@ func TestAxesOfPlainArrays(t *testing.T) {
 		"picture or not":   means("a.npy", greys, Options{}, "--shape 5,5,4 or --shape 5,5"),
 		"picture":          means("a.npy", greys, Options{Shape: []int64{5, 5}}, "[5 5]=[1 0 0 0"),
 		"not a picture":    means("a.npy", greys, Options{Channel: All}, "[5 5 4]=[1 1 1 255 0"),
+		"a solid slab":     means("a.npy", npy("|u1", "5, 5, 4", bytes.Repeat([]byte{1}, 100)), strict, "[5 5 4]=[1 1", "taken for space"),
+		"a slab on a wall": means("a.npy", npy("|u1", "5, 5, 4", bytes.Repeat([]byte{1, 0, 1, 0}, 25)), strict, "[5 5 4]=[1 0 1 0", "taken for space"),
 		"a thin mask":      means("a.npy", npy("|b1", "5, 5, 3", slab), strict, "[5 5 3]=[0 1 0 1 1", "taken for space"),
 	})
 }
@@ -189,6 +191,9 @@ func tiffMeanings() map[string]meaning {
 		"hyperstack, chosen": stack(8, hyper, Options{Channel: "1", Time: "1"}, "[2 1 2]=[5 9 7 9] spacing[3 1 1]"),
 		"ImageJ's order":     stack(8, hyper+"order=zct", Options{Channel: "1", Time: "0"}, "=[2 9 3 9]"),
 		"frames alone":       stack(2, "ImageJ=1.54\nimages=2\nframes=2", Options{}, "2 times"),
+		"many frames":        stack(5, "ImageJ=1.54\nimages=5\nframes=5", strict, "[5 1 2]=[0 9 1 9", "calls frames"),
+		"one of many frames": stack(5, "ImageJ=1.54\nimages=5\nframes=5", Options{Time: "3"}, "[1 2]=[3 9]", "notes[]"),
+		"timed frames":       stack(5, "ImageJ=1.54\nimages=5\nframes=5\nfinterval=2", Options{}, "5 times"),
 		"frames as slices":   stack(2, "ImageJ=1.54\nimages=2\nframes=2", Options{Time: All}, "[2 1 2]=[0 9 1 9]"),
 		"tifffile's default": stack(5, "ImageJ=1.11a\nimages=5\nchannels=5", strict, "[5 1 2]=", "calls channels"),
 		"ImageJ's channels":  stack(5, "ImageJ=1.54\nimages=5\nchannels=5", Options{}, "5 channels"),

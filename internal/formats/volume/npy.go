@@ -3,7 +3,6 @@ package volume
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/percolate/percolate/internal/formats/array"
 	"github.com/percolate/percolate/internal/formats/input"
@@ -11,12 +10,10 @@ import (
 
 const npyMagic = array.NpyMagic
 
-// Package array tells these formats apart.
-var readNpz, readMat = readNpy, readNpy
-
 const asNetwork = "for a network, give {source ID} and {target ID}, or use the lattice edge_list"
 
-func readNpy(ctx context.Context, f *input.File, o Options) (*Volume, error) {
+// readArray reads an array of an npy, npz or MATLAB file.
+func readArray(ctx context.Context, f *input.File, o Options) (*Volume, error) {
 	a, err := array.Open(ctx, f, o.Array)
 	if err != nil {
 		return nil, err
@@ -38,8 +35,7 @@ func readNpy(ctx context.Context, f *input.File, o Options) (*Volume, error) {
 	if len(a.Shape) == 2 && o.Shape == nil {
 		switch table := a.Table(array.Values{Type: array.Type{Kind: v.dtype.kind, Size: v.dtype.size}, Bytes: v.data}); {
 		case table.PlainlyBonds():
-			return nil, input.Problemf(fmt.Sprintf("%s; for an image, say {shape %s}", asNetwork, joinShape(a.Shape, ",")),
-				"its array of %s looks like a list of bonds", FormatShape(a.Shape))
+			v.note("%v", input.Problemf(asNetwork, "it is read as an image, but looks like a list of bonds"))
 		case table.PlainlyAdjacency():
 			v.note("%v", input.Problemf(asNetwork, "it is read as an image, but is symmetric like an adjacency matrix"))
 		}

@@ -136,6 +136,10 @@ func (s *stack) choosePlanes(ctx context.Context, o Options) (chosen []int64, er
 	}
 	chosen = []int64{0}
 	for _, a := range s.outer {
+		if a.axis == timeAxis && s.guessedTimes && o.Time == "" {
+			s.note("%v", input.Problemf("if they are times, choose one with {time N}", "axis 0 runs through what ImageJ calls frames, which are taken for slices"))
+			a.axis = spaceAxis
+		}
 		from, to := int64(0), a.extent
 		if option := a.option(); option != "" && (a.extent > 1 || option == "time" || s.first.pixels().channels == 1) {
 			index, err := o.pick(option, a.extent)

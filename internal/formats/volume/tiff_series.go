@@ -29,6 +29,7 @@ type series struct {
 	pixelSpacing    [2]float64 // of rows and columns, if the description gives it
 	plainArray      bool       // tifffile was given no names for its axes
 	guessedChannels bool       // its only outer axis is called channels, but probably by default
+	guessedTimes    bool       // likewise, of times
 	contiguous      bool       // one page stands for all, whose data follow its own
 }
 
@@ -55,7 +56,7 @@ func (s series) planes() float64 {
 // isStack reports whether each plane is a slice, on a page of its own.
 func (s series) isStack() bool {
 	long := slices.DeleteFunc(slices.Clone(s.outer), func(a arrayAxis) bool { return a.extent == 1 })
-	return !s.contiguous && (len(long) == 0 || len(long) == 1 && (long[0].option() == "" || s.guessedChannels))
+	return !s.contiguous && (len(long) == 0 || len(long) == 1 && (long[0].option() == "" || s.guessedChannels || s.guessedTimes))
 }
 
 // hyperstack lays out times, slices and channels. Order has their letters, fastest first.
@@ -143,6 +144,8 @@ func describeImageJ(p page) series {
 		order = "CZT"
 	}
 	s := hyperstack(order, t, z, c, convert(depth, keys["zunit"], keys["unit"]), byTifffile && keys["mode"] != "composite")
+	// Importers often call a scan's slices frames, and then know no interval between them.
+	s.guessedTimes = z == 1 && c == 1 && t > fewPlanes && !byTifffile && keys["finterval"] == ""
 	if s.pixelSpacing = p.spacing(); depth != 0 && s.pixelSpacing == [2]float64{} {
 		s.pixelSpacing = [2]float64{1, 1}
 	}

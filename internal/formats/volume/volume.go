@@ -67,8 +67,9 @@ type reader func(context.Context, *input.File, Options) (*Volume, error)
 // readerOf returns nil for a format that holds no image, or is not read.
 func readerOf(format *input.Format) reader {
 	return map[*input.Format]reader{
-		input.Npy: readNpy, input.Npz: readNpz, input.TIFF: readTIFF, input.PNG: readPNG, input.BMP: readBMP,
-		input.MATLAB: readMat, input.NRRD: readNRRD, input.VTK: readVTK, input.VTI: readVTI,
+		input.Npy: readArray, input.Npz: readArray, input.MATLAB: readArray,
+		input.TIFF: readTIFF, input.PNG: readPNG, input.BMP: readBMP,
+		input.NRRD: readNRRD, input.VTK: readVTK, input.VTI: readVTI,
 		input.MetaImage: readMetaImage, input.Folder: readFolder, input.Raw: readRaw,
 	}[format]
 }
