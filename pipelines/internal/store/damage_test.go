@@ -35,6 +35,16 @@ func TestDamageToAnyFileIsNamedAndRepaired(t *testing.T) {
 	}))
 }
 
+func TestDeletedTablesAreMadeAgain(t *testing.T) {
+	for gone, lost := range map[string]int64{samplesTable.Dir(): 30, meanTable.Dir(): 0, tablesDir: 30} {
+		dir, study := t.TempDir(), testStudy(20)
+		run(t, dir, study, Whole)
+		check(t, os.RemoveAll(filepath.Join(dir, gone)))
+		wantCommitted(t, run(t, dir, study, Whole), lost)
+		checkWhole(t, dir, study)
+	}
+}
+
 func checkRepair(t *testing.T, dir, rel string, study Study, harm func(string) error) {
 	path := filepath.Join(dir, rel)
 	check(t, harm(path))

@@ -195,7 +195,9 @@ func (f folder) commit(l *ledger, c change) error {
 		if err := f.remove(rel); err != nil {
 			return err
 		}
-		emptied[path.Dir(rel)] = true
+		if dir := path.Dir(rel); f.exists(dir) { // it may have been deleted with the file
+			emptied[dir] = true
+		}
 	}
 	for dir := range emptied { // or a power cut could keep both the old and the new
 		if err := f.syncDir(dir); err != nil {
