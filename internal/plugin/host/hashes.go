@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 )
 
@@ -29,11 +30,15 @@ func (s Source) hashes(dir, executable string) Hashes {
 	}
 	files := []string{executable}
 	for i, word := range s.Command[1:] {
-		if s.Command[i] == "-m" { // Python's
-			word += ".py"
+		names := []string{word}
+		if s.Command[i] == "-m" { // Python's, of a module or a package
+			module := strings.ReplaceAll(word, ".", "/")
+			names = []string{module + ".py", module + "/__main__.py"}
 		}
-		if info, err := os.Stat(resolve(dir, word)); err == nil && info.Mode().IsRegular() {
-			files = append(files, resolve(dir, word))
+		for _, name := range names {
+			if info, err := os.Stat(resolve(dir, name)); err == nil && info.Mode().IsRegular() {
+				files = append(files, resolve(dir, name))
+			}
 		}
 	}
 	program := hashFiles("", files)
