@@ -4,7 +4,8 @@ import (
 	"time"
 
 	"github.com/hashicorp/hcl/v2"
-	"golang.org/x/sys/unix"
+
+	"github.com/percolate/percolate/internal/system/resources"
 )
 
 // A cost is counted both in values handled and in seconds of CPU, since some of
@@ -21,18 +22,11 @@ func (c cost) plus(times float64, other cost) cost {
 // spent returns the cost of the file so far. The meter must be locked.
 func (m *meter) spent() cost { return cost{float64(m.work.Load()), m.cpu.Seconds()} }
 
-// threadTime is the CPU time of this thread, which a busy machine does not stretch.
-func threadTime() time.Duration {
-	var t unix.Timespec
-	_ = unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &t) // without it, only values count
-	return time.Duration(t.Nano())
-}
-
 // startClock starts to charge for the time of this thread.
 func (m *meter) startClock() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.readAt, m.reading = time.Now(), threadTime()
+	m.readAt, m.reading = time.Now(), resources.ThreadTime()
 }
 
 // readClock charges for the time since the last reading, if that is worth a system call.
@@ -40,7 +34,7 @@ func (m *meter) readClock() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if time.Since(m.readAt) > time.Millisecond {
-		now := threadTime()
+		now := resources.ThreadTime()
 		m.cpu, m.readAt, m.reading = m.cpu+now-m.reading, time.Now(), now
 	}
 }
