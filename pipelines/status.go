@@ -1,6 +1,7 @@
 package pipelines
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -19,7 +20,7 @@ type StatusOptions struct {
 }
 
 // Status writes what a results folder holds and lacks, and who is running there.
-// It only reads. If a file is damaged, it also returns an error.
+// It only reads. If a file is damaged or a table mixed, it also returns an error.
 func Status(ctx context.Context, o StatusOptions) error {
 	s, err := status.Read(ctx, o.Dir, !o.Quick)
 	if err != nil {
@@ -35,5 +36,5 @@ func Status(ctx context.Context, o StatusOptions) error {
 	if err == nil && len(s.Damaged) > 0 {
 		return fmt.Errorf("%s has damage: %w", o.Dir, s.Damaged[0])
 	}
-	return err
+	return cmp.Or(err, s.Doubt)
 }

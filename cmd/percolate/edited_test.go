@@ -172,6 +172,16 @@ func TestEditDuringARunIsMarked(t *testing.T) {
 	w.start(runStudy("out", "--jobs=1")...).expect(1, "was 1 and is now 2", "during the run")
 	w.start("export", "out", "observable.m").expect(1, "may mix two experiments")
 	w.table("out", "engine.x")
+	status := w.start("status", "out").expect(1, "may mix two experiments").stdout.String()
+	if strings.Count(status, " mixed\n") != 1 || strings.Contains(status, "has every sample") {
+		t.Errorf("status says\n%s", status)
+	}
+
+	// Tables at fixed p are neither marked with those at the threshold, nor do they clear them.
+	w.run(runStudy("out", "p=[0.5]", "samples=2")...)
+	w.table("out", "observable.m")
+	w.start(runStudy("out", "--reduce-only")...).wait()
+	w.start("export", "out", "observable.m").expect(1, "may mix two experiments")
 
 	// The edit came after the last sample, so undoing it is enough.
 	w.write("edit_at.txt", "")
@@ -198,7 +208,10 @@ func TestMergeComparesItsFolders(t *testing.T) {
 	}
 
 	// With no plugin at hand this cannot be seen, but the next run looks at each origin.
-	w.start("merge", "--out=got", "odd", "edited").expect(0, "observable.m is not fully compared")
+	said := w.start("merge", "--out=got", "odd", "edited").expect(0, "engine.x is not fully compared").stderr.String()
+	if strings.Count(said, "Note") != 1 {
+		t.Errorf("one cause has several notes:\n%s", said)
+	}
 	w.start(runStudy("got", "samples=20")...).expect(1, "sample 1,", "was 1 and is now 2")
 	w.write("measure.txt", "1")
 	w.start(runStudy("got", "samples=20")...).expect(1, "sample 0,", "was 2 and is now 1")
@@ -219,6 +232,25 @@ func TestWrongSamplesOfBuiltinsAreRefused(t *testing.T) {
 	w.start("merge", "--out=got", "faulty").expect(1, "engine.square", "Nothing was merged")
 	if page := w.run("report", "faulty", "--out=-"); !strings.Contains(page, "no longer makes the samples") {
 		t.Error("the report draws another sample than the stored one")
+	}
+}
+
+// A folder may have samples of both kinds, and one at the threshold is none of a sweep's.
+func TestSweepIsNotHeldToSamplesAtTheThreshold(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	study := func(samples, p string) string {
+		return oneEngine("hypercubic", `dimension = 2; sizes = [6]; samples = `+samples, p)
+	}
+	w.write("study.hcl", study("2", ""))
+	w.run(runStudy("first")...)
+	w.run("merge", "--out=out", "first")
+	for _, samples := range []string{"2", "3"} {
+		w.write("study.hcl", study(samples, "p = [0.6, 0.7]"))
+		w.quietly(runStudy("out")...)
+	}
+	if page := w.read("out/report.html"); strings.Contains(page, "percolate sample --format png") {
+		t.Error("the report of a sweep has no picture")
 	}
 }
 

@@ -14,7 +14,8 @@ func newStatusCommand() *cobra.Command {
 		Long: `Show a results folder's tables, the samples that are stored and missing, and the
 runs that are writing there. It only reads, so it works while they do.
 
-It checks every file, and exits with 1 if one is damaged.`,
+It checks every file, and exits with 1 if one is damaged, or if a table may mix
+two experiments.`,
 		Example: `  percolate status results/study
   percolate status results/study --quick --json`,
 		Args:              oneArgument("a results folder"),

@@ -124,10 +124,11 @@ func (m *mergeAudit) newProgramIn(i int, stage string) bool {
 // compareFolders holds a stage's samples in each folder to those of an earlier one that
 // has some of them too. It goes by the programs' hashes where nothing else tells.
 func (m *mergeAudit) compareFolders(ctx context.Context, engine string, stage store.Stage) error {
-	unmade := m.unmade[stage.Address]
-	if unmade == nil {
-		unmade = m.unmade[engine]
+	unmadeStage := stage.Address
+	if m.unmade[unmadeStage] == nil {
+		unmadeStage = engine // whose note speaks for all its measures
 	}
+	unmade := m.unmade[unmadeStage]
 	first, unseen, held := store.Ref{Stage: stage.Address, Table: stage.Tables[0].Name}, 0, 0
 	for i, folder := range m.folders {
 		if !slices.Contains(folder.Tables(engine), first) {
@@ -153,7 +154,7 @@ func (m *mergeAudit) compareFolders(ctx context.Context, engine string, stage st
 		}
 	}
 	if unmade != nil && unseen > 0 {
-		m.say(fmt.Sprintf("Note: %s is not fully compared between the folders: %v.", stage.Address, unmade))
+		m.say(fmt.Sprintf("Note: %s is not fully compared between the folders: %v.", unmadeStage, unmade))
 	}
 	return nil
 }

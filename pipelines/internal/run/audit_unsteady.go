@@ -5,57 +5,44 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
 
 // findUnsteady tells a plugin that has changed from one that does not follow from
-// the seed, by making the samples yet again: in this process, and in two new ones.
+// the seed, by making the samples yet again: in this process, and in a new one.
 func (a *audit) findUnsteady(ctx context.Context) error {
 	found := a.significant()
 	if !slices.ContainsFunc(found, func(d *difference) bool { return !a.plugin(d.table.Stage).Builtin() }) {
 		return nil
 	}
 	var witnesses []store.Witness
-	for i, d := range found {
-		if !slices.ContainsFunc(found[:i], func(e *difference) bool { return e.place == d.place }) {
-			witnesses = append(witnesses, d.witness)
-		}
+	for _, d := range firstOfEach(found, func(d *difference) place { return d.place }) {
+		witnesses = append(witnesses, d.witness)
 	}
-	witnesses = append(witnesses, a.compared[:min(len(a.compared), 6)]...)
-	slices.SortFunc(witnesses, func(x, y store.Witness) int { return strings.Compare(x.String(), y.String()) })
-	witnesses = slices.CompactFunc(witnesses, func(x, y store.Witness) bool { return x.String() == y.String() })
+	witnesses = firstOfEach(append(witnesses, a.compared[:min(len(a.compared), 6)]...), store.Witness.String)
 	first := differences{found: slices.DeleteFunc(slices.Clone(a.found), func(d *difference) bool {
-		return !slices.ContainsFunc(witnesses, func(w store.Witness) bool { return w.String() == d.witness.String() })
+		return !slices.ContainsFunc(witnesses, d.witness.Equal)
 	})}
 	for round, began := 0, time.Now(); round == 0 || round < 8 && time.Since(began) < 2*time.Second; round++ {
 		again, err := a.again(ctx, witnesses)
 		if err != nil {
 			return err
 		}
-		a.noteUnsteady(first, again)
+		a.unsteady = append(a.unsteady, a.unsteadyBetween(first, again)...)
 	}
 	if len(a.steady()) == 0 {
 		return nil
 	}
-	// A new process may run newer code than this one, so the two are held only against each other.
-	var fresh [2]differences
-	for i := range fresh {
-		s := newStages(a.Pipeline, true)
-		_, err := s.configure(ctx, a.engine, a.tables)
-		if err == nil {
-			other := s.newAudit(a.engine, a.stored)
-			fresh[i], err = other.again(ctx, witnesses)
-			other.close()
-		}
-		if s.close(); err != nil {
-			return ctx.Err() // the differences stand
+	fresh, err := a.afresh(ctx, witnesses)
+	if err == nil && len(a.unsteadyBetween(first, fresh)) > 0 {
+		// That process may run newer code than this one, so only another new one tells.
+		if other, err := a.afresh(ctx, witnesses); err == nil {
+			a.unsteady = append(a.unsteady, a.unsteadyBetween(fresh, other)...)
 		}
 	}
-	a.noteUnsteady(fresh[0], fresh[1])
-	return nil
+	return ctx.Err() // if a new process fails, the differences stand
 }
 
 func (a *audit) again(ctx context.Context, witnesses []store.Witness) (ds differences, err error) {
@@ -65,8 +52,21 @@ func (a *audit) again(ctx context.Context, witnesses []store.Witness) (ds differ
 	return ds, err
 }
 
-// noteUnsteady notes where two makings of the same samples differ in other ways from what is stored.
-func (a *audit) noteUnsteady(one, other differences) {
+// afresh is again, with the plugins started anew.
+func (a *audit) afresh(ctx context.Context, witnesses []store.Witness) (differences, error) {
+	s := newStages(a.Pipeline, true)
+	defer s.close()
+	if _, err := s.configure(ctx, a.engine, a.tables); err != nil {
+		return differences{}, err
+	}
+	other := s.newAudit(a.engine, a.stored)
+	defer other.close()
+	return other.again(ctx, witnesses)
+}
+
+// unsteadyBetween returns the places, not yet known as unsteady, where two makings
+// of the same samples differ in other ways from what is stored.
+func (a *audit) unsteadyBetween(one, other differences) (places []place) {
 	key := func(d *difference) string { return fmt.Sprint(d.place, d.witness, d.row, d.now) }
 	count := map[string]int{}
 	both := slices.Concat(one.found, other.found)
@@ -74,11 +74,22 @@ func (a *audit) noteUnsteady(one, other differences) {
 		count[key(d)]++
 	}
 	for _, d := range both {
-		rounding := d.gap <= cancelledTolerance*a.largest[d.place]
-		if count[key(d)] == 1 && !rounding && !a.plugin(d.table.Stage).Builtin() && !slices.Contains(a.unsteady, d.place) {
-			a.unsteady = append(a.unsteady, d.place)
+		if count[key(d)] == 1 && !a.rounding(d) && !a.plugin(d.table.Stage).Builtin() && !slices.Contains(a.unsteady, d.place) {
+			places = append(places, d.place)
 		}
 	}
+	return places
+}
+
+// firstOfEach returns the first item with each key, in their order.
+func firstOfEach[T any, K comparable](items []T, key func(T) K) (firsts []T) {
+	seen := map[K]bool{}
+	for _, item := range items {
+		if k := key(item); !seen[k] {
+			seen[k], firsts = true, append(firsts, item)
+		}
+	}
+	return firsts
 }
 
 // excused reports whether a difference may come from a plugin that is not steady.
@@ -102,10 +113,7 @@ func (a *audit) steady() []*difference {
 
 // unsteadyNotes has a note for each stage that could not be compared in full.
 func (a *audit) unsteadyNotes() (notes []string) {
-	for i, p := range a.unsteady {
-		if slices.ContainsFunc(a.unsteady[:i], func(q place) bool { return q.table.Stage == p.table.Stage }) {
-			continue
-		}
+	for _, p := range firstOfEach(a.unsteady, place.stage) {
 		notes = append(notes, fmt.Sprintf("Warning: plugin %q does not give a sample the same %s twice, so an edit to it may go unseen in %s. `percolate plugins check` tests for that.",
 			a.plugin(p.table.Stage).Name, cmp.Or(p.column, "number of rows"), p.table.Stage))
 	}

@@ -41,12 +41,9 @@ func (a *audit) verdict() error {
 	if len(found) == 0 {
 		return nil
 	}
-	m, lines := new(mismatch), []string{a.stored.Dir() + " has other samples than are made now:"}
-	for i, d := range found {
-		if !slices.ContainsFunc(found[:i], func(e *difference) bool { return e.table.Stage == d.table.Stage }) {
-			m.first = append(m.first, d)
-			lines = append(lines, fmt.Sprintf("%s differs: %s", a.culprit(d.table.Stage, found), d.describe("was %s and is now %s")))
-		}
+	m, lines := &mismatch{first: firstOfEach(found, (*difference).stage)}, []string{a.stored.Dir() + " has other samples than are made now:"}
+	for _, d := range m.first {
+		lines = append(lines, fmt.Sprintf("%s differs: %s", a.culprit(d.table.Stage, found), d.describe("was %s and is now %s")))
 	}
 	d := found[0]
 	switch {

@@ -23,6 +23,8 @@ type place struct {
 	column string
 }
 
+func (p place) stage() string { return p.table.Stage }
+
 // A difference is the first in one column of one sample.
 type difference struct {
 	place
@@ -49,7 +51,11 @@ type differences struct {
 
 // significant returns those that rounding does not explain.
 func (ds *differences) significant() []*difference {
-	return slices.DeleteFunc(slices.Clone(ds.found), func(d *difference) bool { return d.gap <= cancelledTolerance*ds.largest[d.place] })
+	return slices.DeleteFunc(slices.Clone(ds.found), ds.rounding)
+}
+
+func (ds *differences) rounding(d *difference) bool {
+	return d.gap <= cancelledTolerance*ds.largest[d.place]
 }
 
 // A rowSource gives a sample's rows, and then nil.

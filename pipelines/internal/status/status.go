@@ -2,6 +2,7 @@
 package status
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"path/filepath"
@@ -13,20 +14,21 @@ import (
 type Status struct {
 	Dir     string `json:"dir"`
 	Version string `json:"version"` // of the percolate that last ran there
-	// Complete means that every sample asked for is stored, in files that are whole.
+	// Complete means that every sample asked for is stored, in files that are whole, and that no table is mixed.
 	Complete   bool            `json:"complete"`
 	Tables     []TableState    `json:"tables"`
 	Unfinished []store.Shard   `json:"unfinished_shards"`
 	Runs       []store.Run     `json:"runs"`
 	Silent     []store.Run     `json:"silent_runs"` // on other machines, and probably dead
 	Damaged    []*store.Damage `json:"damaged"`
+	Doubt      error           `json:"-"` // why the first mixed table is so
 }
 
 // TableState is the state of one table.
 type TableState struct {
 	Address string `json:"address"`
 	Files   string `json:"files"` // a glob
-	// State is Complete, Partial or, for a reduction, Stale.
+	// State is Complete, Partial, Mixed or, for a reduction, Stale.
 	State  string           `json:"state"`
 	Sizes  []store.Progress `json:"sizes,omitempty"`  // if it is stored sample by sample
 	Timing []store.Timing   `json:"timing,omitempty"` // if it is a timing table
@@ -37,6 +39,7 @@ const (
 	Complete = "complete"
 	Partial  = "partial"
 	Stale    = "stale"
+	Mixed    = "mixed" // it may be of two experiments, and cannot be read
 )
 
 // Read returns the status of a folder. What a damaged file holds counts as missing.
@@ -76,6 +79,9 @@ func Of(dir string, snapshot *store.Snapshot) *Status {
 		}
 		if snapshot.IsReduction(ref) && !snapshot.Reduced(ref.Stage) {
 			t.State = Stale
+		}
+		if doubt := snapshot.Doubted(ref); doubt != nil {
+			t.State, s.Complete, s.Doubt = Mixed, false, cmp.Or(s.Doubt, doubt)
 		}
 		if ref.Table == store.TimingTable {
 			t.Timing = snapshot.Timing(ref.Stage)

@@ -94,6 +94,8 @@ func firstFew[T fmt.Stringer](items []T, most int) string {
 func (s *Status) verdict() string {
 	stale := slices.ContainsFunc(s.Tables, func(t TableState) bool { return t.State == Stale })
 	switch {
+	case s.Doubt != nil:
+		return "The mixed tables cannot be read until `percolate run` finds that their samples agree.\n"
 	case len(s.Damaged) > 0:
 		return "`percolate run` sets damaged files aside, and makes again what they held.\n"
 	case s.Complete && stale:

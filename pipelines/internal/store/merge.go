@@ -48,7 +48,7 @@ func (f folder) merge(ctx context.Context, dirs []string, check MergeCheck) (*Wr
 	var folders []*Stored
 	for _, in := range inputs {
 		for table := range in.askedTables {
-			if err := in.doubted(table); err != nil {
+			if err := in.Doubted(table); err != nil {
 				return nil, nil, err
 			}
 		}

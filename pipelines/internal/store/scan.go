@@ -21,7 +21,7 @@ func (s *Snapshot) Scan(ctx context.Context, table Ref, visit func(arrow.Record)
 	if len(s.broken) > 0 {
 		return withCure(s.broken[0])
 	}
-	if err := s.doubted(table); err != nil {
+	if err := s.Doubted(table); err != nil {
 		return err
 	}
 	var rec arrow.Record

@@ -23,6 +23,9 @@ func (w Witness) String() string {
 	return fmt.Sprintf("size %d, sample %d", w.L, w.Index)
 }
 
+// Equal reports whether both are the same sample.
+func (w Witness) Equal(other Witness) bool { return w.extent().equal(other.extent()) }
+
 func (w Witness) extent() extent { return extent{w.L, w.P, Range{w.Index, 1, 1}} }
 
 // witness returns the i-th sample of an extent. Of its values of p, turn 0 takes one
@@ -200,7 +203,9 @@ func (st *Stored) Shared(other *Stored, table Ref) (ws []Witness) {
 
 // Holds reports whether a table has a sample.
 func (st *Stored) Holds(table Ref, w Witness) bool {
-	return slices.ContainsFunc(st.editions[table], func(e edition) bool { return st.snapshot.coverage.overlaps(e, w.extent()) })
+	return slices.ContainsFunc(st.editions[table], func(e edition) bool {
+		return e.fixedP == (len(w.P) > 0) && st.snapshot.coverage.overlaps(e, w.extent())
+	})
 }
 
 func (st *Stored) partOf(table Ref, w Witness) (part, bool) {
