@@ -189,7 +189,7 @@ func (a *audit) run(ctx context.Context, b budget) (unchecked string, err error)
 	needed, left := len(ws.Doubted)+len(ws.Origins), 0
 	began, last := time.Now(), 0.0 // seconds for a unit of volume, with the measures'
 	defer func(first time.Time) { a.took = time.Since(first) }(began)
-	for i, w := range slices.Concat(ws.Doubted, ws.Origins, ws.Latest, ws.Others) {
+	for i, w := range slices.Concat(ws.Doubted, ws.Origins, ws.Latest, ws.Further, ws.Others) {
 		volume := a.lattices[a.engine.Lattice].volume(w.L)
 		expected, limit := max(a.seconds(w.L), last*volume), b.origins
 		if len(a.compared) == 0 {

@@ -66,7 +66,7 @@ func (r *run) auditBefore(ctx context.Context, e *config.Engine, missing []store
 	case !idle:
 		b := budgetBeside(r.expectedSeconds(ctx, a, missing), len(r.Engines))
 		if b.shard = r.Shard; len(edited) > 0 {
-			b.first = forever
+			b.first, b.others = forever, max(b.others, b.origins/float64(len(r.Engines)))
 		}
 		unchecked, err = a.run(ctx, b)
 	}

@@ -131,6 +131,7 @@ type Witnesses struct {
 	// Origins has one for each shard, merged folder and list of p, at its smallest size.
 	Origins []Witness
 	Latest  []Witness // the last sample of each of those
+	Further []Witness // one of each further size or range, since an edit may not show at the smallest
 	Others  []Witness
 }
 
@@ -176,10 +177,10 @@ func (st *Stored) Witnesses(engine string) (ws Witnesses) {
 	}
 	for i := range min(len(further), most) {
 		x := further[i*len(further)/min(len(further), most)]
-		add(&ws.Others, x.witness(0, i))
+		add(&ws.Further, x.witness(0, i))
 		add(&ws.Others, x.witness(x.Samples.Count-1, i+1))
 	}
-	for _, list := range [][]Witness{ws.Origins, ws.Latest, ws.Others} {
+	for _, list := range [][]Witness{ws.Origins, ws.Latest, ws.Further, ws.Others} {
 		slices.SortStableFunc(list, func(a, b Witness) int { return cmp.Compare(a.L, b.L) })
 	}
 	return ws
