@@ -16,7 +16,7 @@ var Matching = &Engine{
 	Strategies: []string{core.Auto.String(), core.Incremental.String(), core.Frontier.String()},
 	Samples:    func(Layout) []Column[Sample] { return sampleColumns },
 	Details:    []Detail{blobs, bonds, sites},
-	Memory:     func(l *core.Lattice, drawn bool, s Settings) (structure.Bytes, error) {
+	Memory: func(l *core.Lattice, drawn bool, s Settings) (structure.Bytes, error) {
 		least, most, err := core.MemoryRange(l, s.options())
 		if drawn && err == nil {
 			most, err = core.Memory(l, s.options())

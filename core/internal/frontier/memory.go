@@ -1,10 +1,10 @@
 package frontier
 
 import (
-"runtime"
-"sort"
+	"runtime"
+	"sort"
 
-"github.com/percolate/percolate/core/internal/pages"
+	"github.com/percolate/percolate/core/internal/pages"
 )
 
 // mappings are the memory behind a solver's large arrays.
@@ -76,7 +76,7 @@ func written[T comparable](array []T) int64 {
 // Memory estimates the bytes of a solver whose flood takes so many nodes and
 // closes so many loops.
 func Memory(sites, elements, nodes, loops int64, wrap bool) int64 {
-	perNode := int64(14) // three arrays, and the doubts
+	perNode := int64(15) // three arrays, and the doubts
 	if wrap {
 		perNode += 4
 	}

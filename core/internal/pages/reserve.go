@@ -68,7 +68,7 @@ func mustMap(size int64) []byte {
 	return bytes
 }
 
-// Catch, when deferred, turns the system's refusal of memory into an error.
+// Catch turns the system's refusal of memory into an error. It must be deferred.
 func Catch(err *error) {
 	switch cause := recover().(type) {
 	case nil:

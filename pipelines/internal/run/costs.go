@@ -132,7 +132,7 @@ func (v *surveyor) learn(ctx context.Context, tried *lane, task store.Task, goal
 	if tried.volume >= v.volume {
 		v.known, v.volume = c, tried.volume
 		// Any process gains a little as it warms up, which must not be scaled.
-		v.known.plugins = max(c.plugins-pluginSlack/2, 0)
+		v.known.plugins = max(c.plugins-pluginSlack/4, 0)
 	}
 	return c, fromTrial, err
 }

@@ -56,7 +56,7 @@ type PlannedSize struct {
 }
 
 // The fixed overhead of memory, for garbage, rows on their way to the store, and the report.
-const hostOverhead, workerOverhead, pluginSlack = 160 << 20, 32 << 20, 48 << 20
+const hostOverhead, workerOverhead, pluginSlack = 256 << 20, 32 << 20, 80 << 20
 
 // The seconds that it takes to store, reduce and report a stage, however few its samples.
 const engineSeconds, observableSeconds = 0.02, 0.02
