@@ -96,7 +96,8 @@ func (v *surveyor) affords(volume float64, bytes int64) bool {
 		return volume <= rungRatio*firstRung
 	}
 	c, _ := v.scaledTo(volume)
-	return 3*c.clock < min(trialLimit, time.Until(v.deadline)).Seconds()
+	const always = 20 * time.Millisecond // a tiny size is mostly overhead, which must not be scaled
+	return 3*c.clock < min(trialLimit, max(time.Until(v.deadline), always)).Seconds()
 }
 
 // rungBelow returns a size that the pipeline does not list, between the largest

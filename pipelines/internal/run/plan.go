@@ -58,8 +58,11 @@ type PlannedSize struct {
 // The fixed overhead of memory, for garbage, rows on their way to the store, and the report.
 const hostOverhead, workerOverhead, pluginSlack = 256 << 20, 32 << 20, 80 << 20
 
-// The seconds that it takes to store, reduce and report a stage, however few its samples.
-const engineSeconds, observableSeconds = 0.02, 0.02
+// What the report and each stage take, however few the samples.
+const (
+	reportSeconds, engineSeconds, observableSeconds = 0.1, 0.02, 0.04
+	reportBytes, tableBytes                         = 500 << 10, 16 << 10
+)
 
 // MakePlan looks at a folder, which need not exist, and tries a few samples. It
 // writes nothing.
@@ -160,15 +163,18 @@ func (t *totals) add(n *lane, c cost, from basis, o Options) PlannedSize {
 
 // sumUp takes the time from whichever limit binds. The engines and the plugins need so much memory.
 func (p *Plan) sumUp(t totals, memory int64) {
-	const fileBytes = 16 << 10 // of a table's footer and its entries, and a share of the report
-	var tables int64
+	t.fixed, t.disk = t.fixed+reportSeconds, t.disk+reportBytes
 	for _, stage := range p.Stages {
-		if stage.Current != nil && !*stage.Current {
-			tables += int64(len(stage.Tables))
-			t.fixed += map[bool]float64{true: engineSeconds, false: observableSeconds}[stage.Sizes != nil]
+		if stage.Current == nil || *stage.Current {
+			continue
+		}
+		if t.disk += float64(len(stage.Tables) * tableBytes); stage.Sizes != nil {
+			t.fixed += engineSeconds
+		} else {
+			t.fixed += observableSeconds
 		}
 	}
-	p.Missing, p.CPUSeconds, p.DiskBytes = t.missing, t.fixed+t.cpu+t.reduce, int64(t.disk)+tables*fileBytes
+	p.Missing, p.CPUSeconds, p.DiskBytes = t.missing, t.fixed+t.cpu+t.reduce, int64(t.disk)
 	p.Seconds = t.fixed + max(t.cpu/float64(p.GrantedCPUs), t.clock/float64(p.Workers), t.serial, t.longest, t.cramped) + t.reduce
 	p.OverheadBytes = hostOverhead + pluginSlack + workerOverhead*min(int64(p.Workers), p.Missing)
 	p.MemoryBytes = p.OverheadBytes + memory
