@@ -76,6 +76,9 @@ func planEdgeList(p edgeListParams) (plan sdk.LatticePlan, err error) {
 		Dilution: p.Dilution, Terminals: sdk.Bars, Labels: true,
 		Graph: func(context.Context, int64) (sdk.Graph, error) { return graphOf(n.Lattice(c)), nil },
 	}
+	if plan.Notes = n.Notes; n.UnusedWeights != "" && p.Weights == "" {
+		plan.Notes = append(plan.Notes, "it does not use "+n.UnusedWeights+": the bonds come in random order, and each is a unit resistor")
+	}
 	if c.Points {
 		plan.Terminals = sdk.Points
 	}

@@ -81,6 +81,10 @@ func planVoxels(p voxelsParams) (plan sdk.LatticePlan, err error) {
 		Dimension: len(grid.Shape), Dilution: p.Dilution, Masked: true, Canonical: canonicalGrid(grid),
 		Cell: func(context.Context, int64) (sdk.Tiling, error) { return tiling, nil },
 	}
+	if size, unequal := v.UnequalSpacing(); unequal {
+		v.Notes = append(v.Notes, "its voxels measure "+size+", but are taken for cubes, in positions and in a conductance")
+	}
+	plan.Notes = v.Notes
 	// These only let a file be read whole, so they are no physics.
 	plan.Canonical["doubts"] = nil
 	for name, choice := range map[string]string{"channel": p.Channel, "time": p.Time, "series": p.Series} {

@@ -55,6 +55,9 @@ type LatticePlan struct {
 	// Canonical gives a parameter that can be spelled in several ways the one
 	// value under which it enters a sample's key. Nil leaves it out.
 	Canonical map[string]any
+
+	// Notes are shown to the user as warnings: say, of what a file holds and the lattice does not use.
+	Notes []string
 }
 
 // Size is one size of a lattice. Its counts serve to estimate memory, so they

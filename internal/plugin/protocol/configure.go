@@ -66,6 +66,8 @@ type LatticePlan struct {
 	// Canonical gives some parameters the one spelling under which they enter
 	// a sample's key. Null leaves a parameter out.
 	Canonical Values `json:"canonical,omitempty"`
+
+	Notes []string `json:"notes,omitempty"` // for the user
 }
 
 // Size is one size of a lattice. Its counts serve to estimate memory, so they

@@ -56,6 +56,9 @@ func (b *body) lattice(address Address) cty.Value {
 	}
 	d.terminals = configured.Terminals
 	b.lattices[address] = configured
+	for _, note := range configured.Notes {
+		b.warnf(b.block.DefRange(), "A note from the lattice", "%s: %s.", address, note)
+	}
 
 	if perSize && len(samples) != len(configured.Sizes) {
 		b.invalid("samples", "`samples` is a list of %d, but the sizes are %d. Give one number for all, or one for each size.", len(samples), len(configured.Sizes))
