@@ -33,14 +33,9 @@ func (o *outgrown) Error() string {
 	return fmt.Sprintf("%s: %v; use smaller sizes, or more memory", o.lane, o.limit)
 }
 
-// regroup returns the lanes that are left after a shortage, with half as many
-// workers on the one that caused it. It starts the plugins anew, since they keep
-// what they have taken.
-func (r *run) regroup(ctx context.Context, before []*lane, shortage *outgrown) ([]*lane, error) {
-	fewer := int64(shortage.workers / 2)
-	fmt.Fprintf(r.Stderr, "%s: with %d workers %v; going on with %d.\n", shortage.lane, shortage.workers, shortage.limit, fewer)
-	shortage.lane.perRig = max(shortage.lane.perRig, (r.engineMemory()-shortage.lane.shared)/fewer)
-
+// startAfresh gives back all memory after a shortage, and returns the lanes that
+// are left. It starts the plugins anew, since they keep what they have taken.
+func (r *run) startAfresh(ctx context.Context) ([]*lane, error) {
 	r.close()
 	*r.stages = *newStages(r.Pipeline, true)
 	debug.FreeOSMemory()
@@ -48,9 +43,5 @@ func (r *run) regroup(ctx context.Context, before []*lane, shortage *outgrown) (
 	if _, err := r.study(ctx); err != nil {
 		return nil, err
 	}
-	lanes, err := r.lanes(r.Shard, r.writer.Missing)
-	for i, n := range lanes {
-		n.perRig = before[i].perRig
-	}
-	return lanes, err
+	return r.lanes(r.Shard, r.writer.Missing)
 }

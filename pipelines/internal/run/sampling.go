@@ -51,7 +51,9 @@ func (r *run) sample(ctx context.Context) error {
 		if !short || shortage.workers == 1 {
 			return err
 		}
-		if lanes, err = r.regroup(ctx, lanes, shortage); err != nil {
+		workers = shortage.workers / 2
+		fmt.Fprintf(r.Stderr, "%s: with %d workers %v; going on with %d.\n", shortage.lane, shortage.workers, shortage.limit, workers)
+		if lanes, err = r.startAfresh(ctx); err != nil {
 			return err
 		}
 	}

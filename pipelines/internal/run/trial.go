@@ -44,7 +44,10 @@ type trial struct {
 	job    job
 	worker *worker
 	tables map[store.Ref]*store.Rehearsal
-	kept   map[store.Ref][]arrow.Record // of the last round, for outside reducers
+
+	// Of the last round: the first rows that outside reducers read, and the bytes of those and of all.
+	kept                 map[store.Ref][]arrow.Record
+	keptBytes, readBytes int
 }
 
 // An errand says how far a trial goes.
@@ -126,13 +129,12 @@ func (t *trial) warmRounds(ctx context.Context, e errand, mean cost, began time.
 
 // round makes so many samples, and returns the cost of them all.
 func (t *trial) round(ctx context.Context, first, count int64) (c cost, err error) {
-	t.job.task.Samples, t.kept = store.Range{First: first, Step: 1, Count: count}, map[store.Ref][]arrow.Record{}
+	t.job.task.Samples = store.Range{First: first, Step: 1, Count: count}
+	t.kept, t.keptBytes, t.readBytes = map[store.Ref][]arrow.Record{}, 0, 0
 	pluginsBefore := t.plugins.CPU()
-	began, before, held := time.Now(), resources.ProcessTime(), 0
+	began, before := time.Now(), resources.ProcessTime()
 	engine, err := t.worker.do(ctx, &t.job, func(ref store.Ref, rec arrow.Record) error {
-		if held += rows.Bytes(rec); held < keptBytes && rec.NumRows() > 0 && len(t.outsideReducers(ref)) > 0 {
-			t.kept[ref] = append(t.kept[ref], rows.Gather(rec.Schema(), rows.All(rec)))
-		}
+		t.keepForReducers(ref, rec)
 		return t.tables[ref].Append(rec)
 	})
 	for _, table := range t.tables {
@@ -150,8 +152,15 @@ func (t *trial) round(ctx context.Context, first, count int64) (c cost, err erro
 	return c, err
 }
 
-// keptBytes bounds the rows that a round keeps for reducers.
-const keptBytes = 64 << 20
+func (t *trial) keepForReducers(table store.Ref, rec arrow.Record) {
+	const most = 16 << 20
+	if rec.NumRows() == 0 || len(t.outsideReducers(table)) == 0 {
+		return
+	}
+	if t.readBytes += rows.Bytes(rec); t.keptBytes < most {
+		t.kept[table], t.keptBytes = append(t.kept[table], rows.Gather(rec.Schema(), rows.All(rec))), t.readBytes
+	}
+}
 
 // usesPython reports whether a Python process, which has one lock for all workers, takes part.
 func (t *trial) usesPython() bool {
@@ -198,5 +207,5 @@ func (t *trial) timeReducers(ctx context.Context) (seconds float64) {
 			seconds += max(reduce(o, records)-fixed, 0)
 		}
 	}
-	return seconds / float64(t.job.task.Samples.Count)
+	return seconds * float64(t.readBytes) / float64(max(t.keptBytes, 1)) / float64(t.job.task.Samples.Count)
 }
