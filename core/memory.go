@@ -2,6 +2,7 @@ package core
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/percolate/percolate/core/internal/frontier"
@@ -12,30 +13,42 @@ import (
 // drawn from keys, without making it. It returns the error that [NewEngine] would.
 // It may try a few samples of a much smaller lattice.
 func Memory(l *Lattice, o Options) (int64, error) {
-	least, most, err := MemoryRange(l, o)
-	if err != nil || least == most {
-		return most, err
+	o, err := o.resolve(l)
+	if err != nil {
+		return 0, err
 	}
-	return min(l.frontierMemory(l.likelyFlood(o.P)), most), nil
+	if o.Strategy == Incremental {
+		return l.incrementalMemory(l.likelyBlobs()), nil
+	}
+	return min(l.frontierMemory(l.likelyFlood(o.P)), l.frontierMemory(l.wholeFlood())), nil
 }
 
 // MemoryRange returns the bytes that one engine needs whatever its samples, and
-// those that it needs for the worst weights. The frontier strategy takes the
-// difference only as its flood grows.
+// those that it needs for the worst weights. It takes the difference only as its
+// samples call for it.
 func MemoryRange(l *Lattice, o Options) (least, most int64, err error) {
 	if o, err = o.resolve(l); err != nil {
 		return 0, 0, err
 	}
 	if o.Strategy == Incremental {
-		return l.incrementalMemory(), l.incrementalMemory(), nil
+		return l.incrementalMemory(0), l.incrementalMemory(l.siteNumbers), nil
 	}
 	return l.frontierMemory(floodShare{}), l.frontierMemory(l.wholeFlood()), nil
 }
 
-func (l *Lattice) incrementalMemory() int64 {
-	const perBlob = (16 + 4) * 5 / 4 // its size and number, in lists that grow; every site could start one
-	return matching.Memory(l.siteNumbers, l.spec.Terminals == Wrap) + perBlob*l.siteNumbers +
+func (l *Lattice) incrementalMemory(blobs int64) int64 {
+	const perBlob = (16 + 4) * 5 / 4 // its size and number, in lists that grow
+	return matching.Memory(l.siteNumbers, blobs, l.spec.Terminals == Wrap) + perBlob*blobs +
 		matching.QueueMemory(l.NumWeights()) + l.NumWeights()/8 + neighbourMemory(l) + 1<<16
+}
+
+// likelyBlobs bounds a backbone's. Every site could start one, but in a wide lattice few do.
+func (l *Lattice) likelyBlobs() int64 {
+	if l.spec.Cell == nil || l.spec.Mask != nil {
+		return l.siteNumbers
+	}
+	const reserved = 1 << 14 // in any case
+	return min(l.siteNumbers, reserved+int64(float64(l.siteNumbers)/math.Sqrt(float64(l.layerCells()))))
 }
 
 // floodShare is the nodes that a flood takes and the loops that it closes, for each site of the lattice.

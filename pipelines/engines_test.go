@@ -30,7 +30,9 @@ var census = &results.Engine{
 			}
 		},
 	}},
-	Memory: func(*core.Lattice, bool, results.Settings) (structure.Bytes, error) { return structure.Bytes{}, nil },
+	Memory: func(*core.Lattice, structure.Samples, results.Settings) (structure.Bytes, error) {
+		return structure.Bytes{}, nil
+	},
 	Start: func(_ *structure.Structure, s results.Settings) (results.Solver, error) {
 		return censusSolver{s.P}, nil
 	},

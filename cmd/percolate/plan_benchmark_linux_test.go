@@ -55,8 +55,9 @@ func (w *workspace) pythonExample(name string) string {
 }
 
 // BenchmarkPlan compares `plan` with the run, on unlike pipelines. Time and disk
-// should be near 1. Memory is the plan over the sum of all processes' peaks, and
-// must be at least 1; less its fixed part, over the peak of their sum, at most 3.
+// should be near 1, the latter where the report is not most of it.
+// Memory is the plan over the sum of all processes' peaks, and must be at least 1;
+// less its fixed part, over the peak of their sum, at most 3.
 func BenchmarkPlan(b *testing.B) {
 	five := strings.ReplaceAll(squareObservables, "square", "x")
 	observable := func(name string) string { return fmt.Sprintf("observable %q \"o\" { input = engine.x }\n", name) }
@@ -72,6 +73,7 @@ func BenchmarkPlan(b *testing.B) {
 		{"bonds stored", cubic("dimension = 2; sizes = [64, 512]; samples = 500", `store = ["bonds"]`, "")},
 		{"conductance", cubic("dimension = 2; sizes = [128, 1024]; samples = 200", "", observable("conductance"))},
 		{"dense conductance", cubic("dimension = 3; sizes = [80]; samples = 10", "p = 0.6", observable("conductance"))},
+		{"too large to try", cubic("dimension = 2; sizes = [3000]; samples = 6", `store = ["bonds", "sites"]`, observable("conductance"))},
 		{"sweep", cubic("dimension = 2; sizes = [256, 1024]; samples = 100", "p = linspace(0.5, 0.7, 200)", five)},
 		{"wrap in 4D", cubic(`dimension = 4; dilution = "bond"; terminals = "wrap"; sizes = [12, 48]; samples = 200`, "", five)},
 		{"1000^3 at 0.1", cubic("dimension = 3; sizes = [1000]; samples = 20", "p = 0.1", "")},
@@ -94,6 +96,9 @@ func BenchmarkPlan(b *testing.B) {
 		}},
 		{"gradient", func(w *workspace) string {
 			return oneEngine("voxels", w.writeCube(200, func(z, _, _ int) byte { return byte(z + random.IntN(56)) })+`order = "rising"; samples = 1`, "")
+		}},
+		{"porous", func(w *workspace) string {
+			return oneEngine("voxels", w.writeCube(256, func(_, _, _ int) byte { return byte(random.IntN(5) / 3) })+"samples = 100", "")
 		}},
 		{"network", func(w *workspace) string {
 			const nodes = 1_000_000

@@ -35,7 +35,7 @@ type Engine struct {
 	Samples func(Layout) []Column[Sample]
 	Details []Detail
 
-	Memory func(l *core.Lattice, drawn bool, s Settings) (structure.Bytes, error) // see [structure.EngineMemory]
+	Memory func(*core.Lattice, structure.Samples, Settings) (structure.Bytes, error)
 	Start  func(*structure.Structure, Settings) (Solver, error)
 }
 
@@ -68,7 +68,9 @@ func FindEngine(name string) *Engine {
 
 // MemoryWith returns Memory for these settings.
 func (e *Engine) MemoryWith(s Settings) structure.EngineMemory {
-	return func(l *core.Lattice, drawn bool) (structure.Bytes, error) { return e.Memory(l, drawn, s) }
+	return func(l *core.Lattice, samples structure.Samples) (structure.Bytes, error) {
+		return e.Memory(l, samples, s)
+	}
 }
 
 // Layout is all that the columns of an engine's tables depend on.

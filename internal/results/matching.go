@@ -16,9 +16,10 @@ var Matching = &Engine{
 	Strategies: []string{core.Auto.String(), core.Incremental.String(), core.Frontier.String()},
 	Samples:    func(Layout) []Column[Sample] { return sampleColumns },
 	Details:    []Detail{blobs, bonds, sites},
-	Memory: func(l *core.Lattice, drawn bool, s Settings) (structure.Bytes, error) {
+	Memory: func(l *core.Lattice, samples structure.Samples, s Settings) (structure.Bytes, error) {
 		least, most, err := core.MemoryRange(l, s.options())
-		if drawn && err == nil {
+		// A mask makes a flood at fixed p smaller, but can put the threshold anywhere.
+		if err == nil && (samples == structure.Drawn || samples == structure.Thinned && len(s.P) > 0) {
 			most, err = core.Memory(l, s.options())
 		}
 		return structure.Bytes{PerWorker: least, Growth: most - least}, err

@@ -20,8 +20,18 @@ type Bytes struct {
 func (b Bytes) Total() int64 { return b.Shared + b.PerWorker }
 
 // An EngineMemory returns a worker's bytes for a lattice, or why the engine would
-// refuse it. Unless its weights are drawn from keys, they may be the worst.
-type EngineMemory func(l *core.Lattice, drawn bool) (Bytes, error)
+// refuse it.
+type EngineMemory func(*core.Lattice, Samples) (Bytes, error)
+
+// Samples says how far an estimate can count on what a lattice's samples are like.
+type Samples uint8
+
+// The kinds of samples.
+const (
+	Unknown Samples = iota // their weights may be the worst
+	Thinned                // drawn from keys, on some of the lattice's sites
+	Drawn                  // drawn from keys
+)
 
 // Memory estimates what one size of a plan needs. It calls fetch only for a bare
 // unit cell, which costs nothing to build. Any other lattice is judged by a model
@@ -44,12 +54,16 @@ func Memory(plan *protocol.LatticePlan, size protocol.Size, fetch func() (*Struc
 		shared += 12*bonds + 8*int64(plan.Axes)*sites
 		b, err = graphMemory(model, sites, bonds, engine)
 	case plan.Masked || shared > 0:
-		b, err = cubeMemory(model, plan.Dimension, sites, bonds, engine)
+		b, err = cubeMemory(model, plan, sites, bonds, engine)
 	default:
+		samples := Drawn
+		if plan.Weights {
+			samples = Unknown
+		}
 		var s *Structure
 		if s, err = fetch(); err == nil {
 			sites, bonds = s.Lattice.NumSites(), s.Lattice.NumBonds()
-			b, err = engine(s.Lattice, !plan.Weights)
+			b, err = engine(s.Lattice, samples)
 		}
 	}
 	const copies = 3 // the plugin's, the host's, and what growing them leaves behind
@@ -66,7 +80,9 @@ func Memory(plan *protocol.LatticePlan, size protocol.Size, fetch func() (*Struc
 	return b, err
 }
 
-func cubeMemory(model core.Spec, dimension int, sites, bonds int64, engine EngineMemory) (Bytes, error) {
+// cubeMemory stands a full cube in for a unit cell that has a mask or values.
+func cubeMemory(model core.Spec, plan *protocol.LatticePlan, sites, bonds int64, engine EngineMemory) (Bytes, error) {
+	dimension := plan.Dimension
 	side := int64(math.Ceil(math.Pow(float64(sites), 1/float64(dimension)) - 1e-9))
 	cell := &core.Cell{Shape: slices.Repeat([]int64{max(side, 3)}, dimension), Periodic: make([]bool, dimension), Sites: 1}
 	for k := range min((bonds+sites-1)/sites, 1<<10) {
@@ -75,7 +91,16 @@ func cubeMemory(model core.Spec, dimension int, sites, bonds int64, engine Engin
 		cell.Bonds = append(cell.Bonds, core.CellBond{Offset: offset})
 	}
 	model.Cell, cell.Periodic[0] = cell, model.Terminals == core.Wrap
-	return modelMemory(model, engine)
+	b, err := modelMemory(model, Unknown, engine)
+	if 0 < plan.Filled && plan.Filled < 1 {
+		b.Growth = int64(plan.Filled * float64(b.Growth))
+	}
+	if err == nil && !plan.Weights {
+		var thinned Bytes
+		thinned, err = modelMemory(model, Thinned, engine)
+		b.Growth = min(b.Growth, thinned.Growth)
+	}
+	return b, err
 }
 
 // graphMemory extrapolates from two small graphs of the same proportions.
@@ -90,7 +115,7 @@ func graphMemory(model core.Spec, sites, bonds int64, engine EngineMemory) (_ By
 		scaled := func(count int64) int64 { return int64(i+1) * ((count + scale - 1) / scale) }
 		loops := make([]int32, scaled(bonds))
 		model.Graph = &core.Graph{Sites: scaled(sites), U: loops, V: loops, Winding: loops}
-		if bytes[i], err = modelMemory(model, engine); err != nil {
+		if bytes[i], err = modelMemory(model, Unknown, engine); err != nil {
 			return Bytes{}, err
 		}
 	}
@@ -98,10 +123,10 @@ func graphMemory(model core.Spec, sites, bonds int64, engine EngineMemory) (_ By
 	return Bytes{PerWorker: whole(bytes[0].PerWorker, bytes[1].PerWorker), Growth: whole(bytes[0].Growth, bytes[1].Growth)}, nil
 }
 
-func modelMemory(model core.Spec, engine EngineMemory) (Bytes, error) {
+func modelMemory(model core.Spec, samples Samples, engine EngineMemory) (Bytes, error) {
 	lattice, err := core.NewLattice(model)
 	if err != nil {
 		return Bytes{}, err
 	}
-	return engine(lattice, false) // a mask can steer a flood as weights do
+	return engine(lattice, samples)
 }

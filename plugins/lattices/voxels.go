@@ -78,7 +78,7 @@ func planVoxels(p voxelsParams) (plan sdk.LatticePlan, err error) {
 	tiling := tilingOf(grid.Parts(grid.Mask(conductors)))
 	plan = sdk.LatticePlan{
 		Sizes:     []sdk.Size{{L: grid.Shape[0], Sites: v.Voxels(), Bonds: v.Voxels() * int64(len(grid.Offsets))}},
-		Dimension: len(grid.Shape), Dilution: p.Dilution, Masked: true, Canonical: canonicalGrid(grid),
+		Dimension: len(grid.Shape), Dilution: p.Dilution, Masked: true, Filled: float64(conductors.Count) / float64(v.Voxels()), Canonical: canonicalGrid(grid),
 		Cell: func(context.Context, int64) (sdk.Tiling, error) { return tiling, nil },
 	}
 	if size, unequal := v.UnequalSpacing(); unequal {

@@ -59,7 +59,7 @@ func (g generator) answer() (protocol.Configured, error) {
 		return protocol.Configured{}, err
 	}
 	p := g.plan
-	wire := &protocol.LatticePlan{Form: form, Weights: p.Weights != nil || p.OwnWeights, Masked: p.Masked, Canonical: protocol.Values{}, Notes: p.Notes}
+	wire := &protocol.LatticePlan{Form: form, Weights: p.Weights != nil || p.OwnWeights, Masked: p.Masked, Filled: p.Filled, Canonical: protocol.Values{}, Notes: p.Notes}
 	wire.Facts = protocol.Facts{
 		Dimension: p.Dimension,
 		Dilution:  string(cmp.Or(p.Dilution, SiteDilution)),

@@ -56,6 +56,9 @@ type LatticePlan struct {
 	// value under which it enters a sample's key. Nil leaves it out.
 	Canonical map[string]any
 
+	// Filled, if not 0, is the most that a mask keeps of the sites, as a share. It serves to estimate memory.
+	Filled float64
+
 	// Notes are shown to the user as warnings: say, of what a file holds and the lattice does not use.
 	Notes []string
 }

@@ -83,14 +83,14 @@ func New(sites int, torus bool) *Graph {
 	return g
 }
 
-// Memory returns the most bytes that a graph of so many sites needs.
-func Memory(sites int64, torus bool) int64 {
-	const chain = (4 + 4 + 16) * 5 / 4 // a backbone can be all red sites and blobs, and lists grow by a quarter
-	perSite := int64(unsafe.Sizeof(site{})+unsafe.Sizeof(loopNode{})) + chain
+// Memory returns the most bytes that a graph of so many sites needs, if its backbone has so many blobs.
+func Memory(sites, blobs int64, torus bool) int64 {
+	const perBlob = (4 + 4 + 16) * 5 / 4 // with a red site, in lists that grow by a quarter
+	perSite := int64(unsafe.Sizeof(site{}) + unsafe.Sizeof(loopNode{}))
 	if torus {
 		perSite += 4
 	}
-	return (First + sites) * perSite
+	return (First+sites)*perSite + blobs*perBlob
 }
 
 // Reset removes all bonds. It asks stop now and then, and returns its error.

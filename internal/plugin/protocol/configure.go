@@ -58,10 +58,11 @@ const (
 // LatticePlan says what a configured lattice will send.
 type LatticePlan struct {
 	Facts
-	Form    Form   `json:"form"`
-	Weights bool   `json:"weights,omitempty"` // it sends each sample's weights
-	Masked  bool   `json:"masked,omitempty"`  // it sends a mask
-	Sizes   []Size `json:"sizes"`             // in the order written
+	Form    Form    `json:"form"`
+	Weights bool    `json:"weights,omitempty"` // it sends each sample's weights
+	Masked  bool    `json:"masked,omitempty"`  // it sends a mask
+	Filled  float64 `json:"filled,omitempty"`  // the share of the sites in that mask, if known
+	Sizes   []Size  `json:"sizes"`             // in the order written
 
 	// Canonical gives some parameters the one spelling under which they enter
 	// a sample's key. Null leaves a parameter out.

@@ -3,6 +3,7 @@ package run
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 	"time"
 
@@ -17,7 +18,7 @@ type basis string
 const (
 	fromStore basis = "stored"  // the folder's timing table
 	fromTrial basis = "trial"   // a few samples, made just now
-	scaled    basis = "scaled"  // a smaller size, in proportion to the sites
+	scaled    basis = "scaled"  // a smaller size
 	guessed   basis = "guessed" // guessedPace, or a trial that did not finish
 )
 
@@ -26,7 +27,7 @@ const (
 
 	// Planning is done on login nodes, and while a person waits.
 	planBudget                   = 12 * time.Second
-	trialLimit, trialMemory      = 3 * time.Second, 1 << 30
+	trialLimit, trialMemory      = 4 * time.Second, 1 << 30
 	soleTrialLimit, soleTrialMem = 20 * time.Second, 4 << 30 // where there is nothing smaller to go by
 
 	firstRung, rungRatio = 1 << 12, 6 // in sites: the sizes that are tried on the way to one too large
@@ -40,8 +41,11 @@ type surveyor struct {
 	memory   int64
 	deadline time.Time // of this engine's share of the budget
 
-	known  cost    // at the largest size that has been tried
-	volume float64 // of that size, or 0
+	pluginsAtStart int64 // bytes, before the first trial
+
+	known       cost    // at the largest size that has been tried
+	volume      float64 // of that size, or 0
+	pluginSlope float64 // the bytes that the plugins gained for each further site, on the way to it
 }
 
 // costOf returns a lane's cost. The timing table knows many more samples than a
@@ -84,7 +88,11 @@ func (v *surveyor) scaledTo(volume float64) (cost, basis) {
 	if v.volume == 0 {
 		return cost{cpu: 1, clock: 1, engine: 1}.times(guessedPace * volume), guessed
 	}
-	return v.known.times(volume / v.volume), scaled
+	const steeper = 0.08 // time grows a little faster than the sites, as the caches fall short
+	ratio := volume / v.volume
+	c := v.known.times(math.Pow(ratio, 1+steeper))
+	c.disk, c.plugins = ratio*v.known.disk, v.known.plugins+v.pluginSlope*(volume-v.volume)
+	return c, scaled
 }
 
 // affords reports whether there is the memory to try a size, and the time for a first sample and a second.
@@ -104,8 +112,10 @@ func (v *surveyor) affords(volume float64, bytes int64) bool {
 // that was tried and the lane's, or nil if none is affordable.
 func (v *surveyor) rungBelow(ctx context.Context, n *lane) *lane {
 	volume := max(rungRatio*v.volume, firstRung)
-	if 2*volume > n.volume || !v.affords(volume, 0) {
-		return nil
+	for ; 2*volume > n.volume || !v.affords(volume, int64(float64(n.rigBytes())*volume/n.volume)); volume *= 0.8 {
+		if volume*0.8 < max(2*v.volume, firstRung) {
+			return nil
+		}
 	}
 	l, size, err := n.lattice.shrunk(ctx, n.size, volume)
 	if err != nil || size == n.size {
@@ -120,7 +130,11 @@ func (v *surveyor) rungBelow(ctx context.Context, n *lane) *lane {
 
 // learn tries a size for the sake of a lane, which may be a larger one.
 func (v *surveyor) learn(ctx context.Context, tried *lane, task store.Task, goal *lane, limit time.Duration) (cost, basis, error) {
-	c, whole, err := v.try(ctx, tried, errand{task, limit, min(trialLimit/3, time.Until(v.deadline)/2), float64(goal.missing) * goal.volume / tried.volume})
+	budget := min(trialLimit*3/4, time.Until(v.deadline)/2)
+	if tried != goal {
+		budget /= 8 // unless its samples are slow, a larger size will follow
+	}
+	c, whole, err := v.try(ctx, tried, errand{task, limit, budget, float64(goal.missing) * goal.volume / tried.volume})
 	if !whole { // it takes at least as long as it was given
 		guess, from := v.scaledTo(tried.volume)
 		guess.cpu, guess.clock, guess.setUp = max(guess.cpu, c.cpu), max(guess.clock, c.clock), max(guess.setUp, c.setUp)
@@ -131,9 +145,10 @@ func (v *surveyor) learn(ctx context.Context, tried *lane, task store.Task, goal
 		return guess, guessed, err
 	}
 	if tried.volume >= v.volume {
+		// What a process gains as it warms up, and by chance, must not be scaled.
+		const chance = 4 << 20
+		v.pluginSlope = max(c.plugins-v.known.plugins-chance, 0) / max(tried.volume-v.volume, tried.volume/2)
 		v.known, v.volume = c, tried.volume
-		// Any process gains a little as it warms up, which must not be scaled.
-		v.known.plugins = max(c.plugins-pluginSlack/4, 0)
 	}
 	return c, fromTrial, err
 }

@@ -95,7 +95,7 @@ func MakePlan(ctx context.Context, p *config.Pipeline, o Options) (*Plan, error)
 	}
 	end := time.Now().Add(planBudget)
 	for i, e := range p.Engines {
-		v := surveyor{stages: s, study: snapshot, plugins: plugins, memory: o.engineMemory(), deadline: time.Now().Add(time.Until(end) / time.Duration(len(p.Engines)-i))}
+		v := surveyor{stages: s, study: snapshot, plugins: plugins, pluginsAtStart: plugins.Peak(), memory: o.engineMemory(), deadline: time.Now().Add(time.Until(end) / time.Duration(len(p.Engines)-i))}
 		stage := PlannedStage{e.Address, e.Kind().Name, []string{e.Lattice.String()}, e.Tables(), new(true), nil}
 		for _, n := range lanes {
 			if n.engine != e {
@@ -140,7 +140,7 @@ type totals struct {
 }
 
 func (t *totals) add(n *lane, c cost, from basis, o Options) PlannedSize {
-	const spread = 2 // a run meets larger samples than a trial does
+	const spread = 1.6 // a run meets larger samples than a trial does
 	plugins := spread * c.plugins
 	fit := max(1, (o.engineMemory()-n.shared)/(n.perRig+int64(plugins)+1))
 	workers := min(int64(o.workers()), n.missing, fit)

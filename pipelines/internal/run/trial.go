@@ -78,7 +78,7 @@ func (v *surveyor) try(ctx context.Context, n *lane, e errand) (c cost, whole bo
 	})
 	defer t.worker.close()
 
-	before, began := t.plugins.Peak(), time.Now()
+	began := time.Now()
 	err = t.job.rig.prepare(limited, e.task.P)
 	prepared := time.Since(began).Seconds()
 	var first cost // which also pays for fresh memory, and for a first guess at the threshold
@@ -92,7 +92,7 @@ func (v *surveyor) try(ctx context.Context, n *lane, e errand) (c cost, whole bo
 		c.reduce = t.timeReducers(limited)
 	}
 	c.setUp = prepared + max(first.clock-c.clock, 0)
-	c.plugins = float64(t.plugins.Peak() - before)
+	c.plugins = float64(t.plugins.Peak() - t.pluginsAtStart)
 	if err != nil && (limited.Err() != nil || errors.Is(err, syscall.ENOMEM)) {
 		err = ctx.Err()
 	} else if err != nil && t.job.rig.sampler == nil {
@@ -104,15 +104,18 @@ func (v *surveyor) try(ctx context.Context, n *lane, e errand) (c cost, whole bo
 // warmRounds returns the mean cost of further samples. These differ, so it makes a
 // few dozen, but spends only a small share of what the run will.
 func (t *trial) warmRounds(ctx context.Context, e errand, mean cost, began time.Time) (cost, error) {
-	const samples, span, share = 24, 0.04, 20
+	const fewSamples, enoughSamples, span = 8, 32, 0.04
 	const shortRound = 0.004 // seconds, in which a round's own costs no longer show
 	var sum cost
 	pace, most := max(mean.engine, mean.clock-shortRound), min(max(int64(e.stands), 1), batchRows)
 	for made, counted := int64(1), int64(0); ; {
 		count := min(max(int64(shortRound/pace), counted, 1), most)
-		spent, next := time.Since(began).Seconds(), pace*float64(count)
+		spent, next, share := time.Since(began).Seconds(), pace*float64(count), 0.05
+		if counted < fewSamples {
+			share = 0.4
+		}
 		if spent+next > e.limit.Seconds() || counted > 0 && (spent+next > e.budget.Seconds() ||
-			spent > mean.clock*e.stands/share || counted >= samples && spent > span) {
+			spent > share*mean.clock*e.stands || counted >= enoughSamples && spent > span) {
 			return mean, nil
 		}
 		c, err := t.round(ctx, made, count)
@@ -121,6 +124,9 @@ func (t *trial) warmRounds(ctx context.Context, e errand, mean cost, began time.
 		}
 		busy := max(c.engine, c.clock-shortRound, 1e-6)
 		if made, pace = made+count, busy/float64(count); busy > shortRound/3 || count == most {
+			if made == 3 { // the engine learns from its first two, so the second counts only alone
+				sum, counted = cost{}, 0
+			}
 			sum, counted = sum.plus(1, c), counted+count
 			mean = sum.times(1 / float64(counted))
 		}

@@ -77,7 +77,7 @@ func run(ctx context.Context, o Options) error {
 		return err
 	}
 	engine := results.Runner{Engine: results.Matching, Settings: results.Settings{P: []float64{2}}} // above every drawn weight
-	memory, err := results.Matching.Memory(whole.Lattice, false, engine.Settings)
+	memory, err := results.Matching.Memory(whole.Lattice, structure.Unknown, engine.Settings)
 	if err == nil {
 		err = file.Afford("finding the backbone", float64(memory.Total()))
 	}
