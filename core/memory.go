@@ -77,7 +77,8 @@ func (l *Lattice) likelyFlood(ps []float64) floodShare {
 		if !ok {
 			continue
 		}
-		falling := margin*found.nodes < 0.9*share.nodes
+		// At a threshold it always falls, but in 2D too slowly to be worth the time.
+		falling := margin*found.nodes < 0.9*share.nodes || len(ps) == 0 && len(l.spec.Cell.Shape) > 2
 		share = floodShare{margin * found.nodes, margin * found.loops}
 		if sites >= steady && allSpan && !falling || l.frontierMemory(share) < 3*l.frontierMemory(floodShare{})/2 {
 			break

@@ -11,18 +11,11 @@ import (
 	"time"
 )
 
-// Outgrown is the cause with which [Guard] ends a context. Like the system's own
-// refusal, it is [syscall.ENOMEM].
-type Outgrown struct {
-	Bytes     int64
-	Authority string
+// Shortage returns what to say of work that ran out of memory.
+func Shortage() error {
+	grant := Granted()
+	return fmt.Errorf("it outgrew the %s of memory that %s grants", FormatBytes(grant.Memory), grant.MemoryFrom)
 }
-
-func (o Outgrown) Error() string {
-	return fmt.Sprintf("it outgrew the %s of memory that %s grants", FormatBytes(o.Bytes), o.Authority)
-}
-
-func (Outgrown) Unwrap() error { return syscall.ENOMEM }
 
 // An addressLimit caps what one process may map, whether or not it writes to it.
 type addressLimit struct {
@@ -56,7 +49,7 @@ func idleHeap() int64 {
 	return int64(idle[0].Value.Uint64() + idle[1].Value.Uint64())
 }
 
-// Guard returns a context that ends, with the cause [Outgrown], when this process
+// Guard returns a context that ends, with the cause [syscall.ENOMEM], when this process
 // and its plugins have nearly filled their grant. Work can then be saved, where
 // the system or Go's runtime would soon have killed it.
 func Guard(ctx context.Context) (_ context.Context, release func()) {
@@ -65,9 +58,9 @@ func Guard(ctx context.Context) (_ context.Context, release func()) {
 	grant := grantedInAll()
 	go func() {
 		for {
-			left, limit := headroom(grant)
+			left := headroom(grant)
 			if left <= 0 {
-				cancel(limit)
+				cancel(syscall.ENOMEM)
 				return
 			}
 			seconds := float64(left) / fastest / float64(grant.CPUs)
@@ -81,28 +74,26 @@ func Guard(ctx context.Context) (_ context.Context, release func()) {
 	return ctx, func() { cancel(nil) }
 }
 
-// Guarded calls work under a [Guard]. If that stops it, the error says so.
+// Guarded calls work under a [Guard]. If it runs out of memory, the error says so.
 func Guarded(ctx context.Context, work func(context.Context) error) error {
 	ctx, release := Guard(ctx)
 	defer release()
 	err := work(ctx)
-	if outgrown, ok := errors.AsType[Outgrown](context.Cause(ctx)); ok && err != nil {
-		return fmt.Errorf("stopped, since %w", outgrown)
+	if err != nil && (errors.Is(err, syscall.ENOMEM) || errors.Is(context.Cause(ctx), syscall.ENOMEM)) {
+		return fmt.Errorf("stopped, since %w", Shortage())
 	}
 	return err
 }
 
-// headroom returns the bytes that are left under the nearest limit, and that limit.
-func headroom(grant Grant) (left int64, nearest Outgrown) {
+// headroom returns the bytes that are left under the nearest limit.
+func headroom(grant Grant) int64 {
 	own := footprintOf(os.Getpid())
-	left, nearest = grant.Memory-grant.Memory/16-own.resident, Outgrown{grant.Memory, grant.MemoryFrom}
+	left := grant.Memory - grant.Memory/16 - own.resident
 	for _, pid := range Descendants() {
 		left -= footprintOf(pid).resident
 	}
 	for _, l := range addressLimits() {
-		if room := l.bytes - addressMargin - l.counted(own) + idleHeap(); room < left {
-			left, nearest = room, Outgrown{l.bytes, l.authority}
-		}
+		left = min(left, l.bytes-addressMargin-l.counted(own)+idleHeap())
 	}
-	return left, nearest
+	return left
 }

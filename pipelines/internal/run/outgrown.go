@@ -3,7 +3,6 @@ package run
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"runtime/debug"
 	"slices"
@@ -16,21 +15,16 @@ import (
 type outgrown struct {
 	lane    *lane // the largest that was being made
 	workers int
-	limit   resources.Outgrown
 }
 
 // outgrownBy blames the largest of the jobs that were running.
-func outgrownBy(running []*job, cause error) *outgrown {
+func outgrownBy(running []*job) *outgrown {
 	largest := slices.MaxFunc(running, func(a, b *job) int { return cmp.Compare(a.perRig, b.perRig) })
-	limit, guarded := errors.AsType[resources.Outgrown](cause)
-	if grant := resources.Granted(); !guarded { // the system refused first
-		limit = resources.Outgrown{Bytes: grant.Memory, Authority: grant.MemoryFrom}
-	}
-	return &outgrown{largest.lane, len(running), limit}
+	return &outgrown{largest.lane, len(running)}
 }
 
 func (o *outgrown) Error() string {
-	return fmt.Sprintf("%s: %v; use smaller sizes, or more memory", o.lane, o.limit)
+	return fmt.Sprintf("%s: %v; use smaller sizes, or more memory", o.lane, resources.Shortage())
 }
 
 // startAfresh gives back all memory after a shortage, and returns the lanes that

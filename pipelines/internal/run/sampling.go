@@ -52,7 +52,7 @@ func (r *run) sample(ctx context.Context) error {
 			return err
 		}
 		workers = shortage.workers / 2
-		fmt.Fprintf(r.Stderr, "%s: with %d workers %v; going on with %d.\n", shortage.lane, shortage.workers, shortage.limit, workers)
+		fmt.Fprintf(r.Stderr, "%s: with %d workers %v; going on with %d.\n", shortage.lane, shortage.workers, resources.Shortage(), workers)
 		if lanes, err = r.startAfresh(ctx); err != nil {
 			return err
 		}
@@ -126,7 +126,7 @@ func (s *stages) makeSamples(ctx context.Context, jobs *scheduler, writer *store
 	}
 	err := context.Cause(working)
 	if errors.Is(err, syscall.ENOMEM) && len(unfinished) > 0 {
-		return outgrownBy(unfinished, err)
+		return outgrownBy(unfinished)
 	}
 	if err != nil && !errors.Is(err, context.Cause(ctx)) && diedSoon(watched) {
 		return deathError(ctx, context.Cause(watched), unfinished)
