@@ -60,7 +60,7 @@ func (l *Lattice) frontierMemory(share floodShare) int64 {
 }
 
 func (l *Lattice) wholeFlood() floodShare {
-	return floodShare{1, max(float64(l.bonds)/float64(max(l.sites, 1))-0.5, 0)}
+	return floodShare{1, max(float64(l.bonds)/float64(max(l.sites, 1))-1, 0)}
 }
 
 // likelyFlood bounds the flood at the last of these p, or at the threshold, by those
