@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"runtime"
 	"runtime/debug"
@@ -24,6 +25,9 @@ type costlyParams struct {
 var costly = sdk.Observable[costlyParams]{Name: "costly", Version: 1, Measure: &sdk.Measure[costlyParams]{
 	Columns: []sdk.Column{{Name: "id", Type: sdk.Int}},
 	Func: func(p costlyParams, s *sdk.Sample, r *sdk.Row) error {
+		if _, limited := s.Context().Deadline(); limited {
+			return errors.New("the host's deadline has reached the plugin, which could then seem to fail")
+		}
 		held := make([]byte, p.Megabytes<<20)
 		for i := 0; i < len(held); i += 4096 {
 			held[i] = 1

@@ -26,9 +26,9 @@ const (
 	guessedPace = 100e-9 // CPU seconds a site
 
 	// Planning is done on login nodes, and while a person waits.
-	planBudget                   = 12 * time.Second
-	trialLimit, trialMemory      = 4 * time.Second, 1 << 30
-	soleTrialLimit, soleTrialMem = 20 * time.Second, 4 << 30 // where there is nothing smaller to go by
+	planBudget                      = 12 * time.Second
+	trialLimit, trialMemory         = 4 * time.Second, 1 << 30
+	soleTrialLimit, soleTrialMemory = 20 * time.Second, 4 << 30 // where there is nothing smaller to go by
 
 	firstRung, rungRatio = 1 << 12, 6 // in sites: the sizes that are tried on the way to one too large
 )
@@ -67,21 +67,16 @@ func (v *surveyor) survey(ctx context.Context, n *lane, task store.Task) (cost, 
 			break
 		}
 		task.L = rung.size
-		if _, from, err := v.learn(ctx, rung, task, n, trialLimit); err != nil {
-			return cost{}, "", err
-		} else if from != fromTrial {
+		// A plugin may fail at a size that nobody asked for.
+		if _, from, err := v.learn(ctx, rung, task, n); err != nil || from != fromTrial {
 			break
 		}
 	}
-	task.L = n.size
-	switch {
-	case v.affords(n.volume, n.rigBytes()):
-		return v.learn(ctx, n, task, n, trialLimit)
-	case v.volume == 0 && n.rigBytes() < min(soleTrialMem, v.memory):
-		return v.learn(ctx, n, task, n, soleTrialLimit)
+	if task.L = n.size; v.affords(n.volume, n.rigBytes()) || v.volume == 0 && n.rigBytes() < min(soleTrialMemory, v.memory) {
+		return v.learn(ctx, n, task, n)
 	}
 	c, from := v.scaledTo(n.volume)
-	return c, from, nil
+	return c, from, ctx.Err()
 }
 
 func (v *surveyor) scaledTo(volume float64) (cost, basis) {
@@ -91,7 +86,7 @@ func (v *surveyor) scaledTo(volume float64) (cost, basis) {
 	const steeper = 0.08 // time grows a little faster than the sites, as the caches fall short
 	ratio := volume / v.volume
 	c := v.known.times(math.Pow(ratio, 1+steeper))
-	c.disk, c.plugins = ratio*v.known.disk, v.known.plugins+v.pluginSlope*(volume-v.volume)
+	c.disk, c.plugins = ratio*v.known.disk, v.known.plugins+v.pluginSlope*max(volume-v.volume, 0)
 	return c, scaled
 }
 
@@ -129,20 +124,26 @@ func (v *surveyor) rungBelow(ctx context.Context, n *lane) *lane {
 }
 
 // learn tries a size for the sake of a lane, which may be a larger one.
-func (v *surveyor) learn(ctx context.Context, tried *lane, task store.Task, goal *lane, limit time.Duration) (cost, basis, error) {
-	budget := min(trialLimit*3/4, time.Until(v.deadline)/2)
+func (v *surveyor) learn(ctx context.Context, tried *lane, task store.Task, goal *lane) (cost, basis, error) {
+	limit, budget := trialLimit, min(trialLimit*3/4, time.Until(v.deadline)/2)
+	if v.volume == 0 {
+		limit = soleTrialLimit
+	}
 	if tried != goal {
 		budget /= 8 // unless its samples are slow, a larger size will follow
 	}
 	c, whole, err := v.try(ctx, tried, errand{task, limit, budget, float64(goal.missing) * goal.volume / tried.volume})
+	if err != nil {
+		return c, "", err
+	}
 	if !whole { // it takes at least as long as it was given
 		guess, from := v.scaledTo(tried.volume)
 		guess.cpu, guess.clock, guess.setUp = max(guess.cpu, c.cpu), max(guess.clock, c.clock), max(guess.setUp, c.setUp)
 		if from == scaled && guess.clock > c.clock {
-			return guess, scaled, err
+			return guess, scaled, nil
 		}
 		v.known, v.volume = guess, tried.volume
-		return guess, guessed, err
+		return guess, guessed, nil
 	}
 	if tried.volume >= v.volume {
 		// What a process gains as it warms up, and by chance, must not be scaled.
@@ -150,7 +151,7 @@ func (v *surveyor) learn(ctx context.Context, tried *lane, task store.Task, goal
 		v.pluginSlope = max(c.plugins-v.known.plugins-chance, 0) / max(tried.volume-v.volume, tried.volume/2)
 		v.known, v.volume = c, tried.volume
 	}
-	return c, fromTrial, err
+	return c, fromTrial, nil
 }
 
 // typicalTask returns the lane's largest, or what a new sample would need.

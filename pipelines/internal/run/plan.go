@@ -95,7 +95,8 @@ func MakePlan(ctx context.Context, p *config.Pipeline, o Options) (*Plan, error)
 	}
 	end := time.Now().Add(planBudget)
 	for i, e := range p.Engines {
-		v := surveyor{stages: s, study: snapshot, plugins: plugins, pluginsAtStart: plugins.Peak(), memory: o.engineMemory(), deadline: time.Now().Add(time.Until(end) / time.Duration(len(p.Engines)-i))}
+		v := surveyor{stages: s, study: snapshot, plugins: plugins, pluginsAtStart: plugins.Peak(), memory: o.engineMemory()}
+		v.deadline = time.Now().Add(time.Until(end) / time.Duration(len(p.Engines)-i))
 		stage := PlannedStage{e.Address, e.Kind().Name, []string{e.Lattice.String()}, e.Tables(), new(true), nil}
 		for _, n := range lanes {
 			if n.engine != e {
