@@ -91,9 +91,9 @@ func TestWorkersThatOutgrowTheirGrantGoOnAsFewer(t *testing.T) {
 		t.Skip("this needs two CPUs")
 	}
 	w := newWorkspace(t)
-	w.write("study.hcl", costlyStudy(2, 300, 1500))
-	w.env = []string{"SLURM_MEM_PER_NODE=600"}
-	w.start(runStudy("out", "--jobs=2")...).expect(0, "with 2 workers it outgrew the 629 MB of memory that Slurm grants; going on with 1")
+	w.write("study.hcl", costlyStudy(2, 200, 1000))
+	w.env = []string{"SLURM_MEM_PER_NODE=400"}
+	w.start(runStudy("out", "--jobs=2")...).expect(0, "with 2 workers it outgrew the 419 MB of memory that Slurm grants; going on with 1")
 	if rows := w.table("out", "observable.c.samples"); len(rows) != 2 {
 		t.Errorf("the measure has the rows %v", rows)
 	}
@@ -113,8 +113,8 @@ func TestAPluginThatOutgrowsItsAddressSpaceIsNamed(t *testing.T) {
 func TestPlanCountsAnOutsidePlugin(t *testing.T) {
 	t.Parallel()
 	w := newWorkspace(t)
-	w.write("study.hcl", costlyStudy(1000, 100, 50))
-	if p := w.parsePlan(w.run("plan", "study.hcl", "--json", "--jobs=1")); p.Seconds < 50 || p.Memory-p.Overhead < 100<<20 {
+	w.write("study.hcl", costlyStudy(200, 100, 10))
+	if p := w.parsePlan(w.run("plan", "study.hcl", "--json", "--jobs=1")); p.Seconds < 2 || p.Memory-p.Overhead < 100<<20 {
 		t.Errorf("the plan is %+v", p)
 	}
 }
