@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/percolate/percolate/internal/dev/testenv"
 )
 
 // trialColumn is all that it takes to give the engine a column.
@@ -17,6 +19,7 @@ func init() {
 `
 
 func TestTheFirstReleasesFolderGainsANewColumn(t *testing.T) {
+	testenv.Slow(t) // it builds percolate again
 	t.Parallel()
 	w := unpackRelease(t, releasesDir+"/49a3d89.zip")
 	w.write("trial.go", trialColumn)

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/percolate/percolate/internal/dev/coverage"
+	"github.com/percolate/percolate/internal/dev/testenv"
 	"github.com/percolate/percolate/internal/tables"
 )
 
@@ -170,6 +171,7 @@ func TestTau(t *testing.T) {
 
 // Each replica is a whole run of the square lattice, with a seed of its own.
 func TestCalibrationOnTheSquareLattice(t *testing.T) {
+	testenv.Slow(t)
 	replicas := coverage.Replicas(60)
 	type estimate struct {
 		observable, quantity string

@@ -4,6 +4,7 @@
 package testenv
 
 import (
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -20,6 +21,14 @@ func Missing(t testing.TB, format string, args ...any) {
 		t.Fatalf("CI is set, but this test %s", reason)
 	}
 	t.Skipf("this test %s", reason)
+}
+
+// Slow leaves a test to CI, and to whoever asks for it with -run.
+func Slow(t testing.TB) {
+	t.Helper()
+	if os.Getenv("CI") == "" && flag.Lookup("test.run").Value.String() == "" {
+		t.Skip("this test is slow; it runs in CI, or with -run")
+	}
 }
 
 // Program returns the path of the first of these programs that is on PATH.
