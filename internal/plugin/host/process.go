@@ -83,7 +83,11 @@ func (p *process) Start(context.Context) error {
 	case p.handshake = <-firstLine:
 		if err := checkHandshake(p.handshake); err != nil {
 			p.cancel(err)
-			return p.Wait(context.Background())
+			end := p.Wait(context.Background())
+			if !errors.Is(end, err) { // it ended by itself first
+				return fmt.Errorf("printed %.200q, and %w", strings.TrimSpace(p.handshake), end)
+			}
+			return end
 		}
 		return nil
 	case <-p.alive.Done():
