@@ -106,8 +106,8 @@ func (a *audit) compare(ctx context.Context, w store.Witness, ds *differences) e
 		return nil
 	}
 	a.reset() // rows may be left in its buffers
-	if cause := cmp.Or(context.Cause(guarded), err); errors.Is(cause, syscall.ENOMEM) {
-		return notHere{fmt.Errorf("at size %d %w", w.L, cause)}
+	if errors.Is(cmp.Or(context.Cause(guarded), err), syscall.ENOMEM) {
+		return notHere{fmt.Errorf("at size %d %w", w.L, resources.Shortage())}
 	}
 	return err
 }
