@@ -12,11 +12,6 @@ import (
 	"github.com/percolate/percolate/internal/formats/input"
 )
 
-// maxDeflation is the most that Deflate can shrink its data.
-const maxDeflation = 1032
-
-var errCutShort = errors.New("it ends early: the file is cut short or damaged")
-
 // Array is an array whose values are yet to be read.
 type Array struct {
 	Format  string // the file's, and the array's name
@@ -46,14 +41,7 @@ func Open(ctx context.Context, f *input.File, name string) (a *Array, err error)
 	default:
 		a, err = openNpy(f, f.Stream(ctx), float64(f.Size()))
 	}
-	return a, explain(err)
-}
-
-func explain(err error) error {
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return errCutShort
-	}
-	return err
+	return a, input.ExplainEnd(err)
 }
 
 // Choose returns the index of the wanted name, or of the only one.
@@ -88,7 +76,7 @@ func (a *Array) Values() (Values, error) {
 	if err == nil {
 		err = a.finish()
 	}
-	return v, explain(err)
+	return v, input.ExplainEnd(err)
 }
 
 func (a *Array) count() float64 {

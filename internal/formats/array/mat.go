@@ -91,14 +91,14 @@ func (v *variable) open(ctx context.Context, offset int64) (next int64, err erro
 	}
 	size := int64(v.order.Uint32(tag[4:]))
 	if next = offset + 8 + size; next > v.file.Size() {
-		return 0, errCutShort
+		return 0, io.ErrUnexpectedEOF
 	}
 	v.r, v.available = bufio.NewReader(input.Until(ctx, io.NewSectionReader(v.file, offset+8, size))), float64(size)
 	if v.order.Uint32(tag[:]) == miCompressed {
 		if v.r, err = zlib.NewReader(v.r); err == nil {
 			_, err = io.ReadFull(v.r, tag[:])
 		}
-		v.available *= maxDeflation
+		v.available *= input.MaxDeflation
 	}
 	switch {
 	case err != nil || v.order.Uint32(tag[4:]) == 0:
@@ -174,7 +174,7 @@ func (v *variable) array() (*Array, error) {
 		a.Format = "MATLAB, sparse matrix " + name
 		a.Sparse = func() (Entries, error) {
 			e, err := v.entries(a)
-			return e, explain(err)
+			return e, input.ExplainEnd(err)
 		}
 		return a, nil
 	case class == classStruct:

@@ -15,9 +15,6 @@ import (
 	"github.com/percolate/percolate/internal/formats/input"
 )
 
-// NpyMagic starts an npy file.
-const NpyMagic = "\x93NUMPY"
-
 const maxNpyHeader = 1 << 20
 
 var (
@@ -58,13 +55,13 @@ func openNpy(f *input.File, r io.Reader, size float64) (*Array, error) {
 }
 
 func readNpyHeader(r io.Reader) (string, error) {
-	start := make([]byte, len(NpyMagic)+2)
-	if _, err := io.ReadFull(r, start); err != nil || !strings.HasPrefix(string(start), NpyMagic) {
+	start := make([]byte, len(input.NpyMagic)+2)
+	if _, err := io.ReadFull(r, start); err != nil || !strings.HasPrefix(string(start), input.NpyMagic) {
 		return "", errors.New("it does not start as an npy file does")
 	}
-	width := map[byte]int{1: 2, 2: 4, 3: 4}[start[len(NpyMagic)]]
+	width := map[byte]int{1: 2, 2: 4, 3: 4}[start[len(input.NpyMagic)]]
 	if width == 0 {
-		return "", fmt.Errorf("version %d of the npy format is unknown", start[len(NpyMagic)])
+		return "", fmt.Errorf("version %d of the npy format is unknown", start[len(input.NpyMagic)])
 	}
 	var word [4]byte
 	if _, err := io.ReadFull(r, word[:width]); err != nil {
@@ -122,7 +119,7 @@ func (z npz) open(name string) (*Array, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	a, err := openNpy(z.file, input.Until(z.ctx, r), min(float64(z.members[i].UncompressedSize64), maxDeflation*float64(z.file.Size())))
+	a, err := openNpy(z.file, input.Until(z.ctx, r), min(float64(z.members[i].UncompressedSize64), input.MaxDeflation*float64(z.file.Size())))
 	if err == nil {
 		a.Format = "npz, array " + input.Quote(name)
 	}

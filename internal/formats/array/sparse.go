@@ -143,7 +143,7 @@ func (z npz) openSparse(format string) (*Array, error) {
 		if err == nil {
 			err = e.setValues(data)
 		}
-		return e, explain(err)
+		return e, input.ExplainEnd(err)
 	}
 	return a, nil
 }

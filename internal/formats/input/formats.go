@@ -51,6 +51,9 @@ func at(offset int, choices ...string) (all []magic) {
 
 func starts(pattern string) *regexp.Regexp { return regexp.MustCompile(`\A\s*(?:` + pattern + `)`) }
 
+// NpyMagic starts an npy file.
+const NpyMagic = "\x93NUMPY"
+
 // The formats that are read.
 var (
 	Folder = &Format{Name: "a folder", Kind: Image}
@@ -64,7 +67,7 @@ var (
 
 	MetaImage = &Format{Name: "MetaImage", Kind: Image, text: starts(`objecttype *= *image|ndims = \d\s+dimsize|(?:#.*\n\s*)*\w+[ \t]*=(?s:.*)element(?:type|datafile)[ \t]*=`), names: ".mhd .mha"}
 
-	Npy    = &Format{Name: "npy", Kind: Arrays, magic: at(0, "\x93NUMPY"), binaryNames: ".npy"}
+	Npy    = &Format{Name: "npy", Kind: Arrays, magic: at(0, NpyMagic), binaryNames: ".npy"}
 	Npz    = &Format{Name: "npz", Kind: Arrays, is: isNpz}
 	MATLAB = &Format{Name: "MATLAB", Kind: Arrays, magic: at(124, "\x00\x01IM", "\x01\x00MI"), text: starts(`matlab 5\.0 mat-file`)}
 

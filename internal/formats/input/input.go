@@ -146,6 +146,17 @@ func (f *File) Wrap(err error) error {
 	return fmt.Errorf("%s: %w", name, err)
 }
 
+// ExplainEnd says what it means that a reader met the end of its data, and returns any other error as it is.
+func ExplainEnd(err error) error {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return errors.New("it ends early: the file is cut short or damaged")
+	}
+	return err
+}
+
+// MaxDeflation is the most that Deflate can shrink its data.
+const MaxDeflation = 1032
+
 // Afford refuses what needs more memory than there is. Bytes is a float so
 // that the product of a header's numbers cannot overflow.
 func (f *File) Afford(what string, bytes float64) error {

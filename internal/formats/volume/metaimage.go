@@ -308,7 +308,7 @@ func (m *metaImage) readPart(ctx context.Context, header *input.File, data *io.S
 	if err != nil || skip < 0 || skip > data.Size() {
 		return fmt.Errorf("its HeaderSize, %s, is not within the data", input.Quote(m.keys["headersize"]))
 	}
-	stored := bufio.NewReader(input.Until(ctx, io.NewSectionReader(data, skip, data.Size()-skip)))
+	stored := bufio.NewReader(streamFrom(ctx, data, skip))
 	var r io.Reader = stored
 	available := float64(data.Size() - skip)
 	if m.compressed && (!unpacked || available != need) {
@@ -320,7 +320,7 @@ func (m *metaImage) readPart(ctx context.Context, header *input.File, data *io.S
 		if err != nil {
 			return fmt.Errorf("its header says CompressedData = True, but the voxels do not start as zlib or gzip does: %w", err)
 		}
-		available *= maxDeflation
+		available *= input.MaxDeflation
 	}
 	out, err := m.part(header, i, parts, available)
 	if err != nil {

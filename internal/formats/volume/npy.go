@@ -8,8 +8,6 @@ import (
 	"github.com/percolate/percolate/internal/formats/input"
 )
 
-const npyMagic = array.NpyMagic
-
 const asNetwork = "for a network, give {source ID} and {target ID}, or use the lattice edge_list"
 
 // readArray reads an array of an npy, npz or MATLAB file.

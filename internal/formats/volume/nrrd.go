@@ -87,7 +87,7 @@ func (d nrrdData) available(size int64, t dtype) float64 {
 	case "ascii":
 		return float64(size) * float64(t.size)
 	case "gzip":
-		return maxDeflation * float64(size)
+		return input.MaxDeflation * float64(size)
 	case "bzip2":
 		return math.Inf(1)
 	}

@@ -48,7 +48,7 @@ func readPNG(ctx context.Context, f *input.File, o Options) (*Volume, error) {
 	const depthOffset, inColour = 24, 2
 	head := f.Head(depthOffset + 2)
 	depth, kind := int(head[depthOffset]), head[depthOffset+1]
-	v, err := newPicture(f, config, dtype{kind: 'u', size: (depth + 7) / 8, bigEndian: true}, 8*maxDeflation*float64(f.Size()))
+	v, err := newPicture(f, config, dtype{kind: 'u', size: (depth + 7) / 8, bigEndian: true}, 8*input.MaxDeflation*float64(f.Size()))
 	if err != nil {
 		return nil, err
 	}

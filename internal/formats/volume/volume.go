@@ -18,9 +18,6 @@ import (
 	"github.com/percolate/percolate/internal/tables"
 )
 
-// maxDeflation is the most that Deflate can shrink its data.
-const maxDeflation = 1032
-
 // maxAxes is NumPy's limit.
 const maxAxes = 64
 
@@ -92,10 +89,7 @@ func formatOf(f *input.File, o Options) *input.Format {
 // Read reads an image.
 func Read(ctx context.Context, f *input.File, o Options) (*Volume, error) {
 	v, err := read(ctx, f, o)
-	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
-		err = errors.New("it ends early: the file is cut short or damaged")
-	}
-	return v, f.Wrap(err)
+	return v, f.Wrap(input.ExplainEnd(err))
 }
 
 func read(ctx context.Context, f *input.File, o Options) (*Volume, error) {

@@ -63,7 +63,7 @@ func rod() []byte {
 
 func npy(descr, shape string, data []byte) []byte {
 	header := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s), }\n", descr, shape)
-	return slices.Concat(binary.LittleEndian.AppendUint32([]byte(npyMagic+"\x02\x00"), uint32(len(header))), []byte(header), data)
+	return slices.Concat(binary.LittleEndian.AppendUint32([]byte(input.NpyMagic+"\x02\x00"), uint32(len(header))), []byte(header), data)
 }
 
 func mha(lines string, data []byte) []byte {

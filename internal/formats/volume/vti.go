@@ -144,7 +144,7 @@ func (k *vti) findAppended(offset int64, encoding string) error {
 }
 
 func (k *vti) array(onCells bool, attributes map[string]string) (err error) {
-	a := vtkArray{name: attributes["Name"], onCells: onCells, available: 8 * maxDeflation * float64(k.file.Size())}
+	a := vtkArray{name: attributes["Name"], onCells: onCells, available: 8 * input.MaxDeflation * float64(k.file.Size())}
 	if attributes["TimeStep"] != "" {
 		return errors.New("its arrays have a TimeStep, which is not read; save one time to a file")
 	}
@@ -155,7 +155,7 @@ func (k *vti) array(onCells bool, attributes map[string]string) (err error) {
 		a.dtype = dtype{t.kind, t.size, k.header.bigEndian}
 	}
 	if k.compressor == "" {
-		a.available /= maxDeflation
+		a.available /= input.MaxDeflation
 	}
 	inline := &span{}
 	a.fill = func(v *Volume) error {

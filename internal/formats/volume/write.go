@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/percolate/percolate/internal/formats/input"
 )
 
 // Labels is an image of a byte a voxel, row-major.
@@ -27,7 +29,7 @@ func writeAll(w io.Writer, parts ...[]byte) error {
 
 // WriteNpy writes the labels as a NumPy array.
 func (l Labels) WriteNpy(w io.Writer) error {
-	const start, alignment = npyMagic + "\x01\x00", 64
+	const start, alignment = input.NpyMagic + "\x01\x00", 64
 	header := fmt.Sprintf("{'descr': '|u1', 'fortran_order': False, 'shape': (%s), }", joinShape(l.Shape, ", "))
 	header += strings.Repeat(" ", alignment-1-(len(start)+2+len(header))%alignment) + "\n"
 	return writeAll(w, binary.LittleEndian.AppendUint16([]byte(start), uint16(len(header))), []byte(header), l.Voxels)

@@ -85,17 +85,21 @@ func (p *process) Start(context.Context) error {
 			p.cancel(err)
 			end := p.Wait(context.Background())
 			if !errors.Is(end, err) { // it ended by itself first
-				return fmt.Errorf("printed %.200q, and %w", strings.TrimSpace(p.handshake), end)
+				return printedAndEnded(p.handshake, end)
 			}
 			return end
 		}
 		return nil
 	case <-p.alive.Done():
 		if len(firstLine) > 0 {
-			return fmt.Errorf("printed %.200q, and %w", strings.TrimSpace(<-firstLine), context.Cause(p.alive))
+			return printedAndEnded(<-firstLine, context.Cause(p.alive))
 		}
 		return fmt.Errorf("gave no handshake, and %w", context.Cause(p.alive))
 	}
+}
+
+func printedAndEnded(line string, end error) error {
+	return fmt.Errorf("printed %.200q, and %w", strings.TrimSpace(line), end)
 }
 
 // readHandshake returns what should be the handshake. The built-in plugins may be

@@ -29,7 +29,7 @@ func MergeCheck(allowPlugins bool, stderr io.Writer) store.MergeCheck {
 			} else if err := m.remake(ctx, p.Engine(addressOf(e.Address))); err != nil {
 				return err
 			}
-			for _, stage := range append([]store.Stage{e.Stage}, e.Measures...) {
+			for _, stage := range e.Stages() {
 				if err := m.compareFolders(ctx, e.Address, stage); err != nil {
 					return err
 				}

@@ -161,7 +161,7 @@ func (v *surveyor) typicalTask(n *lane) store.Task {
 	}
 	e := v.study.Study().Engine(n.engine.Address.String())
 	task := store.Task{Engine: e.Address, P: e.P}
-	for _, stage := range append([]store.Stage{e.Stage}, e.Measures...) {
+	for _, stage := range e.Stages() {
 		for _, table := range stage.Tables {
 			task.Tables = append(task.Tables, store.Ref{Stage: stage.Address, Table: table.Name})
 		}

@@ -70,12 +70,7 @@ func (v *surveyor) try(ctx context.Context, n *lane, e errand) (c cost, whole bo
 	for _, ref := range e.task.Tables {
 		t.tables[ref] = store.NewRehearsal(store.TableSchema{Name: ref.Table, Schema: v.study.Schema(ref)})
 	}
-	t.worker = v.newWorker(func(ref store.Ref) (names []string) {
-		for _, field := range v.study.Schema(ref).Fields() {
-			names = append(names, field.Name)
-		}
-		return names
-	})
+	t.worker = v.newWorker(v.study.Columns)
 	defer t.worker.close()
 
 	began := time.Now()

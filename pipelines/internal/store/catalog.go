@@ -61,7 +61,7 @@ func (s *askedTable) isSamples() bool { return s.ref == Ref{s.engine.Address, s.
 
 // askedTables lists an engine's tables, then its measures'.
 func (c *catalog) askedTables(e *Engine) (all []*askedTable) {
-	for _, stage := range e.stages() {
+	for _, stage := range e.Stages() {
 		d := c.datasetOf(stage.Address)
 		for _, t := range stage.Tables {
 			all = append(all, &askedTable{Ref{stage.Address, t.Name}, e, d, t.Schema, d.editionNumber(t, len(e.P) > 0)})
@@ -142,7 +142,7 @@ func (f folder) saveCatalog(c *catalog) error {
 // wanted returns a new dataset for each of the study's stages.
 func (s *Study) wanted() (all []*dataset) {
 	for _, e := range s.Engines {
-		for i, stage := range e.stages() {
+		for i, stage := range e.Stages() {
 			d := &dataset{Stage: stage.Address, Strategy: e.Strategy, P: e.P, Physics: map[string]string{}}
 			maps.Copy(d.Physics, stage.Physics)
 			if i > 0 {

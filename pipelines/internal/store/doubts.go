@@ -20,7 +20,7 @@ func (w *Writer) Trust(ctx context.Context, st *Stored, engine string) error {
 	settled := func(m mark) bool {
 		return m.concerns(e) &&
 			slices.ContainsFunc(st.snapshot.derived().Doubts, func(seen mark) bool { return seen.Dataset == m.Dataset && seen.Equal(m.Witness) }) &&
-			slices.ContainsFunc(e.stages(), func(s Stage) bool { return w.catalog.datasetOf(s.Address).ID == m.Dataset })
+			slices.ContainsFunc(e.Stages(), func(s Stage) bool { return w.catalog.datasetOf(s.Address).ID == m.Dataset })
 	}
 	if !slices.ContainsFunc(st.snapshot.derived().Doubts, settled) {
 		return nil

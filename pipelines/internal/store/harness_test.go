@@ -123,7 +123,7 @@ func lines(rec arrow.Record) (all []string) {
 // wantedLines returns the whole of a table, made without the store.
 func wantedLines(study Study, table Ref) (all []string) {
 	for _, e := range study.Engines {
-		for _, stage := range e.stages() {
+		for _, stage := range e.Stages() {
 			for _, size := range e.Sizes {
 				if stage.Address == table.Stage {
 					all = append(all, lines(makeRows(findTable(stage.Tables, table.Table), size.L, Range{0, 1, size.Samples}, e.P))...)

@@ -163,7 +163,7 @@ func (e *Engine) check() error {
 			return fmt.Errorf("size %d is repeated, or its number of samples is out of range", size.L)
 		}
 	}
-	for _, stage := range e.stages() {
+	for _, stage := range e.Stages() {
 		for _, t := range stage.Tables {
 			if keyColumn(t.Schema, "sample_id", arrow.INT64) < 0 || len(e.P) > 0 && keyColumn(t.Schema, "p", arrow.FLOAT64) < 0 {
 				return fmt.Errorf("%s.%s needs an int64 column sample_id and, at fixed p, a float64 column p", stage.Address, t.Name)

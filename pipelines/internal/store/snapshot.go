@@ -339,6 +339,9 @@ func (s *Snapshot) Schema(table Ref) *arrow.Schema {
 	return nil
 }
 
+// Columns returns the names of those in a table's Schema.
+func (s *Snapshot) Columns(table Ref) []string { return namesOf(s.Schema(table)) }
+
 // Provenance returns the metadata that says what made a table.
 func (s *Snapshot) Provenance(table Ref) arrow.Metadata {
 	r := s.reducerOf(table)

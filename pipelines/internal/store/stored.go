@@ -92,7 +92,7 @@ func (st *Stored) Dir() string { return st.snapshot.folder.root }
 
 // Tables lists those of an engine and its measures that have any samples, the engine's first.
 func (st *Stored) Tables(engine string) (refs []Ref) {
-	for _, stage := range st.study.Engine(engine).stages() {
+	for _, stage := range st.study.Engine(engine).Stages() {
 		for _, t := range stage.Tables {
 			if ref := (Ref{stage.Address, t.Name}); len(st.extentsOf(ref)) > 0 {
 				refs = append(refs, ref)

@@ -131,7 +131,7 @@ func (s *Study) Reducer(address string) *Reducer {
 // table returns the declaration of a table that is stored sample by sample, or nil.
 func (s *Study) table(ref Ref) *TableSchema {
 	for _, e := range s.Engines {
-		for _, stage := range e.stages() {
+		for _, stage := range e.Stages() {
 			for i, t := range stage.Tables {
 				if (Ref{stage.Address, t.Name}) == ref {
 					return &stage.Tables[i]
@@ -142,8 +142,8 @@ func (s *Study) table(ref Ref) *TableSchema {
 	return nil
 }
 
-// stages returns the engine's own stage, then its measures.
-func (e *Engine) stages() []Stage { return append([]Stage{e.Stage}, e.Measures...) }
+// Stages returns the engine's own stage, then its measures.
+func (e *Engine) Stages() []Stage { return append([]Stage{e.Stage}, e.Measures...) }
 
 // budget returns the samples asked for at size l.
 func (e *Engine) budget(l int64) Range {
