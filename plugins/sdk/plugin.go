@@ -45,6 +45,7 @@ const (
 	Bars   Terminals = "bars"   // two extra nodes, A and B
 	Wrap   Terminals = "wrap"   // none: a cycle must wind round axis 0
 	Points Terminals = "points" // two sites
+	Seed   Terminals = "seed"   // a site of an unbounded lattice, and one that is L steps from it along its cluster
 )
 
 // The terminals, wherever a site's number is expected.

@@ -23,8 +23,6 @@ var reserved = map[protocol.Kind][]string{
 	protocol.Observable: {"input", "inputs", "for_each"},
 }
 
-var allTerminals = []string{protocol.Bars, protocol.Wrap, protocol.Points}
-
 func checkCatalogue(c protocol.Catalogue) error {
 	if len(c.Plugins) == 0 {
 		return errors.New("it serves no plugin")
@@ -98,8 +96,8 @@ func checkObservable(d protocol.Description) error {
 		return errors.New("it neither measures nor declares tables")
 	case d.Measure != nil && d.ManyInputs:
 		return errors.New("it cannot both measure and take many inputs")
-	case slices.ContainsFunc(d.Terminals, func(t string) bool { return !slices.Contains(allTerminals, t) }):
-		return fmt.Errorf("its terminals %q are not all among %q", d.Terminals, allTerminals)
+	case slices.ContainsFunc(d.Terminals, func(t string) bool { return !slices.Contains(protocol.AllTerminals, t) }):
+		return fmt.Errorf("its terminals %q are not all among %q", d.Terminals, protocol.AllTerminals)
 	}
 	var taken names
 	if m := d.Measure; m != nil {

@@ -72,8 +72,8 @@ func (l *Lattice) checkPlan() error {
 		return fmt.Errorf("its form %q is not cell, graph or random_graph", l.Form)
 	case l.Dilution != protocol.SiteDilution && l.Dilution != protocol.BondDilution:
 		return fmt.Errorf("its dilution %q is not site or bond", l.Dilution)
-	case !slices.Contains(allTerminals, l.Terminals):
-		return fmt.Errorf("its terminals %q are not bars, wrap or points", l.Terminals)
+	case !slices.Contains(protocol.AllTerminals, l.Terminals):
+		return fmt.Errorf("its terminals %q are not bars, wrap, points or seed", l.Terminals)
 	case min(l.Dimension, l.Axes) < 0 || max(l.Dimension, l.Axes) > structure.MaxAxes:
 		return fmt.Errorf("its dimension and axes must be from 0 to %d, not %d and %d", structure.MaxAxes, l.Dimension, l.Axes)
 	case l.Form == protocol.CellForm && l.Dimension == 0:

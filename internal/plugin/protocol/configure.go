@@ -26,7 +26,11 @@ const (
 	Bars   = "bars"
 	Wrap   = "wrap"
 	Points = "points"
+	Seed   = "seed"
 )
+
+// AllTerminals lists the kinds of terminals.
+var AllTerminals = []string{Bars, Wrap, Points, Seed}
 
 // Facts is what every later stage knows of a lattice.
 type Facts struct {

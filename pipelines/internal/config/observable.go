@@ -130,7 +130,7 @@ func (b *body) checkTerminals(attribute string, plugin *host.Plugin, inputs []In
 	for _, input := range inputs {
 		lattice := b.pipeline.Engine(input.Engine).Lattice
 		d := b.drafts[lattice]
-		if d == nil || !slices.Contains([]string{protocol.Bars, protocol.Wrap, protocol.Points}, d.terminals) {
+		if d == nil || !slices.Contains(protocol.AllTerminals, d.terminals) {
 			continue
 		}
 		if len(plugin.Terminals) > 0 && !slices.Contains(plugin.Terminals, d.terminals) {
