@@ -27,6 +27,7 @@ func (b *body) engine(address Address) cty.Value {
 	}
 	e.Strategy = b.choice("strategy", kind.Strategies...)
 	e.P = b.occupations(e.Lattice)
+	e.CriticalP = b.traceP(e)
 	e.Store = b.store(kind.DetailNames())
 	b.refuseRest()
 

@@ -29,6 +29,8 @@ var functions = map[string]function.Function{
 	"linspace":  linspaceFunc,
 	"geomspace": geomspaceFunc,
 
+	"critical_p": criticalP(func(Threshold) {}), // eval puts one before it that takes note
+
 	"coalesce":   stdlib.CoalesceFunc,
 	"concat":     stdlib.ConcatFunc,
 	"contains":   stdlib.ContainsFunc,

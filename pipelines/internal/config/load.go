@@ -40,8 +40,9 @@ type loader struct {
 
 	nodes     map[string]map[string]*node // by root and name
 	order     []*node
-	stack     []string        // the nodes being evaluated
-	malformed map[string]bool // names in blocks that were refused, and so are not reported again
+	stack     []string           // the nodes being evaluated
+	malformed map[string]bool    // names in blocks that were refused, and so are not reported again
+	asked     map[Threshold]bool // what critical_p has given to the node in hand, or to those that it refers to
 
 	host           *host.Host             // nil until the plugin blocks are read
 	programs       map[string]host.Source // those blocks
@@ -87,6 +88,7 @@ func newLoader(ctx context.Context, name string, options Options) *loader {
 		pipeline:       &Pipeline{Variables: map[string]json.RawMessage{}},
 		nodes:          map[string]map[string]*node{},
 		malformed:      map[string]bool{},
+		asked:          map[Threshold]bool{},
 		programs:       map[string]host.Source{},
 		brokenPrograms: map[string]bool{},
 		plugins:        map[pluginKey]*host.Plugin{},

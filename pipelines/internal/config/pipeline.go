@@ -64,6 +64,8 @@ type Engine struct {
 	Strategy string    `json:"strategy"`        // one of its kind's
 	P        []float64 `json:"p,omitempty"`     // rising
 	Store    []string  `json:"store,omitempty"` // which of its kind's details are kept
+
+	CriticalP []Threshold `json:"critical_p,omitempty"` // those of P that came from critical_p
 }
 
 // Kind returns the engine's kind, or nil in a folder from a percolate that has more.

@@ -8,6 +8,7 @@ import (
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/zclconf/go-cty/cty"
+	"github.com/zclconf/go-cty/cty/function"
 )
 
 // A node is what a reference can name: a variable, a local or a stage's block.
@@ -20,6 +21,7 @@ type node struct {
 	declared hcl.Range
 	compute  func() cty.Value
 	value    cty.Value
+	asked    map[Threshold]bool // what critical_p gave on the way to it
 	started  bool
 	finished bool
 }
@@ -50,6 +52,7 @@ func (l *loader) declare(root, name string, at hcl.Range, compute func() cty.Val
 
 // valueOf evaluates a node, for the reference at from.
 func (l *loader) valueOf(n *node, from hcl.Range) cty.Value {
+	defer func() { maps.Copy(l.asked, n.asked) }()
 	if n.finished {
 		return n.value
 	}
@@ -61,7 +64,10 @@ func (l *loader) valueOf(n *node, from hcl.Range) cty.Value {
 	defer l.forKey("")()
 	defer l.meter.aside()() // it is evaluated once, whichever turn of a for_each first needs it
 	n.started, l.stack = true, append(l.stack, n.name)
+	outer := l.asked
+	l.asked = map[Threshold]bool{}
 	n.value = n.compute()
+	n.asked, l.asked = l.asked, outer
 	n.finished, l.stack = true, l.stack[:len(l.stack)-1]
 	return n.value
 }
@@ -69,7 +75,10 @@ func (l *loader) valueOf(n *node, from hcl.Range) cty.Value {
 // eval returns an expression's value, which is unknown if there is a mistake in
 // it or behind it. Outside a block with for_each, each is cty.NilVal.
 func (l *loader) eval(expr hclsyntax.Expression, each cty.Value) cty.Value {
-	scope := &hcl.EvalContext{Functions: functions, Variables: map[string]cty.Value{}}
+	asked := map[Threshold]bool{} // its own, since an expression that is given up on runs on
+	scope := (&hcl.EvalContext{Functions: functions}).NewChild()
+	scope.Functions = map[string]function.Function{"critical_p": criticalP(func(t Threshold) { asked[t] = true })}
+	scope.Variables = map[string]cty.Value{}
 	members := map[string]map[string]cty.Value{}
 	for _, reference := range expr.Variables() {
 		root := reference.RootName()
@@ -100,6 +109,7 @@ func (l *loader) eval(expr hclsyntax.Expression, each cty.Value) cty.Value {
 		l.incomplete = true
 		return cty.DynamicVal
 	}
+	maps.Copy(l.asked, asked)
 	return value
 }
 

@@ -25,8 +25,6 @@ const (
 	zhangBackbone = "Zhang et al., arXiv:2004.11289, from bridge-free clusters."
 	grassberger   = "Grassberger (1999)."
 	batrouni      = "Batrouni, Hansen and Larson, arXiv:cond-mat/9508041."
-	mertens       = "Mertens and Moore, arXiv:1209.4936."
-	collected     = "As found or quoted in arXiv:1507.03027, 1302.0421, 1806.08067, 1401.7847 and 1310.5399."
 	scalingLaw    = "From the accepted 1/ν and backbone dimension, by τ = 1 + 1/(ν·d_b)."
 )
 
@@ -48,43 +46,15 @@ var moukarzel = map[int]map[string]known{
 	5: {"inv_nu": {value: 1.63, error: 0.05}, "d_b": {value: 2.00, error: 0.05}},
 }
 
-type crystal struct {
-	plugin    string
-	dimension int
-}
-
-// triangularBond is 2 sin(π/18).
-const triangularBond = 0.34729635533386069770
-
-// thresholds holds those of site and of bond dilution. Its keys are also the
-// lattices that are known to have the ordinary exponents of their dimension.
-var thresholds = map[crystal][2]known{
-	{"hypercubic", 2}: {{0.59274605079, 1e-11, collected}, {0.5, 0, exact}},
-	{"hypercubic", 3}: {{0.3116077, 2e-7, collected}, {0.24881182, 1e-7, collected}},
-	{"hypercubic", 4}: {{0.19688561, 3e-8, collected}, {0.16013122, 6e-8, collected}},
-	{"hypercubic", 5}: {{0.14079633, 4e-8, collected}, {0.11817145, 3e-8, collected}},
-	{"hypercubic", 6}: {{0.109016661, 8e-9, collected}, {0.09420165, 2e-8, collected}},
-	{"hypercubic", 7}: {{0.088951121, 1e-9, collected}, {0.078675230, 2e-9, collected}},
-	{"triangular", 2}: {{0.5, 0, exact}, {triangularBond, 0, exact}},
-	{"honeycomb", 2}:  {{0.697040230, 5e-9, collected}, {1 - triangularBond, 0, exact}},
-	{"kagome", 2}:     {{1 - triangularBond, 0, exact}, {0.524404999167, 1e-12, collected}},
-	{"bcc", 3}:        {{0.2459615, 2e-7, collected}, {0.18028762, 2e-7, collected}},
-	{"fcc", 3}:        {{0.19923517, 2e-7, collected}, {0.12016377, 1.5e-7, collected}},
-	{"diamond", 3}:    {{0.4299870, 4e-7, collected}, {0.3895892, 5e-7, collected}},
-	{"sticks", 2}:     {{5.6372858, 6e-7, mertens}},
-}
-
 // threshold returns the p_c of an engine's lattice, if the engine's samples are
 // known to be critical: a lattice of our own, at its threshold or at p_c itself.
 // Two points join well above p_c, and scale otherwise.
 func (r *findings) threshold(e *config.Engine) (pc known, critical bool) {
 	l := r.Lattice(e.Lattice)
-	both := thresholds[crystal{l.Plugin.Name, l.Facts.Dimension}]
-	if pc = both[0]; l.Facts.Dilution == protocol.BondDilution {
-		pc = both[1]
-	}
+	t, published := l.Threshold()
+	pc = known{t.Value, t.Error, t.Source}
 	offCritical := slices.ContainsFunc(e.P, func(p float64) bool { return math.Abs(p/pc.value-1) > 1e-4 })
-	return pc, pc.source != "" && l.Plugin.Builtin() && l.Facts.Terminals != protocol.Points && !offCritical
+	return pc, published && l.Facts.Terminals != protocol.Points && !offCritical
 }
 
 // lookUp returns the value that a table gives a quantity, if it is the same for all the engines.

@@ -122,6 +122,9 @@ func (r *findings) addSetup(p *page) {
 		if len(e.P) > 0 {
 			b.add("p", strings.ReplaceAll(strings.Trim(fmt.Sprint(e.P), "[]"), " ", ", "))
 		}
+		for _, t := range e.CriticalP {
+			b.add("source of p", fmt.Sprintf("%v was taken from the published thresholds, by %s. %s", t.Value, t.Call(), t.Source))
+		}
 		p.Setup = append(p.Setup, b)
 	}
 	for _, o := range r.Observables {

@@ -1,0 +1,128 @@
+package config
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/zclconf/go-cty/cty"
+	"github.com/zclconf/go-cty/cty/function"
+
+	"github.com/percolate/percolate/internal/plugin/protocol"
+)
+
+// Threshold is the published p_c of a built-in lattice.
+type Threshold struct {
+	Plugin    string  `json:"plugin"`
+	Dimension int     `json:"dimension"`
+	Dilution  string  `json:"dilution"`
+	Value     float64 `json:"value"`
+	Error     float64 `json:"error"` // 0 if it is exact
+	Source    string  `json:"source"`
+}
+
+// Call returns the call of critical_p that gives the threshold.
+func (t Threshold) Call() string {
+	return fmt.Sprintf("critical_p(%q, %d, %q)", t.Plugin, t.Dimension, t.Dilution)
+}
+
+// thresholds never change their values, since stored rows are found by their exact p.
+var thresholds = func() []Threshold {
+	const (
+		site, bond     = protocol.SiteDilution, protocol.BondDilution
+		triangularBond = 0.34729635533386069770 // 2 sin(π/18)
+		exact          = "Exact."
+		collected      = "As found or quoted in arXiv:1507.03027, 1302.0421, 1806.08067, 1401.7847 and 1310.5399."
+	)
+	return []Threshold{
+		{"hypercubic", 2, site, 0.59274605079, 1e-11, collected}, {"hypercubic", 2, bond, 0.5, 0, exact},
+		{"hypercubic", 3, site, 0.3116077, 2e-7, collected}, {"hypercubic", 3, bond, 0.24881182, 1e-7, collected},
+		{"hypercubic", 4, site, 0.19688561, 3e-8, collected}, {"hypercubic", 4, bond, 0.16013122, 6e-8, collected},
+		{"hypercubic", 5, site, 0.14079633, 4e-8, collected}, {"hypercubic", 5, bond, 0.11817145, 3e-8, collected},
+		{"hypercubic", 6, site, 0.109016661, 8e-9, collected}, {"hypercubic", 6, bond, 0.09420165, 2e-8, collected},
+		{"hypercubic", 7, site, 0.088951121, 1e-9, collected}, {"hypercubic", 7, bond, 0.078675230, 2e-9, collected},
+		{"triangular", 2, site, 0.5, 0, exact}, {"triangular", 2, bond, triangularBond, 0, exact},
+		{"honeycomb", 2, site, 0.697040230, 5e-9, collected}, {"honeycomb", 2, bond, 1 - triangularBond, 0, exact},
+		{"kagome", 2, site, 1 - triangularBond, 0, exact}, {"kagome", 2, bond, 0.524404999167, 1e-12, collected},
+		{"bcc", 3, site, 0.2459615, 2e-7, collected}, {"bcc", 3, bond, 0.18028762, 2e-7, collected},
+		{"fcc", 3, site, 0.19923517, 2e-7, collected}, {"fcc", 3, bond, 0.12016377, 1.5e-7, collected},
+		{"diamond", 3, site, 0.4299870, 4e-7, collected}, {"diamond", 3, bond, 0.3895892, 5e-7, collected},
+		{"sticks", 2, site, 5.6372858, 6e-7, "Mertens and Moore, arXiv:1209.4936."},
+	}
+}()
+
+// Threshold returns the lattice's published p_c, if it has one.
+func (l *Lattice) Threshold() (Threshold, bool) {
+	t, err := findThreshold(l.Plugin.Name, strconv.Itoa(l.Facts.Dimension), l.Facts.Dilution)
+	return t, err == nil && l.Plugin.Builtin()
+}
+
+// findThreshold blames the first of its arguments that leaves none.
+func findThreshold(plugin, dimension, dilution string) (Threshold, error) {
+	var plugins, dimensions, dilutions []string
+	for _, t := range thresholds {
+		if plugins = append(plugins, t.Plugin); t.Plugin != plugin {
+			continue
+		}
+		if dimensions = append(dimensions, strconv.Itoa(t.Dimension)); strconv.Itoa(t.Dimension) != dimension {
+			continue
+		}
+		if dilutions = append(dilutions, t.Dilution); t.Dilution == dilution {
+			return t, nil
+		}
+	}
+	// HCL ends each message with a full stop.
+	cure := func(wrong string, choices []string) string {
+		if best := nearest(wrong, choices); best != "" {
+			return "Write " + strconv.Quote(best)
+		}
+		return "Use " + list(quoted(choices), "or")
+	}
+	switch {
+	case dimensions == nil:
+		return Threshold{}, function.NewArgErrorf(0, "critical_p knows no lattice %q. %s, or give p as a number", plugin, cure(plugin, slices.Compact(plugins)))
+	case dilutions == nil:
+		return Threshold{}, function.NewArgErrorf(1, "critical_p knows %q in dimension %s, not %s", plugin, list(slices.Compact(dimensions), "or"), dimension)
+	}
+	return Threshold{}, function.NewArgErrorf(2, "%q has no dilution %q. %s", plugin, dilution, cure(dilution, dilutions))
+}
+
+// criticalP returns the function critical_p, which tells note of each threshold that it gives.
+func criticalP(note func(Threshold)) function.Function {
+	params := []function.Parameter{{Name: "plugin", Type: cty.String}, {Name: "dimension", Type: cty.Number}, {Name: "dilution", Type: cty.String}}
+	return newFunc(params, 0, func(args []cty.Value) (cty.Value, error) {
+		t, err := findThreshold(args[0].AsString(), numberText(args[1]), args[2].AsString())
+		if err != nil {
+			return cty.NilVal, err
+		}
+		note(t)
+		return fromExact(exact(cty.NumberFloatVal(t.Value))), nil
+	})
+}
+
+// traceP returns the thresholds among an engine's p that its block had from
+// critical_p, and warns of those that are not its lattice's.
+func (b *body) traceP(e *Engine) (taken []Threshold) {
+	lattice := b.pipeline.Lattice(e.Lattice)
+	if lattice == nil {
+		return nil
+	}
+	own, published := lattice.Threshold()
+	for _, t := range thresholds {
+		switch {
+		case !b.asked[t] || !slices.Contains(e.P, t.Value):
+		case published && t == own:
+			taken = append(taken, t)
+		case published && t.Value == own.Value: // two lattices share it, so it is right whichever was meant
+		default:
+			taken = append(taken, t)
+			cure := "If the two are the same lattice, give p as a number."
+			if published {
+				cure = "Its own is " + own.Call() + "."
+			}
+			b.warnf(b.at("p"), "Another lattice's threshold", "`p` is %s, but %s is %q in %dD, with %s dilution. %s",
+				t.Call(), e.Lattice, lattice.Plugin.Name, lattice.Facts.Dimension, lattice.Facts.Dilution, cure)
+		}
+	}
+	return taken
+}
