@@ -28,6 +28,11 @@ func analyse(f form, options Options, series []Series) Result {
 	a.conclude(&r)
 	r.caveats = strings.TrimSpace(r.caveats + " " + omissions)
 	r.Warn(r.caveats)
+	if r.MinOmega = options.MinOmega; r.MinOmega > 0 {
+		options.MinOmega = 0
+		free := analyse(f, options, series)
+		r.Free = &free
+	}
 	return r
 }
 

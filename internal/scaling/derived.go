@@ -9,6 +9,10 @@ func (r Result) Affine(offset, factor float64) Result {
 	out.Value, out.Error, out.StatError, out.SysError = offset+factor*r.Value, size*r.Error, size*r.StatError, size*r.SysError
 	out.shifts = r.statistical().mapped(0, factor).Shifts
 	out.Scan, out.Slopes = nil, nil
+	if r.Free != nil {
+		free := r.Free.Affine(offset, factor)
+		out.Free = &free
+	}
 	copies := map[*Fit]*Fit{}
 	mapped := func(fit *Fit) *Fit {
 		if fit != nil && copies[fit] == nil {
@@ -38,6 +42,10 @@ func (r Result) statistical() Estimate {
 func Ratio(numerator, denominator Result) Result {
 	r := Result{Best: numerator.Best,
 		Power: fitRatio(numerator.Power, denominator.Power), Paper: fitRatio(numerator.Paper, denominator.Paper)}
+	if numerator.Free != nil && denominator.Free != nil {
+		free := Ratio(*numerator.Free, *denominator.Free)
+		r.MinOmega, r.Free = numerator.MinOmega, &free
+	}
 	for _, part := range []Result{numerator, denominator} {
 		if math.IsNaN(part.Value) {
 			r.refuse(part.Warning)

@@ -32,7 +32,7 @@ type row struct {
 	datum    int
 	group    int // which of the fit's series
 	y, sigma float64
-	t        float64 // ln(L / smallest L), which keeps the parameters near 1
+	t        float64 // ln(length / unit)
 	u, v     float64 // the two corrections, for unit amplitudes
 }
 
@@ -43,6 +43,7 @@ type fitter struct {
 	model   Model
 	terms   int // of correction
 	minSize float64
+	unit    float64 // of length: the smallest, which keeps the parameters near 1
 	rows    []row
 	groups  []int // the series in use
 	data    int   // how many there are, in use or not
@@ -55,11 +56,17 @@ type fitter struct {
 func newFitter(f form, data []datum, model Model, minSize float64) *fitter {
 	t := &fitter{form: f, model: model, minSize: minSize, data: len(data)}
 	t.terms = slices.Index([]Model{Power, OneCorrection, TwoCorrections}, model)
+	t.unit = math.Inf(1)
+	for _, d := range data {
+		if d.L >= minSize {
+			t.unit = min(t.unit, d.Length())
+		}
+	}
 	for start, end := 0, 0; start < len(data); start = end {
 		var rows []row
 		for ; end < len(data) && data[end].series == data[start].series; end++ {
 			if d := data[end]; d.L >= minSize {
-				rows = append(rows, row{datum: end, group: len(t.groups), y: d.Value, sigma: d.Error, t: math.Log(d.L / minSize)})
+				rows = append(rows, row{datum: end, group: len(t.groups), y: d.Value, sigma: d.Error, t: math.Log(d.Length() / t.unit)})
 			}
 		}
 		// With fewer, a series' own amplitudes absorb all that it says.
@@ -266,7 +273,7 @@ func (t *fitter) curve(group int, omega float64, name string) Curve {
 		c.Omega2 = secondOmega(omega)
 	}
 	for j, decay := range []float64{0, c.Omega, c.Omega2} {
-		c.Amplitudes[j] = a[j] * math.Pow(t.minSize, decay-c.Exponent)
+		c.Amplitudes[j] = a[j] * math.Pow(t.unit, decay-c.Exponent)
 	}
 	return c
 }

@@ -21,12 +21,27 @@ type Options struct {
 	Model   Model
 	Omega   float64 // fixes ω
 	MinSize float64 // leaves out smaller sizes; with a Model, the fit starts exactly here
+
+	// MinOmega is the user's assumption that no correction is slower than this.
+	MinOmega float64
 }
 
 // Point is a measurement at one size.
 type Point struct {
 	L float64
 	Estimate
+
+	// Radius is the length measured at this size, if L is no length itself. The
+	// fit is then against it, with the covariance that their Shifts give.
+	Radius Estimate
+}
+
+// Length returns what the point is fitted against: its radius, or else L.
+func (p Point) Length() float64 {
+	if p.Radius.Value != 0 {
+		return p.Radius.Value
+	}
+	return p.L
 }
 
 // Series is one quantity at several sizes, in rising order.
@@ -44,7 +59,7 @@ type Curve struct {
 	Omega, Omega2    float64
 }
 
-// At returns the curve's height at size l.
+// At returns the curve's height at a point whose Length is l.
 func (c Curve) At(l float64) float64 {
 	a := c.Amplitudes
 	return c.Offset + math.Pow(l, c.Exponent)*(a[0]+a[1]*math.Pow(l, -c.Omega)+a[2]*math.Pow(l, -c.Omega2))
@@ -74,6 +89,8 @@ type Slope struct {
 	Series       string
 	From, To     float64
 	Value, Error float64
+
+	RadiusFrom, RadiusTo float64 // 0 unless the points have radii
 }
 
 // Result is the outcome of an analysis. Where the data support no number, Value
@@ -82,6 +99,9 @@ type Result struct {
 	Value                      float64
 	Error, StatError, SysError float64
 	Warning                    string
+
+	MinOmega float64 // the assumption that the result rests on, or 0
+	Free     *Result // the result without it; nil if there is none
 
 	Best   *Fit // the fit of most weight; nil if there is no number
 	Power  *Fit // the pure power law, whatever the options; nil with too few sizes

@@ -35,15 +35,16 @@ type analysis struct {
 func (a *analysis) admit() string {
 	var few, notPositive, constant []float64
 	for i, s := range a.series {
-		exact := !slices.ContainsFunc(s.Points, func(p Point) bool { return p.Error > 0 })
+		exact := !slices.ContainsFunc(s.Points, func(p Point) bool { return p.Error > 0 || p.Radius.Error > 0 })
+		first := len(a.data)
 		for _, p := range s.Points {
 			switch {
 			case p.L < a.options.MinSize || p.L <= 0:
-			case !finite(p.Value) || !finite(p.Error) || p.Error < 0 || 0 < p.Samples && p.Samples < leastSamples:
+			case !p.reliable() || !p.Radius.reliable():
 				few = append(few, p.L)
-			case !a.limit && p.Value <= 0:
+			case !a.limit && p.Value <= 0 || p.Length() <= 0:
 				notPositive = append(notPositive, p.L)
-			case p.Error == 0 && (!exact || a.limit):
+			case p.Error == 0 && p.Radius.Error == 0 && (!exact || a.limit):
 				constant = append(constant, p.L)
 			default:
 				if exact {
@@ -56,12 +57,38 @@ func (a *analysis) admit() string {
 				a.sizes = append(a.sizes, p.L)
 			}
 		}
+		absorbRadii(a.data[first:])
 	}
 	a.sizes = distinct(a.sizes)
 	return strings.TrimSpace(
 		leftOut(few, fmt.Sprintf("a size needs a value with an error, from at least %d samples", leastSamples)) +
 			leftOut(notPositive, "a power law needs positive values") +
 			leftOut(constant, "every sample gave the same value, so its error is unknown"))
+}
+
+// reliable reports whether an estimate's error is good enough to weight it by.
+func (e Estimate) reliable() bool {
+	return finite(e.Value) && finite(e.Error) && e.Error >= 0 && (e.Samples == 0 || e.Samples >= leastSamples)
+}
+
+// absorbRadii moves the noise of a series' radii into its logarithms. A point
+// that moves along the curve does not leave it, so what counts is the noise of
+// ln y - s·ln R, where s is the slope nearby.
+func absorbRadii(series []datum) {
+	const reach = 2 // sizes on either side, which evens out the noise of s
+	for i := range series {
+		d, low, high := &series[i], series[max(0, i-reach)], series[min(len(series)-1, i+reach)]
+		slope := (high.Value - low.Value) / math.Log(high.Length()/low.Length())
+		if d.Radius.Error == 0 || !finite(slope) {
+			continue
+		}
+		y := d.Estimate
+		if y.Error == 0 {
+			y.Shifts = make([]float64, Blocks) // so that the radius keeps its own
+		}
+		d.Estimate = Propagate(y.Value, 1, y, -slope, d.Radius.log())
+		d.Error = max(d.Error, exactError)
+	}
 }
 
 func distinct(sizes []float64) []float64 {
@@ -105,7 +132,7 @@ func (a *analysis) scan() (fits []*Fit) {
 			}
 			if model == OneCorrection && t.dof() > 0 {
 				free := t.fit(t.bestOmega(), true, a.series)
-				free.Accepted = free.Accepted && free.Omega > 1.01*lowestOmega
+				free.Accepted = free.Accepted && free.Omega > max(1.01*lowestOmega, a.options.MinOmega)
 				fits = append(fits, free)
 			}
 		}
@@ -125,6 +152,9 @@ func (a *analysis) omegas(model Model) []float64 {
 		return []float64{0}
 	case TwoCorrections:
 		omegas = twoCorrectionsOmegas
+	}
+	if least := a.options.MinOmega; least > 0 {
+		omegas = append([]float64{least}, slices.DeleteFunc(slices.Clone(omegas), func(omega float64) bool { return omega <= least })...)
 	}
 	if a.options.Omega > 0 {
 		return distinct(append(slices.Clone(omegas), a.options.Omega))
@@ -164,14 +194,15 @@ func (a *analysis) slopes() (slopes []Slope) {
 		if low.series != high.series {
 			continue
 		}
-		byHigh := 1 / math.Log(high.L/low.L)
+		byHigh := 1 / math.Log(high.Length()/low.Length())
 		byLow := -byHigh
 		if a.limit {
-			byHigh = 1 / (1 - math.Pow(high.L/low.L, -a.theta))
+			byHigh = 1 / (1 - math.Pow(high.Length()/low.Length(), -a.theta))
 			byLow = 1 - byHigh
 		}
 		slopes = append(slopes, Slope{a.series[low.series].Name, low.L, high.L,
-			byLow*low.Value + byHigh*high.Value, math.Hypot(byLow*low.Error, byHigh*high.Error)})
+			byLow*low.Value + byHigh*high.Value, math.Hypot(byLow*low.Error, byHigh*high.Error),
+			low.Radius.Value, high.Radius.Value})
 	}
 	return slopes
 }

@@ -11,7 +11,7 @@ import (
 // fitWriter fills in the tables of fits.
 type fitWriter struct {
 	r    *sdk.Reduction
-	tail []any // ends every row: p, for the standard tables
+	keys []any // in every row, before its lastColumns: p, for the standard tables
 }
 
 // fitsOf returns the writer for standardTables.
@@ -25,7 +25,7 @@ func fitsOf(r *sdk.Reduction) fitWriter {
 }
 
 func (w fitWriter) add(table sdk.Table, values ...any) {
-	w.r.Add(table.Name, append(values, w.tail...)...)
+	w.r.Add(table.Name, slices.Insert(values, len(table.Columns), w.keys...)...)
 }
 
 // write adds an estimate with all that led to it.
@@ -45,8 +45,12 @@ func (w fitWriter) headline(name string, result scaling.Result) {
 	if f := result.Paper; f != nil {
 		paper = []any{f.Value, f.Error, f.PValue, f.Omega}
 	}
+	assumption := make([]any, 3)
+	if free := result.Free; free != nil {
+		assumption = []any{result.MinOmega, free.Value, free.Error}
+	}
 	estimate := []any{name, result.Value, result.Error, result.StatError, result.SysError}
-	w.add(fitTable, slices.Concat(estimate, best, []any{result.Warning}, power, paper)...)
+	w.add(fitTable, slices.Concat(estimate, best, []any{result.Warning}, power, paper, assumption)...)
 }
 
 func (w fitWriter) details(name string, result scaling.Result) {
@@ -66,15 +70,15 @@ func (w fitWriter) details(name string, result scaling.Result) {
 		}
 	}
 	for _, s := range result.Slopes {
-		w.add(slopesTable, name, s.Series, whole(s.From), whole(s.To), s.Value, s.Error)
+		w.add(slopesTable, name, s.Series, whole(s.From), whole(s.To), s.Value, s.Error, orNull(s.RadiusFrom), orNull(s.RadiusTo))
 	}
 	for _, series := range result.Series {
 		for _, point := range series.Points {
-			fitted, residual := fittedAt(result.Best, series.Name, point.L), math.NaN()
+			fitted, residual := fittedAt(result.Best, series.Name, point), math.NaN()
 			if point.Error > 0 {
 				residual = (point.Value - fitted) / point.Error
 			}
-			w.add(residualsTable, name, series.Name, whole(point.L), point.Value, point.Error, fitted, residual)
+			w.add(residualsTable, name, series.Name, whole(point.L), point.Value, point.Error, fitted, residual, orNull(point.Radius.Value))
 		}
 	}
 }
@@ -82,11 +86,19 @@ func (w fitWriter) details(name string, result scaling.Result) {
 // whole rounds a size, which for a crossing lies between two lattices.
 func whole(size float64) int64 { return int64(math.Round(size)) }
 
-func fittedAt(fit *scaling.Fit, series string, l float64) float64 {
-	if fit != nil && l >= fit.MinSize {
+// orNull returns null for a radius that was not measured.
+func orNull(radius float64) float64 {
+	if radius == 0 {
+		return math.NaN()
+	}
+	return radius
+}
+
+func fittedAt(fit *scaling.Fit, series string, point scaling.Point) float64 {
+	if fit != nil && point.L >= fit.MinSize {
 		for _, curve := range fit.Curves {
 			if curve.Series == series {
-				return curve.At(l)
+				return curve.At(point.Length())
 			}
 		}
 	}

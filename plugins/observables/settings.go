@@ -13,6 +13,8 @@ type fitSettings struct {
 	Model   string   `param:"model" role:"setting" default:"auto" choices:"auto,power,one_correction,two_corrections" help:"the form of the corrections to scaling; auto averages over all"`
 	Omega   *float64 `param:"omega" role:"setting" min:"0.05" max:"10" help:"fixes the exponent of the leading correction"`
 	MinSize *int64   `param:"min_size" role:"setting" min:"1" help:"leaves smaller sizes out of the fits; with a model, the fit starts exactly here"`
+
+	MinOmega *float64 `param:"min_omega" role:"setting" min:"0.05" max:"4" help:"assumes that no correction has a smaller exponent, which leaves slower models out of the value and the error"`
 }
 
 func (s fitSettings) options() scaling.Options {
@@ -23,6 +25,9 @@ func (s fitSettings) options() scaling.Options {
 	if s.MinSize != nil {
 		o.MinSize = float64(*s.MinSize)
 	}
+	if s.MinOmega != nil {
+		o.MinOmega = *s.MinOmega
+	}
 	return o
 }
 
@@ -30,6 +35,10 @@ func (s fitSettings) check() error {
 	if s.Omega != nil && scaling.Model(s.Model) == scaling.Power {
 		return sdk.Problem{Attribute: "omega", Cause: "a pure power law has no correction for omega to describe",
 			Cure: `remove omega, or set model = "one_correction"`}
+	}
+	if s.Omega != nil && s.MinOmega != nil && *s.Omega < *s.MinOmega {
+		return sdk.Problem{Attribute: "omega", Cause: fmt.Sprintf("it is %g, and min_omega says that no correction is slower than %g", *s.Omega, *s.MinOmega),
+			Cure: "raise omega, lower min_omega, or remove one of them"}
 	}
 	return nil
 }

@@ -21,7 +21,7 @@ var spanningProbability = sdk.Observable[spanningParams]{
 	Name:    "spanning_probability",
 	Help:    "The probability of spanning or wrapping at any p, from the samples' thresholds, and p_c from the crossings of sizes.",
 	Version: 1,
-	Tables:  slices.Concat([]sdk.Table{curvesTable}, fitTables, []sdk.Table{crossingsTable}),
+	Tables:  slices.Concat([]sdk.Table{curvesTable}, fitTables(), []sdk.Table{crossingsTable}),
 	Reads: func(params spanningParams, inputs []sdk.Input) ([]sdk.Read, error) {
 		reads, err := readThresholds(params.fitSettings, inputs)
 		return reads, errors.Join(err, checkOccupations(inputs[0], params.P.Values...))

@@ -92,14 +92,32 @@ var residualsTable = sdk.Table{Name: "residuals", Help: "one row per point offer
 	column("residual", sdk.Float, "(value - fitted) / error"),
 }}
 
-var fitTables = []sdk.Table{fitTable, scanTable, slopesTable, residualsTable}
+// lastColumns end the tables of fits. They follow p, whose place is promised.
+var lastColumns = map[string][]sdk.Column{
+	fitTable.Name: {
+		column("min_omega", sdk.Float, "the assumption behind value and error: no correction is slower; null without one"),
+		column("free_value", sdk.Float, "the estimate without that assumption; null without one, or if the data alone support none"),
+		column("free_error", sdk.Float, "its total error"),
+	},
+	slopesTable.Name: {
+		column("radius_from", sdk.Float, "the radius at the smaller size; null unless grown from a seed"),
+		column("radius_to", sdk.Float, "the radius at the larger size"),
+	},
+	residualsTable.Name: {
+		column("radius", sdk.Float, "the radius R, which then stands for L in the curves of scan; null unless grown from a seed"),
+	},
+}
+
+// fitTables returns the tables of fits, with any key columns.
+func fitTables(keys ...sdk.Column) []sdk.Table {
+	all := []sdk.Table{fitTable, scanTable, slopesTable, residualsTable}
+	for i, table := range all {
+		all[i].Columns = slices.Concat(table.Columns, keys, lastColumns[table.Name])
+	}
+	return all
+}
 
 // standardTables returns the summary, the tables of fits with a column p, and any more.
 func standardTables(more ...sdk.Table) []sdk.Table {
-	all := []sdk.Table{summaryTable}
-	for _, table := range fitTables {
-		table.Columns = append(slices.Clone(table.Columns), pColumn)
-		all = append(all, table)
-	}
-	return append(all, more...)
+	return slices.Concat([]sdk.Table{summaryTable}, fitTables(pColumn), more)
 }
