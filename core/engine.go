@@ -7,6 +7,7 @@ import (
 	"math"
 	"runtime"
 
+	"github.com/percolate/percolate/core/internal/growth"
 	"github.com/percolate/percolate/core/internal/pages"
 	"github.com/percolate/percolate/core/internal/weights"
 )
@@ -38,6 +39,7 @@ type Options struct {
 
 	// P lists fixed occupations, in rising order: at each, the elements whose
 	// weight is below it are occupied. With none, a sample stops at its threshold.
+	// [Seed] needs exactly one.
 	P []float64
 }
 
@@ -49,6 +51,9 @@ const sweepLength = 12
 func (o Options) resolve(l *Lattice) (Options, error) {
 	if o.Strategy > Frontier {
 		return o, fmt.Errorf("unknown strategy %d", o.Strategy)
+	}
+	if l.spec.Terminals == Seed {
+		return o.resolveSeed(l)
 	}
 	if len(o.P) > 0 && l.spec.Terminals == Wrap {
 		return o, errors.New("a wrapping backbone is defined only at its threshold, not at fixed p")
@@ -99,9 +104,12 @@ func NewEngine(l *Lattice, o Options) (_ *Engine, err error) {
 		return nil, err
 	}
 	e := &Engine{lattice: l, options: o}
-	if o.Strategy == Incremental {
+	switch {
+	case l.spec.Terminals == Seed:
+		e.solver = &seedSolver{grower: growth.New(l.unbounded, l.spec.Distance, o.P[0])}
+	case o.Strategy == Incremental:
 		e.solver = newIncremental(l, o.P)
-	} else {
+	default:
 		e.solver = newFrontier(l)
 	}
 	return e, nil

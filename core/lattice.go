@@ -8,10 +8,12 @@ import (
 	"sync"
 
 	"github.com/percolate/percolate/core/internal/frontier"
+	"github.com/percolate/percolate/core/internal/growth"
 	"github.com/percolate/percolate/core/internal/weights"
 )
 
 // Lattice is a checked [Spec]. It never changes, so engines can share one.
+// Under [Seed] it has no bounds, and so counts and lists no sites or bonds.
 type Lattice struct {
 	spec           Spec
 	cells          int64 // 0 for a Graph
@@ -20,6 +22,8 @@ type Lattice struct {
 	bondNumbers    int64
 	sites, bonds   int64 // those that exist
 	pointA, pointB int64 // the sites that stand for the terminals, or noSite
+
+	unbounded *growth.Lattice // under Seed, where nothing above is counted
 
 	networkOnce   sync.Once
 	sharedNetwork *frontier.Network
@@ -41,6 +45,13 @@ func NewLattice(spec Spec) (*Lattice, error) {
 		return nil, err
 	}
 	l := &Lattice{spec: spec, pointA: noSite, pointB: noSite}
+	if spec.Terminals == Seed {
+		var err error
+		if l.unbounded, err = spec.unbounded(); err != nil {
+			return nil, err
+		}
+		return l, nil
+	}
 	if spec.Cell != nil {
 		l.numberCells()
 	} else {
@@ -91,7 +102,7 @@ func (l *Lattice) Bonds() iter.Seq[Bond] {
 }
 
 func (l *Lattice) eachBond(yield func(Bond) bool) {
-	if l.spec.Cell != nil {
+	if l.cells > 0 {
 		l.eachCellBond(yield)
 		return
 	}

@@ -17,6 +17,10 @@ func Memory(l *Lattice, o Options) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
+	if l.spec.Terminals == Seed {
+		_, most := l.seedMemory()
+		return most, nil
+	}
 	if o.Strategy == Incremental {
 		return l.incrementalMemory(l.likelyBlobs()), nil
 	}
@@ -25,10 +29,14 @@ func Memory(l *Lattice, o Options) (int64, error) {
 
 // MemoryRange returns the bytes that one engine needs whatever its samples, and
 // those that it needs for the worst weights. It takes the difference only as its
-// samples call for it.
+// samples call for it. Under [Seed] both are for clusters at the threshold.
 func MemoryRange(l *Lattice, o Options) (least, most int64, err error) {
 	if o, err = o.resolve(l); err != nil {
 		return 0, 0, err
+	}
+	if l.spec.Terminals == Seed {
+		least, most = l.seedMemory()
+		return least, most, nil
 	}
 	if o.Strategy == Incremental {
 		return l.incrementalMemory(0), l.incrementalMemory(l.siteNumbers), nil

@@ -75,9 +75,10 @@ type ClusterSite struct {
 type Sample struct {
 	P         float64 // NaN at the threshold
 	Spans     bool
-	Step      int64   // occupied elements; all of them if the lattice has no threshold
+	Step      int64   // occupied elements; all of them if the lattice has no threshold, and 0 under Seed
 	Threshold float64 // NaN at fixed p, and if the lattice has none
 	Counts
+	Growth // zero unless under Seed
 
 	cut    weights.Cut // the elements below it are occupied
 	detail detail

@@ -23,6 +23,7 @@ const (
 	Bars   Terminals = iota // two extra nodes; a cluster that touches only one does not count
 	Wrap                    // none: a cycle must wind round axis 0
 	Points                  // two sites, always present; all that is joined to them counts
+	Seed                    // a site of an unbounded lattice, and one of its cluster that is [Spec.Distance] steps away
 )
 
 // Spec describes a lattice. It has either a Cell or a Graph.
@@ -36,6 +37,10 @@ type Spec struct {
 	// whose bonds name A and B themselves leaves it nil.
 	Points []int64
 
+	// Distance is how many steps a cluster is grown under [Seed], which needs a Cell. The
+	// seed is its site 0. No site or bond has a number until a sample reaches it.
+	Distance int64
+
 	// Mask, if not nil, says which sites exist: site s does if bit s%64 of
 	// Mask[s/64] is set. A bond exists only if its sites do.
 	Mask []uint64
@@ -48,14 +53,18 @@ type Spec struct {
 // would leave by an open side does not exist, but keeps its number. Under
 // [Bars] the contacts follow, A's and then B's, each in the order of its sites.
 type Cell struct {
-	Shape    []int64 // cells along each axis
-	Periodic []bool  // per axis; axis 0 is open under Bars and periodic under Wrap
+	Shape    []int64 // cells along each axis; under Seed, 1 for each
+	Periodic []bool  // per axis; axis 0 is open under Bars and periodic under Wrap, and all are open under Seed
 	Sites    int     // sites in one cell
 	Bonds    []CellBond
 
 	// TouchA and TouchB list, in rising order, the sites of a cell in the first
 	// and in the last layer that have a contact with the bar. Nil means all.
 	TouchA, TouchB []int
+
+	// Under [Seed] these give the radius. Vectors holds the translation along each axis, or is nil
+	// for unit vectors. Positions[axis][site] is in fractions of them; a lone site needs none.
+	Vectors, Positions [][]float64
 }
 
 // CellBond joins site From of each cell to site To of the cell Offset away.

@@ -22,12 +22,16 @@ func (s *Spec) check() error {
 		return errors.New("a lattice needs either a unit cell or a graph")
 	case s.Dilution > BondDilution:
 		return fmt.Errorf("unknown dilution %d", s.Dilution)
-	case s.Terminals > Points:
+	case s.Terminals > Seed:
 		return fmt.Errorf("unknown terminals %d", s.Terminals)
 	case s.Points != nil && s.Terminals != Points:
 		return errors.New("points are given, but the terminals are not points")
 	case s.Cell != nil && s.Terminals == Points && s.Points == nil:
 		return errors.New("point terminals need two sites")
+	case s.Distance != 0 && s.Terminals != Seed:
+		return errors.New("a distance is given, but the terminals are not a seed")
+	case s.Terminals == Seed && s.checkSeed() != nil:
+		return s.checkSeed()
 	case s.Cell != nil:
 		return s.Cell.check(s.Terminals)
 	}
@@ -50,6 +54,8 @@ func (c *Cell) check(terminals Terminals) error {
 	sites := int64(c.Sites)
 	for axis, extent := range c.Shape {
 		switch {
+		case terminals == Seed && (extent != 1 || c.Periodic[axis]):
+			return fmt.Errorf("growth from a seed repeats one cell without end, so axis %d must be open and of length 1", axis)
 		case extent < 1:
 			return fmt.Errorf("axis %d has length %d; it needs at least 1", axis, extent)
 		case c.Periodic[axis] && extent < minPeriodic:

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -45,6 +46,9 @@ func (w Weights) load(source *weights.Source) {
 func (w Weights) check(l *Lattice) error {
 	if w.Generator > Philox {
 		return fmt.Errorf("unknown generator %d", w.Generator)
+	}
+	if w.Values != nil && l.spec.Terminals == Seed {
+		return errors.New("an unbounded lattice cannot be given weights; they are drawn from the key")
 	}
 	if w.Values != nil && int64(len(w.Values)) != l.NumWeights() {
 		return fmt.Errorf("%d weights are given, but the lattice needs %d", len(w.Values), l.NumWeights())

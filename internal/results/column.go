@@ -81,6 +81,12 @@ func (c Column[R]) OfOccupation() Column[R] {
 	return c
 }
 
+// null returns the column with no value in any row.
+func (c Column[R]) null() Column[R] {
+	c.Required, c.add = false, func(v *tables.Vector, _ *R) { v.AppendNull() }
+	return c
+}
+
 // keyColumns are those of [tables.Keys].
 func keyColumns(l Layout) []Column[Sample] {
 	columns := []Column[Sample]{

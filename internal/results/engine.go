@@ -26,6 +26,14 @@ type Sample struct {
 	Matching *core.Sample
 }
 
+// Placed returns the structure that gives the positions of the sample's sites.
+func (s *Sample) Placed() *structure.Structure {
+	if s.Structure.Terminals == core.Seed {
+		return s.Structure.Grown(s.Matching)
+	}
+	return s.Structure
+}
+
 // Engine is a kind of engine: the first label of an engine block.
 type Engine struct {
 	Name, Help string

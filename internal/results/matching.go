@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/structure"
 	"github.com/percolate/percolate/internal/tables"
 )
@@ -14,7 +15,7 @@ var Matching = &Engine{
 	Name:       "matching",
 	Help:       "Finds the spanning cluster, and splits it into red bonds, blobs and dangling ends.",
 	Strategies: []string{core.Auto.String(), core.Incremental.String(), core.Frontier.String()},
-	Samples:    func(Layout) []Column[Sample] { return sampleColumns },
+	Samples:    matchingColumns,
 	Details:    []Detail{blobs, bonds, sites},
 	Memory: func(l *core.Lattice, samples structure.Samples, s Settings) (structure.Bytes, error) {
 		least, most, err := core.MemoryRange(l, s.options())
@@ -52,6 +53,30 @@ func (m matchingSolver) Run(ctx context.Context, s *Sample, visit func(*Sample) 
 		s.P, s.Matching = found.P, found
 		return visit(s)
 	})
+}
+
+func matchingColumns(l Layout) []Column[Sample] {
+	if l.Terminals != protocol.Seed {
+		return sampleColumns
+	}
+	columns := slices.Concat(sampleColumns, growthColumns)
+	for i, c := range columns {
+		if slices.Contains(ofWholeLattice, c.Name) {
+			columns[i] = c.null()
+		}
+	}
+	return columns
+}
+
+// ofWholeLattice are the columns that an unbounded lattice leaves null.
+var ofWholeLattice = []string{"step", "elements", "occupied_fraction", "threshold", "lattice_bonds", "lattice_sites"}
+
+var growthColumns = []Column[Sample]{
+	Int("attempts", "under seed: the clusters grown, the last included", func(s *Sample) int64 { return s.Matching.Attempts }),
+	Int("shell_sites", "under seed: the sites at L steps", func(s *Sample) int64 { return s.Matching.ShellSites }),
+	Float("radius_squared", "under seed: the squared radius of gyration of all n sites, A and B included", func(s *Sample) float64 { return s.Matching.RadiusSquared }),
+	Float("pair_backbone_bonds", "under seed: the bonds of the backbone between two sites, as a mean over all n² ordered pairs", func(s *Sample) float64 { return s.Matching.PairBackboneBonds }),
+	Float("pair_red_bonds", "under seed: its red bonds, likewise", func(s *Sample) float64 { return s.Matching.PairRedBonds }),
 }
 
 // A new column goes last, since programs may read these by position.
@@ -178,7 +203,7 @@ var sites = Listing[siteRow]{
 		return append(columns, valueColumns(l.SiteValues, func(s *siteRow, i int) float64 { return s.structure.SiteValues[i].ByNumber[s.Site] })...)
 	},
 	Each: func(s *Sample, scope core.Scope, row *siteRow, next func() bool) {
-		row.structure = s.Structure
+		row.structure = s.Placed()
 		for row.ClusterSite = range s.Matching.Sites(scope) {
 			if row.placed = false; !next() {
 				return

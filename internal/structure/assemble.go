@@ -76,12 +76,14 @@ func blankSpec(facts protocol.Facts) core.Spec {
 		spec.Terminals = core.Wrap
 	case protocol.Points:
 		spec.Terminals = core.Points
+	case protocol.Seed:
+		spec.Terminals = core.Seed
 	}
 	return spec
 }
 
-// Finish checks what was sent. The structure is valid until the next Begin.
-func (a *Assembler) Finish(outline *protocol.Outline) (*Structure, error) {
+// Finish checks what was sent for a size. The structure is valid until the next Begin.
+func (a *Assembler) Finish(size int64, outline *protocol.Outline) (*Structure, error) {
 	if outline == nil {
 		return nil, errors.New("its last frame has no outline")
 	}
@@ -96,7 +98,7 @@ func (a *Assembler) Finish(outline *protocol.Outline) (*Structure, error) {
 		p.Positions = append(p.Positions, column.Floats)
 	}
 	if a.plan.Form == protocol.CellForm {
-		if err := a.tile(&p, outline); err != nil {
+		if err := a.tile(&p, size, outline); err != nil {
 			return nil, err
 		}
 		sites = p.SiteNumbers()
@@ -132,8 +134,11 @@ func (a *Assembler) Finish(outline *protocol.Outline) (*Structure, error) {
 func (a *Assembler) isNoVector(v []float64) bool { return len(v) != a.plan.Axes }
 
 // tile gives p its unit cell.
-func (a *Assembler) tile(p *Parts, o *protocol.Outline) error {
+func (a *Assembler) tile(p *Parts, size int64, o *protocol.Outline) error {
 	axes := a.plan.Axes
+	if p.Terminals == core.Seed { // which has no bounds
+		o = &protocol.Outline{Sites: o.Sites, Vectors: o.Vectors, Shape: slices.Repeat([]int64{1}, axes), Periodic: make([]bool, axes)}
+	}
 	if len(o.Shape) != axes || len(o.Periodic) != axes {
 		return fmt.Errorf("its shape has %d extents and %d boundaries in %d dimensions", len(o.Shape), len(o.Periodic), axes)
 	}
@@ -141,6 +146,9 @@ func (a *Assembler) tile(p *Parts, o *protocol.Outline) error {
 		return fmt.Errorf("its cell needs %d vectors of %[1]d coordinates, not %v", axes, o.Vectors)
 	}
 	p.Cell, p.Vectors = &core.Cell{Shape: o.Shape, Periodic: o.Periodic, Sites: int(o.Sites), TouchA: o.TouchA, TouchB: o.TouchB}, o.Vectors
+	if p.Terminals == core.Seed {
+		p.Distance, p.Cell.Vectors, p.Cell.Positions = size, p.Vectors, p.Positions
+	}
 	offsets, _ := a.bonds.View().Column(2).(*array.List)
 	for k := range a.bonds.Len() {
 		bond := core.CellBond{From: int(a.bonds.Vectors[0].Ints[k]), To: int(a.bonds.Vectors[1].Ints[k])}

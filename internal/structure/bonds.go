@@ -63,7 +63,11 @@ func clusterBatches(sample *core.Sample) iter.Seq[[]core.ClusterBond] {
 }
 
 // AllBonds is Roles for any sample: it weighs the other bonds too, and marks the absent.
+// Under seed there are none but the cluster's.
 func (s *Structure) AllBonds(sample *core.Sample, w core.Weights) iter.Seq[SampledBond] {
+	if s.Terminals == core.Seed {
+		return ClusterBonds(sample, core.Cluster)
+	}
 	return func(yield func(SampledBond) bool) {
 		weightOf := w.Func()
 		weigh := func(b *SampledBond, element int64) {

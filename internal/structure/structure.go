@@ -79,12 +79,21 @@ func (s *Structure) Position(dst []float64, site int64) []float64 {
 		}
 		return dst
 	}
-	var place [MaxAxes]float64
+	var cell [MaxAxes]int64
 	axes, perCell := len(s.Cell.Shape), int64(s.Cell.Sites)
-	for axis, cell := axes-1, site/perCell; axis >= 0; axis-- {
+	for axis, number := axes-1, site/perCell; axis >= 0; axis-- {
 		extent := s.Cell.Shape[axis]
-		place[axis] = float64(cell%extent) + s.Positions[axis][site%perCell]
-		cell /= extent
+		cell[axis], number = number%extent, number/extent
+	}
+	return s.positionIn(dst, cell[:axes], int(site%perCell))
+}
+
+// positionIn is Position for a site of the cell with these coordinates.
+func (s *Structure) positionIn(dst []float64, cell []int64, site int) []float64 {
+	var place [MaxAxes]float64
+	axes := len(cell)
+	for axis, x := range cell {
+		place[axis] = float64(x) + s.Positions[axis][site]
 	}
 	if s.Vectors == nil {
 		return append(dst, place[:axes]...)
@@ -97,6 +106,30 @@ func (s *Structure) Position(dst []float64, site int64) []float64 {
 		dst = append(dst, x)
 	}
 	return dst
+}
+
+// Grown returns the sites of a sample under seed, as a graph without bonds that
+// has their positions. Its points, A and B, are the first and the last.
+func (s *Structure) Grown(sample *core.Sample) *Structure {
+	last := sample.ClusterSites + 2
+	p := Parts{Spec: core.Spec{Graph: &core.Graph{Sites: last + 1}, Dilution: s.Dilution, Terminals: core.Points, Points: []int64{0, last}}}
+	for range s.Axes() {
+		p.Positions = append(p.Positions, make([]float64, last+1))
+	}
+	var cell [MaxAxes]int64
+	var position [MaxAxes]float64
+	for number := range last + 1 {
+		site := number
+		if number == last {
+			site = core.B
+		}
+		coordinates, siteOfCell := sample.Locate(cell[:0], site)
+		for axis, x := range s.positionIn(position[:0], coordinates, siteOfCell) {
+			p.Positions[axis][number] = x
+		}
+	}
+	grown, _ := New(p) // a cluster is within a graph's limits
+	return grown
 }
 
 // SiteNumbers returns one more than the highest number of a site, whether or not all exist.

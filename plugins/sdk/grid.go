@@ -14,11 +14,11 @@ import (
 // lattice's parameters, and return its plan for your unit cell.
 type Grid struct {
 	Dilution   Dilution          `param:"dilution" default:"site" choices:"site,bond" help:"what is occupied at random"`
-	Sizes      []int64           `param:"sizes" optional:"true" role:"budget" min:"1" help:"the sizes L, in unit cells; give this or shape"`
+	Sizes      []int64           `param:"sizes" optional:"true" role:"budget" min:"1" help:"the sizes L, in unit cells or, under seed, in steps along the cluster; give this or shape"`
 	Shape      []int64           `param:"shape" optional:"true" min:"1" help:"the cells along each axis of one lattice, whose size is the first"`
 	Aspect     []float64         `param:"aspect" optional:"true" help:"a factor per axis: the axis has L times as many cells, rounded"`
 	Boundary   OneOrList[string] `param:"boundary" default:"periodic" choices:"periodic,open" help:"the sides: one word, or one per axis after the first"`
-	Terminals  Terminals         `param:"terminals" default:"bars" choices:"bars,wrap,points" help:"what a cluster must join"`
+	Terminals  Terminals         `param:"terminals" default:"bars" choices:"bars,wrap,points,seed" help:"what a cluster must join"`
 	Separation float64           `param:"separation" default:"0.5" min:"0" max:"1" help:"the distance between point terminals, as a fraction of axis 0"`
 	Points     [][]int64         `param:"points" optional:"true" min:"0" help:"the coordinates of the two point terminals, instead of separation"`
 }
@@ -36,6 +36,10 @@ func (g Grid) Plan(dimension int, cell Cell) (LatticePlan, error) {
 		return plan, errors.Join(t.problems...)
 	}
 	for _, size := range t.sizes() {
+		if g.Terminals == Seed {
+			plan.Sizes = append(plan.Sizes, Size{L: size})
+			continue
+		}
 		sites := int64(max(1, len(cell.Sites)))
 		cells := int64(product(t.extents(size)))
 		plan.Sizes = append(plan.Sizes, Size{L: size, Sites: cells * sites, Bonds: cells * int64(len(cell.Bonds))})
@@ -46,7 +50,11 @@ func (g Grid) Plan(dimension int, cell Cell) (LatticePlan, error) {
 }
 
 // Extents returns the number of cells along each axis of a lattice of this size.
+// Under [Seed], where one cell repeats without end, each is 1.
 func (g Grid) Extents(dimension int, size int64) []int64 {
+	if g.Terminals == Seed {
+		size = 1
+	}
 	if g.Shape != nil {
 		return g.Shape
 	}

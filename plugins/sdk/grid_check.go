@@ -12,6 +12,10 @@ const defaultSeparation = 0.5
 // check gathers every mistake. Each part says whether what follows can rely on it.
 func (t *tiler) check() {
 	cell, extents, sides, points := t.checkCell(), t.checkExtents(), t.checkBoundary(), t.checkPoints()
+	if t.Terminals == Seed {
+		t.checkUnbounded()
+		return
+	}
 	if !cell || !extents {
 		return
 	}
@@ -84,6 +88,20 @@ func (t *tiler) checkBoundary() bool {
 		t.complain("boundary", cure, "boundary lists %d sides in %d dimensions", given, t.dimension)
 	}
 	return false
+}
+
+// checkUnbounded refuses what describes a box.
+func (t *tiler) checkUnbounded() {
+	const cause = `%s has no meaning with terminals = "seed", whose lattice has no bounds`
+	if t.Shape != nil {
+		t.complain("shape", "give sizes, which count steps along the cluster", cause, "shape")
+	}
+	if t.Aspect != nil {
+		t.complain("aspect", "remove it", cause, "aspect")
+	}
+	if slices.Contains(t.Boundary.Values, "open") {
+		t.complain("boundary", "remove it", cause, "boundary")
+	}
 }
 
 func (t *tiler) checkPoints() bool {

@@ -1,81 +1,17 @@
 package frontier
 
-import "slices"
+import (
+	"slices"
 
-// A tree bond is named by its child node. While loops are condensed, the labels
-// are a union-find of these bonds, in which a block is named by its lowest node.
-// That node's parent is the block's head: the one site of the block that is
-// nearer the root than the others, and that other blocks may share.
-//
-// A label is twice a lower node, so that one load takes a climb one step on. The
-// node that names a block has its head. Any other has a node of the same block, plus sameBlock.
-const sameBlock = 1
+	"github.com/percolate/percolate/core/internal/blocks"
+)
 
-// workPerCheck is how many loops or nodes pass between looks at the context.
+// workPerCheck is how many nodes pass between looks at the context.
 const workPerCheck = 1 << 18
 
-// condense merges the blocks round each loop.
+// condense turns the labels into those of package blocks.
 func (s *Solver) condense() error {
-	up := s.label[:s.nodes]
-	for node, parent := range s.parent[:len(up)] {
-		up[node] = 2 * parent
-	}
-	for loops := s.loops; len(loops) > 0; {
-		if err := s.ctx.Err(); err != nil {
-			return err
-		}
-		count := min(len(loops), workPerCheck)
-		condenseLoops(loops[:count], up)
-		loops = loops[count:]
-	}
-	return nil
-}
-
-// condenseLoops climbs from both ends of each loop until they meet. The younger
-// end climbs, as it cannot be the other's ancestor. All that they passed is one block.
-func condenseLoops(loops []link, up []uint32) {
-	var trail [64]uint32
-	for _, l := range loops {
-		old, young := sorted(2*uint64(l.from), 2*uint64(l.to))
-		if old == young {
-			continue
-		}
-		var last, next uint64
-		passed := 0
-		for ; old^young > sameBlock; passed++ {
-			if last = young / 2; passed == len(trail) {
-				point(trail[:], uint32(young|sameBlock), up)
-				passed = 0
-			}
-			trail[passed], next = uint32(last), uint64(up[last])
-			old, young = sorted(next, old)
-		}
-		// The node where they meet is the head, unless either came to it from within its block.
-		within := -((old | young) & sameBlock)
-		name := uint32(young&within | 2*last&^within | sameBlock)
-		point(trail[:passed], name, up)
-		up[last] = uint32(next | within&sameBlock)
-	}
-}
-
-func point(nodes []uint32, label uint32, up []uint32) {
-	for _, node := range nodes {
-		up[node] = label
-	}
-}
-
-// sorted is min and max, without the branch that the compiler keeps when the result is an index.
-func sorted(a, b uint64) (lower, higher uint64) {
-	excess := (a - b) & uint64(int64(b-a)>>63)
-	return a - excess, b + excess
-}
-
-// blockOf finds the block of a node's tree bond.
-func blockOf(node uint32, up []uint32) uint32 {
-	for up[node]&sameBlock != 0 {
-		node = up[node] / 2
-	}
-	return node
+	return blocks.Condense(s.ctx, s.parent[:s.nodes], s.loops, s.label)
 }
 
 // chain is the blocks that every path between two nodes goes through.
@@ -88,12 +24,12 @@ type chain struct {
 
 func (c *chain) trace(from, to uint32, t *tree) {
 	c.blocks, c.descent, c.junctions = c.blocks[:0], c.descent[:0], c.junctions[:0]
-	climb := func(node uint32, blocks *[]uint32) uint32 {
-		if len(*blocks) > 0 {
+	climb := func(node uint32, passed *[]uint32) uint32 {
+		if len(*passed) > 0 {
 			c.junctions = append(c.junctions, node)
 		}
-		block := blockOf(node, t.label)
-		*blocks = append(*blocks, block)
+		block := blocks.Of(node, t.label)
+		*passed = append(*passed, block)
 		return t.parent[block]
 	}
 	for from != to {
@@ -143,9 +79,8 @@ func (s *Solver) tagAll(rootTag uint32, tags int) error {
 		countTags(label[first:], s.parts)
 	}
 	for _, l := range s.loops {
-		_, young := sorted(uint64(l.from), uint64(l.to))
-		tag := s.label[young]
-		if l.from == l.to && tag != outside {
+		tag := s.label[l.Younger()]
+		if l.From == l.To && tag != outside {
 			tag = dangling
 		}
 		s.parts[tag].loops++
@@ -158,7 +93,7 @@ func tagNodes(first uint32, label, marks []uint32) {
 	for node := int(first); node < len(label); node++ {
 		up := label[node]
 		tag := label[up/2]
-		tag = tag&-(up&sameBlock) | -tag>>31&^up // what hangs from a head is at most dangling
+		tag = tag&-(up&blocks.Same) | -tag>>31&^up // what hangs from a head is at most dangling
 		if int(up/2) == node {
 			tag = marks[node]
 		}

@@ -64,7 +64,7 @@ func trialSolver() *Solver {
 		s.open, s.sure, s.reached = append(s.open, r.Uint64()), append(s.sure, r.Uint64()|r.Uint64()), append(s.reached, r.Uint64())
 	}
 	for i := range uint32(count) {
-		s.site[i], s.links[i], s.linkBonds[i] = site(), link{site(), i}, int64(site())
+		s.site[i], s.links[i], s.linkBonds[i] = site(), link{To: site(), From: i}, int64(site())
 		c.probes, c.leads = append(c.probes, probeOf(r.Int64N(1<<32), site())), append(c.leads, r.Uint64N(256))
 		c.table.steps = append(c.table.steps, weights.Probe(r.Uint64()))
 	}

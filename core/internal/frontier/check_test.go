@@ -11,10 +11,10 @@ func TestAWrongKernelTurnsTheTunedOnesOff(t *testing.T) {
 	}
 	t.Cleanup(func() { tuned = true })
 	for i, spoil := range []func(*Solver){
-		func(s *Solver) { s.links[len(s.links)-1].to++ },
+		func(s *Solver) { s.links[len(s.links)-1].To++ },
 		func(s *Solver) { s.linkBonds[len(s.links)-1]++ },
 		func(s *Solver) { s.parent[s.nodes-1]++ },
-		func(s *Solver) { s.loops[0].from++ },
+		func(s *Solver) { s.loops[0].From++ },
 		func(s *Solver) { s.scout.probes[len(s.scout.probes)-2] ^= 1 << 40 },
 		func(s *Solver) { s.site[s.nodes-1]++ },
 	} {

@@ -156,9 +156,9 @@ func (s *Solver) linkBond(bond int64) {
 }
 
 func (s *Solver) linkFrom(from, to uint32, bond int64) {
-	l := link{to: to}
+	l := link{To: to}
 	if !s.treeless {
-		l.from = s.nodeOf(from)
+		l.From = s.nodeOf(from)
 	}
 	s.addLink(l, bond)
 }

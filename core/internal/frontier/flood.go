@@ -3,6 +3,8 @@ package frontier
 import (
 	"math/bits"
 	"slices"
+
+	"github.com/percolate/percolate/core/internal/blocks"
 )
 
 // A flood is breadth first, in two alternating stages: expand tries the steps of
@@ -10,7 +12,7 @@ import (
 // finds, so the processor never guesses wrong and its cache misses overlap.
 
 // link is an open step from a node to a site.
-type link struct{ to, from uint32 }
+type link = blocks.Link
 
 const (
 	cachedSteps   = 1 << 18 // a network with more, which is a large graph, does not stay in the cache
@@ -60,7 +62,7 @@ func (s *Solver) floodContacts(expandedToo bool) error {
 			}
 			for ; open != 0; open &= open - 1 {
 				i := at + int64(bits.TrailingZeros64(open))
-				s.addLink(link{to: run.To + uint32(i)}, first+i)
+				s.addLink(link{To: run.To + uint32(i)}, first+i)
 			}
 			if len(s.links) < batchLinks {
 				continue
@@ -147,7 +149,7 @@ func (s *Solver) touchGoal(first uint32) {
 		if site := s.site[node]; site >= n.NearGoal {
 			row := n.row(site)
 			for step := row.Special; step < row.End; step++ {
-				s.addLink(link{to: n.Goal, from: node}, n.contact(site, step))
+				s.addLink(link{To: n.Goal, From: node}, n.contact(site, step))
 			}
 		}
 	}
@@ -159,7 +161,7 @@ func (s *Solver) weigh() {
 	doubtful := s.links
 	s.links = s.links[:0]
 	for i, l := range doubtful {
-		element := int64(l.to)
+		element := int64(l.To)
 		if s.net.ByBond {
 			element = s.linkBonds[i]
 		}
@@ -190,7 +192,7 @@ func (s *Solver) resolveLoops() {
 	d.add(s.listed, site[s.listed:], older[s.listed:])
 	loops := s.loops[s.resolved:]
 	for i := range loops {
-		loops[i].to = d.find(loops[i].to, site, older)
+		loops[i].To = d.find(loops[i].To, site, older)
 	}
 	s.listed, s.resolved = s.nodes, len(s.loops)
 }

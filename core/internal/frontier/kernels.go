@@ -52,7 +52,7 @@ func (s *Solver) expandSites() (highest uint32) {
 		start, end := s.steps(site)
 		for _, delta := range s.net.Delta[start:end] {
 			to := site + delta
-			links[count] = link{to: to, from: node}
+			links[count] = link{To: to, From: node}
 			count += int(open[to>>6] >> (to & 63) & 1)
 		}
 		open.unset(int64(site))
@@ -71,7 +71,7 @@ func (s *Solver) expandBonds() (highest uint32) {
 		cell, bonds := int64(s.net.PerCell.divide(site)), s.net.Bond[start:end]
 		for i, delta := range s.net.Delta[start:end] {
 			bond := cell + bonds[i]
-			links[count], s.linkBonds[count] = link{to: site + delta, from: node}, bond
+			links[count], s.linkBonds[count] = link{To: site + delta, From: node}, bond
 			count += int(open[bond>>6] >> (bond & 63) & 1)
 		}
 		highest = max(highest, site)
@@ -84,7 +84,7 @@ func (s *Solver) claimSites() {
 	loops, closed := s.loops[:cap(s.loops)], len(s.loops)
 	nodes, doubtful := s.nodes, 0
 	for _, l := range s.links {
-		word, bit := l.to>>6, l.to&63
+		word, bit := l.To>>6, l.To&63
 		if s.sure[word]>>bit&1 == 0 {
 			s.links[doubtful] = l
 			doubtful++
@@ -92,7 +92,7 @@ func (s *Solver) claimSites() {
 		}
 		reached := s.reached[word]
 		s.reached[word] = reached | 1<<bit
-		s.site[nodes], s.parent[nodes], loops[closed] = l.to, l.from, l
+		s.site[nodes], s.parent[nodes], loops[closed] = l.To, l.From, l
 		old := reached >> bit & 1
 		nodes, closed = nodes+uint32(old^1), closed+int(old)
 	}
@@ -112,10 +112,10 @@ func (s *Solver) claimBonds() {
 			doubtful++
 			continue
 		}
-		reached := s.reached[l.to>>6]
-		s.reached[l.to>>6] = reached | open<<(l.to&63)
-		s.site[nodes], s.parent[nodes], loops[closed] = l.to, l.from, l
-		old := reached >> (l.to & 63) & 1
+		reached := s.reached[l.To>>6]
+		s.reached[l.To>>6] = reached | open<<(l.To&63)
+		s.site[nodes], s.parent[nodes], loops[closed] = l.To, l.From, l
+		old := reached >> (l.To & 63) & 1
 		nodes, closed = nodes+uint32(open&^old), closed+int(open&old)
 	}
 	s.nodes, s.loops, s.links = nodes, loops[:closed], s.links[:doubtful]

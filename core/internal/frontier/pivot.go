@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/percolate/percolate/core/internal/blocks"
 )
 
 // Every winding cycle goes through the element that closed the first one. The
@@ -147,7 +149,7 @@ func (s *Solver) splitSite(element int64) error {
 			p.copies = append(p.copies, s.nodes)
 			s.plant(p.site, spoke.far)
 		} else {
-			s.loops = append(s.loops, link{spoke.far, s.nodes - 1})
+			s.loops = append(s.loops, link{To: spoke.far, From: s.nodes - 1})
 		}
 		spoke.through, p.pieces[len(p.pieces)-1] = s.nodes-1, len(p.copies)
 	}
@@ -224,7 +226,7 @@ func (s *Solver) tagKnot(onePiece bool) error {
 func (t *tree) markChain(top, node uint32, tag int) uint32 {
 	for top != node {
 		top, node = min(top, node), max(top, node)
-		block := blockOf(node, t.label)
+		block := blocks.Of(node, t.label)
 		if t.label[block] == 2*block {
 			break
 		}

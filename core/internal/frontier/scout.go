@@ -155,7 +155,7 @@ func (s *Solver) weighProbe(probe weights.Probe) {
 	if weight := s.source.At(element); s.cut.Admits(element, weight) {
 		s.visit(site)
 	} else {
-		s.doubts.push(doubt{weight, element, link{to: site}})
+		s.doubts.push(doubt{weight, element, link{To: site}})
 	}
 }
 

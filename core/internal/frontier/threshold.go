@@ -104,9 +104,9 @@ func (s *Solver) invade(low, high float64) (verdict, error) {
 		for ; next != nil && s.cut.Admits(next.element, next.weight); next = s.doubts.lightest() {
 			switch {
 			case s.scout.active:
-				s.visit(next.to)
-			case next.from == seamLink:
-				s.cross(next.to)
+				s.visit(next.To)
+			case next.From == seamLink:
+				s.cross(next.To)
 			default:
 				s.admit(next.link, next.element)
 			}

@@ -71,12 +71,12 @@ func (s *Solver) addCrossing(c crossing, bond int64) {
 		if s.sure.has(element) {
 			continue
 		}
-		d := doubt{s.source.At(element), element, link{to: number, from: seamLink}}
+		d := doubt{s.source.At(element), element, link{To: number, From: seamLink}}
 		if !s.cut.Admits(element, d.weight) && s.doubts.before(&last, &d) {
 			last = d
 		}
 	}
-	if last.from == seamLink {
+	if last.From == seamLink {
 		s.doubts.push(last)
 	} else {
 		s.cross(number)
@@ -106,7 +106,7 @@ func (s *Solver) winds() bool {
 	t.nodes = s.nodes
 
 	for _, l := range s.loops {
-		if s.join(l.from, l.to, 0) {
+		if s.join(l.From, l.To, 0) {
 			return true
 		}
 	}

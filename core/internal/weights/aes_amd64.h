@@ -11,3 +11,9 @@
 	OP K, Y4, Y4; OP K, Y5, Y5; OP K, Y6, Y6; OP K, Y7, Y7
 
 #define ROUND_Y(OP, AT) VBROADCASTI128 AT(AX), Y11; EIGHT_Y(OP, Y11)
+
+#define EIGHT_X(OP, K) \
+	OP K, X0, X0; OP K, X1, X1; OP K, X2, X2; OP K, X3, X3; \
+	OP K, X4, X4; OP K, X5, X5; OP K, X6, X6; OP K, X7, X7
+
+#define ROUND_X(OP, AT) VMOVDQU AT(AX), X11; EIGHT_X(OP, X11)

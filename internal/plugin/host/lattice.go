@@ -50,6 +50,12 @@ func (p *Plugin) ConfigureLattice(ctx context.Context, params protocol.Values) (
 	if len(l.Sizes) == 0 {
 		return nil, []protocol.Diagnostic{{Cause: "the lattice has no size", Cure: "give at least one"}}, nil
 	}
+	if l.Terminals == protocol.Seed && (l.Form != protocol.CellForm || l.Weights || l.Masked || l.Labels || len(l.SiteValues)+len(l.BondValues) > 0) {
+		return nil, []protocol.Diagnostic{{
+			Attribute: "terminals", Cause: "growth from a seed needs a bare unit cell, but this lattice is a list of bonds, or has its own weights, mask, labels or values",
+			Cure: "choose other terminals",
+		}}, nil
+	}
 	l.shared = map[int64]*sharedStructure{}
 	for _, size := range l.Sizes {
 		if size.L < 1 || l.shared[size.L] != nil {

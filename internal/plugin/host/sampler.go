@@ -80,11 +80,11 @@ func (l *Lattice) fetchStructure(ctx context.Context, size int64) (*structure.St
 	if err != nil {
 		return nil, err
 	}
-	return l.assembled(assembler, end)
+	return l.assembled(assembler, size, end)
 }
 
-func (l *Lattice) assembled(a *structure.Assembler, end protocol.Frame) (*structure.Structure, error) {
-	s, err := a.Finish(end.Outline)
+func (l *Lattice) assembled(a *structure.Assembler, size int64, end protocol.Frame) (*structure.Structure, error) {
+	s, err := a.Finish(size, end.Outline)
 	if err != nil {
 		return nil, l.Plugin.blamef("sent a bad lattice: %w", err)
 	}
@@ -120,7 +120,7 @@ func (s *Sampler) fetch(index int64, key core.Key) (*structure.Structure, error)
 	if err != nil || s.assembler == nil {
 		return s.structure, err
 	}
-	return s.lattice.assembled(s.assembler, end)
+	return s.lattice.assembled(s.assembler, s.size, end)
 }
 
 func (s *Sampler) checkWeights(st *structure.Structure, values []float64) error {

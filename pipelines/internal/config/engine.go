@@ -7,6 +7,7 @@ import (
 
 	"github.com/zclconf/go-cty/cty"
 
+	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/results"
@@ -31,7 +32,7 @@ func (b *body) engine(address Address) cty.Value {
 	e.Store = b.store(kind.DetailNames())
 	b.refuseRest()
 
-	if lattice := b.lattices[e.Lattice]; lattice != nil {
+	if lattice := b.lattices[e.Lattice]; b.checkGrowth(e) && lattice != nil {
 		b.checkSizes(e, lattice)
 	}
 	b.pipeline.Engines = append(b.pipeline.Engines, e)
@@ -125,6 +126,27 @@ func (b *body) occupations(input Address) []float64 {
 		}
 	}
 	return p
+}
+
+// checkGrowth reports whether an engine has what its lattice needs, if that grows from a seed.
+func (b *body) checkGrowth(e *Engine) bool {
+	if d := b.drafts[e.Lattice]; d == nil || d.terminals != protocol.Seed {
+		return true
+	}
+	const cure = `Write the threshold, as in p = critical_p("hypercubic", 3, "bond")`
+	switch {
+	case e.Strategy == core.Incremental.String():
+		b.invalid("strategy", "%s has terminals = \"seed\", and this strategy needs a lattice with bounds. Remove `strategy`.", e.Lattice)
+	case len(e.P) > 1:
+		b.invalid("p", "%s has terminals = \"seed\", which grows clusters at one p. %s, or give the engine for_each.", e.Lattice, cure)
+	case len(e.P) == 1 && e.P[0] == 0:
+		b.invalid("p", "Nothing grows at p = 0. %s.", cure)
+	case len(e.P) == 0 && !b.failed:
+		b.errorf(b.block.DefRange(), "Missing attribute", "%s has terminals = \"seed\", so %s needs `p`. %s.", e.Lattice, e.Address, cure)
+	default:
+		return len(e.P) == 1
+	}
+	return false
 }
 
 // store reads the optional tables to keep, and puts them in their usual order.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
@@ -170,14 +171,14 @@ func (v *surveyor) typicalTask(n *lane) store.Task {
 }
 
 // storedPace returns the CPU seconds that the engine took for a sample, or 0 if the table
-// does not tell. At fixed p it never does, since the list may have been another.
+// does not tell. At fixed p it does only under seed, since the list may have been another.
 func (n *lane) storedPace(timing []store.Timing) float64 {
 	strategy := n.engine.Strategy
 	if strategy == core.Auto.String() {
 		strategy = core.Frontier.String()
 	}
 	for _, row := range timing {
-		if len(n.engine.P) == 0 && row.L == n.size && row.Strategy == strategy && row.Samples > 0 {
+		if (len(n.engine.P) == 0 || n.lattice.Terminals == protocol.Seed) && row.L == n.size && row.Strategy == strategy && row.Samples > 0 {
 			return row.CPUSeconds / float64(row.Samples)
 		}
 	}

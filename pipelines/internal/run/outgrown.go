@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/system/resources"
 )
 
@@ -24,6 +25,9 @@ func outgrownBy(running []*job) *outgrown {
 }
 
 func (o *outgrown) Error() string {
+	if o.lane.lattice.Terminals == protocol.Seed {
+		return fmt.Sprintf("%s: %v. If p is above the threshold, lower it; otherwise use smaller sizes, or more memory", o.lane, resources.Shortage())
+	}
 	return fmt.Sprintf("%s: %v; use smaller sizes, or more memory", o.lane, resources.Shortage())
 }
 

@@ -113,6 +113,8 @@ func (c Choice) checkP(lattice protocol.Facts) error {
 	case c.P == nil:
 	case lattice.Terminals == protocol.Wrap:
 		return errors.New("a wrapping backbone is defined only at its threshold; leave out --p")
+	case lattice.Terminals == protocol.Seed && *c.P == 0:
+		return errors.New("nothing grows from a seed at --p 0")
 	case lattice.Uniform && (*c.P < 0 || *c.P > 1):
 		return fmt.Errorf("--p is a probability, from 0 to 1, not %v", *c.P)
 	case lattice.MaxP != 0 && *c.P > lattice.MaxP:

@@ -245,7 +245,7 @@ func (l *lattice) shrunk(ctx context.Context, size int64, sites float64) (*latti
 		return l, size, nil
 	}
 	const leastPeriodic = 3
-	size = max(int64(float64(size)*math.Pow(sites/l.volume(size), 1/float64(l.Dimension))), leastPeriodic)
+	size = max(int64(float64(size)*math.Pow(sites/l.volume(size), 1/l.power())), leastPeriodic)
 	small, err := l.atSize(ctx, size)
 	if err != nil {
 		return nil, 0, fmt.Errorf("it cannot be made as small as L = %d: %w", size, err)
@@ -255,16 +255,21 @@ func (l *lattice) shrunk(ctx context.Context, size int64, sites float64) (*latti
 
 // volume returns a number that is roughly proportional to the cost of a sample.
 func (l *lattice) volume(size int64) float64 {
-	volume := 1.0
-	for range max(l.Dimension, 1) {
-		volume *= float64(size)
-	}
 	for _, s := range l.Sizes {
-		if s.L == size && s.Sites > 0 {
-			volume = float64(s.Sites)
+		if s.L == size && s.Sites > 0 && l.Terminals != protocol.Seed {
+			return float64(s.Sites)
 		}
 	}
-	return volume
+	return math.Pow(float64(size), l.power())
+}
+
+// power returns the power of the size as which the sites of a sample go. For a
+// critical cluster it lies between 1.68 and 2, whatever the dimension.
+func (l *lattice) power() float64 {
+	if l.Terminals == protocol.Seed {
+		return 1.8
+	}
+	return float64(max(l.Dimension, 1))
 }
 
 // source returns the stored table behind one of the reducer's streams.
