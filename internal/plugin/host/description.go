@@ -145,7 +145,7 @@ func checkMeasured(m *protocol.Measure, taken *names) error {
 
 // checkMeasureReads refuses what no engine could send, on any lattice.
 func checkMeasureReads(m *protocol.Measure) error {
-	fullest := results.Layout{Facts: protocol.Facts{Axes: structure.MaxAxes, Labels: true}, FixedP: true}
+	fullest := results.Layout{Facts: protocol.Facts{Terminals: protocol.Seed, Axes: structure.MaxAxes, Labels: true}, FixedP: true}
 	offered := map[string]tables.Table{}
 	for _, engine := range results.Engines {
 		for _, table := range engine.Measurable(fullest) {

@@ -124,7 +124,7 @@ func columnRows(columns []tables.Column) string {
 
 // Engine returns the section of a kind of engine, in Markdown.
 func Engine(e *results.Engine) string {
-	layout := results.Layout{Facts: protocol.Facts{Axes: 1, Labels: true, SiteValues: []string{"NAME"}, BondValues: []string{"NAME"}}, FixedP: true}
+	layout := results.Layout{Facts: protocol.Facts{Terminals: protocol.Seed, Axes: 1, Labels: true, SiteValues: []string{"NAME"}, BondValues: []string{"NAME"}}, FixedP: true}
 	text := fmt.Sprintf("\n## %s\n\nEngine. %s Every table but `timing` begins with these keys:\n\n%s", e.Name, escape(e.Help), columnRows(tables.Keys(true)))
 	for _, table := range e.Measurable(layout) {
 		text += fmt.Sprintf("\nTable `%s`: %s.\n\n%s", table.Name, escape(table.Help), columnRows(table.Columns[len(tables.Keys(true)):]))
