@@ -2,6 +2,7 @@ package observables
 
 import (
 	"math/bits"
+	"strings"
 
 	"github.com/percolate/percolate/internal/scaling"
 	"github.com/percolate/percolate/plugins/sdk"
@@ -61,8 +62,12 @@ func reduceBlobs(settings fitSettings, r *sdk.Reduction) error {
 	// and there are S^(τ-1) in all. This needs no window of s between the
 	// lattice's scale and the cutoff, which small lattices do not have.
 	number, cutoff := s.exponent(settings, "blobs"), s.exponent(settings, "largest_blob")
+	tau := scaling.Ratio(number, cutoff).Affine(1, 1)
+	if doubt := s.doubt(settings); !strings.Contains(tau.Warning, doubt) { // a ratio keeps only the fits' own warnings
+		tau.Warn(doubt)
+	}
 	fits := fitsOf(r)
-	fits.headline("tau", scaling.Ratio(number, cutoff).Affine(1, 1))
+	fits.headline("tau", tau)
 	fits.details("blobs_exponent", number)
 	fits.details("largest_blob_exponent", cutoff)
 	return nil

@@ -12,11 +12,12 @@ var redBonds = sdk.Observable[fitSettings]{
 	Help:    "Mean numbers of red bonds and sites, and 1/ν from red bonds ~ L^(1/ν).",
 	Version: 1,
 	Tables:  standardTables(),
-	Reads:   readSamples("red_bonds", "red_sites"),
+	Reads:   readCounts(redColumns),
 	Reduce: func(settings fitSettings, r *sdk.Reduction) error {
-		s := summarise(r, 0, nil, "red_bonds", "red_sites")
-		s.write(r, "red_bonds", "red_sites")
-		fitsOf(r).write("inv_nu", s.exponent(settings, "red_bonds"))
+		columns := redColumns(r.Inputs[0])
+		s := summarise(r, 0, nil, columns...)
+		s.write(r, columns...)
+		fitsOf(r).write("inv_nu", s.exponent(settings, columns[0]))
 		return nil
 	},
 }
@@ -28,10 +29,22 @@ var danglingEnds = sdk.Observable[fitSettings]{
 	Tables:  standardTables(),
 	Reads:   readSamples("dangling_bonds", "cluster_sites", "cluster_bonds"),
 	Reduce: func(settings fitSettings, r *sdk.Reduction) error {
-		fraction := func(v *level) { v.add("dangling_fraction", v.get("dangling_bonds").Over(v.get("cluster_bonds"))) }
-		s := summarise(r, 0, fraction, "dangling_bonds", "cluster_sites", "cluster_bonds")
-		s.write(r, "dangling_bonds", "cluster_sites", "dangling_fraction")
-		fitsOf(r).write("d_f", s.exponent(settings, "cluster_sites"))
+		seed := r.Inputs[0].Terminals == sdk.Seed
+		derive := func(v *level) {
+			v.add("dangling_fraction", v.get("dangling_bonds").Over(v.get("cluster_bonds")))
+			if seed {
+				v.add("all_sites", allSites(v))
+			}
+		}
+		s := summarise(r, 0, derive, "dangling_bonds", "cluster_sites", "cluster_bonds")
+		if !seed {
+			s.write(r, "dangling_bonds", "cluster_sites", "dangling_fraction")
+			fitsOf(r).write("d_f", s.exponent(settings, "cluster_sites"))
+			return nil
+		}
+		s.write(r, "dangling_bonds", "cluster_sites", "dangling_fraction", "all_sites", "attempts")
+		fitsOf(r).write("d_f", s.exponent(settings, "all_sites"))
+		fitsOf(r).write("beta_over_nu", s.exponent(settings, "attempts"))
 		return nil
 	},
 }
@@ -41,19 +54,46 @@ var backboneFit = sdk.Observable[fitSettings]{
 	Help:    "The backbone's size and density, and d_b from its bonds ~ L^d_b.",
 	Version: 1,
 	Tables:  standardTables(),
-	Reads:   readSamples("backbone_bonds", "lattice_bonds"),
+	Reads:   readCounts(backboneColumns),
 	Reduce: func(settings fitSettings, r *sdk.Reduction) error {
-		density := func(v *level) { v.add("backbone_density", v.get("backbone_bonds").Over(v.get("lattice_bonds"))) }
-		s := summarise(r, 0, density, "backbone_bonds", "lattice_bonds")
-		s.write(r, "backbone_bonds", "backbone_density")
+		columns := backboneColumns(r.Inputs[0])
+		shown, density := columns, (func(*level))(nil)
+		if r.Inputs[0].Terminals != sdk.Seed {
+			shown = []string{"backbone_bonds", "backbone_density"}
+			density = func(v *level) { v.add("backbone_density", v.get("backbone_bonds").Over(v.get("lattice_bonds"))) }
+		}
+		s := summarise(r, 0, density, columns...)
+		s.write(r, shown...)
 
-		dimension := s.exponent(settings, "backbone_bonds")
+		dimension := s.exponent(settings, columns[0])
 		codimension := scaling.Refusal("It is d - d_b, and this lattice has no dimension d.")
-		if d := s.input.Dimension; d > 0 {
+		if d := scalingDimension(s.input); d > 0 {
 			codimension = dimension.Affine(float64(d), -1)
 		}
 		fitsOf(r).write("d_b", dimension)
 		fitsOf(r).headline("beta_prime_over_nu", codimension)
 		return nil
 	},
+}
+
+// redColumns returns the columns to read, of which the first is fitted.
+func redColumns(in sdk.Input) []string {
+	if in.Terminals == sdk.Seed {
+		return []string{"pair_red_bonds", "red_bonds", "red_sites"}
+	}
+	return []string{"red_bonds", "red_sites"}
+}
+
+// backboneColumns does likewise.
+func backboneColumns(in sdk.Input) []string {
+	if in.Terminals == sdk.Seed {
+		return []string{"pair_backbone_bonds", "backbone_bonds"}
+	}
+	return []string{"backbone_bonds", "lattice_bonds"}
+}
+
+func readCounts(columns func(sdk.Input) []string) func(fitSettings, []sdk.Input) ([]sdk.Read, error) {
+	return func(s fitSettings, inputs []sdk.Input) ([]sdk.Read, error) {
+		return readSamples(columns(inputs[0])...)(s, inputs)
+	}
 }

@@ -1,6 +1,7 @@
 package observables_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -37,7 +38,10 @@ type stage struct {
 	records   map[string]arrow.Record
 	batchRows int64             // how many rows it sends at a time
 	replay    func(visit adder) // makes an engine's samples again
+	origin    *stage            // the engine behind an observable
 }
+
+func (s *stage) engine() *stage { return cmp.Or(s.origin, s) }
 
 type adder func(*results.Sample) error
 
@@ -155,6 +159,7 @@ func (s *stage) observe(name, attributes string, others ...*stage) *stage {
 		s.Fatal(mistakes)
 	}
 	out := newStage(s.TB, o.AsInput("observable."+name, ""))
+	out.origin = s.engine()
 	if o.Measured != nil {
 		measurer, err := o.Measurer(s.Context())
 		s.ok(err)
@@ -171,6 +176,8 @@ func (s *stage) observe(name, attributes string, others ...*stage) *stage {
 		from := slices.Concat([]*stage{s}, others)[read.Input]
 		if read.Measured {
 			from = out
+		} else if read.Origin {
+			from = from.engine()
 		}
 		rows := from.records[read.Table]
 		for start := int64(0); start < rows.NumRows(); start += s.batchRows {

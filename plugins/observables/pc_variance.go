@@ -7,11 +7,15 @@ import (
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
+// withThresholds leaves out seed, whose lattice is unbounded and whose samples all span.
+var withThresholds = []sdk.Terminals{sdk.Bars, sdk.Wrap, sdk.Points}
+
 var pcVariance = sdk.Observable[fitSettings]{
-	Name:    "pc_variance",
-	Help:    "The mean and spread of the samples' thresholds, 1/ν from σ ~ L^(-1/ν), and p_c.",
-	Version: 1,
-	Tables:  standardTables(),
+	Name:      "pc_variance",
+	Help:      "The mean and spread of the samples' thresholds, 1/ν from σ ~ L^(-1/ν), and p_c.",
+	Version:   1,
+	Terminals: withThresholds,
+	Tables:    standardTables(),
 	Reads: func(settings fitSettings, inputs []sdk.Input) ([]sdk.Read, error) {
 		if len(inputs[0].P) > 0 {
 			return readSamples()(settings, inputs)

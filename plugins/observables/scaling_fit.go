@@ -33,6 +33,7 @@ var scalingFit = sdk.Observable[scalingParams]{
 // source is where one series comes from.
 type source struct {
 	input int
+	read  int
 	name  string // of the column or quantity
 	label string // of the series
 }
@@ -71,19 +72,51 @@ func (p scalingParams) sources(inputs []sdk.Input) (sources []source, err error)
 	return sources, nil
 }
 
-func readsOfScalingFit(p scalingParams, inputs []sdk.Input) (reads []sdk.Read, err error) {
-	sources, err := p.sources(inputs)
-	err = errors.Join(p.check(), err)
-	for _, s := range sources {
-		find := readColumn
-		if len(p.Quantity.Values) > 0 {
+// plan checks the block, and gives each source its read.
+func (p scalingParams) plan(inputs []sdk.Input) (sources []source, reads []sdk.Read, err error) {
+	sources, err = p.sources(inputs)
+	err = errors.Join(p.check(), err, checkSeeds(inputs))
+	ofSummaries := len(p.Quantity.Values) > 0
+	for i, s := range sources {
+		in, find := inputs[s.input], readColumn
+		if ofSummaries {
 			find = readQuantity
 		}
-		read, problem := find(inputs[s.input], s.name)
-		read.Input = s.input
-		reads, err = append(reads, read), errors.Join(err, problem)
+		read, problem := find(in, s.name)
+		read.Input, err = s.input, errors.Join(err, problem)
+		switch {
+		case i == 0 || len(inputs) > 1:
+			reads = append(reads, withGrowth(in, read)...)
+		case in.Terminals == sdk.Seed && !ofSummaries: // a study may have 1e8 rows, so read them once
+			reads[len(reads)-1].Columns = append(reads[len(reads)-1].Columns, s.name)
+		default:
+			reads = append(reads, read)
+		}
+		sources[i].read = len(reads) - 1
 	}
+	return sources, reads, err
+}
+
+func readsOfScalingFit(p scalingParams, inputs []sdk.Input) ([]sdk.Read, error) {
+	_, reads, err := p.plan(inputs)
 	return reads, err
+}
+
+// checkSeeds refuses inputs that cannot all be fitted against L, or all against their radii.
+func checkSeeds(inputs []sdk.Input) error {
+	other := slices.IndexFunc(inputs, func(in sdk.Input) bool { return in.Terminals != sdk.Seed })
+	for _, in := range inputs {
+		switch {
+		case in.Terminals != sdk.Seed:
+		case other >= 0:
+			return sdk.Problem{Attribute: "input", Cure: "fit them in separate blocks",
+				Cause: fmt.Sprintf("%s grows from a seed and is fitted against its radius, but %s is fitted against L", in.Address, inputs[other].Address)}
+		case in.Origin == "":
+			return sdk.Problem{Attribute: "input", Cure: "list the stages that it reads instead",
+				Cause: in.Address + " comes from several engines, so it has no one radius to be fitted against"}
+		}
+	}
+	return nil
 }
 
 // fittable returns the table that a reference names or, if it names just the stage, the usual one.
@@ -110,12 +143,16 @@ func readColumn(in sdk.Input, name string) (sdk.Read, error) {
 		return read, sdk.Problem{Attribute: "column", Cause: fmt.Sprintf("%s.%s is not a samples table", in.Address, table.Name),
 			Cure: "read a stage that has one, or set quantity to fit a summary"}
 	}
-	if spans, _ := table.Column(spansColumn.Name); spans.Type == sdk.Bool && name != spans.Name {
+	seed, keys := in.Terminals == sdk.Seed, []string{"sample_id", "p"}
+	if !seed {
+		keys = append(keys, "L")
+	}
+	if spans, _ := table.Column(spansColumn.Name); spans.Type == sdk.Bool && name != spans.Name && !seed {
 		read.Columns = append(read.Columns, spans.Name)
 	}
 	var known []string
 	for _, c := range table.Columns {
-		if numeric(c) && !slices.Contains([]string{"L", "sample_id", "p"}, c.Name) {
+		if numeric(c) && !slices.Contains(keys, c.Name) && unfitUnderSeed(in, c.Name) == "" {
 			known = append(known, c.Name)
 		}
 	}
@@ -124,10 +161,26 @@ func readColumn(in sdk.Input, name string) (sdk.Read, error) {
 		if len(known) == 0 {
 			cure = "set quantity to fit a summary"
 		}
-		return read, errors.Join(err, sdk.Problem{Attribute: "column",
-			Cause: fmt.Sprintf("%s.%s has no column of numbers called %q", in.Address, table.Name, name), Cure: cure})
+		cause := cmp.Or(unfitUnderSeed(in, name), fmt.Sprintf("%s.%s has no column of numbers called %q", in.Address, table.Name, name))
+		return read, errors.Join(err, sdk.Problem{Attribute: "column", Cause: cause, Cure: cure})
 	}
 	return read, err
+}
+
+// unfitUnderSeed says why a column of an engine that grows from a seed has no exponent to find, if so.
+func unfitUnderSeed(in sdk.Input, name string) string {
+	if !in.Engine || in.Terminals != sdk.Seed {
+		return ""
+	}
+	switch name {
+	case "step", "elements", "occupied_fraction", "threshold", "lattice_bonds", "lattice_sites":
+		return fmt.Sprintf("%s is null under seed, whose lattice is unbounded", name)
+	case spansColumn.Name:
+		return "every sample spans under seed, and it is attempts that tells how rarely a cluster does"
+	case "radius_squared":
+		return "fits under seed are made against the radius, so the exponent of radius_squared is 2 by definition"
+	}
+	return ""
 }
 
 func readQuantity(in sdk.Input, _ string) (sdk.Read, error) {
@@ -149,19 +202,28 @@ func readQuantity(in sdk.Input, _ string) (sdk.Read, error) {
 }
 
 func reduceScalingFit(p scalingParams, r *sdk.Reduction) error {
-	sources, err := p.sources(r.Inputs)
+	sources, _, err := p.plan(r.Inputs)
 	if err != nil {
 		return err
 	}
 	all := make([]scaling.Series, len(sources))
 	var mistakes, doubts []string
+	var means *summary
+	var grown *growth
 	for i, s := range sources {
-		var means *summary
-		if len(p.Quantity.Values) == 0 {
-			means = summarise(r, i, nil, s.name)
+		switch {
+		case len(p.Quantity.Values) > 0:
+			grown = cmp.Or(growthBefore(r, s.read), grown)
+			if all[i], means, err = seriesOfSummary(r, s.read, s.name); err != nil {
+				mistakes = append(mistakes, err.Error()+".")
+			}
+			means.growth = grown
+			grown.place(all[i])
+		case i == 0 || s.read != sources[i-1].read:
+			means = summarise(r, s.read, nil, namesIn(sources, s.read)...)
+			fallthrough
+		default:
 			all[i] = means.series(s.name)
-		} else if all[i], means, err = seriesOfSummary(r, i, s.name); err != nil {
-			mistakes = append(mistakes, err.Error()+".")
 		}
 		for _, doubt := range []string{doubtOfPoints(means.input, s.name), means.doubt(p.fitSettings)} {
 			if !slices.Contains(doubts, doubt) {
@@ -169,17 +231,14 @@ func reduceScalingFit(p scalingParams, r *sdk.Reduction) error {
 			}
 		}
 		all[i].Name = s.label
-		occupation := append(slices.Clone(inputOf(r, i).P), math.NaN())[0]
-		for _, point := range all[i].Points {
-			writeQuantity(r, int64(point.L), occupation, s.label, point.Estimate)
-		}
 	}
+	writeSeries(r, sources, all)
 	if len(mistakes) > 0 {
 		fitsOf(r).write(p.Name, scaling.Refusal(strings.Join(mistakes, " ")))
 		return nil
 	}
 	if len(p.Quantity.Values) > 0 && len(all) > 1 {
-		correlateLookalikes(r, all)
+		correlateLookalikes(r, sources, all)
 	}
 	result := scaling.Exponent(p.options(), all...)
 	for _, doubt := range doubts {
@@ -187,6 +246,38 @@ func reduceScalingFit(p scalingParams, r *sdk.Reduction) error {
 	}
 	fitsOf(r).write(p.Name, result)
 	return nil
+}
+
+func namesIn(sources []source, read int) (names []string) {
+	for _, s := range sources {
+		if s.read == read {
+			names = append(names, s.name)
+		}
+	}
+	return names
+}
+
+// writeSeries fills in the summary: each series and, under seed, each engine's radius.
+func writeSeries(r *sdk.Reduction, sources []source, all []scaling.Series) {
+	written := map[string]bool{}
+	for _, s := range sources {
+		written[s.label] = true
+	}
+	ambiguous := len(r.Inputs) > 1 || written[radiusQuantity]
+	for i, s := range sources {
+		in, radius := r.Inputs[s.input], radiusQuantity
+		if ambiguous {
+			radius = in.Origin + "." + radius
+		}
+		occupation := append(slices.Clone(in.P), math.NaN())[0]
+		for _, point := range all[i].Points {
+			writeQuantity(r, int64(point.L), occupation, s.label, point.Estimate)
+			if in.Terminals == sdk.Seed && !written[radius] {
+				writeQuantity(r, int64(point.L), occupation, radius, point.Radius)
+			}
+		}
+		written[radius] = true
+	}
 }
 
 // doubtOfPoints warns of what the plain mean of a column or quantity hides between two points.
@@ -238,7 +329,7 @@ func seriesOfSummary(r *sdk.Reduction, read int, name string) (series scaling.Se
 
 // correlateLookalikes assumes the worst of summaries, which do not say what
 // samples they share: that lattices of one kind and size fluctuate as one.
-func correlateLookalikes(r *sdk.Reduction, all []scaling.Series) {
+func correlateLookalikes(r *sdk.Reduction, sources []source, all []scaling.Series) {
 	type lattice struct {
 		dimension int
 		dilution  sdk.Dilution
@@ -247,7 +338,7 @@ func correlateLookalikes(r *sdk.Reduction, all []scaling.Series) {
 	}
 	blocks := map[lattice]int{}
 	for i, series := range all {
-		in := inputOf(r, i)
+		in := r.Inputs[sources[i].input]
 		for j, point := range series.Points {
 			key := lattice{in.Dimension, in.Dilution, in.Terminals, point.L}
 			if _, ok := blocks[key]; !ok {

@@ -3,6 +3,7 @@ package observables
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/percolate/percolate/internal/scaling"
 	"github.com/percolate/percolate/plugins/sdk"
@@ -48,6 +49,9 @@ func (s fitSettings) check() error {
 func readSamples(columns ...string) func(fitSettings, []sdk.Input) ([]sdk.Read, error) {
 	return func(s fitSettings, inputs []sdk.Input) ([]sdk.Read, error) {
 		read := sdk.Read{Table: samplesTable, Columns: append([]string{"spans"}, columns...)}
+		if inputs[0].Terminals == sdk.Seed { // where all span
+			read.Columns = slices.Concat(columns, growthColumns)
+		}
 		return []sdk.Read{read}, errors.Join(s.check(), checkEngine(inputs[0]))
 	}
 }

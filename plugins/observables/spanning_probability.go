@@ -18,10 +18,11 @@ type spanningParams struct {
 var curvesTable = sdk.Table{Name: summaryTable.Name, Help: "one row per size and p", Columns: summaryTable.Columns, OwnP: true}
 
 var spanningProbability = sdk.Observable[spanningParams]{
-	Name:    "spanning_probability",
-	Help:    "The probability of spanning or wrapping at any p, from the samples' thresholds, and p_c from the crossings of sizes.",
-	Version: 1,
-	Tables:  slices.Concat([]sdk.Table{curvesTable}, fitTables(), []sdk.Table{crossingsTable}),
+	Name:      "spanning_probability",
+	Help:      "The probability of spanning or wrapping at any p, from the samples' thresholds, and p_c from the crossings of sizes.",
+	Version:   1,
+	Terminals: withThresholds,
+	Tables:    slices.Concat([]sdk.Table{curvesTable}, fitTables(), []sdk.Table{crossingsTable}),
 	Reads: func(params spanningParams, inputs []sdk.Input) ([]sdk.Read, error) {
 		reads, err := readThresholds(params.fitSettings, inputs)
 		return reads, errors.Join(err, checkOccupations(inputs[0], params.P.Values...))

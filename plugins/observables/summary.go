@@ -37,11 +37,28 @@ func (v *level) get(name string) scaling.Estimate {
 type summary struct {
 	input  sdk.Input
 	levels []level
+	growth *growth // nil unless under seed
 }
 
 // summarise takes the mean of each column over all samples, nulls left out.
 // Derive, if not nil, may add quantities to each level.
+// Under seed, the read must be the last of those that [withGrowth] returned.
 func summarise(r *sdk.Reduction, read int, derive func(*level), columns ...string) *summary {
+	if inputOf(r, read).Terminals != sdk.Seed {
+		return tally(r, read, derive, columns)
+	}
+	if g := growthBefore(r, read); g != nil {
+		s := tally(r, read, derive, columns)
+		s.growth = g
+		return s
+	}
+	s := tally(r, read, derive, slices.Concat(columns, growthColumns))
+	s.growth = growthOf(s)
+	return s
+}
+
+func tally(r *sdk.Reduction, read int, derive func(*level), columns []string) *summary {
+	columns = slices.Compact(slices.Sorted(slices.Values(columns)))
 	type cell struct {
 		columns []scaling.Tally
 		spans   scaling.Tally
@@ -95,15 +112,17 @@ func (s *summary) keep(v level) {
 
 func (s *summary) sweep() bool { return len(s.input.P) > 1 }
 
-// write adds the quantities to the summary table, with the fraction that spans
-// wherever it is not certain to be 1.
+// write adds the quantities to the summary table, with the radius under seed, and
+// otherwise the fraction that spans wherever it is not certain to be 1.
 func (s *summary) write(r *sdk.Reduction, names ...string) {
 	withFraction := len(s.input.P) > 0 || slices.ContainsFunc(s.levels, func(v level) bool { return v.spanning.Value < 1 })
 	for _, v := range s.levels {
 		for _, name := range names {
 			writeQuantity(r, v.l, v.p, name, v.get(name))
 		}
-		if withFraction && v.spanning.Samples > 0 {
+		if s.growth != nil {
+			writeQuantity(r, v.l, v.p, radiusQuantity, s.growth.radiusAt(v.l))
+		} else if withFraction && v.spanning.Samples > 0 {
 			writeQuantity(r, v.l, v.p, spanningFraction, v.spanning)
 		}
 	}
@@ -123,6 +142,7 @@ func (s *summary) series(name string) scaling.Series {
 	for _, v := range s.levels {
 		series.Points = append(series.Points, scaling.Point{L: float64(v.l), Estimate: v.get(name)})
 	}
+	s.growth.place(series)
 	return series
 }
 
@@ -160,8 +180,11 @@ func (s *summary) exponent(settings fitSettings, name string) scaling.Result {
 	return result
 }
 
-// doubt warns if the fraction that spans shows that the samples are not critical.
+// doubt warns if the fraction that spans, or the clusters' growth, shows that the samples are not critical.
 func (s *summary) doubt(settings fitSettings) string {
+	if s.growth != nil {
+		return s.growth.offCritical()
+	}
 	if len(s.input.P) > 0 {
 		return s.offCritical()
 	}

@@ -13,7 +13,7 @@ import (
 // The observables that measure transport from one terminal to the other, all
 // of which goes along the backbone.
 
-var twoTerminals = []sdk.Terminals{sdk.Bars, sdk.Points}
+var twoTerminals = []sdk.Terminals{sdk.Bars, sdk.Points, sdk.Seed}
 
 var spansColumn = column("spans", sdk.Bool, "whether the terminals connect")
 
@@ -31,10 +31,10 @@ var conductanceObservable = sdk.Observable[fitSettings]{
 	Tables: standardTables(),
 	Reads:  readMeasured,
 	Reduce: func(settings fitSettings, r *sdk.Reduction) error {
-		s := summarise(r, 0, nil, "conductance")
+		s := summarise(r, len(r.Reads)-1, nil, "conductance")
 		s.write(r, "conductance")
 		exponent := scaling.Refusal(`It needs the lattice's dimension d, and this one has none: fit the conductance itself with "scaling_fit".`)
-		if d := s.input.Dimension; d > 0 {
+		if d := scalingDimension(s.input); d > 0 {
 			exponent = s.exponent(settings, "conductance").Affine(float64(d-2), -1)
 		}
 		fitsOf(r).write("t_over_nu", exponent)
@@ -56,15 +56,15 @@ var shortestPath = sdk.Observable[fitSettings]{
 	Tables: standardTables(),
 	Reads:  readMeasured,
 	Reduce: func(settings fitSettings, r *sdk.Reduction) error {
-		s := summarise(r, 0, nil, "length")
+		s := summarise(r, len(r.Reads)-1, nil, "length")
 		s.write(r, "length")
 		fitsOf(r).write("d_min", s.exponent(settings, "length"))
 		return nil
 	},
 }
 
-func readMeasured(s fitSettings, _ []sdk.Input) ([]sdk.Read, error) {
-	return []sdk.Read{{Measured: true}}, s.check()
+func readMeasured(s fitSettings, inputs []sdk.Input) ([]sdk.Read, error) {
+	return withGrowth(inputs[0], sdk.Read{Measured: true}), s.check()
 }
 
 // pathSearch is the memory that finding a shortest path needs.

@@ -95,6 +95,7 @@ type Input struct {
 	Engine  bool    // it is an engine, not an observable
 	Table   string  // the table that the reference names, or else the stage's first
 	Tables  []Table // all the stage's tables
+	Origin  string  // the engine that it is, or that is behind it; empty if there are several
 
 	Dimension int // 0 if the lattice has none
 	Dilution  Dilution
@@ -121,6 +122,7 @@ type Read struct {
 	Input    int    // an index into the inputs
 	Table    string // one of that input's tables; if empty, [Input.Table]
 	Measured bool   // read the observable's own measured table of that name instead, by default samples
+	Origin   bool   // read the table of that name of [Input.Origin] instead, by default samples
 
 	// Columns names those wanted, or is nil for all. L, sample_id and p come
 	// unasked, where the table has them.

@@ -54,7 +54,7 @@ type observer[P any] struct {
 
 func (o *observer[P]) answer() (protocol.Configured, error) {
 	return protocol.Configured{Reads: convert(o.reads, func(r Read) protocol.Read {
-		return protocol.Read{Input: r.Input, Table: r.Table, Measured: r.Measured, Columns: r.Columns}
+		return protocol.Read{Input: r.Input, Table: r.Table, Measured: r.Measured, Origin: r.Origin, Columns: r.Columns}
 	})}, nil
 }
 
@@ -94,9 +94,12 @@ func tableFromWire(t tables.Table) Table {
 }
 
 func inputFromWire(in protocol.Input) Input {
-	facts := in.Lattice
+	facts, origin := in.Lattice, ""
+	if engine := in.Source(); engine != nil {
+		origin = engine.Address
+	}
 	return Input{
-		Address: in.Address, Engine: in.Engine, Table: in.Table, Tables: convert(in.Tables, tableFromWire), P: in.P,
+		Address: in.Address, Engine: in.Engine, Origin: origin, Table: in.Table, Tables: convert(in.Tables, tableFromWire), P: in.P,
 		Dimension: facts.Dimension, Dilution: Dilution(facts.Dilution), Terminals: Terminals(facts.Terminals),
 		Uniform: facts.Uniform, MaxP: facts.MaxP, Positions: facts.Axes > 0,
 		SiteValues: facts.SiteValues, BondValues: facts.BondValues,

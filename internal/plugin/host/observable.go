@@ -3,6 +3,7 @@ package host
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -63,7 +64,7 @@ func (p *Plugin) ConfigureObservable(ctx context.Context, params protocol.Values
 	}
 	o.Tables = slices.Concat(o.Reduced, o.Measured)
 	for _, read := range answer.Reads {
-		if read.Input < 0 || read.Input >= len(inputs) || read.Measured && o.Measured == nil || o.Reduced == nil {
+		if read.Input < 0 || read.Input >= len(inputs) || read.Measured && (o.Measured == nil || read.Origin) || o.Reduced == nil {
 			return nil, nil, p.blamef("asks for rows that it cannot have: %+v", read)
 		}
 		if err := o.addRead(read); err != nil {
@@ -168,6 +169,12 @@ func unique(list []string) []string {
 func (o *Observable) addRead(read protocol.Read) error {
 	in := o.Inputs[read.Input]
 	from, name := in.Tables, cmp.Or(read.Table, in.Table)
+	if read.Origin {
+		if in.Source() == nil {
+			return errors.New("it needs the one engine behind its input, and there are several")
+		}
+		from, name = in.Source().Tables, cmp.Or(read.Table, tables.Samples)
+	}
 	if read.Measured {
 		// A plugin whose measure has one table may leave any name there.
 		if from, name = o.Measured, read.Table; name == "" || len(from) == 1 {
@@ -202,5 +209,17 @@ func (o *Observable) occupations() []float64 {
 
 // AsInput describes o as another observable's input. Table may be empty.
 func (o *Observable) AsInput(address, table string) protocol.Input {
-	return protocol.Input{Address: address, Table: cmp.Or(table, o.Tables[0].Name), Tables: o.Tables, Lattice: o.Inputs[0].Lattice, P: o.occupations()}
+	return protocol.Input{Address: address, Table: cmp.Or(table, o.Tables[0].Name), Tables: o.Tables,
+		Lattice: o.Inputs[0].Lattice, P: o.occupations(), Origin: o.origin()}
+}
+
+// origin returns the engine behind all the inputs, or nil if there are several.
+func (o *Observable) origin() *protocol.Input {
+	first := o.Inputs[0].Source()
+	for _, in := range o.Inputs {
+		if engine := in.Source(); engine == nil || engine.Address != first.Address {
+			return nil
+		}
+	}
+	return first
 }

@@ -92,12 +92,24 @@ type Input struct {
 	Tables  []tables.Table `json:"tables"`         // all the stage's tables
 	Lattice Facts          `json:"lattice"`
 	P       []float64      `json:"p,omitempty"` // the engine's fixed occupations
+
+	// Origin is the engine behind an observable, unless there are several.
+	Origin *Input `json:"origin,omitempty"`
+}
+
+// Source returns the engine that the input is, or that is behind it, or nil if there are several.
+func (in Input) Source() *Input {
+	if in.Engine {
+		return &in
+	}
+	return in.Origin
 }
 
 // Read is one stream of rows into a reducer.
 type Read struct {
 	Input    int      `json:"input"`              // an index into Config.Inputs
 	Measured bool     `json:"measured,omitempty"` // a table that the observable's own measure made, not the input's
+	Origin   bool     `json:"origin,omitempty"`   // a table of the input's Source
 	Table    string   `json:"table"`
 	Columns  []string `json:"columns,omitempty"`
 }

@@ -146,6 +146,9 @@ func (b *body) checkTerminals(attribute string, plugin *host.Plugin, inputs []In
 func (b *body) checkStored(attribute string, reads []protocol.Read, inputs []Input) {
 	for _, read := range reads {
 		e := b.pipeline.Engine(inputs[read.Input].Stage)
+		if read.Origin {
+			e = b.pipeline.Engine(inputs[read.Input].Engine)
+		}
 		if e != nil && !read.Measured && !slices.Contains(e.Tables(), read.Table) {
 			b.invalid(attribute, "%s reads %s.%s, which is not stored. Add store = [%q] to that engine.", b.title(), e.Address, read.Table, read.Table)
 		}

@@ -277,5 +277,8 @@ func (o *observable) source(read protocol.Read) store.Ref {
 	if read.Measured {
 		return store.Ref{Stage: o.block.Address.String(), Table: read.Table}
 	}
+	if read.Origin {
+		return store.Ref{Stage: o.Inputs[read.Input].Source().Address, Table: read.Table}
+	}
 	return store.Ref{Stage: o.Inputs[read.Input].Address, Table: read.Table}
 }

@@ -161,6 +161,7 @@ class Observable:
     "columns": ["step"]}; without it, there is one of the measured rows or else of the
     input. reduce(params, inputs, streams) gets an iterator of pyarrow record batches
     for each, to be taken in order, and returns a list of dicts for each table.
+    With "origin": True, a stream is of the engine behind the input.
     """
 
     name: str

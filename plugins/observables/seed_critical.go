@@ -1,0 +1,124 @@
+package observables
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/percolate/percolate/internal/scaling"
+)
+
+// The check that p is critical under seed. At p_c the attempts go as R^(β/ν) and
+// the sites as R^d_f, so n·attempts/R^d levels off. Between two sizes, call its
+// slope against R the excess, d_f + β/ν - d. Corrections to scaling make that
+// large at small sizes, but they die away, whereas the effect of a wrong p grows
+// as R^(1/ν). So what is judged is the trend from one span of sizes to the next:
+//
+//   - Below p_c the attempts grow exponentially, and the excess rises past zero.
+//   - Above it they level off, and β/ν falls. The excess tells little there, since
+//     compact clusters have d_f = d and β/ν = 0.
+const (
+	criticalErrors  = 4    // standard errors make a sign, since many spans are tried
+	criticalSamples = 100  // a size needs, for its error to be trusted that far
+	criticalFrom    = 4    // the smallest L
+	criticalSpan    = 1.4  // the least ratio of a span's sizes
+	criticalReach   = 4    // the later span ends within this factor of the largest size
+	flatAttempts    = 0.04 // a β/ν under half of the least that any dimension has
+)
+
+// offCritical warns if p is shown to be above or below p_c.
+func (g *growth) offCritical() string {
+	side, evidence := g.sideOfThreshold()
+	if side == "" {
+		return ""
+	}
+	return fmt.Sprintf("p = %g does not look critical in %s: it is too %s (%s), so this is no critical exponent. Move p; critical_p() gives the published thresholds.",
+		g.input.P[0], g.input.Origin, side, evidence)
+}
+
+// sideOfThreshold returns "high", "low", or nothing.
+func (g *growth) sideOfThreshold() (side, evidence string) {
+	d := g.input.Dimension
+	sizes := slices.DeleteFunc(slices.Clone(g.sizes), func(s grownSize) bool { return s.l < criticalFrom || s.attempts.Samples < criticalSamples })
+	if d < 2 || d > 5 { // the law fails above six dimensions, and has logarithms at six
+		return "", ""
+	}
+	for _, last := range slices.Backward(sizes) {
+		for _, middle := range slices.Backward(sizes) {
+			late, ok := spanOf(middle, last, d)
+			if !ok || last.l*criticalReach < sizes[len(sizes)-1].l {
+				continue
+			}
+			if late.beta.value()+criticalErrors*late.beta.error() < flatAttempts && middle.l >= 2*criticalFrom {
+				return "high", fmt.Sprintf("the attempts hardly grow from L = %d to %d", middle.l, last.l)
+			}
+			for _, first := range slices.Backward(sizes) {
+				early, ok := spanOf(first, middle, d)
+				switch {
+				case !ok:
+				case late.excess.value()-late.slack > criticalErrors*late.excess.error() && bendsUp(early.excess, late.excess):
+					if side == "" { // which a sign of compact clusters overrules
+						side, evidence = "low", fmt.Sprintf("d_f + β/ν should level off at %d, but rises to %.3f from L = %d to %d",
+							d, float64(d)+late.excess.value(), middle.l, last.l)
+					}
+				// On a lattice with many neighbours, β/ν does fall at p_c, but by less than the excess that dies away.
+				case early.beta.value()-late.beta.value()-max(0, early.excess.value())-early.slack/2 > criticalErrors*bendError(early.beta, late.beta):
+					return "high", fmt.Sprintf("β/ν should level off, but falls from %.3f to %.3f between L = %d and %d",
+						early.beta.value(), late.beta.value(), first.l, last.l)
+				}
+			}
+		}
+	}
+	return side, evidence
+}
+
+// A span is the local exponents between two sizes.
+type span struct {
+	beta, excess slope
+	slack        float64 // how far two corrections of opposite signs may carry the excess past zero
+}
+
+func spanOf(from, to grownSize, dimension int) (s span, ok bool) {
+	run := math.Log(to.radius.Value / from.radius.Value)
+	if float64(to.l) < criticalSpan*float64(from.l) || run <= 0 {
+		return s, false
+	}
+	d := float64(dimension)
+	return span{
+		beta:   slope{from.logAttempts(), to.logAttempts(), run},
+		excess: slope{from.logDensity(d), to.logDensity(d), run},
+		slack:  0.1 * (d - 1) / math.Pow(float64(from.l)*float64(to.l), 0.25),
+	}, true
+}
+
+func (s grownSize) logAttempts() scaling.Estimate {
+	a := s.attempts
+	// Had one more attempt failed, the error would be 1/samples.
+	return scaling.Estimate{Value: math.Log(a.Value), Error: max(a.Error, 1/float64(a.Samples)) / a.Value}
+}
+
+// logDensity returns ln(n·attempts/R^d).
+func (s grownSize) logDensity(d float64) scaling.Estimate {
+	product := scaling.Propagate(math.Log(s.sites.Value*s.attempts.Value), 1/s.sites.Value, s.sites, 1/s.attempts.Value, s.attempts)
+	return scaling.Propagate(product.Value-d*math.Log(s.radius.Value), 1, product, -d/s.radius.Value, s.radius)
+}
+
+// A slope joins the logarithms at two sizes, whose samples are independent.
+type slope struct {
+	from, to scaling.Estimate
+	run      float64
+}
+
+func (s slope) value() float64 { return (s.to.Value - s.from.Value) / s.run }
+
+func (s slope) error() float64 { return math.Hypot(s.from.Error, s.to.Error) / s.run }
+
+// bendError is the error of the difference of two slopes that share their middle size.
+func bendError(early, late slope) float64 {
+	ends := math.Hypot(early.from.Error/early.run, late.to.Error/late.run)
+	return math.Hypot(ends, late.from.Error*(1/early.run+1/late.run))
+}
+
+func bendsUp(early, late slope) bool {
+	return late.value()-early.value() > criticalErrors*bendError(early, late)
+}
