@@ -34,7 +34,7 @@ type SampleOptions struct {
 	Size, Index int64  // Size may be 0 if there is only one
 	P           *float64
 
-	Only   string // "backbone" or "cluster"; if empty, the whole lattice
+	Only   string // "backbone" or "cluster"; if empty, the whole lattice, or under seed the cluster
 	Format string // "csv", "png", "svg" or "vtk"; if empty, as Out's name ends, or else "csv"
 	Out    string // a file; if empty, Stdout
 
@@ -65,7 +65,7 @@ func Sample(ctx context.Context, o SampleOptions) error {
 		}
 		return outfile.Write(o.Out, o.Stdout, func(w io.Writer) error {
 			if slices.Contains(scene.Formats, o.Format) {
-				return scene.Write(ctx, w, o.Format, scene.Of(s.Structure, bonds, scene.Caption(engine.String(), s)))
+				return scene.Write(ctx, w, o.Format, scene.OfSample(engine.String(), s, bonds))
 			}
 			columns := results.BondColumns("u", "v", "weight", "role", "blob")
 			if s.Structure.Terminals == core.Wrap {

@@ -14,7 +14,8 @@ func newSampleCommand() *cobra.Command {
 		Short: "Make one sample again, and list or draw its bonds",
 		Long: `Make one sample again from its seed, and list every bond of its lattice as
 u,v,weight,role,blob. The terminals are -1 and -2. A role is red, blob,
-dangling, other (occupied, but off the spanning cluster) or absent.
+dangling, other (occupied, but off the spanning cluster) or absent. Under
+terminals = "seed" there is no whole lattice, so it lists the cluster.
 
 The formats png and svg draw the sample, and vtk is for ParaView.`,
 		Example: `  percolate sample study.hcl --size 16 --index 0

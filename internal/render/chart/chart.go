@@ -14,6 +14,7 @@ type Chart struct {
 	X, Y   Axis
 	Series []Series
 	Levels []Level
+	Notes  []canvas.Text // lines that end the legend
 }
 
 // Point is a datum. An Error that is not positive draws no bar.
@@ -261,6 +262,10 @@ func (l layout) drawLegend(c Chart) float64 {
 			l.drawBand(x, x+swatch, y+5, y-5, level)
 			l.drawLevel(x, x+swatch, y, level)
 		})
+	}
+	for _, note := range c.Notes {
+		y += rowHeight
+		l.Write(canvas.Point{X: l.x.from, Y: y + 4}, canvas.Style{Size: smallSize, Color: canvas.Ink}, note.Within(smallSize, l.x.to-l.x.from))
 	}
 	return y + 14
 }

@@ -43,7 +43,7 @@ const (
 
 // Draw returns a scene as a drawing, which reads the scene whenever it is written.
 func Draw(ctx context.Context, scene Scene) (*canvas.Drawing, error) {
-	s, err := survey(ctx, scene)
+	s, err := survey(ctx, scene.folded())
 	if err != nil {
 		return nil, err
 	}
@@ -78,7 +78,9 @@ func (s *space) draw() (*canvas.Drawing, float64) {
 		v.Fill(plateColor, v.bar(core.A)...)
 		v.Fill(plateColor, v.bar(core.B)...)
 	}
-	v.drawBox()
+	if !s.Unbounded {
+		v.drawBox()
+	}
 	thinning := 1.0
 	if !s.flat() {
 		thinning = 0.45 // a projection is crowded
@@ -104,13 +106,15 @@ func (s *space) draw() (*canvas.Drawing, float64) {
 	return v.Drawing, min(max(math.Ceil(4/spacing), 2), 6)
 }
 
-// frame returns an empty view that just holds the box.
+// frame returns an empty view that just holds the box, or else the bonds.
 func (s *space) frame() *view {
 	low := project(s.corner(0))
 	high := low
 	for corner := range 8 {
-		p := project(s.corner(corner))
-		low, high = canvas.Point{X: min(low.X, p.X), Y: min(low.Y, p.Y)}, canvas.Point{X: max(high.X, p.X), Y: max(high.Y, p.Y)}
+		low, high = widen(low, high, project(s.corner(corner)))
+	}
+	if s.Unbounded {
+		low, high = s.outline()
 	}
 	zoom := longestSide / max(high.X-low.X, high.Y-low.Y)
 	d := &canvas.Drawing{

@@ -31,9 +31,20 @@ func ClearBonds(s *results.Sample) iter.Seq[structure.SampledBond] {
 	return s.Structure.AllBonds(s.Matching, s.Weights)
 }
 
-// Caption says which sample of which engine a scene shows.
-func Caption(engine string, s *results.Sample) string {
-	caption := fmt.Sprintf("%s, L = %d, sample %d", engine, s.L, s.Index)
+// OfSample is Of for some bonds of an engine's sample.
+func OfSample(engine string, s *results.Sample, bonds iter.Seq[structure.SampledBond]) Scene {
+	scene := Of(s.Placed(), bonds, caption(engine, s))
+	scene.Unbounded = s.Structure.Terminals == core.Seed
+	return scene
+}
+
+// caption says which sample of which engine a scene shows.
+func caption(engine string, s *results.Sample) string {
+	size := fmt.Sprint("L = ", s.L)
+	if s.Structure.Terminals == core.Seed {
+		size += " steps from A"
+	}
+	caption := fmt.Sprintf("%s, %s, sample %d", engine, size, s.Index)
 	if !math.IsNaN(s.P) {
 		caption += fmt.Sprintf(", p = %v", s.P)
 	} else if s.Matching.Spans {

@@ -22,7 +22,7 @@ var ErrNoPositions = errors.New("the lattice gives its sites no positions, so it
 // Scene is what a picture shows.
 type Scene struct {
 	// Of a site's coordinates, the first runs to the right, the second up and
-	// the third away; any more are dropped.
+	// the third away; any more are dropped, unless the scene is Unbounded.
 	*structure.Structure
 
 	// Bonds is read several times, and never held. Occupied bonds off the
@@ -30,6 +30,9 @@ type Scene struct {
 	Bonds iter.Seq[core.ClusterBond]
 
 	Caption string
+
+	// Unbounded says that the structure is just a cluster, which lies in no box.
+	Unbounded bool
 }
 
 // maxSVGBonds keeps an SVG within what editors and browsers can open.
@@ -39,6 +42,9 @@ const maxSVGBonds = 1_000_000
 func Write(ctx context.Context, w io.Writer, format string, scene Scene) error {
 	if !slices.Contains(Formats, format) {
 		return fmt.Errorf("there is no picture format %q, only %q", format, Formats)
+	}
+	if format != "vtk" {
+		scene = scene.folded()
 	}
 	s, err := survey(ctx, scene)
 	if err != nil {

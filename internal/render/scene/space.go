@@ -74,7 +74,7 @@ func survey(ctx context.Context, scene Scene) (*space, error) {
 	for b := range s.eachBond() {
 		s.bonds++
 		s.roles[b.Role]++
-		if b.U >= 0 && b.V >= 0 {
+		if b.U >= 0 && b.V >= 0 || s.Unbounded {
 			l := s.line(b.Bond)
 			if length := r3.Norm(r3.Sub(l.to, l.from)); length > 0 {
 				total, measured = total+length, measured+1
@@ -196,16 +196,16 @@ func (s *space) onBar(terminal int64, opposite r3.Vec) r3.Vec {
 	return s.point(x)
 }
 
-func (s *space) line(b core.Bond) line {
-	u, v := b.U, b.V
-	if s.Points != nil {
-		if u < 0 {
-			u = s.Points[terminalIndex(u)]
-		}
-		if v < 0 {
-			v = s.Points[terminalIndex(v)]
-		}
+// siteOf returns the site that a terminal is, if it is one, and any other node as it stands.
+func (s *space) siteOf(node int64) int64 {
+	if node < 0 && s.Points != nil {
+		return s.Points[terminalIndex(node)]
 	}
+	return node
+}
+
+func (s *space) line(b core.Bond) line {
+	u, v := s.siteOf(b.U), s.siteOf(b.V)
 	if u >= 0 && v >= 0 {
 		return s.shortest(u, v)
 	}

@@ -8,6 +8,7 @@ import (
 	"iter"
 	"math"
 	"math/bits"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -48,7 +49,8 @@ func (s *siteSet) all(yield func(int64) bool) {
 }
 
 // An end is an end of a line. Lines share the point of a site, but a terminal
-// and the image of a site across a periodic side get a point of their own.
+// and the image of a site across a periodic side get a point of their own. In an
+// unbounded scene the terminals are sites.
 type end struct {
 	node int64
 	at   r3.Vec
@@ -56,6 +58,9 @@ type end struct {
 }
 
 func (s *space) ends(b core.ClusterBond) [2]end {
+	if s.Unbounded {
+		return [2]end{{node: s.siteOf(b.U)}, {node: s.siteOf(b.V)}}
+	}
 	l := s.line(b.Bond)
 	return [2]end{{b.U, l.from, b.U < 0}, {b.V, l.to, b.V < 0 || l.wraps}}
 }
@@ -157,6 +162,9 @@ func (s *space) writeSiteData(f vtkFile, count int64, points iter.Seq[end]) {
 	// A double holds any site's number, and every reader knows the type.
 	fmt.Fprintf(f, "\nPOINT_DATA %d\nFIELD sites %d\nsite 1 %[1]d double\n", count, 1+max(0, s.Axes()-3))
 	for p := range points {
+		if i := slices.Index(s.Points, p.node); s.Unbounded && i >= 0 {
+			p.node = core.A - int64(i)
+		}
 		f.double(float64(p.node))
 	}
 	for axis := 3; axis < s.Axes(); axis++ {

@@ -2,10 +2,9 @@ package report
 
 import (
 	"math"
-	"slices"
 
-	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/pipelines/internal/config"
+	"github.com/percolate/percolate/pipelines/internal/estimates"
 )
 
 // The values in this file are only ever shown. Nothing that estimates can import them.
@@ -46,26 +45,15 @@ var moukarzel = map[int]map[string]known{
 	5: {"inv_nu": {value: 1.63, error: 0.05}, "d_b": {value: 2.00, error: 0.05}},
 }
 
-// threshold returns the p_c of an engine's lattice, if the engine's samples are
-// known to be critical: a lattice of our own, at its threshold or at p_c itself.
-// Two points join well above p_c, and scale otherwise.
-func (r *findings) threshold(e *config.Engine) (pc known, critical bool) {
-	l := r.Lattice(e.Lattice)
-	t, published := l.Threshold()
-	pc = known{t.Value, t.Error, t.Source}
-	offCritical := slices.ContainsFunc(e.P, func(p float64) bool { return math.Abs(p/pc.value-1) > 1e-4 })
-	return pc, published && l.Facts.Terminals != protocol.Points && !offCritical
-}
-
 // lookUp returns the value that a table gives a quantity, if it is the same for all the engines.
 func (r *findings) lookUp(table map[int]map[string]known, quantity string, engines ...*config.Engine) (value known, ok bool) {
 	for i, e := range engines {
-		pc, critical := r.threshold(e)
-		k, found := derive(table, quantity, r.Lattice(e.Lattice).Facts.Dimension)
-		if quantity == "p_c" {
-			k, found = pc, true
+		l := r.Lattice(e.Lattice)
+		k, found := derive(table, quantity, l.Facts.Dimension)
+		if pc, published := l.Threshold(); quantity == "p_c" {
+			k, found = known{pc.Value, pc.Error, pc.Source}, published
 		}
-		if !critical || !found || i > 0 && k != value {
+		if !estimates.Critical(r.Pipeline, e) || !found || i > 0 && k != value {
 			return known{}, false
 		}
 		value, ok = k, true

@@ -9,6 +9,7 @@ import (
 	"github.com/percolate/percolate/internal/render/canvas"
 	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/config"
+	"github.com/percolate/percolate/pipelines/internal/estimates"
 )
 
 // An estimateGroup holds the estimates that rest on the same engines.
@@ -22,7 +23,9 @@ type estimateRow struct {
 	Symbol         canvas.Text
 	Stage, Link    string
 	Value, Parts   string
-	Warning        string
+	Assumption     string
+	Free           string // the estimate without it
+	Notes          []string
 	Accepted       string
 	Source         int // counts from 1 in the page's sources
 	Deviation      string
@@ -43,19 +46,31 @@ func (r *findings) addEstimates(p *page, links map[config.Address]string) {
 		}
 		return strings.Join(names, ", ")
 	}
+	var all []*estimates.Estimate
+	first := map[*config.Observable]int{}
+	for _, o := range r.Observables {
+		first[o] = len(all)
+		for _, fit := range r.table(o, tables.Fit) {
+			all = append(all, fit.estimate(o))
+		}
+	}
+	estimates.Compare(r.Pipeline, all)
 	for _, observables := range groups(r.Observables, key) {
 		engines := r.enginesOf(observables[0])
 		group := estimateGroup{Title: key(observables[0]), Subtitle: "fitted jointly"}
 		if len(engines) == 1 {
 			group.Subtitle = r.describe(engines[0])
+		} else if r.grown(engines...) {
+			group.Subtitle = "grown from a seed, and fitted jointly"
 		}
 		for _, o := range observables {
 			fits := r.table(o, tables.Fit)
 			if len(fits) > maxTableRows {
 				r.note("Only the first %d estimates of %s are listed.", maxTableRows, o.Address)
 			}
-			for _, fit := range fits[:min(len(fits), maxTableRows)] {
-				e := newEstimateRow(fit)
+			for i, fit := range fits[:min(len(fits), maxTableRows)] {
+				e := newEstimateRow(all[first[o]+i], fit)
+				p.Assumes = p.Assumes || e.Assumption != ""
 				e.Stage, e.Link = shortName(o.Address), links[o.Address]
 				r.compare(p, &e, fit, engines)
 				group.Rows = append(group.Rows, e)
@@ -67,7 +82,11 @@ func (r *findings) addEstimates(p *page, links map[config.Address]string) {
 	}
 }
 
-func newEstimateRow(fit row) estimateRow {
+func (r row) estimate(o *config.Observable) *estimates.Estimate {
+	return estimates.At(o, r.record, r.index)
+}
+
+func newEstimateRow(e *estimates.Estimate, fit row) estimateRow {
 	labelled := func(parts ...string) string {
 		var present []string
 		for pair := range slices.Chunk(parts, 2) {
@@ -78,8 +97,8 @@ func newEstimateRow(fit row) estimateRow {
 		return strings.Join(present, ", ")
 	}
 	return estimateRow{
-		Symbol: symbol(fit.text("quantity")), Warning: fit.text("warning"),
-		Value: measurement(fit.number("value"), fit.number("error")), Parts: labelled("stat. ", "stat_error", "sys. ", "sys_error"),
+		Symbol: symbol(e.Quantity), Notes: e.Notes(), Assumption: e.Assumption(), Free: measurement(e.FreeValue, e.FreeError),
+		Value: measurement(e.Value, e.Error), Parts: labelled("stat. ", "stat_error", "sys. ", "sys_error"),
 		Power: measurement(fit.number("power_value"), fit.number("power_error")), PowerOf: labelled("Q = ", "power_p_value"),
 		Paper: measurement(fit.number("paper_value"), fit.number("paper_error")), PaperOf: labelled("ω = ", "paper_omega", "Q = ", "paper_p_value"),
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/percolate/percolate/internal/render/canvas"
 	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/config"
+	"github.com/percolate/percolate/pipelines/internal/estimates"
 	"github.com/percolate/percolate/pipelines/internal/run"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
@@ -44,6 +45,7 @@ type findings struct {
 
 	sample   *canvas.Drawing // nil if there is no picture
 	counts   core.Counts
+	seeded   bool   // the picture is of a cluster grown from a seed
 	noSample string // why there is none
 }
 
@@ -127,8 +129,8 @@ func rowsOf(record arrow.Record, most int) []row {
 	return rows
 }
 
-func (r row) number(column string) float64 { return run.NumberAt(r.record, column, r.index) }
-func (r row) text(column string) string    { return run.TextAt(r.record, column, r.index) }
+func (r row) number(column string) float64 { return estimates.NumberAt(r.record, column, r.index) }
+func (r row) text(column string) string    { return estimates.TextAt(r.record, column, r.index) }
 
 // groups splits rows by a key, in the order in which the keys first come.
 func groups[K comparable, T any](items []T, key func(T) K) (split [][]T) {
@@ -188,22 +190,6 @@ func (r *findings) summary(o *config.Observable) (data []datum) {
 }
 
 // enginesOf returns the engines whose samples an observable rests on.
-func (r *findings) enginesOf(o *config.Observable) (engines []*config.Engine) {
-	seen := map[config.Address]bool{}
-	var visit func(*config.Observable)
-	visit = func(o *config.Observable) {
-		for _, input := range o.Inputs {
-			if seen[input.Stage] {
-				continue
-			}
-			seen[input.Stage] = true
-			if e := r.Engine(input.Stage); e != nil {
-				engines = append(engines, e)
-			} else if earlier := r.Observable(input.Stage); earlier != nil {
-				visit(earlier)
-			}
-		}
-	}
-	visit(o)
-	return engines
+func (r *findings) enginesOf(o *config.Observable) []*config.Engine {
+	return estimates.EnginesOf(r.Pipeline, o)
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/percolate/percolate/internal/scaling"
 	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/config"
+	"github.com/percolate/percolate/pipelines/internal/estimates"
 )
 
 // A fit is the curve of most weight for one series.
@@ -51,30 +52,38 @@ func (r *findings) bestFit(o *config.Observable, series string) (f fit, ok bool)
 
 const curveSteps = 32
 
-// upTo returns the curve from its smallest size to this one.
-func (f fit) upTo(largest float64) (curve []chart.Point) {
+// between returns the curve from one length to another.
+func (f fit) between(least, most float64) (curve []chart.Point) {
 	for i := 0.0; i <= curveSteps; i++ {
-		l := f.minSize * math.Pow(largest/f.minSize, i/curveSteps)
+		l := least * math.Pow(most/least, i/curveSteps)
 		curve = append(curve, chart.Point{X: l, Y: f.At(l)})
 	}
 	return curve
 }
 
-// estimate returns a row of an observable's fit table.
-func (r *findings) estimate(o *config.Observable, quantity string) (value, err float64) {
+// estimate returns a row of an observable's fit table. If there is none, it has no number.
+func (r *findings) estimate(o *config.Observable, quantity string) *estimates.Estimate {
 	if rows := where(r.table(o, tables.Fit), "quantity", quantity); len(rows) == 1 {
-		return rows[0].number("value"), rows[0].number("error")
+		return rows[0].estimate(o)
 	}
-	return math.NaN(), math.NaN()
+	return &estimates.Estimate{Observable: o, Quantity: quantity, Value: math.NaN(), Error: math.NaN()}
 }
 
-// result spells an estimate as an equation. It is nil if there is no number.
-func (r *findings) result(o *config.Observable, quantity string) canvas.Text {
-	value, err := r.estimate(o, quantity)
-	if math.IsNaN(value) {
+// equation spells an estimate. It is nil if there is no number.
+func equation(e *estimates.Estimate) canvas.Text {
+	if math.IsNaN(e.Value) {
 		return nil
 	}
-	return phrase("%s = %s", symbol(quantity), canvas.Plain(measurement(value, err)))
+	return phrase("%s = %s", symbol(e.Quantity), canvas.Plain(measurement(e.Value, e.Error)))
+}
+
+// assumption returns what a chart must say if it shows an estimate. It is part of
+// the drawing, since a saved figure has no caption.
+func assumption(e *estimates.Estimate) []canvas.Text {
+	if !e.Assumes() || math.IsNaN(e.Value) {
+		return nil
+	}
+	return []canvas.Text{phrase("assuming %s; without that, %s", canvas.Plain(e.Assumption()), canvas.Plain(estimates.WithError(e.FreeValue, e.FreeError)))}
 }
 
 // acceptedLevel returns the line of a quantity's accepted value, if it has one.
@@ -105,28 +114,48 @@ func seriesOf(rows []row, point func(row) chart.Point) (all []chart.Series) {
 // fitFigures shows each estimate's local slopes and residuals.
 func (r *findings) fitFigures(s *section, o *config.Observable) {
 	for _, rows := range by(r.table(o, slopesTable), "quantity") {
-		quantity := rows[0].text("quantity")
-		value, err := r.estimate(o, quantity)
-		s.plot(quantity+".slopes", phrase("Local slopes of %s", symbol(quantity)),
-			phrase("Each pair of neighbouring sizes, *L* and *L*′, gives the exponent with no correction. Infinite size is at the left edge."),
-			chart.Chart{
-				X: chart.Axis{Label: phrase("(*LL*′)^{−1/2}"), FromZero: true}, Y: chart.Axis{Label: phrase("local %s", symbol(quantity))},
-				Series: seriesOf(rows, func(r row) chart.Point {
-					return chart.Point{X: 1 / math.Sqrt(r.number(tables.Size)*r.number("next_L")), Y: r.number("value"), Error: r.number("error")}
-				}),
-				Levels: append([]chart.Level{{Name: r.result(o, quantity), Value: value, Error: err}}, r.acceptedLevel(quantity, r.enginesOf(o)...)...),
-			})
+		r.slopesFigure(s, o, rows)
 	}
 	for _, rows := range by(r.table(o, residualsTable), "quantity") {
-		quantity := rows[0].text("quantity")
+		quantity, x := rows[0].text("quantity"), sizeAxis()
+		if hasRadii(rows, radius) {
+			x = radiusAxis()
+		}
 		s.plot(quantity+".residuals", phrase("Residuals of %s", symbol(quantity)),
 			phrase("The data less the fit of most weight, at the sizes that it covers. About two in three should lie in the band."),
 			chart.Chart{
-				X: sizeAxis(), Y: chart.Axis{Label: phrase("(data − fit) / error")},
-				Series: seriesOf(rows, func(r row) chart.Point { return chart.Point{X: r.number(tables.Size), Y: r.number("residual")} }),
+				X: x, Y: chart.Axis{Label: phrase("(data − fit) / error")},
+				Series: seriesOf(rows, func(r row) chart.Point { return chart.Point{X: r.length(radius, tables.Size), Y: r.number("residual")} }),
 				Levels: []chart.Level{{Name: phrase("one standard error"), Error: 1}},
 			})
 	}
+}
+
+// length returns the radius in one column or, for a series that has none, the size in another.
+func (r row) length(radius, size string) float64 {
+	if x := r.number(radius); x > 0 {
+		return x
+	}
+	return r.number(size)
+}
+
+func (r *findings) slopesFigure(s *section, o *config.Observable, rows []row) {
+	e := r.estimate(o, rows[0].text("quantity"))
+	label, pair := "(*LL*′)^{−1/2}", "*L* and *L*′"
+	if hasRadii(rows, "radius_from") {
+		label, pair = "(*RR*′)^{−1/2}", "of radii *R* and *R*′"
+	}
+	s.plot(e.Quantity+".slopes", phrase("Local slopes of %s", symbol(e.Quantity)),
+		phrase("Each pair of neighbouring sizes, "+pair+", gives the exponent with no correction. Infinite size is at the left edge."),
+		chart.Chart{
+			X: chart.Axis{Label: phrase(label), FromZero: true}, Y: chart.Axis{Label: phrase("local %s", symbol(e.Quantity))},
+			Series: seriesOf(rows, func(r row) chart.Point {
+				x := 1 / math.Sqrt(r.length("radius_from", tables.Size)*r.length("radius_to", "next_L"))
+				return chart.Point{X: x, Y: r.number("value"), Error: r.number("error")}
+			}),
+			Levels: append(r.acceptedLevel(e.Quantity, r.enginesOf(o)...), chart.Level{Name: equation(e), Value: e.Value, Error: e.Error}),
+			Notes:  assumption(e),
+		})
 }
 
 // fittedOnly returns the data that were fitted but are in no summary, such as crossings.
@@ -163,17 +192,17 @@ func (r *findings) distributionFigure(s *section, o *config.Observable) {
 		}
 		c.Series = append(c.Series, chart.Series{Name: sizeName(bins[0].number(tables.Size)), Points: largest, Joined: true})
 	}
-	if tau, _ := r.estimate(o, "tau"); finite(tau) && len(largest) > 3 {
+	if e := r.estimate(o, "tau"); finite(e.Value) && len(largest) > 3 {
 		// The guide runs clear above the largest size's points.
-		height := 0.0
+		tau, height := e.Value, 0.0
 		for _, p := range largest {
 			height = max(height, 3*p.Y*math.Pow(p.X, tau))
 		}
-		guide := chart.Series{Name: phrase("*s*^{−*τ*}, %s", r.result(o, "tau")), Guide: true}
+		guide := chart.Series{Name: phrase("*s*^{−*τ*}, %s", equation(e)), Guide: true}
 		for _, p := range []chart.Point{largest[1], largest[len(largest)-2]} {
 			guide.Curve = append(guide.Curve, chart.Point{X: p.X, Y: height * math.Pow(p.X, -tau)})
 		}
-		c.Series = append(c.Series, guide)
+		c.Series, c.Notes = append(c.Series, guide), assumption(e)
 	}
 	s.plot(distributionTable, phrase("Blob sizes"), caption, c)
 }

@@ -13,16 +13,21 @@ import (
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
 
-// engineSection shows the paper's figures, as far as the run has their data.
+// engineSection shows the paper's figures, as far as the run has their data. Most
+// are about a box, and growth from a seed has none.
 func (r *findings) engineSection(e *config.Engine) *section {
 	s := &section{Title: e.Address.String(), Subtitle: r.describe(e), prefix: e.Address.Path()}
-	if len(e.P) <= 1 {
+	if r.grown(e) {
+		r.radiusFigure(s, e)
+	} else if len(e.P) <= 1 {
 		r.inverseNuFigure(s, e)
 		r.densityFigure(s, e)
 	}
 	// Like engines share one figure, so that their strategies can be compared.
 	dimension := func(e *config.Engine) int { return r.Lattice(e.Lattice).Facts.Dimension }
-	like := slices.DeleteFunc(slices.Clone(r.Engines), func(other *config.Engine) bool { return dimension(other) != dimension(e) })
+	like := slices.DeleteFunc(slices.Clone(r.Engines), func(other *config.Engine) bool {
+		return dimension(other) != dimension(e) || r.grown(other) != r.grown(e)
+	})
 	for engines := range slices.Chunk(like, chart.MaxSeries/2) {
 		if engines[0] == e {
 			r.timeFigure(s, engines, dimension(e))
@@ -66,8 +71,11 @@ func (r *findings) inverseNuFigure(s *section, e *config.Engine) {
 			series.Points = append(series.Points, chart.Point{X: x, Y: curve.sign * math.Log(p.Y) * x, Error: p.Error / p.Y * x})
 		}
 		if f, ok := r.bestFit(o, curve.quantity); ok && f.minSize > 1 {
-			value, err := r.estimate(o, f.quantity)
-			series.Points = append(series.Points, chart.Point{Y: value, Error: err})
+			estimate := r.estimate(o, f.quantity)
+			series.Points = append(series.Points, chart.Point{Y: estimate.Value, Error: estimate.Error})
+			if notes := assumption(estimate); notes != nil {
+				c.Notes = append(c.Notes, phrase("%s: %s", series.Name, equation(estimate)), notes[0])
+			}
 			// L itself overflows on the way to x = 0, so its power is taken out.
 			exponent := f.Exponent
 			f.Exponent = 0
@@ -88,7 +96,8 @@ func (r *findings) densityFigure(s *section, e *config.Engine) {
 	if o == nil {
 		return
 	}
-	series := chart.Series{Name: r.result(o, "beta_prime_over_nu"), Points: pointsOf(density, bySize)}
+	estimate := r.estimate(o, "beta_prime_over_nu")
+	series := chart.Series{Name: equation(estimate), Points: pointsOf(density, bySize)}
 	caption := phrase("The backbone's share of the lattice's bonds falls as *L*^{−*β*′/*ν*}, with *β*′/*ν* = *d* − *d*_{b}.")
 	// It is the number of bonds that was fitted, so the curve takes each size's own denominator.
 	if f, ok := r.bestFit(o, "backbone_bonds"); ok {
@@ -101,21 +110,26 @@ func (r *findings) densityFigure(s *section, e *config.Engine) {
 		caption = append(caption, phrase(" %s", f.caption())...)
 	}
 	s.plot("backbone_density", phrase("Backbone density"), caption,
-		chart.Chart{X: sizeAxis(), Y: chart.Axis{Label: phrase("backbone density"), Log: true}, Series: []chart.Series{series}})
+		chart.Chart{X: sizeAxis(), Y: chart.Axis{Label: phrase("backbone density"), Log: true}, Series: []chart.Series{series}, Notes: assumption(estimate)})
 }
 
 // timeFigure plots the time for a sample, which goes as n^θ for n ~ L^d sites.
 func (r *findings) timeFigure(s *section, engines []*config.Engine, dimension int) {
 	c := chart.Chart{X: sizeAxis(), Y: chart.Axis{Label: phrase("CPU seconds per sample"), Log: true}}
-	law := "*n*^{*θ*}, for *n* ∝ *L*^{*d*} sites"
-	if dimension == 0 {
+	exponent, law := "*θ*", "*n*^{*θ*}, for *n* ∝ *L*^{*d*} sites"
+	switch {
+	case r.grown(engines...):
+		c.X, dimension, exponent, law = distanceAxis(), 1, "*x*", "*L*^{*x*}, like the sites of its cluster"
+	case dimension == 0:
 		dimension, law = 1, "*L*^{*θ*}, since the lattice has no dimension"
 	}
 	var caption canvas.Text
 	for _, e := range engines {
 		for _, timings := range groups(r.timing[e.Address], func(t store.Timing) string { return t.Strategy }) {
 			series := chart.Series{Name: canvas.Plain(timings[0].Strategy)}
-			if len(engines) > 1 {
+			if r.grown(e) { // which has only one way
+				series.Name = canvas.Plain(shortName(e.Address))
+			} else if len(engines) > 1 {
 				series.Name = phrase("%s, %s", canvas.Plain(shortName(e.Address)), series.Name)
 			}
 			for _, t := range timings {
@@ -124,7 +138,7 @@ func (r *findings) timeFigure(s *section, engines []*config.Engine, dimension in
 				}
 			}
 			if slope, line := powerLaw(series.Points); line != nil {
-				series.Name, series.Curve = phrase("%s, *θ* = %s", series.Name, canvas.Plain(fmt.Sprintf("%.2f", slope/float64(dimension)))), line
+				series.Name, series.Curve = phrase("%s, "+exponent+" = %s", series.Name, canvas.Plain(fmt.Sprintf("%.2f", slope/float64(dimension)))), line
 				caption = phrase("A sample's time goes as " + law + ". Lines are least-squares fits to the larger sizes, and depend on the machine and its load.")
 			}
 			c.Series = append(c.Series, series)

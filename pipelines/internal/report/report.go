@@ -41,10 +41,13 @@ type page struct {
 	Title, Subtitle string
 	Notes           []string
 	Estimates       []estimateGroup
+	Assumes         bool // some estimate does
 	Sources         []string
-	Engines         []*section
+	Engines         []*section // with a box
+	Grown           []*section // from a seed
 	Sample          *Figure
 	Counts          core.Counts
+	Seeded          bool // the sample is grown from a seed
 	NoSample        string
 	Observables     []*section
 	Setup           []block
@@ -98,9 +101,13 @@ func New(ctx context.Context, snapshot *store.Snapshot, allowPlugins bool) (*Rep
 }
 
 func (r *findings) report() *Report {
-	p := page{Title: strings.TrimSuffix(filepath.Base(r.File), ".hcl"), Counts: r.counts, NoSample: r.noSample}
+	p := page{Title: strings.TrimSuffix(filepath.Base(r.File), ".hcl"), Counts: r.counts, Seeded: r.seeded, NoSample: r.noSample}
 	for _, e := range r.Engines {
-		if s := r.engineSection(e); s.Figures != nil {
+		switch s := r.engineSection(e); {
+		case s.Figures == nil:
+		case r.grown(e):
+			p.Grown = append(p.Grown, s)
+		default:
 			p.Engines = append(p.Engines, s)
 		}
 	}
@@ -124,7 +131,7 @@ func (r *findings) report() *Report {
 
 // Figures returns every figure.
 func (r *Report) Figures() (figures []*Figure) {
-	for _, s := range slices.Concat(r.page.Engines, r.page.Observables) {
+	for _, s := range slices.Concat(r.page.Engines, r.page.Grown, r.page.Observables) {
 		figures = append(figures, s.Figures...)
 	}
 	if r.page.Sample != nil {

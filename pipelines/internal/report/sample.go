@@ -49,10 +49,14 @@ func (r *findings) drawSample(ctx context.Context, snapshot *store.Snapshot, all
 	ctx, cancel := context.WithTimeout(ctx, picturePatience)
 	defer cancel()
 	err := run.RemakeSmall(ctx, snapshot, r.Pipeline, best, pictureSites, allowPlugins, func(engine config.Address, s *results.Sample) (err error) {
-		if bonds := s.Structure.Lattice.NumBonds(); bonds > pictureBonds {
+		bonds := s.Structure.Lattice.NumBonds()
+		if r.seeded = r.grown(best); r.seeded {
+			bonds = s.Matching.ClusterBonds
+		}
+		if bonds > pictureBonds {
 			return fmt.Errorf("it has %d bonds", bonds)
 		}
-		if r.sample, err = scene.Draw(ctx, scene.Of(s.Structure, scene.ClearBonds(s), scene.Caption(engine.String(), s))); err == nil {
+		if r.sample, err = scene.Draw(ctx, scene.OfSample(engine.String(), s, scene.ClearBonds(s))); err == nil {
 			r.sample.Keep()
 			r.counts = s.Matching.Counts
 		}

@@ -117,6 +117,9 @@ func (r *findings) addSetup(p *page) {
 		b := block{Title: e.Address.String()}
 		b.add("input", e.Lattice.String())
 		b.add("strategy", e.Strategy)
+		if r.grown(e) && sizes != nil {
+			sizes[len(sizes)-1] += " steps from the seed"
+		}
 		b.add("sizes", strings.Join(sizes, ", "))
 		b.add("samples", strings.Join(counts, ", "))
 		if len(e.P) > 0 {

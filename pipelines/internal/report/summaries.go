@@ -28,9 +28,10 @@ func (r *findings) observableSection(o *config.Observable) *section {
 	r.distributionFigure(s, o)
 	for _, data := range groups(slices.Concat(summary, r.fittedOnly(o, summary)), func(d datum) string { return d.quantity }) {
 		occupations := groups(data, func(d datum) string { return whole(d.p) })
-		if len(occupations) > 1 {
+		switch {
+		case len(occupations) > 1:
 			plotAgainstP(s, data)
-		} else {
+		case data[0].quantity != radius || !o.Plugin.Builtin() || !r.grown(r.enginesOf(o)...): // the engine's section has that
 			r.plotAgainstSize(s, o, data)
 		}
 	}
@@ -74,19 +75,34 @@ func thinned(caption canvas.Text, yes bool) canvas.Text {
 
 func (r *findings) plotAgainstSize(s *section, o *config.Observable, data []datum) {
 	quantity := data[0].quantity
-	series := chart.Series{Points: pointsOf(data, bySize)}
 	c := chart.Chart{X: sizeAxis(), Y: chart.Axis{Label: symbol(quantity), Log: spansFactor(data, 3)}}
+	length, name := func(size float64) float64 { return size }, "*L*"
+	if radii := r.radii(o, quantity); len(radii) > 0 {
+		c.X, length, name = radiusAxis(), func(size float64) float64 { return radii[size] }, "*R*"
+	} else if r.grown(r.enginesOf(o)...) {
+		c.X = distanceAxis()
+	}
 	c.X.Log = !slices.ContainsFunc(data, func(d datum) bool { return d.l <= 0 })
+	series := chart.Series{Points: pointsOf(data, func(d datum) float64 { return length(d.l) })}
 	var caption canvas.Text
 	if f, ok := r.bestFit(o, quantity); ok {
-		series.Name, series.Curve = r.result(o, f.quantity), f.upTo(series.Points[len(series.Points)-1].X)
+		// A joint fit may start at a size that this series lacks.
+		most := series.Points[len(series.Points)-1].X
+		least := most
+		for _, d := range data {
+			if x := length(d.l); d.l >= f.minSize && x > 0 {
+				least = min(least, x)
+			}
+		}
+		e := r.estimate(o, f.quantity)
+		series.Name, series.Curve, c.Notes = equation(e), f.between(least, most), assumption(e)
 		caption = f.caption()
 		if f.Offset != 0 {
 			c.Levels = r.acceptedLevel(f.quantity, r.enginesOf(o)...)
 		}
 	}
 	c.Series = []chart.Series{series}
-	s.plot(quantity, phrase("%s against *L*", symbol(quantity)), thinned(caption, len(data) > maxPoints), c)
+	s.plot(quantity, phrase("%s against "+name, symbol(quantity)), thinned(caption, len(data) > maxPoints), c)
 }
 
 func plotAgainstP(s *section, data []datum) {

@@ -10,7 +10,7 @@ import (
 	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/render/canvas"
 	"github.com/percolate/percolate/pipelines/internal/config"
-	"github.com/percolate/percolate/pipelines/internal/run"
+	"github.com/percolate/percolate/pipelines/internal/estimates"
 )
 
 // symbols spells the usual quantities as physicists do.
@@ -54,7 +54,7 @@ func measurement(value, err float64) string {
 	if math.IsNaN(value) {
 		return ""
 	}
-	return run.WithError(value, err)
+	return estimates.WithError(value, err)
 }
 
 // String writes the error in the last digits, as 1.1410(15). It leaves out an error beyond the eighth.
@@ -70,7 +70,7 @@ func (k known) String() string {
 	return fmt.Sprintf("%.*f(%d)", places, k.value, digits)
 }
 
-var terminalWords = map[string]string{protocol.Bars: "bus bars", protocol.Wrap: "wrapping", protocol.Points: "two points"}
+var terminalWords = map[string]string{protocol.Bars: "bus bars", protocol.Wrap: "wrapping", protocol.Points: "two points", protocol.Seed: "grown from a seed"}
 
 // describe sums up what an engine does.
 func (r *findings) describe(e *config.Engine) string {
@@ -81,7 +81,11 @@ func (r *findings) describe(e *config.Engine) string {
 	}
 	parts = append(parts, l.Facts.Dilution+" dilution", terminalWords[l.Facts.Terminals])
 	if n := len(l.Sizes); n > 0 {
-		parts = append(parts, "L = "+between(l.Sizes[0].L, l.Sizes[n-1].L))
+		sizes := "L = " + between(l.Sizes[0].L, l.Sizes[n-1].L)
+		if r.grown(e) {
+			sizes += " steps"
+		}
+		parts = append(parts, sizes)
 	}
 	if n := len(e.P); n > 0 {
 		parts = append(parts, "p = "+between(e.P[0], e.P[n-1]))
