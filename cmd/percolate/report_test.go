@@ -144,6 +144,46 @@ observable "odd" "a" { input = engine.a }`)
 	w.reportSays("half/report.html", "&lt;oddness&gt;", "sample 0")
 }
 
+const grownLattice = `
+lattice "honeycomb" "net" {
+  terminals = "seed"
+  sizes     = [6, 8, 12, 16, 24, 32, 48]
+  samples   = 500
+  seed      = 77
+}
+engine "matching" "net" {
+  input = lattice.net
+  p     = critical_p("honeycomb", 2, "site")
+}
+`
+
+func TestReportAndSampleUnderSeed(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.write("a.hcl", grownLattice+`
+observable "backbone_fit" "db" {
+  input     = engine.net
+  min_omega = 0.7
+}`)
+	printed := w.run("run", "a.hcl", "--out", "r")
+	_, row, _ := strings.Cut(printed, " d_b ")
+	estimate, free, assumes := strings.Cut(row, "ω ≥ 0.7")
+	if !assumes || w.run("merge", "r", "--out", "merged") != printed {
+		t.Fatalf("run printed %s", printed)
+	}
+	w.reportSays("r/report.html", "<b>"+strings.TrimSpace(estimate)+"</b>", "<td>"+strings.Join(strings.Fields(free)[:3], " ")+"</td>", "1.6433332",
+		"L = 48 steps from A", "pair_backbone_bonds against <i>R</i>", `data-name="engine.net.radius"`, "!against <i>L</i>", "!θ", "!NaN", "!spanning")
+
+	csv := w.run("sample", "r", "--size", "48")
+	if w.run("sample", "a.hcl", "--size", "48", "--only", "cluster") != csv {
+		t.Error("the default is not the cluster")
+	}
+	w.run("sample", "r", "--size", "48", "--only", "backbone", "--out", "a.vtk")
+	w.reportSays("a.vtk", "\nCELL_TYPES "+strconv.Itoa(strings.Count(csv, "\n")-1-strings.Count(csv, "dangling"))+"\n")
+	w.run("sample", "r", "--size", "48", "--out", "a.png")
+	w.reportSays("a.png", "\x89PNG")
+}
+
 func TestSampleFormats(t *testing.T) {
 	t.Parallel()
 	w := newWorkspace(t)

@@ -264,8 +264,9 @@ func (l layout) drawLegend(c Chart) float64 {
 		})
 	}
 	for _, note := range c.Notes {
-		y += rowHeight
-		l.Write(canvas.Point{X: l.x.from, Y: y + 4}, canvas.Style{Size: smallSize, Color: canvas.Ink}, note.Within(smallSize, l.x.to-l.x.from))
+		note, y = note.Within(smallSize, l.x.to), y+rowHeight
+		left := min(l.x.from, l.x.to-note.Width(smallSize)) // a long one takes the margin, to keep its digits
+		l.Write(canvas.Point{X: left, Y: y + 4}, canvas.Style{Size: smallSize, Color: canvas.Ink}, note)
 	}
 	return y + 14
 }

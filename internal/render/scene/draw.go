@@ -84,6 +84,9 @@ func (s *space) draw() (*canvas.Drawing, float64) {
 	thinning := 1.0
 	if !s.flat() {
 		thinning = 0.45 // a projection is crowded
+		if s.Unbounded {
+			thinning = 0.25 // and most of all round a seed
+		}
 	}
 	for role, l := range looks {
 		if s.roles[role] > 0 {

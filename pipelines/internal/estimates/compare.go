@@ -20,7 +20,7 @@ const falseAlarms = 0.01
 const upperCritical = 6
 
 // universal lists the exponents that are compared.
-var universal = []string{"inv_nu", "d_b", "d_f", "d_min", "t_over_nu", "tau"}
+var universal = []string{"inv_nu", "d_b", "d_f", "beta_over_nu", "d_min", "t_over_nu", "tau"}
 
 // A class holds samples that must have the same exponents.
 type class struct {

@@ -67,6 +67,9 @@ func derive(table map[int]map[string]known, quantity string, dimension int) (kno
 	switch quantity {
 	case "beta_prime_over_nu":
 		return known{float64(dimension) - backbone.value, backbone.error, backbone.source}, settled
+	case "beta_over_nu":
+		mass, found := table[dimension]["d_f"]
+		return known{float64(dimension) - mass.value, mass.error, mass.source}, found
 	case "tau":
 		ratio := invNu.value / backbone.value
 		return known{1 + ratio, ratio * math.Hypot(invNu.error/invNu.value, backbone.error/backbone.value), scalingLaw}, settled

@@ -39,13 +39,7 @@ type estimateRow struct {
 const discrepancy = 3
 
 func (r *findings) addEstimates(p *page, links map[config.Address]string) {
-	key := func(o *config.Observable) string {
-		var names []string
-		for _, e := range r.enginesOf(o) {
-			names = append(names, e.Address.String())
-		}
-		return strings.Join(names, ", ")
-	}
+	key := func(o *config.Observable) string { return addresses(r.enginesOf(o)) }
 	var all []*estimates.Estimate
 	first := map[*config.Observable]int{}
 	for _, o := range r.Observables {

@@ -1,10 +1,10 @@
 package report
 
 import (
-	"math"
 	"slices"
 
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/render/canvas"
 	"github.com/percolate/percolate/internal/render/chart"
 	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/config"
@@ -30,30 +30,53 @@ func hasRadii(rows []row, column string) bool {
 	return slices.ContainsFunc(rows, func(r row) bool { return r.number(column) > 0 })
 }
 
+// isRadius reports whether a quantity is the radius of an engine's clusters. A joint fit has one for each.
+func (r *findings) isRadius(o *config.Observable, quantity string, e *config.Engine) bool {
+	if !o.Plugin.Builtin() || !r.grown(e) {
+		return false
+	}
+	return quantity == e.Address.String()+"."+radius || quantity == radius && slices.Equal(r.enginesOf(o), []*config.Engine{e})
+}
+
+// radiusOf returns an engine's radius at each size, from the first summary that has it.
+func (r *findings) radiusOf(e *config.Engine) []datum {
+	for _, o := range r.Observables {
+		if !slices.Contains(r.enginesOf(o), e) {
+			continue
+		}
+		if data := slices.DeleteFunc(r.summary(o), func(d datum) bool { return !r.isRadius(o, d.quantity, e) }); len(data) > 0 {
+			return data
+		}
+	}
+	return nil
+}
+
 // radii returns the radius at each size of a summary's quantity, or nothing if that goes against L.
 func (r *findings) radii(o *config.Observable, quantity string) map[float64]float64 {
-	// In a joint fit each series has its own.
-	rows, column := where(r.table(o, residualsTable), "series", quantity), radius
-	if _, fitted := r.bestFit(o, quantity); !fitted && !hasRadii(rows, column) && r.grown(r.enginesOf(o)...) {
-		rows, column = where(r.table(o, tables.Summary), "quantity", radius), "value"
-	}
 	radii := map[float64]float64{}
-	for _, row := range rows {
-		if x := row.number(column); x > 0 {
+	for _, row := range where(r.table(o, residualsTable), "series", quantity) {
+		if x := row.number(radius); x > 0 {
 			radii[row.number(tables.Size)] = x
+		}
+	}
+	// A fit that names no radii has a curve in L.
+	if _, fitted := r.bestFit(o, quantity); !fitted && len(r.enginesOf(o)) == 1 {
+		for _, d := range r.radiusOf(r.enginesOf(o)[0]) {
+			if d.value > 0 {
+				radii[d.l] = d.value
+			}
 		}
 	}
 	return radii
 }
 
-// radiusFigure shows how the radius follows from the size, once for all of an engine's observables.
-func (r *findings) radiusFigure(s *section, e *config.Engine) {
-	for _, o := range r.Observables {
-		data := slices.DeleteFunc(r.summary(o), func(d datum) bool { return d.quantity != radius || math.IsNaN(d.value) })
-		if len(data) > 0 && o.Plugin.Builtin() && slices.Equal(r.enginesOf(o), []*config.Engine{e}) {
-			s.plot(radius, phrase("Radius"), phrase("The clusters' root-mean-square radius of gyration, with *L* ~ *R* to the power *d*_{min}."),
-				chart.Chart{X: distanceAxis(), Y: radiusAxis(), Series: []chart.Series{{Points: pointsOf(data, bySize)}}})
-			return
+// radiusFigure shows how the radius follows from the size, once for all observables.
+func (r *findings) radiusFigure(s *section, engines []*config.Engine) {
+	c := chart.Chart{X: distanceAxis(), Y: radiusAxis()}
+	for _, e := range engines {
+		if data := r.radiusOf(e); data != nil {
+			c.Series = append(c.Series, chart.Series{Name: canvas.Plain(shortName(e.Address)), Points: pointsOf(data, bySize)})
 		}
 	}
+	s.plot(radius, phrase("Radius"), phrase("The clusters' radius of gyration, as a root mean square. *L* grows as *R* to the power *d*_{min}."), c)
 }

@@ -17,9 +17,7 @@ import (
 // are about a box, and growth from a seed has none.
 func (r *findings) engineSection(e *config.Engine) *section {
 	s := &section{Title: e.Address.String(), Subtitle: r.describe(e), prefix: e.Address.Path()}
-	if r.grown(e) {
-		r.radiusFigure(s, e)
-	} else if len(e.P) <= 1 {
+	if len(e.P) <= 1 && !r.grown(e) {
 		r.inverseNuFigure(s, e)
 		r.densityFigure(s, e)
 	}
@@ -29,9 +27,16 @@ func (r *findings) engineSection(e *config.Engine) *section {
 		return dimension(other) != dimension(e) || r.grown(other) != r.grown(e)
 	})
 	for engines := range slices.Chunk(like, chart.MaxSeries/2) {
-		if engines[0] == e {
-			r.timeFigure(s, engines, dimension(e))
+		if engines[0] != e {
+			continue
 		}
+		if r.grown(e) {
+			if len(engines) > 1 { // the section has no figure that is e's alone
+				s.Title, s.Subtitle = addresses(engines), fmt.Sprintf("%dD", dimension(e))
+			}
+			r.radiusFigure(s, engines)
+		}
+		r.timeFigure(s, engines, dimension(e))
 	}
 	return s
 }

@@ -107,6 +107,7 @@ func TestAcceptedValuesAreShownOnlyWhereTheyHold(t *testing.T) {
 		{"fcc", 3, nil, "inv_nu", "1.1410(15)"},
 		{"hypercubic", 4, nil, "inv_nu", "1.461(5)"},
 		{"hypercubic", 5, nil, "inv_nu", "1.743(10)"},
+		{"hypercubic", 4, nil, "beta_over_nu", "0.9554(7)"},
 		{"hypercubic", 5, nil, "beta_prime_over_nu", "2.9774(27)"},
 		{"hypercubic", 3, func(_ *config.Engine, l *config.Lattice) { l.Facts.Dilution = "bond" }, "p_c", "0.24881182(10)"},
 		{"triangular", 2, func(e *config.Engine, _ *config.Lattice) { e.P = []float64{0.5} }, "inv_nu", "0.75"},
@@ -177,6 +178,61 @@ func TestThePapersFiguresFollowTheBestFit(t *testing.T) {
 	check("the density's fit", density.Curve, 4, func(l float64) float64 { return math.Pow(l, -0.4) })
 	if got := figures[2].chart.Series[0].Name.String(); got != "s, θ = 1.10" {
 		t.Errorf("the time is labelled %q", got)
+	}
+}
+
+func TestNoEstimateIsShownWithoutItsAssumption(t *testing.T) {
+	f := newFixture(t)
+	e, _ := f.engine("hypercubic", 2)
+	red, backbone, blobs := f.observable("red_bonds", e.Address), f.observable("backbone_fit", e.Address), f.observable("blobs", e.Address)
+	f.powerLaw(red, "red_bonds", "inv_nu", 0.7, "")
+	f.powerLaw(backbone, "backbone_bonds", "d_b", 1.6, "")
+	for l := 4; l <= 64; l *= 2 {
+		f.add(backbone, tables.Summary, "L quantity value", l, "backbone_density", 0.1)
+		f.add(blobs, distributionTable, "L min_bonds max_bonds value", 64, l, 2*l-1, 1/float64(l))
+	}
+	for o, quantities := range map[*config.Observable]string{red: "inv_nu", backbone: "d_b beta_prime_over_nu", blobs: "tau"} {
+		delete(f.tables, store.Ref{Stage: o.Address.String(), Table: tables.Fit})
+		for quantity := range strings.FieldsSeq(quantities) {
+			f.add(o, tables.Fit, "quantity value error min_omega free_value free_error", quantity, 1.2345, 0.0011, 0.75, 1.234567, 0.000022)
+		}
+	}
+	f.add(f.observable("any", e.Address), tables.Fit, "quantity value min_omega", "unbounded", 1.0, 0.5)
+	r, showing := f.report(), 0
+	for _, figure := range r.Figures() {
+		var svg strings.Builder
+		must(t, figure.Drawing.WriteSVG(&svg))
+		if strings.Contains(svg.String(), "1.2345 ± 0.0011") {
+			if showing++; !strings.Contains(svg.String(), "ω ≥ 0.75") || !strings.Contains(svg.String(), "1.234567 ± 0.000022") {
+				t.Errorf("%s lacks the assumption, or the estimate without it", figure.Name)
+			}
+		}
+	}
+	if showing != 7 {
+		t.Errorf("%d figures show an estimate", showing)
+	}
+	var page strings.Builder
+	must(t, r.WriteHTML(&page))
+	for want, count := range map[string]int{`>assuming ω ≥ 0.75</span>`: 4, "<td>1.234567 ± 0.000022</td>": 4, "<td>none</td>": 1} {
+		if got := strings.Count(page.String(), want); got != count {
+			t.Errorf("the page has %q %d times", want, got)
+		}
+	}
+}
+
+func TestEstimatesThatDisagreeSaySo(t *testing.T) {
+	f := newFixture(t)
+	e, _ := f.engine("hypercubic", 3)
+	for _, value := range []float64{1.7, 1.9} {
+		o := f.observable("backbone_fit", e.Address)
+		f.add(o, tables.Fit, "quantity value error", "d_b", value, 0.01)
+		f.add(o, tables.Fit, "quantity value error", "beta_prime_over_nu", 3-value, 0.01)
+	}
+	f.add(f.observable("red_bonds", e.Address), tables.Fit, "quantity value error", "inv_nu", 1.1, 0.01)
+	var page strings.Builder
+	must(t, f.report().WriteHTML(&page))
+	if got := strings.Count(page.String(), "Estimates of d_b disagree"); got != 4 || strings.Contains(page.String(), "assuming") {
+		t.Errorf("%d estimates are marked in %s", got, &page)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/percolate/percolate/internal/render/canvas"
 	"github.com/percolate/percolate/internal/render/chart"
@@ -28,10 +29,11 @@ func (r *findings) observableSection(o *config.Observable) *section {
 	r.distributionFigure(s, o)
 	for _, data := range groups(slices.Concat(summary, r.fittedOnly(o, summary)), func(d datum) string { return d.quantity }) {
 		occupations := groups(data, func(d datum) string { return whole(d.p) })
+		isRadius := func(e *config.Engine) bool { return r.isRadius(o, data[0].quantity, e) }
 		switch {
 		case len(occupations) > 1:
 			plotAgainstP(s, data)
-		case data[0].quantity != radius || !o.Plugin.Builtin() || !r.grown(r.enginesOf(o)...): // the engine's section has that
+		case !slices.ContainsFunc(r.enginesOf(o), isRadius): // which the engine's section shows
 			r.plotAgainstSize(s, o, data)
 		}
 	}
@@ -101,8 +103,21 @@ func (r *findings) plotAgainstSize(s *section, o *config.Observable, data []datu
 			c.Levels = r.acceptedLevel(f.quantity, r.enginesOf(o)...)
 		}
 	}
+	title := c.Y.Label
+	// A joint fit's names start with their stage, and are too long for an axis.
+	for _, input := range o.Inputs {
+		if column, ok := strings.CutPrefix(quantity, input.Stage.String()+"."); ok {
+			stage := canvas.Plain(shortName(input.Stage))
+			c.Y.Label, title = symbol(column), phrase("%s of %s", symbol(column), stage)
+			if series.Name != nil {
+				stage = phrase("%s, %s", stage, series.Name)
+			}
+			series.Name = stage
+			break
+		}
+	}
 	c.Series = []chart.Series{series}
-	s.plot(quantity, phrase("%s against "+name, symbol(quantity)), thinned(caption, len(data) > maxPoints), c)
+	s.plot(quantity, phrase("%s against "+name, title), thinned(caption, len(data) > maxPoints), c)
 }
 
 func plotAgainstP(s *section, data []datum) {

@@ -16,7 +16,7 @@ import (
 // symbols spells the usual quantities as physicists do.
 var symbols = map[string]string{
 	"inv_nu": "1/*ν*", "d_b": "*d*_{b}", "d_f": "*d*_{f}", "d_min": "*d*_{min}", "tau": "*τ*", "p_c": "*p*_{c}",
-	"beta_prime_over_nu": "*β*′/*ν*", "t_over_nu": "*t*/*ν*", "sigma": "*σ*", "sigma_canonical": "*σ*_{canonical}",
+	"beta_over_nu": "*β*/*ν*", "beta_prime_over_nu": "*β*′/*ν*", "t_over_nu": "*t*/*ν*", "sigma": "*σ*", "sigma_canonical": "*σ*_{canonical}",
 }
 
 // symbol returns a quantity's symbol, or else its name as it stands.
@@ -113,6 +113,14 @@ func spaced[T any](items []T, n int) []T {
 }
 
 func shortName(a config.Address) string { return strings.TrimPrefix(a.String(), string(a.Kind)+".") }
+
+func addresses(engines []*config.Engine) string {
+	var names []string
+	for _, e := range engines {
+		names = append(names, e.Address.String())
+	}
+	return strings.Join(names, ", ")
+}
 
 func inputsOf(o *config.Observable) string {
 	var names []string
