@@ -7,7 +7,6 @@ import (
 	"math"
 	"runtime"
 
-	"github.com/percolate/percolate/core/internal/growth"
 	"github.com/percolate/percolate/core/internal/pages"
 	"github.com/percolate/percolate/core/internal/weights"
 )
@@ -106,7 +105,7 @@ func NewEngine(l *Lattice, o Options) (_ *Engine, err error) {
 	e := &Engine{lattice: l, options: o}
 	switch {
 	case l.spec.Terminals == Seed:
-		e.solver = &seedSolver{grower: growth.New(l.unbounded, l.spec.Distance, o.P[0])}
+		e.solver = newSeedSolver(l, l.spec.Distance, o.P[0])
 	case o.Strategy == Incremental:
 		e.solver = newIncremental(l, o.P)
 	default:

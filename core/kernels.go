@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/percolate/percolate/core/internal/frontier"
+	"github.com/percolate/percolate/core/internal/growth"
 	"github.com/percolate/percolate/core/internal/weights"
 )
 
@@ -12,7 +13,7 @@ import (
 // the assembly kernels were checked at start-up, and otherwise "". Those that
 // failed are not used, so samples are the same as on any other processor.
 func KernelNote() string {
-	faults := slices.Concat(weights.Faults, frontier.Faults)
+	faults := slices.Concat(weights.Faults, frontier.Faults, growth.Faults)
 	if len(faults) == 0 {
 		return ""
 	}

@@ -73,7 +73,7 @@ func (o Options) resolveSeed(l *Lattice) (Options, error) {
 	case o.Strategy == Incremental:
 		return o, errors.New("the incremental strategy needs a finite lattice, and cannot grow from a seed")
 	case sites > growth.MaxSites:
-		return o, fmt.Errorf("a critical cluster of %d steps may have %.2g sites, and the limit is 2^30", l.spec.Distance, sites)
+		return o, fmt.Errorf("a critical cluster of %d steps may have %.2g sites, and the limit is 2^29", l.spec.Distance, sites)
 	}
 	o.Strategy = Frontier
 	return o, nil
@@ -92,6 +92,10 @@ type seedSolver struct {
 	source    *weights.Source
 	blobSizes []Blob
 	blobOf    []int64 // by place in the chain; -1 for a red bond
+}
+
+func newSeedSolver(l *Lattice, distance int64, p float64) *seedSolver {
+	return &seedSolver{grower: growth.New(l.unbounded, distance, p)}
 }
 
 func (s *seedSolver) start(source *weights.Source) { s.source = source }

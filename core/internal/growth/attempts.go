@@ -23,8 +23,8 @@ type Result struct {
 // Sample makes attempts until one reaches the distance.
 func (g *Grower) Sample(ctx context.Context, source *weights.Source) (r Result, err error) {
 	var failed failures
-	g.source = source
-	for g.attempt = 0; ; g.attempt++ {
+	g.startSample(source)
+	for g.attempt = 1; ; g.attempt++ {
 		depth, err := g.grow(ctx)
 		if err != nil {
 			return r, err
@@ -41,26 +41,13 @@ func (g *Grower) Sample(ctx context.Context, source *weights.Source) (r Result, 
 		return r, err
 	}
 	r = Result{
-		Attempts: failed.attempts + 1, ShellSites: int64(g.nodes - g.shell),
+		Attempts: int64(g.attempt), ShellSites: int64(g.nodes - g.shell),
 		Sites: int64(g.nodes), Bonds: int64(g.nodes-1) + int64(len(g.loops)),
 		RadiusSquared: g.lattice.radiusSquared(g.place[:g.nodes]),
 	}
-	g.countBlocks()
 	r.PairBackboneBonds, r.PairRedBonds = g.meansOverPairs()
-	r.Chain = g.traceChain(g.drawEnd())
+	r.Chain = g.traceChain(g.shell + uint32(source.At(endDraw)*float64(r.ShellSites)))
 	return r, ctx.Err()
-}
-
-// drawEnd picks B by a weight of its own, so that the order of the shell does not matter.
-func (g *Grower) drawEnd() (end uint32) {
-	least := 1.0
-	for node := g.shell; node < g.nodes; node++ {
-		weight := g.source.Placed(g.attempt, g.place[node], weights.LastTag)
-		if weight < least || weight == least && g.place[node] < g.place[end] {
-			end, least = node, weight
-		}
-	}
-	return end
 }
 
 // failures tells bad luck from a p below the threshold. Of the critical clusters that

@@ -4,10 +4,11 @@ import "slices"
 
 // backbone is what is known of a sample once its loops are condensed.
 type backbone struct {
-	tallies []tally
-	end     uint32 // the node of B
-	chain   []Block
-	links   []int32 // by block, one more than its place in the chain; empty until a list needs it
+	hanging, members []uint32 // scratch for the means
+	blobs            []blob
+	end              uint32 // the node of B
+	chain            []Block
+	links            []int32 // by block, one more than its place in the chain; empty until a list needs it
 }
 
 // Block is a red bond or a blob. Its sites include the two by which the chain enters and leaves.
@@ -19,10 +20,13 @@ type Block struct {
 // traceChain lists the blocks from the seed to a node.
 func (g *Grower) traceChain(end uint32) []Block {
 	g.end, g.chain, g.links = end, g.chain[:0], g.links[:0]
-	for node := end; node != 0; node = g.parent[g.label[node]] {
-		name := g.label[node]
-		t := g.tallies[name]
-		g.chain = append(g.chain, Block{int64(t.bonds), int64(t.bonds-t.loops) + 1, name})
+	for node := end; node != 0; {
+		block := Block{1, 2, g.blockOf(node)}
+		if g.label[block.name] >= 2*g.nodes {
+			b := g.blobNamed(block.name)
+			block.Bonds, block.Sites = int64(b.bonds), int64(b.treeBonds)+1
+		}
+		g.chain, node = append(g.chain, block), g.parent[block.name]
 	}
 	slices.Reverse(g.chain)
 	return g.chain
@@ -39,7 +43,7 @@ func (g *Grower) linkOf(node uint32) int {
 			g.links[block.name] = int32(i + 1)
 		}
 	}
-	return int(g.links[g.label[node]]) - 1
+	return int(g.links[g.blockOf(node)]) - 1
 }
 
 // Site is a site of the cluster.
@@ -64,31 +68,20 @@ type ClusterBond struct {
 	Number   int64
 	From, To uint32
 	Link     int // its block's place in the chain, or -1
-	step     uint16
 }
 
 // EachBond yields the bonds of the tree, and then those that close loops.
 func (g *Grower) EachBond(yield func(ClusterBond) bool) {
 	for node := uint32(1); node < g.nodes; node++ {
-		if !yield(ClusterBond{int64(node - 1), g.parent[node], node, g.linkOf(node), g.arrival[node]}) {
+		if !yield(ClusterBond{int64(node - 1), g.parent[node], node, g.linkOf(node)}) {
 			return
 		}
 	}
 	for i, loop := range g.loops {
-		if !yield(ClusterBond{int64(g.nodes-1) + int64(i), loop.From, loop.To, g.linkOf(loop.To), g.loopSteps[i]}) {
+		if !yield(ClusterBond{int64(g.nodes-1) + int64(i), loop.From, loop.To, g.linkOf(loop.To)}) {
 			return
 		}
 	}
-}
-
-// Weight returns a bond's weight: in site dilution the larger of its sites', of which the seed has none.
-func (g *Grower) Weight(b ClusterBond) float64 {
-	element := g.lattice.elements[b.step]
-	weight := g.source.Placed(g.attempt, g.place[b.From]+element.Shift, element.Tag)
-	if !g.lattice.ByBond && b.From != 0 {
-		weight = max(weight, g.source.Placed(g.attempt, g.place[b.From], 0))
-	}
-	return weight
 }
 
 // Locate appends the coordinates of a node's cell to dst, and returns its site of that cell.

@@ -1,6 +1,10 @@
 package growth
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/percolate/percolate/core/internal/pages"
+)
 
 // directory finds the nodes of the last shells by their places. It is a hash table
 // whose chains run from young to old, so older nodes drop out without being removed,
@@ -11,44 +15,50 @@ type directory struct {
 	base   uint32 // a node's stamp is this plus its number, so those of earlier attempts are older still
 }
 
-const leastBuckets = 1 << 12
+const (
+	leastBuckets, cachedBuckets = 1 << 12, 1 << 16
+	hashFactor                  = 0x9e3779b97f4a7c15
+)
 
-// start forgets an attempt of so many nodes.
+// start forgets an attempt of so many nodes, and goes back to a size that the cache holds.
 func (d *directory) start(nodes uint32) {
+	d.empty(nodes, min(max(len(d.latest), leastBuckets), cachedBuckets))
+}
+
+// empty forgets so many nodes, and takes a new size.
+func (d *directory) empty(nodes uint32, buckets int) {
 	if d.base += nodes + 1; d.base >= 1<<31 {
 		clear(d.latest[:cap(d.latest)])
 		d.base = 1
 	}
-	d.resize(leastBuckets)
-}
-
-func (d *directory) resize(buckets int) {
 	if buckets > cap(d.latest) {
-		d.latest = make([]uint32, buckets)
+		d.latest = pages.Make[uint32](buckets)
 	}
 	d.latest, d.shift = d.latest[:buckets], uint8(bits.LeadingZeros64(uint64(buckets))+1)
 }
 
-func (d *directory) bucket(place uint64) *uint32 {
-	return &d.latest[place*0x9e3779b97f4a7c15>>(d.shift&63)]
+func (d *directory) bucket(place uint64) uint32 { return uint32(place * hashFactor >> (d.shift & 63)) }
+
+// add enters the nodes from first to end. It finds all their buckets before it writes to one, so that the misses overlap.
+func (d *directory) add(first, end uint32, place []uint64, older []uint32) {
+	older = older[first:end]
+	for i, at := range place[first:end] {
+		older[i] = d.bucket(at)
+	}
+	latest, stamp := d.latest, d.base+first
+	for i, bucket := range older {
+		latest[bucket], older[i] = stamp+uint32(i), latest[bucket]
+	}
 }
 
-func (d *directory) add(node uint32, place []uint64, older []uint32) {
-	bucket := d.bucket(place[node])
-	*bucket, older[node] = d.base+node, *bucket
-}
-
-// fit makes room for shells of this size, and keeps the nodes from first to end. While that
-// costs little memory, most buckets stay empty, and the processor guesses right that a site is new.
-func (d *directory) fit(first, end, shell uint32, place []uint64, older []uint32) {
-	const sparse, dense, cheap = 32, 4, 1 << 18
-	need := max(min(sparse*int(shell), cheap), dense*int(shell))
+// fit makes room for the nodes from first to end, and drops the others. While that costs little
+// cache, most buckets stay empty, and the processor guesses right that a site is new.
+func (d *directory) fit(first, end uint32, place []uint64, older []uint32) {
+	const sparse, dense = 16, 4
+	need := max(min(sparse*int(end-first), cachedBuckets), dense*int(end-first))
 	if need <= len(d.latest) {
 		return
 	}
-	d.resize(1 << bits.Len(uint(need)))
-	clear(d.latest)
-	for node := first; node < end; node++ {
-		d.add(node, place, older)
-	}
+	d.empty(end, 2<<bits.Len(uint(need-1)))
+	d.add(first, end, place, older)
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math/bits"
+	"slices"
 
 	"github.com/percolate/percolate/core/internal/weights"
 )
@@ -37,16 +38,12 @@ type Lattice struct {
 
 	// Each site of the cell has its steps twice in a row. So a site that was reached
 	// finds all but the step back in one run, which begins just after that one.
-	steps    []step
-	elements []weights.Step // what must be occupied for each
-	seedRow  uint16
-	width    int // the longest run of any site but the seed
-}
-
-type step struct {
-	shift  uint64 // to the place that it reaches
-	onward uint16 // where that site's run begins
-	run    uint16 // the length of the run that begins here
+	shifts  []uint64 // to the place that a step reaches
+	onward  []uint16 // where that site's run begins
+	runs    []uint16 // the length of the run that begins here
+	seedRow uint16
+	width   int  // the longest run of any site but the seed
+	ragged  bool // some are shorter
 }
 
 // maxAxisBits keeps sums of squared coordinates within a word.
@@ -67,7 +64,7 @@ func NewLattice(c Cell) (*Lattice, error) {
 	if l.reach >= l.extent() {
 		return nil, fmt.Errorf("a bond reaches %d cells, but a cluster of this cell can stretch only %d from its seed", l.reach, l.extent()-1)
 	}
-	if l.listSteps(); l.steps[l.seedRow].run == 0 {
+	if l.listSteps(); l.runs[l.seedRow] == 0 {
 		return nil, errors.New("site 0 of the cell, which is the seed, has no bond")
 	}
 	return l, nil
@@ -86,39 +83,38 @@ func (l *Lattice) coordinate(place uint64, axis int) int64 {
 func (l *Lattice) cellSite(place uint64) int { return int(place & (1<<l.siteBits - 1)) }
 
 func (l *Lattice) listSteps() {
-	type way struct {
+	type step struct {
 		shift    uint64
-		element  weights.Step
-		to, back int // the site that it reaches, and the way back among that site's
+		to, back int // the site that it reaches, and the step back among that site's
 	}
-	ways := make([][]way, l.Sites)
-	for k, bond := range l.Bonds {
+	steps := make([][]step, l.Sites)
+	for _, bond := range l.Bonds {
 		shift := uint64(bond.To - bond.From)
 		for axis, d := range bond.Offset {
 			shift += uint64(d) << l.field(axis)
 		}
-		out, in := way{shift, weights.Step{Shift: shift}, bond.To, 0}, way{-shift, weights.Step{Shift: -shift}, bond.From, len(ways[bond.From])}
-		if l.ByBond { // a bond has the place of its first end
-			out.element, in.element.Tag = weights.Step{Tag: uint64(k + 1)}, uint64(k+1)
-		}
-		ways[bond.From] = append(ways[bond.From], out)
-		ways[bond.From][in.back].back = len(ways[bond.To])
-		ways[bond.To] = append(ways[bond.To], in)
+		out := len(steps[bond.From])
+		steps[bond.From] = append(steps[bond.From], step{shift: shift, to: bond.To})
+		steps[bond.From][out].back = len(steps[bond.To])
+		steps[bond.To] = append(steps[bond.To], step{-shift, bond.From, out})
 	}
 	first := make([]int, l.Sites+1)
-	for site, own := range ways {
+	for site, own := range steps {
 		first[site+1], l.width = first[site]+2*len(own), max(l.width, len(own)-1, 1)
 	}
-	add := func(own []way, run int) {
-		for _, w := range own {
-			l.steps, l.elements = append(l.steps, step{w.shift, uint16(first[w.to] + w.back + 1), uint16(run)}), append(l.elements, w.element)
+	add := func(own []step, run int) {
+		for _, s := range own {
+			l.shifts, l.onward, l.runs = append(l.shifts, s.shift), append(l.onward, uint16(first[s.to]+s.back+1)), append(l.runs, uint16(run))
 		}
 	}
-	for _, own := range ways {
-		add(own, len(own)-1)
-		add(own, len(own)-1)
+	for _, own := range steps {
+		add(slices.Concat(own, own), len(own)-1)
+		l.ragged = l.ragged || len(own)-1 < l.width
 	}
-	l.seedRow = uint16(len(l.steps))
-	add(ways[0], len(ways[0]))
-	add(make([]way, l.width+weights.Overrun), 0) // a survey reads as many steps for every site
+	l.seedRow = uint16(len(l.shifts))
+	add(steps[0], len(steps[0]))
+	add(make([]step, l.width+weights.Overrun), 0) // a survey reads as many steps for every site
 }
+
+// seedWidth returns the seed's number of steps.
+func (l *Lattice) seedWidth() int { return int(l.runs[l.seedRow]) }

@@ -8,13 +8,13 @@ import (
 )
 
 // MaxSites is the most sites that a cluster may have, and the most loops.
-const MaxSites = 1 << 30
+const MaxSites = 1 << 29
 
 // mappings are the memory behind a grower's large arrays.
-type mappings struct{ place, parent, arrival, onward, label, loops, loopSteps, tallies pages.Mapping }
+type mappings struct{ place, parent, onward, label, loops, loopSteps, hanging, members pages.Mapping }
 
 // BytesPerSite is about what a site of a critical cluster takes, with its share of the loops.
-const BytesPerSite = 8 + 4 + 2 + 2 + 4 + 16 + 3
+const BytesPerSite = 8 + 4 + 2 + 4 + 4 + 2 + 4
 
 // LikelySites bounds the largest of very many critical clusters that reach so many
 // steps. Their mass goes as the square of that in six dimensions or more, and as a
@@ -49,7 +49,6 @@ func (g *Grower) enlarge(more int) {
 	ample := func(used int) int64 { return int64(min(2*used, g.maxNodes) + 2*more) }
 	if count := ample(nodes); nodes+more >= len(g.place) {
 		g.parent = pages.Reserve(g, &m.parent, count, g.parent[:nodes])
-		g.arrival = pages.Reserve(g, &m.arrival, count, g.arrival[:nodes])
 		g.onward = pages.Reserve(g, &m.onward, count, g.onward[:nodes])
 		g.label = pages.Reserve(g, &m.label, count, g.label[:nodes])
 		g.place = pages.Reserve(g, &m.place, count, g.place[:nodes])

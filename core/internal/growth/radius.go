@@ -46,25 +46,8 @@ func (l *Lattice) moments(places []uint64, a, b int) (sumA, sumB, products float
 	}
 	const exactRun = 1 << (62 - 2*(maxAxisBits-1)) // so many products fit a word
 	for ; len(places) > 0; places = places[min(exactRun, len(places)):] {
-		x, y, xy := sumFields(places[:min(exactRun, len(places))], l.field(a), l.field(b), l.extent())
-		sumA, sumB, products = sumA+float64(x), sumB+float64(y), products+float64(xy)
-	}
-	return sumA, sumB, products
-}
-
-// sumFields is the inner loop of moments, in integers.
-func sumFields(places []uint64, fieldA, fieldB int, extent int64) (sumA, sumB, products int64) {
-	mask := 2*extent - 1
-	if fieldA == fieldB {
-		for _, place := range places {
-			x := int64(place>>(fieldA&63))&mask - extent
-			sumA, products = sumA+x, products+x*x
-		}
-		return sumA, sumA, products
-	}
-	for _, place := range places {
-		x, y := int64(place>>(fieldA&63))&mask-extent, int64(place>>(fieldB&63))&mask-extent
-		sumA, sumB, products = sumA+x, sumB+y, products+x*y
+		sums := sumFields(places[:min(exactRun, len(places))], l.field(a), l.field(b), l.extent())
+		sumA, sumB, products = sumA+float64(sums.a), sumB+float64(sums.b), products+float64(sums.products)
 	}
 	return sumA, sumB, products
 }

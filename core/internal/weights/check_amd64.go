@@ -13,13 +13,15 @@ const trialCounter = 1<<32 - 10
 func kernelSets() []kernelSet {
 	return []kernelSet{
 		{"AES with AVX", &hasAES, func(s *Source) bool {
-			return s.encrypts(encrypt, encryptTwo) && s.fills(fillAESNI, 128) && s.opens(openAESNI)
+			return s.encrypts(encrypt, encryptTwo) && s.fills(fillAESNI, 128) && s.marksPlaces(markAESNI)
 		}},
-		{"AVX2", &hasAVX2, func(*Source) bool { return marksWell(markAVX2) && differsWell(differingAVX2) && namesWell(nameAVX2) }},
+		{"AVX2", &hasAVX2, func(*Source) bool {
+			return marksWell(markAVX2) && differsWell(differingAVX2) && findsNeighbours(neighboursAVX2)
+		}},
 		{"AVX-512", &hasAVX512, func(*Source) bool { return marksWell(markAVX512) }},
 		{"VAES with AVX-512", &hasVAES, func(s *Source) bool { return s.fills(fillVAES, 512) }},
 		{"VAES", &hasVAES256, func(s *Source) bool {
-			return s.brackets(bracketVAES256) && s.sifts(siftVAES256) && s.drawsTails(encryptVAES256) && s.opens(openVAES256)
+			return s.brackets(bracketVAES256) && s.sifts(siftVAES256) && s.drawsTails(encryptVAES256) && s.marksPlaces(markVAES256)
 		}},
 	}
 }
@@ -116,34 +118,34 @@ func (s *Source) drawsTails(kernel func(*uint64, int, *[2]uint64)) bool {
 	return got == want
 }
 
-func trialSteps(count int) []Step {
-	steps := make([]Step, count+Overrun)
-	for i := range steps {
-		steps[i] = Step{scattered(i), scattered(i) >> (64 - tagBits)}
+func scatteredList(count int) []uint64 {
+	list := make([]uint64, count)
+	for i := range list {
+		list[i] = scattered(i)
 	}
-	return steps
+	return list
 }
 
-func namesWell(kernel func(_, _ *Step, _ *uint64, _ *uint16, _, _ int)) bool {
+func findsNeighbours(kernel func(_, _, _ *uint64, _ *uint16, _, _ int)) bool {
 	const width = 5
-	steps, places, rows := trialSteps(12), []uint64{scattered(20), scattered(21), scattered(22)}, []uint16{7, 0, 4}
-	var got [3*width + Overrun]Step
-	kernel(&got[0], &steps[0], &places[0], &rows[0], len(places), width)
-	for i, name := range got[:3*width] {
-		if step := steps[int(rows[i/width])+i%width]; name != (Step{places[i/width] + step.Shift, step.Tag}) {
+	shifts, places, rows := scatteredList(12+Overrun), []uint64{scattered(20), scattered(21), scattered(22)}, []uint16{7, 0, 4}
+	var got [3*width + Overrun]uint64
+	kernel(&got[0], &shifts[0], &places[0], &rows[0], len(places), width)
+	for i, neighbour := range got[:3*width] {
+		if neighbour != places[i/width]+shifts[int(rows[i/width])+i%width] {
 			return false
 		}
 	}
 	return true
 }
 
-func (s *Source) opens(kernel func(*uint64, *Step, int, *[2]uint64, uint64)) bool {
-	const count, limit = 256, 1 << (weightBits - 1)
-	names := trialSteps(count)
+func (s *Source) marksPlaces(kernel func(_, _ *uint64, _ int, _ *[2]uint64, _ uint64)) bool {
+	const count, half = 256, 1 << (weightBits - 1)
+	places := scatteredList(count)
 	var got, want [count / 64]uint64
-	kernel(&got[0], &names[0], count, &s.key, limit)
-	for i, name := range names[:count] {
-		low, _ := s.encryptPlain(s.key[0]^name.Shift, s.key[1]^name.Tag)
+	kernel(&got[0], &places[0], count, &s.key, half)
+	for i, place := range places {
+		low, _ := s.encryptPlain(s.key[0]^place, s.key[1])
 		want[i/64] |= ^low >> 63 << (i % 64)
 	}
 	return got == want

@@ -2,82 +2,61 @@ package weights
 
 import "math"
 
-// This file weighs the elements of an unbounded lattice, which have no numbers.
-// Each is named by a place and a tag, which together fill a block of the generator.
-
-// A Step leads from a site's place to an element beside it.
-type Step struct {
-	Shift uint64 // added to the place
-	Tag   uint64 // below 2^tagBits
-}
+// This file weighs the sites of an unbounded lattice, which have no numbers. A site's
+// place and the attempt, counted from 1, together fill a block of the generator.
 
 const (
-	tagBits    = 16
 	weightBits = 53
 
-	// LastTag is the highest tag.
-	LastTag = 1<<tagBits - 1
-	// Overrun is how many steps a table needs beyond the last that is meant.
-	Overrun = 1
+	// Overrun is how many shifts a table needs beyond the last that is meant.
+	Overrun = 3
 )
 
-// attemptKey returns the key whose high half has the attempt's number mixed in, above the tag.
-func (s *Source) attemptKey(attempt uint64) [2]uint64 {
-	return [2]uint64{s.key[0], s.key[1] ^ attempt<<tagBits}
-}
+func (s *Source) attemptKey(attempt uint64) [2]uint64 { return [2]uint64{s.key[0], s.key[1] ^ attempt} }
 
-// Placed returns the weight of an element in an attempt.
-func (s *Source) Placed(attempt, place, tag uint64) float64 {
+// Placed returns the weight of a site in an attempt.
+func (s *Source) Placed(attempt, place uint64) float64 {
 	key := s.attemptKey(attempt)
-	return float64(int64(s.placedBits(&key, place, tag))) / (1 << weightBits)
+	return float64(int64(s.placedBits(&key, place))) / (1 << weightBits)
 }
 
-func (s *Source) placedBits(key *[2]uint64, place, tag uint64) uint64 {
+func (s *Source) placedBits(key *[2]uint64, place uint64) uint64 {
 	var low uint64
 	switch {
 	case s.kind == Philox:
-		low, _ = philox(key[0], place, key[1]^tag)
+		low, _ = philox(key[0], place, key[1])
 	case hasAES:
-		low, _ = encrypt(key[0]^place, key[1]^tag)
+		low, _ = encrypt(key[0]^place, key[1])
 	default:
-		low, _ = s.encryptPlain(key[0]^place, key[1]^tag)
+		low, _ = s.encryptPlain(key[0]^place, key[1])
 	}
 	return low >> (64 - weightBits)
 }
 
-// A Survey finds which elements round a batch of sites are occupied.
+// A Survey finds which neighbours of a batch of sites are occupied.
 type Survey struct {
-	steps []Step
-	limit uint64 // a weight is below p if its bits are below this
-	names []Step // of a batch's elements
-	open  []uint64
+	shifts     []uint64 // from a site's place to its neighbours'
+	limit      uint64   // a weight is below p if its bits are below this
+	neighbours []uint64
 }
 
-// NewSurvey returns a survey at p, for batches of up to so many elements.
-func NewSurvey(steps []Step, p float64, elements int) *Survey {
-	words := elements/64 + 1
-	return &Survey{steps, uint64(math.Ceil(p * (1 << weightBits))), make([]Step, 64*words+Overrun), make([]uint64, words)}
+// NewSurvey returns a survey at p, for batches of up to so many neighbours.
+func NewSurvey(shifts []uint64, p float64, neighbours int) *Survey {
+	return &Survey{shifts, uint64(math.Ceil(p * (1 << weightBits))), make([]uint64, neighbours+Spare)}
 }
 
-// Open takes so many steps from each place, starting at its row of the table.
-// It returns a bit for each, site after site, that is set if the element is occupied.
-func (v *Survey) Open(s *Source, attempt uint64, places []uint64, rows []uint16, width int) []uint64 {
-	count := len(places) * width
-	key, open := s.attemptKey(attempt), v.open[:(count+63)/64]
-	if s.kind != AES || !v.openAES(&key, places, rows, width) {
-		v.openPlain(s, &key, places, rows, width)
+// Mark takes so many shifts from each place, starting at its row of the table. It marks
+// the occupied neighbours, site after site; the bits after the last are arbitrary.
+func (v *Survey) Mark(s *Source, attempt uint64, places []uint64, rows []uint16, width int, marks []uint64) {
+	key := s.attemptKey(attempt)
+	if s.kind == AES && v.markAES(&key, places, rows, width, marks) {
+		return
 	}
-	open[len(open)-1] &= math.MaxUint64 >> (-count & 63)
-	return open
-}
-
-// openPlain is the portable twin of openAES, for any generator.
-func (v *Survey) openPlain(s *Source, key *[2]uint64, places []uint64, rows []uint16, width int) {
-	clear(v.open)
+	clear(marks)
 	at := 0
 	for i, place := range places {
-		for _, step := range v.steps[rows[i]:][:width] {
-			v.open[at/64] |= (s.placedBits(key, place+step.Shift, step.Tag) - v.limit) >> 63 << (at % 64)
+		for _, shift := range v.shifts[rows[i]:][:width] {
+			marks[at/64] |= (s.placedBits(&key, place+shift) - v.limit) >> 63 << (at % 64)
 			at++
 		}
 	}

@@ -4,30 +4,28 @@
 #include "textflag.h"
 #include "aes_amd64.h"
 
-// func nameAVX2(names, steps *Step, places *uint64, rows *uint16, sites, width int)
-TEXT ·nameAVX2(SB), NOSPLIT, $0-48
-	MOVQ names+0(FP), DI
-	MOVQ steps+8(FP), R8
+// func neighboursAVX2(neighbours, shifts, places *uint64, rows *uint16, sites, width int)
+TEXT ·neighboursAVX2(SB), NOSPLIT, $0-48
+	MOVQ neighbours+0(FP), DI
+	MOVQ shifts+8(FP), R8
 	MOVQ places+16(FP), SI
 	MOVQ rows+24(FP), R9
 	MOVQ sites+32(FP), CX
 	MOVQ width+40(FP), DX
-	SHLQ $4, DX
+	SHLQ $3, DX
 
 site:
-	VMOVQ       (SI), X0
-	VINSERTI128 $1, X0, Y0, Y0
-	MOVWLZX     (R9), AX
-	SHLQ        $4, AX
-	ADDQ        R8, AX
-	XORL        BX, BX
+	VPBROADCASTQ (SI), Y0
+	MOVWLZX      (R9), AX
+	LEAQ         (R8)(AX*8), AX
+	XORL         BX, BX
 
-pair:
+four:
 	VPADDQ  (AX)(BX*1), Y0, Y1
 	VMOVDQU Y1, (DI)(BX*1)
 	ADDQ    $32, BX
 	CMPQ    BX, DX
-	JB      pair
+	JB      four
 	ADDQ    DX, DI
 	ADDQ    $8, SI
 	ADDQ    $2, R9
@@ -36,65 +34,83 @@ pair:
 	VZEROUPPER
 	RET
 
-// In both kernels register 8 holds the key, 9 the limit, and AX points to the round keys.
+// In both kernels registers 8 and 9 hold the halves of the key, and 10 the limit. DX gathers
+// a word of marks, of which CX are filled: storing it whole lets the caller load it without a stall.
 
-// BELOW sets the bits of two blocks or four, from bit AT of DX on, that are below the limit.
-#define BELOW(R, LIMIT, AT) \
-	VPSRLQ    $(64-const_weightBits), R, R; \
-	VPSUBQ    LIMIT, R, R; \
-	VMOVMSKPD R, BX; \
-	SHLL      $AT, BX; \
-	ORL       BX, DX
+// BLOCKS puts the blocks of the even places in EVEN, and the others' in ODD.
+#define BLOCKS(AT, EVEN, ODD, LOW, HIGH) \
+	VPXOR       AT(SI), LOW, EVEN; \
+	VPUNPCKHQDQ HIGH, EVEN, ODD; \
+	VPUNPCKLQDQ HIGH, EVEN, EVEN
 
-#define BELOW_Y(FIRST, SECOND, AT) VPUNPCKLQDQ SECOND, FIRST, FIRST; VPERMQ $0xd8, FIRST, FIRST; BELOW(FIRST, Y9, AT)
-#define BELOW_X(FIRST, SECOND, AT) VPUNPCKLQDQ SECOND, FIRST, FIRST; BELOW(FIRST, X9, AT)
+// BELOW sets the bits of BITS for those whose weights are below the limit.
+#define BELOW(EVEN, ODD, LIMIT, BITS) \
+	VPUNPCKLQDQ ODD, EVEN, EVEN; \
+	VPSRLQ      $(64-const_weightBits), EVEN, EVEN; \
+	VPSUBQ      LIMIT, EVEN, EVEN; \
+	VMOVMSKPD   EVEN, BITS
 
-// func openVAES256(open *uint64, names *Step, count int, key *[2]uint64, limit uint64)
-TEXT ·openVAES256(SB), NOSPLIT, $0-40
-	MOVQ open+0(FP), DI
-	MOVQ names+8(FP), SI
-	MOVQ count+16(FP), CX
-	MOVQ key+24(FP), BX
-	LEAQ ·roundKeys(SB), AX
-	VBROADCASTI128 (BX), Y8
-	MOVQ           limit+32(FP), BX
-	VMOVQ          BX, X9
-	VPBROADCASTQ   X9, Y9
+// PUT joins the four groups of so many bits in R8 to R11, and adds them to the marks.
+#define PUT(GROUP) \
+	SHLL    $GROUP, R9; \
+	SHLL    $(2*GROUP), R10; \
+	SHLL    $(3*GROUP), R11; \
+	ORL     R9, R8; \
+	ORL     R11, R10; \
+	ORL     R10, R8; \
+	SHLQ    CX, R8; \
+	ORQ     R8, DX; \
+	MOVQ    CX, BX; \
+	SHRQ    $6, BX; \
+	MOVQ    DX, (DI)(BX*8); \
+	XORL    BX, BX; \
+	ADDQ    $(4*GROUP), CX; \
+	TESTB   $63, CX; \
+	CMOVQEQ BX, DX
+
+// func markVAES256(marks, places *uint64, count int, key *[2]uint64, limit uint64)
+TEXT ·markVAES256(SB), NOSPLIT, $0-40
+	MOVQ         marks+0(FP), DI
+	MOVQ         places+8(FP), SI
+	MOVQ         key+24(FP), AX
+	VPBROADCASTQ 0(AX), Y8
+	VPBROADCASTQ 8(AX), Y9
+	VMOVQ        limit+32(FP), X10
+	VPBROADCASTQ X10, Y10
+	LEAQ         ·roundKeys(SB), AX
+	XORL         CX, CX
+	XORL         DX, DX
 
 round:
-	VPXOR 0(SI), Y8, Y0; VPXOR 32(SI), Y8, Y1; VPXOR 64(SI), Y8, Y2; VPXOR 96(SI), Y8, Y3
-	VPXOR 128(SI), Y8, Y4; VPXOR 160(SI), Y8, Y5; VPXOR 192(SI), Y8, Y6; VPXOR 224(SI), Y8, Y7
+	BLOCKS(0, Y0, Y1, Y8, Y9); BLOCKS(32, Y2, Y3, Y8, Y9); BLOCKS(64, Y4, Y5, Y8, Y9); BLOCKS(96, Y6, Y7, Y8, Y9)
 	TEN_ROUNDS(ROUND_Y)
-	XORL  DX, DX
-	BELOW_Y(Y0, Y1, 0); BELOW_Y(Y2, Y3, 4); BELOW_Y(Y4, Y5, 8); BELOW_Y(Y6, Y7, 12)
-	MOVW  DX, (DI)
-	ADDQ  $2, DI
-	ADDQ  $256, SI
-	SUBQ  $16, CX
-	JG    round
+	BELOW(Y0, Y1, Y10, R8); BELOW(Y2, Y3, Y10, R9); BELOW(Y4, Y5, Y10, R10); BELOW(Y6, Y7, Y10, R11)
+	PUT(4)
+	ADDQ $128, SI
+	CMPQ CX, count+16(FP)
+	JL   round
 	VZEROUPPER
 	RET
 
-// func openAESNI(open *uint64, names *Step, count int, key *[2]uint64, limit uint64)
-TEXT ·openAESNI(SB), NOSPLIT, $0-40
-	MOVQ open+0(FP), DI
-	MOVQ names+8(FP), SI
-	MOVQ count+16(FP), CX
-	MOVQ key+24(FP), BX
-	LEAQ ·roundKeys(SB), AX
-	VMOVDQU     (BX), X8
-	VMOVQ       limit+32(FP), X9
-	VPUNPCKLQDQ X9, X9, X9
+// func markAESNI(marks, places *uint64, count int, key *[2]uint64, limit uint64)
+TEXT ·markAESNI(SB), NOSPLIT, $0-40
+	MOVQ        marks+0(FP), DI
+	MOVQ        places+8(FP), SI
+	MOVQ        key+24(FP), AX
+	VMOVDDUP    0(AX), X8
+	VMOVDDUP    8(AX), X9
+	VMOVQ       limit+32(FP), X10
+	VPUNPCKLQDQ X10, X10, X10
+	LEAQ        ·roundKeys(SB), AX
+	XORL        CX, CX
+	XORL        DX, DX
 
 round:
-	VPXOR 0(SI), X8, X0; VPXOR 16(SI), X8, X1; VPXOR 32(SI), X8, X2; VPXOR 48(SI), X8, X3
-	VPXOR 64(SI), X8, X4; VPXOR 80(SI), X8, X5; VPXOR 96(SI), X8, X6; VPXOR 112(SI), X8, X7
+	BLOCKS(0, X0, X1, X8, X9); BLOCKS(16, X2, X3, X8, X9); BLOCKS(32, X4, X5, X8, X9); BLOCKS(48, X6, X7, X8, X9)
 	TEN_ROUNDS(ROUND_X)
-	XORL  DX, DX
-	BELOW_X(X0, X1, 0); BELOW_X(X2, X3, 2); BELOW_X(X4, X5, 4); BELOW_X(X6, X7, 6)
-	MOVB  DX, (DI)
-	INCQ  DI
-	ADDQ  $128, SI
-	SUBQ  $8, CX
-	JG    round
+	BELOW(X0, X1, X10, R8); BELOW(X2, X3, X10, R9); BELOW(X4, X5, X10, R10); BELOW(X6, X7, X10, R11)
+	PUT(2)
+	ADDQ $64, SI
+	CMPQ CX, count+16(FP)
+	JL   round
 	RET

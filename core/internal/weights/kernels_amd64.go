@@ -50,35 +50,36 @@ func bracketAES(sure, open []uint64, words int, key *[2]uint64, counter uint64, 
 	return true
 }
 
-// openAES does a survey's work, and reports whether the processor could.
-func (v *Survey) openAES(key *[2]uint64, places []uint64, rows []uint16, width int) bool {
+// markAES does a survey's work, and reports whether the processor could.
+func (v *Survey) markAES(key *[2]uint64, places []uint64, rows []uint16, width int, marks []uint64) bool {
 	if !hasAES || !hasAVX2 {
 		return false
 	}
 	count := len(places) * width
-	nameAVX2(&v.names[:count+Overrun][0], &v.steps[0], &places[0], &rows[:len(places)][0], len(places), width)
+	neighbours, marks := &v.neighbours[:count+Spare][0], marks[:(count+63)/64]
+	neighboursAVX2(neighbours, &v.shifts[0], &places[0], &rows[:len(places)][0], len(places), width)
 	if hasVAES256 {
-		openVAES256(&v.open[0], &v.names[0], count, key, v.limit)
+		markVAES256(&marks[0], neighbours, count, key, v.limit)
 	} else {
-		openAESNI(&v.open[0], &v.names[0], count, key, v.limit)
+		markAESNI(&marks[0], neighbours, count, key, v.limit)
 	}
 	return true
 }
 
-// nameAVX2 adds each site's place to its steps, two at a time.
+// neighboursAVX2 adds each site's place to its shifts, four at a time.
 //
 //go:noescape
-func nameAVX2(names, steps *Step, places *uint64, rows *uint16, sites, width int)
+func neighboursAVX2(neighbours, shifts, places *uint64, rows *uint16, sites, width int)
 
-// openVAES256 sets the bit of each name whose weight is below the limit, 16 at a time.
+// markVAES256 marks the places whose weights are below the limit, 16 at a time.
 //
 //go:noescape
-func openVAES256(open *uint64, names *Step, count int, key *[2]uint64, limit uint64)
+func markVAES256(marks, places *uint64, count int, key *[2]uint64, limit uint64)
 
-// openAESNI is openVAES256, 8 at a time.
+// markAESNI is markVAES256, 8 at a time.
 //
 //go:noescape
-func openAESNI(open *uint64, names *Step, count int, key *[2]uint64, limit uint64)
+func markAESNI(marks, places *uint64, count int, key *[2]uint64, limit uint64)
 
 // differing sets a bit for each word in which two bitmaps of at most a chunk differ.
 func differing(some, others []uint64) uint64 {

@@ -10,7 +10,7 @@ func markAtMost([]uint64, []byte, byte) bool             { return false }
 
 func bracketAES(_, _ []uint64, _ int, _ *[2]uint64, _ uint64, _, _ int) bool { return false }
 
-func (*Survey) openAES(*[2]uint64, []uint64, []uint16, int) bool { return false }
+func (*Survey) markAES(*[2]uint64, []uint64, []uint16, int, []uint64) bool { return false }
 
 func siftVAES256(*Probe, *uint64, int, *[2]uint64, uint64) int { return 0 }
 func encryptVAES256(*uint64, int, *[2]uint64)                  {}
