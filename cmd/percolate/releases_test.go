@@ -95,6 +95,9 @@ var (
 
 func (w *workspace) checkReleasedResults() {
 	w.checkTables("results", "want/stored", everyTable)
+	// A merge makes the fits afresh, into the release's own columns.
+	w.run("merge", "results", "--out", w.scratch("merged"))
+	w.run("report", w.scratch("merged"))
 	before := w.timedSamples("results", "engine.bars")
 	w.start(runStudy("results", moreSamples)...).expect(0, "the missing")
 	if made := w.timedSamples("results", "engine.bars") - before; made != 3*(10-6) {

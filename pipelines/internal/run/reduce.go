@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/percolate/percolate/internal/plugin/host"
@@ -213,7 +214,13 @@ func (r *reduction) finish(ctx context.Context, snapshot *store.Snapshot) error 
 	made := map[string][]arrow.Record{}
 	for i, rows := range records {
 		defer rows.Release()
-		made[r.observable.Reduced[i].Name] = []arrow.Record{rows}
+		table := store.Ref{Stage: r.Address, Table: r.observable.Reduced[i].Name}
+		// An older folder goes on without the columns added since, which come last.
+		if kept := snapshot.Schema(table); kept != nil && kept.NumFields() < int(rows.NumCols()) {
+			n := kept.NumFields()
+			rows = array.NewRecord(arrow.NewSchema(rows.Schema().Fields()[:n], nil), rows.Columns()[:n], rows.NumRows())
+		}
+		made[table.Table] = []arrow.Record{rows}
 	}
 	return snapshot.PutReduction(ctx, r.Address, made)
 }
