@@ -153,10 +153,10 @@ func advice(p *config.Pipeline, pair ...*Estimate) string {
 	cures = append(cures, "add larger sizes")
 	text := "The usual cause is corrections to scaling: " + strings.Join(cures, ", or ") + "."
 	if assumed {
-		text += " They may be slower than min_omega allows."
+		text += " The corrections may also be slower than min_omega allows."
 	}
 	if inexact {
-		text += " Or p is a little off: take it from critical_p."
+		text += " A p that is a little off does the same: take it from critical_p."
 	}
 	return text
 }
