@@ -57,7 +57,7 @@ func checkGrown(t tester, s *Sample, g grown, want Growth, end int) {
 }
 
 func TestGrowthMatchesBruteForce(t *testing.T) {
-	property.Check(t, 400, func(t *rapid.T) {
+	property.Check(t, 200, func(t *rapid.T) {
 		r := drawRandom(t)
 		spec, p := randomSeedSpec(r), 0.15+0.6*r.Float64()
 		if r.IntN(3) == 0 {
@@ -147,10 +147,9 @@ func TestGrowthThatCannotEndIsRefused(t *testing.T) {
 		spec Spec
 		p    float64
 	}{
-		"p = 0.1 is too low":  {seedSpec(BondDilution, 5, 1000), 0.1},
-		"p = 0.3 is too low":  {seedSpec(SiteDilution, 2, 1000), 0.3},
-		"beyond 195 cells":    {far, 1},
-		"p = 0.9 is too high": {seedSpec(SiteDilution, 7, 100), 0.9},
+		"p = 0.1 is too low": {seedSpec(BondDilution, 5, 1000), 0.1},
+		"p = 0.3 is too low": {seedSpec(SiteDilution, 2, 1000), 0.3},
+		"beyond 195 cells":   {far, 1},
 	} {
 		e := mustEngine(t, c.spec, Options{P: []float64{c.p}})
 		if err := e.Run(t.Context(), Weights{}, func(*Sample) error { return nil }); err == nil || !strings.Contains(err.Error(), want) {

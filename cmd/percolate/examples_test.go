@@ -18,7 +18,7 @@ func TestExamplesAreValidAndRun(t *testing.T) {
 			w.run("validate", file)
 			w.run("fmt", "--check", file)
 			switch filepath.Base(file) {
-			case "paper.hcl": // one sample of each size takes a quarter of a minute
+			case "paper.hcl", "records.hcl": // one sample of each size takes many seconds
 			case "precision.hcl", "backbone3d.hcl":
 				w.start("run", file, "--var", "effort=1e-9").expect(0, "Made")
 			default:

@@ -70,6 +70,8 @@ func BenchmarkPlan(b *testing.B) {
 		study func(*workspace) string
 	}{
 		{"small samples", cubic("dimension = 2; sizes = [8, 12, 16, 24, 32]; samples = 200000", "", five)},
+		{"grown, 2D", cubic(`dimension = 2; terminals = "seed"; sizes = [16, 256, 8192]; samples = [400000, 10000, 200]`, "p = 0.592746", observable("backbone_fit"))},
+		{"grown, 5D", cubic(`dimension = 5; dilution = "bond"; terminals = "seed"; sizes = [64, 4096]; samples = [100000, 150]`, "p = 0.11817145", observable("conductance"))},
 		{"bonds stored", cubic("dimension = 2; sizes = [64, 512]; samples = 500", `store = ["bonds"]`, "")},
 		{"conductance", cubic("dimension = 2; sizes = [128, 1024]; samples = 200", "", observable("conductance"))},
 		{"dense conductance", cubic("dimension = 3; sizes = [80]; samples = 10", "p = 0.6", observable("conductance"))},

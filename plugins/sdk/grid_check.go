@@ -65,7 +65,7 @@ func (t *tiler) checkExtents() bool {
 		t.complain("sizes", "write sizes = [16, 32, 64], or give a shape", "the lattice has no size")
 	}
 	switch {
-	case t.Aspect == nil:
+	case t.Aspect == nil, t.Terminals == Seed:
 	case t.Shape != nil:
 		t.complain("aspect", "remove it, or use sizes", "aspect cannot go with shape, which fixes every extent")
 	case len(t.Aspect) != t.dimension:

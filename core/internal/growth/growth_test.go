@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/big"
 	"reflect"
+	"strings"
 	"testing"
 
 	"github.com/percolate/percolate/core/internal/weights"
@@ -75,6 +76,18 @@ func TestMemoryGoesAsTheCluster(t *testing.T) {
 		if largest > int(g.lattice.LikelySites(400)) || len(g.place) > 3*largest || cap(g.directory.latest) > 16*largest {
 			t.Errorf("%d sites took room for %d, and %d buckets", largest, len(g.place), cap(g.directory.latest))
 		}
+	}
+}
+
+func TestAClusterThatFillsSpaceIsRefused(t *testing.T) {
+	g := New(cubic(t, true), 1000, 0.9)
+	if g.maxNodes != 1<<25 {
+		t.Fatalf("the limit is %d sites", g.maxNodes)
+	}
+	g.maxNodes = 100_000 // which is sooner reached
+	_, err := g.Sample(t.Context(), new(weights.Source))
+	if err == nil || !strings.Contains(err.Error(), "p = 0.9 is too high") || len(g.place) > 110_000 || cap(g.loops) > 110_000 {
+		t.Errorf("the error is %v, with room for %d sites and %d loops", err, len(g.place), cap(g.loops))
 	}
 }
 

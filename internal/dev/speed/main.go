@@ -15,23 +15,25 @@ import (
 )
 
 type section struct {
-	name, title   string
-	needsBaseline bool
-	print         func(*bench) error
+	name, title string
+	needs       string // the flag that names a program to compare with
+	print       func(*bench) error
 }
 
 var sections = []section{
-	{"table", "CPU time per sample, and times faster than the baseline", true, printTable},
-	{"incremental", "The incremental strategy's time over the baseline's", true, printIncremental},
-	{"wrap", "Wrap's time over that of bus bars", false, printWrap},
-	{"workers", "Two workers' speed over one's", false, printWorkers},
-	{"growth", "θ in time ~ sites^θ, from 2^16 to 2^24 sites", false, printGrowth},
-	{"billion", "One sample of a billion sites", false, printBillion},
+	{"table", "CPU time per sample, and times faster than the baseline", "baseline", printTable},
+	{"incremental", "The incremental strategy's time over the baseline's", "baseline", printIncremental},
+	{"seed", "Growth from a seed: CPU time per sample, times faster than -leath, and peak memory", "leath", printSeed},
+	{"wrap", "Wrap's time over that of bus bars", "", printWrap},
+	{"workers", "Two workers' speed over one's", "", printWorkers},
+	{"growth", "θ in time ~ sites^θ, from 2^16 to 2^24 sites", "", printGrowth},
+	{"billion", "One sample of a billion sites", "", printBillion},
 }
 
 func main() {
 	var b bench
 	flag.StringVar(&b.baseline, "baseline", "", "the `program` to compare with: given site|bond DIM L SAMPLES, it prints its CPU seconds per sample on standard error")
+	flag.StringVar(&b.leath, "leath", "", "the like `program` for growth from a seed, which is given site|bond DIM P L SAMPLES")
 	flag.Float64Var(&b.seconds, "seconds", 5, "how long each measurement should take")
 	flag.IntVar(&b.rounds, "rounds", 3, "how many times each side of a ratio is measured, in turns")
 	flag.StringVar(&b.plot, "plot", "", "write the plot of the section growth to this SVG `file`")
@@ -63,8 +65,8 @@ func (b *bench) printSections(names []string) (err error) {
 		if i < 0 {
 			return fmt.Errorf("there is no section %q; -help lists them", name)
 		}
-		if sections[i].needsBaseline && b.baseline == "" {
-			return fmt.Errorf("the section %s needs -baseline", name)
+		if needs := sections[i].needs; needs != "" && flag.Lookup(needs).Value.String() == "" {
+			return fmt.Errorf("the section %s needs -%s", name, needs)
 		}
 		chosen = append(chosen, sections[i])
 	}

@@ -17,9 +17,9 @@ import (
 )
 
 type bench struct {
-	baseline, binary, folder, plot string
-	seconds                        float64
-	rounds                         int
+	baseline, leath, binary, folder, plot string
+	seconds                               float64
+	rounds                                int
 }
 
 // lattice is a hypercube.
@@ -31,14 +31,25 @@ func (l lattice) String() string {
 
 func (l lattice) sites() float64 { return math.Pow(float64(l.size), float64(l.dimension)) }
 
-// experiment is a run with the five observables.
+// experiment is a run with the five observables or, from a seed, with the three that have a use for its means.
 type experiment struct {
 	lattice
 	dilution, terminals, strategy string
 	jobs                          int
+	p                             float64 // only from a seed
 }
 
-func plain(l lattice, dilution string) experiment { return experiment{l, dilution, "bars", "auto", 1} }
+func plain(l lattice, dilution string) experiment {
+	return experiment{l, dilution, "bars", "auto", 1, 0}
+}
+
+func (e experiment) pipeline(samples int) []byte {
+	p, observables := "null", thresholdObservables
+	if e.terminals == "seed" {
+		p, observables = fmt.Sprint(e.p), ""
+	}
+	return fmt.Appendf(nil, pipeline+observables, e.dimension, e.size, e.dilution, e.terminals, samples, e.strategy, p)
+}
 
 const pipeline = `
 lattice "hypercubic" "timed" {
@@ -52,12 +63,16 @@ lattice "hypercubic" "timed" {
 engine "matching" "timed" {
   input    = lattice.timed
   strategy = %q
+  p        = %s
 }
 observable "red_bonds"     "red"   { input = engine.timed }
-observable "blobs"         "blobs" { input = engine.timed }
 observable "dangling_ends" "ends"  { input = engine.timed }
-observable "pc_variance"   "pc"    { input = engine.timed }
 observable "backbone_fit"  "db"    { input = engine.timed }
+`
+
+const thresholdObservables = `
+observable "blobs"       "blobs" { input = engine.timed }
+observable "pc_variance" "pc"    { input = engine.timed }
 `
 
 // cost is that of a process and all its children.
@@ -70,7 +85,7 @@ func (b *bench) results() string { return filepath.Join(b.folder, "results") }
 
 func (b *bench) run(e experiment, samples int) (cost, error) {
 	file := filepath.Join(b.folder, "timed.hcl")
-	if err := os.WriteFile(file, fmt.Appendf(nil, pipeline, e.dimension, e.size, e.dilution, e.terminals, samples, e.strategy), 0o600); err != nil {
+	if err := os.WriteFile(file, e.pipeline(samples), 0o600); err != nil {
 		return cost{}, err
 	}
 	if err := os.RemoveAll(b.results()); err != nil {
@@ -115,12 +130,17 @@ func (b *bench) cpuOf(e experiment) timer {
 }
 
 func (b *bench) baselineOf(l lattice, dilution string) timer {
+	return timerOf(b.baseline, dilution, strconv.Itoa(l.dimension), strconv.Itoa(l.size))
+}
+
+// timerOf runs a program that takes the number of samples last, and prints its own time.
+func timerOf(program string, args ...string) timer {
 	return func(samples int) (float64, error) {
-		cmd := exec.Command(b.baseline, dilution, strconv.Itoa(l.dimension), strconv.Itoa(l.size), strconv.Itoa(samples))
+		cmd := exec.Command(program, append(slices.Clip(args), strconv.Itoa(samples))...)
 		var printed strings.Builder
 		cmd.Stderr = &printed
 		if err := cmd.Run(); err != nil {
-			return 0, fmt.Errorf("the baseline, on %v: %w\n%s", l, err, printed.String())
+			return 0, fmt.Errorf("the baseline, on %v: %w\n%s", args, err, printed.String())
 		}
 		seconds, err := strconv.ParseFloat(strings.TrimSpace(printed.String()), 64)
 		if err != nil || !(seconds > 0) {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -90,5 +91,26 @@ func printBillion(b *bench) error {
 		}
 		pc, err := b.lastResult("occupied_fraction")
 		return fmt.Sprintf("%.0f s, %.1f GiB, p_c %.5f", c.wall, float64(c.peakBytes)/(1<<30), pc), err
+	})
+}
+
+// grown is a hypercubic lattice whose size is a distance along the cluster.
+type grown lattice
+
+func (g grown) String() string { return fmt.Sprintf("%dD, L = %d", g.dimension, g.size) }
+
+func printSeed(b *bench) error {
+	thresholds := map[string][]float64{"site": {3: 0.3116077, 5: 0.14079633}, "bond": {3: 0.24881182, 5: 0.11817145}}
+	return printGrid([]grown{{3, 64}, {3, 1024}, {5, 64}, {5, 1024}}, func(g grown, dilution string) (string, error) {
+		e := plain(lattice(g), dilution)
+		e.terminals, e.p = "seed", thresholds[dilution][g.dimension]
+		var peak int64
+		whole := func(samples int) (float64, error) {
+			c, err := b.run(e, samples)
+			peak = max(peak, c.peakBytes)
+			return c.cpu, err
+		}
+		ours, theirs, err := b.pair(whole, timerOf(b.leath, dilution, strconv.Itoa(g.dimension), fmt.Sprint(e.p), strconv.Itoa(g.size)), e.lattice)
+		return fmt.Sprintf("%v, **%.1f×**, %.0f MB", threeDigits(ours), theirs/ours, float64(peak)/1e6), err
 	})
 }
