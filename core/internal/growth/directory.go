@@ -6,9 +6,9 @@ import (
 	"github.com/percolate/percolate/core/internal/pages"
 )
 
-// directory finds the nodes of the last shells by their places. It is a hash table
-// whose chains run from young to old, so older nodes drop out without being removed,
-// and the table need only be as large as a shell: it stays in the cache.
+// directory finds nodes by their places. It is a hash table whose chains run from young to
+// old, so nodes drop out without being removed: those of earlier attempts and, in site
+// dilution, all but the last shells. There it is as small as a shell, and stays in the cache.
 type directory struct {
 	latest []uint32 // the stamp of each bucket's youngest node
 	shift  uint8

@@ -1,9 +1,9 @@
-// Package growth grows clusters from a seed on an unbounded lattice (P. L. Leath,
-// 1976), and splits them into blocks. docs/seed.md defines a sample.
+// Package growth grows clusters from a seed on an unbounded lattice, by Leath's
+// method, and splits them into blocks. docs/seed.md defines a sample.
 //
 //  1. An attempt grows shell after shell, and leaves a spanning tree and the bonds
-//     that close loops (grow.go). It needs no array as large as a lattice: weights
-//     follow from coordinates (lattice.go), and only the last shells are ever looked up.
+//     that close loops (grow.go). It needs no array as large as a lattice: weights are
+//     drawn as they are met (occupy.go), and sites are found by their coordinates (directory.go).
 //  2. Attempts are repeated until one reaches the distance (attempts.go).
 //  3. Its loops are condensed, as in the paper. One pass over the blocks then gives
 //     the backbone of every pair of sites (pairs.go).

@@ -9,7 +9,7 @@ import (
 
 func TestPlacedWeightsAreAsDocumented(t *testing.T) {
 	const attempt, place = 3, 0x0123456789abcdef
-	key := countingKey
+	key, frozen := countingKey, map[Kind]uint64{AES: 0x1254900e6894eb, Philox: 0x08e2086210b4e5}
 	cipher, _ := aes.NewCipher(make([]byte, 16))
 	var block [16]byte
 	cipher.Encrypt(block[:], key[:])
@@ -18,10 +18,9 @@ func TestPlacedWeightsAreAsDocumented(t *testing.T) {
 	cipher.Encrypt(block[:], block[:])
 	low, _ := philox(binary.LittleEndian.Uint64(key[:]), place, binary.LittleEndian.Uint64(key[8:])^attempt)
 	for kind, bits := range map[Kind]uint64{AES: binary.LittleEndian.Uint64(block[:]), Philox: low} {
-		if got, want := newSource(kind, key).Placed(attempt, place), float64(bits>>11)/(1<<53); got != want {
+		if got, want := newSource(kind, key).Placed(attempt, place), float64(bits>>11)/(1<<53); got != want || bits>>11 != frozen[kind] {
 			t.Errorf("generator %d gives %v, want %v", kind, got, want)
 		}
-		t.Logf("%d %014x", kind, bits>>11)
 	}
 }
 
