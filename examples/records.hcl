@@ -31,7 +31,7 @@ lattice "hypercubic" "grown" {
   dilution  = each.value.dilution
   terminals = "seed"
   sizes     = local.sizes
-  samples   = [for L in local.sizes : ceil(var.effort * min(1e6, 6000 * pow(2048 / L, 1.5)))]
+  samples   = [for L in local.sizes : ceil(var.effort * min(1e6, 5000 * pow(2048 / L, 1.5)))]
   seed      = var.seed
 }
 

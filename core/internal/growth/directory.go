@@ -13,10 +13,25 @@ type directory struct {
 	latest []uint32 // the stamp of each bucket's youngest node
 	shift  uint8
 	base   uint32 // a node's stamp is this plus its number, so those of earlier attempts are older still
+
+	// The 16 sites of a tile share a line of the cache, so a site's bucket is often in its parent's.
+	tile, gather uint64 // the bits of a place within its tile, and a factor that takes them to the top
+}
+
+func newDirectory(l *Lattice) (d directory) {
+	top := 64 - tileBits
+	for axis := range min(l.Axes, tileBits) {
+		count := (tileBits + l.Axes - 1 - axis) / l.Axes
+		d.tile |= (1<<count - 1) << l.field(axis)
+		d.gather |= 1 << (top - l.field(axis))
+		top += count
+	}
+	return d
 }
 
 const (
 	leastBuckets, cachedBuckets = 1 << 12, 1 << 16
+	tileBits                    = 4
 	hashFactor                  = 0x9e3779b97f4a7c15
 )
 
@@ -37,7 +52,9 @@ func (d *directory) empty(nodes uint32, buckets int) {
 	d.latest, d.shift = d.latest[:buckets], uint8(bits.LeadingZeros64(uint64(buckets))+1)
 }
 
-func (d *directory) bucket(place uint64) uint32 { return uint32(place * hashFactor >> (d.shift & 63)) }
+func (d *directory) bucket(place uint64) uint32 {
+	return uint32(place&^d.tile*hashFactor>>(d.shift&63) ^ place&d.tile*d.gather>>(64-tileBits))
+}
 
 // add enters the nodes from first to end. It finds all their buckets before it writes to one, so that the misses overlap.
 func (d *directory) add(first, end uint32, place []uint64, older []uint32) {

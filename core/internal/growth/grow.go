@@ -40,7 +40,7 @@ const batchSteps = 512
 // New returns a grower of clusters that reach so many steps at p.
 func New(l *Lattice, distance int64, p float64) *Grower {
 	steps := max(batchSteps, l.width+1)
-	g := &Grower{lattice: l, distance: distance, maxNodes: l.maxNodes(distance), occupation: newOccupation(l, p, steps)}
+	g := &Grower{lattice: l, distance: distance, maxNodes: l.maxNodes(distance), occupation: newOccupation(l, p, steps), directory: newDirectory(l)}
 	g.enlarge(steps)
 	return g
 }

@@ -18,13 +18,17 @@
 // func listTuned(grower *Grower, open []uint64, from uint32, width, perWidth uint64) (end uint32)
 //
 // SI has the open steps that are left of the word whose first is DI.
-TEXT ·listTuned(SB), NOSPLIT, $16-60
+TEXT ·listTuned(SB), NOSPLIT, $32-60
 	MOVQ    grower+0(FP), AX
 	LOAD_ARRAYS(AX)
 	MOVBLZX DIRECTORY(directory_shift)(AX), CX
 	MOVQ    CX, shift-8(SP)
 	MOVQ    $const_hashFactor, CX
 	MOVQ    CX, factor-16(SP)
+	MOVQ    DIRECTORY(directory_tile)(AX), CX
+	MOVQ    CX, tile-24(SP)
+	MOVQ    DIRECTORY(directory_gather)(AX), CX
+	MOVQ    CX, gather-32(SP)
 	MOVQ    Grower_lattice(AX), AX
 	MOVQ    Lattice_shifts(AX), R12
 	MOVQ    Lattice_onward(AX), R15
@@ -59,9 +63,15 @@ step:
 	MOVQ       DX, (R8)(R14*8)
 	MOVL       BX, (R9)(R14*4)
 	MOVW       AX, (R11)(R14*2)
+	MOVQ       tile-24(SP), AX
+	ANDQ       DX, AX
+	XORQ       AX, DX
+	IMULQ      gather-32(SP), AX
+	SHRQ       $(64-const_tileBits), AX
 	IMULQ      factor-16(SP), DX
 	MOVQ       shift-8(SP), CX
 	SHRXQ      CX, DX, DX
+	XORL       AX, DX
 	MOVL       DX, (R10)(R14*4)
 	PREFETCHT0 (R13)(DX*4)
 	INCL       R14
