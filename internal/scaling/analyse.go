@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 )
 
 const (
@@ -20,18 +19,22 @@ func analyse(f form, options Options, series []Series) Result {
 	if options.Model == "" {
 		options.Model = Auto
 	}
-	a := &analysis{form: f, options: options, series: series}
+	a := &analysis{form: f, options: options, series: series, rule: freeRule, redundancy: 1}
 	omissions := a.admit()
-	r := Result{Series: series, Slopes: a.slopes(), Scan: a.scan()}
+	if options.MinOmega > 0 {
+		a.rule, a.redundancy = assumedRule, a.repetitions()
+		if a.hasRadii() {
+			a.fewestTerms = seedTerms
+		}
+	}
+	r := Result{advice: options.Advice, Series: series, Slopes: a.slopes(), Scan: a.scan()}
 	r.Power = representative(r.Scan, func(f *Fit) bool { return f.Model == Power })
 	r.Paper = representative(r.Scan, func(f *Fit) bool { return f.OmegaFree })
 	a.conclude(&r)
-	r.caveats = strings.TrimSpace(r.caveats + " " + omissions)
-	r.Warn(r.caveats)
-	if r.MinOmega = options.MinOmega; r.MinOmega > 0 {
+	r.addCaveat(omissions)
+	if options.MinOmega > 0 {
 		options.MinOmega = 0
-		free := analyse(f, options, series)
-		r.Free = &free
+		a.setBeside(&r, analyse(f, options, series))
 	}
 	return r
 }
@@ -55,6 +58,8 @@ func (a *analysis) chosen(f *Fit) bool {
 	switch {
 	case o.Model != Auto && (f.Model != o.Model || o.MinSize > 0 && f.MinSize != a.sizes[0]):
 		return false
+	case o.Model == Auto && !a.counts(f):
+		return false
 	case o.Omega > 0:
 		return !f.OmegaFree && f.Omega == o.Omega
 	case o.Model == OneCorrection:
@@ -63,13 +68,18 @@ func (a *analysis) chosen(f *Fit) bool {
 	return true
 }
 
-func anyFit(*Fit) bool { return true }
+// counts reports whether the rule admits a fit, whatever the options choose.
+func (a *analysis) counts(f *Fit) bool { return f.Model.terms() >= a.fewestTerms }
 
 // conclude fills in the result from its scan.
 func (a *analysis) conclude(r *Result) {
-	all, mean := a.average(r.Scan, anyFit), a.average(r.Scan, a.chosen)
-	if mean == nil {
-		r.refuse(a.whyNoFit(r.Scan))
+	all, mean := a.average(r.Scan, a.counts), a.average(r.Scan, a.chosen)
+	switch {
+	case mean == nil:
+		r.refuse(a.whyNoFit(r.Scan, a.chosen, a.options.Model != Auto || a.options.Omega > 0))
+		return
+	case all == nil:
+		r.refuse(a.whyNoFit(r.Scan, a.counts, false))
 		return
 	}
 	sizeRange := a.sizes[len(a.sizes)-1] / a.sizes[0]
@@ -79,7 +89,7 @@ func (a *analysis) conclude(r *Result) {
 	}
 	// Choosing a model does not make the others wrong: they still set the systematic error.
 	r.Value, r.StatError, r.shifts = mean.value, mean.stat.Error, mean.stat.Shifts
-	parts := []float64{all.systematic(), mean.value - all.value, shortfall(all.stat.Error, r.StatError), a.thetaSensitivity(mean.value)}
+	parts := []float64{a.systematic(all), a.hidden(all.value), mean.value - all.value, shortfall(all.stat.Error, r.StatError), a.thetaSensitivity(mean.value)}
 	r.SysError = math.Sqrt(dot(parts, parts))
 	r.Error = math.Hypot(r.StatError, r.SysError)
 	for i, fit := range mean.fits {
@@ -90,8 +100,13 @@ func (a *analysis) conclude(r *Result) {
 	}
 	r.judge(a.tolerance)
 	if !a.limit && sizeRange < soundRange {
-		r.caveats = narrow(sizeRange)
+		r.addCaveat(narrow(sizeRange))
 	}
+}
+
+// hidden returns the doubt about an exponent that Options.Hidden describes.
+func (a *analysis) hidden(exponent float64) float64 {
+	return a.options.Hidden * max(math.Abs(exponent), 1) / math.Sqrt(a.sizes[len(a.sizes)-1])
 }
 
 // thetaSensitivity returns how far a limit moves when θ moves by its error.
@@ -118,6 +133,9 @@ func (r *Result) judge(tolerance float64) {
 	if r.StatError > r.SysError {
 		advice = "Noise dominates: take more samples, or a wider range of sizes."
 	}
+	if r.advice != "" {
+		advice += " " + r.advice
+	}
 	if r.Error <= hopeless*tolerance {
 		r.Warn(fmt.Sprintf("Known only to ±%.2g. %s", r.Error, advice))
 		return
@@ -130,26 +148,28 @@ func narrow(sizeRange float64) string {
 		sizeRange, soundRange)
 }
 
-func (a *analysis) whyNoFit(scan []*Fit) string {
+func (a *analysis) whyNoFit(scan []*Fit, wanted func(*Fit) bool, narrowed bool) string {
 	var nearest *Fit
 	tested := false
 	for _, fit := range scan {
-		if a.chosen(fit) && fit.DOF > 0 {
+		if wanted(fit) && fit.DOF > 0 {
 			tested = true
 			if finite(fit.PValue) && (nearest == nil || fit.PValue > nearest.PValue) {
 				nearest = fit
 			}
 		}
 	}
-	narrowed := a.options.Model != Auto || a.options.Omega > 0
 	switch {
 	case !tested && narrowed:
 		return fmt.Sprintf("Too few sizes (%d usable) to test the chosen model: add sizes, or leave model and omega unset.", len(a.sizes))
+	case !tested && a.options.MinOmega > 0:
+		return fmt.Sprintf("Too few sizes (%d usable) to test the corrections that min_omega allows: it takes at least %d, and 8 or more are better.",
+			len(a.sizes), 3+a.fewestTerms-a.firstTerm())
 	case !tested:
 		return fmt.Sprintf("Too few sizes (%d usable) for a fit: it takes at least 3, and 6 or more are better.", len(a.sizes))
 	}
 	reason := "the corrections outgrow the power law"
-	if nearest != nil && nearest.PValue < leastPValue {
+	if nearest != nil && nearest.PValue < a.leastPValue {
 		reason = fmt.Sprintf("at best χ² = %.3g for %d degrees of freedom", nearest.Chi2, nearest.DOF)
 	}
 	if narrowed {

@@ -5,21 +5,40 @@ import (
 	"slices"
 )
 
-// The rule for accepting and weighting fits. Its constants were chosen on
-// synthetic data; change none without repeating the calibration in docs/fits.md.
-const (
-	leastPValue = 0.01 // a fit below this is rejected
+// A rule accepts and weights fits. The constants were chosen on synthetic data
+// and in two dimensions; change none without repeating the calibration in docs/fits.md.
+type rule struct {
+	leastPValue float64 // a fit below this is rejected
+	fewestTerms int     // of correction, in a fit that counts
 
-	// A weight is exp(dof - chi2Weight·χ²)/√error. Akaike's 1/2 would pick one
-	// winner, as if one of the models were true; none is.
-	chi2Weight = 0.25
+	// A weight is exp(dofWeight·dof - chi2Weight·χ²)/error^errorWeight.
+	dofWeight, errorWeight float64
 
-	// If the true ω is 0.4 of the fitted one, the same curvature leaves this
-	// many times the fitted extrapolation still to go.
-	extrapolationDoubt = 1.5
+	// The systematic error is at least this many times the fitted extrapolation.
+	extrapolationDoubt float64
 
 	// No error is smaller than that of the best fit with a correction this slow.
-	slowOmega = 0.5
+	slowOmega float64
+}
+
+var (
+	// If the true ω is 0.4 of the fitted one, the same curvature leaves 1.5
+	// times the fitted extrapolation still to go.
+	freeRule = rule{leastPValue: 0.01, dofWeight: 1, errorWeight: 0.5, extrapolationDoubt: 1.5, slowOmega: 0.5}
+
+	// With ω bounded, every fit that counts allows for the corrections, so they
+	// can be weighted by their variances, and none needs a floor. Small sizes earn
+	// less: precise ones bend a fit well before they fail its χ².
+	assumedRule = rule{leastPValue: 0.001, fewestTerms: 1, dofWeight: 0.375, errorWeight: 2, extrapolationDoubt: 0.5}
+)
+
+const (
+	// Akaike's 1/2 would pick one winner, as if one of the models were true; none is.
+	chi2Weight = 0.25
+
+	// Clusters from a seed have corrections of both signs, which can level the
+	// local slopes far from their limit. It takes this many terms to allow for that.
+	seedTerms = 2
 )
 
 // average is the weighted mean of some accepted fits.
@@ -41,7 +60,7 @@ func (a *analysis) average(scan []*Fit, chosen func(*Fit) bool) *average {
 			// The error of the χ² itself, which has none of the jackknife's noise.
 			nominalError := math.Sqrt(dot(fit.response, fit.response))
 			m.fits = append(m.fits, fit)
-			m.weights = append(m.weights, float64(fit.DOF)-chi2Weight*fit.Chi2-math.Log(nominalError)/2)
+			m.weights = append(m.weights, (a.dofWeight*float64(fit.DOF)-chi2Weight*fit.Chi2)/a.redundancy-a.errorWeight*math.Log(nominalError))
 		}
 	}
 	if !slices.ContainsFunc(m.fits, func(f *Fit) bool { return f.DOF > 0 }) {
@@ -63,7 +82,7 @@ func (a *analysis) average(scan []*Fit, chosen func(*Fit) bool) *average {
 		offset := fit.Value - m.value
 		m.spread += m.weights[i] * offset * offset
 		addScaled(response, m.weights[i], fit.response)
-		addScaled(response, -2*chi2Weight*m.weights[i]*offset, fit.residuals)
+		addScaled(response, -2*chi2Weight*m.weights[i]*offset/a.redundancy, fit.residuals)
 	}
 	m.spread, m.stat = math.Sqrt(m.spread), a.fluctuation(response)
 	return m
@@ -71,10 +90,13 @@ func (a *analysis) average(scan []*Fit, chosen func(*Fit) bool) *average {
 
 // systematic returns the systematic error of the mean of all fits: the largest
 // of three measures of the same doubt.
-func (m *average) systematic() float64 {
+func (a *analysis) systematic(m *average) float64 {
 	// Data too noisy to show a correction do not show that there is none.
-	floor := leastError(m.fits, func(f *Fit) bool { return f.Omega <= slowOmega && !f.OmegaFree })
-	return max(m.spread, extrapolationDoubt*math.Abs(m.gap), shortfall(floor, m.stat.Error))
+	seed := a.hasRadii()
+	floor := leastError(m.fits, func(f *Fit) bool {
+		return f.Omega <= a.slowOmega && !f.OmegaFree && (!seed || f.Model.terms() >= seedTerms)
+	})
+	return max(m.spread, a.extrapolationDoubt*math.Abs(m.gap), shortfall(floor, m.stat.Error))
 }
 
 // leastError returns the smallest error of the fits that match, or 0 if none does.

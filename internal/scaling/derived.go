@@ -1,6 +1,9 @@
 package scaling
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Affine returns the result for offset + factor·r. The curves still describe the data.
 func (r Result) Affine(offset, factor float64) Result {
@@ -40,7 +43,7 @@ func (r Result) statistical() Estimate {
 // Ratio returns the quotient of two exponents, which may come from the same
 // samples. It has no scan of its own, and its fits are described as the numerator's.
 func Ratio(numerator, denominator Result) Result {
-	r := Result{Best: numerator.Best,
+	r := Result{Best: numerator.Best, advice: numerator.advice,
 		Power: fitRatio(numerator.Power, denominator.Power), Paper: fitRatio(numerator.Paper, denominator.Paper)}
 	if numerator.Free != nil && denominator.Free != nil {
 		free := Ratio(*numerator.Free, *denominator.Free)
@@ -61,9 +64,8 @@ func Ratio(numerator, denominator Result) Result {
 	r.SysError = math.Hypot(numerator.SysError, r.Value*denominator.SysError) / math.Abs(denominator.Value)
 	r.Error = math.Hypot(r.StatError, r.SysError)
 	r.judge(exponentTolerance)
-	r.Warn(numerator.caveats)
-	if denominator.caveats != numerator.caveats {
-		r.Warn(denominator.caveats)
+	for _, caveat := range slices.Concat(numerator.caveats, denominator.caveats) {
+		r.addCaveat(caveat)
 	}
 	return r
 }

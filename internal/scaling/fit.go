@@ -2,7 +2,6 @@ package scaling
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -27,35 +26,44 @@ const (
 	highestOmega = 4.0
 )
 
+// omegas are the exponents of a model's corrections, and 0 for those that it lacks.
+type omegas [3]float64
+
+// amplitudes are a series' leading amplitude, or its logarithm, and those of its corrections.
+type amplitudes [4]float64
+
+func (a *amplitudes) correction(r *row) float64 {
+	return a[1]*r.terms[0] + a[2]*r.terms[1] + a[3]*r.terms[2]
+}
+
 // row is a datum within one fit.
 type row struct {
 	datum    int
 	group    int // which of the fit's series
 	y, sigma float64
 	t        float64 // ln(length / unit)
-	u, v     float64 // the two corrections, for unit amplitudes
+	terms    omegas  // the corrections, for unit amplitudes
 }
 
 // fitter fits one model to the sizes from one cut up. Its parameters are each
 // series' amplitudes in turn and, last, the estimate.
 type fitter struct {
-	form
+	*analysis
 	model   Model
 	terms   int // of correction
 	minSize float64
 	unit    float64 // of length: the smallest, which keeps the parameters near 1
 	rows    []row
 	groups  []int // the series in use
-	data    int   // how many there are, in use or not
 
 	params, trial, step, residuals []float64
 	solver                         linear
 }
 
 // newFitter returns nil if there are fewer points than parameters.
-func newFitter(f form, data []datum, model Model, minSize float64) *fitter {
-	t := &fitter{form: f, model: model, minSize: minSize, data: len(data)}
-	t.terms = slices.Index([]Model{Power, OneCorrection, TwoCorrections}, model)
+func newFitter(a *analysis, model Model, minSize float64) *fitter {
+	data := a.data
+	t := &fitter{analysis: a, model: model, terms: model.terms(), minSize: minSize}
 	t.unit = math.Inf(1)
 	for _, d := range data {
 		if d.L >= minSize {
@@ -96,8 +104,7 @@ func (t *fitter) amplitudes() int { return 1 + t.terms - t.firstTerm() }
 
 func (t *fitter) dof() int { return len(t.rows) - len(t.params) }
 
-// unpack returns a series' leading amplitude, or its logarithm, and those of its corrections.
-func (t *fitter) unpack(params []float64, group int) (a [3]float64) {
+func (t *fitter) unpack(params []float64, group int) (a amplitudes) {
 	n := t.amplitudes()
 	for j, p := range params[group*n : (group+1)*n] {
 		a[t.firstTerm()+j] = p
@@ -105,14 +112,12 @@ func (t *fitter) unpack(params []float64, group int) (a [3]float64) {
 	return a
 }
 
-func secondOmega(omega float64) float64 { return max(2*omega, 1) }
-
 // chi2 fills in the residuals. It is +Inf where the curve is not positive.
 func (t *fitter) chi2(params []float64) float64 {
 	x := params[len(params)-1]
 	for i, r := range t.rows {
 		a := t.unpack(params, r.group)
-		correction := a[1]*r.u + a[2]*r.v
+		correction := a.correction(&r)
 		var height float64
 		switch {
 		case t.limit:
@@ -137,27 +142,27 @@ func (t *fitter) linearise(freeOmega bool) bool {
 	columns := t.solver.columns
 	for i, r := range t.rows {
 		a := t.unpack(t.params, r.group)
-		scale := 1 / (1 + a[1]*r.u + a[2]*r.v)
+		scale := 1 / (1 + a.correction(&r))
 		leading, last := 1.0, r.t
 		if t.limit {
 			scale = math.Exp(-t.theta * r.t)
 			leading, last = scale, 1
 		}
-		derivatives := [3]float64{leading, scale * r.u, scale * r.v}
+		derivatives := amplitudes{leading, scale * r.terms[0], scale * r.terms[1], scale * r.terms[2]}
 		for j := range n {
 			columns[r.group*n+j][i] = derivatives[t.firstTerm()+j] / r.sigma
 		}
 		if freeOmega {
-			columns[k-2][i] = -a[1] * r.t * scale * r.u / r.sigma
+			columns[k-2][i] = -a[1] * r.t * scale * r.terms[0] / r.sigma
 		}
 		columns[k-1][i] = last / r.sigma
 	}
 	return t.solver.factor()
 }
 
-// descend runs damped Gauss-Newton at this ω, always from no correction at all.
+// descend runs damped Gauss-Newton at these ω, always from no correction at all.
 // It returns the least χ², or +Inf if it found none.
-func (t *fitter) descend(omega float64) float64 {
+func (t *fitter) descend(w omegas) float64 {
 	const (
 		iterations = 40
 		converged  = 1e-7 // in χ²
@@ -165,7 +170,9 @@ func (t *fitter) descend(omega float64) float64 {
 	)
 	for i := range t.rows {
 		r := &t.rows[i]
-		r.u, r.v = math.Exp(-omega*r.t), math.Exp(-secondOmega(omega)*r.t)
+		for j, omega := range w[:t.terms] {
+			r.terms[j] = math.Exp(-omega * r.t)
+		}
 	}
 	clear(t.params)
 	chi2 := t.chi2(t.params)
@@ -192,11 +199,11 @@ func (t *fitter) descend(omega float64) float64 {
 }
 
 // bestOmega minimises χ² over ω: on a grid first, as there may be several minima.
-func (t *fitter) bestOmega() float64 {
+func (t *fitter) bestOmega(lowest float64) float64 {
 	const intervals, precision = 12, 2e-3
-	low, high := math.Log(lowestOmega), math.Log(highestOmega)
+	low, high := math.Log(lowest), math.Log(highestOmega)
 	width := (high - low) / intervals
-	profile := func(logOmega float64) float64 { return t.descend(math.Exp(logOmega)) }
+	profile := func(logOmega float64) float64 { return t.descend(omegas{math.Exp(logOmega)}) }
 	best, least := low, math.Inf(1)
 	for i := range intervals + 1 {
 		at := low + float64(i)*width
@@ -207,10 +214,10 @@ func (t *fitter) bestOmega() float64 {
 	return math.Exp(minimise(profile, max(low, best-width), min(high, best+width), precision))
 }
 
-// fit fits the model at this ω, which counts as a parameter if it is free.
-func (t *fitter) fit(omega float64, free bool, series []Series) *Fit {
+// fit fits the model at these ω. The first counts as a parameter if it is free.
+func (t *fitter) fit(w omegas, free bool) *Fit {
 	nan := math.NaN()
-	fit := &Fit{Model: t.model, Omega: omega, OmegaFree: free, MinSize: t.minSize, DOF: t.dof(),
+	fit := &Fit{Model: t.model, Omega: w[0], OmegaFree: free, MinSize: t.minSize, DOF: t.dof(),
 		Value: nan, Error: nan, Chi2: nan, PValue: nan}
 	if free {
 		fit.DOF--
@@ -218,25 +225,25 @@ func (t *fitter) fit(omega float64, free bool, series []Series) *Fit {
 	if t.model == Power {
 		fit.Omega = nan
 	}
-	chi2 := t.descend(omega)
+	chi2 := t.descend(w)
 	if !finite(chi2) || !t.linearise(free) {
 		return fit
 	}
 	fit.Value, fit.Chi2 = t.params[len(t.params)-1], chi2
 	if fit.DOF > 0 {
-		fit.PValue = distuv.ChiSquared{K: float64(fit.DOF)}.Survival(chi2)
+		fit.PValue = distuv.ChiSquared{K: float64(fit.DOF) / t.redundancy}.Survival(chi2 / t.redundancy)
 	}
 	response := make([]float64, len(t.rows))
 	t.solver.lastResponse(response)
-	fit.residuals, fit.response = make([]float64, t.data), make([]float64, t.data)
-	fit.Accepted = fit.DOF == 0 || fit.PValue >= leastPValue
+	fit.residuals, fit.response = make([]float64, len(t.data)), make([]float64, len(t.data))
+	fit.Accepted = fit.DOF == 0 || fit.PValue >= t.leastPValue
 	for i, r := range t.rows {
 		fit.residuals[r.datum], fit.response[r.datum] = t.residuals[i], response[i]
 		if largest := i+1 == len(t.rows) || t.rows[i+1].group != r.group; largest {
-			gap, corrects := t.gap(r, omega)
+			gap, corrects := t.gap(r, w)
 			fit.gap += gap / float64(len(t.groups))
 			fit.Accepted = fit.Accepted && corrects
-			fit.Curves = append(fit.Curves, t.curve(r.group, omega, series[t.groups[r.group]].Name))
+			fit.Curves = append(fit.Curves, t.curve(r.group, w, t.series[t.groups[r.group]].Name))
 		}
 	}
 	return fit
@@ -244,10 +251,12 @@ func (t *fitter) fit(omega float64, free bool, series []Series) *Fit {
 
 // gap returns how far the estimate lies from the curve's own local estimate at
 // r, and whether the corrections there are smaller than what they correct.
-func (t *fitter) gap(r row, omega float64) (gap float64, corrects bool) {
+func (t *fitter) gap(r row, w omegas) (gap float64, corrects bool) {
 	a := t.unpack(t.params, r.group)
-	correction := a[1]*r.u + a[2]*r.v
-	decay := omega*a[1]*r.u + secondOmega(omega)*a[2]*r.v
+	correction, decay := a.correction(&r), 0.0
+	for j, omega := range w {
+		decay += omega * a[j+1] * r.terms[j]
+	}
 	switch {
 	case t.cancelled:
 		return -math.Exp(-t.theta*r.t) * correction, true
@@ -258,21 +267,15 @@ func (t *fitter) gap(r row, omega float64) (gap float64, corrects bool) {
 }
 
 // curve restates a series' parameters for L itself.
-func (t *fitter) curve(group int, omega float64, name string) Curve {
+func (t *fitter) curve(group int, w omegas, name string) Curve {
 	x, a := t.params[len(t.params)-1], t.unpack(t.params, group)
-	c := Curve{Series: name, Offset: x, Exponent: -t.theta}
+	c := Curve{Series: name, Offset: x, Exponent: -t.theta, Omega: w[0], Omega2: w[1], Omega3: w[2]}
 	if !t.limit {
 		amplitude := math.Exp(a[0])
 		c.Offset, c.Exponent = 0, x
-		a = [3]float64{amplitude, amplitude * a[1], amplitude * a[2]}
+		a = amplitudes{amplitude, amplitude * a[1], amplitude * a[2], amplitude * a[3]}
 	}
-	if t.terms > 0 {
-		c.Omega = omega
-	}
-	if t.terms > 1 {
-		c.Omega2 = secondOmega(omega)
-	}
-	for j, decay := range []float64{0, c.Omega, c.Omega2} {
+	for j, decay := range []float64{0, c.Omega, c.Omega2, c.Omega3} {
 		c.Amplitudes[j] = a[j] * math.Pow(t.unit, decay-c.Exponent)
 	}
 	return c

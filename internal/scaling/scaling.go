@@ -3,7 +3,10 @@
 // rule and its calibration. Nothing here knows any exponent's accepted value.
 package scaling
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Model is a form for the corrections to scaling.
 type Model string
@@ -14,6 +17,9 @@ const (
 	Power          Model = "power"           // A·L^x
 	OneCorrection  Model = "one_correction"  // A·L^x·(1 + a·L^-ω)
 	TwoCorrections Model = "two_corrections" // A·L^x·(1 + a·L^-ω + b·L^-ω₂), ω₂ = max(2ω, 1)
+
+	// ThreeCorrections is tried only under Options.MinOmega, which also varies ω₂.
+	ThreeCorrections Model = "three_corrections"
 )
 
 // Options narrow the fits that make the result. The zero value narrows nothing.
@@ -24,6 +30,13 @@ type Options struct {
 
 	// MinOmega is the user's assumption that no correction is slower than this.
 	MinOmega float64
+
+	// Hidden is the strength h of corrections that are known to elude the fits.
+	// An exponent x is then in doubt by h·max(|x|, 1)/√L, at the largest size L.
+	Hidden float64
+
+	// Advice ends a warning that the error is large.
+	Advice string
 }
 
 // Point is a measurement at one size.
@@ -50,19 +63,19 @@ type Series struct {
 	Points []Point
 }
 
-// Curve is Offset + L^Exponent·(A₀ + A₁·L^-Omega + A₂·L^-Omega2), which every
+// Curve is Offset + L^Exponent·(A₀ + A₁·L^-Omega + A₂·L^-Omega2 + A₃·L^-Omega3), which every
 // model can be written as. A term that a model lacks is all zero.
 type Curve struct {
-	Series           string
-	Offset, Exponent float64
-	Amplitudes       [3]float64
-	Omega, Omega2    float64
+	Series                string
+	Offset, Exponent      float64
+	Amplitudes            [4]float64
+	Omega, Omega2, Omega3 float64
 }
 
 // At returns the curve's height at a point whose Length is l.
 func (c Curve) At(l float64) float64 {
 	a := c.Amplitudes
-	return c.Offset + math.Pow(l, c.Exponent)*(a[0]+a[1]*math.Pow(l, -c.Omega)+a[2]*math.Pow(l, -c.Omega2))
+	return c.Offset + math.Pow(l, c.Exponent)*(a[0]+a[1]*math.Pow(l, -c.Omega)+a[2]*math.Pow(l, -c.Omega2)+a[3]*math.Pow(l, -c.Omega3))
 }
 
 // Fit is one model fitted to the sizes from MinSize up.
@@ -111,7 +124,8 @@ type Result struct {
 	Series []Series // the data
 
 	shifts  []float64
-	caveats string // the part of Warning that is about the sizes, whatever the error
+	caveats []string // the sentences of Warning that hold whatever the error
+	advice  string
 }
 
 // Exponent fits y ~ L^x to the series jointly: they share x and ω, and each has
@@ -154,6 +168,13 @@ func (r *Result) refuse(warning string) {
 		fit.Weight = 0
 	}
 	r.Warn(warning)
+}
+
+func (r *Result) addCaveat(sentence string) {
+	if !slices.Contains(r.caveats, sentence) {
+		r.caveats = append(r.caveats, sentence)
+		r.Warn(sentence)
+	}
 }
 
 // Warn adds a sentence to the warning.

@@ -2,6 +2,7 @@ package scaling
 
 import (
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"strings"
@@ -16,19 +17,31 @@ const (
 	exactError = 1e-9
 )
 
-// The fixed values of ω that a scan tries.
-var (
-	oneCorrectionOmegas  = []float64{0.25, 0.35, 0.5, 0.7, 1, 1.4, 2}
-	twoCorrectionsOmegas = []float64{0.25, 0.5, 0.7, 1}
-)
-
 // analysis is the data of one estimate.
 type analysis struct {
 	form
+	rule
 	options Options
 	series  []Series
 	data    []datum   // by series, then size
 	sizes   []float64 // distinct, rising
+
+	redundancy float64 // divides χ² and its degrees of freedom; see repetitions
+}
+
+// bySeries yields the data of each series that has any.
+func (a *analysis) bySeries() iter.Seq[[]datum] {
+	return func(yield func([]datum) bool) {
+		start := 0
+		for i, d := range a.data {
+			if i+1 == len(a.data) || a.data[i+1].series != d.series {
+				if !yield(a.data[start : i+1]) {
+					return
+				}
+				start = i + 1
+			}
+		}
+	}
 }
 
 // admit takes in the points that can be fitted, and returns a warning about the rest.
@@ -36,7 +49,6 @@ func (a *analysis) admit() string {
 	var few, notPositive, constant []float64
 	for i, s := range a.series {
 		exact := !slices.ContainsFunc(s.Points, func(p Point) bool { return p.Error > 0 || p.Radius.Error > 0 })
-		first := len(a.data)
 		for _, p := range s.Points {
 			switch {
 			case p.L < a.options.MinSize || p.L <= 0:
@@ -57,7 +69,9 @@ func (a *analysis) admit() string {
 				a.sizes = append(a.sizes, p.L)
 			}
 		}
-		absorbRadii(a.data[first:])
+	}
+	for own := range a.bySeries() {
+		absorbRadii(own)
 	}
 	a.sizes = distinct(a.sizes)
 	return strings.TrimSpace(
@@ -121,18 +135,19 @@ func (a *analysis) cuts() []float64 {
 
 // scan fits every model from every cut.
 func (a *analysis) scan() (fits []*Fit) {
-	for _, model := range []Model{Power, OneCorrection, TwoCorrections} {
+	for _, model := range models {
+		tried := a.corrections(model)
 		for _, cut := range a.cuts() {
-			t := newFitter(a.form, a.data, model, cut)
+			t := newFitter(a, model, cut)
 			if t == nil {
 				break
 			}
-			for _, omega := range a.omegas(model) {
-				fits = append(fits, t.fit(omega, false, a.series))
+			for _, w := range tried {
+				fits = append(fits, t.fit(w, false))
 			}
 			if model == OneCorrection && t.dof() > 0 {
-				free := t.fit(t.bestOmega(), true, a.series)
-				free.Accepted = free.Accepted && free.Omega > max(1.01*lowestOmega, a.options.MinOmega)
+				free := t.fit(omegas{t.bestOmega(max(lowestOmega, a.options.MinOmega))}, true)
+				free.Accepted = free.Accepted && free.Omega > 1.01*lowestOmega
 				fits = append(fits, free)
 			}
 		}
@@ -143,23 +158,6 @@ func (a *analysis) scan() (fits []*Fit) {
 		}
 	}
 	return fits
-}
-
-func (a *analysis) omegas(model Model) []float64 {
-	omegas := oneCorrectionOmegas
-	switch model {
-	case Power:
-		return []float64{0}
-	case TwoCorrections:
-		omegas = twoCorrectionsOmegas
-	}
-	if least := a.options.MinOmega; least > 0 {
-		omegas = append([]float64{least}, slices.DeleteFunc(slices.Clone(omegas), func(omega float64) bool { return omega <= least })...)
-	}
-	if a.options.Omega > 0 {
-		return distinct(append(slices.Clone(omegas), a.options.Omega))
-	}
-	return omegas
 }
 
 // fluctuation is the jackknife of a number that has this response to the data.

@@ -58,15 +58,11 @@ func (w fitWriter) details(name string, result scaling.Result) {
 		fit := []any{name, i, string(f.Model), f.Omega, f.OmegaFree, whole(f.MinSize),
 			f.Value, f.Error, f.Chi2, f.DOF, f.PValue, f.Accepted, f.Weight}
 		if len(f.Curves) == 0 {
-			w.add(scanTable, slices.Concat(fit, make([]any, len(scanTable.Columns)-len(fit)))...)
+			w.add(scanTable, slices.Concat(fit, make([]any, len(scanTable.Columns)+len(lastColumns[scanTable.Name])-len(fit)))...)
 		}
 		for _, c := range f.Curves {
-			var omega2 any
-			if f.Model == scaling.TwoCorrections {
-				omega2 = c.Omega2
-			}
 			a := c.Amplitudes
-			w.add(scanTable, slices.Concat(fit, []any{c.Series, c.Offset, c.Exponent, a[0], a[1], a[2], omega2})...)
+			w.add(scanTable, slices.Concat(fit, []any{c.Series, c.Offset, c.Exponent, a[0], a[1], a[2], orNull(c.Omega2), a[3], orNull(c.Omega3)})...)
 		}
 	}
 	for _, s := range result.Slopes {
@@ -86,12 +82,12 @@ func (w fitWriter) details(name string, result scaling.Result) {
 // whole rounds a size, which for a crossing lies between two lattices.
 func whole(size float64) int64 { return int64(math.Round(size)) }
 
-// orNull returns null for a radius that was not measured.
-func orNull(radius float64) float64 {
-	if radius == 0 {
+// orNull returns null for the 0 of a radius or a correction that is absent.
+func orNull(x float64) float64 {
+	if x == 0 {
 		return math.NaN()
 	}
-	return radius
+	return x
 }
 
 func fittedAt(fit *scaling.Fit, series string, point scaling.Point) float64 {

@@ -136,6 +136,7 @@ func TestMistakesAreFoundBeforeAnyWork(t *testing.T) {
 		name, attributes, says string
 	}{
 		{[]*stage{engine}, "red_bonds", `"model": "power", "omega": 1`, "remove omega"},
+		{[]*stage{engine}, "red_bonds", `"omega": 0.5, "min_omega": 0.7`, "raise omega"},
 		{[]*stage{red}, "backbone_fit", "", "not an engine"},
 		{[]*stage{timing}, "backbone_fit", "", "not its timing"},
 		{[]*stage{sweep}, "spanning_probability", "", "without p"},

@@ -85,7 +85,13 @@ func reducePcVariance(settings fitSettings, r *sdk.Reduction) error {
 	width := names[len(names)-1]
 	invNu := s.exponent(settings, width).Affine(0, -1)
 	fitsOf(r).write("inv_nu", invNu)
-	fitsOf(r).write("p_c", criticalPoint(settings, s, width, invNu))
+	limit := criticalPoint(settings, s, width, invNu)
+	if invNu.Free != nil { // the estimate without the assumption must not have it through 1/ν
+		settings.MinOmega = nil
+		free := criticalPoint(settings, s, width, *invNu.Free)
+		limit.MinOmega, limit.Free = invNu.MinOmega, &free
+	}
+	fitsOf(r).write("p_c", limit)
 	return nil
 }
 

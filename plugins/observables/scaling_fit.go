@@ -240,7 +240,7 @@ func reduceScalingFit(p scalingParams, r *sdk.Reduction) error {
 	if len(p.Quantity.Values) > 0 && len(all) > 1 {
 		correlateLookalikes(r, sources, all)
 	}
-	result := scaling.Exponent(p.options(), all...)
+	result := fitExponent(p.fitSettings, r.Inputs, all...)
 	for _, doubt := range doubts {
 		result.Warn(doubt)
 	}

@@ -175,7 +175,7 @@ func (s *summary) exponent(settings fitSettings, name string) scaling.Result {
 		}
 		series.Points[i].Samples = int64(math.Round(v.spanning.Value * float64(v.spanning.Samples)))
 	}
-	result := scaling.Exponent(settings.options(), series)
+	result := fitExponent(settings, []sdk.Input{s.input}, series)
 	result.Warn(s.doubt(settings))
 	return result
 }

@@ -53,8 +53,8 @@ var fitTable = sdk.Table{Name: "fit", Help: "one row per estimate", Columns: []s
 var scanTable = sdk.Table{Name: "scan", Help: "one row per fit tried and series in it", Columns: []sdk.Column{
 	estimateColumn,
 	column("fit", sdk.Int, "the fit's number within its quantity, from 0"),
-	column("model", sdk.String, "power, one_correction or two_corrections"),
-	column("omega", sdk.Float, "the leading correction's exponent"),
+	column("model", sdk.String, "power, one_correction, two_corrections or, with min_omega, three_corrections"),
+	column("omega", sdk.Float, "the first correction's exponent"),
 	column("omega_free", sdk.Bool, "whether omega was fitted"),
 	column("min_size", sdk.Int, "the smallest size fitted"),
 	column("value", sdk.Float, "its estimate; null if it ran away"),
@@ -65,7 +65,7 @@ var scanTable = sdk.Table{Name: "scan", Help: "one row per fit tried and series 
 	column("accepted", sdk.Bool, "whether it passed the rule for acceptance"),
 	column("weight", sdk.Float, "its share in the result"),
 	seriesColumn,
-	column("offset", sdk.Float, "the curve is offset + L^exponent · (amplitude + amplitude1 · L^-omega + amplitude2 · L^-omega2)"),
+	column("offset", sdk.Float, "the curve is offset + L^exponent · (amplitude + amplitude1 · L^-omega + amplitude2 · L^-omega2 + amplitude3 · L^-omega3)"),
 	column("exponent", sdk.Float, "see offset"),
 	column("amplitude", sdk.Float, "see offset"),
 	column("amplitude1", sdk.Float, "see offset; 0 without a correction"),
@@ -98,6 +98,10 @@ var lastColumns = map[string][]sdk.Column{
 		column("min_omega", sdk.Float, "the assumption behind value and error: no correction is slower; null without one"),
 		column("free_value", sdk.Float, "the estimate without that assumption; null without one, or if the data alone support none"),
 		column("free_error", sdk.Float, "its total error"),
+	},
+	scanTable.Name: {
+		column("amplitude3", sdk.Float, "see offset; 0 without a third correction"),
+		column("omega3", sdk.Float, "the third correction's exponent"),
 	},
 	slopesTable.Name: {
 		column("radius_from", sdk.Float, "the radius at the smaller size; null unless grown from a seed"),

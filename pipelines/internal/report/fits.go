@@ -42,8 +42,8 @@ func (r *findings) bestFit(o *config.Observable, series string) (f fit, ok bool)
 			}
 			most, f = weight, fit{quantity: tried.text("quantity"), minSize: tried.number("min_size"), chi2: tried.number("chi2"), dof: tried.number("dof")}
 			f.Curve = scaling.Curve{
-				Offset: orZero("offset"), Exponent: tried.number("exponent"), Omega: orZero("omega"), Omega2: orZero("omega2"),
-				Amplitudes: [3]float64{tried.number("amplitude"), orZero("amplitude1"), orZero("amplitude2")},
+				Offset: orZero("offset"), Exponent: tried.number("exponent"), Omega: orZero("omega"), Omega2: orZero("omega2"), Omega3: orZero("omega3"),
+				Amplitudes: [4]float64{tried.number("amplitude"), orZero("amplitude1"), orZero("amplitude2"), orZero("amplitude3")},
 			}
 		}
 	}
