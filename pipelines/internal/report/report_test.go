@@ -181,6 +181,15 @@ func TestThePapersFiguresFollowTheBestFit(t *testing.T) {
 	}
 }
 
+func TestACurveHasEveryCorrection(t *testing.T) {
+	f := newFixture(t)
+	o := f.observable("any")
+	f.add(o, scanTable, "series weight min_size exponent amplitude amplitude1 omega amplitude2 omega2 amplitude3 omega3", "y", 1.0, 2, 3.0, 1.0, 2.0, 1.0, 3.0, 2.0, 4.0, 3.0)
+	if curve, _ := f.bestFit(o, "y"); math.Abs(curve.At(10)-1234) > 1e-9 {
+		t.Errorf("the curve is %+v", curve)
+	}
+}
+
 func TestNoEstimateIsShownWithoutItsAssumption(t *testing.T) {
 	f := newFixture(t)
 	e, _ := f.engine("hypercubic", 2)
