@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 )
 
 const (
@@ -23,9 +24,6 @@ func analyse(f form, options Options, series []Series) Result {
 	omissions := a.admit()
 	if options.MinOmega > 0 {
 		a.rule, a.redundancy = assumedRule, a.repetitions()
-		if a.hasRadii() {
-			a.fewestTerms = seedTerms
-		}
 	}
 	r := Result{advice: options.Advice, Series: series, Slopes: a.slopes(), Scan: a.scan()}
 	r.Power = representative(r.Scan, func(f *Fit) bool { return f.Model == Power })
@@ -89,7 +87,7 @@ func (a *analysis) conclude(r *Result) {
 	}
 	// Choosing a model does not make the others wrong: they still set the systematic error.
 	r.Value, r.StatError, r.shifts = mean.value, mean.stat.Error, mean.stat.Shifts
-	parts := []float64{a.systematic(all), a.hidden(all.value), mean.value - all.value, shortfall(all.stat.Error, r.StatError), a.thetaSensitivity(mean.value)}
+	parts := []float64{a.systematic(r.Scan, all), a.hidden(all.value), mean.value - all.value, shortfall(all.stat.Error, r.StatError), a.thetaSensitivity(mean.value)}
 	r.SysError = math.Sqrt(dot(parts, parts))
 	r.Error = math.Hypot(r.StatError, r.SysError)
 	for i, fit := range mean.fits {
@@ -162,9 +160,6 @@ func (a *analysis) whyNoFit(scan []*Fit, wanted func(*Fit) bool, narrowed bool) 
 	switch {
 	case !tested && narrowed:
 		return fmt.Sprintf("Too few sizes (%d usable) to test the chosen model: add sizes, or leave model and omega unset.", len(a.sizes))
-	case !tested && a.options.MinOmega > 0:
-		return fmt.Sprintf("Too few sizes (%d usable) to test the corrections that min_omega allows: it takes at least %d, and 8 or more are better.",
-			len(a.sizes), 3+a.fewestTerms-a.firstTerm())
 	case !tested:
 		return fmt.Sprintf("Too few sizes (%d usable) for a fit: it takes at least 3, and 6 or more are better.", len(a.sizes))
 	}
@@ -175,5 +170,5 @@ func (a *analysis) whyNoFit(scan []*Fit, wanted func(*Fit) bool, narrowed bool) 
 	if narrowed {
 		return fmt.Sprintf("The chosen model does not describe the data (%s): raise min_size, or leave model and omega unset.", reason)
 	}
-	return fmt.Sprintf("No model describes the data (%s): add more sizes, above all larger ones.", reason)
+	return strings.TrimSpace(fmt.Sprintf("No model describes the data (%s): add more sizes, above all larger ones. %s", reason, a.options.Advice))
 }

@@ -11,10 +11,16 @@ const decisiveChi2 = 9
 
 // setBeside gives a result under MinOmega the one without, and warns if they show it to be false.
 func (a *analysis) setBeside(r *Result, free Result) {
+	tested := slices.ContainsFunc(r.Scan, func(f *Fit) bool { return a.counts(f) && f.DOF > 0 })
+	if !tested {
+		*r = free
+	}
 	r.MinOmega, r.Free, r.Paper = a.options.MinOmega, &free, free.Paper
-	if doubt := a.contradiction(r); doubt != "" {
-		doubt = fmt.Sprintf("The data speak against min_omega = %g (%s): lower it, or go by the estimate without it.", r.MinOmega, doubt)
-		r.addCaveat(doubt)
+	if !tested {
+		r.addCaveat(fmt.Sprintf("min_omega is not used: it takes %d sizes to test the corrections that it allows, and 8 or more are better.",
+			3+a.fewestTerms-a.firstTerm()))
+	} else if doubt := a.contradiction(r); doubt != "" {
+		r.addCaveat(fmt.Sprintf("The data speak against min_omega = %g (%s): lower it, or go by the estimate without it.", r.MinOmega, doubt))
 	}
 }
 

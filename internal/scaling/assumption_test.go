@@ -137,11 +137,11 @@ func TestAFalseAssumptionIsPointedOut(t *testing.T) {
 }
 
 func TestAnAssumptionNeedsSizesToTestIt(t *testing.T) {
-	three := noiseless("y", pure, []float64{8, 32, 128}, 1e-4)
+	four := noiseless("y", pure, []float64{8, 32, 64, 128}, 1e-4)
 	for _, model := range []scaling.Model{scaling.Auto, scaling.Power} {
-		r := scaling.Exponent(scaling.Options{Model: model, MinOmega: 0.7}, three)
-		if !math.IsNaN(r.Value) || !strings.Contains(r.Warning, "at least 4") || math.IsNaN(r.Free.Value) {
-			t.Errorf("%s: got %g, and %g without the assumption; %q", model, r.Value, r.Free.Value, r.Warning)
+		r := scaling.Exponent(scaling.Options{Model: model, MinOmega: 0.7}, four)
+		if r.Error != r.Free.Error || !strings.Contains(r.Warning, "not used: it takes 5 sizes") {
+			t.Errorf("%s: error %g, and %g without the assumption; %q", model, r.Error, r.Free.Error, r.Warning)
 		}
 	}
 }

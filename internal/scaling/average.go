@@ -1,6 +1,7 @@
 package scaling
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -29,16 +30,16 @@ var (
 	// With ω bounded, every fit that counts allows for the corrections, so they
 	// can be weighted by their variances, and none needs a floor. Small sizes earn
 	// less: precise ones bend a fit well before they fail its χ².
-	assumedRule = rule{leastPValue: 0.001, fewestTerms: 1, dofWeight: 0.375, errorWeight: 2, extrapolationDoubt: 0.5}
+	assumedRule = rule{leastPValue: 0.001, fewestTerms: opposedTerms, dofWeight: 0.375, errorWeight: 2, extrapolationDoubt: 0.5}
 )
 
 const (
 	// Akaike's 1/2 would pick one winner, as if one of the models were true; none is.
 	chi2Weight = 0.25
 
-	// Clusters from a seed have corrections of both signs, which can level the
+	// Corrections of both signs, such as clusters from a seed have, can level the
 	// local slopes far from their limit. It takes this many terms to allow for that.
-	seedTerms = 2
+	opposedTerms = 2
 )
 
 // average is the weighted mean of some accepted fits.
@@ -90,13 +91,23 @@ func (a *analysis) average(scan []*Fit, chosen func(*Fit) bool) *average {
 
 // systematic returns the systematic error of the mean of all fits: the largest
 // of three measures of the same doubt.
-func (a *analysis) systematic(m *average) float64 {
-	// Data too noisy to show a correction do not show that there is none.
-	seed := a.hasRadii()
-	floor := leastError(m.fits, func(f *Fit) bool {
-		return f.Omega <= a.slowOmega && !f.OmegaFree && (!seed || f.Model.terms() >= seedTerms)
-	})
-	return max(m.spread, a.extrapolationDoubt*math.Abs(m.gap), shortfall(floor, m.stat.Error))
+func (a *analysis) systematic(scan []*Fit, m *average) float64 {
+	return max(m.spread, a.extrapolationDoubt*math.Abs(m.gap), shortfall(a.floor(scan, m), m.stat.Error))
+}
+
+// floor returns the error of the best fit with a slow correction: data too noisy
+// to show one do not show that there is none. If chance has rejected all such
+// fits, it takes those over no more sizes than the mean's own.
+func (a *analysis) floor(scan []*Fit, m *average) float64 {
+	terms, smallest := 1, math.Inf(1)
+	if a.hasRadii() {
+		terms = opposedTerms
+	}
+	for _, fit := range m.fits {
+		smallest = min(smallest, fit.MinSize)
+	}
+	slow := func(f *Fit) bool { return f.Omega <= a.slowOmega && !f.OmegaFree && f.Model.terms() >= terms }
+	return cmp.Or(leastError(m.fits, slow), leastError(scan, func(f *Fit) bool { return slow(f) && f.MinSize >= smallest && finite(f.Error) }))
 }
 
 // leastError returns the smallest error of the fits that match, or 0 if none does.

@@ -35,7 +35,7 @@ type Options struct {
 	// An exponent x is then in doubt by h·max(|x|, 1)/√L, at the largest size L.
 	Hidden float64
 
-	// Advice ends a warning that the error is large.
+	// Advice ends a warning that the error is large, or that no model fits.
 	Advice string
 }
 
@@ -172,7 +172,7 @@ func (r *Result) refuse(warning string) {
 
 func (r *Result) addCaveat(sentence string) {
 	if !slices.Contains(r.caveats, sentence) {
-		r.caveats = append(r.caveats, sentence)
+		r.caveats = append(slices.Clip(r.caveats), sentence) // copies of a result share them
 		r.Warn(sentence)
 	}
 }

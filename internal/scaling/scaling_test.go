@@ -190,3 +190,18 @@ func BenchmarkExponent(b *testing.B) {
 		scaling.Exponent(scaling.Options{}, series)
 	}
 }
+
+// Here the pure power law just passes its χ², and every fit with a correction just fails.
+func TestChanceDoesNotTakeAwayTheFloor(t *testing.T) {
+	zigzag := func(sign float64) scaling.Series {
+		series := noiseless("y", pure, []float64{4, 8, 16, 32}, 0.001)
+		for i, residual := range []float64{-1, 3, -3, 1} {
+			series.Points[i].Value *= 1 + sign*0.00058*residual
+		}
+		return series
+	}
+	r := scaling.Exponent(scaling.Options{}, zigzag(1), zigzag(-1))
+	if !(r.Error > 3*r.Power.Error) {
+		t.Errorf("the error is %g, and the pure power law's %g", r.Error, r.Power.Error)
+	}
+}

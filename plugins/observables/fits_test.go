@@ -50,7 +50,13 @@ func TestEachEstimateComesFromItsOwnQuantity(t *testing.T) {
 
 // A reader can redo the headline and the curves from the tables alone.
 func TestTablesOfAFitAgree(t *testing.T) {
-	o := powerLaws(t, 1, 0.5).observe("pc_variance", "")
+	engine := powerLaws(t, 1, 0.5)
+	tablesAgree(t, engine.observe("pc_variance", ""))
+	tablesAgree(t, engine.observe("pc_variance", `"min_omega": 0.7`))
+}
+
+func tablesAgree(t *testing.T, o *stage) {
+	t.Helper()
 	for _, quantity := range []string{"inv_nu", "p_c"} {
 		key := row{"quantity": quantity}
 		fit, accepted := o.fit(quantity), o.rows("scan", row{"quantity": quantity, "accepted": true})
@@ -67,7 +73,8 @@ func TestTablesOfAFitAgree(t *testing.T) {
 		chi2 := 0.0
 		for _, point := range o.rows("residuals", key) {
 			if l := point.number("L"); l >= fit.number("min_size") {
-				corrected := cell("amplitude") + cell("amplitude1")*math.Pow(l, -cell("omega")) + cell("amplitude2")*math.Pow(l, -cell("omega2"))
+				corrected := cell("amplitude") + cell("amplitude1")*math.Pow(l, -cell("omega")) +
+					cell("amplitude2")*math.Pow(l, -cell("omega2")) + cell("amplitude3")*math.Pow(l, -cell("omega3"))
 				near(t, "the curve", point.number("fitted"), cell("offset")+math.Pow(l, cell("exponent"))*corrected, 1e-12)
 				chi2 += point.number("residual") * point.number("residual")
 			}

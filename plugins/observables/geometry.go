@@ -15,15 +15,24 @@ import (
 // slopes lie level at a value that is too low.
 const barsDimension = 3
 
-const barsWarning = `In four or more dimensions, bus bars cause corrections that the fits cannot see, and the error allows for them: use terminals = "seed" or "wrap", and one scaling_fit of site and bond dilution.`
+// hiddenByBars is the doubt that each further dimension adds; docs/fits.md has its calibration.
+const hiddenByBars = 0.75
+
+const barsWarning = `In four or more dimensions, bus bars cause corrections that the fits cannot see, so the error is widened: use terminals = "seed" or "wrap", and one scaling_fit of site and bond dilution.`
+
+// hiddenBy returns the scaling.Options.Hidden of an input's terminals.
+func hiddenBy(in sdk.Input) float64 {
+	if in.Terminals != sdk.Bars {
+		return 0
+	}
+	return hiddenByBars * float64(max(0, in.Dimension-barsDimension))
+}
 
 // fitExponent fits series that come from these inputs.
 func fitExponent(settings fitSettings, inputs []sdk.Input, series ...scaling.Series) scaling.Result {
 	options := settings.options()
 	for _, in := range inputs {
-		if in.Terminals == sdk.Bars {
-			options.Hidden = max(options.Hidden, float64(in.Dimension-barsDimension)/2)
-		}
+		options.Hidden = max(options.Hidden, hiddenBy(in))
 	}
 	if options.Advice = barsWarning; options.Hidden == 0 {
 		options.Advice = advice(settings, inputs)

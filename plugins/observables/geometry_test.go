@@ -24,8 +24,12 @@ func TestBarsInFiveDimensionsAreNotConfidentlyWrong(t *testing.T) {
 
 func TestLevelSlopesBetweenBarsAreTrustedOnlyUpToThreeDimensions(t *testing.T) {
 	engine := powerLaws(t, 1, 0)
-	for dimension, doubt := range map[int]float64{3: 0, 4: 0.5, 5: 1, 7: 2} {
+	for dimension, doubt := range map[int]float64{3: 0, 4: 0.75, 5: 1.5, 6: 2.25} {
 		engine.input.Lattice.Dimension = dimension
 		near(t, "the error", engine.observe("dangling_ends", "").fit("d_f").number("error"), doubt*1.7/math.Sqrt(128), 0.01)
 	}
+	engine.input.Lattice.Dimension = 6
+	thresholds := engine.observe("pc_variance", "")
+	engine.input.Lattice.Dimension = 2
+	near(t, "the error of p_c", thresholds.fit("p_c").number("error"), engine.observe("pc_variance", "").fit("p_c").number("error"), 0)
 }

@@ -85,6 +85,9 @@ func reducePcVariance(settings fitSettings, r *sdk.Reduction) error {
 	width := names[len(names)-1]
 	invNu := s.exponent(settings, width).Affine(0, -1)
 	fitsOf(r).write("inv_nu", invNu)
+	if hiddenBy(s.input) > 0 { // p_c needs the rate at these sizes, which they do show
+		invNu = scaling.Exponent(settings.options(), s.series(width)).Affine(0, -1)
+	}
 	limit := criticalPoint(settings, s, width, invNu)
 	if invNu.Free != nil { // the estimate without the assumption must not have it through 1/ν
 		settings.MinOmega = nil
