@@ -188,3 +188,25 @@ func TestThePythonHelper(t *testing.T) {
 	run("nan", true).expect(1, `lattice plugin "chain" gave site 1 the weight NaN`)
 	run("raise", false).expect(1, `size 3, sample 1: observable plugin "path" failed`, "chain.py", "ZeroDivisionError")
 }
+
+// At p = 1 every attempt succeeds, and the shell is a diamond of 4L sites.
+func TestPythonPluginsUnderSeed(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t).withPython()
+	w.env = append(w.env, "PYTHONPATH="+w.inRepository("plugins/sdk/python"))
+	study := w.inRepository("cmd/percolate/testdata/python/grown.hcl")
+	w.run("plugins", "check", "python3", w.inRepository("cmd/percolate/testdata/python/grown.py"))
+	// The second run shows that a reduction follows the engine behind its input.
+	for _, samples := range []int{40, 100} {
+		w.start("run", study, "--out", "results", "--var", fmt.Sprint("samples=", samples)).expect(0, "reads lattice_bonds")
+		if got, want := w.run("export", "results", "observable.total"), fmt.Sprintf("engine,attempts\nengine.square,%d\n", 4*samples); got != want {
+			t.Errorf("got\n%swant\n%s", got, want)
+		}
+	}
+	if got := w.table("results", "observable.shell")[0]; got["shell"] != "16" || got["unbounded"] != "true" {
+		t.Errorf("the first row is %v", got)
+	}
+	if fit := w.table("results", "observable.fit.fit")[0]; !strings.Contains(fit["warning"], "engine.square: it is too high") {
+		t.Errorf("the fit is %v", fit)
+	}
+}

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/scaling"
 	"github.com/percolate/percolate/plugins/sdk"
 )
@@ -172,12 +173,12 @@ func unfitUnderSeed(in sdk.Input, name string) string {
 	if !in.Engine || in.Terminals != sdk.Seed {
 		return ""
 	}
-	switch name {
-	case "step", "elements", "occupied_fraction", "threshold", "lattice_bonds", "lattice_sites":
+	switch {
+	case slices.Contains(protocol.NullUnderSeed, name):
 		return fmt.Sprintf("%s is null under seed, whose lattice is unbounded", name)
-	case spansColumn.Name:
+	case name == spansColumn.Name:
 		return "every sample spans under seed, and it is attempts that tells how rarely a cluster does"
-	case "radius_squared":
+	case name == "radius_squared":
 		return "fits under seed are made against the radius, so the exponent of radius_squared is 2 by definition"
 	}
 	return ""

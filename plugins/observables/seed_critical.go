@@ -14,16 +14,16 @@ import (
 // large at small sizes, but they die away, whereas the effect of a wrong p grows
 // as R^(1/ν). So what is judged is the trend from one span of sizes to the next:
 //
-//   - Below p_c the attempts grow exponentially, and the excess rises past zero.
-//   - Above it they level off, and β/ν falls. The excess tells little there, since
+//   - Below p_c the attempts grow exponentially: β/ν rises, and the excess passes zero.
+//     Corrections do either, but not both.
+//   - Above it they level off, and β/ν falls, or has fallen. The excess tells little there, since
 //     compact clusters have d_f = d and β/ν = 0.
 const (
-	criticalErrors  = 4    // standard errors make a sign, since many spans are tried
-	criticalSamples = 100  // a size needs, for its error to be trusted that far
-	criticalFrom    = 4    // the smallest L
-	criticalSpan    = 1.4  // the least ratio of a span's sizes
-	criticalReach   = 4    // the later span ends within this factor of the largest size
-	flatAttempts    = 0.04 // a β/ν under half of the least that any dimension has
+	criticalErrors  = 4   // standard errors make a sign, since many spans are tried
+	criticalSamples = 100 // a size needs, for its error to be trusted that far
+	criticalFrom    = 4   // the smallest L
+	criticalSpan    = 1.4 // the least ratio of a span's sizes
+	criticalReach   = 4   // the later span ends within this factor of the largest size
 )
 
 // offCritical warns if p is shown to be above or below p_c.
@@ -49,20 +49,23 @@ func (g *growth) sideOfThreshold() (side, evidence string) {
 			if !ok || last.l*criticalReach < sizes[len(sizes)-1].l {
 				continue
 			}
-			if late.beta.value()+criticalErrors*late.beta.error() < flatAttempts && middle.l >= 2*criticalFrom {
-				return "high", fmt.Sprintf("the attempts hardly grow from L = %d to %d", middle.l, last.l)
+			if middle.l >= 2*criticalFrom && late.compact(d) {
+				return "high", fmt.Sprintf("β/ν is only %.3f from L = %d to %d", late.beta.value(), middle.l, last.l)
 			}
 			for _, first := range slices.Backward(sizes) {
 				early, ok := spanOf(first, middle, d)
+				if !ok {
+					continue
+				}
+				rise, allowed := late.beta.value()-early.beta.value(), early.slack/2+criticalErrors*bendError(early.beta, late.beta)
 				switch {
-				case !ok:
-				case late.excess.value()-late.slack > criticalErrors*late.excess.error() && bendsUp(early.excess, late.excess):
+				case rise > allowed && late.excess.value() > late.slack+criticalErrors*late.excess.error():
 					if side == "" { // which a sign of compact clusters overrules
 						side, evidence = "low", fmt.Sprintf("d_f + β/ν should level off at %d, but rises to %.3f from L = %d to %d",
 							d, float64(d)+late.excess.value(), middle.l, last.l)
 					}
 				// On a lattice with many neighbours, β/ν does fall at p_c, but by less than the excess that dies away.
-				case early.beta.value()-late.beta.value()-max(0, early.excess.value())-early.slack/2 > criticalErrors*bendError(early.beta, late.beta):
+				case -rise > allowed+max(0, early.excess.value()):
 					return "high", fmt.Sprintf("β/ν should level off, but falls from %.3f to %.3f between L = %d and %d",
 						early.beta.value(), late.beta.value(), first.l, last.l)
 				}
@@ -91,6 +94,15 @@ func spanOf(from, to grownSize, dimension int) (s span, ok bool) {
 	}, true
 }
 
+// compact reports whether β/ν is clearly below any critical value. That is (d - 2 + η)/2,
+// with η near 0.2 in 2D and above -0.1 elsewhere. Where the excess is negative, the attempts
+// understate β/ν and d - d_f overstates it by more, so their mean errs on the safe side.
+func (s span) compact(dimension int) bool {
+	least := max(0.095, 0.44*float64(dimension-2))
+	mean := s.beta.value() - min(0, s.excess.value())/2
+	return mean+criticalErrors*max(s.beta.error(), s.excess.error()) < least
+}
+
 func (s grownSize) logAttempts() scaling.Estimate {
 	a := s.attempts
 	// Had one more attempt failed, the error would be 1/samples.
@@ -117,8 +129,4 @@ func (s slope) error() float64 { return math.Hypot(s.from.Error, s.to.Error) / s
 func bendError(early, late slope) float64 {
 	ends := math.Hypot(early.from.Error/early.run, late.to.Error/late.run)
 	return math.Hypot(ends, late.from.Error*(1/early.run+1/late.run))
-}
-
-func bendsUp(early, late slope) bool {
-	return late.value()-early.value() > criticalErrors*bendError(early, late)
 }

@@ -111,7 +111,13 @@ func decodeValues(b *Batch, set func(int, *rowValues)) {
 func (s *Sample) Context() context.Context { return s.from.ctx }
 
 // Int returns a count from the sample's row of the engine's samples table.
-func (s *Sample) Int(column string) int64 { return s.from.samples.Ints(column)[s.row] }
+// Under [Seed] it refuses those that are null, such as lattice_bonds.
+func (s *Sample) Int(column string) int64 {
+	if s.Input.Terminals == Seed && s.from.samples.Null(column, s.row) {
+		abortf("%s is null under seed: choose other terminals, or read it with Float, which gives NaN", column)
+	}
+	return s.from.samples.Ints(column)[s.row]
+}
 
 // Float returns any number from that row, and NaN for null.
 func (s *Sample) Float(column string) float64 { return s.from.samples.Floats(column)[s.row] }

@@ -15,7 +15,7 @@ import (
 
 func TestMain(m *testing.M) {
 	if len(os.Args) == 2 && os.Args[1] == "flawed" {
-		sdk.Serve(flawedLattice, flawedObservable)
+		sdk.Serve(flawedLattice, flawedObservable, flawedUnderSeed(), density)
 	}
 	os.Exit(m.Run())
 }
@@ -89,6 +89,30 @@ var flawedObservable = sdk.Observable[flawParam]{
 	},
 }
 
+func flawedUnderSeed() sdk.Plugin {
+	o := flawedObservable
+	o.Name, o.Terminals = "seed_only", []sdk.Terminals{sdk.Seed}
+	return o
+}
+
+// density names no terminals, and needs a column that is null under seed.
+var density = sdk.Observable[flawParam]{Name: "density", Measure: &sdk.Measure[flawParam]{
+	Reads: map[string][]string{"samples": nil}, Columns: []sdk.Column{{Name: "x", Type: sdk.Int}},
+	Func: func(_ flawParam, s *sdk.Sample, row *sdk.Row) error {
+		row.SetInt("x", 100*s.Int("backbone_bonds")/s.Int("lattice_bonds"))
+		return nil
+	},
+}}
+
+func TestAnObservableNeedNotKnowOfSeedNorOfAnythingElse(t *testing.T) {
+	self, _ := os.Executable()
+	for _, plugin := range []string{"density", "seed_only"} {
+		if got, passes := failures(t, Options{host.Source{Command: []string{self, "flawed"}}, plugin, []string{"flaw=none"}}); got != "" || passes != 5 {
+			t.Errorf("%s passes %d checks: %s", plugin, passes, got)
+		}
+	}
+}
+
 // failures returns what a run reports, less its passes.
 func failures(t *testing.T, o Options) (text string, passes int) {
 	t.Helper()
@@ -117,6 +141,7 @@ func TestEachFlawFailsItsCheck(t *testing.T) {
 		{"observable", "batches", "determinism", "where batches end"},
 		{"observable", "empty", "empty batches", "divide by zero"},
 		{"observable", "small", "large batches", "too large"},
+		{"seed_only", "small", "large batches", `terminals = "seed" and p = 1`},
 	} {
 		got, _ := failures(t, Options{host.Source{Command: []string{self, "flawed"}}, c.plugin, []string{"flaw=" + c.flaw}})
 		if !strings.HasPrefix(got, c.check) || !strings.Contains(got, c.cause) {

@@ -34,6 +34,9 @@ var fixtures = []fixture{
 	{terminals: protocol.Wrap},
 	{terminals: protocol.Points},
 	{terminals: protocol.Bars, summary: true},
+	{terminals: protocol.Seed, p: []float64{0.6}},
+	{terminals: protocol.Seed, p: []float64{1}},
+	{terminals: protocol.Seed, p: []float64{0.6}, summary: true},
 }
 
 // withValuesFor gives the lattice each value that a measure names.
@@ -46,7 +49,7 @@ func (f fixture) withValuesFor(m *protocol.Measure) fixture {
 		}
 		return names
 	}
-	if m != nil {
+	if m != nil && f.terminals != protocol.Seed { // whose lattices have none
 		f.siteValues, f.bondValues = named(tables.Sites), named(tables.Bonds)
 	}
 	return f
@@ -67,7 +70,9 @@ func madeUp(names []string, count int64) (all []structure.Values) {
 func (f fixture) String() string {
 	switch {
 	case f.summary:
-		return "a summary"
+		return fmt.Sprintf("a summary with terminals = %q", f.terminals)
+	case f.terminals == protocol.Seed:
+		return fmt.Sprintf("an engine with terminals = %q and p = %v", f.terminals, f.p[0])
 	case f.p != nil:
 		return fmt.Sprintf("an engine with p = %s", marshal(f.p))
 	}
@@ -82,10 +87,11 @@ var summaryTable = tables.Table{Name: tables.Summary, Columns: []tables.Column{
 func (f fixture) input() protocol.Input {
 	facts := protocol.Facts{Dimension: 2, Dilution: protocol.SiteDilution, Terminals: f.terminals, Uniform: true, Axes: 2,
 		SiteValues: f.siteValues, BondValues: f.bondValues}
+	engine := host.EngineInput(results.Matching, facts, "engine.check", "", f.p)
 	if f.summary {
-		return protocol.Input{Address: "observable.check", Table: tables.Summary, Tables: []tables.Table{summaryTable}, Lattice: facts}
+		return protocol.Input{Address: "observable.check", Table: tables.Summary, Tables: []tables.Table{summaryTable}, Lattice: facts, P: f.p, Origin: &engine}
 	}
-	return host.EngineInput(results.Matching, facts, "engine.check", "", f.p)
+	return engine
 }
 
 // A workload is so many samples of each size.
@@ -108,7 +114,9 @@ func (f fixture) each(ctx context.Context, w workload, backwards bool, visit fun
 		if err != nil {
 			return err
 		}
-		square.SiteValues, square.BondValues = madeUp(f.siteValues, square.SiteNumbers()), madeUp(f.bondValues, square.BondNumbers())
+		if f.terminals != protocol.Seed {
+			square.SiteValues, square.BondValues = madeUp(f.siteValues, square.SiteNumbers()), madeUp(f.bondValues, square.BondNumbers())
+		}
 		for index := range part.samples {
 			sum := sha256.Sum256(fmt.Append(nil, part.size, index))
 			err := runner.Run(ctx, results.Sample{L: part.size, Index: index, Structure: square, Weights: core.Weights{Key: core.Key(sum[:])}}, visit)
@@ -130,15 +138,20 @@ func (f fixture) spec(size int64) core.Spec {
 		spec.Terminals = core.Wrap
 	case protocol.Points:
 		spec.Terminals, spec.Points = core.Points, []int64{0, size / 2 * size}
+	case protocol.Seed:
+		spec.Terminals, spec.Distance, spec.Cell.Shape, spec.Cell.Periodic = core.Seed, size, []int64{1, 1}, []bool{false, false}
 	}
 	return spec
 }
 
-// rows returns one of the stage's tables.
-func (f fixture) rows(ctx context.Context, w workload, name string) (arrow.Record, error) {
+// rows returns the table that a read names.
+func (f fixture) rows(ctx context.Context, w workload, read protocol.Read) (arrow.Record, error) {
 	in := f.input()
-	table, _ := tables.Find(in.Tables, name)
-	switch name {
+	if read.Origin {
+		in = *in.Source()
+	}
+	table, _ := tables.Find(in.Tables, read.Table)
+	switch read.Table {
 	case tables.Timing:
 		return tables.NewBuilder(table).Take(), nil
 	case tables.Summary:

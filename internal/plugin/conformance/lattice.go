@@ -107,7 +107,7 @@ func (s *latticeSuite) large(ctx context.Context) error {
 	}
 	for size, bonds := int64(12), int64(0); bonds <= protocol.ChunkRows && size < 1<<17; size *= 2 {
 		l, problems, err := s.twins[0].ConfigureLattice(ctx, with(params, "sizes", marshal([]int64{size})))
-		if err != nil || len(problems) > 0 {
+		if err != nil || len(problems) > 0 || l.Terminals == protocol.Seed { // whose one cell serves every size
 			return err
 		}
 		err = withSampler(ctx, l, l.Sizes[0].L, func(sampler *host.Sampler) error {

@@ -75,6 +75,9 @@ func (s *observableSuite) schemas(ctx context.Context) error {
 				continue
 			}
 			if err == nil {
+				if _, nulls := t.configured[0].UnexpectedNulls(); len(nulls) > 0 && slices.ContainsFunc(s.trials, (*observableTrial).bounded) {
+					continue // it may be older than seed
+				}
 				t.measured, t.reduced, err = t.observe(ctx, usual)
 			}
 			if err != nil {
@@ -90,6 +93,8 @@ func (s *observableSuite) schemas(ctx context.Context) error {
 	}
 	return nil
 }
+
+func (t *observableTrial) bounded() bool { return t.fixture.terminals != protocol.Seed }
 
 func (t *observableTrial) configure(ctx context.Context, plugins twins) (problems []protocol.Diagnostic, err error) {
 	for i := 0; i < len(plugins) && problems == nil && err == nil; i++ {
@@ -153,7 +158,7 @@ func (t *observableTrial) reduce(ctx context.Context, o *host.Observable, w work
 		var rows arrow.Record
 		if read.Measured {
 			rows = measured[slices.IndexFunc(o.Measured, func(table tables.Table) bool { return table.Name == read.Table })]
-		} else if rows, err = t.fixture.rows(ctx, w, read.Table); err != nil {
+		} else if rows, err = t.fixture.rows(ctx, w, read); err != nil {
 			return nil, err
 		}
 		for start := int64(0); start < rows.NumRows(); start += batch {
@@ -198,7 +203,7 @@ func (t *observableTrial) repeat(ctx context.Context, o *host.Observable, batch 
 
 func (s *observableSuite) large(ctx context.Context) error {
 	first, dense := s.trials[0], s.trials[0]
-	if i := slices.IndexFunc(s.trials, func(t *observableTrial) bool { return t.fixture.p != nil }); i >= 0 {
+	if i := slices.IndexFunc(s.trials, func(t *observableTrial) bool { return slices.Contains(t.fixture.p, 1) }); i >= 0 {
 		dense = s.trials[i]
 	}
 	if err := first.try(ctx, manySamples); err != nil {

@@ -96,7 +96,7 @@ func (o *Observable) checkInputs(c *paramChecker) {
 		c.complain("input", "read another kind of engine", "%s measures %s, which an engine %q does not make", p.Name, o.absentTable(), o.Inputs[0].Kind)
 	default:
 		if err := o.chooseSent(); err != nil {
-			c.complain("input", "use a lattice that has them", "%s needs positions, labels or values that %s lacks: %v", p.Name, o.Inputs[0].Address, err)
+			c.complain("input", "use a lattice that has them", "%s needs positions, labels, values or columns of seed that %s lacks: %v", p.Name, o.Inputs[0].Address, err)
 		}
 	}
 }
@@ -195,6 +195,31 @@ func (o *Observable) addRead(read protocol.Read) error {
 	read.Table, read.Columns = table.Name, table.Names()
 	o.Reads, o.readTables = append(o.Reads, read), append(o.readTables, readTable{table, whole})
 	return nil
+}
+
+// UnexpectedNulls returns the columns that a plugin asks for, by name and in all, that
+// are null under seed. One that lists seed among its terminals expects them.
+func (o *Observable) UnexpectedNulls() (named, all []string) {
+	if slices.Contains(o.Plugin.Terminals, protocol.Seed) {
+		return nil, nil
+	}
+	note := func(in protocol.Input, table tables.Table, whole bool) {
+		if in.Lattice.Terminals == protocol.Seed && table.Name == tables.Samples {
+			nulls := namesIn(table, func(name string) bool { return slices.Contains(protocol.NullUnderSeed, name) })
+			if all = append(all, nulls...); !whole {
+				named = append(named, nulls...)
+			}
+		}
+	}
+	if len(o.sent) > 0 {
+		note(o.Inputs[0], o.sent[0], len(o.Plugin.Measure.Reads[tables.Samples]) == 0)
+	}
+	for i, read := range o.Reads {
+		if in := o.Inputs[read.Input]; !read.Measured && (in.Engine || read.Origin) {
+			note(in, o.readTables[i].Table, o.readTables[i].whole)
+		}
+	}
+	return unique(named), unique(all)
 }
 
 // occupations returns the fixed p of all inputs, or nil.

@@ -32,6 +32,9 @@ const (
 // AllTerminals lists the kinds of terminals.
 var AllTerminals = []string{Bars, Wrap, Points, Seed}
 
+// NullUnderSeed lists the columns of an engine's samples that describe a whole lattice.
+var NullUnderSeed = []string{"step", "elements", "occupied_fraction", "threshold", "lattice_bonds", "lattice_sites"}
+
 // Facts is what every later stage knows of a lattice.
 type Facts struct {
 	Dimension int    `json:"dimension"` // 0 if it has none

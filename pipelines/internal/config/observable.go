@@ -28,6 +28,10 @@ func (b *body) observable(address Address) cty.Value {
 		return value
 	}
 	b.checkStored(attribute, configured.Reads, inputs)
+	if nulls, _ := configured.UnexpectedNulls(); len(nulls) > 0 {
+		b.warnf(b.at(attribute), "Null columns", "%s reads %s, which a cluster grown from a seed does not have, so its results may mean nothing. "+
+			"Read another engine or, if the plugin allows for nulls, list \"seed\" among its terminals.", b.title(), list(nulls, "and"))
+	}
 	b.observables[address] = configured
 	b.pipeline.Observables = append(b.pipeline.Observables, &Observable{
 		Address: address, Plugin: b.howToStart(plugin), Params: params,
