@@ -1,0 +1,39 @@
+# The conductivity exponent t/ν in three to five dimensions, from clusters that
+# grow from a seed, in about five minutes on two cores. records.hcl explains the method.
+#
+#   percolate run examples/conductivity.hcl
+
+variable "effort" { default = 1 } # scales every number of samples
+variable "seed" { default = 1 }
+
+locals {
+  dimensions = { "3d" = 3, "4d" = 4, "5d" = 5 }
+  dilutions  = ["site", "bond"]
+  series = {
+    for pair in setproduct(keys(local.dimensions), local.dilutions) :
+    join("_", pair) => { d = local.dimensions[pair[0]], dilution = pair[1] }
+  }
+  sizes = [4, 6, 8, 11, 16, 23, 32, 45, 64, 91, 128, 181, 256, 362, 512]
+}
+
+lattice "hypercubic" "grown" {
+  for_each  = local.series
+  dimension = each.value.d
+  dilution  = each.value.dilution
+  terminals = "seed"
+  sizes     = local.sizes
+  samples   = [for L in local.sizes : ceil(var.effort * min(1e5, 3000 * pow(512 / L, 1.5)))]
+  seed      = var.seed
+}
+
+engine "matching" "grown" {
+  for_each = local.series
+  input    = lattice.grown[each.key]
+  p        = critical_p("hypercubic", each.value.d, each.value.dilution)
+}
+
+observable "conductance" "g" {
+  for_each  = engine.grown
+  input     = each.value
+  min_omega = 0.7
+}
