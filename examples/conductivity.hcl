@@ -37,3 +37,12 @@ observable "conductance" "g" {
   input     = each.value
   min_omega = 0.7
 }
+
+# Both dilutions jointly. The conductance goes as R^x, so t/ν = d - 2 - x.
+observable "scaling_fit" "joint" {
+  for_each  = local.dimensions
+  inputs    = [for dilution in local.dilutions : observable.g["${each.key}_${dilution}"].samples]
+  column    = "conductance"
+  name      = "x"
+  min_omega = 0.7
+}

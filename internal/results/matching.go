@@ -61,15 +61,12 @@ func matchingColumns(l Layout) []Column[Sample] {
 	}
 	columns := slices.Concat(sampleColumns, growthColumns)
 	for i, c := range columns {
-		if slices.Contains(ofWholeLattice, c.Name) {
+		if slices.Contains(protocol.NullUnderSeed, c.Name) {
 			columns[i] = c.null()
 		}
 	}
 	return columns
 }
-
-// ofWholeLattice are the columns that an unbounded lattice leaves null.
-var ofWholeLattice = []string{"step", "elements", "occupied_fraction", "threshold", "lattice_bonds", "lattice_sites"}
 
 var growthColumns = []Column[Sample]{
 	Int("attempts", "under seed: the clusters grown, the last included", func(s *Sample) int64 { return s.Matching.Attempts }),
