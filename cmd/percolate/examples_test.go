@@ -19,7 +19,7 @@ func TestExamplesAreValidAndRun(t *testing.T) {
 			w.run("fmt", "--check", file)
 			switch filepath.Base(file) {
 			case "paper.hcl", "records.hcl": // one sample of each size takes many seconds
-			case "precision.hcl", "backbone3d.hcl":
+			case "precision.hcl", "backbone3d.hcl", "conductivity.hcl":
 				w.start("run", file, "--var", "effort=1e-9").expect(0, "Made")
 			default:
 				w.start("run", file, "--var", "samples=4").expect(0, "Made")

@@ -89,8 +89,13 @@ func (w *workspace) parseDescriptions(catalogues string) map[string]protocol.Des
 }
 
 func (w *workspace) checkReleasedBuiltins() {
-	now := w.parseDescriptions(w.describeBuiltins())
-	for name, was := range w.parseDescriptions(w.read("want/plugins.json")) {
+	now, then := w.parseDescriptions(w.describeBuiltins()), w.parseDescriptions(w.read("want/plugins.json"))
+	params := then["hypercubic"].Params
+	terminalsThen := params[slices.IndexFunc(params, func(p protocol.Param) bool { return p.Name == "terminals" })].Choices
+	for name, was := range then {
+		if len(was.Terminals) == 0 { // it took all that there were
+			was.Terminals = terminalsThen
+		}
 		is, exists := now[name]
 		if !exists {
 			w.Errorf("the plugin %s is gone", name)
