@@ -6,6 +6,13 @@
 
 #define TEN_ROUNDS(ROUND) NINE_ROUNDS(ROUND); ROUND(VAESENCLAST, 144)
 
+// The kernels keep eight registers in flight, to hide the latency of a round.
+#define EIGHT_Z(OP, K) \
+	OP K, Z0, Z0; OP K, Z1, Z1; OP K, Z2, Z2; OP K, Z3, Z3; \
+	OP K, Z4, Z4; OP K, Z5, Z5; OP K, Z6, Z6; OP K, Z7, Z7
+
+#define ROUND_Z(OP, AT) VBROADCASTI32X4 AT(AX), Z11; EIGHT_Z(OP, Z11)
+
 #define EIGHT_Y(OP, K) \
 	OP K, Y0, Y0; OP K, Y1, Y1; OP K, Y2, Y2; OP K, Y3, Y3; \
 	OP K, Y4, Y4; OP K, Y5, Y5; OP K, Y6, Y6; OP K, Y7, Y7

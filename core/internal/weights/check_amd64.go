@@ -19,7 +19,7 @@ func kernelSets() []kernelSet {
 			return marksWell(markAVX2) && differsWell(differingAVX2) && findsNeighbours(neighboursAVX2)
 		}},
 		{"AVX-512", &hasAVX512, func(*Source) bool { return marksWell(markAVX512) }},
-		{"VAES with AVX-512", &hasVAES, func(s *Source) bool { return s.fills(fillVAES, 512) }},
+		{"VAES with AVX-512", &hasVAES, func(s *Source) bool { return s.fills(fillVAES, 512) && s.marksPlaces(markVAES) }},
 		{"VAES", &hasVAES256, func(s *Source) bool {
 			return s.brackets(bracketVAES256) && s.sifts(siftVAES256) && s.drawsTails(encryptVAES256) && s.marksPlaces(markVAES256)
 		}},

@@ -10,6 +10,8 @@ const (
 
 	// Overrun is how many shifts a table needs beyond the last that is meant.
 	Overrun = 3
+
+	surveyRound = 32 // the most places that a kernel reads at once
 )
 
 func (s *Source) attemptKey(attempt uint64) [2]uint64 { return [2]uint64{s.key[0], s.key[1] ^ attempt} }
@@ -42,7 +44,7 @@ type Survey struct {
 
 // NewSurvey returns a survey at p, for batches of up to so many neighbours.
 func NewSurvey(shifts []uint64, p float64, neighbours int) *Survey {
-	return &Survey{shifts, uint64(math.Ceil(p * (1 << weightBits))), make([]uint64, neighbours+Spare)}
+	return &Survey{shifts, uint64(math.Ceil(p * (1 << weightBits))), make([]uint64, neighbours+surveyRound)}
 }
 
 // Mark takes so many shifts from each place, starting at its row of the table. It marks

@@ -34,7 +34,7 @@ four:
 	VZEROUPPER
 	RET
 
-// In both kernels registers 8 and 9 hold the halves of the key, and 10 the limit. DX gathers
+// In these kernels registers 8 and 9 hold the halves of the key, and 10 the limit. DX gathers
 // a word of marks, of which CX are filled: storing it whole lets the caller load it without a stall.
 
 // BLOCKS puts the blocks of the even places in EVEN, and the others' in ODD.
@@ -67,6 +67,41 @@ four:
 	ADDQ    $(4*GROUP), CX; \
 	TESTB   $63, CX; \
 	CMOVQEQ BX, DX
+
+#define BLOCKS_Z(AT, EVEN, ODD) \
+	VPXORQ      AT(SI), Z8, EVEN; \
+	VPUNPCKHQDQ Z9, EVEN, ODD; \
+	VPUNPCKLQDQ Z9, EVEN, EVEN
+
+#define BELOW_Z(EVEN, ODD, BITS) \
+	VPUNPCKLQDQ ODD, EVEN, EVEN; \
+	VPSRLQ      $(64-const_weightBits), EVEN, EVEN; \
+	VPCMPGTQ    EVEN, Z10, K1; \
+	KMOVW       K1, BITS
+
+// func markVAES(marks, places *uint64, count int, key *[2]uint64, limit uint64)
+TEXT ·markVAES(SB), NOSPLIT, $0-40
+	MOVQ         marks+0(FP), DI
+	MOVQ         places+8(FP), SI
+	MOVQ         key+24(FP), AX
+	VPBROADCASTQ 0(AX), Z8
+	VPBROADCASTQ 8(AX), Z9
+	MOVQ         limit+32(FP), AX
+	VPBROADCASTQ AX, Z10
+	LEAQ         ·roundKeys(SB), AX
+	XORL         CX, CX
+	XORL         DX, DX
+
+round:
+	BLOCKS_Z(0, Z0, Z1); BLOCKS_Z(64, Z2, Z3); BLOCKS_Z(128, Z4, Z5); BLOCKS_Z(192, Z6, Z7)
+	TEN_ROUNDS(ROUND_Z)
+	BELOW_Z(Z0, Z1, R8); BELOW_Z(Z2, Z3, R9); BELOW_Z(Z4, Z5, R10); BELOW_Z(Z6, Z7, R11)
+	PUT(8)
+	ADDQ $256, SI
+	CMPQ CX, count+16(FP)
+	JL   round
+	VZEROUPPER
+	RET
 
 // func markVAES256(marks, places *uint64, count int, key *[2]uint64, limit uint64)
 TEXT ·markVAES256(SB), NOSPLIT, $0-40

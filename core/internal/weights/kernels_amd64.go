@@ -56,11 +56,14 @@ func (v *Survey) markAES(key *[2]uint64, places []uint64, rows []uint16, width i
 		return false
 	}
 	count := len(places) * width
-	neighbours, marks := &v.neighbours[:count+Spare][0], marks[:(count+63)/64]
+	neighbours, marks := &v.neighbours[:count+surveyRound][0], marks[:(count+63)/64]
 	neighboursAVX2(neighbours, &v.shifts[0], &places[0], &rows[:len(places)][0], len(places), width)
-	if hasVAES256 {
+	switch {
+	case hasVAES:
+		markVAES(&marks[0], neighbours, count, key, v.limit)
+	case hasVAES256:
 		markVAES256(&marks[0], neighbours, count, key, v.limit)
-	} else {
+	default:
 		markAESNI(&marks[0], neighbours, count, key, v.limit)
 	}
 	return true
@@ -71,12 +74,17 @@ func (v *Survey) markAES(key *[2]uint64, places []uint64, rows []uint16, width i
 //go:noescape
 func neighboursAVX2(neighbours, shifts, places *uint64, rows *uint16, sites, width int)
 
-// markVAES256 marks the places whose weights are below the limit, 16 at a time.
+// markVAES marks the places whose weights are below the limit, 32 at a time.
+//
+//go:noescape
+func markVAES(marks, places *uint64, count int, key *[2]uint64, limit uint64)
+
+// markVAES256 is markVAES, 16 at a time.
 //
 //go:noescape
 func markVAES256(marks, places *uint64, count int, key *[2]uint64, limit uint64)
 
-// markAESNI is markVAES256, 8 at a time.
+// markAESNI is markVAES, 8 at a time.
 //
 //go:noescape
 func markAESNI(marks, places *uint64, count int, key *[2]uint64, limit uint64)

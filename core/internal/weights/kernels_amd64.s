@@ -68,15 +68,9 @@ TEXT ·encryptTwo(SB), NOSPLIT, $0-48
 	VMOVQ   X1, otherOutLow+40(FP)
 	RET
 
-// The fills keep eight registers in flight, to hide the latency of a round.
-#define EIGHT_Z(OP, K) \
-	OP K, Z0, Z0; OP K, Z1, Z1; OP K, Z2, Z2; OP K, Z3, Z3; \
-	OP K, Z4, Z4; OP K, Z5, Z5; OP K, Z6, Z6; OP K, Z7, Z7
-
 // Register 8 holds the sample's key, 9 the counter and 10 the counter's step.
 #define NEXT_Z(R) VPXORQ Z8, Z9, R; VPADDQ Z10, Z9, Z9
 #define NEXT_X(R) VPXOR X8, X9, R; VPADDQ X10, X9, X9
-#define ROUND_Z(OP, AT) VBROADCASTI32X4 AT(AX), Z11; EIGHT_Z(OP, Z11)
 
 // func fillVAES(leads *[chunk]byte, rounds int, key *[2]uint64, counter uint64)
 TEXT ·fillVAES(SB), NOSPLIT, $0-32
