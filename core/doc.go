@@ -4,7 +4,8 @@
 // [Engine] per goroutine. [Engine.Run] occupies the lattice's elements in order
 // of their [Weights] and splits the spanning cluster into red bonds, blobs and
 // dangling ends. To add the bonds of a graph one at a time instead, and ask
-// about any two sites at any moment, use a [Matching].
+// about any two sites at any moment, use a [Matching]. Under [Seed] the
+// lattice has no bounds, and each sample is one cluster, grown to a given distance.
 //
 // The terms are defined in docs/definitions.md.
 package core

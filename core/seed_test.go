@@ -24,7 +24,10 @@ func seedSpec(dilution Dilution, dimension int, distance int64) Spec {
 func randomSeedSpec(r *rand.Rand) Spec {
 	c := randomCell(r)
 	c.TouchA, c.TouchB = nil, nil
-	c.Bonds = append(c.Bonds, CellBond{To: r.IntN(c.Sites), Offset: slices.Repeat([]int{1}, len(c.Shape))})
+	next := r.IntN(c.Sites)
+	for step := 1; step >= -1; step -= 2 { // which makes the seed's piece endless
+		c.Bonds = append(c.Bonds, CellBond{To: next, Offset: slices.Repeat([]int{step}, len(c.Shape))})
+	}
 	random := func(count int) (row []float64) {
 		for range count {
 			row = append(row, r.Float64())
@@ -177,13 +180,18 @@ func TestGrowthStopsWhenCancelledAndCanBeUsedAgain(t *testing.T) {
 
 func TestMistakesUnderSeed(t *testing.T) {
 	for want, spoil := range map[string]func(*Spec, *Options, *Weights){
-		"at least 1 step":        func(s *Spec, _ *Options, _ *Weights) { s.Distance = 0 },
-		"without a mask":         func(s *Spec, _ *Options, _ *Weights) { s.Mask = []uint64{1} },
-		"of length 1":            func(s *Spec, _ *Options, _ *Weights) { s.Cell.Shape[1] = 8 },
-		"are not a seed":         func(s *Spec, _ *Options, _ *Weights) { s.Terminals = Bars },
-		"a finite position":      func(s *Spec, _ *Options, _ *Weights) { s.Cell.Sites = 2 },
-		"finite coordinates":     func(s *Spec, _ *Options, _ *Weights) { s.Cell.Vectors = [][]float64{{1}} },
-		"has no bond":            func(s *Spec, _ *Options, _ *Weights) { s.Cell.Bonds = nil },
+		"at least 1 step":    func(s *Spec, _ *Options, _ *Weights) { s.Distance = 0 },
+		"without a mask":     func(s *Spec, _ *Options, _ *Weights) { s.Mask = []uint64{1} },
+		"of length 1":        func(s *Spec, _ *Options, _ *Weights) { s.Cell.Shape[1] = 8 },
+		"are not a seed":     func(s *Spec, _ *Options, _ *Weights) { s.Terminals = Bars },
+		"a finite position":  func(s *Spec, _ *Options, _ *Weights) { s.Cell.Sites = 2 },
+		"finite coordinates": func(s *Spec, _ *Options, _ *Weights) { s.Cell.Vectors = [][]float64{{1}} },
+		"has no bond":        func(s *Spec, _ *Options, _ *Weights) { s.Cell.Bonds = nil },
+		"from cell to cell": func(s *Spec, _ *Options, _ *Weights) {
+			s.Cell.Sites, s.Cell.Positions = 3, slices.Repeat([][]float64{{0, 0.3, 0.6}}, 7)
+			along := s.Cell.Bonds[0].Offset
+			s.Cell.Bonds = []CellBond{{To: 1, Offset: along}, {To: 1, Offset: along}, {From: 2, To: 2, Offset: along}}
+		},
 		"can stretch only 255":   func(s *Spec, _ *Options, _ *Weights) { s.Cell.Bonds[0].Offset[0] = 256 },
 		"the limit is 2^29":      func(s *Spec, _ *Options, _ *Weights) { s.Distance = 1 << 20 },
 		"needs one occupation":   func(_ *Spec, o *Options, _ *Weights) { o.P = nil },

@@ -48,8 +48,9 @@ func (a *analysis) contradiction(r *Result) string {
 	}
 	// Clusters from a seed have both corrections, unless the quantity hardly grows.
 	size, constant := a.expectedOmegas()
+	counted := slices.ContainsFunc(a.series, func(s Series) bool { return !s.NoConstant })
 	switch margin := 2 * r.Error; {
-	case margin < r.Value && max(constant, r.Value+margin) < r.MinOmega:
+	case counted && margin < r.Value && max(constant, r.Value+margin) < r.MinOmega:
 		return fmt.Sprintf("a constant term is a correction R^-%.2g", r.Value)
 	case size < r.MinOmega && !alike(size, r.MinOmega):
 		return fmt.Sprintf("1/L is a correction R^-%.2g", size)

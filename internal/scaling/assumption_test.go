@@ -134,6 +134,13 @@ func TestAFalseAssumptionIsPointedOut(t *testing.T) {
 			t.Errorf("got %q, want %q", r.Warning, c.evidence)
 		}
 	}
+	chances := constant.draw(seeded(12))
+	for i := range chances {
+		chances[i].NoConstant = true
+	}
+	if r := scaling.Exponent(scaling.Options{MinOmega: 1}, chances...); contradicted(r) {
+		t.Errorf("without a constant term: %q", r.Warning)
+	}
 }
 
 func TestAnAssumptionNeedsSizesToTestIt(t *testing.T) {

@@ -61,6 +61,9 @@ func (p Point) Length() float64 {
 type Series struct {
 	Name   string
 	Points []Point
+
+	// NoConstant says that the quantity has no additive constant, as a count of sites or bonds has.
+	NoConstant bool
 }
 
 // Curve is Offset + L^Exponent·(A₀ + A₁·L^-Omega + A₂·L^-Omega2 + A₃·L^-Omega3), which every

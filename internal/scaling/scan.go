@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// leastSamples is how many samples make a point's own error reliable enough to weight it by.
-	leastSamples = 20
+	// LeastSamples is how many samples make a point's own error reliable enough to weight it by.
+	LeastSamples = 20
 	// mostCuts bounds the cost of a scan over very many sizes.
 	mostCuts = 16
 	// exactError is the relative error given to a series that does not fluctuate at all.
@@ -75,14 +75,14 @@ func (a *analysis) admit() string {
 	}
 	a.sizes = distinct(a.sizes)
 	return strings.TrimSpace(
-		leftOut(few, fmt.Sprintf("a size needs a value with an error, from at least %d samples", leastSamples)) +
+		leftOut(few, fmt.Sprintf("a size needs a value with an error, from at least %d samples", LeastSamples)) +
 			leftOut(notPositive, "a power law needs positive values") +
 			leftOut(constant, "every sample gave the same value, so its error is unknown"))
 }
 
 // reliable reports whether an estimate's error is good enough to weight it by.
 func (e Estimate) reliable() bool {
-	return finite(e.Value) && finite(e.Error) && e.Error >= 0 && (e.Samples == 0 || e.Samples >= leastSamples)
+	return finite(e.Value) && finite(e.Error) && e.Error >= 0 && (e.Samples == 0 || e.Samples >= LeastSamples)
 }
 
 // absorbRadii moves the noise of a series' radii into its logarithms. A point

@@ -61,10 +61,11 @@ func Memory(plan *protocol.LatticePlan, size protocol.Size, fetch func() (*Struc
 			samples = Unknown
 		}
 		var s *Structure
-		if s, err = fetch(); err == nil {
-			sites, bonds = s.Lattice.NumSites(), s.Lattice.NumBonds()
-			b, err = engine(s.Lattice, samples)
+		if s, err = fetch(); err != nil {
+			return b, BuildError{err}
 		}
+		sites, bonds = s.Lattice.NumSites(), s.Lattice.NumBonds()
+		b, err = engine(s.Lattice, samples)
 	}
 	const copies = 3 // the plugin's, the host's, and what growing them leaves behind
 	if plan.Weights && plan.Dilution == protocol.SiteDilution {
@@ -79,6 +80,11 @@ func Memory(plan *protocol.LatticePlan, size protocol.Size, fetch func() (*Struc
 	}
 	return b, err
 }
+
+// BuildError is how [Memory] fails if the lattice is at fault, and not the engine.
+type BuildError struct{ error }
+
+func (e BuildError) Unwrap() error { return e.error }
 
 // cubeMemory stands a full cube in for a unit cell that has a mask or values.
 func cubeMemory(model core.Spec, plan *protocol.LatticePlan, sites, bonds int64, engine EngineMemory) (Bytes, error) {

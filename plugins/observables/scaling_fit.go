@@ -184,9 +184,13 @@ func unfitUnderSeed(in sdk.Input, name string) string {
 	return ""
 }
 
-func readQuantity(in sdk.Input, _ string) (sdk.Read, error) {
+func readQuantity(in sdk.Input, name string) (sdk.Read, error) {
 	table, err := fittable(in, summaryTable.Name)
 	read := sdk.Read{Table: table.Name, Columns: []string{"quantity", "value", "error"}}
+	if in.Terminals == sdk.Seed && name == radiusQuantity {
+		return read, sdk.Problem{Attribute: "quantity", Cause: "fits under seed are made against the radius, so its exponent is 1 by definition",
+			Cure: `for d_min, fit an engine's column "L"`}
+	}
 	for _, wanted := range summaryTable.Columns {
 		c, ok := table.Column(wanted.Name)
 		ok = ok && (c.Type == wanted.Type || wanted.Type == sdk.Float && numeric(c))
@@ -219,7 +223,7 @@ func reduceScalingFit(p scalingParams, r *sdk.Reduction) error {
 				mistakes = append(mistakes, err.Error()+".")
 			}
 			means.growth = grown
-			grown.place(all[i])
+			grown.place(&all[i])
 		case i == 0 || s.read != sources[i-1].read:
 			means = summarise(r, s.read, nil, namesIn(sources, s.read)...)
 			fallthrough
@@ -242,7 +246,7 @@ func reduceScalingFit(p scalingParams, r *sdk.Reduction) error {
 		correlateLookalikes(r, sources, all)
 	}
 	result := fitExponent(p.fitSettings, r.Inputs, all...)
-	for _, doubt := range doubts {
+	for _, doubt := range append(doubts, doubtOfDimensions(r.Inputs)) {
 		result.Warn(doubt)
 	}
 	fitsOf(r).write(p.Name, result)
@@ -281,6 +285,17 @@ func writeSeries(r *sdk.Reduction, sources []source, all []scaling.Series) {
 	}
 }
 
+// doubtOfDimensions warns of a joint fit of lattices whose exponents differ. From six dimensions up they may not.
+func doubtOfDimensions(inputs []sdk.Input) string {
+	known := slices.DeleteFunc(slices.Clone(inputs), func(in sdk.Input) bool { return in.Dimension == 0 })
+	for _, in := range known {
+		if first := known[0]; min(in.Dimension, 6) != min(first.Dimension, 6) {
+			return fmt.Sprintf("%s is in %dD and %s in %dD, so they may share no exponent: fit them in separate blocks.", first.Address, first.Dimension, in.Address, in.Dimension)
+		}
+	}
+	return ""
+}
+
 // doubtOfPoints warns of what the plain mean of a column or quantity hides between two points.
 func doubtOfPoints(in sdk.Input, name string) string {
 	switch {
@@ -297,7 +312,7 @@ func doubtOfPoints(in sdk.Input, name string) string {
 // seriesOfSummary picks one quantity out of a summary, whose names no one knows
 // before the run, and any fractions that span.
 func seriesOfSummary(r *sdk.Reduction, read int, name string) (series scaling.Series, fractions *summary, err error) {
-	fractions = &summary{input: inputOf(r, read)}
+	series.Name, fractions = name, &summary{input: inputOf(r, read)}
 	known := map[string]bool{}
 	for batch := range r.Batches(read) {
 		sizes, values, errs := batch.Ints("L"), batch.Floats("value"), batch.Floats("error")

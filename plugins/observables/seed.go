@@ -71,8 +71,12 @@ func (g *growth) radiusAt(l int64) scaling.Estimate {
 }
 
 // place gives each point its radius, unless g is nil.
-func (g *growth) place(series scaling.Series) {
-	for i := 0; g != nil && i < len(series.Points); i++ {
+func (g *growth) place(series *scaling.Series) {
+	if g == nil {
+		return
+	}
+	series.NoConstant = series.Name == "attempts" // whose mean is 1 over a chance
+	for i := range series.Points {
 		series.Points[i].Radius = g.radiusAt(int64(series.Points[i].L))
 	}
 }

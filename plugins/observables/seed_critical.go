@@ -21,6 +21,7 @@ import (
 const (
 	criticalErrors  = 4   // standard errors make a sign, since many spans are tried
 	criticalSamples = 100 // a size needs, for its error to be trusted that far
+	scarceDoubt     = 1.5 // widens the errors of a size with fewer
 	criticalFrom    = 4   // the smallest L
 	criticalSpan    = 1.4 // the least ratio of a span's sizes
 	criticalReach   = 4   // the later span ends within this factor of the largest size
@@ -28,7 +29,11 @@ const (
 
 // offCritical warns if p is shown to be above or below p_c.
 func (g *growth) offCritical() string {
-	side, evidence := g.sideOfThreshold()
+	// Noisy sizes would push the precise ones out of reach, so they get a turn of their own.
+	side, evidence := g.sideOfThreshold(criticalSamples)
+	if side == "" {
+		side, evidence = g.sideOfThreshold(scaling.LeastSamples)
+	}
 	if side == "" {
 		return ""
 	}
@@ -36,10 +41,10 @@ func (g *growth) offCritical() string {
 		g.input.P[0], g.input.Origin, side, evidence)
 }
 
-// sideOfThreshold returns "high", "low", or nothing.
-func (g *growth) sideOfThreshold() (side, evidence string) {
+// sideOfThreshold returns "high", "low", or nothing, from the sizes with so many samples.
+func (g *growth) sideOfThreshold(samples int64) (side, evidence string) {
 	d := g.input.Dimension
-	sizes := slices.DeleteFunc(slices.Clone(g.sizes), func(s grownSize) bool { return s.l < criticalFrom || s.attempts.Samples < criticalSamples })
+	sizes := slices.DeleteFunc(slices.Clone(g.sizes), func(s grownSize) bool { return s.l < criticalFrom || s.attempts.Samples < samples })
 	if d < 2 || d > 5 { // the law fails above six dimensions, and has logarithms at six
 		return "", ""
 	}
@@ -106,13 +111,21 @@ func (s span) compact(dimension int) bool {
 func (s grownSize) logAttempts() scaling.Estimate {
 	a := s.attempts
 	// Had one more attempt failed, the error would be 1/samples.
-	return scaling.Estimate{Value: math.Log(a.Value), Error: max(a.Error, 1/float64(a.Samples)) / a.Value}
+	return scaling.Estimate{Value: math.Log(a.Value), Error: s.doubt() * max(a.Error, 1/float64(a.Samples)) / a.Value}
 }
 
 // logDensity returns ln(n·attempts/R^d).
 func (s grownSize) logDensity(d float64) scaling.Estimate {
 	product := scaling.Propagate(math.Log(s.sites.Value*s.attempts.Value), 1/s.sites.Value, s.sites, 1/s.attempts.Value, s.attempts)
-	return scaling.Propagate(product.Value-d*math.Log(s.radius.Value), 1, product, -d/s.radius.Value, s.radius)
+	density := scaling.Propagate(product.Value-d*math.Log(s.radius.Value), 1, product, -d/s.radius.Value, s.radius)
+	return scaling.Estimate{Value: density.Value, Error: s.doubt() * density.Error}
+}
+
+func (s grownSize) doubt() float64 {
+	if s.attempts.Samples < criticalSamples {
+		return scarceDoubt
+	}
+	return 1
 }
 
 // A slope joins the logarithms at two sizes, whose samples are independent.

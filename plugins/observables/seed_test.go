@@ -114,6 +114,7 @@ func TestWhatMeansNothingUnderSeedIsRefused(t *testing.T) {
 	refuses(engine, "spanning_probability", "", `terminals are "seed"`)
 	refuses(engine, "scaling_fit", `"column": "spans"`, "every sample spans")
 	refuses(engine, "scaling_fit", `"column": "radius_squared"`, "2 by definition")
+	refuses(engine.observe("red_bonds", ""), "scaling_fit", `"quantity": "radius"`, "1 by definition")
 	refuses(bars, "scaling_fit", `"column": "L"`, `no column of numbers called "L"`)
 	refuses(bars, "scaling_fit", `"column": "red_bonds"`, "separate blocks", engine)
 	joint := engine.observe("scaling_fit", `"column": "L"`, grown(t, 2, "bond", 1, 4, 0.5))
@@ -129,10 +130,32 @@ func TestAWrongPWarnsEveryFit(t *testing.T) {
 			critical.observe("scaling_fit", `"column": "L"`, engine), path.observe("scaling_fit", `"column": "length"`), path.observe("scaling_fit", `"quantity": "length"`),
 		} {
 			for _, fit := range observed.rows("fit", nil) {
-				if !fit.warns("engine.seed6: it is too "+side) || !fit.warns("critical_p") || fit.warns("engine.seed5") {
+				if !fit.warns("engine.seed6: it is too "+side) || !fit.warns("critical_p") || fit.warns("critical in engine.seed5") {
 					t.Errorf("too %s: %s has the warning %q", side, observed.input.Address, fit["warning"])
 				}
 			}
+		}
+	}
+}
+
+func TestAWrongPShowsInFewSamples(t *testing.T) {
+	if fit := grown(t, 3, "bond", 40, 7, 0.3).observe("backbone_fit", "").fit("d_b"); !fit.warns("it is too high") {
+		t.Errorf("the warning is %q", fit["warning"])
+	}
+	for seed := range int64(24) {
+		engine := grown(t, 2+int(seed%4), "bond", 20+seed, 100+seed, []float64{0.5, 0.24881182, 0.16013122, 0.11817145}[seed%4])
+		if fit := engine.observe("scaling_fit", `"column": "L", "model": "power"`).fit("exponent"); fit.warns(notCritical) {
+			t.Errorf("at p_c: %v", fit["warning"])
+		}
+	}
+}
+
+func TestAJointFitAcrossDimensionsWarns(t *testing.T) {
+	four := grown(t, 4, "bond", 30, 8, 0.16013122)
+	for dimension, p := range map[int]float64{4: 0.19688561, 5: 0.14079633} {
+		fit := four.observe("scaling_fit", `"column": "L"`, grown(t, dimension, "site", 30, 9, p)).fit("exponent")
+		if fit.warns("may share no exponent") != (dimension != 4) {
+			t.Errorf("4D with %dD: %q", dimension, fit["warning"])
 		}
 	}
 }

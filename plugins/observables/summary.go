@@ -142,7 +142,7 @@ func (s *summary) series(name string) scaling.Series {
 	for _, v := range s.levels {
 		series.Points = append(series.Points, scaling.Point{L: float64(v.l), Estimate: v.get(name)})
 	}
-	s.growth.place(series)
+	s.growth.place(&series)
 	return series
 }
 

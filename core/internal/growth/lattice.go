@@ -64,10 +64,40 @@ func NewLattice(c Cell) (*Lattice, error) {
 	if l.reach >= l.extent() {
 		return nil, fmt.Errorf("a bond reaches %d cells, but a cluster of this cell can stretch only %d from its seed", l.reach, l.extent()-1)
 	}
-	if l.listSteps(); l.runs[l.seedRow] == 0 {
-		return nil, errors.New("site 0 of the cell, which is the seed, has no bond")
+	if !l.leadsAway() {
+		return nil, errors.New("site 0 of the cell, which is the seed, has no bond, or none that leads on from cell to cell")
 	}
+	l.listSteps()
 	return l, nil
+}
+
+// leadsAway reports whether the seed's piece of the lattice is endless: whether it has
+// some site of the cell in two different cells.
+func (c Cell) leadsAway() bool {
+	met := make([][]int, c.Sites) // the cell in which each site was first found
+	met[0] = make([]int, c.Axes)
+	for grew := true; grew; {
+		grew = false
+		for _, bond := range c.Bonds {
+			from, to, sign := bond.From, bond.To, 1
+			if met[from] == nil {
+				from, to, sign = to, from, -1
+			}
+			if met[from] == nil {
+				continue
+			}
+			cell := slices.Clone(met[from])
+			for axis, d := range bond.Offset {
+				cell[axis] += sign * d
+			}
+			if met[to] == nil {
+				met[to], grew = cell, true
+			} else if !slices.Equal(met[to], cell) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // extent is the least distance from the seed, in cells along an axis, that a place cannot hold.

@@ -2,7 +2,9 @@ package config
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/zclconf/go-cty/cty"
@@ -115,7 +117,7 @@ func (b *body) occupations(input Address) []float64 {
 		}
 		p = append(p, value)
 	}
-	if len(p) == 0 {
+	if len(p) == 0 && !b.grows(input) {
 		b.invalid("p", "The list is empty. To stop each sample at its threshold, leave `p` out or set it to null.")
 	}
 	slices.Sort(p)
@@ -128,12 +130,21 @@ func (b *body) occupations(input Address) []float64 {
 	return p
 }
 
+func (b *body) grows(lattice Address) bool {
+	d := b.drafts[lattice]
+	return d != nil && d.terminals == protocol.Seed
+}
+
 // checkGrowth reports whether an engine has what its lattice needs, if that grows from a seed.
 func (b *body) checkGrowth(e *Engine) bool {
-	if d := b.drafts[e.Lattice]; d == nil || d.terminals != protocol.Seed {
+	if !b.grows(e.Lattice) {
 		return true
 	}
-	const cure = `Write the threshold, as in p = critical_p("hypercubic", 3, "bond")`
+	cure := "Give the lattice's threshold, which pc_variance finds under wrap"
+	own, published := b.pipeline.Lattice(e.Lattice).Threshold()
+	if published {
+		cure = "Write p = " + own.Call()
+	}
 	switch {
 	case e.Strategy == core.Incremental.String():
 		b.invalid("strategy", "%s has terminals = \"seed\", and this strategy needs a lattice with bounds. Remove `strategy`.", e.Lattice)
@@ -143,8 +154,12 @@ func (b *body) checkGrowth(e *Engine) bool {
 		b.invalid("p", "Nothing grows at p = 0. %s.", cure)
 	case len(e.P) == 0 && !b.failed:
 		b.errorf(b.block.DefRange(), "Missing attribute", "%s has terminals = \"seed\", so %s needs `p`. %s.", e.Lattice, e.Address, cure)
-	default:
-		return len(e.P) == 1
+	case len(e.P) == 1:
+		const rounding = 0.002 // of any threshold to three digits
+		if published && len(e.CriticalP) == 0 && math.Abs(e.P[0]/own.Value-1) > rounding {
+			b.warnf(b.at("p"), "Not the threshold", "`p` is %v, but %s percolates at %.8g, and only there are its exponents critical. %s.", e.P[0], e.Lattice, own.Value, cure)
+		}
+		return true
 	}
 	return false
 }
@@ -197,9 +212,12 @@ func (b *body) checkSizes(e *Engine, lattice *host.Lattice) {
 		if ok {
 			continue
 		}
-		if err != nil {
+		switch {
+		case errors.As(err, new(structure.BuildError)) && size.Sites <= math.MaxInt32:
+			b.errorf(at, "Invalid lattice", "Size %d cannot be built: %v.", size.L, err)
+		case err != nil:
 			b.errorf(at, "Lattice too large", "Size %d is past the engine's limit: %v. %s.", size.L, err, cure)
-		} else {
+		default:
 			b.errorf(at, "Not enough memory", "One sample of size %d needs about %s, but %s allows %s. %s, or more memory.",
 				size.L, resources.FormatBytes(need.Total()), authority, resources.FormatBytes(limit), cure)
 		}

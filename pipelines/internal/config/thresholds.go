@@ -51,8 +51,11 @@ var thresholds = func() []Threshold {
 	}
 }()
 
-// Threshold returns the lattice's published p_c, if it has one.
+// Threshold returns the lattice's published p_c, if it has one. Nil has none.
 func (l *Lattice) Threshold() (Threshold, bool) {
+	if l == nil {
+		return Threshold{}, false
+	}
 	t, err := findThreshold(l.Plugin.Name, strconv.Itoa(l.Facts.Dimension), l.Facts.Dilution)
 	return t, err == nil && l.Plugin.Builtin()
 }
