@@ -45,6 +45,8 @@ func (s *Spec) checkSeed() error {
 		return fmt.Errorf("growth from a seed needs a distance of at least 1 step, not %d", s.Distance)
 	case c.Vectors != nil && !finiteMatrix(c.Vectors, len(c.Shape), len(c.Shape)):
 		return fmt.Errorf("the cell needs %d vectors of %[1]d finite coordinates", len(c.Shape))
+	case !independent(c.Vectors):
+		return fmt.Errorf("the cell has no volume, so its clusters have no radius: the vectors %v must be linearly independent", c.Vectors)
 	case (c.Positions != nil || c.Sites > 1) && !finiteMatrix(c.Positions, len(c.Shape), c.Sites):
 		return fmt.Errorf("the cell needs a finite position for each of its %d sites, along each of %d axes", c.Sites, len(c.Shape))
 	}
@@ -55,6 +57,31 @@ func finiteMatrix(m [][]float64, rows, columns int) bool {
 	return len(m) == rows && !slices.ContainsFunc(m, func(row []float64) bool {
 		return len(row) != columns || slices.ContainsFunc(row, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) })
 	})
+}
+
+// independent reports whether each vector keeps some length once those before it are projected out.
+func independent(vectors [][]float64) bool {
+	const leastShare = 1e-26 // of its squared length
+	dot := func(a, b []float64) (sum float64) {
+		for i := range a {
+			sum += a[i] * b[i]
+		}
+		return sum
+	}
+	var basis [][]float64
+	for _, vector := range vectors {
+		rest := slices.Clone(vector)
+		for _, b := range basis {
+			along := dot(rest, b) / dot(b, b)
+			for i := range rest {
+				rest[i] -= along * b[i]
+			}
+		}
+		if basis = append(basis, rest); dot(rest, rest) <= leastShare*dot(vector, vector) {
+			return false
+		}
+	}
+	return true
 }
 
 func (s *Spec) unbounded() (*growth.Lattice, error) {

@@ -187,6 +187,10 @@ func TestMistakesUnderSeed(t *testing.T) {
 		"a finite position":  func(s *Spec, _ *Options, _ *Weights) { s.Cell.Sites = 2 },
 		"finite coordinates": func(s *Spec, _ *Options, _ *Weights) { s.Cell.Vectors = [][]float64{{1}} },
 		"has no bond":        func(s *Spec, _ *Options, _ *Weights) { s.Cell.Bonds = nil },
+		"has no volume": func(s *Spec, _ *Options, _ *Weights) {
+			*s = seedSpec(SiteDilution, 2, 4)
+			s.Cell.Vectors = [][]float64{{0.1, 0.7}, {0.3, 2.1}}
+		},
 		"from cell to cell": func(s *Spec, _ *Options, _ *Weights) {
 			s.Cell.Sites, s.Cell.Positions = 3, slices.Repeat([][]float64{{0, 0.3, 0.6}}, 7)
 			along := s.Cell.Bonds[0].Offset

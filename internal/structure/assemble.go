@@ -10,7 +10,6 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/bitutil"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/plugin/protocol"
@@ -148,9 +147,6 @@ func (a *Assembler) tile(p *Parts, size int64, o *protocol.Outline) error {
 	}
 	p.Cell, p.Vectors = &core.Cell{Shape: o.Shape, Periodic: o.Periodic, Sites: int(o.Sites), TouchA: o.TouchA, TouchB: o.TouchB}, o.Vectors
 	if p.Terminals == core.Seed {
-		if o.Vectors != nil && mat.Det(mat.NewDense(axes, axes, slices.Concat(o.Vectors...))) == 0 {
-			return fmt.Errorf("its cell has no volume, so its clusters have no radius: the vectors %v must be linearly independent", o.Vectors)
-		}
 		p.Distance, p.Cell.Vectors, p.Cell.Positions = size, p.Vectors, p.Positions
 	}
 	offsets, _ := a.bonds.View().Column(2).(*array.List)
