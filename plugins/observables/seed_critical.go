@@ -25,6 +25,9 @@ const (
 	criticalFrom    = 4   // the smallest L
 	criticalSpan    = 1.4 // the least ratio of a span's sizes
 	criticalReach   = 4   // the later span ends within this factor of the largest size
+
+	// Times d - 1, an excess that corrections can keep up over a decade of sizes or more.
+	lastingExcess = 0.015
 )
 
 // offCritical warns if p is shown to be above or below p_c.
@@ -64,7 +67,7 @@ func (g *growth) sideOfThreshold(samples int64) (side, evidence string) {
 				}
 				rise, allowed := late.beta.value()-early.beta.value(), early.slack/2+criticalErrors*bendError(early.beta, late.beta)
 				switch {
-				case rise > allowed && late.excess.value() > late.slack+criticalErrors*late.excess.error():
+				case rise > allowed && late.excess.value() > max(late.slack, lastingExcess*float64(d-1))+criticalErrors*late.excess.error():
 					if side == "" { // which a sign of compact clusters overrules
 						side, evidence = "low", fmt.Sprintf("d_f + β/ν should level off at %d, but rises to %.3f from L = %d to %d",
 							d, float64(d)+late.excess.value(), middle.l, last.l)
