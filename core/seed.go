@@ -109,7 +109,7 @@ func (o Options) resolveSeed(l *Lattice) (Options, error) {
 // seedMemory returns the bytes of a typical critical cluster, and of one of the largest.
 func (l *Lattice) seedMemory() (least, most int64) {
 	const fixed, largestOverTypical = 1 << 17, 16
-	bytes := int64(growth.BytesPerSite * l.unbounded.LikelySites(l.spec.Distance))
+	bytes := int64(l.unbounded.BytesPerSite() * l.unbounded.LikelySites(l.spec.Distance))
 	return fixed + bytes/largestOverTypical, fixed + bytes
 }
 

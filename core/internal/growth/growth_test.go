@@ -76,6 +76,10 @@ func TestMemoryGoesAsTheCluster(t *testing.T) {
 		if largest > int(g.lattice.LikelySites(400)) || len(g.place) > 3*largest || cap(g.directory.latest) > 16*largest {
 			t.Errorf("%d sites took room for %d, and %d buckets", largest, len(g.place), cap(g.directory.latest))
 		}
+		const arrays = 28
+		if used := arrays + 4*float64(cap(g.directory.latest)-cachedBuckets)/float64(largest); used > 1.5*g.lattice.BytesPerSite() {
+			t.Errorf("a site took %.0f bytes, but the estimate is %v", used, g.lattice.BytesPerSite())
+		}
 	}
 }
 

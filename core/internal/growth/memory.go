@@ -14,7 +14,13 @@ const MaxSites = 1 << 29
 type mappings struct{ place, parent, onward, label, loops, loopSteps, hanging, members pages.Mapping }
 
 // BytesPerSite is about what a site of a critical cluster takes, with its share of the loops.
-const BytesPerSite = 8 + 4 + 2 + 4 + 4 + 2 + 4
+func (l *Lattice) BytesPerSite() float64 {
+	const arrays, directory = 8 + 4 + 2 + 4 + 4 + 2 + 4, 36 // which has 16 to 64, if it keeps every site
+	if l.ByBond {
+		return arrays + directory
+	}
+	return arrays
+}
 
 // LikelySites bounds the largest of very many critical clusters that reach so many
 // steps. Their mass goes as the square of that in six dimensions or more, and as a
