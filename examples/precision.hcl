@@ -1,6 +1,7 @@
-# The backbone's dimension in two to five dimensions, as well as an hour on two
-# cores can give it. A torus has no surface, so its corrections to scaling are
-# small; site and bond dilution share their exponents, so they are fitted jointly.
+# The backbone's dimension in two to five dimensions, on tori, in an hour on two
+# cores. A torus has no surface, so its corrections to scaling are small; site and
+# bond dilution share their exponents, so they are fitted jointly. records.hcl is
+# more precise, but this needs no known threshold.
 #
 #   percolate run examples/precision.hcl
 #   percolate run examples/precision.hcl --var effort=0.1

@@ -1,7 +1,7 @@
 # The exponents of the backbone in two to five dimensions, as well as an hour on
 # two cores can give them. Clusters grow from a seed, so no time goes on a box
 # round them. Site and bond dilution share their exponents, and often near them
-# from opposite sides, so they are fitted jointly.
+# from opposite sides, so they are fitted jointly. The results take 4.5 GB.
 #
 #   percolate run examples/records.hcl
 #   percolate run examples/records.hcl --var effort=0.02
