@@ -15,10 +15,14 @@ type directory struct {
 	base   uint32 // a node's stamp is this plus its number, so those of earlier attempts are older still
 
 	// The 16 sites of a tile share a line of the cache, so a site's bucket is often in its parent's.
+	// Site dilution has no need of that, and no tiles.
 	tile, gather uint64 // the bits of a place within its tile, and a factor that takes them to the top
 }
 
 func newDirectory(l *Lattice) (d directory) {
+	if !l.ByBond {
+		return d
+	}
 	top := 64 - tileBits
 	for axis := range min(l.Axes, tileBits) {
 		count := (tileBits + l.Axes - 1 - axis) / l.Axes

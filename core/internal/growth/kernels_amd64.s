@@ -15,9 +15,62 @@
 	MOVQ DIRECTORY(directory_latest)(GROWER), R13; \
 	MOVL CLUSTER(cluster_nodes)(GROWER), R14
 
+// These turn the place in DX into its bucket.
+#define HASH \
+	IMULQ factor-16(SP), DX; \
+	MOVQ  shift-8(SP), CX; \
+	SHRXQ CX, DX, DX
+
+#define HASH_TILE \
+	MOVQ  tile-24(SP), AX; \
+	ANDQ  DX, AX; \
+	XORQ  AX, DX; \
+	IMULQ gather-32(SP), AX; \
+	SHRQ  $(64-const_tileBits), AX; \
+	HASH; \
+	XORL  AX, DX
+
+// LIST is the loop of listTuned, with its labels. SI has the open steps that are left of the word
+// whose first is DI. BX is the node, AX the step's row, and DX the place that it reaches.
+#define LIST(BUCKET, WORD, STEP, NEXT) \
+WORD: \
+	MOVQ       DI, AX; \
+	SHRQ       $6, AX; \
+	CMPQ       AX, open_len+16(FP); \
+	JAE        done; \
+	MOVQ       open_base+8(FP), SI; \
+	MOVQ       (SI)(AX*8), SI; \
+	TESTQ      SI, SI; \
+	JZ         NEXT; \
+STEP: \
+	TZCNTQ     SI, AX; \
+	ADDQ       DI, AX; \
+	MOVQ       AX, BX; \
+	IMULQ      perWidth+48(FP), BX; \
+	SHRQ       $32, BX; \
+	MOVQ       BX, CX; \
+	IMULQ      width+40(FP), CX; \
+	SUBQ       CX, AX; \
+	ADDL       from+32(FP), BX; \
+	MOVWLZX    (R11)(BX*2), CX; \
+	ADDQ       CX, AX; \
+	MOVQ       (R8)(BX*8), DX; \
+	ADDQ       (R12)(AX*8), DX; \
+	MOVWLZX    (R15)(AX*2), AX; \
+	MOVQ       DX, (R8)(R14*8); \
+	MOVL       BX, (R9)(R14*4); \
+	MOVW       AX, (R11)(R14*2); \
+	BUCKET; \
+	MOVL       DX, (R10)(R14*4); \
+	PREFETCHT0 (R13)(DX*4); \
+	INCL       R14; \
+	BLSRQ      SI, SI; \
+	JNZ        STEP; \
+NEXT: \
+	ADDQ       $64, DI; \
+	JMP        WORD
+
 // func listTuned(grower *Grower, open []uint64, from uint32, width, perWidth uint64) (end uint32)
-//
-// SI has the open steps that are left of the word whose first is DI.
 TEXT ·listTuned(SB), NOSPLIT, $32-60
 	MOVQ    grower+0(FP), AX
 	LOAD_ARRAYS(AX)
@@ -33,54 +86,10 @@ TEXT ·listTuned(SB), NOSPLIT, $32-60
 	MOVQ    Lattice_shifts(AX), R12
 	MOVQ    Lattice_onward(AX), R15
 	XORL    DI, DI
-
-word:
-	MOVQ  DI, AX
-	SHRQ  $6, AX
-	CMPQ  AX, open_len+16(FP)
-	JAE   done
-	MOVQ  open_base+8(FP), SI
-	MOVQ  (SI)(AX*8), SI
-	TESTQ SI, SI
-	JZ    nextWord
-
-step:
-	// BX is the node, AX the step's row, and DX the place that it reaches.
-	TZCNTQ     SI, AX
-	ADDQ       DI, AX
-	MOVQ       AX, BX
-	IMULQ      perWidth+48(FP), BX
-	SHRQ       $32, BX
-	MOVQ       BX, CX
-	IMULQ      width+40(FP), CX
-	SUBQ       CX, AX
-	ADDL       from+32(FP), BX
-	MOVWLZX    (R11)(BX*2), CX
-	ADDQ       CX, AX
-	MOVQ       (R8)(BX*8), DX
-	ADDQ       (R12)(AX*8), DX
-	MOVWLZX    (R15)(AX*2), AX
-	MOVQ       DX, (R8)(R14*8)
-	MOVL       BX, (R9)(R14*4)
-	MOVW       AX, (R11)(R14*2)
-	MOVQ       tile-24(SP), AX
-	ANDQ       DX, AX
-	XORQ       AX, DX
-	IMULQ      gather-32(SP), AX
-	SHRQ       $(64-const_tileBits), AX
-	IMULQ      factor-16(SP), DX
-	MOVQ       shift-8(SP), CX
-	SHRXQ      CX, DX, DX
-	XORL       AX, DX
-	MOVL       DX, (R10)(R14*4)
-	PREFETCHT0 (R13)(DX*4)
-	INCL       R14
-	BLSRQ      SI, SI
-	JNZ        step
-
-nextWord:
-	ADDQ $64, DI
-	JMP  word
+	CMPQ    tile-24(SP), $0
+	JNE     tiledWord
+	LIST(HASH, word, step, nextWord)
+	LIST(HASH_TILE, tiledWord, tiledStep, nextTiledWord)
 
 done:
 	MOVL R14, end+56(FP)
@@ -171,6 +180,23 @@ TEXT ·sumFieldsTuned(SB), NOSPLIT, $0-56
 	VPXOR    Y0, Y0, Y0
 	VPXOR    Y1, Y1, Y1
 	VPXOR    Y2, Y2, Y2
+	MOVQ     fieldA+32(FP), AX
+	CMPQ     AX, fieldB+40(FP)
+	JNE      four
+
+squares:
+	VMOVDQU (SI), Y4
+	VPSRLVQ Y8, Y4, Y4
+	VPAND   Y11, Y4, Y4
+	VPSUBQ  Y10, Y4, Y4
+	VPADDQ  Y4, Y0, Y0
+	VPMULDQ Y4, Y4, Y4
+	VPADDQ  Y4, Y2, Y2
+	ADDQ    $32, SI
+	SUBQ    $4, CX
+	JG      squares
+	VMOVDQU Y0, Y1
+	JMP     total
 
 four:
 	VMOVDQU (SI), Y4
@@ -187,6 +213,8 @@ four:
 	ADDQ    $32, SI
 	SUBQ    $4, CX
 	JG      four
+
+total:
 	TOTAL(Y0, X0, fieldSums_a)
 	TOTAL(Y1, X1, fieldSums_b)
 	TOTAL(Y2, X2, fieldSums_products)

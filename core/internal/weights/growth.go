@@ -9,9 +9,9 @@ const (
 	weightBits = 53
 
 	// Overrun is how many shifts a table needs beyond the last that is meant.
-	Overrun = 3
+	Overrun = 11
 
-	surveyRound = 32 // the most places that a kernel reads at once
+	surveyRound = 16 // the most places that a kernel reads or writes at once
 )
 
 func (s *Source) attemptKey(attempt uint64) [2]uint64 { return [2]uint64{s.key[0], s.key[1] ^ attempt} }

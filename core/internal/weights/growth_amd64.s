@@ -20,12 +20,16 @@ site:
 	LEAQ         (R8)(AX*8), AX
 	XORL         BX, BX
 
-four:
+twelve:
 	VPADDQ  (AX)(BX*1), Y0, Y1
+	VPADDQ  32(AX)(BX*1), Y0, Y2
+	VPADDQ  64(AX)(BX*1), Y0, Y3
 	VMOVDQU Y1, (DI)(BX*1)
-	ADDQ    $32, BX
+	VMOVDQU Y2, 32(DI)(BX*1)
+	VMOVDQU Y3, 64(DI)(BX*1)
+	ADDQ    $96, BX
 	CMPQ    BX, DX
-	JB      four
+	JB      twelve
 	ADDQ    DX, DI
 	ADDQ    $8, SI
 	ADDQ    $2, R9
@@ -50,21 +54,18 @@ four:
 	VPSUBQ      LIMIT, EVEN, EVEN; \
 	VMOVMSKPD   EVEN, BITS
 
-// PUT joins the four groups of so many bits in R8 to R11, and adds them to the marks.
-#define PUT(GROUP) \
-	SHLL    $GROUP, R9; \
-	SHLL    $(2*GROUP), R10; \
-	SHLL    $(3*GROUP), R11; \
-	ORL     R9, R8; \
-	ORL     R11, R10; \
-	ORL     R10, R8; \
+// JOIN puts HIGH above so many bits of LOW.
+#define JOIN(COUNT, LOW, HIGH) SHLL $COUNT, HIGH; ORL HIGH, LOW
+
+// PUT adds so many bits of R8 to the marks.
+#define PUT(COUNT) \
 	SHLQ    CX, R8; \
 	ORQ     R8, DX; \
 	MOVQ    CX, BX; \
 	SHRQ    $6, BX; \
 	MOVQ    DX, (DI)(BX*8); \
 	XORL    BX, BX; \
-	ADDQ    $(4*GROUP), CX; \
+	ADDQ    $COUNT, CX; \
 	TESTB   $63, CX; \
 	CMOVQEQ BX, DX
 
@@ -78,6 +79,9 @@ four:
 	VPSRLQ      $(64-const_weightBits), EVEN, EVEN; \
 	VPCMPGTQ    EVEN, Z10, K1; \
 	KMOVW       K1, BITS
+
+// Most shells are small, and would leave eight such registers partly empty.
+#define ROUND_FOUR_Z(OP, AT) VBROADCASTI32X4 AT(AX), Z11; OP Z11, Z0, Z0; OP Z11, Z1, Z1; OP Z11, Z2, Z2; OP Z11, Z3, Z3
 
 // func markVAES(marks, places *uint64, count int, key *[2]uint64, limit uint64)
 TEXT ·markVAES(SB), NOSPLIT, $0-40
@@ -93,11 +97,12 @@ TEXT ·markVAES(SB), NOSPLIT, $0-40
 	XORL         DX, DX
 
 round:
-	BLOCKS_Z(0, Z0, Z1); BLOCKS_Z(64, Z2, Z3); BLOCKS_Z(128, Z4, Z5); BLOCKS_Z(192, Z6, Z7)
-	TEN_ROUNDS(ROUND_Z)
-	BELOW_Z(Z0, Z1, R8); BELOW_Z(Z2, Z3, R9); BELOW_Z(Z4, Z5, R10); BELOW_Z(Z6, Z7, R11)
-	PUT(8)
-	ADDQ $256, SI
+	BLOCKS_Z(0, Z0, Z1); BLOCKS_Z(64, Z2, Z3)
+	TEN_ROUNDS(ROUND_FOUR_Z)
+	BELOW_Z(Z0, Z1, R8); BELOW_Z(Z2, Z3, R9)
+	JOIN(8, R8, R9)
+	PUT(16)
+	ADDQ $128, SI
 	CMPQ CX, count+16(FP)
 	JL   round
 	VZEROUPPER
@@ -120,7 +125,8 @@ round:
 	BLOCKS(0, Y0, Y1, Y8, Y9); BLOCKS(32, Y2, Y3, Y8, Y9); BLOCKS(64, Y4, Y5, Y8, Y9); BLOCKS(96, Y6, Y7, Y8, Y9)
 	TEN_ROUNDS(ROUND_Y)
 	BELOW(Y0, Y1, Y10, R8); BELOW(Y2, Y3, Y10, R9); BELOW(Y4, Y5, Y10, R10); BELOW(Y6, Y7, Y10, R11)
-	PUT(4)
+	JOIN(4, R8, R9); JOIN(4, R10, R11); JOIN(8, R8, R10)
+	PUT(16)
 	ADDQ $128, SI
 	CMPQ CX, count+16(FP)
 	JL   round
@@ -144,7 +150,8 @@ round:
 	BLOCKS(0, X0, X1, X8, X9); BLOCKS(16, X2, X3, X8, X9); BLOCKS(32, X4, X5, X8, X9); BLOCKS(48, X6, X7, X8, X9)
 	TEN_ROUNDS(ROUND_X)
 	BELOW(X0, X1, X10, R8); BELOW(X2, X3, X10, R9); BELOW(X4, X5, X10, R10); BELOW(X6, X7, X10, R11)
-	PUT(2)
+	JOIN(2, R8, R9); JOIN(2, R10, R11); JOIN(4, R8, R10)
+	PUT(8)
 	ADDQ $64, SI
 	CMPQ CX, count+16(FP)
 	JL   round

@@ -69,17 +69,17 @@ func (v *Survey) markAES(key *[2]uint64, places []uint64, rows []uint16, width i
 	return true
 }
 
-// neighboursAVX2 adds each site's place to its shifts, four at a time.
+// neighboursAVX2 adds each site's place to its shifts, twelve at a time.
 //
 //go:noescape
 func neighboursAVX2(neighbours, shifts, places *uint64, rows *uint16, sites, width int)
 
-// markVAES marks the places whose weights are below the limit, 32 at a time.
+// markVAES marks the places whose weights are below the limit, 16 at a time.
 //
 //go:noescape
 func markVAES(marks, places *uint64, count int, key *[2]uint64, limit uint64)
 
-// markVAES256 is markVAES, 16 at a time.
+// markVAES256 is markVAES without AVX-512.
 //
 //go:noescape
 func markVAES256(marks, places *uint64, count int, key *[2]uint64, limit uint64)
