@@ -72,14 +72,15 @@ func (d *directory) add(first, end uint32, place []uint64, older []uint32) {
 	}
 }
 
-// fit makes room for the nodes from first to end, and drops the others. While that costs little
-// cache, most buckets stay empty, and the processor guesses right that a site is new.
-func (d *directory) fit(first, end uint32, place []uint64, older []uint32) {
+// bucketsFor returns how many so many nodes need. While that costs little cache,
+// most stay empty, and the processor guesses right that a site is new.
+func bucketsFor(nodes uint32) int {
 	const sparse, dense = 16, 4
-	need := max(min(sparse*int(end-first), cachedBuckets), dense*int(end-first))
-	if need <= len(d.latest) {
-		return
-	}
-	d.empty(end, 2<<bits.Len(uint(need-1)))
+	return max(min(sparse*int(nodes), cachedBuckets), dense*int(nodes))
+}
+
+// enlarge makes room for the nodes from first to end, and drops the others.
+func (d *directory) enlarge(first, end uint32, place []uint64, older []uint32) {
+	d.empty(end, 2<<bits.Len(uint(bucketsFor(end-first)-1)))
 	d.add(first, end, place, older)
 }

@@ -64,11 +64,15 @@ func (g *Grower) grow(ctx context.Context) (int64, error) {
 				return 0, fmt.Errorf("the cluster stretches beyond %d cells from its seed, which is the limit for this cell in %d dimensions; use smaller sizes", l.extent()-1-l.reach, l.Axes)
 			}
 		}
-		g.directory.fit(oldest, end, g.place, g.label)
+		if bucketsFor(end-oldest) > len(g.directory.latest) {
+			g.directory.enlarge(oldest, end, g.place, g.label)
+		}
 		for from := first; from < end; from += batch {
 			to := min(from+batch, end)
-			if err := g.makeRoom(int(to-from)*width, depth); err != nil {
-				return 0, err
+			if steps := int(to-from) * width; !g.hasRoom(steps) {
+				if err := g.makeRoom(steps, depth); err != nil {
+					return 0, err
+				}
 			}
 			g.take(g.openSteps(from, to, width), from, oldest, width)
 			if g.work += int(to - from); g.work >= nodesPerCheck {

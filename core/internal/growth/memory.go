@@ -35,11 +35,12 @@ func (l *Lattice) maxNodes(distance int64) int {
 	return int(min(max(always, overSquare*float64(l.Sites)*float64(distance)*float64(distance)), MaxSites))
 }
 
-// makeRoom lets the cluster take so many more nodes or loops.
+// hasRoom reports whether the cluster can take so many more nodes or loops.
+func (g *Grower) hasRoom(more int) bool {
+	return int(g.nodes)+more < len(g.place) && len(g.loops)+more < len(g.loopSteps)
+}
+
 func (g *Grower) makeRoom(more int, depth int64) error {
-	if int(g.nodes)+more < len(g.place) && len(g.loops)+more < len(g.loopSteps) {
-		return nil
-	}
 	if int(g.nodes) > g.maxNodes || len(g.loops) > g.maxNodes {
 		return fmt.Errorf("p = %v is too high for this size: after %d of its %d steps a cluster has %d sites and %d loops, and the limit is %d of either. Use the lattice's threshold, as critical_p gives it, or smaller sizes",
 			g.p, depth, g.distance, g.nodes, len(g.loops), g.maxNodes)
@@ -48,7 +49,7 @@ func (g *Grower) makeRoom(more int, depth int64) error {
 	return nil
 }
 
-// enlarge doubles what is short. It moves the arrays that makeRoom looks at last, so
+// enlarge doubles what is short. It moves the arrays that hasRoom looks at last, so
 // that a refusal of memory leaves no other shorter than they are.
 func (g *Grower) enlarge(more int) {
 	m, nodes, loops := &g.mappings, int(g.nodes), len(g.loops)

@@ -12,16 +12,14 @@ const trialCounter = 1<<32 - 10
 
 func kernelSets() []kernelSet {
 	return []kernelSet{
+		{"AVX2", &hasAVX2, func(*Source) bool { return marksWell(markAVX2) && differsWell(differingAVX2) }},
 		{"AES with AVX", &hasAES, func(s *Source) bool {
-			return s.encrypts(encrypt, encryptTwo) && s.fills(fillAESNI, 128) && s.marksPlaces(markAESNI)
-		}},
-		{"AVX2", &hasAVX2, func(*Source) bool {
-			return marksWell(markAVX2) && differsWell(differingAVX2) && findsNeighbours(neighboursAVX2)
+			return s.encrypts(encrypt, encryptTwo) && s.fills(fillAESNI, 128) && s.surveys(surveyAESNI)
 		}},
 		{"AVX-512", &hasAVX512, func(*Source) bool { return marksWell(markAVX512) }},
-		{"VAES with AVX-512", &hasVAES, func(s *Source) bool { return s.fills(fillVAES, 512) && s.marksPlaces(markVAES) }},
+		{"VAES with AVX-512", &hasVAES, func(s *Source) bool { return s.fills(fillVAES, 512) && s.surveys(surveyVAES) }},
 		{"VAES", &hasVAES256, func(s *Source) bool {
-			return s.brackets(bracketVAES256) && s.sifts(siftVAES256) && s.drawsTails(encryptVAES256) && s.marksPlaces(markVAES256)
+			return s.brackets(bracketVAES256) && s.sifts(siftVAES256) && s.drawsTails(encryptVAES256) && s.surveys(surveyVAES256)
 		}},
 	}
 }
@@ -126,27 +124,21 @@ func scatteredList(count int) []uint64 {
 	return list
 }
 
-func findsNeighbours(kernel func(_, _, _ *uint64, _ *uint16, _, _ int)) bool {
-	const width = 5
-	shifts, places, rows := scatteredList(12+Overrun), []uint64{scattered(20), scattered(21), scattered(22)}, []uint16{7, 0, 4}
-	var got [3*width + Overrun]uint64
-	kernel(&got[0], &shifts[0], &places[0], &rows[0], len(places), width)
-	for i, neighbour := range got[:3*width] {
-		if neighbour != places[i/width]+shifts[int(rows[i/width])+i%width] {
-			return false
-		}
+// surveys passes without AVX2, which these kernels also need, as they are then not used.
+func (s *Source) surveys(kernel func(_ *Survey, _, _ *uint64, _ *uint16, _, _ int, _ *[2]uint64)) bool {
+	const sites, width = 16, 12
+	if !hasAVX2 {
+		return true
 	}
-	return true
-}
-
-func (s *Source) marksPlaces(kernel func(_, _ *uint64, _ int, _ *[2]uint64, _ uint64)) bool {
-	const count, half = 256, 1 << (weightBits - 1)
-	places := scatteredList(count)
-	var got, want [count / 64]uint64
-	kernel(&got[0], &places[0], count, &s.key, half)
-	for i, place := range places {
-		low, _ := s.encryptPlain(s.key[0]^place, s.key[1])
+	shifts, places := scatteredList(sites+width+Overrun), scatteredList(2 * sites)[sites:]
+	var rows [sites]uint16
+	var got, want [sites * width / 64]uint64
+	for i := range sites * width {
+		site := i / width
+		rows[site] = uint16(5 * site % sites)
+		low, _ := s.encryptPlain(s.key[0]^(places[site]+shifts[int(rows[site])+i%width]), s.key[1])
 		want[i/64] |= ^low >> 63 << (i % 64)
 	}
+	kernel(NewSurvey(shifts, 0.5, sites*width), &got[0], &places[0], &rows[0], sites, width, &s.key)
 	return got == want
 }

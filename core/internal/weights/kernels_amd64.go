@@ -56,38 +56,28 @@ func (v *Survey) markAES(key *[2]uint64, places []uint64, rows []uint16, width i
 		return false
 	}
 	count := len(places) * width
-	neighbours, marks := &v.neighbours[:count+surveyRound][0], marks[:(count+63)/64]
-	neighboursAVX2(neighbours, &v.shifts[0], &places[0], &rows[:len(places)][0], len(places), width)
+	_, _, _ = v.neighbours[count+surveyRound-1], marks[(count-1)>>6], rows[len(places)-1] // the kernels check no bounds
 	switch {
 	case hasVAES:
-		markVAES(&marks[0], neighbours, count, key, v.limit)
+		surveyVAES(v, &marks[0], &places[0], &rows[0], len(places), width, key)
 	case hasVAES256:
-		markVAES256(&marks[0], neighbours, count, key, v.limit)
+		surveyVAES256(v, &marks[0], &places[0], &rows[0], len(places), width, key)
 	default:
-		markAESNI(&marks[0], neighbours, count, key, v.limit)
+		surveyAESNI(v, &marks[0], &places[0], &rows[0], len(places), width, key)
 	}
 	return true
 }
 
-// neighboursAVX2 adds each site's place to its shifts, twelve at a time.
-//
-//go:noescape
-func neighboursAVX2(neighbours, shifts, places *uint64, rows *uint16, sites, width int)
+// These do Mark's work on at least one site.
 
-// markVAES marks the places whose weights are below the limit, 16 at a time.
-//
 //go:noescape
-func markVAES(marks, places *uint64, count int, key *[2]uint64, limit uint64)
+func surveyVAES(v *Survey, marks, places *uint64, rows *uint16, sites, width int, key *[2]uint64)
 
-// markVAES256 is markVAES without AVX-512.
-//
 //go:noescape
-func markVAES256(marks, places *uint64, count int, key *[2]uint64, limit uint64)
+func surveyVAES256(v *Survey, marks, places *uint64, rows *uint16, sites, width int, key *[2]uint64)
 
-// markAESNI is markVAES, 8 at a time.
-//
 //go:noescape
-func markAESNI(marks, places *uint64, count int, key *[2]uint64, limit uint64)
+func surveyAESNI(v *Survey, marks, places *uint64, rows *uint16, sites, width int, key *[2]uint64)
 
 // differing sets a bit for each word in which two bitmaps of at most a chunk differ.
 func differing(some, others []uint64) uint64 {
