@@ -191,6 +191,7 @@ func TestThePythonHelper(t *testing.T) {
 
 // At p = 1 every attempt succeeds, and the shell is a diamond of 4L sites.
 func TestPythonPluginsUnderSeed(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
 	w := newWorkspace(t).withPython()
 	w.env = append(w.env, "PYTHONPATH="+w.inRepository("plugins/sdk/python"))

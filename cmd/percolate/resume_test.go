@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/percolate/percolate/internal/dev/testenv"
 )
 
 func TestTablesDoNotDependOnHowWorkIsDivided(t *testing.T) {
@@ -100,6 +102,7 @@ func TestOccupationsCanBeAdded(t *testing.T) {
 // The budget grows from life to life, so that each passes through every phase:
 // opening, sampling, committing, joining files, reducing and closing.
 func TestKilledAtFiftyRandomMoments(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
 	w := newSquareWorkspace(newWorkspace(t))
 	random := rand.New(rand.NewPCG(1, 2))
