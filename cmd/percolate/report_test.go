@@ -3,6 +3,7 @@ package main
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -47,8 +48,9 @@ engine "matching" "square" { input = lattice.square }
 func (w *workspace) reportSays(file string, phrases ...string) string {
 	w.Helper()
 	page := w.read(file)
+	readable := regexp.MustCompile(`base64,[^"]*`).ReplaceAllString(page, "") // which can spell any short word
 	for _, phrase := range phrases {
-		if text, absent := strings.CutPrefix(phrase, "!"); strings.Contains(page, text) == absent {
+		if text, absent := strings.CutPrefix(phrase, "!"); strings.Contains(readable, text) == absent {
 			w.Errorf("%s fails on %q", file, phrase)
 		}
 	}
