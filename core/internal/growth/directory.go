@@ -72,7 +72,7 @@ func (d *directory) add(first, end uint32, place []uint64, older []uint32) {
 	}
 }
 
-// bucketsFor returns how many so many nodes need. While that costs little cache,
+// bucketsFor returns the buckets that so many nodes need. While that costs little cache,
 // most stay empty, and the processor guesses right that a site is new.
 func bucketsFor(nodes uint32) int {
 	const sparse, dense = 16, 4

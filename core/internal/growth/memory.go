@@ -35,7 +35,8 @@ func (l *Lattice) maxNodes(distance int64) int {
 	return int(min(max(always, overSquare*float64(l.Sites)*float64(distance)*float64(distance)), MaxSites))
 }
 
-// hasRoom reports whether the cluster can take so many more nodes or loops.
+// hasRoom reports whether the cluster can take so many more nodes or loops. It is apart
+// from makeRoom so that it is inlined, as every batch asks.
 func (g *Grower) hasRoom(more int) bool {
 	return int(g.nodes)+more < len(g.place) && len(g.loops)+more < len(g.loopSteps)
 }

@@ -40,7 +40,7 @@ func (o *occupation) startSample(source *weights.Source) {
 // openSteps returns so many bits for each of these nodes, which mark the open steps of its run.
 func (g *Grower) openSteps(from, to uint32, width int) []uint64 {
 	count := int(to-from) * width
-	open := g.open[:(count+63)>>6]
+	open := g.open[:(count+63)/64]
 	if g.lattice.ByBond {
 		g.drawBonds(open, count)
 	} else {

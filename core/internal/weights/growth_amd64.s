@@ -72,8 +72,13 @@
 
 // SURVEY is the body of a kernel that marks so many places at a time. It writes the neighbours of
 // site R13 at R12, and starts to mark once it is LEAD places ahead of SI, so that the rest of the
-// writing hides behind the rounds of AES. R14 and R15 hold the places and their rows, and R9 at first the survey.
-#define SURVEY(MARK, COUNT) \
+// writing hides behind the rounds of AES. R14 and R15 hold the places and their rows.
+#define SURVEY(MARK, COUNT, LOW, HIGH, LIMIT) \
+	MOVQ         key+48(FP), AX; \
+	VPBROADCASTQ 0(AX), LOW; \
+	VPBROADCASTQ 8(AX), HIGH; \
+	MOVQ         v+0(FP), R9; \
+	VPBROADCASTQ Survey_limit(R9), LIMIT; \
 	MOVQ         Survey_neighbours(R9), SI; \
 	MOVQ         Survey_shifts(R9), R9; \
 	MOVQ         R9, shifts-8(SP); \
@@ -124,27 +129,12 @@ rest: \
 
 // func surveyVAES(v *Survey, marks, places *uint64, rows *uint16, sites, width int, key *[2]uint64)
 TEXT ·surveyVAES(SB), NOSPLIT, $8-56
-	MOVQ         v+0(FP), R9
-	MOVQ         key+48(FP), AX
-	VPBROADCASTQ 0(AX), Z8
-	VPBROADCASTQ 8(AX), Z9
-	VPBROADCASTQ Survey_limit(R9), Z10
-	SURVEY(MARK_Z, 16)
+	SURVEY(MARK_Z, 16, Z8, Z9, Z10)
 
 // func surveyVAES256(v *Survey, marks, places *uint64, rows *uint16, sites, width int, key *[2]uint64)
 TEXT ·surveyVAES256(SB), NOSPLIT, $8-56
-	MOVQ         v+0(FP), R9
-	MOVQ         key+48(FP), AX
-	VPBROADCASTQ 0(AX), Y8
-	VPBROADCASTQ 8(AX), Y9
-	VPBROADCASTQ Survey_limit(R9), Y10
-	SURVEY(MARK_Y, 16)
+	SURVEY(MARK_Y, 16, Y8, Y9, Y10)
 
 // func surveyAESNI(v *Survey, marks, places *uint64, rows *uint16, sites, width int, key *[2]uint64)
 TEXT ·surveyAESNI(SB), NOSPLIT, $8-56
-	MOVQ     v+0(FP), R9
-	MOVQ     key+48(FP), AX
-	VMOVDDUP 0(AX), X8
-	VMOVDDUP 8(AX), X9
-	VMOVDDUP Survey_limit(R9), X10
-	SURVEY(MARK_X, 8)
+	SURVEY(MARK_X, 8, X8, X9, X10)
