@@ -2,11 +2,17 @@ package run
 
 import (
 	"os"
-	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
 	"sync"
+	"time"
 )
+
+// paceInterval is how long the pace may lag behind the live heap. A cleanup after
+// each collection would not do: one that is set during a collection misses its end.
+const paceInterval = 25 * time.Millisecond
+
+var pacing sync.Mutex
 
 // paceCollector lets about so many bytes of garbage gather between collections,
 // until restore is called. By default garbage would match the live heap: too
@@ -16,36 +22,30 @@ func paceCollector(garbage int64) (restore func()) {
 	if os.Getenv("GOGC") != "" || !pacing.TryLock() {
 		return func() {}
 	}
-	p := &pacer{garbage: garbage}
-	before := p.adjust()
+	before := debug.SetGCPercent(percentFor(garbage))
+	ticker, stop := time.NewTicker(paceInterval), make(chan struct{})
+	go func() {
+		for {
+			select {
+			case <-ticker.C:
+				debug.SetGCPercent(percentFor(garbage))
+			case <-stop:
+				return
+			}
+		}
+	}()
 	return func() {
-		p.mu.Lock()
-		defer p.mu.Unlock()
-		p.over = true
+		stop <- struct{}{} // and not close, so that no tick can follow
+		ticker.Stop()
 		debug.SetGCPercent(before)
 		pacing.Unlock()
 	}
 }
 
-var pacing sync.Mutex
-
-type pacer struct {
-	garbage int64
-	mu      sync.Mutex
-	over    bool
-}
-
-// adjust sets the collector's percentage, returns the old one, and arranges to
-// be called again after the next collection.
-func (p *pacer) adjust() (before int) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.over {
-		return 0
-	}
-	runtime.AddCleanup(new(*byte), func(p *pacer) { p.adjust() }, p)
+// percentFor returns so many bytes as a percentage of the live heap.
+func percentFor(garbage int64) int {
 	const smallestHeap = 4 << 20 // the runtime counts any heap as this large
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(live)
-	return debug.SetGCPercent(int(max(100*p.garbage/max(int64(live[0].Value.Uint64()), smallestHeap), 5)))
+	return int(max(100*garbage/max(int64(live[0].Value.Uint64()), smallestHeap), 5))
 }

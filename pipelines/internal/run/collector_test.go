@@ -3,6 +3,7 @@ package run
 import (
 	"runtime"
 	"runtime/metrics"
+	"slices"
 	"testing"
 	"time"
 )
@@ -11,8 +12,13 @@ func TestGarbageDoesNotFollowTheLiveHeap(t *testing.T) {
 	t.Setenv("GOGC", "")
 	const garbage = 64 << 20
 	defer paceCollector(garbage)()
-	for _, size := range []int{8 << 20, 512 << 20, 16 << 20} {
-		engine := make([]byte, size)
+	var engine []byte
+	for _, size := range slices.Repeat([]int{8 << 20, 256 << 20}, 10) {
+		// The old engine dies between two collections that leave no time to react.
+		next := make([]byte, size)
+		runtime.GC()
+		runtime.KeepAlive(engine)
+		engine = next
 		runtime.GC()
 		heap := []metrics.Sample{{Name: "/gc/heap/goal:bytes"}, {Name: "/gc/heap/live:bytes"}}
 		for deadline := time.Now().Add(time.Minute); ; time.Sleep(time.Millisecond) {
@@ -24,6 +30,6 @@ func TestGarbageDoesNotFollowTheLiveHeap(t *testing.T) {
 				t.Fatalf("beside %d MB, there is room for %d MB of garbage", size>>20, room>>20)
 			}
 		}
-		runtime.KeepAlive(engine)
 	}
+	runtime.KeepAlive(engine)
 }
