@@ -13,7 +13,7 @@ func TestGarbageDoesNotFollowTheLiveHeap(t *testing.T) {
 	const garbage = 64 << 20
 	defer paceCollector(garbage)()
 	var engine []byte
-	for _, size := range slices.Repeat([]int{8 << 20, 256 << 20}, 10) {
+	for _, size := range slices.Repeat([]int{8 << 20, 512 << 20, 16 << 20}, 10) {
 		// The old engine dies between two collections that leave no time to react.
 		next := make([]byte, size)
 		runtime.GC()
