@@ -1,7 +1,7 @@
 // Speed measures the whole percolate command, plugins included, and prints the
 // tables of docs/performance.md. Run it from the repository's root, on an idle machine:
 //
-//	go run ./internal/dev/speed -baseline PATH [SECTION...]
+//	go run ./internal/dev/speed [-baseline PATH] [SECTION...]
 package main
 
 import (
@@ -32,7 +32,7 @@ var sections = []section{
 
 func main() {
 	var b bench
-	flag.StringVar(&b.baseline, "baseline", "", "the `program` to compare with: given site|bond DIM L SAMPLES, it prints its CPU seconds per sample on standard error")
+	flag.StringVar(&b.baseline, "baseline", "", "a `program` to compare with, in place of the built-in baseline: given site|bond DIM L SAMPLES, it prints its CPU seconds per sample on standard error")
 	flag.StringVar(&b.leath, "leath", "", "the like `program` for growth from a seed, which is given site|bond DIM P L SAMPLES")
 	flag.Float64Var(&b.seconds, "seconds", 5, "how long each measurement should take")
 	flag.IntVar(&b.rounds, "rounds", 3, "how many times each side of a ratio is measured, in turns")
@@ -65,19 +65,29 @@ func (b *bench) printSections(names []string) (err error) {
 		if i < 0 {
 			return fmt.Errorf("there is no section %q; -help lists them", name)
 		}
-		if needs := sections[i].needs; needs != "" && flag.Lookup(needs).Value.String() == "" {
-			return fmt.Errorf("the section %s needs -%s", name, needs)
+		if sections[i].needs == "leath" && b.leath == "" {
+			return fmt.Errorf("the section %s needs -leath", name)
 		}
 		chosen = append(chosen, sections[i])
+	}
+	for _, program := range []string{b.baseline, b.leath} {
+		if _, err := exec.LookPath(program); program != "" && err != nil {
+			return fmt.Errorf("the program to compare with cannot be run: %w", err)
+		}
 	}
 
 	if b.folder, err = os.MkdirTemp("", "percolate-speed"); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(b.folder)) }()
-	b.binary = filepath.Join(b.folder, "percolate")
-	if out, err := exec.Command("go", "build", "-o", b.binary, "./cmd/percolate").CombinedOutput(); err != nil {
-		return fmt.Errorf("building ./cmd/percolate: %w\n%s", err, out)
+	if b.binary, err = b.build("./cmd/percolate"); err != nil {
+		return err
+	}
+	fmt.Println("Processor:", processor())
+	if slices.ContainsFunc(chosen, func(s section) bool { return s.needs == "baseline" }) {
+		if err := b.chooseBaseline(); err != nil {
+			return err
+		}
 	}
 	for _, s := range chosen {
 		fmt.Printf("\n%s\n\n", s.title)
@@ -86,4 +96,25 @@ func (b *bench) printSections(names []string) (err error) {
 		}
 	}
 	return nil
+}
+
+// chooseBaseline says which baseline is used, and builds ours if no other was named. Ours too is
+// a program of its own: on Linux, this process's peak memory would count in every later child's.
+func (b *bench) chooseBaseline() (err error) {
+	if b.baseline != "" {
+		fmt.Println("Baseline:", b.baseline)
+		return nil
+	}
+	fmt.Println("Baseline: built in (Newman-Ziff union-find, then Hopcroft-Tarjan search, in Go)")
+	b.baseline, err = b.build("./internal/dev/speed/baseline")
+	return err
+}
+
+// build compiles a command into the temporary folder, and returns its path.
+func (b *bench) build(pkg string) (string, error) {
+	program := filepath.Join(b.folder, filepath.Base(pkg))
+	if out, err := exec.Command("go", "build", "-o", program, pkg).CombinedOutput(); err != nil {
+		return "", fmt.Errorf("building %s: %w\n%s", pkg, err, out)
+	}
+	return program, nil
 }
