@@ -65,43 +65,38 @@ func (s *Sample) fill(r frontier.Result) {
 
 func (s *frontierSolver) blobs() []Blob {
 	s.blobSizes = s.blobSizes[:0]
-	for _, blob := range s.solver.Blobs() {
+	for _, blob := range s.solver.Index.Blobs() {
 		s.blobSizes = append(s.blobSizes, Blob(blob))
 	}
 	return s.blobSizes
 }
 
 func (s *frontierSolver) eachSite(scope Scope, yield func(ClusterSite) bool) {
-	s.solver.Focus(scope == Backbone)
-	s.solver.EachSite(func(site uint32) bool {
+	s.solver.Index.EachSite(scope == Backbone, func(site uint32) bool {
 		if site >= s.net.Sites || !s.lattice.isSite(int64(site)) {
 			return true
 		}
-		more := yield(ClusterSite{Site: int64(site), Role: Role(s.solver.SiteRole(site))})
-		s.solver.Focus(scope == Backbone) // the caller may have looked at another scope
-		return more
+		return yield(ClusterSite{Site: int64(site), Role: Role(s.solver.Index.SiteRole(site))})
 	})
 }
 
 // eachBond tries, of a unit cell's bonds, only those that start from a site in scope.
 func (s *frontierSolver) eachBond(scope Scope, yield func(ClusterBond) bool) {
-	s.solver.Focus(scope == Backbone)
 	l, more := s.lattice, true
 	try := func(number int64) {
 		b, exists := l.bond(number)
 		if !exists {
 			return
 		}
-		if role, blob := s.solver.BondRole(number, networkSite(s.net, b.U), networkSite(s.net, b.V)); role != frontier.Outside {
+		if role, blob := s.solver.Index.BondRole(scope == Backbone, number, networkSite(s.net, b.U), networkSite(s.net, b.V)); role != frontier.Outside {
 			more = yield(ClusterBond{Bond: b, Weight: l.bondWeight(b, s.source), Role: Role(role), Blob: blob})
-			s.solver.Focus(scope == Backbone)
 		}
 	}
 	var number int64
 	if c := l.spec.Cell; c != nil {
 		perCell := uint32(c.Sites)
 		for k := 0; k < len(c.Bonds) && more; k++ {
-			s.solver.EachSite(func(site uint32) bool {
+			s.solver.Index.EachSite(scope == Backbone, func(site uint32) bool {
 				if site < s.net.Sites && site%perCell == uint32(c.Bonds[k].From) {
 					try(int64(k)*l.cells + int64(site/perCell))
 				}

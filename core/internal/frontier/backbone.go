@@ -1,14 +1,15 @@
 package frontier
 
-// backbone is what is known of the spanning cluster once its nodes are tagged.
+import "context"
+
+// backbone sorts the blocks of the spanning cluster into red bonds, blobs and dangling ends.
 type backbone struct {
-	chain    chain
+	blocks   blockTree
+	tags     []uint32 // by node
 	parts    []part   // by tag
 	blobs    []Blob   // in order of tag, until they are numbered
 	redNodes []uint32 // the red sites
 	tops     []uint32 // nodes of the backbone that their tags may not show
-	numbered bool
-	focus    focus
 }
 
 // part is the bonds with one tag: a red bond, or all or some of a blob.
@@ -25,58 +26,65 @@ func (p *part) bonds() int64 { return p.treeBonds() + p.loops }
 // Blob is a blob's size.
 type Blob struct{ Bonds, Sites int64 }
 
-func (b *backbone) reset() {
+func (b *backbone) condense(ctx context.Context, t *tree) error {
 	b.blobs, b.redNodes, b.tops = b.blobs[:0], b.redNodes[:0], b.tops[:0]
-	b.numbered, b.focus.lowestTag = false, outside
+	return b.blocks.condense(ctx, t)
 }
 
 // traceChain splits a flood that has reached the goal.
-func (s *Solver) traceChain(r *Result) error {
-	s.reset()
-	s.resolveLoops()
-	goal := s.nodeOf(s.net.Goal)
-	if err := s.condense(); err != nil {
+func (b *backbone) traceChain(ctx context.Context, f *flood, r *Result) error {
+	f.resolveLoops()
+	goal := f.nodeOf(f.net.Goal)
+	if err := b.condense(ctx, &f.tree); err != nil {
 		return err
 	}
-	rootTag := uint32(dangling)
-	if s.net.Bars {
-		rootTag = outside
-	}
-	if err := s.tagChain(0, goal, rootTag, r); err != nil {
+	if err := b.tagChain(ctx, 0, goal, rootTag(f.net), r); err != nil {
 		return err
 	}
-	for _, end := range [2]int{firstPart, len(s.parts) - 1} {
-		if blob := s.parts[end].blob; blob >= 0 {
-			s.blobs[blob].Sites-- // a terminal
+	for _, end := range [2]int{firstPart, len(b.parts) - 1} {
+		if blob := b.parts[end].blob; blob >= 0 {
+			b.blobs[blob].Sites-- // a terminal
 		}
 	}
-	s.numbered = true
-	s.sumUp(r)
+	b.sumUp(r)
 	r.BackboneSites-- // the goal; the root names no bond
 	r.ClusterSites--
 	return nil
 }
 
-// tagChain makes a part of each block between two nodes, and finds the red ones.
-func (s *Solver) tagChain(from, to, rootTag uint32, r *Result) error {
-	c := &s.chain
-	c.trace(from, to, &s.tree)
-	for i, block := range c.blocks {
-		s.markBlock(block, firstPart+i)
+// rootTag is the tag of what hangs from the root alone.
+func rootTag(n *Network) uint32 {
+	if n.Bars {
+		return outside
 	}
-	s.redNodes, s.tops = append(s.redNodes, c.junctions...), append(s.tops, c.top)
-	if err := s.tagAll(rootTag, firstPart+len(c.blocks)); err != nil {
+	return dangling
+}
+
+// tagChain makes a part of each block between two nodes, and finds the red ones.
+func (b *backbone) tagChain(ctx context.Context, from, to, rootTag uint32, r *Result) error {
+	c := b.blocks.trace(from, to)
+	for i, block := range c.blocks {
+		b.blocks.markBlock(block, firstPart+i)
+	}
+	b.redNodes, b.tops = append(b.redNodes, c.junctions...), append(b.tops, c.top)
+	if err := b.tagAll(ctx, rootTag, firstPart+len(c.blocks)); err != nil {
 		return err
 	}
-	for tag := firstPart; tag < len(s.parts); tag++ {
-		if p := &s.parts[tag]; p.bonds() == 1 {
+	for tag := firstPart; tag < len(b.parts); tag++ {
+		if p := &b.parts[tag]; p.bonds() == 1 {
 			p.blob = -1
 			r.RedBonds++
 		} else {
-			s.addBlob(p, p.treeBonds()+1)
+			b.addBlob(p, p.treeBonds()+1)
 		}
 	}
 	return nil
+}
+
+func (b *backbone) tagAll(ctx context.Context, rootTag uint32, parts int) (err error) {
+	b.parts = append(b.parts[:0], make([]part, parts)...)
+	b.tags, err = b.blocks.tagAll(ctx, rootTag, b.parts)
+	return err
 }
 
 func (b *backbone) addBlob(p *part, sites int64) {

@@ -1,6 +1,7 @@
 package frontier
 
 import (
+	"context"
 	"slices"
 
 	"github.com/percolate/percolate/core/internal/blocks"
@@ -9,9 +10,18 @@ import (
 // workPerCheck is how many nodes pass between looks at the context.
 const workPerCheck = 1 << 18
 
-// condense turns the labels into those of package blocks.
-func (s *Solver) condense() error {
-	return blocks.Condense(s.ctx, s.parent[:s.nodes], s.loops, s.label)
+// blockTree splits a finished flood into its biconnected blocks, and tags them.
+type blockTree struct {
+	parent []uint32 // the tree's; but the node of a marked block has its tag here
+	label  []uint32 // those of package blocks, in the memory of the directory's chains
+	loops  []link
+	chain  chain
+}
+
+// condense takes over a tree whose loops are resolved.
+func (b *blockTree) condense(ctx context.Context, t *tree) error {
+	b.parent, b.label, b.loops = t.parent[:t.nodes], t.older[:t.nodes], t.loops
+	return blocks.Condense(ctx, b.parent, b.loops, b.label)
 }
 
 // chain is the blocks that every path between two nodes goes through.
@@ -22,15 +32,16 @@ type chain struct {
 	descent   []uint32
 }
 
-func (c *chain) trace(from, to uint32, t *tree) {
+func (b *blockTree) trace(from, to uint32) *chain {
+	c := &b.chain
 	c.blocks, c.descent, c.junctions = c.blocks[:0], c.descent[:0], c.junctions[:0]
 	climb := func(node uint32, passed *[]uint32) uint32 {
 		if len(*passed) > 0 {
 			c.junctions = append(c.junctions, node)
 		}
-		block := blocks.Of(node, t.label)
+		block := blocks.Of(node, b.label)
 		*passed = append(*passed, block)
-		return t.parent[block]
+		return b.parent[block]
 	}
 	for from != to {
 		if from > to {
@@ -49,6 +60,7 @@ func (c *chain) trace(from, to uint32, t *tree) {
 		c.junctions = append(c.junctions, c.top)
 	}
 	c.blocks = append(c.blocks, c.descent...)
+	return c
 }
 
 // In the end each label becomes a tag, which says what the tree bond is part
@@ -61,36 +73,52 @@ const (
 
 // markBlock gives a block its tag, and no chain can be traced through it after. Until tagAll, the
 // label of its node says so by leading to itself, and its parent holds the tag.
-func (t *tree) markBlock(block uint32, tag int) {
-	t.label[block], t.parent[block] = 2*block, uint32(tag)
+func (b *blockTree) markBlock(block uint32, tag int) {
+	b.label[block], b.parent[block] = 2*block, uint32(tag)
 }
 
-// tagAll tags every node, and counts the bonds with each of so many tags. An
-// unmarked block is dangling if its head is in the spanning cluster.
-func (s *Solver) tagAll(rootTag uint32, tags int) error {
-	s.parts = append(s.parts[:0], make([]part, tags)...)
-	s.label[0] = rootTag
-	for first := uint32(1); first < s.nodes; first += workPerCheck {
-		if err := s.ctx.Err(); err != nil {
-			return err
+// markChain marks the blocks between a node and those marked so far, which hang
+// from top. It returns the node from which they all hang then.
+func (b *blockTree) markChain(top, node uint32, tag int) uint32 {
+	for top != node {
+		top, node = min(top, node), max(top, node)
+		block := blocks.Of(node, b.label)
+		if b.label[block] == 2*block {
+			break
 		}
-		label := s.label[:min(first+workPerCheck, s.nodes)]
-		tagNodes(first, label, s.parent)
-		countTags(label[first:], s.parts)
+		node = b.parent[block]
+		b.markBlock(block, tag)
 	}
-	for _, l := range s.loops {
-		tag := s.label[l.Younger()]
+	return top
+}
+
+// tagAll turns the labels into tags, and counts the bonds of each part. An
+// unmarked block is dangling if its head is in the spanning cluster.
+func (b *blockTree) tagAll(ctx context.Context, rootTag uint32, parts []part) (tags []uint32, err error) {
+	tags = b.label
+	tags[0] = rootTag
+	for first := 1; first < len(tags); first += workPerCheck {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		end := min(first+workPerCheck, len(tags))
+		tagNodes(first, tags[:end], b.parent)
+		countTags(tags[first:end], parts)
+	}
+	for _, l := range b.loops {
+		tag := tags[l.Younger()]
 		if l.From == l.To && tag != outside {
 			tag = dangling
 		}
-		s.parts[tag].loops++
+		parts[tag].loops++
 	}
-	return nil
+	return tags, nil
 }
 
-func tagNodes(first uint32, label, marks []uint32) {
+// tagNodes gives a node the tag of its mark, or of its block, or what hangs from its head has.
+func tagNodes(first int, label, marks []uint32) {
 	marks = marks[:len(label)]
-	for node := int(first); node < len(label); node++ {
+	for node := first; node < len(label); node++ {
 		up := label[node]
 		tag := label[up/2]
 		tag = tag&-(up&blocks.Same) | -tag>>31&^up // what hangs from a head is at most dangling

@@ -15,22 +15,25 @@ var Faults []string
 func init() { Faults = checkKernels(kernelPairs()) }
 
 // kernelPair is a tuned kernel and its twin.
-type kernelPair [2]func(*Solver) uint32
+type kernelPair [2]func(*trial) uint32
 
 func kernelPairs() []kernelPair {
 	const sure = 128
-	plain := func(kernel func(*Solver)) func(*Solver) uint32 {
-		return func(s *Solver) uint32 { kernel(s); return 0 }
+	expands := func(kernel func(*flood) uint32) func(*trial) uint32 {
+		return func(t *trial) uint32 { return kernel(t.flood) }
+	}
+	claims := func(kernel func(*flood)) func(*trial) uint32 {
+		return func(t *trial) uint32 { kernel(t.flood); return 0 }
 	}
 	return []kernelPair{
-		{expandSitesTuned, (*Solver).expandSites},
-		{expandBondsTuned, (*Solver).expandBonds},
-		{plain(claimSitesTuned), plain((*Solver).claimSites)},
-		{plain(claimBondsTuned), plain((*Solver).claimBonds)},
-		{listProbesTuned, (*Solver).listProbesPlain},
+		{expands(expandSitesTuned), expands((*flood).expandSites)},
+		{expands(expandBondsTuned), expands((*flood).expandBonds)},
+		{claims(claimSitesTuned), claims((*flood).claimSites)},
+		{claims(claimBondsTuned), claims((*flood).claimBonds)},
+		{func(t *trial) uint32 { return listProbesTuned(&t.scout) }, (*trial).listProbesPlain},
 		{
-			func(s *Solver) uint32 { return uint32(claimProbesTuned(s, sure)) },
-			func(s *Solver) uint32 { return uint32(s.claimProbesPlain(sure)) },
+			func(t *trial) uint32 { return uint32(claimProbesTuned(&t.scout, sure)) },
+			func(t *trial) uint32 { return uint32(t.claimProbesPlain(sure)) },
 		},
 	}
 }
@@ -38,7 +41,7 @@ func kernelPairs() []kernelPair {
 // checkKernels turns them all off if one fails.
 func checkKernels(pairs []kernelPair) (faults []string) {
 	for i := 0; tuned && i < len(pairs); i++ {
-		if a, b := trialSolver(), trialSolver(); pairs[i][0](a) != pairs[i][1](b) || !a.sameFlood(b) {
+		if a, b := newTrial(), newTrial(); pairs[i][0](a) != pairs[i][1](b) || !a.sameFlood(b) {
 			tuned = false
 			return []string{"BMI2 or AVX2"}
 		}
@@ -46,8 +49,10 @@ func checkKernels(pairs []kernelPair) (faults []string) {
 	return nil
 }
 
-// trialSolver is in the middle of a flood and of a scout, with random bits, nodes, links and probes.
-func trialSolver() *Solver {
+// trial is in the middle of a flood and of a scout, with random bits, nodes, links and probes.
+type trial struct{ scout }
+
+func newTrial() *trial {
 	const sites, count, width = 512, 48, 7
 	r := rand.New(rand.NewPCG(1, 2))
 	site := func() uint32 { return sites/4 + r.Uint32N(sites/2) }
@@ -56,24 +61,24 @@ func trialSolver() *Solver {
 		Upper: []uint32{0, 1, 0, 1}, Lower: slices.Repeat([]uint32{0, 1}, 50), Rows: []Row{{0, 6, 7}, {1, 4, 4}, {7, 7, 7}},
 		Delta: []uint32{1, 1<<32 - 1, 17, 1<<32 - 17, 100, 1<<32 - 100, 0}, Bond: []int64{0, -1, 150, 133, 300, 200, 9},
 	}
-	s := &Solver{net: n, links: make([]link, count, count*(1+width)), linkBonds: make([]int64, count*(1+width))}
+	s := new(trial)
+	s.flood = &flood{occupancy: &occupancy{net: n}, links: make([]link, count, count*(1+width)), linkBonds: make([]int64, count*(1+width))}
 	s.tree = tree{nodes: count, site: make([]uint32, 2*count+1), parent: make([]uint32, 2*count+1), loops: make([]link, 0, count+1)}
-	c := &s.scout
-	c.probes, c.until, c.table.width = make([]weights.Probe, 0, cap(s.links)+weights.Spare), count, width
+	s.probes, s.until, s.table.width = make([]weights.Probe, 0, cap(s.links)+weights.Spare), count, width
 	for range sites / 64 {
 		s.open, s.sure, s.reached = append(s.open, r.Uint64()), append(s.sure, r.Uint64()|r.Uint64()), append(s.reached, r.Uint64())
 	}
 	for i := range uint32(count) {
 		s.site[i], s.links[i], s.linkBonds[i] = site(), link{To: site(), From: i}, int64(site())
-		c.probes, c.leads = append(c.probes, probeOf(r.Int64N(1<<32), site())), append(c.leads, r.Uint64N(256))
-		c.table.steps = append(c.table.steps, weights.Probe(r.Uint64()))
+		s.probes, s.leads = append(s.probes, probeOf(r.Int64N(1<<32), site())), append(s.leads, r.Uint64N(256))
+		s.table.steps = append(s.table.steps, weights.Probe(r.Uint64()))
 	}
 	return s
 }
 
-func (s *Solver) sameFlood(o *Solver) bool {
+func (s *trial) sameFlood(o *trial) bool {
 	return s.expanded == o.expanded && slices.Equal(s.open, o.open) && slices.Equal(s.reached, o.reached) &&
 		slices.Equal(s.site[:s.nodes], o.site[:o.nodes]) && slices.Equal(s.parent[:s.nodes], o.parent[:o.nodes]) &&
-		slices.Equal(s.loops, o.loops) && slices.Equal(s.scout.probes, o.scout.probes) &&
+		slices.Equal(s.loops, o.loops) && slices.Equal(s.probes, o.probes) &&
 		slices.Equal(s.links, o.links) && slices.Equal(s.linkBonds[:len(s.links)], o.linkBonds[:len(o.links)])
 }

@@ -10,24 +10,24 @@ func TestAWrongKernelTurnsTheTunedOnesOff(t *testing.T) {
 		t.Skip("needs a processor with tuned kernels")
 	}
 	t.Cleanup(func() { tuned = true })
-	for i, spoil := range []func(*Solver){
-		func(s *Solver) { s.links[len(s.links)-1].To++ },
-		func(s *Solver) { s.linkBonds[len(s.links)-1]++ },
-		func(s *Solver) { s.parent[s.nodes-1]++ },
-		func(s *Solver) { s.loops[0].From++ },
-		func(s *Solver) { s.scout.probes[len(s.scout.probes)-2] ^= 1 << 40 },
-		func(s *Solver) { s.site[s.nodes-1]++ },
+	for i, spoil := range []func(*trial){
+		func(s *trial) { s.links[len(s.links)-1].To++ },
+		func(s *trial) { s.linkBonds[len(s.links)-1]++ },
+		func(s *trial) { s.parent[s.nodes-1]++ },
+		func(s *trial) { s.loops[0].From++ },
+		func(s *trial) { s.probes[len(s.probes)-2] ^= 1 << 40 },
+		func(s *trial) { s.site[s.nodes-1]++ },
 	} {
 		pairs := kernelPairs()
 		right := pairs[i][0]
-		pairs[i][0] = func(s *Solver) uint32 {
+		pairs[i][0] = func(s *trial) uint32 {
 			defer spoil(s)
 			return right(s)
 		}
 		if tuned = true; len(checkKernels(pairs)) != 1 || tuned {
 			t.Errorf("kernel %d is wrong, and still in use", i)
 		}
-		if s := trialSolver(); right(s) == 0 && s.sameFlood(trialSolver()) {
+		if s := newTrial(); right(s) == 0 && s.sameFlood(newTrial()) {
 			t.Errorf("kernel %d has nothing to do in its trial", i)
 		}
 	}

@@ -1,203 +1,212 @@
 package frontier
 
 import (
+	"context"
+	"math"
 	"math/bits"
 	"slices"
 
 	"github.com/percolate/percolate/core/internal/blocks"
+	"github.com/percolate/percolate/core/internal/pages"
 )
 
-// A flood is breadth first, in two alternating stages: expand tries the steps of
-// many nodes, and claim follows those that are open. Neither branches on what it
+// flood spreads over the occupied elements, and leaves a tree.
+//
+// It is breadth first, in two alternating stages: expand tries the steps of many
+// nodes, and claim follows those that are open. Neither branches on what it
 // finds, so the processor never guesses wrong and its cache misses overlap.
+//
+// Each bond is met just once. In site dilution a site is closed as it is
+// expanded, so a bond is met from the end that is expanded first. In bond
+// dilution a bond is closed as it is claimed.
+type flood struct {
+	*occupancy
+	tree
+	doubts doubts // links at its edge that lie above the cut
+
+	grain     grain
+	stepsEnd  rowPart // of the steps that it takes
+	reached   bitmap  // by site
+	expanded  uint32  // nodes whose steps have been tried
+	links     []link  // steps tried and not yet followed
+	linkBonds []int64 // their numbers, in bond dilution; it is as long as links can be
+	listed    uint32  // nodes that the grain can find
+	resolved  int     // loops whose far end is a node already
+
+	reachedMemory pages.Mapping
+}
 
 // link is an open step from a node to a site.
 type link = blocks.Link
 
+// A grain says what a node is.
+type grain interface {
+	// expand adds the open steps of some waiting nodes to the links.
+	expand(*flood)
+	// claim follows the links, each to a new node or round a loop, and leaves only those that are in doubt.
+	claim(*flood)
+	// resolve lists the new nodes, and turns the far ends of these loops from sites into nodes.
+	resolve(*flood, []link)
+	// find returns the node of a site that has been listed.
+	find(f *flood, site uint32) uint32
+}
+
+// aim says how far a flood must go.
+type aim uint8
+
 const (
-	cachedSteps   = 1 << 18 // a network with more, which is a large graph, does not stay in the cache
+	everything   aim = iota
+	theGoal          // it may stop there
+	theGoalAlone     // and its tree will not be used
+)
+
+const (
 	batchLinks    = 512     // links gathered before they are claimed
-	maxChain      = 16      // the mean length of the directory's chains at which it grows
 	nodesPerCheck = 1 << 12 // nodes between updates of the directory and looks at the context
 )
 
-// startFlood plants the root.
-func (s *Solver) startFlood(root uint32) {
-	clear(s.reached)
-	if t := &s.torus; t.usualDirectory > 0 {
-		s.directory, t.usualDirectory = s.directory[:t.usualDirectory], 0
-	}
-	s.rewind(0)
-	s.plant(root, 0)
+func newFlood(o *occupancy) *flood {
+	f := &flood{occupancy: o}
+	f.linkBonds = make([]int64, batchLinks+o.net.maxDegree())
+	f.links = make([]link, 0, len(f.linkBonds))
+	f.doubts.first = make([]uint32, 64+int(math.Sqrt(float64(o.net.Elements))))
+	f.reached = pages.Reserve[uint64](f, &f.reachedMemory, wordsFor(int64(o.net.Sites)), nil)
+	f.reserve(o.net, len(f.linkBonds))
+	return f
+}
+
+// start plants the root.
+func (f *flood) start(g grain, root uint32, stepsEnd rowPart) {
+	f.grain, f.stepsEnd = g, stepsEnd
+	clear(f.reached)
+	f.rewind(0)
+	f.plant(root, 0)
 }
 
 // rewind keeps so many nodes, all expanded, and no loop.
-func (s *Solver) rewind(nodes uint32) {
-	s.nodes, s.expanded, s.fetched, s.listed, s.resolved = nodes, nodes, nodes, 0, 0
-	s.links, s.loops = s.links[:0], s.loops[:0]
+func (f *flood) rewind(nodes uint32) {
+	f.nodes, f.expanded, f.listed, f.resolved = nodes, nodes, 0, 0
+	f.links, f.loops = f.links[:0], f.loops[:0]
 }
 
 // plant makes a node of a site that has not been reached.
-func (s *Solver) plant(site, parent uint32) {
-	s.makeRoom(1)
-	s.reached.set(int64(site))
-	s.site[s.nodes], s.parent[s.nodes] = site, parent
-	s.nodes++
+func (f *flood) plant(site, parent uint32) {
+	f.makeRoom(1)
+	f.reached.set(int64(site))
+	f.site[f.nodes], f.parent[f.nodes] = site, parent
+	f.nodes++
 }
 
-func (s *Solver) floodFromSource() error {
-	s.startFlood(s.net.Source)
-	return s.floodContacts(!s.net.ByBond)
+// fromSource starts anew, and floods through these contacts of the source.
+func (f *flood) fromSource(ctx context.Context, g grain, contacts []Run, until aim) error {
+	f.start(g, f.net.Source, plainSteps)
+	return f.fromContacts(ctx, contacts, !f.net.ByBond, until)
 }
 
-// floodContacts floods from the source's open contacts, and if asked from those
-// with sites that have been expanded: these are no longer open, but their contacts count.
-func (s *Solver) floodContacts(expandedToo bool) error {
-	for _, run := range s.contacts {
-		first := s.net.firstElement(run)
+// fromContacts floods from the open contacts, and if asked from those with
+// sites that have been expanded: these are no longer open, but their contacts count.
+func (f *flood) fromContacts(ctx context.Context, contacts []Run, expandedToo bool, until aim) error {
+	for _, run := range contacts {
+		first := f.net.firstElement(run)
 		for at, count := int64(0), int64(run.Count); at < count; at += 64 {
-			open := s.open.window(first+at, count-at)
+			open := f.open.window(first+at, count-at)
 			if expandedToo {
-				open |= s.reached.window(first+at, count-at)
+				open |= f.reached.window(first+at, count-at)
 			}
 			for ; open != 0; open &= open - 1 {
 				i := at + int64(bits.TrailingZeros64(open))
-				s.addLink(link{To: run.To + uint32(i)}, first+i)
+				f.addLink(link{To: run.To + uint32(i)}, first+i)
 			}
-			if len(s.links) < batchLinks {
+			if len(f.links) < batchLinks {
 				continue
 			}
-			if err := s.flood(); err != nil || s.overshot() {
+			if err := f.run(ctx, until); err != nil || until != everything && f.reachedGoal() {
 				return err
 			}
 		}
 	}
-	return s.flood()
+	return f.run(ctx, until)
 }
 
-func (s *Solver) addLink(l link, bond int64) {
-	if len(s.links) == len(s.linkBonds) {
-		s.linkBonds = append(s.linkBonds, s.linkBonds...)
-		s.links = slices.Grow(s.links, len(s.links))
+func (f *flood) addLink(l link, bond int64) {
+	if len(f.links) == len(f.linkBonds) {
+		f.linkBonds = append(f.linkBonds, f.linkBonds...)
+		f.links = slices.Grow(f.links, len(f.links))
 	}
-	s.linkBonds[len(s.links)] = bond
-	s.links = append(s.links, l)
+	f.linkBonds[len(f.links)] = bond
+	f.links = append(f.links, l)
 }
 
-func (s *Solver) overshot() bool { return s.premature && !s.net.Wrap && s.reachedGoal() }
-
-// flood goes on until all that lies below the cut has been reached.
-func (s *Solver) flood() error {
-	if s.scout.active {
-		return s.floodScout()
+// linkGoal adds the goal's contacts with a site of a node.
+func (f *flood) linkGoal(site, node uint32) {
+	n := f.net
+	row := n.row(site)
+	for step := row.Special; step < row.End; step++ {
+		f.addLink(link{To: n.Goal, From: node}, n.contact(site, step))
 	}
-	for len(s.links) > 0 || s.expanded < s.nodes {
-		first := s.expanded
-		if len(s.net.Delta) > cachedSteps && s.nodes-s.expanded > 1 {
-			s.fetchRows()
+}
+
+func (f *flood) reachedGoal() bool { return f.reached.has(int64(f.net.Goal)) }
+
+// run goes on until all that lies below the cut has been reached, or its aim.
+func (f *flood) run(ctx context.Context, until aim) error {
+	for len(f.links) > 0 || f.expanded < f.nodes {
+		f.grain.expand(f)
+		f.makeRoom(len(f.links))
+		f.work.Links += int64(len(f.links))
+		f.grain.claim(f)
+		if len(f.links) > 0 {
+			f.weighLinks()
 		}
-		if s.expand() >= s.net.NearGoal && s.net.Bars {
-			s.touchGoal(first)
+		if f.nodes-f.listed < nodesPerCheck {
+			continue
 		}
-		s.makeRoom(len(s.links))
-		s.Work.Links += int64(len(s.links))
-		s.claim()
-		if len(s.links) > 0 {
-			s.weigh()
+		if until == theGoalAlone {
+			f.forgetLoops()
+		} else {
+			f.resolveLoops()
 		}
-		if s.nodes-s.listed >= nodesPerCheck {
-			if s.treeless {
-				s.forgetLoops()
-			} else {
-				s.resolveLoops()
-			}
-			if err := s.ctx.Err(); err != nil || s.overshot() {
-				return err
-			}
+		if err := ctx.Err(); err != nil || until != everything && f.reachedGoal() {
+			return err
 		}
 	}
 	return nil
 }
 
-// fetchRows brings the rows of the next nodes into the cache. In expand those
-// misses cannot overlap, as the length of each row decides a branch.
-func (s *Solver) fetchRows() {
-	n, end := s.net, min(s.expanded+batchLinks, s.nodes)
-	sites := s.site[max(s.fetched, s.expanded):end]
-	var room [batchLinks]uint32
-	steps, sum := room[:len(sites)], int64(0)
-	// Each load has a loop of its own, so short that many are in flight.
-	for i, site := range sites {
-		steps[i] = n.class(site)
-	}
-	for i, class := range steps {
-		steps[i] = min(n.Rows[class].Start, uint32(len(n.Delta)-1))
-	}
-	for _, step := range steps {
-		sum += int64(n.Delta[step])
-	}
-	for i := 0; n.ByBond && i < len(steps); i++ {
-		sum += n.Bond[steps[i]]
-	}
-	s.fetched, s.fetchSum = end, sum
-}
-
-// touchGoal adds the goal's contacts with the nodes expanded since first.
-func (s *Solver) touchGoal(first uint32) {
-	n := s.net
-	for node := first; node < s.expanded; node++ {
-		if site := s.site[node]; site >= n.NearGoal {
-			row := n.row(site)
-			for step := row.Special; step < row.End; step++ {
-				s.addLink(link{To: n.Goal, From: node}, n.contact(site, step))
-			}
-		}
-	}
-}
-
-// weigh sorts the doubtful links that claim left: those below the cut stay, to
+// weighLinks sorts the doubtful links that claim left: those below the cut stay, to
 // be claimed after all, and the rest wait.
-func (s *Solver) weigh() {
-	doubtful := s.links
-	s.links = s.links[:0]
+func (f *flood) weighLinks() {
+	doubtful := f.links
+	f.links = f.links[:0]
 	for i, l := range doubtful {
 		element := int64(l.To)
-		if s.net.ByBond {
-			element = s.linkBonds[i]
+		if f.net.ByBond {
+			element = f.linkBonds[i]
 		}
-		if weight := s.source.At(element); s.cut.Admits(element, weight) {
-			s.admit(l, element)
+		if d, occupied := f.weigh(element, l); occupied {
+			f.admit(&d)
 		} else {
-			s.doubts.push(doubt{weight, element, l})
+			f.doubts.push(d)
 		}
 	}
 }
 
-func (s *Solver) admit(l link, element int64) {
-	s.sure.set(element)
-	if s.net.ByBond {
-		s.open.set(element)
+// admit follows a doubt that has turned out to be occupied.
+func (f *flood) admit(d *doubt) {
+	f.sure.set(d.element)
+	if f.net.ByBond {
+		f.open.set(d.element)
 	}
-	s.addLink(l, element)
+	f.addLink(d.link, d.element)
 }
 
-// resolveLoops finds the nodes at the far ends of the new loops. Those are
-// nearly always young, so the directory finds them at the first try.
-func (s *Solver) resolveLoops() {
-	if s.nodes/maxChain > uint32(len(s.directory)) {
-		s.directory.resize(s.nodes / maxChain * 4)
-		s.listed = 0
-	}
-	d, site, older := s.directory, s.site[:s.nodes], s.label[:s.nodes]
-	d.add(s.listed, site[s.listed:], older[s.listed:])
-	loops := s.loops[s.resolved:]
-	for i := range loops {
-		loops[i].To = d.find(loops[i].To, site, older)
-	}
-	s.listed, s.resolved = s.nodes, len(s.loops)
+// resolveLoops finds the nodes at the far ends of the new loops.
+func (f *flood) resolveLoops() {
+	f.grain.resolve(f, f.loops[f.resolved:])
+	f.listed, f.resolved = f.nodes, len(f.loops)
 }
 
-func (s *Solver) forgetLoops() { s.loops, s.resolved, s.listed = s.loops[:0], 0, s.nodes }
+func (f *flood) forgetLoops() { f.loops, f.resolved, f.listed = f.loops[:0], 0, f.nodes }
 
 // nodeOf returns the node of a site that was reached before resolveLoops last ran.
-func (s *Solver) nodeOf(site uint32) uint32 { return s.directory.find(site, s.site, s.label) }
+func (f *flood) nodeOf(site uint32) uint32 { return f.grain.find(f, site) }

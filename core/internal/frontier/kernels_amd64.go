@@ -8,19 +8,19 @@ import "golang.org/x/sys/cpu"
 var tuned = cpu.X86.HasBMI2 && cpu.X86.HasAVX2
 
 //go:noescape
-func expandSitesTuned(s *Solver) (highest uint32)
+func expandSitesTuned(f *flood) (highest uint32)
 
 //go:noescape
-func expandBondsTuned(s *Solver) (highest uint32)
+func expandBondsTuned(f *flood) (highest uint32)
 
 //go:noescape
-func claimSitesTuned(s *Solver)
+func claimSitesTuned(f *flood)
 
 //go:noescape
-func claimBondsTuned(s *Solver)
+func claimBondsTuned(f *flood)
 
 //go:noescape
-func listProbesTuned(s *Solver) (highest uint32)
+func listProbesTuned(s *scout) (highest uint32)
 
 //go:noescape
-func claimProbesTuned(s *Solver, sure uint64) (doubtful int)
+func claimProbesTuned(s *scout, sure uint64) (doubtful int)

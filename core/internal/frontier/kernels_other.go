@@ -4,9 +4,9 @@ package frontier
 
 var tuned = false
 
-func expandSitesTuned(s *Solver) uint32           { return s.expandSites() }
-func expandBondsTuned(s *Solver) uint32           { return s.expandBonds() }
-func claimSitesTuned(s *Solver)                   { s.claimSites() }
-func claimBondsTuned(s *Solver)                   { s.claimBonds() }
-func listProbesTuned(s *Solver) uint32            { return s.listProbesPlain() }
-func claimProbesTuned(s *Solver, sure uint64) int { return s.claimProbesPlain(sure) }
+func expandSitesTuned(f *flood) uint32           { return f.expandSites() }
+func expandBondsTuned(f *flood) uint32           { return f.expandBonds() }
+func claimSitesTuned(f *flood)                   { f.claimSites() }
+func claimBondsTuned(f *flood)                   { f.claimBonds() }
+func listProbesTuned(s *scout) uint32            { return s.listProbesPlain() }
+func claimProbesTuned(s *scout, sure uint64) int { return s.claimProbesPlain(sure) }

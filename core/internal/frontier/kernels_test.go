@@ -62,11 +62,12 @@ func TestTunedKernelsGrowTheSameTreeAsTheirTwins(t *testing.T) {
 		for j := range trees {
 			tuned = hadTuned && j == 0
 			s := NewSolver(net)
-			s.ctx, s.source = context.Background(), &source
-			if _, err := s.findThreshold(); err != nil {
+			s.turnTo(&source)
+			if _, err := s.threshold.find(t.Context(), &s.terminals); err != nil {
 				t.Fatal(err)
 			}
-			trees[j] = tree{s.nodes, slices.Clone(s.site[:s.nodes]), slices.Clone(s.parent[:s.nodes]), nil, slices.Clone(s.loops)}
+			f := s.flood
+			trees[j] = tree{nodes: f.nodes, site: slices.Clone(f.site[:f.nodes]), parent: slices.Clone(f.parent[:f.nodes]), loops: slices.Clone(f.loops)}
 		}
 		a, b := trees[0], trees[1]
 		if !slices.Equal(a.site, b.site) || !slices.Equal(a.parent, b.parent) || !slices.Equal(a.loops, b.loops) {
@@ -105,11 +106,11 @@ func TestTunedScoutsVisitTheSameSitesAsTheirTwins(t *testing.T) {
 		for j := range visited {
 			tuned = hadTuned && j == 0
 			s := NewSolver(helix(10+150*i, 12))
-			s.ctx, s.source, s.contacts, s.scout.active = context.Background(), &source, s.net.Contacts, true
-			if found, err := s.findThreshold(); !found || err != nil {
-				t.Fatal(found, err)
+			s.turnTo(&source)
+			if end, err := s.threshold.find(t.Context(), s.scout); end != reached || err != nil {
+				t.Fatal(end, err)
 			}
-			visited[j] = slices.Clone(s.site[:s.nodes])
+			visited[j] = append(slices.Clone(s.flood.site[:s.flood.nodes]), uint32(s.Work.Links))
 		}
 		if !slices.Equal(visited[0], visited[1]) {
 			t.Fatalf("helix %d: the scouts differ, with %d and %d sites", i, len(visited[0]), len(visited[1]))
@@ -145,7 +146,7 @@ func TestAnyWindowFindsTheSameThreshold(t *testing.T) {
 			spanned++
 		}
 		for _, level := range []float64{0, 1, want.Threshold.Weight*levels - 0.01, want.Threshold.Weight*levels + 0.01, 255.5, levels} {
-			s.window = window{samples: 1000, mean: level, last: level}
+			s.threshold.window = window{samples: 1000, mean: level, last: level}
 			if got, err := s.AtThreshold(context.Background(), &source); got != want || err != nil {
 				t.Fatalf("from level %v: %+v, %v; want %+v", level, got, err, want)
 			}

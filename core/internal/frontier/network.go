@@ -55,6 +55,21 @@ type Network struct {
 // Bars and across the seam under Wrap.
 type Row struct{ Start, Special, End uint32 }
 
+// rowPart names an end of a row's steps. The kernels count on the values.
+type rowPart uint32
+
+const (
+	plainSteps rowPart = iota
+	allSteps           // those across the seam too
+)
+
+func (r Row) upTo(part rowPart) (start, end uint32) {
+	if part == allSteps {
+		return r.Start, r.End
+	}
+	return r.Start, r.Special
+}
+
 // Run is Count bonds in which the number and both ends rise by one each time.
 type Run struct {
 	Bond     int64
@@ -107,6 +122,19 @@ func (n *Network) bond(site, step uint32) int64 {
 
 func (n *Network) contact(site, step uint32) int64 {
 	return n.Bond[step] + int64(n.PerCell.divide(site))*n.ContactsPerCell
+}
+
+// contactsAmong appends the source's contacts with these sites.
+func (n *Network) contactsAmong(kept []Run, sites bitmap) []Run {
+	for _, run := range n.Contacts {
+		for at, count := uint32(0), run.Count; at < count; at += 64 {
+			for found := sites.window(int64(run.To+at), int64(count-at)); found != 0; found &= found - 1 {
+				i := at + uint32(bits.TrailingZeros64(found))
+				kept = AppendRun(kept, Run{Bond: run.Bond + int64(i), From: run.To + i, To: run.To + i, Count: 1})
+			}
+		}
+	}
+	return kept
 }
 
 func (n *Network) maxDegree() int {

@@ -1,16 +1,11 @@
 package frontier
 
 import (
+	"context"
 	"math"
-	"math/bits"
 
 	"github.com/percolate/percolate/core/internal/weights"
 )
-
-// In four or more dimensions the spanning cluster is a few percent of what
-// touches bar A, and the bitmaps are far larger than the cache. There a scout
-// finds the threshold: a flood that builds no tree, and draws the weights that
-// it meets. The real flood then starts from the spanning cluster's contacts alone.
 
 // Scouting says when to scout. It never changes a result.
 type Scouting uint8
@@ -30,14 +25,22 @@ const (
 	batchesPerCheck = 64
 )
 
+// scout is a search that builds no tree, and draws the weights that it meets.
+//
+// In four or more dimensions the spanning cluster is a few percent of what
+// touches bar A, and the bitmaps are far larger than the cache. The scout finds the
+// threshold, and the real flood then starts from the spanning cluster's contacts alone.
 type scout struct {
-	active bool
-	high   float64         // the window's top
-	probes []weights.Probe // each an element, and the site that it leads to
-	leads  []uint64
-	table  probeTable // for the nodes below until
-	until  uint32
-	exits  []exit // the goal's contacts that were tried
+	*flood                 // of which it borrows the reached bits, the doubts, and the sites as a queue
+	plain  *terminalSearch // whose contacts it narrows
+
+	high     float64         // the window's top
+	probes   []weights.Probe // each an element, and the site that it leads to
+	leads    []uint64
+	table    probeTable // for the nodes below until
+	until    uint32
+	exits    []exit // the goal's contacts that were tried
+	narrowed []Run
 
 	batches           uint32
 	flooded, spanning int64 // nodes, in all samples so far
@@ -48,91 +51,124 @@ type exit struct {
 	element int64
 }
 
-// shouldScout judges by the earlier samples.
-func (s *Solver) shouldScout() bool {
-	if s.net.probes.steps == nil || !s.source.Drawn() {
+func newScout(plain *terminalSearch) *scout {
+	s := &scout{flood: plain.flood, plain: plain}
+	if n := s.net; n.probes.steps != nil {
+		// Each node, of at least one probe, may add a contact with the goal.
+		s.leads = make([]uint64, 2*(batchProbes+n.probes.width)+weights.Spare)
+		s.probes = make([]weights.Probe, 0, len(s.leads))
+	}
+	return s
+}
+
+// wanted judges by the earlier samples.
+func (s *scout) wanted(when Scouting) bool {
+	if s.probes == nil || !s.source.Drawn() {
 		return false
 	}
-	return s.Scouting == ScoutAlways ||
-		tuned && s.source.SiftsFast() && float64(s.scout.spanning) < scoutShare*float64(s.scout.flooded)
+	return when == ScoutAlways || tuned && s.source.SiftsFast() && float64(s.spanning) < scoutShare*float64(s.flooded)
 }
 
-func (s *Solver) startScout() {
+// margin is small, as after a miss below it floods only the spanning cluster again.
+func (*scout) margin() float64 { return 0.5 }
+
+func (s *scout) restart(high float64) {
 	clear(s.reached)
-	s.nodes, s.expanded = 0, 0
+	s.nodes, s.expanded, s.high = 0, 0, high
 }
 
-// scoutFromSource is floodFromSource for a scout.
-func (s *Solver) scoutFromSource(high float64) error {
-	c := &s.scout
-	s.startScout()
-	c.high, c.exits = high, c.exits[:0]
-	for _, run := range s.contacts {
+func (s *scout) begin(ctx context.Context, high weights.Cut) (spans bool, err error) {
+	s.restart(high.Weight)
+	s.exits = s.exits[:0]
+	for _, run := range s.plain.contacts {
 		probe, end := probeOf(s.net.firstElement(run), run.To), run.To+run.Count
 		for siteOf(probe) < end {
-			count := min(int(end-siteOf(probe)), batchProbes-len(c.probes))
-			c.probes = c.probes[:len(c.probes)+count]
-			added := c.probes[len(c.probes)-count:]
+			count := min(int(end-siteOf(probe)), batchProbes-len(s.probes))
+			s.probes = s.probes[:len(s.probes)+count]
+			added := s.probes[len(s.probes)-count:]
 			for i := range added {
 				added[i] = probe
 				probe += probeOf(1, 1)
 			}
-			if len(c.probes) == batchProbes {
-				if err := s.followProbes(); err != nil {
-					return err
+			if len(s.probes) == batchProbes {
+				if err := s.followProbes(ctx); err != nil {
+					return false, err
 				}
 			}
 		}
 	}
-	if err := s.followProbes(); err != nil {
-		return err
+	if err := s.followProbes(ctx); err != nil {
+		return false, err
 	}
-	for contacts := s.nodes; s.expanded < contacts; {
-		if err := s.expandScout(s.net.inward, contacts); err != nil {
-			return err
-		}
+	if err := s.expandUpTo(ctx, s.net.inward, s.nodes); err != nil {
+		return false, err
 	}
-	return s.floodScout()
+	return s.resume(ctx)
 }
 
-// floodScout goes on until all that lies below the cut has been reached.
-func (s *Solver) floodScout() error {
+func (s *scout) take(d *doubt) { s.visit(d.To) }
+
+func (s *scout) resume(ctx context.Context) (spans bool, err error) {
+	if err := s.spread(ctx); err != nil || !s.reachedGoal() {
+		return false, err
+	}
+	return true, s.narrowContacts(ctx)
+}
+
+// startClimb hands over to a flood, as a scout has no bitmaps to go on from.
+func (s *scout) startClimb(ctx context.Context, level weights.Cut) (climber, error) {
+	s.cut = level
+	if _, err := s.plain.begin(ctx, level); err != nil {
+		return nil, err
+	}
+	return s.plain.startClimb(ctx, level)
+}
+
+// spread goes on until all that lies below the cut has been reached.
+func (s *scout) spread(ctx context.Context) error {
 	for s.expanded < s.nodes {
-		if err := s.expandScout(s.net.probes, s.nodes); err != nil {
+		if err := s.expandBatch(ctx, s.net.probes, s.nodes); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// expandScout expands a batch of the nodes below until.
-func (s *Solver) expandScout(table probeTable, until uint32) error {
-	s.scout.table, s.scout.until = table, until
+func (s *scout) expandUpTo(ctx context.Context, table probeTable, until uint32) error {
+	for s.expanded < until {
+		if err := s.expandBatch(ctx, table, until); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *scout) expandBatch(ctx context.Context, table probeTable, until uint32) error {
+	s.table, s.until = table, until
 	if first := s.expanded; s.listProbes() >= s.net.NearGoal {
 		s.probeGoal(first)
 	}
-	return s.followProbes()
+	return s.followProbes(ctx)
 }
 
 // followProbes empties the list of probes: each is dropped, or visits its site, or waits as a doubt.
-func (s *Solver) followProbes() error {
-	c := &s.scout
-	c.probes = s.source.Sift(c.probes, c.leads, c.high)
-	s.makeRoom(len(c.probes))
-	s.Work.Links += int64(len(c.probes))
-	for _, probe := range c.probes[:s.claimProbes(s.cut.SureLead())] {
+func (s *scout) followProbes(ctx context.Context) error {
+	s.probes = s.source.Sift(s.probes, s.leads, s.high)
+	s.makeRoom(len(s.probes))
+	s.work.Links += int64(len(s.probes))
+	for _, probe := range s.probes[:s.claimProbes(s.cut.SureLead())] {
 		s.weighProbe(probe)
 	}
-	c.probes = c.probes[:0]
-	if c.batches++; c.batches%batchesPerCheck == 0 {
-		return s.ctx.Err()
+	s.probes = s.probes[:0]
+	if s.batches++; s.batches%batchesPerCheck == 0 {
+		return ctx.Err()
 	}
 	return nil
 }
 
 // probeGoal adds the goal's contacts with the nodes expanded since first.
-func (s *Solver) probeGoal(first uint32) {
-	n, c := s.net, &s.scout
+func (s *scout) probeGoal(first uint32) {
+	n := s.net
 	for _, site := range s.site[first:s.expanded] {
 		if site < n.NearGoal {
 			continue
@@ -142,24 +178,24 @@ func (s *Solver) probeGoal(first uint32) {
 			if n.ByBond {
 				element = n.contact(site, row.Special)
 			}
-			c.probes, c.exits = append(c.probes, probeOf(element, n.Goal)), append(c.exits, exit{site, element})
+			s.probes, s.exits = append(s.probes, probeOf(element, n.Goal)), append(s.exits, exit{site, element})
 		}
 	}
 }
 
-func (s *Solver) weighProbe(probe weights.Probe) {
-	site, element := siteOf(probe), probe.Element()
+func (s *scout) weighProbe(probe weights.Probe) {
+	site := siteOf(probe)
 	if s.reached.has(int64(site)) {
 		return
 	}
-	if weight := s.source.At(element); s.cut.Admits(element, weight) {
+	if d, occupied := s.weigh(probe.Element(), link{To: site}); occupied {
 		s.visit(site)
 	} else {
-		s.doubts.push(doubt{weight, element, link{To: site}})
+		s.doubts.push(d)
 	}
 }
 
-func (s *Solver) visit(site uint32) {
+func (s *scout) visit(site uint32) {
 	if !s.reached.has(int64(site)) {
 		s.makeRoom(1)
 		s.reached.set(int64(site))
@@ -168,43 +204,21 @@ func (s *Solver) visit(site uint32) {
 	}
 }
 
-// floodScouted floods the cluster that the scout found, and counts the occupied elements.
-func (s *Solver) floodScouted() (occupied int64, err error) {
-	if err := s.narrowContacts(); err != nil {
-		return 0, err
-	}
-	s.scout.active = false
-	if occupied, err = s.occupy(); err != nil {
-		return 0, err
-	}
-	return occupied, s.floodFromSource()
-}
-
 // narrowContacts floods back from the goal, which the scout has reached, and
 // keeps the source's contacts with what it finds. At this cut or any lower, no
 // other leads to a cluster that spans.
-func (s *Solver) narrowContacts() error {
-	c := &s.scout
-	c.flooded += int64(s.nodes)
-	s.startScout()
-	for _, e := range c.exits {
-		if s.cut.Admits(e.element, s.source.At(e.element)) {
+func (s *scout) narrowContacts(ctx context.Context) error {
+	s.flooded += int64(s.nodes)
+	s.restart(math.Nextafter(s.cut.Weight, 2))
+	for _, e := range s.exits {
+		if _, occupied := s.weigh(e.element, link{}); occupied {
 			s.visit(e.site)
 		}
 	}
-	c.high = math.Nextafter(s.cut.Weight, 2)
-	if err := s.floodScout(); err != nil {
+	if err := s.spread(ctx); err != nil {
 		return err
 	}
-	kept := s.narrowed[:0]
-	for _, run := range s.net.Contacts {
-		for at, count := uint32(0), run.Count; at < count; at += 64 {
-			for found := s.reached.window(int64(run.To+at), int64(count-at)); found != 0; found &= found - 1 {
-				i := at + uint32(bits.TrailingZeros64(found))
-				kept = AppendRun(kept, Run{Bond: run.Bond + int64(i), From: run.To + i, To: run.To + i, Count: 1})
-			}
-		}
-	}
-	s.narrowed, s.contacts = kept, kept
+	s.narrowed = s.net.contactsAmong(s.narrowed[:0], s.reached)
+	s.plain.contacts = s.narrowed
 	return nil
 }

@@ -4,35 +4,33 @@
 
 #include "go_asm.h"
 #include "textflag.h"
-#include "solver_amd64.h"
+#include "flood_amd64.h"
 
-#define PROBES Solver_scout+scout_probes
-#define TABLE Solver_scout+scout_table
-
-// func listProbesTuned(s *Solver) (highest uint32)
+// func listProbesTuned(s *scout) (highest uint32)
 //
-// R15 is the solver, R14 the network, R13 the node and R12 the highest site. R11
+// SI is the scout, R15 its flood, R14 the network, R13 the node and R12 the highest site. R11
 // is a row's width in bytes, DI the end of the probes and R10 that of their batch.
 TEXT ·listProbesTuned(SB), NOSPLIT, $0-12
-	MOVQ s+0(FP), R15
-	MOVQ Solver_net(R15), R14
-	MOVL Solver_expanded(R15), R13
+	MOVQ s+0(FP), SI
+	MOVQ scout_flood(SI), R15
+	OF_OCCUPANCY(occupancy_net, R14)
+	MOVL flood_expanded(R15), R13
 	XORL R12, R12
-	MOVQ TABLE+probeTable_width(R15), R11
+	MOVQ scout_table+probeTable_width(SI), R11
 	SHLQ $3, R11
-	MOVQ PROBES(R15), R10
-	MOVQ PROBES+LEN(R15), DI
+	MOVQ scout_probes(SI), R10
+	MOVQ scout_probes+LEN(SI), DI
 	LEAQ (R10)(DI*8), DI
 	ADDQ $(8*const_batchProbes), R10
 
 node:
-	CMPL         R13, Solver_scout+scout_until(R15)
+	CMPL         R13, scout_until(SI)
 	JAE          done
 	CMPQ         DI, R10
 	JAE          done
 	NEXT_CLASS
 	IMULQ        R11, DX
-	ADDQ         TABLE+probeTable_steps(R15), DX
+	ADDQ         scout_table+probeTable_steps(SI), DX
 	DIVIDE(BX, Network_perElement, AX)
 	SHLQ         $const_probeShift, AX
 	ADDQ         BX, AX
@@ -51,28 +49,29 @@ four:
 	JMP     node
 
 done:
-	MOVL R13, Solver_expanded(R15)
-	SUBQ PROBES(R15), DI
+	MOVL R13, flood_expanded(R15)
+	SUBQ scout_probes(SI), DI
 	SHRQ $3, DI
-	MOVQ DI, PROBES+LEN(R15)
+	MOVQ DI, scout_probes+LEN(SI)
 	MOVL R12, highest+8(FP)
 	VZEROUPPER
 	RET
 
-// func claimProbesTuned(s *Solver, sure uint64) (doubtful int)
+// func claimProbesTuned(s *scout, sure uint64) (doubtful int)
 //
 // R14 is the reached bits, R13 the count of nodes and R12 their sites. CX counts
 // the probes and their bytes up to 0, and R9 counts the doubtful.
 TEXT ·claimProbesTuned(SB), NOSPLIT, $0-24
-	MOVQ s+0(FP), R15
+	MOVQ s+0(FP), SI
+	MOVQ scout_flood(SI), R15
 	MOVQ sure+8(FP), R8
-	MOVQ Solver_reached(R15), R14
+	MOVQ flood_reached(R15), R14
 	MOVL NODES(R15), R13
 	MOVQ SITE(R15), R12
-	MOVQ PROBES(R15), R10
-	MOVQ PROBES+LEN(R15), CX
+	MOVQ scout_probes(SI), R10
+	MOVQ scout_probes+LEN(SI), CX
+	MOVQ scout_leads(SI), DI
 	LEAQ (R10)(CX*8), SI
-	MOVQ Solver_scout+scout_leads(R15), DI
 	LEAQ (DI)(CX*8), DI
 	XORL R9, R9
 	NEGQ CX

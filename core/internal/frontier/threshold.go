@@ -1,6 +1,7 @@
 package frontier
 
 import (
+	"context"
 	"math"
 
 	"github.com/percolate/percolate/core/internal/weights"
@@ -38,85 +39,116 @@ const (
 	crowded // not below the cut, and the queue is full
 )
 
-// findThreshold moves the cut to the threshold, and leaves the flood there.
-func (s *Solver) findThreshold() (found bool, err error) {
-	w := &s.window
-	w.turnTo(s.source, s.net.Elements)
-	low, high := w.guess(s.scout.active)
+// A search finds out whether a sample spans, as the cut rises through a window.
+type search interface {
+	// margin says how many deviations below the mean a window should start.
+	margin() float64
+	// begin floods as far as the cut, and queues the doubts at its edge that may lie below high.
+	begin(ctx context.Context, high weights.Cut) (spans bool, err error)
+	// take accepts a doubt that the cut has passed, and resume floods on from those.
+	take(*doubt)
+	resume(context.Context) (spans bool, err error)
+	// startClimb turns a search that does not span at this level into a climb.
+	startClimb(ctx context.Context, level weights.Cut) (climber, error)
+}
+
+// threshold moves the cut to where a sample first spans.
+type threshold struct {
+	*occupancy
+	doubts *doubts
+	window window
+	search search // the one that has come furthest
+}
+
+// outcome says how the search for a threshold ended.
+type outcome int
+
+const (
+	neverSpans outcome = iota
+	reached            // the search has taken all that lies below the cut
+	amidTies           // it may have missed some elements of the cut's own weight
+)
+
+func (t *threshold) find(ctx context.Context, first search) (outcome, error) {
+	t.search = first
+	t.window.turnTo(t.source, t.net.Elements)
+	end, err := t.moveWindow(ctx)
+	switch {
+	case err != nil:
+	case end == neverSpans:
+		t.window.record(weights.Cut{Weight: math.Inf(1)})
+	default:
+		t.window.record(t.cut)
+	}
+	return end, err
+}
+
+func (t *threshold) moveWindow(ctx context.Context) (outcome, error) {
+	w := &t.window
+	low, high := w.guess(t.search.margin())
 	retry := !w.climbed // or else the thresholds are too far apart for a near miss
 	for w.climbed = false; ; {
-		before := s.Work.Links
-		where, err := s.invade(low, high)
+		before := t.work.Links
+		where, err := t.invade(ctx, low, high)
 		switch {
 		case err != nil:
-			return false, err
+			return neverSpans, err
+		case where == inside && !t.net.Wrap && t.cut.Weight >= w.cut(high).Weight:
+			return amidTies, nil // the window's top parts them, and they go together
 		case where == inside:
-			return true, s.floodTies(high)
-		case where == below: // never at level 0, where nothing is occupied
-			if s.scout.active {
-				if err := s.narrowContacts(); err != nil {
-					return false, err
-				}
-			}
-			if retry {
-				low, high, retry = max(low-max(high-low, 1), 0), math.Ceil(low), false
-			} else {
-				low, high = 0, min(math.Ceil(low), rampLevels)
-			}
+			return reached, nil
+		case where == below && retry: // never at level 0, where nothing is occupied
+			low, high, retry = max(low-max(high-low, 1), 0), math.Ceil(low), false
+			continue
+		case where == below:
+			low, high = 0, min(math.Ceil(low), rampLevels)
 			continue
 		case where == crowded:
-			high = min(w.levelOf(s.cut), high)
+			high = min(w.levelOf(t.cut), high)
 		case high == levels:
-			return false, nil
-		case s.Work.Links-before <= s.net.Elements/(levels/rampLevels):
+			return neverSpans, nil
+		case t.work.Links-before <= t.net.Elements/(levels/rampLevels):
 			low, high = high, min(high+rampLevels, levels)
 			continue
 		}
 		w.climbed = true
-		if low, high, err = s.climb(high); err != nil || low == levels {
-			return false, err
+		if low, high, err = t.climb(ctx, high); err != nil || low == levels {
+			return neverSpans, err
 		}
-		if weight := w.cut(low).Weight; !s.net.Wrap && weight == w.cut(high).Weight {
-			s.cut = weights.Cut{Weight: weight, Element: math.MaxInt64}
-			return true, s.floodTies(high)
+		if weight := w.cut(low).Weight; !t.net.Wrap && weight == w.cut(high).Weight {
+			t.cut = weights.Cut{Weight: weight, Element: math.MaxInt64}
+			return amidTies, nil
 		}
 	}
 }
 
 // invade floods the elements below one level, and then raises the cut from one
 // doubtful element to the next, towards the other, until the sample spans.
-func (s *Solver) invade(low, high float64) (verdict, error) {
-	s.cut, s.premature = s.window.cut(low), true
-	s.doubts.reset(s.window.probe(low), s.window.probe(high), s.net.Wrap, doubtLimit(s.net.Elements, low, high))
-	defer func() { s.Work.Doubts += s.doubts.pushed }()
-	if err := s.floodBelow(s.window.cut(high)); err != nil || s.spans() {
+func (t *threshold) invade(ctx context.Context, low, high float64) (verdict, error) {
+	q, w := t.doubts, &t.window
+	t.cut = w.cut(low)
+	q.reset(w.probe(low), w.probe(high), t.net.Wrap, doubtLimit(t.net.Elements, low, high))
+	defer func() { t.work.Doubts += q.pushed }()
+	if spans, err := t.search.begin(ctx, w.cut(high)); err != nil || spans {
 		return below, err
 	}
-	s.premature = false
-	for steps, next := 1, s.doubts.lightest(); next != nil && !s.doubts.full(); steps, next = steps+1, s.doubts.lightest() {
-		if steps%nodesPerCheck == 0 && s.ctx.Err() != nil { // each flood may be too small to look
-			return 0, s.ctx.Err()
+	for steps, next := 1, q.lightest(); next != nil && !q.full(); steps, next = steps+1, q.lightest() {
+		if steps%nodesPerCheck == 0 && ctx.Err() != nil { // each flood may be too small to look
+			return 0, ctx.Err()
 		}
-		s.cut = weights.Cut{Weight: next.weight, Element: math.MaxInt64}
-		if s.net.Wrap {
-			s.cut.Element = next.element + 1
+		t.cut = weights.Cut{Weight: next.weight, Element: math.MaxInt64}
+		if t.net.Wrap {
+			t.cut.Element = next.element + 1
 		}
-		for ; next != nil && s.cut.Admits(next.element, next.weight); next = s.doubts.lightest() {
-			switch {
-			case s.scout.active:
-				s.visit(next.To)
-			case next.From == seamLink:
-				s.cross(next.To)
-			default:
-				s.admit(next.link, next.element)
-			}
-			s.doubts.pop()
+		for ; next != nil && t.cut.Admits(next.element, next.weight); next = q.lightest() {
+			t.search.take(next)
+			q.pop()
 		}
-		if err := s.flood(); err != nil || s.spans() {
+		if spans, err := t.search.resume(ctx); err != nil || spans {
 			return inside, err
 		}
 	}
-	if s.doubts.full() {
+	if q.full() {
 		return crowded, nil
 	}
 	return above, nil
@@ -130,42 +162,3 @@ func doubtLimit(elements int64, low, high float64) int64 {
 	}
 	return max(elements*int64(min(high, levels/2))/levels/8, min(elements, int64(16*math.Sqrt(float64(elements)))))
 }
-
-// floodBelow starts a window's flood, and takes it as far as the cut.
-func (s *Solver) floodBelow(high weights.Cut) error {
-	if s.scout.active {
-		return s.scoutFromSource(high.Weight)
-	}
-	if err := s.bracket(s.cut, high); err != nil {
-		return err
-	}
-	switch {
-	case !s.net.Wrap:
-		return s.floodFromSource()
-	case s.window.climbed:
-		return s.redoStep()
-	}
-	return s.floodFromSeam()
-}
-
-// floodTies floods anew if the window's top parts the elements that have the
-// threshold's weight. They go together, except under Wrap.
-func (s *Solver) floodTies(high float64) error {
-	if s.net.Wrap || s.cut.Weight < s.window.cut(high).Weight {
-		return nil
-	}
-	s.premature = false
-	if _, err := s.occupy(); err != nil {
-		return err
-	}
-	return s.floodFromSource()
-}
-
-func (s *Solver) spans() bool {
-	if s.net.Wrap {
-		return s.winds()
-	}
-	return s.reachedGoal()
-}
-
-func (s *Solver) reachedGoal() bool { return s.reached.has(int64(s.net.Goal)) }

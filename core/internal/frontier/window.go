@@ -30,6 +30,9 @@ const (
 	// rampLevels is the width of the windows that rise to a first threshold.
 	// They start below it, so no flood is larger than the last.
 	rampLevels = 16
+
+	// usualMargin is how many deviations below the mean a window starts.
+	usualMargin = 1.7
 )
 
 func compareCuts(a, b weights.Cut) int {
@@ -79,15 +82,11 @@ func (w *window) levelOf(cut weights.Cut) float64 {
 // guess starts close to the mean and risks a miss, because a flood is several
 // times faster in one piece than when it grows by one doubtful element at a time.
 // High is a whole level, as brackets are.
-func (w *window) guess(scouting bool) (low, high float64) {
+func (w *window) guess(margin float64) (low, high float64) {
 	if w.samples == 0 {
 		return 0, rampLevels
 	}
 	deviation, ignorance := math.Sqrt(w.squares/w.samples), 1/(w.samples*w.samples)
-	margin := 1.7
-	if scouting { // after a miss below, it floods only the spanning cluster again
-		margin = 0.5
-	}
 	low = min(max(w.mean-margin*deviation-1.7*ignorance, 0), 2*w.last, levels-1)
 	return low, min(math.Floor(max(w.mean+2.3*(deviation+ignorance), low))+1, levels)
 }

@@ -1,24 +1,24 @@
 //go:build !purego
 
-// The twins of kernels.go, at about half the instructions. A link is held
+// The twins of sites.go, at about half the instructions. A link is held
 // in one register, its site below its node, and a bit that is tested into the
 // carry flag is added straight to a count.
 
 #include "go_asm.h"
 #include "textflag.h"
-#include "solver_amd64.h"
+#include "flood_amd64.h"
 
-// In both expand kernels: R15 is the solver, R14 the network, R13 the node, R12
+// In both expand kernels: R15 is the flood, R14 the network, R13 the node, R12
 // the highest site, R11 the open bits, R10 the links and R9 their count, and R8
 // is 6. BX is the node and its site as a link, and CX counts steps up to 0.
 #define START_EXPANDING \
-	MOVQ s+0(FP), R15; \
-	MOVQ Solver_net(R15), R14; \
-	MOVL Solver_expanded(R15), R13; \
+	MOVQ f+0(FP), R15; \
+	OF_OCCUPANCY(occupancy_net, R14); \
+	MOVL flood_expanded(R15), R13; \
 	XORL R12, R12; \
-	MOVQ Solver_open(R15), R11; \
-	MOVQ Solver_links(R15), R10; \
-	MOVQ Solver_links+LEN(R15), R9; \
+	OF_OCCUPANCY(occupancy_open, R11); \
+	MOVQ flood_links(R15), R10; \
+	MOVQ flood_links+LEN(R15), R9; \
 	MOVL $6, R8
 
 // NEXT_NODE leaves the node's site in BX, the end of its steps in DX, and minus their number in CX.
@@ -31,17 +31,17 @@
 	LEAQ    (DX)(DX*2), DX; \
 	MOVQ    Network_Rows(R14), AX; \
 	LEAQ    (AX)(DX*4), AX; \
-	MOVBLZX Solver_overSeam(R15), DX; \
+	MOVL    flood_stepsEnd(R15), DX; \
 	MOVL    Row_Special(AX)(DX*4), DX; \
 	MOVL    Row_Start(AX), CX; \
 	SUBQ    DX, CX
 
 #define FINISH_EXPANDING \
-	MOVL R13, Solver_expanded(R15); \
-	MOVQ R9, Solver_links+LEN(R15); \
+	MOVL R13, flood_expanded(R15); \
+	MOVQ R9, flood_links+LEN(R15); \
 	MOVL R12, highest+8(FP)
 
-// func expandSitesTuned(s *Solver) (highest uint32)
+// func expandSitesTuned(f *flood) (highest uint32)
 TEXT ·expandSitesTuned(SB), NOSPLIT, $0-12
 	START_EXPANDING
 	MOVQ Network_Delta(R14), DI
@@ -76,7 +76,7 @@ done:
 	FINISH_EXPANDING
 	RET
 
-// func expandBondsTuned(s *Solver) (highest uint32)
+// func expandBondsTuned(f *flood) (highest uint32)
 TEXT ·expandBondsTuned(SB), NOSPLIT, $0-12
 	START_EXPANDING
 
@@ -93,7 +93,7 @@ node:
 	MOVQ  Network_PerCell+Divisor_magic(R14), R14
 	IMULQ BX, R14
 	SHRXQ AX, R14, R14
-	MOVQ  Solver_linkBonds(R15), R15
+	MOVQ  flood_linkBonds(R15), R15
 	RORXQ $32, R13, AX
 	ORQ   AX, BX
 
@@ -110,8 +110,8 @@ step:
 	ADCQ    $0, R9
 	ADDQ    $1, CX
 	JNZ     step
-	MOVQ    s+0(FP), R15
-	MOVQ    Solver_net(R15), R14
+	MOVQ    f+0(FP), R15
+	OF_OCCUPANCY(occupancy_net, R14)
 
 next:
 	INCL R13
@@ -121,21 +121,21 @@ done:
 	FINISH_EXPANDING
 	RET
 
-// In both claim kernels: R15 is the solver, R14 the reached bits, R13 the count
+// In both claim kernels: R15 is the flood, R14 the reached bits, R13 the count
 // of nodes, R12 their sites and R11 their parents, R10 the loops and R9 their
 // count, and R8 the sure bits. CX counts links up to 0, and AX is the link.
 #define START_CLAIMING \
-	MOVQ  s+0(FP), R15; \
-	MOVQ  Solver_reached(R15), R14; \
+	MOVQ  f+0(FP), R15; \
+	MOVQ  flood_reached(R15), R14; \
 	MOVL  NODES(R15), R13; \
 	MOVQ  SITE(R15), R12; \
 	MOVQ  PARENT(R15), R11; \
 	MOVQ  LOOPS(R15), R10; \
 	MOVQ  LOOPS+LEN(R15), R9; \
-	MOVQ  Solver_sure(R15), R8; \
-	MOVQ  Solver_links(R15), SI; \
-	MOVQ  Solver_links+LEN(R15), CX; \
-	MOVQ  $0, Solver_links+LEN(R15); \
+	OF_OCCUPANCY(occupancy_sure, R8); \
+	MOVQ  flood_links(R15), SI; \
+	MOVQ  flood_links+LEN(R15), CX; \
+	MOVQ  $0, flood_links+LEN(R15); \
 	LEAQ  (SI)(CX*8), SI
 
 // FOLLOW takes the link, whose site's word is DX, to a new node or round a loop.
@@ -153,16 +153,16 @@ done:
 
 // KEEP leaves the link among the doubtful, at place BX.
 #define KEEP \
-	MOVQ Solver_links+LEN(R15), BX; \
-	MOVQ Solver_links(R15), DX; \
+	MOVQ flood_links+LEN(R15), BX; \
+	MOVQ flood_links(R15), DX; \
 	MOVQ AX, (DX)(BX*8); \
-	INCQ Solver_links+LEN(R15)
+	INCQ flood_links+LEN(R15)
 
 #define FINISH_CLAIMING \
 	MOVL R13, NODES(R15); \
 	MOVQ R9, LOOPS+LEN(R15)
 
-// func claimSitesTuned(s *Solver)
+// func claimSitesTuned(f *flood)
 TEXT ·claimSitesTuned(SB), NOSPLIT, $0-8
 	START_CLAIMING
 	NEGQ CX
@@ -189,10 +189,11 @@ doubtful:
 	KEEP
 	JMP next
 
-// func claimBondsTuned(s *Solver)
+// func claimBondsTuned(f *flood)
 TEXT ·claimBondsTuned(SB), NOSPLIT, $8-8
 	START_CLAIMING
-	MOVQ Solver_linkBonds(R15), DI
+	OF_OCCUPANCY(occupancy_open, BP)
+	MOVQ flood_linkBonds(R15), DI
 	LEAQ (DI)(CX*8), DI
 	NEGQ CX
 	JZ   done
@@ -201,7 +202,6 @@ link:
 	MOVQ (DI)(CX*8), AX
 	MOVQ AX, DX
 	SHRQ $6, DX
-	MOVQ Solver_open(R15), BP
 	MOVQ (BP)(DX*8), BX
 	BTRQ AX, BX
 	JCC  next           // met from its other end in the same batch
@@ -225,6 +225,6 @@ done:
 doubtful:
 	KEEP
 	MOVQ (DI)(CX*8), AX
-	MOVQ Solver_linkBonds(R15), DX
+	MOVQ flood_linkBonds(R15), DX
 	MOVQ AX, (DX)(BX*8)
 	JMP  next

@@ -1,10 +1,12 @@
-// What the kernels share. R15 is the solver, and R14 the network.
+// What the kernels share. R15 is the flood, and R14 the network.
 
 #define LEN 8 // of a slice
-#define NODES Solver_tree+tree_nodes
-#define SITE Solver_tree+tree_site
-#define PARENT Solver_tree+tree_parent
-#define LOOPS Solver_tree+tree_loops
+#define NODES flood_tree+tree_nodes
+#define SITE flood_tree+tree_site
+#define PARENT flood_tree+tree_parent
+#define LOOPS flood_tree+tree_loops
+
+#define OF_OCCUPANCY(FIELD, OUT) MOVQ flood_occupancy(R15), OUT; MOVQ FIELD(OUT), OUT
 
 #define DIVIDE(SITE, BY, OUT) \
 	MOVQ  BY+Divisor_magic(R14), OUT; \
