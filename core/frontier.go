@@ -29,8 +29,7 @@ func frontierLimit(l *Lattice) error {
 }
 
 func newFrontier(l *Lattice) *frontierSolver {
-	net := l.network()
-	return &frontierSolver{lattice: l, net: net, solver: frontier.NewSolver(net)}
+	return &frontierSolver{lattice: l, net: l.network(), solver: frontier.NewSolver(l.tiledNetwork())}
 }
 
 func (s *frontierSolver) start(source *weights.Source) { s.source = source }

@@ -11,6 +11,21 @@ func (l *Lattice) network() *frontier.Network {
 	return l.sharedNetwork
 }
 
+// tiledNetwork returns a regular lattice's network in tiles, if it has one.
+func (l *Lattice) tiledNetwork() *frontier.Network {
+	l.tiledOnce.Do(func() {
+		l.sharedTiled = l.network()
+		if c := l.spec.Cell; c != nil {
+			grid := frontier.Grid{Shape: c.Shape, CellSites: c.Sites}
+			for _, bond := range c.Bonds {
+				grid.KindsFrom = append(grid.KindsFrom, bond.From)
+			}
+			l.sharedTiled = l.network().Tiled(grid)
+		}
+	})
+	return l.sharedTiled
+}
+
 func (l *Lattice) buildNetwork() *frontier.Network {
 	sites := uint32(l.siteNumbers)
 	n := &frontier.Network{

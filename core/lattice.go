@@ -25,8 +25,8 @@ type Lattice struct {
 
 	unbounded *growth.Lattice // under Seed, where nothing above is counted
 
-	networkOnce   sync.Once
-	sharedNetwork *frontier.Network
+	networkOnce, tiledOnce     sync.Once
+	sharedNetwork, sharedTiled *frontier.Network
 }
 
 const noSite = -3

@@ -28,3 +28,6 @@ func (b bitmap) count() (n int64) {
 
 // wordsFor leaves room for the two terminals, and a spare word.
 func wordsFor(bits int64) int64 { return (bits+2)/64 + 2 }
+
+// part returns the words of so many bits from first on, a multiple of 64.
+func (b bitmap) part(first, count int64) bitmap { return b[first/64 : (first+count+63)/64] }

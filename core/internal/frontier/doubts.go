@@ -10,7 +10,8 @@ import (
 // doubt is a link that waits for the cut to rise past its element.
 type doubt struct {
 	weight  float64
-	element int64
+	number  int64 // the element's in the lattice
+	element int64 // and in the network
 	link
 }
 
@@ -73,7 +74,7 @@ func longer[T any](q *doubts, m *pages.Mapping, list []T) []T {
 }
 
 func (q *doubts) before(a, b *doubt) bool {
-	return a.weight < b.weight || a.weight == b.weight && q.ordered && a.element < b.element
+	return a.weight < b.weight || a.weight == b.weight && q.ordered && a.number < b.number
 }
 
 func (q *doubts) pushHeap(d doubt) {

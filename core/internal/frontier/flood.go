@@ -45,6 +45,10 @@ type grain interface {
 	expand(*flood)
 	// claim follows the links, each to a new node or round a loop, and leaves only those that are in doubt.
 	claim(*flood)
+	// plant makes a node of a site that has not been reached. The tree has room.
+	plant(f *flood, site, parent uint32)
+	// rewind takes the sites of all but so many nodes out of those reached. With none, that is done already.
+	rewind(f *flood, nodes uint32)
 	// resolve lists the new nodes, and turns the far ends of these loops from sites into nodes.
 	resolve(*flood, []link)
 	// find returns the node of a site that has been listed.
@@ -85,6 +89,7 @@ func (f *flood) start(g grain, root uint32, stepsEnd rowPart) {
 
 // rewind keeps so many nodes, all expanded, and no loop.
 func (f *flood) rewind(nodes uint32) {
+	f.grain.rewind(f, nodes)
 	f.nodes, f.expanded, f.listed, f.resolved = nodes, nodes, 0, 0
 	f.links, f.loops = f.links[:0], f.loops[:0]
 }
@@ -92,9 +97,7 @@ func (f *flood) rewind(nodes uint32) {
 // plant makes a node of a site that has not been reached.
 func (f *flood) plant(site, parent uint32) {
 	f.makeRoom(1)
-	f.reached.set(int64(site))
-	f.site[f.nodes], f.parent[f.nodes] = site, parent
-	f.nodes++
+	f.grain.plant(f, site, parent)
 }
 
 // fromSource starts anew, and floods through these contacts of the source.
@@ -129,12 +132,16 @@ func (f *flood) fromContacts(ctx context.Context, contacts []Run, expandedToo bo
 }
 
 func (f *flood) addLink(l link, bond int64) {
-	if len(f.links) == len(f.linkBonds) {
-		f.linkBonds = append(f.linkBonds, f.linkBonds...)
-		f.links = slices.Grow(f.links, len(f.links))
-	}
+	f.makeLinkRoom(1)
 	f.linkBonds[len(f.links)] = bond
 	f.links = append(f.links, l)
+}
+
+func (f *flood) makeLinkRoom(more int) {
+	if len(f.links)+more > len(f.linkBonds) {
+		f.linkBonds = append(f.linkBonds, make([]int64, len(f.links)+more)...)
+		f.links = slices.Grow(f.links, len(f.linkBonds))
+	}
 }
 
 // linkGoal adds the goal's contacts with a site of a node.
@@ -200,6 +207,36 @@ func (f *flood) admit(d *doubt) {
 	f.addLink(d.link, d.element)
 }
 
+// linkSite joins a site that has just been opened to the nodes beside it, and reports whether there are any.
+func (f *flood) linkSite(site uint32) bool {
+	row := f.net.row(site)
+	deltas, reached := f.net.Delta[row.Start:row.Special], f.reached
+	var touches uint64
+	for _, delta := range deltas {
+		touches |= reached[(site+delta)/64] >> ((site + delta) % 64)
+	}
+	if touches&1 == 0 {
+		return false
+	}
+	for _, delta := range deltas {
+		if from := site + delta; reached.has(int64(from)) {
+			f.addLink(link{To: site, From: f.nodeOf(from)}, 0)
+		}
+	}
+	return true
+}
+
+// linkBond does the like for a bond.
+func (f *flood) linkBond(bond int64, from, to uint32) bool {
+	if !f.reached.has(int64(from)) {
+		if from, to = to, from; !f.reached.has(int64(from)) {
+			return false
+		}
+	}
+	f.addLink(link{To: to, From: f.nodeOf(from)}, bond)
+	return true
+}
+
 // resolveLoops finds the nodes at the far ends of the new loops.
 func (f *flood) resolveLoops() {
 	f.grain.resolve(f, f.loops[f.resolved:])
@@ -208,5 +245,10 @@ func (f *flood) resolveLoops() {
 
 func (f *flood) forgetLoops() { f.loops, f.resolved, f.listed = f.loops[:0], 0, f.nodes }
 
-// nodeOf returns the node of a site that was reached before resolveLoops last ran.
-func (f *flood) nodeOf(site uint32) uint32 { return f.grain.find(f, site) }
+// nodeOf returns the node of a site that has been reached.
+func (f *flood) nodeOf(site uint32) uint32 {
+	if f.listed < f.nodes {
+		f.resolveLoops()
+	}
+	return f.grain.find(f, site)
+}

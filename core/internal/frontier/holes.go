@@ -49,11 +49,10 @@ func (h Holes) addWord(index int64, word uint64) {
 	(*t)[index%chunkWords] |= word
 }
 
-// removeFrom clears the holes among a chunk's marks.
-func (t *chunk) removeFrom(marks []uint64) {
-	if t != nil {
-		for i := range marks {
-			marks[i] &^= t[i]
-		}
+// removeFrom clears the holes among marks of the chunk's elements from first on.
+func (c *chunk) removeFrom(marks []uint64, first int64) {
+	holes := c[first%chunkSize/64:][:len(marks)]
+	for i := range marks {
+		marks[i] &^= holes[i]
 	}
 }

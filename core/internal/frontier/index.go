@@ -22,10 +22,12 @@ const (
 
 // Index answers questions about the last sample's single sites and bonds, which
 // the counts do not need. It lists the backbone, and the cluster, when first asked.
+// It speaks in the lattice's own numbers, and turns the tree's sites into those.
 type Index struct {
 	flood    *flood
 	backbone *backbone
 	pivot    *pivot
+	pruner   *pruner // nil unless the network is tiled
 
 	// Each is nil until it is listed.
 	inBackbone bitmap // in the memory of the flood's reached bits
@@ -69,6 +71,9 @@ func (x *Index) listBackbone() {
 		count += p.treeBonds()
 	}
 	x.directory.resize(uint32(count))
+	for node := 0; x.pruner != nil && node < len(b.tags); node++ {
+		f.site[node] = f.net.ownSite(f.site[node])
+	}
 	x.inBackbone, x.older = f.reached, f.parent
 	clear(x.inBackbone)
 	add := func(node uint32) {
@@ -104,6 +109,12 @@ func (x *Index) listCluster() {
 		if tag == dangling {
 			x.inCluster.set(int64(x.flood.site[node]))
 		}
+	}
+	if x.pruner == nil {
+		return
+	}
+	for word, sites := range x.pruner.cluster {
+		eachBit(64*int64(word), sites&^x.pruner.kept[word], func(site int64) { x.inCluster.set(int64(x.flood.net.ownSite(uint32(site)))) })
 	}
 }
 
@@ -148,7 +159,7 @@ func (x *Index) BondRole(backboneOnly bool, bond int64, from, to uint32) (Role, 
 
 func (x *Index) bondTag(among bitmap, bond int64, from, to uint32) uint32 {
 	f, p, tags := x.flood, x.pivot, x.backbone.tags
-	switch n := f.net; {
+	switch n := f.net.own(); {
 	case !among.has(int64(from)) || !among.has(int64(to)):
 		return outside
 	case n.ByBond && !f.cut.Admits(bond, f.source.At(bond)):
@@ -194,7 +205,7 @@ func (x *Index) numberBlobs() {
 
 // findLowestBonds looks at each bond from its younger end, which has its tag.
 func (x *Index) findLowestBonds() {
-	n, b := x.flood.net, x.backbone
+	n, b := x.flood.net.own(), x.backbone
 	for node, tag := range b.tags {
 		if tag < firstPart || b.parts[tag].blob < 0 {
 			continue

@@ -2,10 +2,14 @@
 
 package frontier
 
-import "golang.org/x/sys/cpu"
+import (
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
+)
 
 // tuned is turned off if the kernels fail their check.
-var tuned = cpu.X86.HasBMI2 && cpu.X86.HasAVX2
+var tuned = cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasAVX2
 
 //go:noescape
 func expandSitesTuned(f *flood) (highest uint32)
@@ -24,3 +28,17 @@ func listProbesTuned(s *scout) (highest uint32)
 
 //go:noescape
 func claimProbesTuned(s *scout, sure uint64) (doubtful int)
+
+//go:noescape
+func expandPiecesTuned(p *pieceGrain, f *flood) (highest uint32)
+
+//go:noescape
+func claimPiecesTuned(p *pieceGrain, f *flood, first, end, doubtful int) int
+
+// The kernels count on these sizes, and so a change to one does not compile.
+var (
+	_ = [1]int{}[unsafe.Sizeof(move{})-32]
+	_ = [1]int{}[unsafe.Sizeof(tileClass{})-32]
+	_ = [1]int{}[unsafe.Offsetof(tileClass{}.start)]
+	_ = [1]int{}[maxSlides-16]
+)

@@ -10,3 +10,9 @@ func claimSitesTuned(f *flood)                   { f.claimSites() }
 func claimBondsTuned(f *flood)                   { f.claimBonds() }
 func listProbesTuned(s *scout) uint32            { return s.listProbesPlain() }
 func claimProbesTuned(s *scout, sure uint64) int { return s.claimProbesPlain(sure) }
+
+func expandPiecesTuned(g *pieceGrain, f *flood) uint32 { return g.expandPlain(f) }
+
+func claimPiecesTuned(g *pieceGrain, f *flood, first, end, doubtful int) int {
+	return g.claimPlain(f, first, end, doubtful)
+}

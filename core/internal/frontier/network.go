@@ -49,6 +49,11 @@ type Network struct {
 
 	// Ends returns the sites that a bond joins, and under Wrap its winding.
 	Ends func(bond int64) (from, to uint32, winding int32)
+
+	// A network that [Network.Tiled] made has these, and no Holes.
+	lattice *Network
+	tiling  *tiling
+	moves   *moves
 }
 
 // Row is a range of steps. The special ones, at its end, lead to the goal under
@@ -121,7 +126,8 @@ func (n *Network) bond(site, step uint32) int64 {
 }
 
 func (n *Network) contact(site, step uint32) int64 {
-	return n.Bond[step] + int64(n.PerCell.divide(site))*n.ContactsPerCell
+	own := n.own()
+	return n.Bond[step] + int64(own.PerCell.divide(n.ownSite(site)))*own.ContactsPerCell
 }
 
 // contactsAmong appends the source's contacts with these sites.

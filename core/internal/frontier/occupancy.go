@@ -18,51 +18,45 @@ type occupancy struct {
 	// open marks the elements that may be occupied and that the flood has yet
 	// to use. Those that sure lacks must be weighed first.
 	open, sure bitmap
-	allSure    bool // every bit of sure is set
-	marks      chunk
+	state      occupancyState
+	roster     roster
+	drawer     drawer
+	marks      bitmap // room for one span
 
 	openMemory, sureMemory pages.Mapping
 }
 
-// chunksPerCheck is how many chunks are drawn between looks at the context.
-const chunksPerCheck = 1024
+// occupancyState says what the sure bits are.
+type occupancyState uint8
+
+const (
+	inDoubt occupancyState = iota // some of the occupied elements
+	exact                         // all of them, and no other is open
+	allSure                       // all ones, and only occupied elements are open
+)
 
 func newOccupancy(net *Network, work *Work) *occupancy {
-	o := &occupancy{net: net, work: work}
+	o := &occupancy{net: net, work: work, drawer: newDrawer(net, work)}
 	o.open = pages.Reserve[uint64](o, &o.openMemory, wordsFor(net.Elements), nil)
 	o.sure = pages.Reserve[uint64](o, &o.sureMemory, wordsFor(net.Elements), nil)
+	o.marks = make(bitmap, o.drawer.longestSpan())
 	return o
 }
 
 // weigh returns an element as a doubt, and whether it lies below the cut.
 func (o *occupancy) weigh(element int64, l link) (d doubt, occupied bool) {
-	d = doubt{o.source.At(element), element, l}
-	return d, o.cut.Admits(element, d.weight)
+	number := o.net.ownElement(element)
+	d = doubt{o.source.At(number), number, element, l}
+	return d, o.cut.Admits(number, d.weight)
 }
-
-// eachChunk calls draw for each chunk that holds an element.
-func (o *occupancy) eachChunk(ctx context.Context, draw func(first, count int64, holes *chunk)) error {
-	o.work.Passes++
-	for i, holes := range o.net.Holes {
-		if i%chunksPerCheck == 0 && ctx.Err() != nil {
-			return ctx.Err()
-		}
-		if first := int64(i) * chunkSize; holes != &void {
-			draw(first, min(chunkSize, o.net.Elements-first), holes)
-		}
-	}
-	return nil
-}
-
-func (b bitmap) part(first, count int64) bitmap { return b[first/64 : (first+count+63)/64] }
 
 // bracket marks the elements below the cut as sure, and those below high as open.
 func (o *occupancy) bracket(ctx context.Context, high weights.Cut) error {
-	o.allSure = false
-	err := o.eachChunk(ctx, func(first, count int64, holes *chunk) {
-		open := o.open.part(first, count)
-		o.source.Bracket(first, count, o.cut, high, o.sure.part(first, count), open)
-		holes.removeFrom(open)
+	o.state = inDoubt
+	m := marker{source: o.source, low: o.cut, high: high, brackets: true}
+	err := o.drawer.eachSpan(ctx, func(s span) bool {
+		o.drawer.draw(s, &m, [2]bitmap{o.sure.part(s.first, s.count), o.open.part(s.first, s.count)})
+		return true
 	})
 	o.occupyTerminals()
 	return err
@@ -70,23 +64,51 @@ func (o *occupancy) bracket(ctx context.Context, high weights.Cut) error {
 
 // occupy opens exactly the elements below the cut, and counts them.
 func (o *occupancy) occupy(ctx context.Context) (occupied int64, err error) {
-	if !o.allSure {
+	return o.markExactly(ctx, &marker{source: o.source, low: o.cut})
+}
+
+// list is occupy, and puts the elements from there up to high on the roster.
+func (o *occupancy) list(ctx context.Context, high weights.Cut) (occupied int64, err error) {
+	o.roster.listed = o.roster.listed[:0]
+	return o.markExactly(ctx, &marker{source: o.source, low: o.cut, high: high, roster: &o.roster})
+}
+
+func (o *occupancy) markExactly(ctx context.Context, m *marker) (occupied int64, err error) {
+	if o.net.tiling != nil {
+		o.state = exact
+	} else if o.state != allSure { // only pruning reads them, so they are not worth a copy
 		for i := range o.sure {
 			o.sure[i] = math.MaxUint64
 		}
-		o.allSure = true
+		o.state = allSure
 	}
-	err = o.eachChunk(ctx, func(first, count int64, holes *chunk) {
-		occupied += o.markOccupied(first, count, holes, o.open.part(first, count)).count()
+	err = o.drawer.eachSpan(ctx, func(s span) bool {
+		open := o.open.part(s.first, s.count)
+		o.drawer.draw(s, m, [2]bitmap{open})
+		if occupied += open.count(); o.state == exact {
+			copy(o.sure[s.first/64:], open)
+		}
+		return true
 	})
 	o.occupyTerminals()
 	return occupied, err
 }
 
+// occupyElement opens one more.
+func (o *occupancy) occupyElement(element int64) {
+	o.sure.set(element)
+	o.open.set(element)
+}
+
 // count is occupy for the count alone, and leaves the cache in peace.
 func (o *occupancy) count(ctx context.Context) (occupied int64, err error) {
-	err = o.eachChunk(ctx, func(first, count int64, holes *chunk) {
-		occupied += o.markOccupied(first, count, holes, o.marks[:]).count()
+	o.work.Passes++
+	own, m := o.net.own(), marker{source: o.source, low: o.cut}
+	err = eachChunk(ctx, own, func(s span) bool {
+		marks := o.marks.part(0, s.count)
+		m.mark(own, s.first, s.count, [2]bitmap{marks})
+		occupied += marks.count()
+		return true
 	})
 	return occupied, err
 }
@@ -99,27 +121,17 @@ func (o *occupancy) closeDoubts() {
 }
 
 // raise opens the elements below the cut that were not sure, and passes them on
-// a run of words at a time, for as long as it is asked to.
+// a span at a time, for as long as it is asked to.
 func (o *occupancy) raise(ctx context.Context, opened func(first int64, fresh bitmap) (more bool)) error {
-	more := true
-	return o.eachChunk(ctx, func(first, count int64, holes *chunk) {
-		if !more {
-			return
-		}
-		fresh, sure, open := o.markOccupied(first, count, holes, o.marks[:]), o.sure.part(first, count), o.open.part(first, count)
+	return o.drawer.eachSpan(ctx, func(s span) bool {
+		fresh, sure, open := o.marks.part(0, s.count), o.sure[s.first/64:], o.open[s.first/64:]
+		o.drawer.draw(s, &marker{source: o.source, low: o.cut}, [2]bitmap{fresh})
 		for i := range fresh {
 			fresh[i] &^= sure[i]
 			sure[i], open[i] = sure[i]|fresh[i], open[i]|fresh[i]
 		}
-		more = opened(first, fresh)
+		return opened(s.first, fresh)
 	})
-}
-
-func (o *occupancy) markOccupied(first, count int64, holes *chunk, room bitmap) bitmap {
-	marks := room.part(0, count)
-	o.source.Below(first, count, o.cut, marks)
-	holes.removeFrom(marks)
-	return marks
 }
 
 func (o *occupancy) occupyTerminals() {

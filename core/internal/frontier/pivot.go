@@ -17,7 +17,6 @@ type pivot struct {
 	backbone *backbone
 	levels   *perNode[int32] // the seam search's turns, which it has done with
 
-	site   uint32
 	spokes []spoke  // in the end, in order of bond
 	firsts []uint32 // the node from which each arm was flooded
 	copies []uint32 // nodes, arm by arm
@@ -27,7 +26,7 @@ type pivot struct {
 
 // spoke is a bond of the pivot that the flood does not take.
 type spoke struct {
-	bond    int64
+	bond    int64  // in the lattice's own numbers
 	far     uint32 // a site, and later its node
 	arm     uint32 // the node from which that site was flooded
 	level   int32
@@ -96,14 +95,13 @@ func (p *pivot) eachArm(yield func(copies []uint32) bool) {
 // other end to a copy of the first.
 func (p *pivot) splitBond(ctx context.Context, bond int64) error {
 	f := p.flood
-	from, to, _ := f.net.Ends(bond)
-	f.open.unset(bond)
+	from, to, _ := f.net.Ends(f.net.placeElement(bond))
+	f.open.unset(f.net.placeElement(bond))
 	f.plant(from, 0)
 	if err := f.run(ctx, everything); err != nil {
 		return err
 	}
 	f.resolveLoops()
-	p.site = from
 	p.spokes = append(p.spokes, spoke{bond: bond, through: f.nodes})
 	p.copies, p.arms = append(p.copies, 1, f.nodes), append(p.arms, 2)
 	f.plant(from, f.nodeOf(to))
@@ -113,14 +111,14 @@ func (p *pivot) splitBond(ctx context.Context, bond int64) error {
 // splitSite floods each arm that hangs from the closing site, and adds the copies.
 func (p *pivot) splitSite(ctx context.Context, element int64) error {
 	f, n := p.flood, p.flood.net
-	p.site = uint32(element)
-	f.open.unset(element)
-	row, selfLoops := n.row(p.site), 0
+	own, site := n.own(), n.place(uint32(element))
+	f.open.unset(int64(site))
+	row, selfLoops := own.row(uint32(element)), 0
 	for step := row.Start; step < row.End; step++ {
-		if far := p.site + n.Delta[step]; far == p.site {
+		if far := n.place(uint32(element) + own.Delta[step]); far == site {
 			selfLoops++
 		} else if f.open.has(int64(far)) {
-			p.spokes = append(p.spokes, spoke{bond: n.bond(p.site, step), far: far, level: int32(n.Winding[step])})
+			p.spokes = append(p.spokes, spoke{bond: own.bond(uint32(element), step), far: far, level: int32(own.Winding[step])})
 		}
 	}
 	p.firsts = p.firsts[:0]
@@ -149,7 +147,7 @@ func (p *pivot) splitSite(ctx context.Context, element int64) error {
 		}
 		if i == 0 || spoke.arm != before.arm || spoke.level != before.level {
 			p.copies = append(p.copies, f.nodes)
-			f.plant(p.site, spoke.far)
+			f.plant(site, spoke.far)
 		} else {
 			f.loops = append(f.loops, link{To: spoke.far, From: f.nodes - 1})
 		}

@@ -34,6 +34,18 @@ func (s *seamSearch) begin(ctx context.Context, high weights.Cut) (spans bool, e
 	if err := s.bracket(ctx, high); err != nil {
 		return false, err
 	}
+	return s.fromSeam(ctx)
+}
+
+func (s *seamSearch) beginSweep(ctx context.Context) (spans bool, err error) { return s.fromSeam(ctx) }
+
+func (s *seamSearch) add(element int64) bool {
+	s.occupyElement(element)
+	s.linkElement(element)
+	return len(s.links)+len(s.crossed) > 0
+}
+
+func (s *seamSearch) fromSeam(ctx context.Context) (spans bool, err error) {
 	s.start(s.nodesAre, s.net.Sites, plainSteps)
 	s.crossings, s.crossed = s.crossings[:0], s.crossed[:0]
 	s.sets.reset()
@@ -137,13 +149,8 @@ func (s seamClimb) begin(ctx context.Context, high weights.Cut) (spans bool, err
 	if err := s.bracket(ctx, high); err != nil {
 		return false, err
 	}
-	kept := s.sets.takeBack()
-	for _, site := range s.site[kept:s.nodes] {
-		s.reached.unset(int64(site))
-	}
-	s.rewind(kept)
+	s.rewind(s.sets.takeBack())
 	s.crossed = s.crossed[:0]
-	s.resolveLoops()
 	for i := 0; i < len(s.reached) && !s.net.ByBond; i++ {
 		s.open[i] &^= s.reached[i]
 	}
@@ -152,44 +159,26 @@ func (s seamClimb) begin(ctx context.Context, high weights.Cut) (spans bool, err
 			if err := cmp.Or(s.run(ctx, everything), ctx.Err()); err != nil {
 				return false, err
 			}
-			s.resolveLoops()
 		}
 	}
 	return s.resume(ctx)
 }
 
-// linkElement joins an element that has just been opened to the flood, if it touches it.
-func (s seamClimb) linkElement(element int64) {
-	if s.net.ByBond {
-		s.linkBond(element)
-	} else {
-		s.linkSite(uint32(element))
-	}
-}
-
-func (s seamClimb) linkSite(site uint32) {
-	n, row := s.net, s.net.row(site)
-	for _, delta := range n.Delta[row.Start:row.Special] {
-		if from := site + delta; s.reached.has(int64(from)) {
-			s.addLink(link{To: site, From: s.nodeOf(from)}, 0)
+// linkElement joins an element that has just been opened to the flood, if it touches it or the seam.
+func (s *seamSearch) linkElement(element int64) {
+	n, site := s.net, uint32(element)
+	if n.ByBond {
+		if from, to, winding := n.Ends(element); winding != 0 {
+			s.addCrossing(crossing{from, to, winding}, element)
+		} else {
+			s.linkBond(element, from, to)
 		}
+		return
 	}
-	for step := row.Special; step < row.End; step++ {
-		if to := site + n.Delta[step]; s.open.has(int64(to)) || s.reached.has(int64(to)) {
-			s.addCrossing(crossing{site, to, int32(n.Winding[step])}, 0)
-			s.resolveLoops() // the next site may touch its ends
+	s.linkSite(site)
+	for row := n.row(site); row.Special < row.End; row.Special++ {
+		if to := site + n.Delta[row.Special]; s.open.has(int64(to)) || s.reached.has(int64(to)) {
+			s.addCrossing(crossing{site, to, int32(n.Winding[row.Special])}, 0)
 		}
-	}
-}
-
-func (s seamClimb) linkBond(bond int64) {
-	switch from, to, winding := s.net.Ends(bond); {
-	case winding != 0:
-		s.addCrossing(crossing{from, to, winding}, bond)
-		s.resolveLoops()
-	case s.reached.has(int64(from)):
-		s.addLink(link{To: to, From: s.nodeOf(from)}, bond)
-	case s.reached.has(int64(to)):
-		s.addLink(link{To: from, From: s.nodeOf(to)}, bond)
 	}
 }

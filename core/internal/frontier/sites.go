@@ -21,7 +21,7 @@ func newSiteGrain(n *Network) *siteGrain {
 
 func (g *siteGrain) expand(f *flood) {
 	n, first := f.net, f.expanded
-	if len(n.Delta) > cachedSteps && f.nodes-first > 1 {
+	if len(n.Delta) > cachedSteps && n.tiling == nil && f.nodes-first > 1 {
 		g.fetchRows(f)
 	}
 	var highest uint32
@@ -78,6 +78,18 @@ func (*siteGrain) claim(f *flood) {
 		f.claimBonds()
 	default:
 		f.claimSites()
+	}
+}
+
+func (*siteGrain) plant(f *flood, site, parent uint32) {
+	f.reached.set(int64(site))
+	f.site[f.nodes], f.parent[f.nodes] = site, parent
+	f.nodes++
+}
+
+func (*siteGrain) rewind(f *flood, nodes uint32) {
+	for node := nodes; nodes > 0 && node < f.nodes; node++ {
+		f.reached.unset(int64(f.site[node]))
 	}
 }
 

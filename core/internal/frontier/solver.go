@@ -14,6 +14,7 @@ type Solver struct {
 
 	flood     *flood
 	sites     *siteGrain
+	pruner    *pruner // nil unless the network is tiled
 	threshold threshold
 	terminals terminalSearch
 	seam      seamSearch
@@ -40,11 +41,16 @@ func NewSolver(net *Network) *Solver {
 	f := newFlood(newOccupancy(net, &s.Work))
 	s.flood = f
 	s.threshold = threshold{occupancy: f.occupancy, doubts: &f.doubts}
-	s.terminals = terminalSearch{flood: f, nodesAre: s.sites}
-	s.seam = seamSearch{flood: f, nodesAre: s.sites}
+	var nodesAre grain = s.sites
+	if net.tiling != nil {
+		s.pruner = newPruner(f, newPieceGrain(net))
+		nodesAre = s.pruner.pieces
+	}
+	s.terminals = terminalSearch{flood: f, nodesAre: nodesAre}
+	s.seam = seamSearch{flood: f, nodesAre: nodesAre}
 	s.scout = newScout(&s.terminals)
 	s.pivot = pivot{flood: f, backbone: &s.backbone, levels: &s.seam.sets.memory}
-	s.Index = Index{flood: f, backbone: &s.backbone, pivot: &s.pivot}
+	s.Index = Index{flood: f, backbone: &s.backbone, pivot: &s.pivot, pruner: s.pruner}
 	return s
 }
 
@@ -74,6 +80,12 @@ func (s *Solver) AtThreshold(ctx context.Context, source *weights.Source) (r Res
 	}
 	r.Threshold = f.cut
 	switch {
+	case f.net.Wrap && end == swept:
+		r.Step = s.threshold.occupied
+		copy(f.open, f.sure)
+		return r, s.traceRing(ctx, &r)
+	case end == swept:
+		r.Step = s.threshold.occupied
 	case f.net.Wrap:
 		if r.Step, err = f.occupy(ctx); err != nil {
 			return r, err
@@ -102,10 +114,42 @@ func (s *Solver) firstSearch() search {
 	return &s.terminals
 }
 
+// traceChain splits the cluster of a flood that has reached the goal.
 func (s *Solver) traceChain(ctx context.Context, r *Result) error {
-	return s.backbone.traceChain(ctx, s.flood, r)
+	f := s.flood
+	if s.pruner == nil {
+		return s.backbone.traceChain(ctx, f, r)
+	}
+	cut, err := s.pruner.prune(ctx, f.net.Goal)
+	if err != nil {
+		return err
+	}
+	if err := f.fromSource(ctx, s.sites, s.pruner.contacts, everything); err != nil {
+		return err
+	}
+	defer cut.addTo(r)
+	return s.backbone.traceChain(ctx, f, r)
 }
 
+// traceRing splits the cluster of the element that closed the first winding cycle.
 func (s *Solver) traceRing(ctx context.Context, r *Result) error {
-	return s.pivot.traceRing(ctx, s.sites, s.flood.cut.Element-1, r)
+	f, closing := s.flood, s.flood.cut.Element-1
+	if s.pruner != nil {
+		site := uint32(closing)
+		if f.net.ByBond {
+			site, _, _ = f.net.own().Ends(closing)
+		}
+		site = f.net.place(site)
+		f.start(s.pruner.pieces, f.net.Sites, allSteps)
+		f.plant(site, 0)
+		if err := f.run(ctx, everything); err != nil {
+			return err
+		}
+		cut, err := s.pruner.prune(ctx, site)
+		if err != nil {
+			return err
+		}
+		defer cut.addTo(r)
+	}
+	return s.pivot.traceRing(ctx, s.sites, closing, r)
 }

@@ -19,8 +19,7 @@ func (t *terminalSearch) begin(ctx context.Context, high weights.Cut) (spans boo
 	if err := t.bracket(ctx, high); err != nil {
 		return false, err
 	}
-	err = t.fromSource(ctx, t.nodesAre, t.contacts, theGoal)
-	return t.reachedGoal(), err
+	return t.beginSweep(ctx)
 }
 
 func (t *terminalSearch) take(d *doubt) { t.admit(d) }
@@ -28,6 +27,23 @@ func (t *terminalSearch) take(d *doubt) { t.admit(d) }
 func (t *terminalSearch) resume(ctx context.Context) (spans bool, err error) {
 	err = t.run(ctx, everything)
 	return t.reachedGoal(), err
+}
+
+func (t *terminalSearch) beginSweep(ctx context.Context) (spans bool, err error) {
+	err = t.fromSource(ctx, t.nodesAre, t.contacts, theGoal)
+	return t.reachedGoal(), err
+}
+
+func (t *terminalSearch) add(element int64) bool {
+	n, site := t.net, uint32(element)
+	if t.occupyElement(element); n.ByBond {
+		from, to, _ := n.Ends(element)
+		return t.linkBond(element, from, to)
+	}
+	if n.tileClass(int(site/64)).touchSource>>(site%64)&1 != 0 {
+		t.addLink(link{To: site}, 0)
+	}
+	return t.linkSite(site) || len(t.links) > 0
 }
 
 // floodAtCut floods with no element in doubt, and counts those that are occupied.

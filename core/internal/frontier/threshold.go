@@ -27,6 +27,7 @@ type Work struct {
 	Passes int64 // over all the weights
 	Links  int64 // followed by floods and scouts
 	Doubts int64 // put in the queue
+	Listed int64 // for sweeps
 }
 
 // verdict says where the threshold lies, as seen from a window.
@@ -58,6 +59,8 @@ type threshold struct {
 	doubts *doubts
 	window window
 	search search // the one that has come furthest
+
+	occupied int64 // elements, in a sweep
 }
 
 // outcome says how the search for a threshold ended.
@@ -66,12 +69,13 @@ type outcome int
 const (
 	neverSpans outcome = iota
 	reached            // the search has taken all that lies below the cut
+	swept              // and has counted those elements
 	amidTies           // it may have missed some elements of the cut's own weight
 )
 
 func (t *threshold) find(ctx context.Context, first search) (outcome, error) {
 	t.search = first
-	t.window.turnTo(t.source, t.net.Elements)
+	t.window.turnTo(t.source, t.net.own().Elements)
 	end, err := t.moveWindow(ctx)
 	switch {
 	case err != nil:
@@ -87,14 +91,25 @@ func (t *threshold) moveWindow(ctx context.Context) (outcome, error) {
 	w := &t.window
 	low, high := w.guess(t.search.margin())
 	retry := !w.climbed // or else the thresholds are too far apart for a near miss
-	for w.climbed = false; ; {
+	w.climbed = false
+	for windows := 0; ; windows++ {
+		var where verdict
+		var err error
+		s, sweeps := t.search.(sweeper)
 		before := t.work.Links
-		where, err := t.invade(ctx, low, high)
+		if sweeps = sweeps && windows < 2 && !w.climbed && t.sweeps(low, high); sweeps {
+			where, err = t.sweep(ctx, s, low, high)
+		} else {
+			high = math.Ceil(high) // as brackets are
+			where, err = t.invade(ctx, low, high)
+		}
 		switch {
 		case err != nil:
 			return neverSpans, err
 		case where == inside && !t.net.Wrap && t.cut.Weight >= w.cut(high).Weight:
 			return amidTies, nil // the window's top parts them, and they go together
+		case where == inside && sweeps:
+			return swept, nil
 		case where == inside:
 			return reached, nil
 		case where == below && retry: // never at level 0, where nothing is occupied
@@ -107,7 +122,10 @@ func (t *threshold) moveWindow(ctx context.Context) (outcome, error) {
 			high = min(w.levelOf(t.cut), high)
 		case high == levels:
 			return neverSpans, nil
-		case t.work.Links-before <= t.net.Elements/(levels/rampLevels):
+		case sweeps:
+			low, high = high, min(high+max(high-low, 1), levels)
+			continue
+		case t.work.Links-before <= t.net.own().Elements/(levels/rampLevels):
 			low, high = high, min(high+rampLevels, levels)
 			continue
 		}
@@ -127,7 +145,7 @@ func (t *threshold) moveWindow(ctx context.Context) (outcome, error) {
 func (t *threshold) invade(ctx context.Context, low, high float64) (verdict, error) {
 	q, w := t.doubts, &t.window
 	t.cut = w.cut(low)
-	q.reset(w.probe(low), w.probe(high), t.net.Wrap, doubtLimit(t.net.Elements, low, high))
+	q.reset(w.probe(low), w.probe(high), t.net.Wrap, doubtLimit(t.net.own().Elements, low, high))
 	defer func() { t.work.Doubts += q.pushed }()
 	if spans, err := t.search.begin(ctx, w.cut(high)); err != nil || spans {
 		return below, err
@@ -136,11 +154,8 @@ func (t *threshold) invade(ctx context.Context, low, high float64) (verdict, err
 		if steps%nodesPerCheck == 0 && ctx.Err() != nil { // each flood may be too small to look
 			return 0, ctx.Err()
 		}
-		t.cut = weights.Cut{Weight: next.weight, Element: math.MaxInt64}
-		if t.net.Wrap {
-			t.cut.Element = next.element + 1
-		}
-		for ; next != nil && t.cut.Admits(next.element, next.weight); next = q.lightest() {
+		t.cut = t.cutAbove(weights.Cut{Weight: next.weight, Element: next.number})
+		for ; next != nil && t.cut.Admits(next.number, next.weight); next = q.lightest() {
 			t.search.take(next)
 			q.pop()
 		}

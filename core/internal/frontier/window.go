@@ -81,14 +81,17 @@ func (w *window) levelOf(cut weights.Cut) float64 {
 
 // guess starts close to the mean and risks a miss, because a flood is several
 // times faster in one piece than when it grows by one doubtful element at a time.
-// High is a whole level, as brackets are.
 func (w *window) guess(margin float64) (low, high float64) {
 	if w.samples == 0 {
 		return 0, rampLevels
 	}
 	deviation, ignorance := math.Sqrt(w.squares/w.samples), 1/(w.samples*w.samples)
 	low = min(max(w.mean-margin*deviation-1.7*ignorance, 0), 2*w.last, levels-1)
-	return low, min(math.Floor(max(w.mean+2.3*(deviation+ignorance), low))+1, levels)
+	high = max(w.mean+2.3*(deviation+ignorance), low) + 1.0/levels
+	if len(w.probes) > 0 { // which tell only whole levels apart
+		high = math.Ceil(high)
+	}
+	return low, min(high, levels)
 }
 
 // record notes a threshold, which is infinite if the sample never spans.

@@ -1,0 +1,183 @@
+package frontier
+
+import "slices"
+
+// This file builds a network in the numbers of a tiling.
+
+// Past these a lattice is not worth tiling.
+const (
+	maxTiledSteps = 1 << 20 // in its rows, which must stay near the cache
+	maxPlanes     = 16
+	maxPadding    = 2 // the tiling's sites for each of the lattice's, but for the first few
+)
+
+// Tiled returns a regular lattice's network in the numbers of a tiling, or n
+// itself if it has none. Either gives the same results, in n's numbers.
+func (n *Network) Tiled(g Grid) *Network {
+	if len(g.Shape) < 2 {
+		return n
+	}
+	t := newTiling(g, n.ByBond)
+	if sites := 64 * t.words(); sites > min(maxPadding*int64(n.Sites)+4096, MaxSites-64) || t.planes > maxPlanes {
+		return n
+	}
+	classes, examples := t.classify(n, maxTiledSteps/64/max(n.maxDegree(), 1))
+	if classes == nil {
+		return n
+	}
+	t.tabulate(int64(n.Sites))
+	t.contactShift = int64(t.planes)*t.planeSize - t.firstContact()&^63
+	sites := uint32(64 * t.words())
+	tiled := &Network{
+		Sites: sites, Elements: int64(sites), ByBond: n.ByBond, Bars: n.Bars, Wrap: n.Wrap,
+		Split: NewDivisor(64), PerCell: NewDivisor(1), Upper: classes, Lower: make([]uint32, 64),
+		lattice: n, tiling: t,
+	}
+	if n.ByBond {
+		tiled.Elements = n.Elements + t.contactShift
+	}
+	for bit := range tiled.Lower {
+		tiled.Lower[bit] = uint32(bit)
+	}
+	for _, word := range examples {
+		for bit := range uint32(64) {
+			tiled.addTiledRow(64*word + bit)
+		}
+	}
+	tiled.Upper[t.words()] = uint32(len(tiled.Rows)) // the terminals' rows are empty
+	tiled.Rows = append(tiled.Rows, make([]Row, 64)...)
+	tiled.addTerminals()
+	tiled.moves = newMoves(tiled)
+	return tiled
+}
+
+// classify gives tiles the same class if their sites have the same classes. It
+// returns each word's first row, and a word of each class, unless there are too many.
+func (t *tiling) classify(n *Network, most int) (firstRows, examples []uint32) {
+	classOf := make([][]uint32, len(t.axes)) // by axis and tile, times the classes of the later axes
+	examples = []uint32{0}
+	for axis, a := range slices.Backward(t.axes) {
+		seen, later := map[[64]uint32]uint32{}, slices.Clone(examples)
+		examples = examples[:0]
+		for tile := range a.tiles() {
+			var sites [64]uint32
+			for x := tile * a.length; x < min((tile+1)*a.length, a.extent); x++ {
+				sites[x%a.length] = 1 + n.class(uint32(x*a.stride))
+			}
+			class, known := seen[sites]
+			if !known {
+				class, seen[sites] = uint32(len(examples)), uint32(len(examples))
+				for _, word := range later {
+					examples = append(examples, word+uint32(tile*a.wordStride))
+				}
+			}
+			if classOf[axis] = append(classOf[axis], class); len(examples) > most {
+				return nil, nil
+			}
+		}
+	}
+	return t.overWords(1, func(axis int, tile int64) uint32 { return 64 * classOf[axis][tile] }), examples
+}
+
+func (n *Network) addTiledRow(place uint32) {
+	l, t, start := n.lattice, n.tiling, uint32(len(n.Delta))
+	if t.padding(place) {
+		n.Rows = append(n.Rows, Row{start, start, start})
+		return
+	}
+	site := t.site(place)
+	row := l.row(site)
+	for step := row.Start; step < row.End; step++ {
+		delta, bond := t.place(site+l.Delta[step])-place, l.Bond[step]+t.contactShift
+		switch {
+		case !n.ByBond: // its element is the site that it leads to
+			bond = int64(int32(delta))
+		case step < row.Special || !n.Bars:
+			bond = t.placeBond(l.bond(site, step)) - int64(place)
+		}
+		n.Delta, n.Bond, n.Winding = append(n.Delta, delta), append(n.Bond, bond), append(n.Winding, l.Winding[step])
+	}
+	n.Rows = append(n.Rows, Row{start, start + row.Special - row.Start, start + row.End - row.Start})
+}
+
+func (n *Network) addTerminals() {
+	l, t := n.lattice, n.tiling
+	n.Source, n.Goal = n.place(l.Source), n.place(l.Goal)
+	n.Ends = n.tiledEnds
+	firstOfLayer := func(site uint32) uint32 {
+		layer := uint32(64 * t.axes[0].wordStride)
+		return t.place(site) / layer * layer
+	}
+	if n.Bars {
+		n.NearGoal = firstOfLayer(l.NearGoal)
+	}
+	for _, run := range l.Contacts {
+		for i := range run.Count {
+			site := t.place(run.To + i)
+			n.Contacts = AppendRun(n.Contacts, Run{Bond: run.Bond + int64(i) + t.contactShift, From: site, To: site, Count: 1})
+		}
+	}
+	if len(l.Seam) > 0 {
+		n.AddSeam(firstOfLayer(l.Seam[0].From), n.Sites)
+	}
+}
+
+func (n *Network) tiledEnds(bond int64) (from, to uint32, winding int32) {
+	t := n.tiling
+	if bond >= int64(t.planes)*t.planeSize {
+		from, to, _ = n.lattice.Ends(t.bond(bond))
+		return n.place(from), n.place(to), 0
+	}
+	from = uint32(bond % t.planeSize)
+	step := n.row(from).Start
+	for n.Bond[step] != bond-int64(from) {
+		step++
+	}
+	return from, from + n.Delta[step], int32(n.Winding[step])
+}
+
+// own returns the network in the lattice's own numbers, which are those of weights and results.
+func (n *Network) own() *Network {
+	if n.tiling == nil {
+		return n
+	}
+	return n.lattice
+}
+
+// place returns n's number for a site or a terminal of the lattice.
+func (n *Network) place(site uint32) uint32 {
+	if own := n.own(); n.tiling == nil || site >= own.Sites {
+		return site - own.Sites + n.Sites
+	}
+	return n.tiling.place(site)
+}
+
+// ownSite is the inverse of place.
+func (n *Network) ownSite(place uint32) uint32 {
+	if n.tiling == nil || place >= n.Sites {
+		return place - n.Sites + n.own().Sites
+	}
+	return n.tiling.site(place)
+}
+
+// placeElement returns n's number for an element of the lattice.
+func (n *Network) placeElement(element int64) int64 {
+	switch {
+	case n.tiling == nil:
+		return element
+	case n.ByBond:
+		return n.tiling.placeBond(element)
+	}
+	return int64(n.tiling.place(uint32(element)))
+}
+
+// ownElement is the inverse of placeElement.
+func (n *Network) ownElement(element int64) int64 {
+	switch {
+	case n.tiling == nil:
+		return element
+	case n.ByBond:
+		return n.tiling.bond(element)
+	}
+	return int64(n.tiling.site(uint32(element)))
+}
