@@ -30,6 +30,7 @@ type marker struct {
 	low, high weights.Cut
 	brackets  bool    // or else it marks exactly what is below low, in one bitmap
 	roster    *roster // if not nil, it takes the elements from there up to high
+	listed    weights.Range
 }
 
 func (m *marker) bitmaps() int {
@@ -151,11 +152,11 @@ func (m *marker) list(first, count int64, marks bitmap, wanted int64, holes *chu
 	r := m.roster
 	r.makeRoom(int(count))
 	before := len(r.listed)
-	if r.listed = m.source.Split(first, count, m.low, m.high, marks, r.listed); holes == nil && first >= wanted {
+	if r.listed = m.source.Split(first, count, m.listed, marks, r.listed); holes == nil && first >= wanted {
 		return
 	}
-	kept := slices.DeleteFunc(r.listed[before:], func(c weights.Cut) bool {
-		return c.Element < wanted || holes != nil && bitmap(holes[:]).has(c.Element%chunkSize)
+	kept := slices.DeleteFunc(r.listed[before:], func(e weights.Ranked) bool {
+		return e.Element() < wanted || holes != nil && bitmap(holes[:]).has(e.Element()%chunkSize)
 	})
 	r.listed = r.listed[:before+len(kept)]
 }

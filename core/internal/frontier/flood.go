@@ -207,34 +207,27 @@ func (f *flood) admit(d *doubt) {
 	f.addLink(d.link, d.element)
 }
 
-// linkSite joins a site that has just been opened to the nodes beside it, and reports whether there are any.
-func (f *flood) linkSite(site uint32) bool {
+// linkSite joins a site that has just been opened to the nodes beside it.
+func (f *flood) linkSite(site uint32) {
+	if !f.net.touches(site, f.reached) {
+		return
+	}
 	row := f.net.row(site)
-	deltas, reached := f.net.Delta[row.Start:row.Special], f.reached
-	var touches uint64
-	for _, delta := range deltas {
-		touches |= reached[(site+delta)/64] >> ((site + delta) % 64)
-	}
-	if touches&1 == 0 {
-		return false
-	}
-	for _, delta := range deltas {
-		if from := site + delta; reached.has(int64(from)) {
+	for _, delta := range f.net.Delta[row.Start:row.Special] {
+		if from := site + delta; f.reached.has(int64(from)) {
 			f.addLink(link{To: site, From: f.nodeOf(from)}, 0)
 		}
 	}
-	return true
 }
 
 // linkBond does the like for a bond.
-func (f *flood) linkBond(bond int64, from, to uint32) bool {
-	if !f.reached.has(int64(from)) {
-		if from, to = to, from; !f.reached.has(int64(from)) {
-			return false
-		}
+func (f *flood) linkBond(bond int64, from, to uint32) {
+	switch {
+	case f.reached.has(int64(from)):
+		f.addLink(link{To: to, From: f.nodeOf(from)}, bond)
+	case f.reached.has(int64(to)):
+		f.addLink(link{To: from, From: f.nodeOf(to)}, bond)
 	}
-	f.addLink(link{To: to, From: f.nodeOf(from)}, bond)
-	return true
 }
 
 // resolveLoops finds the nodes at the far ends of the new loops.

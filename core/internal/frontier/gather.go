@@ -64,33 +64,60 @@ func (g *gatherer) gather(marks bitmap, depth int64, tiles []uint64) {
 					starts[i] = max(g.starts[b.part+row.part]+top*g.layerSize+b.offset+row.offset, 0)
 				}
 			}
-			gatherBand(marks, starts, line.extent, tiles[:perBand])
+			gatherBand(marks, starts, line.extent, tiles)
 			tiles = tiles[perBand:]
 		}
 	}
 }
 
-// gatherBandPlain cuts rows of this length into tiles. It takes a word of each
-// row, and transposes them as a square of short rows, by swapping ever smaller quarters.
-func gatherBandPlain(marks bitmap, starts []int64, length int64, tiles []uint64) {
-	var square [16]uint64
-	for at := int64(0); at < length; at += 64 {
+// gatherLength is how much of each row is gathered at a time.
+const gatherLength = 256
+
+// gatherBand fills the first tiles, and may spoil some after them. It spoils the starts too.
+func gatherBand(marks bitmap, starts []int64, length int64, tiles []uint64) {
+	for ; length > 0; length -= gatherLength {
+		if len(tiles) >= 64 {
+			gatherSome(marks, starts, min(length, gatherLength), (*[64]uint64)(tiles))
+		} else {
+			var last [64]uint64
+			gatherSome(marks, starts, min(length, gatherLength), &last)
+			copy(tiles, last[:])
+		}
+		tiles = tiles[min(gatherLength/64*len(starts), len(tiles)):]
+		for i := 0; length > gatherLength && i < len(starts); i++ {
+			starts[i] += gatherLength
+		}
+	}
+}
+
+func gatherSome(marks bitmap, starts []int64, length int64, tiles *[64]uint64) {
+	if tuned {
+		gatherTuned(marks, starts, length, tiles)
+	} else {
+		gatherPlain(marks, starts, length, tiles)
+	}
+}
+
+// gatherPlain cuts 8 or 16 rows into tiles, as if they had zeros from their length up to gatherLength. It takes
+// a word of each row, and transposes those as a square of short rows, by swapping ever smaller quarters.
+func gatherPlain(marks bitmap, starts []int64, length int64, tiles *[64]uint64) {
+	for at := int64(0); at < gatherLength; at += 64 {
+		square := tiles[int(at/64)*len(starts):][:len(starts)]
+		if at >= length {
+			clear(square)
+			continue
+		}
 		for i, start := range starts {
 			square[i] = marks.window(start+at, length-at)
 		}
 		lower := uint64(1<<32 - 1)
-		for apart, shift := len(starts)/2, uint(32); apart > 0; apart, shift = apart/2, shift/2 {
-			for i := 0; i < len(starts); i = (i + apart + 1) &^ apart {
-				a, b := &square[i%16], &square[(i+apart)%16]
-				swapped := (*a>>(shift&63) ^ *b) & lower
-				*a, *b = *a^swapped<<(shift&63), *b^swapped
+		for apart, shift := len(square)/2, uint(32); apart > 0; apart, shift = apart/2, shift/2 {
+			for i := 0; i < len(square); i = (i + apart + 1) &^ apart {
+				a, b := square[i], square[i+apart]
+				swapped := (a>>(shift&63) ^ b) & lower
+				square[i], square[i+apart] = a^swapped<<(shift&63), b^swapped
 			}
 			lower ^= lower << (shift / 2)
 		}
-		tiles = tiles[copy(tiles, square[:len(starts)]):]
 	}
-}
-
-func gatherBand(marks bitmap, starts []int64, length int64, tiles []uint64) {
-	gatherBandPlain(marks, starts, length, tiles)
 }

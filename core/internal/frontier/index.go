@@ -71,7 +71,7 @@ func (x *Index) listBackbone() {
 		count += p.treeBonds()
 	}
 	x.directory.resize(uint32(count))
-	for node := 0; x.pruner != nil && node < len(b.tags); node++ {
+	for node := 0; f.net.tiling != nil && node < len(b.tags); node++ {
 		f.site[node] = f.net.ownSite(f.site[node])
 	}
 	x.inBackbone, x.older = f.reached, f.parent

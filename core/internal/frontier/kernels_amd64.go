@@ -42,3 +42,12 @@ var (
 	_ = [1]int{}[unsafe.Offsetof(tileClass{}.start)]
 	_ = [1]int{}[maxSlides-16]
 )
+
+//go:noescape
+func spreadWordsTuned(w *wordSweep) (word uint32, touching uint64)
+
+//go:noescape
+func peelTuned(n *Network, sites, occupied bitmap, first, end int)
+
+//go:noescape
+func gatherTuned(marks bitmap, starts []int64, length int64, tiles *[64]uint64)

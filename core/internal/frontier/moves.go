@@ -37,16 +37,19 @@ const maxSlides = 16
 
 // moves is a tiled network's steps, gathered by class of tile.
 type moves struct {
-	all     []move
-	classes []tileClass
-	slides  []slide
-	sliding [][maxSlides]uint64 // by class and then by slide, the lower sites that have it
+	all         []move
+	classes     []tileClass
+	slides      []slide
+	owned       [][]move            // by class
+	touchSource []uint64            // by class
+	sliding     [][maxSlides]uint64 // by class and then by slide, the lower sites that have it
 }
 
 type tileClass struct {
-	start                  uint32 // of its moves: first the slides, in either direction
-	Row                           // and then the others, in which the goal's contacts have no part
-	touchSource, touchGoal uint64 // the sites that have a contact with each bar
+	start     uint32 // of its moves: first the slides, in either direction
+	Row              // and then the others, in which the goal's contacts have no part
+	touchGoal uint64 // the sites that have a contact with it
+	pinned    uint64 // and with either bar
 }
 
 // tried returns the moves that a flood must try.
@@ -59,6 +62,7 @@ func (c *tileClass) tried(state occupancyState, part rowPart) (start, end uint32
 
 func newMoves(n *Network) *moves {
 	m := &moves{classes: make([]tileClass, len(n.Rows)/64)}
+	m.touchSource = make([]uint64, len(m.classes))
 	for i := range m.classes {
 		c, rows := &m.classes[i], n.Rows[64*i:][:64]
 		c.start = uint32(len(m.all))
@@ -71,11 +75,17 @@ func newMoves(n *Network) *moves {
 				c.touchGoal |= 1 << bit
 			}
 		}
+		c.pinned = c.touchGoal
+		m.owned = append(m.owned, slices.DeleteFunc(slices.Clone(m.all[c.start:]), func(m move) bool { return !m.owned }))
 	}
 	for _, run := range n.Contacts {
 		for site := run.To; site < run.To+run.Count; site++ {
-			m.classes[n.Upper[site/64]/64].touchSource |= 1 << (site % 64)
+			m.classes[n.Upper[site/64]/64].pinned |= 1 << (site % 64)
+			m.touchSource[n.Upper[site/64]/64] |= 1 << (site % 64)
 		}
+	}
+	for _, terminal := range [2]uint32{n.Source, n.Goal} { // in all the tiles of its class, which does no harm
+		m.classes[n.Upper[terminal/64]/64].pinned |= 1 << (terminal % 64)
 	}
 	m.findSlides(n.ByBond)
 	return m
@@ -149,3 +159,32 @@ func (m *move) slide(byBond bool) slide {
 
 // tileClass returns the class of a word of a tiled network.
 func (n *Network) tileClass(word int) *tileClass { return &n.moves.classes[n.Upper[word]/64] }
+
+func (n *Network) ownedMoves(word int) []move { return n.moves.owned[n.Upper[word]/64] }
+
+func (n *Network) touchesSource(site uint32) bool {
+	return n.moves.touchSource[n.Upper[site/64]/64]>>(site%64)&1 != 0
+}
+
+// joinSlides finds, for each slide, which of a word's free sites it joins to the next.
+func (n *Network) joinSlides(word int64, free uint64, elements bitmap, joined *[maxSlides]uint64) {
+	sliding := &n.moves.sliding[n.Upper[word]/64]
+	for i, s := range n.moves.slides {
+		joined[i] = sliding[i] & free & (free >> (s.shift & 63)) & (elements[word+s.elementWord] >> (s.elementShift & 63))
+	}
+}
+
+// joins returns some sites of a word, and the free ones that marked elements join to them within the tile.
+func (n *Network) joins(word int64, free uint64, elements bitmap, sites uint64, joined *[maxSlides]uint64) uint64 {
+	if !n.ByBond {
+		free &= elements[word]
+	}
+	n.joinSlides(word, free, elements, joined)
+	for before := uint64(0); sites != before; {
+		before = sites
+		for i, s := range n.moves.slides {
+			sites |= sites&joined[i]<<(s.shift&63) | sites>>(s.shift&63)&joined[i]
+		}
+	}
+	return sites
+}

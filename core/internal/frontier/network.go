@@ -54,6 +54,7 @@ type Network struct {
 	lattice *Network
 	tiling  *tiling
 	moves   *moves
+	farEnds []farEnd // by row and then by plane
 }
 
 // Row is a range of steps. The special ones, at its end, lead to the goal under
@@ -112,6 +113,15 @@ func (n *Network) class(site uint32) uint32 {
 }
 
 func (n *Network) row(site uint32) Row { return n.Rows[n.class(site)] }
+
+// touches reports whether a plain step leads from a site to one of these.
+func (n *Network) touches(site uint32, sites bitmap) bool {
+	row, found := n.row(site), uint64(0)
+	for _, delta := range n.Delta[row.Start:row.Special] {
+		found |= sites[(site+delta)/64] >> ((site + delta) % 64)
+	}
+	return found&1 != 0
+}
 
 // firstElement returns what must be occupied for the first of these contacts to lead anywhere.
 func (n *Network) firstElement(contacts Run) int64 {

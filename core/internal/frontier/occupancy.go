@@ -70,7 +70,7 @@ func (o *occupancy) occupy(ctx context.Context) (occupied int64, err error) {
 // list is occupy, and puts the elements from there up to high on the roster.
 func (o *occupancy) list(ctx context.Context, high weights.Cut) (occupied int64, err error) {
 	o.roster.listed = o.roster.listed[:0]
-	return o.markExactly(ctx, &marker{source: o.source, low: o.cut, high: high, roster: &o.roster})
+	return o.markExactly(ctx, &marker{source: o.source, low: o.cut, roster: &o.roster, listed: weights.NewRange(o.cut.Weight, high.Weight)})
 }
 
 func (o *occupancy) markExactly(ctx context.Context, m *marker) (occupied int64, err error) {

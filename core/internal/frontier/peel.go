@@ -1,57 +1,93 @@
 package frontier
 
-import "math/bits"
+import (
+	"context"
+	"math/bits"
+)
 
-// peel returns a word's sites without its leaves: those that occupied elements join
-// to fewer than two of the others. It goes on until the tile has none. Terminals,
-// and sites that could touch a bar, stay.
-func peel(n *Network, word int, sites, occupied bitmap) uint64 {
-	type innerMove struct {
-		joined uint64
-		turn   int
-	}
-	var room [2 * maxSlides]innerMove
-	inner, c := room[:0], n.tileClass(word)
-	var once, twice uint64 // sites with so many bonds that stay as they are
-	for i := c.start; i < c.End; i++ {
-		m := &n.moves.all[i]
-		if joined := m.occupied(word, occupied); m.farWord == 0 && len(inner) < len(room) {
-			inner = append(inner, innerMove{joined, -int(m.delta)})
+// wordsPerCheck is how many words are peeled or counted between looks at the context.
+const wordsPerCheck = 1 << 16
+
+// peel takes the leaves out of some sites: those that occupied elements join to
+// fewer than two of the others. It goes through the tiles once, and leaves none in
+// each, though a later tile may make new ones. Pinned sites stay.
+func (n *Network) peel(ctx context.Context, sites, occupied bitmap) error {
+	for first, words := 0, int(n.Sites/64); first < words; first += wordsPerCheck {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if end := min(first+wordsPerCheck, words); tuned {
+			peelTuned(n, sites, occupied, first, end)
 		} else {
-			joined &= m.leadingTo(word, sites)
-			once, twice = once|joined, twice|once&joined
+			peelPlain(n, sites, occupied, first, end)
 		}
 	}
-	twice |= c.touchSource | c.touchGoal
-	for _, terminal := range [2]uint32{n.Source, n.Goal} {
-		if int(terminal/64) == word {
-			twice |= 1 << (terminal % 64)
+	return nil
+}
+
+// degrees marks the sites that have at least one bond, and two.
+type degrees struct{ once, twice uint64 }
+
+func (d degrees) with(bonds uint64) degrees { return degrees{d.once | bonds, d.twice | d.once&bonds} }
+
+func peelPlain(n *Network, sites, occupied bitmap, first, end int) {
+	var joined [maxSlides]uint64
+	for word := first; word < end; word++ {
+		left := sites[word]
+		if left == 0 {
+			continue
 		}
-	}
-	for left := sites[word]; ; {
-		once, twice := once, twice
-		for _, m := range inner {
-			joined := m.joined & bits.RotateLeft64(left, m.turn)
-			once, twice = once|joined, twice|once&joined
+		c := n.tileClass(word)
+		outer := degrees{twice: c.pinned}
+		for i := c.Start; i < c.End; i++ {
+			m := &n.moves.all[i]
+			outer = outer.with(m.occupied(word, occupied) & m.leadingTo(word, sites))
 		}
-		if left&^twice == 0 {
-			return left
+		n.joinSlides(int64(word), left, occupied, &joined)
+		for before := uint64(0); left != before; {
+			all := outer
+			for i, s := range n.moves.slides {
+				lower := joined[i] & left & (left >> (s.shift & 63))
+				all = all.with(lower).with(lower << (s.shift & 63))
+			}
+			before, left = left, left&all.twice
 		}
-		left &= twice
+		sites[word] = left
 	}
 }
 
-// openAmong sets a word of each plane to the occupied bonds that join two of these sites.
-func openAmong(n *Network, word int, sites, occupied, open bitmap) {
-	var planes [maxPlanes]uint64
-	c, t := n.tileClass(word), n.tiling
-	for i := c.start; i < c.End; i++ {
-		if m := &n.moves.all[i]; m.owned {
-			planes[m.element/t.planeSize] |= m.sites & m.leadingTo(word, sites)
+// openAmong sets the open bonds of each word that has some of these sites to the occupied ones that join two of them.
+func (n *Network) openAmong(sites, occupied, open bitmap) {
+	planeWords := int(n.tiling.planeSize / 64)
+	for word, own := range sites[:n.Sites/64] {
+		if own == 0 {
+			continue
+		}
+		for plane := range n.tiling.planes {
+			open[plane*planeWords+word] = 0
+		}
+		for _, m := range n.ownedMoves(word) {
+			at := word + int(m.elementWord)
+			open[at] |= own & m.sites & occupied[at] & m.leadingTo(word, sites)
 		}
 	}
-	for plane, bonds := range planes[:t.planes] {
-		at := int64(plane)*t.planeSize/64 + int64(word)
-		open[at] = occupied[at] & bonds & sites[word]
+}
+
+// countBonds counts the bonds of whole clusters, without their contacts.
+func (n *Network) countBonds(sites, occupied bitmap) (count int64) {
+	planeWords := int(n.tiling.planeSize / 64)
+	for word, own := range sites[:n.Sites/64] {
+		switch {
+		case own == 0:
+		case n.ByBond:
+			for plane := range n.tiling.planes {
+				count += int64(bits.OnesCount64(own & occupied[plane*planeWords+word]))
+			}
+		default:
+			for _, m := range n.ownedMoves(word) {
+				count += int64(bits.OnesCount64(own & m.sites & m.leadingTo(word, sites)))
+			}
+		}
 	}
+	return count
 }

@@ -163,23 +163,8 @@ func (o *occupancy) joinable() bitmap {
 
 func (g *pieceGrain) addPiece(f *flood, l link) {
 	n, word := f.net, int64(l.To/64)
-	slides, free := n.moves.slides, ^f.reached[word]
-	joinable := f.joinable()
-	if !n.ByBond {
-		free &= joinable[word]
-	}
 	var joined [maxSlides]uint64
-	sliding := &n.moves.sliding[n.Upper[word]/64]
-	for i, s := range slides {
-		joined[i] = sliding[i] & free & (free >> (s.shift & 63)) & (joinable[word+s.elementWord] >> (s.elementShift & 63))
-	}
-	piece := uint64(1) << (l.To % 64)
-	for before := uint64(0); piece != before; {
-		before = piece
-		for i, s := range slides {
-			piece |= piece&joined[i]<<(s.shift&63) | piece>>(s.shift&63)&joined[i]
-		}
-	}
+	slides, piece := n.moves.slides, n.joins(word, ^f.reached[word], f.joinable(), 1<<(l.To%64), &joined)
 	for i := 0; n.ByBond && f.state == inDoubt && i < len(slides); i++ {
 		f.open[word+slides[i].elementWord] &^= piece & joined[i] << (slides[i].elementShift & 63)
 	}

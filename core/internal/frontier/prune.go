@@ -26,12 +26,8 @@ type pruner struct {
 	clusterMemory, keptMemory pages.Mapping
 }
 
-// pruned counts what has been cut off.
-type pruned struct{ sites, bonds int64 }
-
-func (p pruned) addTo(r *Result) {
-	r.ClusterSites, r.ClusterBonds = r.ClusterSites+p.sites, r.ClusterBonds+p.bonds
-}
+// clusterSize counts the whole spanning cluster.
+type clusterSize struct{ sites, bonds int64 }
 
 // kept is the tag of a piece that may hold some of the backbone.
 const kept = firstPart
@@ -44,33 +40,42 @@ func newPruner(f *flood, pieces *pieceGrain) *pruner {
 }
 
 // prune leaves open only what may be of the backbone between the root and a site.
-func (p *pruner) prune(ctx context.Context, goal uint32) (pruned, error) {
+func (p *pruner) prune(ctx context.Context, goal uint32) (clusterSize, error) {
 	f, n := p.flood, p.flood.net
 	f.resolveLoops()
 	last := f.nodeOf(goal)
 	if err := p.blocks.condense(ctx, &f.tree); err != nil {
-		return pruned{}, err
+		return clusterSize{}, err
 	}
 	looped := p.findLooped()
 	p.blocks.markChain(0, last, kept)
 	p.sortPieces(looped)
-	var cut pruned
-	for word, sites := range p.kept[:n.Sites/64] {
-		if sites != 0 {
-			p.kept[word] = peel(n, word, p.kept, f.sure)
-		}
-	}
-	for word, sites := range p.cluster[:n.Sites/64] {
-		if word%workPerCheck == 0 && ctx.Err() != nil {
-			return cut, ctx.Err()
-		}
-		if sites != 0 {
-			cut.sites += int64(bits.OnesCount64(sites &^ p.kept[word]))
-			cut.bonds += p.cutBonds(word)
-		}
+	if err := n.peel(ctx, p.kept, f.sure); err != nil {
+		return clusterSize{}, err
 	}
 	p.reopen()
-	return cut, nil
+	return p.measure(last), ctx.Err()
+}
+
+func (p *pruner) measure(goal uint32) clusterSize {
+	f, n := p.flood, p.flood.net
+	size := clusterSize{p.cluster[:n.Sites/64].count(), n.countBonds(p.cluster, f.sure)}
+	if !n.Bars {
+		if !n.Wrap {
+			size.sites -= 2 // the terminals
+		}
+		return size
+	}
+	size.bonds++ // the goal's tree bond
+	for _, l := range f.loops {
+		size.bonds += int64(oneIf(l.To == goal))
+	}
+	for _, run := range p.contacts {
+		for at := int64(0); at < int64(run.Count); at += 64 {
+			size.bonds += int64(bits.OnesCount64(f.sure.window(n.firstElement(run)+at, int64(run.Count)-at)))
+		}
+	}
+	return size
 }
 
 // findLooped gives a 1 to the node that names each block with a loop.
@@ -113,19 +118,6 @@ func (p *pruner) sortPieces(looped []uint8) {
 	}
 }
 
-// cutBonds counts the cluster's bonds that a word owns, and that are not kept.
-func (p *pruner) cutBonds(word int) (count int64) {
-	n, cluster, kept := p.flood.net, p.cluster[word], p.kept[word]
-	c := n.tileClass(word)
-	for i := c.start; i < c.End; i++ {
-		if m := &n.moves.all[i]; m.owned {
-			bonds := cluster & m.occupied(word, p.flood.sure)
-			count += int64(bits.OnesCount64(bonds &^ (kept & m.leadingTo(word, p.kept))))
-		}
-	}
-	return count
-}
-
 func (p *pruner) reopen() {
 	f, n := p.flood, p.flood.net
 	p.contacts = n.contactsAmong(p.contacts[:0], p.kept)
@@ -134,11 +126,7 @@ func (p *pruner) reopen() {
 		return
 	}
 	// The flood has closed every bond from a kept word to another.
-	for word, sites := range p.kept[:n.Sites/64] {
-		if sites != 0 {
-			openAmong(n, word, p.kept, f.sure, f.open)
-		}
-	}
+	n.openAmong(p.kept, f.sure, f.open)
 	firstContact := int64(n.tiling.planes) * n.tiling.planeSize / 64
 	copy(f.open[firstContact:], f.sure[firstContact:])
 }

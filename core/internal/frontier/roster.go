@@ -1,7 +1,7 @@
 package frontier
 
 import (
-	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/percolate/percolate/core/internal/pages"
@@ -11,18 +11,19 @@ import (
 // roster lists all the elements of a window, and hands them out in order. About
 // half lie above the threshold, so it sorts them a bucket at a time, as they are needed.
 type roster struct {
-	listed  []weights.Cut // each the cut that lies just below an element
-	buckets []weights.Cut // the same, once they are spread
-	ends    []uint32      // of the buckets that are still to come
-	next    uint32        // where the first of those starts
+	listed  []weights.Ranked
+	buckets []weights.Ranked // the same, once they are spread
+	sorted  []weights.Ranked // one bucket
+	ends    []uint32         // of the buckets that are still to come
+	next    uint32           // where the first of those starts
 
 	coarse, fine               []uint32
 	listedMemory, bucketMemory pages.Mapping
 }
 
 const (
-	mostBuckets = 256 // so that spreading stays in the cache
-	shortRun    = 12  // the furthest that insertion may move an element
+	bucketBits     = 7 // a bucket should have so many elements
+	mostBucketBits = 9 // unless spreading would then leave the cache
 )
 
 // makeRoom lets so many more be listed.
@@ -32,18 +33,17 @@ func (r *roster) makeRoom(more int) {
 	}
 }
 
-// start ends the listing of weights between low and high.
-func (r *roster) start(low, high float64) {
+// start ends the listing.
+func (r *roster) start() {
 	if len(r.listed) > cap(r.buckets) {
-		r.buckets = pages.Reserve[weights.Cut](r, &r.bucketMemory, int64(cap(r.listed)), nil)
+		r.buckets = pages.Reserve[weights.Ranked](r, &r.bucketMemory, int64(cap(r.listed)), nil)
 	}
-	r.buckets = r.buckets[:len(r.listed)]
-	r.coarse = spread(r.buckets, r.listed, low, high, r.coarse, min(len(r.listed)/64+1, mostBuckets))
+	r.coarse = spread(r.buckets, r.listed, 0, min(bits.Len(uint(len(r.listed)>>bucketBits)), mostBucketBits), r.coarse)
 	r.ends, r.next = r.coarse, 0
 }
 
-// take returns the next elements in order, and none at the end. Equal weights come together.
-func (r *roster) take() []weights.Cut {
+// take returns the next elements in order of weight and then of number, and none at the end.
+func (r *roster) take(weigh func(element int64) float64) []weights.Ranked {
 	for len(r.ends) > 0 && r.ends[0] == r.next {
 		r.ends = r.ends[1:]
 	}
@@ -51,53 +51,44 @@ func (r *roster) take() []weights.Cut {
 		return nil
 	}
 	bucket := r.buckets[r.next:r.ends[0]]
-	sorted, low, high := r.listed[:len(bucket)], math.Inf(1), math.Inf(-1)
-	for _, c := range bucket {
-		if c.Weight < low {
-			low = c.Weight
+	sorted := slices.Grow(r.sorted[:0], len(bucket))[:len(bucket)]
+	r.fine = spread(sorted, bucket, bits.Len(uint(len(r.coarse)-1)), bits.Len(uint(len(bucket))), r.fine)
+	r.sorted, r.next = sorted, r.ends[0]
+	before := func(a, b weights.Ranked) bool {
+		if a.Rank() != b.Rank() {
+			return a < b
 		}
-		if c.Weight > high {
-			high = c.Weight
-		}
+		return weights.Cut{Weight: weigh(b.Element()), Element: b.Element()}.Admits(a.Element(), weigh(a.Element()))
 	}
-	r.next, r.fine = r.ends[0], spread(sorted, bucket, low, high, r.fine, 2*len(bucket))
 	for i := 1; i < len(sorted); i++ {
-		c, j := sorted[i], i
-		for ; j > 0 && sorted[j-1].Admits(c.Element, c.Weight); j-- {
-			sorted[j] = sorted[j-1]
-		}
-		if sorted[j] = c; i-j > shortRun { // supplied weights can be as uneven as they like
-			slices.SortFunc(sorted, compareCuts)
-			break
+		if next := sorted[i]; next.Rank() <= sorted[i-1].Rank() {
+			j := i
+			for ; j > 0 && before(next, sorted[j-1]); j-- {
+				sorted[j] = sorted[j-1]
+			}
+			sorted[j] = next
 		}
 	}
 	return sorted
 }
 
-// spread copies elements into so many buckets by weight, and returns where each ends.
-func spread(to, from []weights.Cut, low, high float64, ends []uint32, buckets int) []uint32 {
-	ends = append(ends[:0], make([]uint32, buckets)...)
-	scale, last := float64(buckets)/(high-low), float64(buckets-1)
-	bucket := func(weight float64) int {
-		// The scale may be 0 or infinite. A place that is then NaN is among the lightest, or all are.
-		place := (weight - low) * scale
-		if place >= last {
-			return buckets - 1
-		} else if place >= 0 {
-			return int(place)
-		}
-		return 0
-	}
-	for _, c := range from {
-		ends[bucket(c.Weight)]++
+// spread copies elements into buckets by so many bits of their ranks, after those
+// that they share, and returns where each bucket ends.
+func spread(to, from []weights.Ranked, shared, count int, ends []uint32) []uint32 {
+	count = min(count, weights.RankBits-shared)
+	ends = append(ends[:0], make([]uint32, 1<<count)...)
+	shift, mask := uint(weights.RankBits-shared-count)%32, uint(len(ends)-1)
+	_ = ends[mask] // spares the loops their bounds checks
+	for _, r := range from {
+		ends[uint(r.Rank()>>shift)&mask]++
 	}
 	var sum uint32
 	for i, count := range ends {
 		ends[i], sum = sum, sum+count
 	}
-	for _, c := range from {
-		at := &ends[bucket(c.Weight)]
-		to[*at] = c
+	for _, r := range from {
+		at := &ends[uint(r.Rank()>>shift)&mask]
+		to[*at] = r
 		*at++
 	}
 	return ends

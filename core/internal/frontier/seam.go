@@ -39,10 +39,14 @@ func (s *seamSearch) begin(ctx context.Context, high weights.Cut) (spans bool, e
 
 func (s *seamSearch) beginSweep(ctx context.Context) (spans bool, err error) { return s.fromSeam(ctx) }
 
-func (s *seamSearch) add(element int64) bool {
-	s.occupyElement(element)
-	s.linkElement(element)
-	return len(s.links)+len(s.crossed) > 0
+func (s *seamSearch) add(openings []opening) int {
+	for i := range openings {
+		s.occupyElement(openings[i].element)
+		if s.link(&openings[i]); len(s.links)+len(s.crossed) > 0 {
+			return i
+		}
+	}
+	return len(openings)
 }
 
 func (s *seamSearch) fromSeam(ctx context.Context) (spans bool, err error) {
@@ -164,14 +168,22 @@ func (s seamClimb) begin(ctx context.Context, high weights.Cut) (spans bool, err
 	return s.resume(ctx)
 }
 
-// linkElement joins an element that has just been opened to the flood, if it touches it or the seam.
 func (s *seamSearch) linkElement(element int64) {
-	n, site := s.net, uint32(element)
+	o := opening{element, crossing{from: uint32(element)}}
+	if s.net.ByBond {
+		o.from, o.to, o.winding = s.net.Ends(element)
+	}
+	s.link(&o)
+}
+
+// link joins an element that has just been opened to the flood, if it touches it or the seam.
+func (s *seamSearch) link(o *opening) {
+	n, site := s.net, o.from
 	if n.ByBond {
-		if from, to, winding := n.Ends(element); winding != 0 {
-			s.addCrossing(crossing{from, to, winding}, element)
+		if o.winding != 0 {
+			s.addCrossing(o.crossing, o.element)
 		} else {
-			s.linkBond(element, from, to)
+			s.linkBond(o.element, o.from, o.to)
 		}
 		return
 	}

@@ -40,7 +40,7 @@ func NewSolver(net *Network) *Solver {
 	s := &Solver{sites: newSiteGrain(net)}
 	f := newFlood(newOccupancy(net, &s.Work))
 	s.flood = f
-	s.threshold = threshold{occupancy: f.occupancy, doubts: &f.doubts}
+	s.threshold = threshold{occupancy: f.occupancy, doubts: &f.doubts, reached: f.reached}
 	var nodesAre grain = s.sites
 	if net.tiling != nil {
 		s.pruner = newPruner(f, newPieceGrain(net))
@@ -48,6 +48,15 @@ func NewSolver(net *Network) *Solver {
 	}
 	s.terminals = terminalSearch{flood: f, nodesAre: nodesAre}
 	s.seam = seamSearch{flood: f, nodesAre: nodesAre}
+	switch {
+	case net.tiling == nil:
+	case net.Wrap:
+		s.threshold.sweeper = &s.seam
+	case s.small():
+		s.threshold.sweeper = newWordSweep(f)
+	default:
+		s.threshold.sweeper = &s.terminals
+	}
 	s.scout = newScout(&s.terminals)
 	s.pivot = pivot{flood: f, backbone: &s.backbone, levels: &s.seam.sets.memory}
 	s.Index = Index{flood: f, backbone: &s.backbone, pivot: &s.pivot, pruner: s.pruner}
@@ -57,7 +66,14 @@ func NewSolver(net *Network) *Solver {
 func (s *Solver) turnTo(source *weights.Source) {
 	s.flood.source, s.terminals.contacts = source, s.flood.net.Contacts
 	s.Index.forget()
+	s.Index.pruner = s.pruner
 }
+
+var SmallWords uint32 = 1000
+
+func (s *Solver) small() bool { return s.flood.net.Sites/64 < SmallWords }
+
+func (c clusterSize) fill(r *Result) { r.ClusterSites, r.ClusterBonds = c.sites, c.bonds }
 
 // AtP finds the backbone of the elements whose weight is below p.
 func (s *Solver) AtP(ctx context.Context, source *weights.Source, p float64) (r Result, err error) {
@@ -84,6 +100,12 @@ func (s *Solver) AtThreshold(ctx context.Context, source *weights.Source) (r Res
 		r.Step = s.threshold.occupied
 		copy(f.open, f.sure)
 		return r, s.traceRing(ctx, &r)
+	case end == swept && s.small():
+		r.Step, s.Index.pruner = s.threshold.occupied, nil
+		if err := f.fromSource(ctx, s.sites, f.net.Contacts, everything); err != nil {
+			return r, err
+		}
+		return r, s.backbone.traceChain(ctx, f, &r)
 	case end == swept:
 		r.Step = s.threshold.occupied
 	case f.net.Wrap:
@@ -120,21 +142,23 @@ func (s *Solver) traceChain(ctx context.Context, r *Result) error {
 	if s.pruner == nil {
 		return s.backbone.traceChain(ctx, f, r)
 	}
-	cut, err := s.pruner.prune(ctx, f.net.Goal)
+	size, err := s.pruner.prune(ctx, f.net.Goal)
 	if err != nil {
 		return err
 	}
 	if err := f.fromSource(ctx, s.sites, s.pruner.contacts, everything); err != nil {
 		return err
 	}
-	defer cut.addTo(r)
+	defer size.fill(r)
 	return s.backbone.traceChain(ctx, f, r)
 }
 
 // traceRing splits the cluster of the element that closed the first winding cycle.
 func (s *Solver) traceRing(ctx context.Context, r *Result) error {
 	f, closing := s.flood, s.flood.cut.Element-1
-	if s.pruner != nil {
+	if s.small() {
+		s.Index.pruner = nil
+	} else if s.pruner != nil {
 		site := uint32(closing)
 		if f.net.ByBond {
 			site, _, _ = f.net.own().Ends(closing)
@@ -145,11 +169,11 @@ func (s *Solver) traceRing(ctx context.Context, r *Result) error {
 		if err := f.run(ctx, everything); err != nil {
 			return err
 		}
-		cut, err := s.pruner.prune(ctx, site)
+		size, err := s.pruner.prune(ctx, site)
 		if err != nil {
 			return err
 		}
-		defer cut.addTo(r)
+		defer size.fill(r)
 	}
 	return s.pivot.traceRing(ctx, s.sites, closing, r)
 }

@@ -12,57 +12,95 @@ import (
 // several times cheaper, the flood has no doubts to look for, and the same pass
 // counts what is occupied.
 
-// A sweeper is a search that can sweep.
+// A sweeper finds out whether a sample spans, as single elements are added.
 type sweeper interface {
-	search
 	// beginSweep floods what is open, once the window's elements have been listed.
 	beginSweep(context.Context) (spans bool, err error)
-	// add occupies an element, and reports whether the search must resume.
-	add(element int64) bool
+	// add occupies elements until one touches the flood, and says how many came before it.
+	add([]opening) int
+	resume(context.Context) (spans bool, err error)
 }
+
+// An opening is an element that is about to be occupied, and its sites.
+type opening struct {
+	element int64
+	crossing
+}
+
+// batchOpenings is how many are prepared at a time, so that their cache misses overlap.
+const batchOpenings = 256
 
 // sweeps says whether a window is known well enough, and is narrow enough. A
 // small lattice's usual window holds a larger share of its elements.
 func (t *threshold) sweeps(low, high float64) bool {
 	elements := float64(t.net.own().Elements)
-	return t.net.tiling != nil && t.window.samples > 0 && (high-low <= 2*climbLevels || (high-low)/levels*elements <= 16*math.Sqrt(elements))
+	return t.sweeper != nil && t.source.Drawn() && t.window.samples > 0 &&
+		(high-low <= 2*climbLevels || (high-low)/levels*elements <= 16*math.Sqrt(elements))
 }
 
 // sweep is invade for such a window. Only if the threshold is inside may the search go on.
-func (t *threshold) sweep(ctx context.Context, s sweeper, low, high float64) (_ verdict, err error) {
-	w, r := &t.window, &t.roster
-	t.cut = w.cut(low)
-	if t.occupied, err = t.list(ctx, w.cut(high)); err != nil {
+func (t *threshold) sweep(ctx context.Context, low, high float64) (_ verdict, err error) {
+	t.cut = t.window.cut(low)
+	if t.occupied, err = t.list(ctx, t.window.cut(high)); err != nil {
 		return 0, err
 	}
-	t.work.Listed += int64(len(r.listed))
-	if spans, err := s.beginSweep(ctx); err != nil || spans {
+	if spans, err := t.sweeper.beginSweep(ctx); err != nil || spans {
 		return below, err
 	}
-	r.start(w.probe(low).Weight, w.probe(high).Weight)
-	for some := r.take(); some != nil; some = r.take() {
-		touched := false
-		for i, c := range some {
-			if t.occupied++; t.occupied%nodesPerCheck == 0 && ctx.Err() != nil { // each flood may be too small to look
-				return 0, ctx.Err()
-			}
-			touched = s.add(t.net.placeElement(c.Element)) || touched
-			if !touched || !t.net.Wrap && i+1 < len(some) && some[i+1].Weight == c.Weight {
-				continue
-			}
-			t.cut, touched = t.cutAbove(c), false
-			if spans, err := s.resume(ctx); err != nil || spans {
-				return inside, err
+	t.roster.start()
+	for sorted := t.roster.take(t.source.At); sorted != nil; sorted = t.roster.take(t.source.At) {
+		if err := ctx.Err(); err != nil { // each flood may be too small to look
+			return 0, err
+		}
+		for len(sorted) > 0 {
+			openings := t.prepare(sorted[:min(len(sorted), batchOpenings)])
+			for len(openings) > 0 {
+				untouched := t.sweeper.add(openings)
+				if untouched == len(openings) {
+					t.occupied, sorted = t.occupied+int64(untouched), sorted[untouched:]
+					break
+				}
+				last := sorted[untouched]
+				t.occupied, sorted, openings = t.occupied+int64(untouched+1), sorted[untouched+1:], openings[untouched+1:]
+				if spans, err := t.sweeper.resume(ctx); err != nil || spans {
+					return t.endSweep(last, sorted), err
+				}
 			}
 		}
 	}
 	return above, nil
 }
 
-// cutAbove returns the cut that just admits an element, and any that go together with it.
-func (t *threshold) cutAbove(c weights.Cut) weights.Cut {
-	if t.net.Wrap {
-		return weights.Cut{Weight: c.Weight, Element: c.Element + 1}
+// endSweep puts the cut above the element that spans. Any of equal weight is among the rest of its bucket.
+func (t *threshold) endSweep(last weights.Ranked, rest []weights.Ranked) verdict {
+	t.cut = t.cutAbove(last.Element(), t.source.At(last.Element()))
+	if len(rest) > 0 && rest[0].Rank() == last.Rank() && t.cut.Admits(rest[0].Element(), t.source.At(rest[0].Element())) {
+		return insideTies
 	}
-	return weights.Cut{Weight: c.Weight, Element: math.MaxInt64}
+	return insideCounted
 }
+
+// prepare finds the places of some elements, and brings their words into the cache.
+func (t *threshold) prepare(some []weights.Ranked) []opening {
+	n, openings := t.net, t.openings[:len(some)]
+	for i, r := range some {
+		if n.ByBond {
+			n.placeOpening(r.Element(), &openings[i])
+		} else {
+			site := n.tiling.place(uint32(r.Element()))
+			openings[i] = opening{int64(site), crossing{site, site, 0}}
+		}
+	}
+	if len(t.open) > cachedWords {
+		var sum uint64
+		for i := range openings {
+			o := &openings[i]
+			sum += t.open[o.element/64] + t.sure[o.element/64] + t.reached[o.from/64] + t.reached[o.to/64]
+		}
+		t.fetchSum = sum
+	}
+	return openings
+}
+
+// cachedWords is the most that a bitmap may have to stay in the cache.
+const cachedWords = 1 << 12

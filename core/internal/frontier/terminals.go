@@ -34,16 +34,19 @@ func (t *terminalSearch) beginSweep(ctx context.Context) (spans bool, err error)
 	return t.reachedGoal(), err
 }
 
-func (t *terminalSearch) add(element int64) bool {
-	n, site := t.net, uint32(element)
-	if t.occupyElement(element); n.ByBond {
-		from, to, _ := n.Ends(element)
-		return t.linkBond(element, from, to)
+func (t *terminalSearch) add(openings []opening) int {
+	for i := range openings {
+		o := &openings[i]
+		if t.occupyElement(o.element); t.net.ByBond {
+			t.linkBond(o.element, o.from, o.to)
+		} else if t.linkSite(o.from); t.net.touchesSource(o.from) {
+			t.addLink(link{To: o.from}, 0)
+		}
+		if len(t.links) > 0 {
+			return i
+		}
 	}
-	if n.tileClass(int(site/64)).touchSource>>(site%64)&1 != 0 {
-		t.addLink(link{To: site}, 0)
-	}
-	return t.linkSite(site) || len(t.links) > 0
+	return len(openings)
 }
 
 // floodAtCut floods with no element in doubt, and counts those that are occupied.
@@ -90,12 +93,7 @@ func (t *terminalSearch) linkElement(element int64) {
 		}
 		return
 	}
-	site := uint32(element)
-	row := n.row(site)
-	for _, delta := range n.Delta[row.Start:row.Special] {
-		if t.reached.has(int64(site + delta)) {
-			t.addLink(link{To: site}, 0)
-			return
-		}
+	if site := uint32(element); n.touches(site, t.reached) {
+		t.addLink(link{To: site}, 0)
 	}
 }

@@ -27,7 +27,6 @@ type Work struct {
 	Passes int64 // over all the weights
 	Links  int64 // followed by floods and scouts
 	Doubts int64 // put in the queue
-	Listed int64 // for sweeps
 }
 
 // verdict says where the threshold lies, as seen from a window.
@@ -36,6 +35,8 @@ type verdict int
 const (
 	below verdict = iota
 	inside
+	insideTies    // and the flood may lack some elements of its weight
+	insideCounted // by a sweep
 	above
 	crowded // not below the cut, and the queue is full
 )
@@ -60,7 +61,12 @@ type threshold struct {
 	window window
 	search search // the one that has come furthest
 
-	occupied int64 // elements, in a sweep
+	// For sweeps, which only a tiled network has.
+	sweeper  sweeper
+	reached  bitmap // the flood's
+	occupied int64
+	openings [batchOpenings]opening
+	fetchSum uint64 // keeps the compiler from dropping the fetches
 }
 
 // outcome says how the search for a threshold ended.
@@ -95,10 +101,9 @@ func (t *threshold) moveWindow(ctx context.Context) (outcome, error) {
 	for windows := 0; ; windows++ {
 		var where verdict
 		var err error
-		s, sweeps := t.search.(sweeper)
-		before := t.work.Links
-		if sweeps = sweeps && windows < 2 && !w.climbed && t.sweeps(low, high); sweeps {
-			where, err = t.sweep(ctx, s, low, high)
+		before, sweeps := t.work.Links, windows < 2 && !w.climbed && t.sweeps(low, high)
+		if sweeps {
+			where, err = t.sweep(ctx, low, high)
 		} else {
 			high = math.Ceil(high) // as brackets are
 			where, err = t.invade(ctx, low, high)
@@ -106,9 +111,9 @@ func (t *threshold) moveWindow(ctx context.Context) (outcome, error) {
 		switch {
 		case err != nil:
 			return neverSpans, err
-		case where == inside && !t.net.Wrap && t.cut.Weight >= w.cut(high).Weight:
-			return amidTies, nil // the window's top parts them, and they go together
-		case where == inside && sweeps:
+		case where == insideTies:
+			return amidTies, nil
+		case where == insideCounted:
 			return swept, nil
 		case where == inside:
 			return reached, nil
@@ -154,12 +159,15 @@ func (t *threshold) invade(ctx context.Context, low, high float64) (verdict, err
 		if steps%nodesPerCheck == 0 && ctx.Err() != nil { // each flood may be too small to look
 			return 0, ctx.Err()
 		}
-		t.cut = t.cutAbove(weights.Cut{Weight: next.weight, Element: next.number})
+		t.cut = t.cutAbove(next.number, next.weight)
 		for ; next != nil && t.cut.Admits(next.number, next.weight); next = q.lightest() {
 			t.search.take(next)
 			q.pop()
 		}
 		if spans, err := t.search.resume(ctx); err != nil || spans {
+			if !t.net.Wrap && t.cut.Weight >= w.cut(high).Weight { // the window's top parts them
+				return insideTies, err
+			}
 			return inside, err
 		}
 	}
@@ -167,6 +175,14 @@ func (t *threshold) invade(ctx context.Context, low, high float64) (verdict, err
 		return crowded, nil
 	}
 	return above, nil
+}
+
+// cutAbove returns the cut that just admits an element. Those of equal weight go together, except under Wrap.
+func (t *threshold) cutAbove(number int64, weight float64) weights.Cut {
+	if t.net.Wrap {
+		return weights.Cut{Weight: weight, Element: number + 1}
+	}
+	return weights.Cut{Weight: weight, Element: math.MaxInt64}
 }
 
 // doubtLimit is the most doubts that a window may have. A

@@ -1,6 +1,9 @@
 package frontier
 
-import "slices"
+import (
+	"math/bits"
+	"slices"
+)
 
 // This file builds a network in the numbers of a tiling.
 
@@ -14,7 +17,7 @@ const (
 // Tiled returns a regular lattice's network in the numbers of a tiling, or n
 // itself if it has none. Either gives the same results, in n's numbers.
 func (n *Network) Tiled(g Grid) *Network {
-	if len(g.Shape) < 2 {
+	if len(g.Shape) < 2 || int(n.Sites) == g.CellSites {
 		return n
 	}
 	t := newTiling(g, n.ByBond)
@@ -81,6 +84,8 @@ func (t *tiling) classify(n *Network, most int) (firstRows, examples []uint32) {
 
 func (n *Network) addTiledRow(place uint32) {
 	l, t, start := n.lattice, n.tiling, uint32(len(n.Delta))
+	farEnds := len(n.farEnds)
+	n.farEnds = append(n.farEnds, make([]farEnd, t.planes)...)
 	if t.padding(place) {
 		n.Rows = append(n.Rows, Row{start, start, start})
 		return
@@ -93,7 +98,9 @@ func (n *Network) addTiledRow(place uint32) {
 		case !n.ByBond: // its element is the site that it leads to
 			bond = int64(int32(delta))
 		case step < row.Special || !n.Bars:
-			bond = t.placeBond(l.bond(site, step)) - int64(place)
+			if bond = t.placeBond(l.bond(site, step)) - int64(place); bond%t.planeSize == 0 {
+				n.farEnds[farEnds+int(bond/t.planeSize)] = farEnd{delta, int32(l.Winding[step])}
+			}
 		}
 		n.Delta, n.Bond, n.Winding = append(n.Delta, delta), append(n.Bond, bond), append(n.Winding, l.Winding[step])
 	}
@@ -122,18 +129,31 @@ func (n *Network) addTerminals() {
 	}
 }
 
+// farEnd says where the bond leads that has a site's number in some plane.
+type farEnd struct {
+	delta   uint32
+	winding int32
+}
+
 func (n *Network) tiledEnds(bond int64) (from, to uint32, winding int32) {
+	var o opening
+	n.placeOpening(n.tiling.bond(bond), &o)
+	return o.from, o.to, o.winding
+}
+
+// placeOpening finds a bond of the lattice in a tiled network.
+func (n *Network) placeOpening(bond int64, o *opening) {
 	t := n.tiling
-	if bond >= int64(t.planes)*t.planeSize {
-		from, to, _ = n.lattice.Ends(t.bond(bond))
-		return n.place(from), n.place(to), 0
+	if bond >= t.firstContact() {
+		from, to, _ := n.lattice.Ends(bond)
+		*o = opening{bond + t.contactShift, crossing{n.place(from), n.place(to), 0}}
+		return
 	}
-	from = uint32(bond % t.planeSize)
-	step := n.row(from).Start
-	for n.Bond[step] != bond-int64(from) {
-		step++
-	}
-	return from, from + n.Delta[step], int32(n.Winding[step])
+	kind, _ := bits.Mul64(uint64(bond), t.perKind)
+	cell, plane := bond-int64(kind)*t.cells, t.planeOf[kind]
+	from := t.place(uint32(cell*int64(t.perCell.by)) + uint32(t.kindsFrom[kind]))
+	far := n.farEnds[int(n.Upper[from/64]+from%64)*t.planes+plane]
+	*o = opening{int64(plane)*t.planeSize + int64(from), crossing{from, from + far.delta, far.winding}}
 }
 
 // own returns the network in the lattice's own numbers, which are those of weights and results.

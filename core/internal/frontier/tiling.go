@@ -1,6 +1,9 @@
 package frontier
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // Grid is the shape of a repeated unit cell, numbered as package core says.
 type Grid struct {
@@ -25,6 +28,7 @@ type tiling struct {
 
 	cells        int64
 	perCell      Divisor
+	perKind      uint64 // 2^64 over the cells, rounded up, which divides a bond's number
 	planes       int
 	planeSize    int64
 	kinds        []int // by plane and then by site of the cell: a bond of the cell, or -1
@@ -42,6 +46,9 @@ type tileAxis struct {
 
 func (a *tileAxis) tiles() int64 { return (a.extent + a.length - 1) / a.length }
 
+// A shorter line takes in the axis before it, if three are left, as its rows would be slow to gather.
+const shortLine = 128
+
 // newTiling sets out the tiles, and leaves the tables to be made.
 func newTiling(g Grid, byBond bool) *tiling {
 	t := &tiling{cells: 1, perCell: NewDivisor(uint32(g.CellSites)), kindsFrom: g.KindsFrom}
@@ -49,6 +56,11 @@ func newTiling(g Grid, byBond bool) *tiling {
 	for _, extent := range slices.Backward(g.Shape) {
 		t.axes = slices.Insert(t.axes, 0, tileAxis{extent: extent, stride: t.cells * sites, length: 1})
 		t.cells *= extent
+	}
+	t.perKind = math.MaxUint64/uint64(t.cells) + 1
+	for last := len(t.axes) - 1; last > 2 && t.axes[last].extent < shortLine; last-- {
+		t.axes[last].extent *= t.axes[last-1].extent
+		t.axes = slices.Delete(t.axes, last-1, last)
 	}
 	// A cell's sites have consecutive weights, but its bonds are numbered kind by kind.
 	line := &t.axes[len(t.axes)-1]

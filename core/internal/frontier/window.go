@@ -87,11 +87,7 @@ func (w *window) guess(margin float64) (low, high float64) {
 	}
 	deviation, ignorance := math.Sqrt(w.squares/w.samples), 1/(w.samples*w.samples)
 	low = min(max(w.mean-margin*deviation-1.7*ignorance, 0), 2*w.last, levels-1)
-	high = max(w.mean+2.3*(deviation+ignorance), low) + 1.0/levels
-	if len(w.probes) > 0 { // which tell only whole levels apart
-		high = math.Ceil(high)
-	}
-	return low, min(high, levels)
+	return low, min(max(w.mean+2.3*(deviation+ignorance), low)+1.0/levels, levels)
 }
 
 // record notes a threshold, which is infinite if the sample never spans.

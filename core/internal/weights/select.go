@@ -41,36 +41,6 @@ func (s *Source) Below(first, count int64, cut Cut, marks []uint64) {
 	trim(marks, count)
 }
 
-// Split is Below for at most a chunk, and also appends, in order of number, the
-// elements from low up to high: each as the cut that lies just below it. The list needs room for count more.
-func (s *Source) Split(first, count int64, low, high Cut, marks []uint64, list []Cut) []Cut {
-	marks = marks[:(count+63)/64]
-	if s.values != nil {
-		markValues(marks, s.values[first:first+count], first, low)
-		markValues(s.open[:], s.values[first:first+count], first, high)
-		for _, i := range s.between(marks, s.open[:]) {
-			list = append(list, Cut{s.values[first+int64(i)], first + int64(i)})
-		}
-		return list
-	}
-	leads := s.drawLeads(first, int(count))
-	markLeads(marks, leads, leadFloor(low.Weight))
-	markLeads(s.open[:], leads, min(leadFloor(high.Weight)+1, leadLevels))
-	trim(marks, count)
-	trim(s.open[:], count)
-	picked, listed := s.between(marks, s.open[:]), len(list)
-	list = list[:listed+len(picked)]
-	for j, tail := range s.tailsOf(first, picked) {
-		i := picked[j]
-		c := Cut{join(s.leads[i%chunk], tail), first + int64(i)}
-		sure := low.admitsBit(c)
-		marks[i/64] |= sure << (i % 64)
-		list[listed] = c
-		listed += int(high.admitsBit(c) &^ sure)
-	}
-	return list[:listed]
-}
-
 // admitsBit is Admits for a coin toss, and so kept free of branches.
 func (c Cut) admitsBit(e Cut) (admitted uint64) {
 	if e.Weight < c.Weight {
