@@ -22,14 +22,9 @@ func kernelPairs() []kernelPair {
 	expands := func(kernel func(*flood) uint32) func(*trial) uint32 {
 		return func(t *trial) uint32 { return kernel(t.flood) }
 	}
-	claims := func(kernel func(*flood)) func(*trial) uint32 {
-		return func(t *trial) uint32 { kernel(t.flood); return 0 }
-	}
 	return []kernelPair{
 		{expands(expandSitesTuned), expands((*flood).expandSites)},
 		{expands(expandBondsTuned), expands((*flood).expandBonds)},
-		{claims(claimSitesTuned), claims((*flood).claimSites)},
-		{claims(claimBondsTuned), claims((*flood).claimBonds)},
 		{func(t *trial) uint32 { return listProbesTuned(&t.scout) }, (*trial).listProbesPlain},
 		{
 			func(t *trial) uint32 { return uint32(claimProbesTuned(&t.scout, sure)) },

@@ -56,15 +56,11 @@ func peelPlain(n *Network, sites, occupied bitmap, first, end int) {
 	}
 }
 
-// openAmong sets the open bonds of each word that has some of these sites to the occupied ones that join two of them.
+// openAmong opens the occupied bonds that join two of these sites.
 func (n *Network) openAmong(sites, occupied, open bitmap) {
-	planeWords := int(n.tiling.planeSize / 64)
 	for word, own := range sites[:n.Sites/64] {
 		if own == 0 {
 			continue
-		}
-		for plane := range n.tiling.planes {
-			open[plane*planeWords+word] = 0
 		}
 		for _, m := range n.ownedMoves(word) {
 			at := word + int(m.elementWord)

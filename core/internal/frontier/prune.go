@@ -50,25 +50,41 @@ func (p *pruner) prune(ctx context.Context, goal uint32) (clusterSize, error) {
 	looped := p.findLooped()
 	p.blocks.markChain(0, last, kept)
 	p.sortPieces(looped)
-	if err := n.peel(ctx, p.kept, f.sure); err != nil {
-		return clusterSize{}, err
+	var goalContacts int64
+	if n.Bars {
+		goalContacts++ // the tree's
+		for _, l := range f.loops {
+			goalContacts += int64(oneIf(l.To == last))
+		}
 	}
-	p.reopen()
-	return p.measure(last), ctx.Err()
+	return p.finish(ctx, 1, goalContacts)
 }
 
-func (p *pruner) measure(goal uint32) clusterSize {
-	f, n := p.flood, p.flood.net
-	size := clusterSize{p.cluster[:n.Sites/64].count(), n.countBonds(p.cluster, f.sure)}
-	if !n.Bars {
-		if !n.Wrap {
-			size.sites -= 2 // the terminals
+// pruneWords does the like after a flood of words, which can only peel.
+func (p *pruner) pruneWords(ctx context.Context, w *wordSweep) (clusterSize, error) {
+	goalContacts := w.spanningCluster()
+	copy(p.cluster, w.reached)
+	copy(p.kept, w.reached)
+	return p.finish(ctx, Peelings, goalContacts)
+}
+
+var Peelings = 2
+
+func (p *pruner) finish(ctx context.Context, peelings int, goalContacts int64) (clusterSize, error) {
+	for range peelings {
+		if err := p.flood.net.peel(ctx, p.kept, p.flood.sure); err != nil {
+			return clusterSize{}, err
 		}
-		return size
 	}
-	size.bonds++ // the goal's tree bond
-	for _, l := range f.loops {
-		size.bonds += int64(oneIf(l.To == goal))
+	p.reopen()
+	return p.measure(goalContacts), nil
+}
+
+func (p *pruner) measure(goalContacts int64) clusterSize {
+	f, n := p.flood, p.flood.net
+	size := clusterSize{p.cluster[:n.Sites/64].count(), n.countBonds(p.cluster, f.sure) + goalContacts}
+	if !n.Bars && !n.Wrap {
+		size.sites -= 2 // the terminals
 	}
 	for _, run := range p.contacts {
 		for at := int64(0); at < int64(run.Count); at += 64 {
@@ -125,7 +141,7 @@ func (p *pruner) reopen() {
 		copy(f.open, p.kept)
 		return
 	}
-	// The flood has closed every bond from a kept word to another.
+	clear(f.open)
 	n.openAmong(p.kept, f.sure, f.open)
 	firstContact := int64(n.tiling.planes) * n.tiling.planeSize / 64
 	copy(f.open[firstContact:], f.sure[firstContact:])

@@ -15,7 +15,7 @@ const (
 func newSiteGrain(n *Network) *siteGrain {
 	g := new(siteGrain)
 	// A graph's flood is wide, so the nodes that it looks up are not so young.
-	g.directory.resize(min(n.Sites, uint32(max(1<<13, len(n.Rows)))))
+	g.directory.resize(min(n.Sites+2, uint32(max(1<<15, len(n.Rows)))))
 	return g
 }
 
@@ -36,7 +36,7 @@ func (g *siteGrain) expand(f *flood) {
 		highest = f.expandSites()
 	}
 	for node := first; n.Bars && highest >= n.NearGoal && node < f.expanded; node++ {
-		if site := f.site[node]; site >= n.NearGoal {
+		if site := f.site[node]; site >= n.NearGoal && (n.tiling == nil || n.tileClass(int(site/64)).touchGoal>>(site%64)&1 != 0) {
 			f.linkGoal(site, node)
 		}
 	}
@@ -69,15 +69,10 @@ func (g *siteGrain) fetchRows(f *flood) {
 }
 
 func (*siteGrain) claim(f *flood) {
-	switch {
-	case tuned && f.net.ByBond:
-		claimBondsTuned(f)
-	case tuned:
-		claimSitesTuned(f)
-	case f.net.ByBond:
-		f.claimBonds()
-	default:
-		f.claimSites()
+	if tuned {
+		claimTuned(f)
+	} else {
+		f.claimPlain()
 	}
 }
 
@@ -113,13 +108,14 @@ func (g *siteGrain) find(f *flood, site uint32) uint32 {
 // The rest are the inner loops, in portable Go; sites_amd64.s has their twins. Each writes
 // its output always, and keeps it by adding a bit to a count.
 
-// expandSites goes on until there are batchLinks, and returns the highest site that it expanded.
+// expandSites goes on until it has tried batchSteps, and returns the highest site that it expanded.
 func (f *flood) expandSites() (highest uint32) {
 	links, count, open := f.links[:cap(f.links)], len(f.links), f.open
 	node := f.expanded
-	for ; node < f.nodes && count < batchLinks; node++ {
+	for tried := count; node < f.nodes && tried < batchSteps; node++ {
 		site := f.site[node]
 		start, end := f.net.row(site).upTo(f.stepsEnd)
+		tried += int(end - start)
 		for _, delta := range f.net.Delta[start:end] {
 			to := site + delta
 			links[count] = link{To: to, From: node}
@@ -132,6 +128,7 @@ func (f *flood) expandSites() (highest uint32) {
 	return highest
 }
 
+// expandBonds goes on until there are batchLinks.
 func (f *flood) expandBonds() (highest uint32) {
 	links, count, open := f.links[:cap(f.links)], len(f.links), f.open
 	node := f.expanded
@@ -148,6 +145,14 @@ func (f *flood) expandBonds() (highest uint32) {
 	}
 	f.links, f.expanded = links[:count], node
 	return highest
+}
+
+func (f *flood) claimPlain() {
+	if f.net.ByBond {
+		f.claimBonds()
+	} else {
+		f.claimSites()
+	}
 }
 
 func (f *flood) claimSites() {

@@ -101,10 +101,15 @@ func (s *Solver) AtThreshold(ctx context.Context, source *weights.Source) (r Res
 		copy(f.open, f.sure)
 		return r, s.traceRing(ctx, &r)
 	case end == swept && s.small():
-		r.Step, s.Index.pruner = s.threshold.occupied, nil
-		if err := f.fromSource(ctx, s.sites, f.net.Contacts, everything); err != nil {
+		r.Step = s.threshold.occupied
+		size, err := s.pruner.pruneWords(ctx, s.threshold.sweeper.(*wordSweep))
+		if err != nil {
 			return r, err
 		}
+		if err := f.fromSource(ctx, s.sites, s.pruner.contacts, everything); err != nil {
+			return r, err
+		}
+		defer size.fill(&r)
 		return r, s.backbone.traceChain(ctx, f, &r)
 	case end == swept:
 		r.Step = s.threshold.occupied

@@ -49,6 +49,35 @@ func (w *wordSweep) beginSweep(ctx context.Context) (spans bool, err error) {
 	return w.resume(ctx)
 }
 
+// spanningCluster leaves only its sites reached, and counts its contacts with the goal.
+func (w *wordSweep) spanningCluster() (contacts int64) {
+	n := w.net
+	if !n.Bars {
+		return 0
+	}
+	for word := n.NearGoal / 64; word < n.Sites/64; word++ {
+		sites := w.touchingGoal(word, w.reached[word]&n.tileClass(int(word)).touchGoal)
+		w.wait(word, sites)
+		contacts += int64(bits.OnesCount64(sites))
+	}
+	clear(w.reached)
+	for w.head < w.tail {
+		w.spread()
+	}
+	w.reached.set(int64(n.Source))
+	w.reached.set(int64(n.Goal))
+	return contacts
+}
+
+// touchingGoal returns those of these sites whose contacts with the goal are present.
+func (w *wordSweep) touchingGoal(word uint32, sites uint64) uint64 {
+	for n, left := w.net, sites; n.ByBond && left != 0; left &= left - 1 {
+		bit := uint32(bits.TrailingZeros64(left))
+		sites &^= uint64(oneIf(!w.open.has(n.contact(64*word+bit, n.row(64*word+bit).Special)))) << bit
+	}
+	return sites
+}
+
 func (w *wordSweep) add(openings []opening) int {
 	n, reached := w.net, w.reached
 	for i := range openings {
@@ -75,23 +104,19 @@ func oneIf(condition bool) (one uint32) {
 }
 
 func (w *wordSweep) resume(context.Context) (spans bool, err error) {
-	n := w.net
 	for w.head < w.tail {
-		var word uint32
-		var touching uint64
-		if tuned {
-			word, touching = spreadWordsTuned(w)
-		} else {
-			word, touching = w.spreadPlain()
-		}
-		for ; touching != 0; touching &= touching - 1 {
-			site := 64*word + uint32(bits.TrailingZeros64(touching))
-			if !n.ByBond || w.open.has(n.contact(site, n.row(site).Special)) {
-				w.reached.set(int64(n.Goal))
-			}
+		if w.touchingGoal(w.spread()) != 0 {
+			w.reached.set(int64(w.net.Goal))
 		}
 	}
-	return w.reached.has(int64(n.Goal)), nil
+	return w.reached.has(int64(w.net.Goal)), nil
+}
+
+func (w *wordSweep) spread() (word uint32, touching uint64) {
+	if tuned {
+		return spreadWordsTuned(w)
+	}
+	return w.spreadPlain()
 }
 
 // spreadPlain empties the queue, unless it first reaches some sites that have a
