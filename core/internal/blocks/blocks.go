@@ -26,11 +26,30 @@ func (l Link) Younger() uint32 {
 
 // Condense labels the nodes, and merges the blocks round each loop.
 func Condense(ctx context.Context, parents []uint32, loops []Link, labels []uint32) error {
-	const loopsPerCheck = 1 << 18
 	up := labels[:len(parents)]
 	for node, parent := range parents {
 		up[node] = 2 * parent
 	}
+	return condenseAll(ctx, loops, up)
+}
+
+// CondenseDepthFirst does the same in less time, where each of the first loops leads From a node To a descendant.
+// As Hopcroft and Tarjan saw, a tree bond is then in its parent's block just if a loop from below it rises above the parent.
+func CondenseDepthFirst(ctx context.Context, parents []uint32, loops []Link, first int, labels []uint32) error {
+	lowest := labels[:copy(labels, parents)] // that a loop from each node's subtree reaches, until it is labelled
+	for _, l := range loops[:first] {
+		lowest[l.To] = min(lowest[l.To], l.From)
+	}
+	for node := len(parents) - 1; node > 0; node-- {
+		parent, low := parents[node], lowest[node]
+		lowest[parent] = min(lowest[parent], low)
+		lowest[node] = 2*parent + (low-parent)>>31
+	}
+	return condenseAll(ctx, loops[first:], lowest)
+}
+
+func condenseAll(ctx context.Context, loops []Link, up []uint32) error {
+	const loopsPerCheck = 1 << 18
 	for len(loops) > 0 {
 		if err := ctx.Err(); err != nil {
 			return err

@@ -21,6 +21,9 @@ type blockTree struct {
 // condense takes over a tree whose loops are resolved.
 func (b *blockTree) condense(ctx context.Context, t *tree) error {
 	b.parent, b.label, b.loops = t.parent[:t.nodes], t.older[:t.nodes], t.loops
+	if t.backLoops > 0 {
+		return blocks.CondenseDepthFirst(ctx, b.parent, b.loops, t.backLoops, b.label)
+	}
 	return blocks.Condense(ctx, b.parent, b.loops, b.label)
 }
 

@@ -11,14 +11,6 @@ import (
 )
 
 // flood spreads over the occupied elements, and leaves a tree.
-//
-// It is breadth first, in two alternating stages: expand tries the steps of many
-// nodes, and claim follows those that are open. Neither branches on what it
-// finds, so the processor never guesses wrong and its cache misses overlap.
-//
-// Each bond is met just once. In site dilution a site is closed as it is
-// expanded, so a bond is met from the end that is expanded first. In bond
-// dilution a bond is closed as it is claimed.
 type flood struct {
 	*occupancy
 	tree
@@ -40,20 +32,32 @@ type flood struct {
 // link is an open step from a node to a site.
 type link = blocks.Link
 
-// A grain says what a node is.
+// A grain says what a node is, and in which order they are found.
 type grain interface {
+	// plant makes a node of a site that has not been reached. The tree has room.
+	plant(f *flood, site, parent uint32)
+	// run follows the links, and expands the nodes, until all that lies below the cut has been reached, or its aim.
+	run(context.Context, *flood, aim) error
+	// resolve lists the new nodes, and turns the far ends of the new loops from sites into nodes.
+	resolve(*flood)
+	// find returns the node of a site that has been listed.
+	find(f *flood, site uint32) uint32
+}
+
+// A batchGrain goes breadth first, in two alternating stages. Neither branches on
+// what it finds, so the processor never guesses wrong and its cache misses overlap.
+//
+// Each bond is met just once. In site dilution a site is closed as it is
+// expanded, so a bond is met from the end that is expanded first. In bond
+// dilution a bond is closed as it is claimed.
+type batchGrain interface {
+	grain
 	// expand adds the open steps of some waiting nodes to the links.
 	expand(*flood)
 	// claim follows the links, each to a new node or round a loop, and leaves only those that are in doubt.
 	claim(*flood)
-	// plant makes a node of a site that has not been reached. The tree has room.
-	plant(f *flood, site, parent uint32)
-	// rewind takes the sites of all but so many nodes out of those reached. With none, that is done already.
-	rewind(f *flood, nodes uint32)
-	// resolve lists the new nodes, and turns the far ends of these loops from sites into nodes.
-	resolve(*flood, []link)
-	// find returns the node of a site that has been listed.
-	find(f *flood, site uint32) uint32
+	// unreach takes the sites of the nodes from first on out of those reached.
+	unreach(f *flood, first uint32)
 }
 
 // aim says how far a flood must go.
@@ -91,8 +95,7 @@ func (f *flood) start(g grain, root uint32, stepsEnd rowPart) {
 
 // rewind keeps so many nodes, all expanded, and no loop.
 func (f *flood) rewind(nodes uint32) {
-	f.grain.rewind(f, nodes)
-	f.nodes, f.expanded, f.listed, f.resolved = nodes, nodes, 0, 0
+	f.nodes, f.expanded, f.listed, f.resolved, f.backLoops = nodes, nodes, 0, 0, 0
 	f.links, f.loops = f.links[:0], f.loops[:0]
 }
 
@@ -100,6 +103,13 @@ func (f *flood) rewind(nodes uint32) {
 func (f *flood) plant(site, parent uint32) {
 	f.makeRoom(1)
 	f.grain.plant(f, site, parent)
+}
+
+// addSite is plant, where a node is a site.
+func (f *flood) addSite(site, parent uint32) {
+	f.reached.set(int64(site))
+	f.site[f.nodes], f.parent[f.nodes] = site, parent
+	f.nodes++
 }
 
 // fromSource starts anew, and floods through these contacts of the source.
@@ -159,15 +169,27 @@ func (f *flood) linkGoal(site, node uint32) {
 	}
 }
 
+// linkGoalFrom does so for the expanded nodes from first on, where a node is a site.
+func (f *flood) linkGoalFrom(first uint32) {
+	n := f.net
+	for i, site := range f.site[first:f.expanded] {
+		if site >= n.NearGoal && (n.tiling == nil || n.tileClass(int(site/64)).touchGoal>>(site%64)&1 != 0) {
+			f.linkGoal(site, first+uint32(i))
+		}
+	}
+}
+
 func (f *flood) reachedGoal() bool { return f.reached.has(int64(f.net.Goal)) }
 
 // run goes on until all that lies below the cut has been reached, or its aim.
-func (f *flood) run(ctx context.Context, until aim) error {
+func (f *flood) run(ctx context.Context, until aim) error { return f.grain.run(ctx, f, until) }
+
+func (f *flood) runInBatches(ctx context.Context, g batchGrain, until aim) error {
 	for len(f.links) > 0 || f.expanded < f.nodes {
-		f.grain.expand(f)
+		g.expand(f)
 		f.makeRoom(len(f.links) + spareLinks)
 		f.work.Links += int64(len(f.links))
-		f.grain.claim(f)
+		g.claim(f)
 		if len(f.links) > 0 {
 			f.weighLinks()
 		}
@@ -238,7 +260,7 @@ func (f *flood) linkBond(bond int64, from, to uint32) {
 
 // resolveLoops finds the nodes at the far ends of the new loops.
 func (f *flood) resolveLoops() {
-	f.grain.resolve(f, f.loops[f.resolved:])
+	f.grain.resolve(f)
 	f.listed, f.resolved = f.nodes, len(f.loops)
 }
 

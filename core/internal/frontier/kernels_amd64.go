@@ -62,3 +62,6 @@ func peelTuned(n *Network, sites, occupied bitmap, first, end int)
 
 //go:noescape
 func gatherTuned(marks bitmap, starts []int64, length int64, tiles *[64]uint64)
+
+//go:noescape
+func walkTuned(w *walkGrain, f *flood)

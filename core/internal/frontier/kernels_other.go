@@ -25,3 +25,5 @@ func peelTuned(n *Network, sites, occupied bitmap, first, end int) {
 func gatherTuned(marks bitmap, starts []int64, length int64, tiles *[64]uint64) {
 	gatherPlain(marks, starts, length, tiles)
 }
+
+func walkTuned(g *walkGrain, f *flood) { g.walkPlain(f) }

@@ -51,10 +51,11 @@ type Network struct {
 	Ends func(bond int64) (from, to uint32, winding int32)
 
 	// A network that [Network.Tiled] made has these, and no Holes.
-	lattice *Network
-	tiling  *tiling
-	moves   *moves
-	farEnds []farEnd // by row and then by plane
+	lattice  *Network
+	tiling   *tiling
+	moves    *moves
+	rowShift int      // row r starts at step r << rowShift
+	farEnds  []farEnd // by row and then by plane
 }
 
 // Row is a range of steps. The special ones, at its end, lead to the goal under

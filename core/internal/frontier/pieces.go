@@ -1,6 +1,9 @@
 package frontier
 
-import "math/bits"
+import (
+	"context"
+	"math/bits"
+)
 
 // pieceGrain makes a node of each piece: sites of one tile that are joined within
 // it, by elements that are sure. Shifts and masks find a piece at once, and only
@@ -55,8 +58,12 @@ func (g *pieceGrain) plant(f *flood, site, parent uint32) {
 	g.addPiece(f, link{To: site, From: parent})
 }
 
-func (g *pieceGrain) rewind(f *flood, nodes uint32) {
-	for node := nodes; nodes > 0 && node < f.nodes; node++ {
+func (g *pieceGrain) run(ctx context.Context, f *flood, until aim) error {
+	return f.runInBatches(ctx, g, until)
+}
+
+func (g *pieceGrain) unreach(f *flood, first uint32) {
+	for node := first; node < f.nodes; node++ {
 		f.reached[f.site[node]/64] &^= g.sites[node]
 	}
 }
@@ -173,12 +180,13 @@ func (g *pieceGrain) addPiece(f *flood, l link) {
 	f.nodes++
 }
 
-func (g *pieceGrain) resolve(f *flood, loops []link) {
+func (g *pieceGrain) resolve(f *flood) {
 	youngest, older := g.youngest, f.older[:f.nodes]
 	for node := int(f.listed); node < len(older); node++ {
 		word := f.site[node] / 64
 		older[node], youngest[word] = youngest[word], uint32(node)
 	}
+	loops := f.loops[f.resolved:]
 	for i := range loops {
 		loops[i].To = g.find(f, loops[i].To)
 	}

@@ -14,7 +14,7 @@ import (
 // present, and joins what it finds in a union-find that counts turns round the torus.
 type seamSearch struct {
 	*flood
-	nodesAre  grain
+	nodesAre  batchGrain
 	sets      windingSets
 	crossings []crossing
 	crossed   []uint32 // crossings that are present, and not yet joined
@@ -153,7 +153,9 @@ func (s seamClimb) begin(ctx context.Context, high weights.Cut) (spans bool, err
 	if err := s.bracket(ctx, high); err != nil {
 		return false, err
 	}
-	s.rewind(s.sets.takeBack())
+	kept := s.sets.takeBack()
+	s.nodesAre.unreach(s.flood, kept)
+	s.rewind(kept)
 	s.crossed = s.crossed[:0]
 	for i := 0; i < len(s.reached) && !s.net.ByBond; i++ {
 		s.open[i] &^= s.reached[i]

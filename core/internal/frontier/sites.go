@@ -1,5 +1,7 @@
 package frontier
 
+import "context"
+
 // siteGrain makes each site a node.
 type siteGrain struct {
 	directory directory
@@ -21,7 +23,7 @@ func newSiteGrain(n *Network) *siteGrain {
 
 func (g *siteGrain) expand(f *flood) {
 	n, first := f.net, f.expanded
-	if len(n.Delta) > cachedSteps && n.tiling == nil && f.nodes-first > 1 {
+	if len(n.Delta) > cachedSteps && f.nodes-first > 1 {
 		g.fetchRows(f)
 	}
 	var highest uint32
@@ -35,10 +37,8 @@ func (g *siteGrain) expand(f *flood) {
 	default:
 		highest = f.expandSites()
 	}
-	for node := first; n.Bars && highest >= n.NearGoal && node < f.expanded; node++ {
-		if site := f.site[node]; site >= n.NearGoal && (n.tiling == nil || n.tileClass(int(site/64)).touchGoal>>(site%64)&1 != 0) {
-			f.linkGoal(site, node)
-		}
+	if n.Bars && highest >= n.NearGoal {
+		f.linkGoalFrom(first)
 	}
 }
 
@@ -76,26 +76,27 @@ func (*siteGrain) claim(f *flood) {
 	}
 }
 
-func (*siteGrain) plant(f *flood, site, parent uint32) {
-	f.reached.set(int64(site))
-	f.site[f.nodes], f.parent[f.nodes] = site, parent
-	f.nodes++
+func (*siteGrain) plant(f *flood, site, parent uint32) { f.addSite(site, parent) }
+
+func (g *siteGrain) run(ctx context.Context, f *flood, until aim) error {
+	return f.runInBatches(ctx, g, until)
 }
 
-func (*siteGrain) rewind(f *flood, nodes uint32) {
-	for node := nodes; nodes > 0 && node < f.nodes; node++ {
-		f.reached.unset(int64(f.site[node]))
+func (*siteGrain) unreach(f *flood, first uint32) {
+	for _, site := range f.site[first:f.nodes] {
+		f.reached.unset(int64(site))
 	}
 }
 
 // resolve looks for nodes that are nearly always young, so the directory finds them at the first try.
-func (g *siteGrain) resolve(f *flood, loops []link) {
+func (g *siteGrain) resolve(f *flood) {
 	if f.nodes/maxChain > uint32(len(g.directory)) {
 		g.directory.resize(f.nodes / maxChain * 4)
 		f.listed = 0
 	}
 	d, site, older := g.directory, f.site[:f.nodes], f.older[:f.nodes]
 	d.add(f.listed, site[f.listed:], older[f.listed:])
+	loops := f.loops[f.resolved:]
 	for i := range loops {
 		loops[i].To = d.find(loops[i].To, site, older)
 	}

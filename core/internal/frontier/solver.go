@@ -13,7 +13,7 @@ type Solver struct {
 	Index    Index
 
 	flood     *flood
-	sites     *siteGrain
+	sites     grain   // the one that makes a node of each site
 	pruner    *pruner // nil unless the network is tiled
 	threshold threshold
 	terminals terminalSearch
@@ -37,12 +37,16 @@ type Result struct {
 
 // NewSolver returns a solver for net.
 func NewSolver(net *Network) *Solver {
-	s := &Solver{sites: newSiteGrain(net)}
+	s := new(Solver)
 	f := newFlood(newOccupancy(net, &s.Work))
 	s.flood = f
 	s.threshold = threshold{occupancy: f.occupancy, doubts: &f.doubts, reached: f.reached}
-	var nodesAre grain = s.sites
-	if net.tiling != nil {
+	var nodesAre batchGrain
+	if net.tiling == nil {
+		nodesAre = newSiteGrain(net)
+		s.sites = nodesAre
+	} else {
+		s.sites = newWalkGrain(net)
 		s.pruner = newPruner(f, newPieceGrain(net))
 		nodesAre = s.pruner.pieces
 	}

@@ -24,7 +24,8 @@ func (n *Network) Tiled(g Grid) *Network {
 	if sites := 64 * t.words(); sites > min(maxPadding*int64(n.Sites)+4096, MaxSites-64) || t.planes > maxPlanes {
 		return n
 	}
-	classes, examples := t.classify(n, maxTiledSteps/64/max(n.maxDegree(), 1))
+	rowShift := bits.Len(uint(max(n.maxDegree(), 1) - 1))
+	classes, examples := t.classify(n, maxTiledSteps/64>>rowShift)
 	if classes == nil {
 		return n
 	}
@@ -34,7 +35,7 @@ func (n *Network) Tiled(g Grid) *Network {
 	tiled := &Network{
 		Sites: sites, Elements: int64(sites), ByBond: n.ByBond, Bars: n.Bars, Wrap: n.Wrap,
 		Split: NewDivisor(64), PerCell: NewDivisor(1), Upper: classes, Lower: make([]uint32, 64),
-		lattice: n, tiling: t,
+		lattice: n, tiling: t, rowShift: rowShift,
 	}
 	if n.ByBond {
 		tiled.Elements = n.Elements + t.contactShift
@@ -45,6 +46,9 @@ func (n *Network) Tiled(g Grid) *Network {
 	for _, word := range examples {
 		for bit := range uint32(64) {
 			tiled.addTiledRow(64*word + bit)
+			spare := len(tiled.Rows)<<rowShift - len(tiled.Delta)
+			tiled.Delta, tiled.Bond = append(tiled.Delta, make([]uint32, spare)...), append(tiled.Bond, make([]int64, spare)...)
+			tiled.Winding = append(tiled.Winding, make([]int8, spare)...)
 		}
 	}
 	tiled.Upper[t.words()] = uint32(len(tiled.Rows)) // the terminals' rows are empty

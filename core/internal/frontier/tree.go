@@ -19,6 +19,8 @@ type tree struct {
 	older  []uint32 // the next node in its chain of the directory
 	loops  []link   // the bonds outside the tree; To is a node once they are resolved
 
+	backLoops int // how many of those, from the first, are known to lead from a node to a descendant
+
 	siteMemory, parentMemory, olderMemory, loopMemory pages.Mapping
 }
 
