@@ -1,6 +1,9 @@
 package frontier
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+)
 
 type bitmap []uint64
 
@@ -31,3 +34,9 @@ func wordsFor(bits int64) int64 { return (bits+2)/64 + 2 }
 
 // part returns the words of so many bits from first on, a multiple of 64.
 func (b bitmap) part(first, count int64) bitmap { return b[first/64 : (first+count+63)/64] }
+
+func (b bitmap) fill() {
+	for i := range b {
+		b[i] = math.MaxUint64
+	}
+}

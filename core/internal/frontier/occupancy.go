@@ -2,7 +2,6 @@ package frontier
 
 import (
 	"context"
-	"math"
 
 	"github.com/percolate/percolate/core/internal/pages"
 	"github.com/percolate/percolate/core/internal/weights"
@@ -77,9 +76,7 @@ func (o *occupancy) markExactly(ctx context.Context, m *marker) (occupied int64,
 	if o.net.tiling != nil {
 		o.state = exact
 	} else if o.state != allSure { // only pruning reads them, so they are not worth a copy
-		for i := range o.sure {
-			o.sure[i] = math.MaxUint64
-		}
+		o.sure.fill()
 		o.state = allSure
 	}
 	err = o.drawer.eachSpan(ctx, func(s span) bool {

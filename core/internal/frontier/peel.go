@@ -56,8 +56,17 @@ func peelPlain(n *Network, sites, occupied bitmap, first, end int) {
 	}
 }
 
-// openAmong opens the occupied bonds that join two of these sites.
+// openAmong leaves open just the occupied elements among these sites.
 func (n *Network) openAmong(sites, occupied, open bitmap) {
+	if !n.ByBond {
+		for word, own := range sites {
+			open[word] = own & occupied[word]
+		}
+		return
+	}
+	firstContact := int64(n.tiling.planes) * n.tiling.planeSize / 64
+	clear(open[:firstContact])
+	copy(open[firstContact:], occupied[firstContact:])
 	for word, own := range sites[:n.Sites/64] {
 		if own == 0 {
 			continue

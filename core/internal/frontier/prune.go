@@ -60,15 +60,14 @@ func (p *pruner) prune(ctx context.Context, goal uint32) (clusterSize, error) {
 	return p.finish(ctx, 1, goalContacts)
 }
 
-// pruneWords does the like after a flood of words, which can only peel.
-func (p *pruner) pruneWords(ctx context.Context, w *wordSweep) (clusterSize, error) {
-	goalContacts := w.spanningCluster()
-	copy(p.cluster, w.reached)
-	copy(p.kept, w.reached)
+// pruneReached does the like after a flood of words has reached just the cluster. It can only peel.
+func (p *pruner) pruneReached(ctx context.Context, goalContacts int64) (clusterSize, error) {
+	copy(p.cluster, p.flood.reached)
+	copy(p.kept, p.flood.reached)
 	return p.finish(ctx, Peelings, goalContacts)
 }
 
-var Peelings = 2
+var Peelings = Knob("PEEL", 2)
 
 func (p *pruner) finish(ctx context.Context, peelings int, goalContacts int64) (clusterSize, error) {
 	for range peelings {
@@ -76,7 +75,8 @@ func (p *pruner) finish(ctx context.Context, peelings int, goalContacts int64) (
 			return clusterSize{}, err
 		}
 	}
-	p.reopen()
+	p.contacts = p.flood.net.contactsAmong(p.contacts[:0], p.kept)
+	p.flood.net.openAmong(p.kept, p.flood.sure, p.flood.open)
 	return p.measure(goalContacts), nil
 }
 
@@ -132,17 +132,4 @@ func (p *pruner) sortPieces(looped []uint8) {
 		p.cluster[word] |= pieces[node] & -uint64((tag+1)/2)
 		p.kept[word] |= pieces[node] & -uint64(tag/2)
 	}
-}
-
-func (p *pruner) reopen() {
-	f, n := p.flood, p.flood.net
-	p.contacts = n.contactsAmong(p.contacts[:0], p.kept)
-	if !n.ByBond {
-		copy(f.open, p.kept)
-		return
-	}
-	clear(f.open)
-	n.openAmong(p.kept, f.sure, f.open)
-	firstContact := int64(n.tiling.planes) * n.tiling.planeSize / 64
-	copy(f.open[firstContact:], f.sure[firstContact:])
 }

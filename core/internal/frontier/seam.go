@@ -15,6 +15,7 @@ import (
 type seamSearch struct {
 	*flood
 	nodesAre  batchGrain
+	core      bitmap // in a sweep, the sites that peeling has left; nil where that does not pay
 	sets      windingSets
 	crossings []crossing
 	crossed   []uint32 // crossings that are present, and not yet joined
@@ -37,12 +38,38 @@ func (s *seamSearch) begin(ctx context.Context, high weights.Cut) (spans bool, e
 	return s.fromSeam(ctx)
 }
 
-func (s *seamSearch) beginSweep(ctx context.Context) (spans bool, err error) { return s.fromSeam(ctx) }
+var SeamPeelings = Knob("SEAM", 2)
+
+// beginSweep first peels the lattice as it will be at the window's top, since a leaf is on no cycle.
+func (s *seamSearch) beginSweep(ctx context.Context) (spans bool, err error) {
+	n := s.net
+	if s.core == nil {
+		return s.fromSeam(ctx)
+	}
+	for _, r := range s.roster.listed {
+		s.open.set(n.placeElement(r.Element()))
+	}
+	if copy(s.core, s.open); n.ByBond {
+		s.core.fill()
+	}
+	for range SeamPeelings {
+		if err := n.peel(ctx, s.core, s.open); err != nil {
+			return false, err
+		}
+	}
+	n.openAmong(s.core, s.sure, s.open)
+	return s.fromSeam(ctx)
+}
 
 func (s *seamSearch) add(openings []opening) int {
 	for i := range openings {
-		s.occupyElement(openings[i].element)
-		if s.link(&openings[i]); len(s.links)+len(s.crossed) > 0 {
+		o := &openings[i]
+		s.sure.set(o.element)
+		if s.core != nil && !(s.core.has(int64(o.from)) && s.core.has(int64(o.to))) {
+			continue
+		}
+		s.open.set(o.element)
+		if s.link(o); len(s.links)+len(s.crossed) > 0 {
 			return i
 		}
 	}

@@ -13,8 +13,9 @@ type Solver struct {
 	Index    Index
 
 	flood     *flood
-	sites     grain   // the one that makes a node of each site
-	pruner    *pruner // nil unless the network is tiled
+	sites     grain      // the one that makes a node of each site
+	pruner    *pruner    // nil unless the network is tiled
+	words     *wordSweep // nil unless it is small too
 	threshold threshold
 	terminals terminalSearch
 	seam      seamSearch
@@ -41,25 +42,12 @@ func NewSolver(net *Network) *Solver {
 	f := newFlood(newOccupancy(net, &s.Work))
 	s.flood = f
 	s.threshold = threshold{occupancy: f.occupancy, doubts: &f.doubts, reached: f.reached}
-	var nodesAre batchGrain
+	s.terminals.flood, s.seam.flood = f, f
 	if net.tiling == nil {
-		nodesAre = newSiteGrain(net)
-		s.sites = nodesAre
+		sites := newSiteGrain(net)
+		s.sites, s.terminals.nodesAre, s.seam.nodesAre = sites, sites, sites
 	} else {
-		s.sites = newWalkGrain(net)
-		s.pruner = newPruner(f, newPieceGrain(net))
-		nodesAre = s.pruner.pieces
-	}
-	s.terminals = terminalSearch{flood: f, nodesAre: nodesAre}
-	s.seam = seamSearch{flood: f, nodesAre: nodesAre}
-	switch {
-	case net.tiling == nil:
-	case net.Wrap:
-		s.threshold.sweeper = &s.seam
-	case s.small():
-		s.threshold.sweeper = newWordSweep(f)
-	default:
-		s.threshold.sweeper = &s.terminals
+		s.useTiles()
 	}
 	s.scout = newScout(&s.terminals)
 	s.pivot = pivot{flood: f, backbone: &s.backbone, levels: &s.seam.sets.memory}
@@ -67,15 +55,26 @@ func NewSolver(net *Network) *Solver {
 	return s
 }
 
+func (s *Solver) useTiles() {
+	f, n := s.flood, s.flood.net
+	pieces := newPieceGrain(n)
+	s.sites, s.terminals.nodesAre, s.seam.nodesAre = newWalkGrain(n), pieces, pieces
+	s.pruner, s.threshold.sweeper = newPruner(f, pieces), &s.terminals
+	if len(f.reached) <= Knob("SMALL", mostSweptWords) {
+		s.words = newWordSweep(f)
+		s.threshold.sweeper = s.words
+	}
+	if n.Wrap {
+		if s.threshold.sweeper = &s.seam; SeamPeelings > 0 {
+			s.seam.core = s.pruner.kept
+		}
+	}
+}
+
 func (s *Solver) turnTo(source *weights.Source) {
 	s.flood.source, s.terminals.contacts = source, s.flood.net.Contacts
 	s.Index.forget()
-	s.Index.pruner = s.pruner
 }
-
-var SmallWords uint32 = 1000
-
-func (s *Solver) small() bool { return s.flood.net.Sites/64 < SmallWords }
 
 func (c clusterSize) fill(r *Result) { r.ClusterSites, r.ClusterBonds = c.sites, c.bonds }
 
@@ -104,17 +103,13 @@ func (s *Solver) AtThreshold(ctx context.Context, source *weights.Source) (r Res
 		r.Step = s.threshold.occupied
 		copy(f.open, f.sure)
 		return r, s.traceRing(ctx, &r)
-	case end == swept && s.small():
+	case end == swept && s.words != nil:
 		r.Step = s.threshold.occupied
-		size, err := s.pruner.pruneWords(ctx, s.threshold.sweeper.(*wordSweep))
+		size, err := s.pruner.pruneReached(ctx, s.words.spanningCluster())
 		if err != nil {
 			return r, err
 		}
-		if err := f.fromSource(ctx, s.sites, s.pruner.contacts, everything); err != nil {
-			return r, err
-		}
-		defer size.fill(&r)
-		return r, s.backbone.traceChain(ctx, f, &r)
+		return r, s.tracePruned(ctx, size, &r)
 	case end == swept:
 		r.Step = s.threshold.occupied
 	case f.net.Wrap:
@@ -155,34 +150,43 @@ func (s *Solver) traceChain(ctx context.Context, r *Result) error {
 	if err != nil {
 		return err
 	}
-	if err := f.fromSource(ctx, s.sites, s.pruner.contacts, everything); err != nil {
+	return s.tracePruned(ctx, size, r)
+}
+
+func (s *Solver) tracePruned(ctx context.Context, size clusterSize, r *Result) error {
+	if err := s.flood.fromSource(ctx, s.sites, s.pruner.contacts, everything); err != nil {
 		return err
 	}
 	defer size.fill(r)
-	return s.backbone.traceChain(ctx, f, r)
+	return s.backbone.traceChain(ctx, s.flood, r)
 }
 
 // traceRing splits the cluster of the element that closed the first winding cycle.
 func (s *Solver) traceRing(ctx context.Context, r *Result) error {
-	f, closing := s.flood, s.flood.cut.Element-1
-	if s.small() {
-		s.Index.pruner = nil
-	} else if s.pruner != nil {
-		site := uint32(closing)
-		if f.net.ByBond {
-			site, _, _ = f.net.own().Ends(closing)
-		}
-		site = f.net.place(site)
-		f.start(s.pruner.pieces, f.net.Sites, allSteps)
-		f.plant(site, 0)
-		if err := f.run(ctx, everything); err != nil {
-			return err
-		}
-		size, err := s.pruner.prune(ctx, site)
+	closing := s.flood.cut.Element - 1
+	if s.pruner != nil {
+		size, err := s.pruneRing(ctx, closing)
 		if err != nil {
 			return err
 		}
 		defer size.fill(r)
 	}
 	return s.pivot.traceRing(ctx, s.sites, closing, r)
+}
+
+func (s *Solver) pruneRing(ctx context.Context, closing int64) (clusterSize, error) {
+	f, site := s.flood, uint32(closing)
+	if f.net.ByBond {
+		site, _, _ = f.net.own().Ends(closing)
+	}
+	if site = f.net.place(site); s.words != nil {
+		s.words.clusterOf(site)
+		return s.pruner.pruneReached(ctx, 0)
+	}
+	f.start(s.pruner.pieces, f.net.Sites, allSteps)
+	f.plant(site, 0)
+	if err := f.run(ctx, everything); err != nil {
+		return clusterSize{}, err
+	}
+	return s.pruner.prune(ctx, site)
 }

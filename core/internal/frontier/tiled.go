@@ -153,12 +153,7 @@ func (n *Network) placeOpening(bond int64, o *opening) {
 		*o = opening{bond + t.contactShift, crossing{n.place(from), n.place(to), 0}}
 		return
 	}
-	kind, _ := bits.Mul64(uint64(bond), t.perKind)
-	if int64(kind)*t.cells > bond { // in the largest lattices
-		kind--
-	}
-	cell, plane := bond-int64(kind)*t.cells, t.planeOf[kind]
-	from := t.place(uint32(cell*int64(t.perCell.by)) + uint32(t.kindsFrom[kind]))
+	plane, from := t.startOf(bond)
 	far := n.farEnds[int(n.Upper[from/64]+from%64)*t.planes+plane]
 	*o = opening{int64(plane)*t.planeSize + int64(from), crossing{from, from + far.delta, far.winding}}
 }

@@ -2,7 +2,10 @@ package frontier
 
 import (
 	"math"
+	"math/bits"
+	"os"
 	"slices"
+	"strconv"
 )
 
 // Grid is the shape of a repeated unit cell, numbered as package core says.
@@ -116,6 +119,13 @@ func (t *tiling) sortKinds(g Grid) {
 	}
 }
 
+func Knob(name string, v int) int {
+	if s := os.Getenv(name); s != "" {
+		v, _ = strconv.Atoi(s)
+	}
+	return v
+}
+
 func (t *tiling) words() int64 { return t.axes[0].tiles() * t.axes[0].wordStride }
 
 // overWords returns, for each word, the sum of what each axis gives for its tile.
@@ -181,8 +191,18 @@ func (t *tiling) placeBond(bond int64) int64 {
 	if bond >= t.firstContact() {
 		return bond + t.contactShift
 	}
-	kind, cell := bond/t.cells, bond%t.cells
-	return int64(t.planeOf[kind])*t.planeSize + int64(t.place(uint32(cell*int64(t.perCell.by))+uint32(t.kindsFrom[kind])))
+	plane, from := t.startOf(bond)
+	return int64(plane)*t.planeSize + int64(from)
+}
+
+// startOf returns the plane and the place of a bond that is no contact.
+func (t *tiling) startOf(bond int64) (plane int, from uint32) {
+	kind, _ := bits.Mul64(uint64(bond), t.perKind)
+	if int64(kind)*t.cells > bond { // in the largest lattices
+		kind--
+	}
+	cell := bond - int64(kind)*t.cells
+	return t.planeOf[kind], t.place(uint32(cell*int64(t.perCell.by)) + uint32(t.kindsFrom[kind]))
 }
 
 // bond is the inverse of placeBond.

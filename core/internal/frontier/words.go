@@ -60,13 +60,22 @@ func (w *wordSweep) spanningCluster() (contacts int64) {
 		w.wait(word, sites)
 		contacts += int64(bits.OnesCount64(sites))
 	}
-	clear(w.reached)
-	for w.head < w.tail {
-		w.spread()
-	}
+	w.floodAnew()
 	w.reached.set(int64(n.Source))
 	w.reached.set(int64(n.Goal))
 	return contacts
+}
+
+// clusterOf leaves only a site's cluster reached.
+func (w *wordSweep) clusterOf(site uint32) {
+	w.waitAt(site)
+	w.floodAnew()
+}
+
+func (w *wordSweep) floodAnew() {
+	for clear(w.reached); w.head < w.tail; {
+		w.spread()
+	}
 }
 
 // touchingGoal returns those of these sites whose contacts with the goal are present.
@@ -129,7 +138,7 @@ func (w *wordSweep) spreadPlain() (word uint32, touching uint64) {
 		sites := n.joins(int64(word), ^w.reached[word], w.open, w.waiting[word], new([maxSlides]uint64))
 		w.reached[word], w.waiting[word] = w.reached[word]|sites, 0
 		c := n.tileClass(int(word))
-		for i := c.Start; i < c.Special; i++ {
+		for i := c.Start; i < c.End; i++ {
 			m := &n.moves.all[i]
 			far := word + uint32(m.farWord)
 			w.wait(far, bits.RotateLeft64(sites&m.occupied(int(word), w.open), int(m.delta))&^w.reached[far])

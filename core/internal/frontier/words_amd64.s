@@ -60,10 +60,10 @@ LOOP: \
 	SHRL $1, BP; \
 	ADDQ CLASSES, BP
 
-// MOVES_UP_TO leaves the class's moves that are no slides from SI to DI.
-#define MOVES_UP_TO(END) \
+// OUTER_MOVES leaves the class's moves that are no slides from SI to DI.
+#define OUTER_MOVES \
 	MOVL (tileClass_Row+Row_Start)(BP), SI; \
-	MOVL (tileClass_Row+END)(BP), DI; \
+	MOVL (tileClass_Row+Row_End)(BP), DI; \
 	SHLQ $5, SI; \
 	SHLQ $5, DI; \
 	ADDQ MOVES, SI; \
@@ -135,7 +135,7 @@ slide:
 	// Here R8 is the queue's tail, and BX the far word.
 spread:
 	ORQ  R9, (R14)(R12*8)
-	MOVES_UP_TO(Row_Special)
+	OUTER_MOVES
 	MOVQ wordSweep_tail(R15), R8
 	CMPQ SI, DI
 	JAE  moved
@@ -203,7 +203,7 @@ next:
 	LEAQ  (DX)(R12*8), DX
 	XORL  R13, R13
 	MOVQ  tileClass_pinned(BP), R14
-	MOVES_UP_TO(Row_End)
+	OUTER_MOVES
 	LEAQ  (R15)(R12*8), BP
 	CMPQ  SI, DI
 	JAE   inner

@@ -1,3 +1,5 @@
+//go:build unix
+
 package core
 
 import (
@@ -10,7 +12,7 @@ import (
 
 // BenchmarkFrontier times the engine alone, with the blob sizes that a run asks for.
 func BenchmarkFrontier(b *testing.B) {
-	for _, lattice := range [][2]int{{2, 16}, {2, 64}, {2, 1024}, {2, 4096}, {3, 16}, {3, 256}, {4, 12}, {4, 60}, {5, 8}, {5, 26}} {
+	for _, lattice := range [][2]int{{2, 16}, {2, 64}, {2, 256}, {2, 1024}, {2, 4096}, {3, 16}, {3, 32}, {3, 64}, {3, 256}, {4, 12}, {4, 24}, {4, 60}, {5, 8}, {5, 14}, {5, 26}} {
 		for dilution, dilutionName := range []string{"site", "bond"} {
 			for terminals, terminalsName := range []string{"bars", "wrap"} {
 				dimension, size := lattice[0], int64(lattice[1])
@@ -32,9 +34,11 @@ func BenchmarkFrontier(b *testing.B) {
 					for range 3 { // these find the window
 						sample()
 					}
+					start := cpuTime(b)
 					for b.Loop() {
 						sample()
 					}
+					b.ReportMetric(float64((cpuTime(b)-start).Microseconds())/float64(b.N), "cpu-µs")
 					b.ReportMetric(float64(clusterSites)/float64(index), "cluster-sites")
 				})
 			}
