@@ -29,7 +29,12 @@ func frontierLimit(l *Lattice) error {
 }
 
 func newFrontier(l *Lattice) *frontierSolver {
-	return &frontierSolver{lattice: l, net: l.network(), solver: frontier.NewSolver(l.tiledNetwork())}
+	return &frontierSolver{lattice: l, net: l.network(), solver: frontier.NewSolver(func() *frontier.Network {
+		if frontier.Knob("TILE", 1) == 0 {
+			return l.network()
+		}
+		return l.tiledNetwork()
+	}())}
 }
 
 func (s *frontierSolver) start(source *weights.Source) { s.source = source }

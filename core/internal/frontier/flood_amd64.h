@@ -8,6 +8,21 @@
 
 #define OF_OCCUPANCY(FIELD, OUT) MOVQ flood_occupancy(R15), OUT; MOVQ FIELD(OUT), OUT
 
+// SURE_IF_IN_DOUBT leaves in R8 the sure bits of the occupancy in AX, or zero if they need no look.
+#define SURE_IF_IN_DOUBT \
+	MOVBLZX occupancy_inDoubt(AX), R8; \
+	NEGQ    R8; \
+	ANDQ    occupancy_sure(AX), R8
+
+// UNLESS_SURE jumps if the element in AX, whose word is DX, is in doubt.
+#define UNLESS_SURE(DOUBTFUL, SURE) \
+	TESTQ R8, R8; \
+	JZ    SURE; \
+	MOVQ  (R8)(DX*8), BX; \
+	BTQ   AX, BX; \
+	JCC   DOUBTFUL; \
+SURE:
+
 #define DIVIDE(SITE, BY, OUT) \
 	MOVQ  BY+Divisor_magic(R14), OUT; \
 	IMULQ SITE, OUT; \

@@ -53,8 +53,8 @@ type tileClass struct {
 }
 
 // tried returns the moves that a flood must try.
-func (c *tileClass) tried(state occupancyState, part rowPart) (start, end uint32) {
-	if start, end = c.upTo(part); state == inDoubt {
+func (c *tileClass) tried(inDoubt bool, part rowPart) (start, end uint32) {
+	if start, end = c.upTo(part); inDoubt {
 		start = c.start
 	}
 	return start, end

@@ -17,22 +17,13 @@ type occupancy struct {
 	// open marks the elements that may be occupied and that the flood has yet
 	// to use. Those that sure lacks must be weighed first.
 	open, sure bitmap
-	state      occupancyState
+	inDoubt    bool // or else only occupied elements are open, and in a tiled network just those are sure
 	roster     roster
 	drawer     drawer
 	marks      bitmap // room for one span
 
 	openMemory, sureMemory pages.Mapping
 }
-
-// occupancyState says what the sure bits are.
-type occupancyState uint8
-
-const (
-	inDoubt occupancyState = iota // some of the occupied elements
-	exact                         // all of them, and no other is open
-	allSure                       // all ones, and only occupied elements are open
-)
 
 func newOccupancy(net *Network, work *Work) *occupancy {
 	o := &occupancy{net: net, work: work, drawer: newDrawer(net, work)}
@@ -51,7 +42,7 @@ func (o *occupancy) weigh(element int64, l link) (d doubt, occupied bool) {
 
 // bracket marks the elements below the cut as sure, and those below high as open.
 func (o *occupancy) bracket(ctx context.Context, high weights.Cut) error {
-	o.state = inDoubt
+	o.inDoubt = true
 	m := marker{source: o.source, low: o.cut, high: high, brackets: true}
 	err := o.drawer.eachSpan(ctx, func(s span) bool {
 		o.drawer.draw(s, &m, [2]bitmap{o.sure.part(s.first, s.count), o.open.part(s.first, s.count)})
@@ -73,16 +64,11 @@ func (o *occupancy) list(ctx context.Context, high weights.Cut) (occupied int64,
 }
 
 func (o *occupancy) markExactly(ctx context.Context, m *marker) (occupied int64, err error) {
-	if o.net.tiling != nil {
-		o.state = exact
-	} else if o.state != allSure { // only pruning reads them, so they are not worth a copy
-		o.sure.fill()
-		o.state = allSure
-	}
+	o.inDoubt = false
 	err = o.drawer.eachSpan(ctx, func(s span) bool {
 		open := o.open.part(s.first, s.count)
 		o.drawer.draw(s, m, [2]bitmap{open})
-		if occupied += open.count(); o.state == exact {
+		if occupied += open.count(); o.net.tiling != nil {
 			copy(o.sure[s.first/64:], open)
 		}
 		return true

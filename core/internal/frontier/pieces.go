@@ -95,7 +95,7 @@ func (g *pieceGrain) expandPlain(f *flood) (highest uint32) {
 		if highest = max(highest, site); !n.ByBond {
 			f.open[word] &^= piece
 		}
-		for i, end := n.tileClass(word).tried(f.state, f.stepsEnd); i < end; i++ {
+		for i, end := n.tileClass(word).tried(f.inDoubt, f.stepsEnd); i < end; i++ {
 			sites := piece & n.moves.all[i].occupied(word, f.open)
 			hops[count] = hop{sites, f.expanded, i}
 			count += int((sites | -sites) >> 63)
@@ -141,7 +141,7 @@ func (g *pieceGrain) claimPlain(f *flood, first, end, doubtful int) int {
 			f.open.unset(element)
 		}
 		switch {
-		case !f.sure.has(element):
+		case f.inDoubt && !f.sure.has(element):
 			f.links[doubtful], f.linkBonds[doubtful] = l, element
 			doubtful++
 		case f.reached.has(int64(l.To)):
@@ -162,7 +162,7 @@ func (g *pieceGrain) claimPlain(f *flood, first, end, doubtful int) int {
 
 // joinable returns the elements that may join a piece's sites.
 func (o *occupancy) joinable() bitmap {
-	if o.state == inDoubt {
+	if o.inDoubt {
 		return o.sure
 	}
 	return o.open
@@ -172,7 +172,7 @@ func (g *pieceGrain) addPiece(f *flood, l link) {
 	n, word := f.net, int64(l.To/64)
 	var joined [maxSlides]uint64
 	slides, piece := n.moves.slides, n.joins(word, ^f.reached[word], f.joinable(), 1<<(l.To%64), &joined)
-	for i := 0; n.ByBond && f.state == inDoubt && i < len(slides); i++ {
+	for i := 0; n.ByBond && f.inDoubt && i < len(slides); i++ {
 		f.open[word+slides[i].elementWord] &^= piece & joined[i] << (slides[i].elementShift & 63)
 	}
 	f.reached[word] |= piece

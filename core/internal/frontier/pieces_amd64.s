@@ -38,8 +38,8 @@ TEXT ·expandPiecesTuned(SB), NOSPLIT, $40-20
 	MOVL    flood_stepsEnd(R15), AX
 	LEAQ    tileClass_Row+Row_Special(BX)(AX*4), R14
 	LEAQ    tileClass_Row+Row_Start(BX), BP
-	CMPB    occupancy_state(DX), $const_inDoubt
-	CMOVQEQ BX, BP
+	CMPB    occupancy_inDoubt(DX), $0
+	CMOVQNE BX, BP
 	MOVL    flood_expanded(R15), R13
 	XORL    R12, R12
 	XORL    R9, R9
@@ -193,7 +193,7 @@ TEXT ·claimPiecesTuned(SB), NOSPLIT, $16-48
 	MOVQ LOOPS(R15), R10
 	MOVQ LOOPS+LEN(R15), R9
 	MOVQ flood_occupancy(R15), AX
-	MOVQ occupancy_sure(AX), R8
+	SURE_IF_IN_DOUBT
 	MOVQ occupancy_open(AX), BP
 	MOVQ occupancy_net(AX), AX
 	XORL R12, R12
@@ -204,9 +204,7 @@ site:
 	MOVQ (SI)(CX*8), AX
 	MOVL AX, DX
 	SHRL $6, DX
-	MOVQ (R8)(DX*8), BX
-	BTQ  AX, BX
-	JCC  doubtfulSite
+	UNLESS_SURE(doubtfulSite, sureSite)
 	MOVQ AX, (R10)(R9*8)
 	MOVQ AX, FRESH(R13)(R12*8)
 	MOVQ (R14)(DX*8), BX
@@ -240,9 +238,7 @@ bond:
 	BTRQ AX, BX
 	MOVQ BX, (BP)(DX*8)
 	SBBQ R11, R11              // zero if it was met from its other end in the same batch
-	MOVQ (R8)(DX*8), BX
-	BTQ  AX, BX
-	JCC  doubtfulBond
+	UNLESS_SURE(doubtfulBond, sureBond)
 	MOVQ (SI)(CX*8), AX
 	MOVL AX, DX
 	SHRL $6, DX
@@ -268,8 +264,8 @@ stage:
 	TESTQ   R12, R12
 	JZ      done
 	MOVQ    flood_occupancy(R15), AX
-	CMPB    occupancy_state(AX), $const_inDoubt
-	CMOVQEQ R8, BP
+	TESTQ   R8, R8
+	CMOVQNE R8, BP
 	MOVQ    occupancy_net(AX), AX
 	MOVBLZX Network_ByBond(AX), BX
 	NEGQ    BX
@@ -364,8 +360,8 @@ slide:
 	MOVQ flood_occupancy(R15), AX
 	CMPQ siteMask, $0
 	JEQ  commit
-	CMPB occupancy_state(AX), $const_inDoubt
-	JNE  commit
+	CMPB occupancy_inDoubt(AX), $0
+	JEQ  commit
 	MOVQ occupancy_open(AX), BP
 	LEAQ JOINED(R13), DI
 

@@ -120,6 +120,7 @@ func (p *pruner) sortPieces(looped []uint8) {
 		tags[0] = outside
 	}
 	looped, sites, pieces := looped[:len(tags)], f.site[:len(tags)], p.pieces.sites[:len(tags)]
+	cluster, keptSites := p.cluster, p.kept
 	for node, label := range tags {
 		tag := uint32(kept) // as the root is, and a marked block
 		if int(label/2) != node && node > 0 {
@@ -128,8 +129,8 @@ func (p *pruner) sortPieces(looped []uint8) {
 		if node > 0 {
 			tags[node] = tag
 		}
-		word := sites[node] / 64
-		p.cluster[word] |= pieces[node] & -uint64((tag+1)/2)
-		p.kept[word] |= pieces[node] & -uint64(tag/2)
+		inCluster, isKept := -uint64((tag+1)/2), -uint64(tag/2) // or else the first word is left as it is
+		cluster[uint64(sites[node]/64)&inCluster] |= pieces[node] & inCluster
+		keptSites[uint64(sites[node]/64)&isKept] |= pieces[node] & isKept
 	}
 }

@@ -38,7 +38,11 @@ func (r *roster) start() {
 	if len(r.listed) > cap(r.buckets) {
 		r.buckets = pages.Reserve[weights.Ranked](r, &r.bucketMemory, int64(cap(r.listed)), nil)
 	}
-	r.coarse = spread(r.buckets, r.listed, 0, min(bits.Len(uint(len(r.listed)>>bucketBits)), mostBucketBits), r.coarse)
+	if len(r.listed) < 8<<bucketBits { // counting into few buckets would be slow, as each addition waits for the last
+		r.coarse, r.buckets = append(r.coarse[:0], uint32(len(r.listed))), append(r.buckets[:0], r.listed...)
+	} else {
+		r.coarse = spread(r.buckets[:len(r.listed)], r.listed, 0, min(bits.Len(uint(len(r.listed)>>bucketBits)), mostBucketBits), r.coarse)
+	}
 	r.ends, r.next = r.coarse, 0
 }
 

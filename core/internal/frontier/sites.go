@@ -161,7 +161,7 @@ func (f *flood) claimSites() {
 	nodes, doubtful := f.nodes, 0
 	for _, l := range f.links {
 		word, bit := l.To>>6, l.To&63
-		if f.sure[word]>>bit&1 == 0 {
+		if f.inDoubt && f.sure[word]>>bit&1 == 0 {
 			f.links[doubtful] = l
 			doubtful++
 			continue
@@ -183,7 +183,7 @@ func (f *flood) claimBonds() {
 		word, bit := bond>>6, bond&63
 		open := f.open[word] >> bit & 1
 		f.open[word] &^= 1 << bit
-		if open&^(f.sure[word]>>bit) != 0 {
+		if f.inDoubt && open&^(f.sure[word]>>bit) != 0 {
 			f.links[doubtful], f.linkBonds[doubtful] = l, bond
 			doubtful++
 			continue

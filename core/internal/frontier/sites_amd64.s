@@ -176,7 +176,7 @@ TEXT ·claimTuned(SB), NOSPLIT, $8-8
 	TESTQ R12, R12
 	JZ    done
 	MOVQ  flood_occupancy(R15), AX
-	MOVQ  occupancy_sure(AX), R8
+	SURE_IF_IN_DOUBT
 	MOVQ  occupancy_open(AX), BP
 	MOVQ  occupancy_net(AX), AX
 	XORL  CX, CX
@@ -188,9 +188,7 @@ site:
 	MOVL (SI)(CX*8), AX
 	MOVL AX, DX
 	SHRL $6, DX
-	MOVQ (R8)(DX*8), BX
-	BTQ  AX, BX
-	JCC  doubtfulSite
+	UNLESS_SURE(doubtfulSite, sureSite)
 	MOVQ (R14)(DX*8), BX
 	BTSQ AX, BX
 	MOVQ BX, (R14)(DX*8)
@@ -223,9 +221,7 @@ bond:
 	BTRQ AX, BX
 	MOVQ BX, (BP)(DX*8)
 	SBBL R9, R9
-	MOVQ (R8)(DX*8), BX
-	BTQ  AX, BX
-	JCC  doubtfulBond
+	UNLESS_SURE(doubtfulBond, sureBond)
 	MOVL (SI)(CX*8), AX
 	MOVL AX, DX
 	SHRL $6, DX

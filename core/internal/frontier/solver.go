@@ -60,7 +60,7 @@ func (s *Solver) useTiles() {
 	pieces := newPieceGrain(n)
 	s.sites, s.terminals.nodesAre, s.seam.nodesAre = newWalkGrain(n), pieces, pieces
 	s.pruner, s.threshold.sweeper = newPruner(f, pieces), &s.terminals
-	if len(f.reached) <= Knob("SMALL", mostSweptWords) {
+	if len(f.reached) <= Knob("SMALL", 1024) {
 		s.words = newWordSweep(f)
 		s.threshold.sweeper = s.words
 	}

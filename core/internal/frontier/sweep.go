@@ -80,25 +80,41 @@ func (t *threshold) endSweep(last weights.Ranked, rest []weights.Ranked) verdict
 	return insideCounted
 }
 
-// prepare finds the places of some elements, and brings their words into the cache.
+// prepare finds the places of some elements. In a large lattice it brings their words
+// into the cache, in loops so short that many misses are in flight.
 func (t *threshold) prepare(some []weights.Ranked) []opening {
-	n, openings := t.net, t.openings[:len(some)]
+	n, tiling, openings := t.net, t.net.tiling, t.openings[:len(some)]
+	contacts := tiling.firstContact()
 	for i, r := range some {
-		if n.ByBond {
-			n.placeOpening(r.Element(), &openings[i])
-		} else {
-			site := n.tiling.place(uint32(r.Element()))
-			openings[i] = opening{int64(site), crossing{site, site, 0}}
+		o, element := &openings[i], r.Element()
+		switch {
+		case !n.ByBond:
+			o.from = tiling.place(uint32(element))
+			o.element, o.to = int64(o.from), o.from
+		case element < contacts:
+			plane, from := tiling.startOf(element)
+			o.element, o.from, o.to = int64(plane)*tiling.planeSize+int64(from), from, uint32(plane)
+		default:
+			o.element, o.from = element+tiling.contactShift, n.Sites
 		}
 	}
+	var sum uint64
 	if len(t.open) > cachedWords {
-		var sum uint64
+		open, sure, reached, upper := t.open, t.sure, t.reached, n.Upper
 		for i := range openings {
-			o := &openings[i]
-			sum += t.open[o.element/64] + t.sure[o.element/64] + t.reached[o.from/64] + t.reached[o.to/64]
+			element, word := uint64(openings[i].element)/64, openings[i].from/64
+			sum += open[element] + sure[element] + reached[word] + uint64(upper[word])
 		}
-		t.fetchSum = sum
 	}
+	for i := 0; n.ByBond && i < len(openings); i++ {
+		if o := &openings[i]; o.from < n.Sites {
+			far := n.farEnd(o.from, int(o.to))
+			o.to, o.winding = o.from+far.delta, far.winding
+		} else {
+			o.from, o.to, o.winding = n.Ends(o.element)
+		}
+	}
+	t.fetchSum = sum
 	return openings
 }
 

@@ -139,23 +139,19 @@ type farEnd struct {
 	winding int32
 }
 
-func (n *Network) tiledEnds(bond int64) (from, to uint32, winding int32) {
-	var o opening
-	n.placeOpening(n.tiling.bond(bond), &o)
-	return o.from, o.to, o.winding
+func (n *Network) farEnd(site uint32, plane int) farEnd {
+	return n.farEnds[int(n.Upper[site/64]+site%64)*n.tiling.planes+plane]
 }
 
-// placeOpening finds a bond of the lattice in a tiled network.
-func (n *Network) placeOpening(bond int64, o *opening) {
+func (n *Network) tiledEnds(bond int64) (from, to uint32, winding int32) {
 	t := n.tiling
-	if bond >= t.firstContact() {
-		from, to, _ := n.lattice.Ends(bond)
-		*o = opening{bond + t.contactShift, crossing{n.place(from), n.place(to), 0}}
-		return
+	if bond >= int64(t.planes)*t.planeSize {
+		from, to, _ = n.lattice.Ends(bond - t.contactShift)
+		return n.place(from), n.place(to), 0
 	}
-	plane, from := t.startOf(bond)
-	far := n.farEnds[int(n.Upper[from/64]+from%64)*t.planes+plane]
-	*o = opening{int64(plane)*t.planeSize + int64(from), crossing{from, from + far.delta, far.winding}}
+	from = uint32(bond % t.planeSize)
+	far := n.farEnd(from, int(bond/t.planeSize))
+	return from, from + far.delta, far.winding
 }
 
 // own returns the network in the lattice's own numbers, which are those of weights and results.

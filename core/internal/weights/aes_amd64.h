@@ -24,3 +24,8 @@
 	OP K, X4, X4; OP K, X5, X5; OP K, X6, X6; OP K, X7, X7
 
 #define ROUND_X(OP, AT) VMOVDQU AT(AX), X11; EIGHT_X(OP, X11)
+
+// Register 8 holds the sample's key, 9 the counter and 10 the counter's step.
+#define NEXT_Z(R) VPXORQ Z8, Z9, R; VPADDQ Z10, Z9, Z9
+#define NEXT_Y(R) VPXOR Y8, Y9, R; VPADDQ Y10, Y9, Y9
+#define NEXT_X(R) VPXOR X8, X9, R; VPADDQ X10, X9, X9

@@ -18,6 +18,7 @@ func kernelSets() []kernelSet {
 		}},
 		{"AVX-512", &hasAVX512, func(*Source) bool { return marksWell(markAVX512) }},
 		{"VAES with AVX-512", &hasVAES, func(s *Source) bool { return s.fills(fillVAES, 512) && s.surveys(surveyVAES) }},
+		{"AVX-512 VBMI2", &hasPick, func(s *Source) bool { return s.picks((*Source).pickAES) }},
 		{"VAES", &hasVAES256, func(s *Source) bool {
 			return s.brackets(bracketVAES256) && s.sifts(siftVAES256) && s.drawsTails(encryptVAES256) && s.surveys(surveyVAES256)
 		}},
@@ -87,6 +88,20 @@ func (s *Source) brackets(kernel func(_, _ *uint64, _ int, _ *[2]uint64, _ uint6
 			markAtMostPlain(want[i][:], leads, level-1)
 		}
 		if got != want {
+			return false
+		}
+	}
+	return true
+}
+
+// picks tries words with few places and with many.
+func (s *Source) picks(kernel func(_ *Source, _ int64, _, _, _ int, _ []uint64) []uint16) bool {
+	const first, count = (trialCounter - 6) * leadsPerBlock / 2, 1024
+	for _, levels := range [][2]int{{127, 140}, {41, 256}} {
+		var got, want [count / 64]uint64
+		picked := slices.Clone(kernel(s, first, count, levels[0], levels[1], got[:]))
+		leads := [count]byte(s.leads[:])
+		if !slices.Equal(picked, s.pickPlain(first, count, levels[0], levels[1], want[:])) || got != want || leads != [count]byte(s.leads[:]) {
 			return false
 		}
 	}

@@ -2,7 +2,11 @@
 
 package weights
 
-import "golang.org/x/sys/cpu"
+import (
+	"slices"
+
+	"golang.org/x/sys/cpu"
+)
 
 // Each is turned off if its kernels fail their check.
 var (
@@ -10,6 +14,7 @@ var (
 	hasAVX2    = cpu.X86.HasAVX2
 	hasAVX512  = cpu.X86.HasAVX512F && cpu.X86.HasAVX512BW
 	hasVAES    = hasAVX512 && cpu.X86.HasAVX512VAES
+	hasPick    = hasVAES && cpu.X86.HasAVX512VL && cpu.X86.HasAVX512VBMI2
 	hasVAES256 = hasAES && hasAVX2 && offersVAES()
 )
 
@@ -49,6 +54,34 @@ func bracketAES(sure, open []uint64, words int, key *[2]uint64, counter uint64, 
 	bracketVAES256(&sure[:words][0], &open[:words][0], words/4, key, counter, byte(low), byte(high))
 	return true
 }
+
+// pickAES does pick's work on whole rounds, and leaves the last word to be trimmed.
+func (s *Source) pickAES(first int64, count, low, high int, sure []uint64) (picked []uint16) {
+	whole := sure
+	if count%512 != 0 {
+		whole = s.open[:]
+	}
+	picked = s.picked[:pickVAES(s, &whole[0], (count+511)/512, leadCounter(first), byte(low), byte(high-1))]
+	if count%512 != 0 {
+		copy(sure, whole)
+		end, _ := slices.BinarySearch(picked, uint16(count))
+		picked = picked[:end]
+	}
+	return picked
+}
+
+// pickVAES sorts rounds × 512 elements, and keeps their leading bytes.
+//
+//go:noescape
+func pickVAES(s *Source, sure *uint64, rounds int, counter uint64, low, most byte) (picked int)
+
+// places numbers the bytes of a register.
+var places = func() (numbers [64]byte) {
+	for i := range numbers {
+		numbers[i] = byte(i)
+	}
+	return numbers
+}()
 
 // markAES does a survey's work, and reports whether the processor could.
 func (v *Survey) markAES(key *[2]uint64, places []uint64, rows []uint16, width int, marks []uint64) bool {

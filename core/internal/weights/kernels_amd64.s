@@ -27,11 +27,11 @@ DATA ·roundKeys+152(SB)/8, $0x8e188f6fcf51e923
 GLOBL ·roundKeys(SB), RODATA|NOPTR, $160
 
 // What to add to a counter for four blocks in a row, and to reach the next four.
-DATA counterSteps<>+16(SB)/8, $2
-DATA counterSteps<>+32(SB)/8, $4
-DATA counterSteps<>+48(SB)/8, $6
-DATA counterSteps<>+64(SB)/8, $8
-GLOBL counterSteps<>(SB), RODATA|NOPTR, $80
+DATA ·counterSteps+16(SB)/8, $2
+DATA ·counterSteps+32(SB)/8, $4
+DATA ·counterSteps+48(SB)/8, $6
+DATA ·counterSteps+64(SB)/8, $8
+GLOBL ·counterSteps(SB), RODATA|NOPTR, $80
 
 // func encrypt(low, high uint64) (outLow, outHigh uint64)
 TEXT ·encrypt(SB), NOSPLIT, $0-32
@@ -68,10 +68,6 @@ TEXT ·encryptTwo(SB), NOSPLIT, $0-48
 	VMOVQ   X1, otherOutLow+40(FP)
 	RET
 
-// Register 8 holds the sample's key, 9 the counter and 10 the counter's step.
-#define NEXT_Z(R) VPXORQ Z8, Z9, R; VPADDQ Z10, Z9, Z9
-#define NEXT_X(R) VPXOR X8, X9, R; VPADDQ X10, X9, X9
-
 // func fillVAES(leads *[chunk]byte, rounds int, key *[2]uint64, counter uint64)
 TEXT ·fillVAES(SB), NOSPLIT, $0-32
 	MOVQ            leads+0(FP), DI
@@ -80,8 +76,8 @@ TEXT ·fillVAES(SB), NOSPLIT, $0-32
 	VBROADCASTI32X4 (AX), Z8
 	VMOVQ           counter+24(FP), X9
 	VSHUFI64X2      $0, Z9, Z9, Z9
-	VPADDQ          counterSteps<>(SB), Z9, Z9
-	VBROADCASTI32X4 counterSteps<>+64(SB), Z10
+	VPADDQ          ·counterSteps(SB), Z9, Z9
+	VBROADCASTI32X4 ·counterSteps+64(SB), Z10
 	LEAQ            ·roundKeys(SB), AX
 
 loop:
@@ -109,7 +105,7 @@ TEXT ·fillAESNI(SB), NOSPLIT, $0-32
 	MOVQ    key+16(FP), AX
 	VMOVDQU (AX), X8
 	VMOVQ   counter+24(FP), X9
-	VMOVDQU counterSteps<>+16(SB), X10
+	VMOVDQU ·counterSteps+16(SB), X10
 	LEAQ    ·roundKeys(SB), AX
 
 loop:
@@ -129,8 +125,6 @@ loop:
 	JNZ     loop
 	RET
 
-#define NEXT_Y(R) VPXOR Y8, Y9, R; VPADDQ Y10, Y9, Y9
-
 // Bytes compare as signed, so the leads and the levels, in Y12 and Y13, have their top bits flipped.
 #define MARK_Y(R, AT) \
 	VPCMPGTB R, Y12, Y11; VPMOVMSKB Y11, BX; MOVL BX, AT(DI); \
@@ -147,8 +141,8 @@ TEXT ·bracketVAES256(SB), NOSPLIT, $0-42
 	VBROADCASTI128 (AX), Y8
 	VMOVQ          counter+32(FP), X9
 	VINSERTI128    $1, X9, Y9, Y9
-	VPADDQ         counterSteps<>(SB), Y9, Y9
-	VBROADCASTI128 counterSteps<>+32(SB), Y10
+	VPADDQ         ·counterSteps(SB), Y9, Y9
+	VBROADCASTI128 ·counterSteps+32(SB), Y10
 	LEAQ           ·roundKeys(SB), AX
 	MOVBLZX        low+40(FP), BX
 	BROADCAST_FLIPPED(BX, X12, Y12)

@@ -2,7 +2,7 @@
 
 package weights
 
-const hasAES, hasVAES256 = false, false
+const hasAES, hasPick, hasVAES256 = false, false, false
 
 func encrypt(low, high uint64) (uint64, uint64)          { return new(Source).encryptPlain(low, high) }
 func fillAES(*[chunk]byte, int, *[2]uint64, uint64) bool { return false }
@@ -20,3 +20,5 @@ func encryptTwo(_, _, _ uint64) (outLow, outHigh, otherOutLow uint64) { return 0
 func differing(some, others []uint64) uint64 { return differingPlain(some, others) }
 
 func kernelSets() []kernelSet { return nil }
+
+func (*Source) pickAES(_ int64, _, _, _ int, _ []uint64) []uint16 { return nil }

@@ -31,14 +31,49 @@ func (s *Source) Below(first, count int64, cut Cut, marks []uint64) {
 	for at := int64(0); at < count; at += chunk {
 		size := int(min(chunk, count-at))
 		sure := marks[at/64:][:(size+63)/64]
-		s.markLevels(first+at, size, level, min(level+1, leadLevels), sure, s.open[:])
-		picked := s.between(sure, s.open[:])
+		picked := s.pickLevel(first+at, size, level, sure)
 		for j, tail := range s.tailsOf(first+at, picked) {
 			i := picked[j]
 			sure[i/64] |= cut.admitsBit(Cut{join(byte(level), tail), first + at + int64(i)}) << (i % 64)
 		}
 	}
-	trim(marks, count)
+}
+
+// pick marks, of at most a chunk, the leading bytes below low, and lists in order
+// the places of those from there up to high. It leaves the bytes in s.leads.
+func (s *Source) pick(first int64, count, low, high int, sure []uint64) (picked []uint16) {
+	if s.picksFast(low, high) {
+		picked = s.pickAES(first, count, low, high, sure)
+		trim(sure, int64(count))
+		return picked
+	}
+	return s.pickPlain(first, count, low, high, sure)
+}
+
+// pickPlain is the portable twin of pickAES.
+func (s *Source) pickPlain(first int64, count, low, high int, sure []uint64) []uint16 {
+	leads := s.drawLeads(first, count)
+	markLeads(sure, leads, low)
+	markLeads(s.open[:], leads, high)
+	return s.trimBetween(sure, count)
+}
+
+// pickLevel is pick for one level, whose bytes need not be kept.
+func (s *Source) pickLevel(first int64, count, level int, sure []uint64) []uint16 {
+	high := min(level+1, leadLevels)
+	if s.picksFast(level, high) {
+		return s.pick(first, count, level, high, sure)
+	}
+	s.markLevels(first, count, level, high, sure, s.open[:])
+	return s.trimBetween(sure, count)
+}
+
+func (s *Source) picksFast(low, high int) bool { return hasPick && s.kind == AES && low < high }
+
+func (s *Source) trimBetween(sure []uint64, count int) []uint16 {
+	trim(sure, int64(count))
+	trim(s.open[:], int64(count))
+	return s.between(sure, s.open[:])
 }
 
 // admitsBit is Admits for a coin toss, and so kept free of branches.
@@ -95,13 +130,11 @@ func (s *Source) EachIn(first, count int64, low, high float64, visit func(elemen
 		return
 	}
 	for at := first; at < end; at += chunk {
-		leads := s.drawLeads(at, int(min(chunk, end-at)))
-		markLeads(s.sure[:], leads, leadFloor(low))
-		markLeads(s.open[:], leads, leadCeil(high))
-		picked := s.between(s.sure[:len(leads)/64], s.open[:])
+		count := int(min(chunk, end-at))
+		picked := s.pick(at, count, leadFloor(low), leadCeil(high), s.sure[:(count+63)/64])
 		for j, tail := range s.tailsOf(at, picked) {
 			element := at + int64(picked[j])
-			if weight := join(leads[picked[j]], tail); element < end && low <= weight && weight < high {
+			if weight := join(s.leads[picked[j]], tail); low <= weight && weight < high {
 				visit(element, weight)
 			}
 		}

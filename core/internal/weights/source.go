@@ -33,7 +33,7 @@ type Source struct {
 	block      [16]byte // scratch that an interface call can use without allocating
 	leads      [chunk]byte
 	sure, open [chunk / 64]uint64
-	picked     [chunk]uint16
+	picked     [chunk + 64]uint16 // a kernel writes beyond the last
 	tails      [chunk + Spare]uint64
 }
 

@@ -41,10 +41,8 @@ func NewRange(low, high float64) Range {
 // and appends those within it. The list needs room for count more.
 func (s *Source) Split(first, count int64, r Range, marks []uint64, list []Ranked) []Ranked {
 	marks = marks[:(count+63)/64]
-	s.markAndKeepLeads(first, int(count), int(r.low>>tailBits), int((r.low+r.width+1<<tailBits-1)>>tailBits), marks)
-	trim(marks, count)
-	trim(s.open[:], count)
-	picked, listed := s.between(marks, s.open[:]), len(list)
+	picked := s.pick(first, int(count), int(r.low>>tailBits), int((r.low+r.width+1<<tailBits-1)>>tailBits), marks)
+	listed := len(list)
 	list = list[:listed+len(picked)]
 	for j, tail := range s.tailsOf(first, picked)[:len(picked)] {
 		i := uint64(picked[j]) % chunk
@@ -54,10 +52,4 @@ func (s *Source) Split(first, count int64, r Range, marks []uint64, list []Ranke
 		listed += int((excess - r.width) &^ excess >> 63)
 	}
 	return list[:listed]
-}
-
-func (s *Source) markAndKeepLeads(first int64, count, low, high int, sure []uint64) {
-	leads := s.drawLeads(first, count)
-	markLeads(sure, leads, low)
-	markLeads(s.open[:], leads, high)
 }
