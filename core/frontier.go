@@ -16,6 +16,7 @@ type frontierSolver struct {
 	solver    *frontier.Solver
 	source    *weights.Source
 	blobSizes []Blob
+	started   bool // whether it has looked for a threshold
 }
 
 func frontierLimit(l *Lattice) error {
@@ -28,18 +29,23 @@ func frontierLimit(l *Lattice) error {
 	return nil
 }
 
-func newFrontier(l *Lattice) *frontierSolver {
-	return &frontierSolver{lattice: l, net: l.network(), solver: frontier.NewSolver(func() *frontier.Network {
-		if frontier.Knob("TILE", 1) == 0 {
-			return l.network()
-		}
-		return l.tiledNetwork()
-	}())}
+func newFrontier(l *Lattice, tiled bool) *frontierSolver {
+	flooded := l.network()
+	if tiled {
+		flooded = l.tiledNetwork()
+	}
+	return &frontierSolver{lattice: l, net: l.network(), solver: frontier.NewSolver(flooded)}
 }
 
 func (s *frontierSolver) start(source *weights.Source) { s.source = source }
 
 func (s *frontierSolver) toThreshold(ctx context.Context, out *Sample) error {
+	if !s.started && s.source.Drawn() {
+		if err := s.guessThreshold(ctx); err != nil {
+			return err
+		}
+	}
+	s.started = true
 	r, err := s.solver.AtThreshold(ctx, s.source)
 	if r.Spans {
 		out.Threshold, out.cut = r.Threshold.Weight, r.Threshold

@@ -11,19 +11,37 @@ func (l *Lattice) network() *frontier.Network {
 	return l.sharedNetwork
 }
 
-// tiledNetwork returns a regular lattice's network in tiles, if it has one.
+// tiledNetwork returns a regular lattice's network in tiles, or else the plain one.
 func (l *Lattice) tiledNetwork() *frontier.Network {
-	l.tiledOnce.Do(func() {
-		l.sharedTiled = l.network()
-		if c := l.spec.Cell; c != nil {
-			grid := frontier.Grid{Shape: c.Shape, CellSites: c.Sites}
-			for _, bond := range c.Bonds {
-				grid.KindsFrom = append(grid.KindsFrom, bond.From)
-			}
-			l.sharedTiled = l.network().Tiled(grid)
-		}
-	})
+	l.tiledOnce.Do(func() { l.sharedTiled = l.network().Tiled(l.grid()) })
 	return l.sharedTiled
+}
+
+// grid is empty for a graph.
+func (l *Lattice) grid() (g frontier.Grid) {
+	if c := l.spec.Cell; c != nil {
+		g.Shape, g.CellSites = c.Shape, c.Sites
+		for _, bond := range c.Bonds {
+			g.KindsFrom = append(g.KindsFrom, bond.From)
+		}
+	}
+	return g
+}
+
+// tilesPay says whether tiles are the faster way. The more axes there are, the
+// fewer sites a piece of a tile has, until all that tiles save is misses of the cache.
+func (l *Lattice) tilesPay() bool {
+	if k := frontier.Knob("TILE", -1); k >= 0 {
+		return k == 1
+	}
+	const large = 1 << 19 // elements
+	switch dimension := len(l.grid().Shape); {
+	case dimension <= 2:
+		return dimension == 2
+	case dimension == 3:
+		return l.NumWeights() >= large
+	}
+	return l.NumWeights() >= large && l.spec.Terminals == Wrap && l.spec.Dilution == BondDilution
 }
 
 func (l *Lattice) buildNetwork() *frontier.Network {

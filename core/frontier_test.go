@@ -12,24 +12,16 @@ import (
 	"github.com/percolate/percolate/core/internal/frontier"
 )
 
-// engineOn floods this network of the lattice, and not only where that pays.
-func engineOn(t tester, network func(*Lattice) *frontier.Network, spec Spec, ps []float64) *Engine {
+// frontierEngine uses tiles wherever it can, or nowhere, and not only where they pay.
+func frontierEngine(t tester, spec Spec, ps []float64, tiled bool) *Engine {
 	e := mustEngine(t, spec, Options{Strategy: Frontier, P: ps})
-	e.solver.(*frontierSolver).solver = frontier.NewSolver(network(e.lattice))
+	e.solver = newFrontier(e.lattice, tiled)
 	return e
-}
-
-func untiledEngine(t tester, spec Spec, ps []float64) *Engine {
-	return engineOn(t, (*Lattice).network, spec, ps)
-}
-
-func tiledEngine(t tester, spec Spec, ps []float64) *Engine {
-	return engineOn(t, (*Lattice).tiledNetwork, spec, ps)
 }
 
 // scoutingEngine scouts wherever it can, and not only where that pays.
 func scoutingEngine(t tester, spec Spec) *Engine {
-	e := untiledEngine(t, spec, nil)
+	e := frontierEngine(t, spec, nil, false)
 	e.solver.(*frontierSolver).solver.Scouting = frontier.ScoutAlways
 	return e
 }

@@ -43,14 +43,14 @@ func TestMemoryFollowsTheFlood(t *testing.T) {
 			mustRun(t, e, drawnWeights(index), func(*Sample) {})
 		}
 		l := e.lattice
-		nodes, loops := e.solver.(*frontierSolver).solver.LargestFlood()
-		used := l.frontierMemory(floodShare{float64(nodes) / float64(l.sites), float64(loops) / float64(l.sites)})
+		flood := e.solver.(*frontierSolver).solver.FloodBytes()
+		used := l.frontierMemory(float64(flood) / float64(l.sites))
 		estimate, _ := Memory(l, o)
 		if least, most, _ := MemoryRange(l, o); used < least || used > estimate || estimate > min(most, 3*used) {
 			t.Errorf("%v at %v: %d bytes are used, and the estimate is %d, from %d to %d", c.spec.Cell.Shape, c.p, used, estimate, least, most)
 		}
-		if e.sample.ClusterSites > nodes {
-			t.Errorf("%v at %v: the flood has %d nodes, but its cluster %d sites", c.spec.Cell.Shape, c.p, nodes, e.sample.ClusterSites)
+		if 12*e.sample.BackboneSites > flood {
+			t.Errorf("%v at %v: the flood takes %d bytes, but its backbone has %d sites", c.spec.Cell.Shape, c.p, flood, e.sample.BackboneSites)
 		}
 	}
 }

@@ -96,6 +96,9 @@ func checkSpec(t *rapid.T, r *rand.Rand, spec Spec) {
 	for _, strategy := range bothStrategies {
 		engines = append(engines, mustEngine(t, spec, Options{Strategy: strategy, P: ps}))
 	}
+	if spec.Cell != nil {
+		engines = append(engines, frontierEngine(t, spec, ps, !engines[0].lattice.tilesPay()))
+	}
 	if spec.Cell != nil && spec.Terminals == Bars && ps == nil {
 		engines = append(engines, scoutingEngine(t, spec))
 	}

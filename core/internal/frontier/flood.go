@@ -22,7 +22,6 @@ type flood struct {
 	expanded  uint32  // nodes whose steps have been tried
 	links     []link  // steps tried and not yet followed
 	linkBonds []int64 // their numbers, in bond dilution; it is as long as links can be
-	fates     []uint8 // room for the tuned kernel's note on each link
 	listed    uint32  // nodes that the grain can find
 	resolved  int     // loops whose far end is a node already
 
@@ -70,15 +69,13 @@ const (
 )
 
 const (
-	batchLinks    = 512            // links gathered before they are claimed
-	batchSteps    = 2 * batchLinks // or steps tried, where those take room too
-	spareLinks    = 4              // kernels read and write so many at a time
-	nodesPerCheck = 1 << 12        // nodes between updates of the directory and looks at the context
+	batchLinks    = 512     // links gathered before they are claimed
+	nodesPerCheck = 1 << 12 // nodes between updates of the directory and looks at the context
 )
 
 func newFlood(o *occupancy) *flood {
 	f := &flood{occupancy: o}
-	f.makeLinkRoom(batchSteps + o.net.maxDegree())
+	f.makeLinkRoom(batchLinks + o.net.maxDegree())
 	f.doubts.first = make([]uint32, 64+int(math.Sqrt(float64(o.net.Elements))))
 	f.reached = pages.Reserve[uint64](f, &f.reachedMemory, wordsFor(int64(o.net.Sites)), nil)
 	f.reserve(o.net, len(f.linkBonds))
@@ -150,14 +147,14 @@ func (f *flood) addLink(l link, bond int64) {
 }
 
 func (f *flood) makeLinkRoom(more int) {
-	if len(f.links)+more+spareLinks > len(f.linkBonds) {
+	if len(f.links)+more > len(f.linkBonds) {
 		f.growLinks(more)
 	}
 }
 
 func (f *flood) growLinks(more int) {
-	f.linkBonds = append(f.linkBonds, make([]int64, len(f.links)+more+spareLinks)...)
-	f.links, f.fates = slices.Grow(f.links, len(f.linkBonds)), make([]uint8, len(f.linkBonds))
+	f.linkBonds = append(f.linkBonds, make([]int64, len(f.links)+more)...)
+	f.links = slices.Grow(f.links, len(f.linkBonds))
 }
 
 // linkGoal adds the goal's contacts with a site of a node.
@@ -187,7 +184,7 @@ func (f *flood) run(ctx context.Context, until aim) error { return f.grain.run(c
 func (f *flood) runInBatches(ctx context.Context, g batchGrain, until aim) error {
 	for len(f.links) > 0 || f.expanded < f.nodes {
 		g.expand(f)
-		f.makeRoom(len(f.links) + spareLinks)
+		f.makeRoom(len(f.links))
 		f.work.Links += int64(len(f.links))
 		g.claim(f)
 		if len(f.links) > 0 {

@@ -18,21 +18,10 @@ func expandSitesTuned(f *flood) (highest uint32)
 func expandBondsTuned(f *flood) (highest uint32)
 
 //go:noescape
-func claimTuned(f *flood)
+func claimSitesTuned(f *flood)
 
-// For each set of four links, packings holds the order of halves that brings them
-// to the front, and partings the one that puts their sites in one lane and their nodes in the other.
-var packings, partings = func() (packings, partings [16][8]uint32) {
-	for set := range packings {
-		filled := 0
-		for link := range uint32(4) {
-			packings[set][2*filled], packings[set][2*filled+1] = 2*link, 2*link+1
-			partings[set][filled], partings[set][4+filled] = 2*link, 2*link+1
-			filled += set >> link & 1
-		}
-	}
-	return packings, partings
-}()
+//go:noescape
+func claimBondsTuned(f *flood)
 
 //go:noescape
 func listProbesTuned(s *scout) (highest uint32)

@@ -6,7 +6,8 @@ var tuned = false
 
 func expandSitesTuned(f *flood) uint32           { return f.expandSites() }
 func expandBondsTuned(f *flood) uint32           { return f.expandBonds() }
-func claimTuned(f *flood)                        { f.claimPlain() }
+func claimSitesTuned(f *flood)                   { f.claimSites() }
+func claimBondsTuned(f *flood)                   { f.claimBonds() }
 func listProbesTuned(s *scout) uint32            { return s.listProbesPlain() }
 func claimProbesTuned(s *scout, sure uint64) int { return s.claimProbesPlain(sure) }
 

@@ -57,23 +57,19 @@ func (p *pruner) prune(ctx context.Context, goal uint32) (clusterSize, error) {
 			goalContacts += int64(oneIf(l.To == last))
 		}
 	}
-	return p.finish(ctx, 1, goalContacts)
+	return p.finish(ctx, goalContacts)
 }
 
 // pruneReached does the like after a flood of words has reached just the cluster. It can only peel.
 func (p *pruner) pruneReached(ctx context.Context, goalContacts int64) (clusterSize, error) {
 	copy(p.cluster, p.flood.reached)
 	copy(p.kept, p.flood.reached)
-	return p.finish(ctx, Peelings, goalContacts)
+	return p.finish(ctx, goalContacts)
 }
 
-var Peelings = Knob("PEEL", 2)
-
-func (p *pruner) finish(ctx context.Context, peelings int, goalContacts int64) (clusterSize, error) {
-	for range peelings {
-		if err := p.flood.net.peel(ctx, p.kept, p.flood.sure); err != nil {
-			return clusterSize{}, err
-		}
+func (p *pruner) finish(ctx context.Context, goalContacts int64) (clusterSize, error) {
+	if err := p.flood.net.peel(ctx, p.kept, p.flood.sure); err != nil {
+		return clusterSize{}, err
 	}
 	p.contacts = p.flood.net.contactsAmong(p.contacts[:0], p.kept)
 	p.flood.net.openAmong(p.kept, p.flood.sure, p.flood.open)

@@ -38,7 +38,13 @@ func (s *seamSearch) begin(ctx context.Context, high weights.Cut) (spans bool, e
 	return s.fromSeam(ctx)
 }
 
-var SeamPeelings = Knob("SEAM", 2)
+// seamPeelings is how often it pays to peel before a sweep. In few dimensions most sites are on small loops.
+func (t *tiling) seamPeelings() int {
+	if t.dimension < 4 {
+		return 0
+	}
+	return 2
+}
 
 // beginSweep first peels the lattice as it will be at the window's top, since a leaf is on no cycle.
 func (s *seamSearch) beginSweep(ctx context.Context) (spans bool, err error) {
@@ -52,7 +58,7 @@ func (s *seamSearch) beginSweep(ctx context.Context) (spans bool, err error) {
 	if copy(s.core, s.open); n.ByBond {
 		s.core.fill()
 	}
-	for range SeamPeelings {
+	for range n.tiling.seamPeelings() {
 		if err := n.peel(ctx, s.core, s.open); err != nil {
 			return false, err
 		}

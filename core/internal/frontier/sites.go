@@ -68,11 +68,18 @@ func (g *siteGrain) fetchRows(f *flood) {
 	g.fetched, g.fetchSum = end, sum
 }
 
-func (*siteGrain) claim(f *flood) {
-	if tuned {
-		claimTuned(f)
-	} else {
-		f.claimPlain()
+func (*siteGrain) claim(f *flood) { f.claimAsSites() }
+
+func (f *flood) claimAsSites() {
+	switch {
+	case tuned && f.net.ByBond:
+		claimBondsTuned(f)
+	case tuned:
+		claimSitesTuned(f)
+	case f.net.ByBond:
+		f.claimBonds()
+	default:
+		f.claimSites()
 	}
 }
 
@@ -109,14 +116,13 @@ func (g *siteGrain) find(f *flood, site uint32) uint32 {
 // The rest are the inner loops, in portable Go; sites_amd64.s has their twins. Each writes
 // its output always, and keeps it by adding a bit to a count.
 
-// expandSites goes on until it has tried batchSteps, and returns the highest site that it expanded.
+// expandSites goes on until there are batchLinks, and returns the highest site that it expanded.
 func (f *flood) expandSites() (highest uint32) {
 	links, count, open := f.links[:cap(f.links)], len(f.links), f.open
 	node := f.expanded
-	for tried := count; node < f.nodes && tried < batchSteps; node++ {
+	for ; node < f.nodes && count < batchLinks; node++ {
 		site := f.site[node]
 		start, end := f.net.row(site).upTo(f.stepsEnd)
-		tried += int(end - start)
 		for _, delta := range f.net.Delta[start:end] {
 			to := site + delta
 			links[count] = link{To: to, From: node}
@@ -129,7 +135,6 @@ func (f *flood) expandSites() (highest uint32) {
 	return highest
 }
 
-// expandBonds goes on until there are batchLinks.
 func (f *flood) expandBonds() (highest uint32) {
 	links, count, open := f.links[:cap(f.links)], len(f.links), f.open
 	node := f.expanded
@@ -146,14 +151,6 @@ func (f *flood) expandBonds() (highest uint32) {
 	}
 	f.links, f.expanded = links[:count], node
 	return highest
-}
-
-func (f *flood) claimPlain() {
-	if f.net.ByBond {
-		f.claimBonds()
-	} else {
-		f.claimSites()
-	}
 }
 
 func (f *flood) claimSites() {

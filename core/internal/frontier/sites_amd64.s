@@ -1,10 +1,8 @@
 //go:build !purego
 
-// The twins of sites.go's inner loops. A link is held in one register, its site below its node.
-//
-// A load that often meets an earlier store waits until the places of all earlier
-// stores are known. So a loop that changes a bitmap only notes what it finds, in
-// fixed places, and a second loop packs the links, four at a time.
+// The twins of sites.go, at about half the instructions. A link is held
+// in one register, its site below its node, and a bit that is tested into the
+// carry flag is added straight to a count.
 
 #include "go_asm.h"
 #include "textflag.h"
@@ -24,10 +22,10 @@
 	MOVL $6, R8
 
 // NEXT_NODE leaves the node's site in BX, the end of its steps in DX, and minus their number in CX.
-#define NEXT_NODE(FULL) \
+#define NEXT_NODE \
 	CMPL    R13, NODES(R15); \
 	JAE     done; \
-	CMPQ    R9, $FULL; \
+	CMPQ    R9, $const_batchLinks; \
 	JAE     done; \
 	NEXT_CLASS; \
 	LEAQ    (DX)(DX*2), DX; \
@@ -43,20 +41,13 @@
 	MOVQ R9, flood_links+LEN(R15); \
 	MOVL R12, highest+8(FP)
 
-// PACK moves the links that a set of four bits names to the front, as a table says, and counts them.
-#define PACK(SET, TABLE, FROM, TO) \
-	SHLL    $5, SET; \
-	VMOVDQU (TABLE)(SET*1), Y2; \
-	POPCNTL SET, SET; \
-	VPERMD  FROM, Y2, TO
-
 // func expandSitesTuned(f *flood) (highest uint32)
 TEXT ·expandSitesTuned(SB), NOSPLIT, $0-12
 	START_EXPANDING
 	MOVQ Network_Delta(R14), DI
 
 node:
-	NEXT_NODE(const_batchSteps)
+	NEXT_NODE
 	JZ    close
 	LEAQ  (DI)(DX*4), SI
 	RORXQ $32, R13, AX
@@ -65,12 +56,11 @@ node:
 step:
 	MOVLQSX (SI)(CX*4), AX
 	ADDQ    BX, AX
+	MOVQ    AX, (R10)(R9*8)
 	SHRXL   R8, AX, DX
 	MOVQ    (R11)(DX*8), DX
 	BTQ     AX, DX
-	ADCQ    AX, AX // its lowest bit says whether it is open
-	MOVQ    AX, (R10)(R9*8)
-	INCQ    R9
+	ADCQ    $0, R9
 	ADDQ    $1, CX
 	JNZ     step
 
@@ -83,25 +73,6 @@ close:
 	JMP   node
 
 done:
-	MOVQ    R9, DX
-	MOVQ    flood_links+LEN(R15), R9
-	MOVQ    R9, CX
-	VPXOR   Y0, Y0, Y0
-	VMOVDQU Y0, (R10)(DX*8)
-	LEAQ    ·packings(SB), SI
-
-pack:
-	VMOVDQU   (R10)(CX*8), Y0
-	VPSLLQ    $63, Y0, Y1
-	VMOVMSKPD Y1, AX
-	VPSRLQ    $1, Y0, Y0
-	PACK(AX, SI, Y0, Y0)
-	VMOVDQU   Y0, (R10)(R9*8)
-	ADDQ      AX, R9
-	ADDQ      $4, CX
-	CMPQ      CX, DX
-	JB        pack
-	VZEROUPPER
 	FINISH_EXPANDING
 	RET
 
@@ -110,7 +81,7 @@ TEXT ·expandBondsTuned(SB), NOSPLIT, $0-12
 	START_EXPANDING
 
 node:
-	NEXT_NODE(const_batchLinks)
+	NEXT_NODE
 	JZ   next
 	MOVQ Network_Delta(R14), SI
 	LEAQ (SI)(DX*4), SI
@@ -150,148 +121,108 @@ done:
 	FINISH_EXPANDING
 	RET
 
-// A link's fate is a byte.
-#define NEW 1
-#define LOOP 2
-#define DOUBTFUL 4
+// In both claim kernels: R15 is the flood, R14 the reached bits, R13 the count
+// of nodes, R12 their sites and R11 their parents, R10 the loops and R9 their
+// count, and R8 the sure bits. CX counts links up to 0, and AX is the link.
+#define START_CLAIMING \
+	MOVQ  f+0(FP), R15; \
+	MOVQ  flood_reached(R15), R14; \
+	MOVL  NODES(R15), R13; \
+	MOVQ  SITE(R15), R12; \
+	MOVQ  PARENT(R15), R11; \
+	MOVQ  LOOPS(R15), R10; \
+	MOVQ  LOOPS+LEN(R15), R9; \
+	MOVQ  flood_occupancy(R15), AX; \
+	SURE_IF_IN_DOUBT; \
+	MOVQ  flood_links(R15), SI; \
+	MOVQ  flood_links+LEN(R15), CX; \
+	MOVQ  $0, flood_links+LEN(R15); \
+	LEAQ  (SI)(CX*8), SI
 
-// FATES leaves in OUT a bit for each of the four fates in BX that has this one.
-#define FATES(FATE, OUT) \
-	MOVL  BX, OUT; \
-	ANDL  $(FATE*0x01010101), OUT; \
-	IMULL $(0x10204080/FATE), OUT; \
-	SHRL  $28, OUT
+// FOLLOW takes the link, whose site's word is DX, to a new node or round a loop.
+#define FOLLOW \
+	MOVL  AX, (R12)(R13*4); \
+	RORXQ $32, AX, BX; \
+	MOVL  BX, (R11)(R13*4); \
+	MOVQ  AX, (R10)(R9*8); \
+	MOVQ  (R14)(DX*8), BX; \
+	BTSQ  AX, BX; \
+	MOVQ  BX, (R14)(DX*8); \
+	SBBQ  BX, BX; \
+	SUBQ  BX, R9; \
+	LEAQ  1(R13)(BX*1), R13
 
-// func claimTuned(f *flood)
-//
-// R15 is the flood, R14 the reached bits, R8 the sure ones and BP the open ones. SI is the links,
-// DI their bonds, R11 their fates and R12 their count, of which CX is one. R13 counts the doubtful.
-TEXT ·claimTuned(SB), NOSPLIT, $8-8
-	MOVQ  f+0(FP), R15
-	MOVQ  flood_reached(R15), R14
-	MOVQ  flood_links(R15), SI
-	MOVQ  flood_linkBonds(R15), DI
-	MOVQ  flood_fates(R15), R11
-	MOVQ  flood_links+LEN(R15), R12
-	TESTQ R12, R12
-	JZ    done
-	MOVQ  flood_occupancy(R15), AX
-	SURE_IF_IN_DOUBT
-	MOVQ  occupancy_open(AX), BP
-	MOVQ  occupancy_net(AX), AX
-	XORL  CX, CX
-	XORL  R13, R13
-	CMPB  Network_ByBond(AX), $0
-	JNE   bond
+// KEEP leaves the link among the doubtful, at place BX.
+#define KEEP \
+	MOVQ flood_links+LEN(R15), BX; \
+	MOVQ flood_links(R15), DX; \
+	MOVQ AX, (DX)(BX*8); \
+	INCQ flood_links+LEN(R15)
 
-site:
-	MOVL (SI)(CX*8), AX
+#define FINISH_CLAIMING \
+	MOVL R13, NODES(R15); \
+	MOVQ R9, LOOPS+LEN(R15)
+
+// func claimSitesTuned(f *flood)
+TEXT ·claimSitesTuned(SB), NOSPLIT, $0-8
+	START_CLAIMING
+	NEGQ CX
+	JZ   done
+
+link:
+	MOVQ (SI)(CX*8), AX
 	MOVL AX, DX
 	SHRL $6, DX
-	UNLESS_SURE(doubtfulSite, sureSite)
-	MOVQ (R14)(DX*8), BX
-	BTSQ AX, BX
-	MOVQ BX, (R14)(DX*8)
-	MOVL $NEW, BX
-	ADCL $0, BX
+	UNLESS_SURE(doubtful, sure)
+	FOLLOW
 
-nextSite:
-	MOVB BX, (R11)(CX*1)
-	INCQ CX
-	CMPQ CX, R12
-	JB   site
-	JMP  follow
+next:
+	ADDQ $1, CX
+	JNZ  link
 
-doubtfulSite:
-	MOVL $DOUBTFUL, BX
-	INCQ R13
-	JMP  nextSite
+done:
+	FINISH_CLAIMING
+	RET
 
-doubtfulBond:
-	MOVL $DOUBTFUL, BX
-	INCQ R13
-	JMP  nextBond
+doubtful:
+	KEEP
+	JMP next
 
-	// A bond that is closed, as when it was met from its other end in the same batch, has no fate.
-bond:
+// func claimBondsTuned(f *flood)
+TEXT ·claimBondsTuned(SB), NOSPLIT, $8-8
+	START_CLAIMING
+	OF_OCCUPANCY(occupancy_open, BP)
+	MOVQ flood_linkBonds(R15), DI
+	LEAQ (DI)(CX*8), DI
+	NEGQ CX
+	JZ   done
+
+link:
 	MOVQ (DI)(CX*8), AX
 	MOVQ AX, DX
 	SHRQ $6, DX
 	MOVQ (BP)(DX*8), BX
 	BTRQ AX, BX
+	JCC  next           // met from its other end in the same batch
 	MOVQ BX, (BP)(DX*8)
-	SBBL R9, R9
-	UNLESS_SURE(doubtfulBond, sureBond)
-	MOVL (SI)(CX*8), AX
+	UNLESS_SURE(doubtful, sure)
+	MOVQ (SI)(CX*8), AX
 	MOVL AX, DX
 	SHRL $6, DX
-	MOVQ (R14)(DX*8), BX
-	MOVL R9, R10
-	ANDL $1, R10
-	SHLXQ AX, R10, R10
-	ORQ  BX, R10
-	MOVQ R10, (R14)(DX*8)
-	BTQ  AX, BX
-	MOVL $NEW, BX
-	ADCL $0, BX
+	FOLLOW
 
-nextBond:
-	ANDL R9, BX
-	MOVB BX, (R11)(CX*1)
-	INCQ CX
-	CMPQ CX, R12
-	JB   bond
-
-	// Now R8 counts the nodes, R14 is their sites and BP their parents, and R9 counts the loops in R10.
-follow:
-	MOVL $0, (R11)(R12*1)
-	MOVL NODES(R15), R8
-	MOVQ SITE(R15), R14
-	MOVQ PARENT(R15), BP
-	MOVQ LOOPS(R15), R10
-	MOVQ LOOPS+LEN(R15), R9
-	LEAQ ·packings(SB), DI
-	LEAQ ·partings(SB), DX
-	XORL CX, CX
-
-four:
-	VMOVDQU      (SI)(CX*8), Y0
-	MOVL         (R11)(CX*1), BX
-	FATES(NEW, AX)
-	PACK(AX, DX, Y0, Y1)
-	VMOVDQU      X1, (R14)(R8*4)
-	VEXTRACTI128 $1, Y1, (BP)(R8*4)
-	ADDQ         AX, R8
-	FATES(LOOP, AX)
-	PACK(AX, DI, Y0, Y1)
-	VMOVDQU      Y1, (R10)(R9*8)
-	ADDQ         AX, R9
-	ADDQ         $4, CX
-	CMPQ         CX, R12
-	JB           four
-	VZEROUPPER
-	MOVL         R8, NODES(R15)
-	MOVQ         R9, LOOPS+LEN(R15)
-	XORL         R9, R9
-	TESTQ        R13, R13
-	JZ           kept
-	MOVQ         flood_linkBonds(R15), DI
-	XORL         CX, CX
-
-keep:
-	MOVQ    (SI)(CX*8), AX
-	MOVQ    (DI)(CX*8), DX
-	MOVBLZX (R11)(CX*1), BX
-	MOVQ    AX, (SI)(R9*8)
-	MOVQ    DX, (DI)(R9*8)
-	SHRL    $2, BX
-	ADDQ    BX, R9
-	INCQ    CX
-	CMPQ    CX, R12
-	JB      keep
-
-kept:
-	MOVQ R9, flood_links+LEN(R15)
+next:
+	ADDQ $1, CX
+	JNZ  link
 
 done:
+	FINISH_CLAIMING
 	RET
+
+doubtful:
+	MOVQ (SI)(CX*8), AX
+	KEEP
+	MOVQ (DI)(CX*8), AX
+	MOVQ flood_linkBonds(R15), DX
+	MOVQ AX, (DX)(BX*8)
+	JMP  next

@@ -60,15 +60,20 @@ func (s *Solver) useTiles() {
 	pieces := newPieceGrain(n)
 	s.sites, s.terminals.nodesAre, s.seam.nodesAre = newWalkGrain(n), pieces, pieces
 	s.pruner, s.threshold.sweeper = newPruner(f, pieces), &s.terminals
-	if len(f.reached) <= Knob("SMALL", 1024) {
+	if len(f.reached) <= mostSweptWords {
 		s.words = newWordSweep(f)
 		s.threshold.sweeper = s.words
 	}
 	if n.Wrap {
-		if s.threshold.sweeper = &s.seam; SeamPeelings > 0 {
+		if s.threshold.sweeper = &s.seam; n.tiling.seamPeelings() > 0 {
 			s.seam.core = s.pruner.kept
 		}
 	}
+}
+
+// Expect tells a solver, before its first sample, about where the thresholds of drawn weights lie. It never changes a result.
+func (s *Solver) Expect(threshold, deviation float64) {
+	s.threshold.window.expect(threshold, deviation)
 }
 
 func (s *Solver) turnTo(source *weights.Source) {

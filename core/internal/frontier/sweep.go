@@ -30,12 +30,15 @@ type opening struct {
 // batchOpenings is how many are prepared at a time, so that their cache misses overlap.
 const batchOpenings = 256
 
-// sweeps says whether a window is known well enough, and is narrow enough. A
-// small lattice's usual window holds a larger share of its elements.
+// sweeps says whether a window is known well enough, and is narrow enough.
 func (t *threshold) sweeps(low, high float64) bool {
-	elements := float64(t.net.own().Elements)
-	return t.sweeper != nil && t.source.Drawn() && t.window.samples > 0 &&
-		(high-low <= 2*climbLevels || (high-low)/levels*elements <= 16*math.Sqrt(elements))
+	elements := t.net.own().Elements
+	return t.sweeper != nil && t.source.Drawn() && !t.window.blind() && (high-low)/levels*float64(elements) <= float64(mostListed(elements))
+}
+
+// mostListed bounds a roster. A small lattice's usual window holds a larger share of its elements.
+func mostListed(elements int64) int64 {
+	return min(max(elements/128, int64(512*math.Sqrt(float64(elements)))), elements/2+16)
 }
 
 // sweep is invade for such a window. Only if the threshold is inside may the search go on.

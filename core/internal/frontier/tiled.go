@@ -14,16 +14,25 @@ const (
 	maxPadding    = 2 // the tiling's sites for each of the lattice's, but for the first few
 )
 
+// TiledSites counts a grid's sites with the padding of its tiles, or returns 0 if it is not worth tiling.
+func (g Grid) TiledSites(byBond bool) int64 {
+	if len(g.Shape) < 2 || slices.Max(g.Shape) < 2 {
+		return 0
+	}
+	t := newTiling(g, byBond)
+	if sites := 64 * t.words(); sites <= min(maxPadding*t.cells*int64(g.CellSites)+4096, MaxSites-64) && t.planes <= maxPlanes {
+		return sites
+	}
+	return 0
+}
+
 // Tiled returns a regular lattice's network in the numbers of a tiling, or n
 // itself if it has none. Either gives the same results, in n's numbers.
 func (n *Network) Tiled(g Grid) *Network {
-	if len(g.Shape) < 2 || int(n.Sites) == g.CellSites {
+	if g.TiledSites(n.ByBond) == 0 {
 		return n
 	}
 	t := newTiling(g, n.ByBond)
-	if sites := 64 * t.words(); sites > min(maxPadding*int64(n.Sites)+4096, MaxSites-64) || t.planes > maxPlanes {
-		return n
-	}
 	rowShift := bits.Len(uint(max(n.maxDegree(), 1) - 1))
 	classes, examples := t.classify(n, maxTiledSteps/64>>rowShift)
 	if classes == nil {

@@ -29,6 +29,7 @@ type tiling struct {
 	upper, lower []uint32
 	width        int // of a tile along the line: 4 or 8
 
+	dimension    int
 	cells        int64
 	perCell      Divisor
 	perKind      uint64 // 2^64 over the cells, rounded up, which divides a bond's number
@@ -54,7 +55,7 @@ const shortLine = 128
 
 // newTiling sets out the tiles, and leaves the tables to be made.
 func newTiling(g Grid, byBond bool) *tiling {
-	t := &tiling{cells: 1, perCell: NewDivisor(uint32(g.CellSites)), kindsFrom: g.KindsFrom}
+	t := &tiling{dimension: len(g.Shape), cells: 1, perCell: NewDivisor(uint32(g.CellSites)), kindsFrom: g.KindsFrom}
 	sites := int64(g.CellSites)
 	for _, extent := range slices.Backward(g.Shape) {
 		t.axes = slices.Insert(t.axes, 0, tileAxis{extent: extent, stride: t.cells * sites, length: 1})

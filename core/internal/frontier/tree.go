@@ -1,9 +1,6 @@
 package frontier
 
 import (
-	"runtime"
-	"sort"
-
 	"github.com/percolate/percolate/core/internal/pages"
 )
 
@@ -77,29 +74,4 @@ func (a *perNode[T]) fit(t *tree) []T {
 		a.values = pages.Reserve(a, &a.memory, int64(len(t.site)), a.values[:min(int(t.nodes), len(a.values))])
 	}
 	return a.values
-}
-
-// LargestFlood returns the most nodes and loops that the floods so far have
-// written. It reads them off the arrays, which costs a flood nothing.
-func (s *Solver) LargestFlood() (nodes, loops int64) {
-	defer runtime.KeepAlive(s)
-	t := &s.flood.tree
-	return written(t.site), written(t.loops[:cap(t.loops)])
-}
-
-// written returns where an array's zeros begin, but for a few stray ones before.
-func written[T comparable](array []T) int64 {
-	const run = 8
-	var zeros [run]T
-	return int64(sort.Search(len(array)-run, func(i int) bool { return [run]T(array[i:]) == zeros }))
-}
-
-// Memory estimates the bytes of a solver whose flood takes so many nodes and
-// closes so many loops.
-func Memory(sites, elements, nodes, loops int64, wrap bool) int64 {
-	perNode := int64(15) // three arrays, and the doubts
-	if wrap {
-		perNode += 4
-	}
-	return elements/4 + sites/4 + perNode*nodes + 8*loops + 1<<19
 }

@@ -95,8 +95,8 @@ func (g *walkGrain) resolve(f *flood) {
 	f.backLoops = len(f.loops)
 	if n := f.net; n.Bars {
 		f.linkGoalFrom(0)
-		f.makeRoom(len(f.links) + spareLinks)
-		f.claimPlain()
+		f.makeRoom(len(f.links))
+		f.claimAsSites()
 	}
 	var count uint32
 	for word, sites := range f.reached[:len(g.before)] {

@@ -19,7 +19,7 @@ type wordSweep struct {
 }
 
 // mostSweptWords is a power of two, and more than such a lattice's words.
-const mostSweptWords = 1 << 19
+const mostSweptWords = 1 << 10
 
 func newWordSweep(f *flood) *wordSweep {
 	return &wordSweep{occupancy: f.occupancy, reached: f.reached, waiting: make(bitmap, len(f.reached))}
