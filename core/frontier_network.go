@@ -31,9 +31,6 @@ func (l *Lattice) grid() (g frontier.Grid) {
 // tilesPay says whether tiles are the faster way. The more axes there are, the
 // fewer sites a piece of a tile has, until all that tiles save is misses of the cache.
 func (l *Lattice) tilesPay() bool {
-	if k := frontier.Knob("TILE", -1); k >= 0 {
-		return k == 1
-	}
 	const large = 1 << 19 // elements
 	switch dimension := len(l.grid().Shape); {
 	case dimension <= 2:

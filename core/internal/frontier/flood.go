@@ -166,16 +166,6 @@ func (f *flood) linkGoal(site, node uint32) {
 	}
 }
 
-// linkGoalFrom does so for the expanded nodes from first on, where a node is a site.
-func (f *flood) linkGoalFrom(first uint32) {
-	n := f.net
-	for i, site := range f.site[first:f.expanded] {
-		if site >= n.NearGoal && (n.tiling == nil || n.tileClass(int(site/64)).touchGoal>>(site%64)&1 != 0) {
-			f.linkGoal(site, first+uint32(i))
-		}
-	}
-}
-
 func (f *flood) reachedGoal() bool { return f.reached.has(int64(f.net.Goal)) }
 
 // run goes on until all that lies below the cut has been reached, or its aim.

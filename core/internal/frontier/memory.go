@@ -34,14 +34,14 @@ func (s Size) FixedBytes() int64 {
 
 // MostFloodBytes bounds what the floods take, in a lattice with so many independent loops.
 func (s Size) MostFloodBytes(loops int64) int64 {
-	perNode, perLoop := int64(nodeBytes), int64(linkBytes)
+	perNode, links := int64(nodeBytes), loops
 	if s.Wrap {
 		perNode += turnBytes
 	}
 	if s.TiledSites > 0 {
-		perNode, perLoop = perNode+pieceBytes, perLoop+linkBytes
+		perNode, links = perNode+pieceBytes, loops+min(loops, max(s.Sites/2, mostWalkedLoops))
 	}
-	return perNode*s.Sites + perLoop*loops
+	return perNode*s.Sites + linkBytes*links
 }
 
 // FloodBytes returns what the largest floods so far have taken. It reads that off
@@ -54,8 +54,8 @@ func (s *Solver) FloodBytes() int64 {
 	if s.flood.net.Wrap {
 		bytes += turnBytes * nodes
 	}
-	if walk, tiled := s.sites.(*walkGrain); tiled {
-		bytes += pieceBytes*written(s.pruner.pieces.sites) + linkBytes*written(walk.stack[:cap(walk.stack)])
+	if t := s.tiles; t != nil {
+		bytes += pieceBytes*written(t.pieces.sites) + linkBytes*written(t.walk.stack[:cap(t.walk.stack)])
 	}
 	return bytes
 }

@@ -77,6 +77,9 @@ func (o *occupancy) markExactly(ctx context.Context, m *marker) (occupied int64,
 	return occupied, err
 }
 
+// reopen opens again what a flood of a tiled network has used, when no element is in doubt.
+func (o *occupancy) reopen() { copy(o.open, o.sure) }
+
 // occupyElement opens one more.
 func (o *occupancy) occupyElement(element int64) {
 	o.sure.set(element)

@@ -71,7 +71,9 @@ func (n *Network) openAmong(sites, occupied, open bitmap) {
 		if own == 0 {
 			continue
 		}
-		for _, m := range n.ownedMoves(word) {
+		moves := n.ownedMoves(word)
+		for i := range moves {
+			m := &moves[i]
 			at := word + int(m.elementWord)
 			open[at] |= own & m.sites & occupied[at] & m.leadingTo(word, sites)
 		}
@@ -89,7 +91,9 @@ func (n *Network) countBonds(sites, occupied bitmap) (count int64) {
 				count += int64(bits.OnesCount64(own & occupied[plane*planeWords+word]))
 			}
 		default:
-			for _, m := range n.ownedMoves(word) {
+			moves := n.ownedMoves(word)
+			for i := range moves {
+				m := &moves[i]
 				count += int64(bits.OnesCount64(own & m.sites & m.leadingTo(word, sites)))
 			}
 		}

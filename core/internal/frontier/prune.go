@@ -29,6 +29,9 @@ type pruner struct {
 // clusterSize counts the whole spanning cluster.
 type clusterSize struct{ sites, bonds int64 }
 
+// fill replaces the counts of a tree that lacks what was pruned.
+func (c clusterSize) fill(r *Result) { r.ClusterSites, r.ClusterBonds = c.sites, c.bonds }
+
 // kept is the tag of a piece that may hold some of the backbone.
 const kept = firstPart
 
@@ -39,8 +42,8 @@ func newPruner(f *flood, pieces *pieceGrain) *pruner {
 	return p
 }
 
-// prune leaves open only what may be of the backbone between the root and a site.
-func (p *pruner) prune(ctx context.Context, goal uint32) (clusterSize, error) {
+// prunePieces leaves open only what may be of the backbone between the root and a site.
+func (p *pruner) prunePieces(ctx context.Context, goal uint32) (clusterSize, error) {
 	f, n := p.flood, p.flood.net
 	f.resolveLoops()
 	last := f.nodeOf(goal)

@@ -15,7 +15,7 @@ import (
 type seamSearch struct {
 	*flood
 	nodesAre  batchGrain
-	core      bitmap // in a sweep, the sites that peeling has left; nil where that does not pay
+	unpeeled  bitmap // in a sweep, the sites that peeling has left; nil where that does not pay
 	sets      windingSets
 	crossings []crossing
 	crossed   []uint32 // crossings that are present, and not yet joined
@@ -49,21 +49,21 @@ func (t *tiling) seamPeelings() int {
 // beginSweep first peels the lattice as it will be at the window's top, since a leaf is on no cycle.
 func (s *seamSearch) beginSweep(ctx context.Context) (spans bool, err error) {
 	n := s.net
-	if s.core == nil {
+	if s.unpeeled == nil {
 		return s.fromSeam(ctx)
 	}
 	for _, r := range s.roster.listed {
 		s.open.set(n.placeElement(r.Element()))
 	}
-	if copy(s.core, s.open); n.ByBond {
-		s.core.fill()
+	if copy(s.unpeeled, s.open); n.ByBond {
+		s.unpeeled.fill()
 	}
 	for range n.tiling.seamPeelings() {
-		if err := n.peel(ctx, s.core, s.open); err != nil {
+		if err := n.peel(ctx, s.unpeeled, s.open); err != nil {
 			return false, err
 		}
 	}
-	n.openAmong(s.core, s.sure, s.open)
+	n.openAmong(s.unpeeled, s.sure, s.open)
 	return s.fromSeam(ctx)
 }
 
@@ -71,7 +71,7 @@ func (s *seamSearch) add(openings []opening) int {
 	for i := range openings {
 		o := &openings[i]
 		s.sure.set(o.element)
-		if s.core != nil && !(s.core.has(int64(o.from)) && s.core.has(int64(o.to))) {
+		if s.unpeeled != nil && !(s.unpeeled.has(int64(o.from)) && s.unpeeled.has(int64(o.to))) {
 			continue
 		}
 		s.open.set(o.element)

@@ -23,7 +23,7 @@ func newSiteGrain(n *Network) *siteGrain {
 
 func (g *siteGrain) expand(f *flood) {
 	n, first := f.net, f.expanded
-	if len(n.Delta) > cachedSteps && f.nodes-first > 1 {
+	if len(n.Delta) > cachedSteps && n.tiling == nil && f.nodes-first > 1 {
 		g.fetchRows(f)
 	}
 	var highest uint32
@@ -37,8 +37,10 @@ func (g *siteGrain) expand(f *flood) {
 	default:
 		highest = f.expandSites()
 	}
-	if n.Bars && highest >= n.NearGoal {
-		f.linkGoalFrom(first)
+	for node := first; n.Bars && highest >= n.NearGoal && node < f.expanded; node++ {
+		if site := f.site[node]; site >= n.NearGoal {
+			f.linkGoal(site, node)
+		}
 	}
 }
 

@@ -13,9 +13,8 @@ type Solver struct {
 	Index    Index
 
 	flood     *flood
-	sites     grain      // the one that makes a node of each site
-	pruner    *pruner    // nil unless the network is tiled
-	words     *wordSweep // nil unless it is small too
+	sites     *siteGrain
+	tiles     *tiles // nil unless the network is tiled
 	threshold threshold
 	terminals terminalSearch
 	seam      seamSearch
@@ -38,37 +37,35 @@ type Result struct {
 
 // NewSolver returns a solver for net.
 func NewSolver(net *Network) *Solver {
-	s := new(Solver)
+	s := &Solver{sites: newSiteGrain(net)}
 	f := newFlood(newOccupancy(net, &s.Work))
 	s.flood = f
-	s.threshold = threshold{occupancy: f.occupancy, doubts: &f.doubts, reached: f.reached}
-	s.terminals.flood, s.seam.flood = f, f
-	if net.tiling == nil {
-		sites := newSiteGrain(net)
-		s.sites, s.terminals.nodesAre, s.seam.nodesAre = sites, sites, sites
-	} else {
-		s.useTiles()
-	}
+	s.threshold = threshold{occupancy: f.occupancy, doubts: &f.doubts}
+	s.terminals = terminalSearch{flood: f, nodesAre: s.sites}
+	s.seam = seamSearch{flood: f, nodesAre: s.sites}
 	s.scout = newScout(&s.terminals)
 	s.pivot = pivot{flood: f, backbone: &s.backbone, levels: &s.seam.sets.memory}
-	s.Index = Index{flood: f, backbone: &s.backbone, pivot: &s.pivot, pruner: s.pruner}
+	s.Index = Index{flood: f, backbone: &s.backbone, pivot: &s.pivot}
+	if net.tiling != nil {
+		s.useTiles()
+	}
 	return s
 }
 
 func (s *Solver) useTiles() {
-	f, n := s.flood, s.flood.net
-	pieces := newPieceGrain(n)
-	s.sites, s.terminals.nodesAre, s.seam.nodesAre = newWalkGrain(n), pieces, pieces
-	s.pruner, s.threshold.sweeper = newPruner(f, pieces), &s.terminals
-	if len(f.reached) <= mostSweptWords {
-		s.words = newWordSweep(f)
-		s.threshold.sweeper = s.words
-	}
-	if n.Wrap {
-		if s.threshold.sweeper = &s.seam; n.tiling.seamPeelings() > 0 {
-			s.seam.core = s.pruner.kept
+	f, t := s.flood, newTiles(s.flood, s.sites)
+	s.tiles, s.Index.pruner = t, t.pruner
+	s.terminals.nodesAre, s.seam.nodesAre = t.pieces, t.pieces
+	var sweeper sweeper = &s.terminals
+	switch {
+	case f.net.Wrap:
+		if sweeper = &s.seam; f.net.tiling.seamPeelings() > 0 {
+			s.seam.unpeeled = t.kept // which pruning needs only later
 		}
+	case t.words != nil:
+		sweeper = t.words
 	}
+	s.threshold.sweep = &sweep{flood: f, sweeper: sweeper}
 }
 
 // Expect tells a solver, before its first sample, about where the thresholds of drawn weights lie. It never changes a result.
@@ -81,8 +78,6 @@ func (s *Solver) turnTo(source *weights.Source) {
 	s.Index.forget()
 }
 
-func (c clusterSize) fill(r *Result) { r.ClusterSites, r.ClusterBonds = c.sites, c.bonds }
-
 // AtP finds the backbone of the elements whose weight is below p.
 func (s *Solver) AtP(ctx context.Context, source *weights.Source, p float64) (r Result, err error) {
 	s.turnTo(source)
@@ -90,7 +85,7 @@ func (s *Solver) AtP(ctx context.Context, source *weights.Source, p float64) (r 
 	if r.Step, err = s.terminals.floodAtCut(ctx); err != nil || !s.flood.reachedGoal() {
 		return r, err
 	}
-	return r, s.traceChain(ctx, &r)
+	return r, s.traceChain(ctx, &r, reached)
 }
 
 // AtThreshold finds the threshold, and the backbone there. If there is none,
@@ -104,34 +99,26 @@ func (s *Solver) AtThreshold(ctx context.Context, source *weights.Source) (r Res
 	}
 	r.Threshold = f.cut
 	switch {
-	case f.net.Wrap && end == swept:
-		r.Step = s.threshold.occupied
-		copy(f.open, f.sure)
-		return r, s.traceRing(ctx, &r)
-	case end == swept && s.words != nil:
-		r.Step = s.threshold.occupied
-		size, err := s.pruner.pruneReached(ctx, s.words.spanningCluster())
-		if err != nil {
-			return r, err
-		}
-		return r, s.tracePruned(ctx, size, &r)
 	case end == swept:
-		r.Step = s.threshold.occupied
-	case f.net.Wrap:
-		if r.Step, err = f.occupy(ctx); err != nil {
-			return r, err
+		if r.Step = s.threshold.sweep.occupied; f.net.Wrap {
+			f.reopen()
 		}
-		return r, s.traceRing(ctx, &r)
+	case f.net.Wrap:
+		r.Step, err = f.occupy(ctx)
 	case end == amidTies || s.threshold.search == s.scout:
 		r.Step, err = s.terminals.floodAtCut(ctx)
 	default:
 		s.scout.flooded += int64(f.nodes)
 		r.Step, err = f.count(ctx)
 	}
-	if err == nil {
-		err = s.traceChain(ctx, &r)
+	switch {
+	case err != nil:
+	case f.net.Wrap:
+		err = s.traceRing(ctx, &r)
+	default:
+		err = s.traceChain(ctx, &r, end)
+		s.scout.spanning += r.ClusterSites
 	}
-	s.scout.spanning += r.ClusterSites
 	return r, err
 }
 
@@ -146,52 +133,30 @@ func (s *Solver) firstSearch() search {
 }
 
 // traceChain splits the cluster of a flood that has reached the goal.
-func (s *Solver) traceChain(ctx context.Context, r *Result) error {
-	f := s.flood
-	if s.pruner == nil {
-		return s.backbone.traceChain(ctx, f, r)
-	}
-	size, err := s.pruner.prune(ctx, f.net.Goal)
-	if err != nil {
-		return err
-	}
-	return s.tracePruned(ctx, size, r)
-}
-
-func (s *Solver) tracePruned(ctx context.Context, size clusterSize, r *Result) error {
-	if err := s.flood.fromSource(ctx, s.sites, s.pruner.contacts, everything); err != nil {
-		return err
-	}
-	defer size.fill(r)
-	return s.backbone.traceChain(ctx, s.flood, r)
-}
-
-// traceRing splits the cluster of the element that closed the first winding cycle.
-func (s *Solver) traceRing(ctx context.Context, r *Result) error {
-	closing := s.flood.cut.Element - 1
-	if s.pruner != nil {
-		size, err := s.pruneRing(ctx, closing)
+func (s *Solver) traceChain(ctx context.Context, r *Result, end outcome) error {
+	if t := s.tiles; t != nil {
+		size, err := t.pruneChain(ctx, end == swept)
 		if err != nil {
+			return err
+		}
+		if err := s.flood.fromSource(ctx, t.grainFor(size), t.contacts, everything); err != nil {
 			return err
 		}
 		defer size.fill(r)
 	}
-	return s.pivot.traceRing(ctx, s.sites, closing, r)
+	return s.backbone.traceChain(ctx, s.flood, r)
 }
 
-func (s *Solver) pruneRing(ctx context.Context, closing int64) (clusterSize, error) {
-	f, site := s.flood, uint32(closing)
-	if f.net.ByBond {
-		site, _, _ = f.net.own().Ends(closing)
+// traceRing splits the cluster of the element that closed the first winding cycle. All that is occupied must be open.
+func (s *Solver) traceRing(ctx context.Context, r *Result) error {
+	closing, sites := s.flood.cut.Element-1, grain(s.sites)
+	if t := s.tiles; t != nil {
+		size, err := t.pruneRing(ctx, closing)
+		if err != nil {
+			return err
+		}
+		sites = t.grainFor(size)
+		defer size.fill(r)
 	}
-	if site = f.net.place(site); s.words != nil {
-		s.words.clusterOf(site)
-		return s.pruner.pruneReached(ctx, 0)
-	}
-	f.start(s.pruner.pieces, f.net.Sites, allSteps)
-	f.plant(site, 0)
-	if err := f.run(ctx, everything); err != nil {
-		return clusterSize{}, err
-	}
-	return s.pruner.prune(ctx, site)
+	return s.pivot.traceRing(ctx, sites, closing, r)
 }

@@ -7,10 +7,17 @@ import (
 	"github.com/percolate/percolate/core/internal/weights"
 )
 
-// A sweep goes through a narrow window by listing all its elements beforehand,
+// sweep goes through a narrow window by listing all its elements beforehand,
 // where an invasion weighs those that the flood meets. Weighing in bulk is
 // several times cheaper, the flood has no doubts to look for, and the same pass
 // counts what is occupied.
+type sweep struct {
+	*flood
+	sweeper  sweeper
+	occupied int64 // elements so far
+	openings [batchOpenings]opening
+	fetchSum uint64 // keeps the compiler from dropping the fetches
+}
 
 // A sweeper finds out whether a sample spans, as single elements are added.
 type sweeper interface {
@@ -33,7 +40,7 @@ const batchOpenings = 256
 // sweeps says whether a window is known well enough, and is narrow enough.
 func (t *threshold) sweeps(low, high float64) bool {
 	elements := t.net.own().Elements
-	return t.sweeper != nil && t.source.Drawn() && !t.window.blind() && (high-low)/levels*float64(elements) <= float64(mostListed(elements))
+	return t.sweep != nil && t.source.Drawn() && !t.window.blind() && (high-low)/levels*float64(elements) <= float64(mostListed(elements))
 }
 
 // mostListed bounds a roster. A small lattice's usual window holds a larger share of its elements.
@@ -41,32 +48,32 @@ func mostListed(elements int64) int64 {
 	return min(max(elements/128, int64(512*math.Sqrt(float64(elements)))), elements/2+16)
 }
 
-// sweep is invade for such a window. Only if the threshold is inside may the search go on.
-func (t *threshold) sweep(ctx context.Context, low, high float64) (_ verdict, err error) {
-	t.cut = t.window.cut(low)
-	if t.occupied, err = t.list(ctx, t.window.cut(high)); err != nil {
+// through is invade for such a window. Only if the threshold is inside may the search go on.
+func (s *sweep) through(ctx context.Context, low, high weights.Cut) (_ verdict, err error) {
+	s.cut = low
+	if s.occupied, err = s.list(ctx, high); err != nil {
 		return 0, err
 	}
-	if spans, err := t.sweeper.beginSweep(ctx); err != nil || spans {
+	if spans, err := s.sweeper.beginSweep(ctx); err != nil || spans {
 		return below, err
 	}
-	t.roster.start()
-	for sorted := t.roster.take(t.source.At); sorted != nil; sorted = t.roster.take(t.source.At) {
+	s.roster.start()
+	for sorted := s.roster.take(s.source.At); sorted != nil; sorted = s.roster.take(s.source.At) {
 		if err := ctx.Err(); err != nil { // each flood may be too small to look
 			return 0, err
 		}
 		for len(sorted) > 0 {
-			openings := t.prepare(sorted[:min(len(sorted), batchOpenings)])
+			openings := s.prepare(sorted[:min(len(sorted), batchOpenings)])
 			for len(openings) > 0 {
-				untouched := t.sweeper.add(openings)
+				untouched := s.sweeper.add(openings)
 				if untouched == len(openings) {
-					t.occupied, sorted = t.occupied+int64(untouched), sorted[untouched:]
+					s.occupied, sorted = s.occupied+int64(untouched), sorted[untouched:]
 					break
 				}
 				last := sorted[untouched]
-				t.occupied, sorted, openings = t.occupied+int64(untouched+1), sorted[untouched+1:], openings[untouched+1:]
-				if spans, err := t.sweeper.resume(ctx); err != nil || spans {
-					return t.endSweep(last, sorted), err
+				s.occupied, sorted, openings = s.occupied+int64(untouched+1), sorted[untouched+1:], openings[untouched+1:]
+				if spans, err := s.sweeper.resume(ctx); err != nil || spans {
+					return s.end(last, sorted), err
 				}
 			}
 		}
@@ -74,10 +81,10 @@ func (t *threshold) sweep(ctx context.Context, low, high float64) (_ verdict, er
 	return above, nil
 }
 
-// endSweep puts the cut above the element that spans. Any of equal weight is among the rest of its bucket.
-func (t *threshold) endSweep(last weights.Ranked, rest []weights.Ranked) verdict {
-	t.cut = t.cutAbove(last.Element(), t.source.At(last.Element()))
-	if len(rest) > 0 && rest[0].Rank() == last.Rank() && t.cut.Admits(rest[0].Element(), t.source.At(rest[0].Element())) {
+// end puts the cut above the element that spans. Any of equal weight is among the rest of its bucket.
+func (s *sweep) end(last weights.Ranked, rest []weights.Ranked) verdict {
+	s.cut = s.net.cutAbove(last.Element(), s.source.At(last.Element()))
+	if len(rest) > 0 && rest[0].Rank() == last.Rank() && s.cut.Admits(rest[0].Element(), s.source.At(rest[0].Element())) {
 		return insideTies
 	}
 	return insideCounted
@@ -85,8 +92,8 @@ func (t *threshold) endSweep(last weights.Ranked, rest []weights.Ranked) verdict
 
 // prepare finds the places of some elements. In a large lattice it brings their words
 // into the cache, in loops so short that many misses are in flight.
-func (t *threshold) prepare(some []weights.Ranked) []opening {
-	n, tiling, openings := t.net, t.net.tiling, t.openings[:len(some)]
+func (s *sweep) prepare(some []weights.Ranked) []opening {
+	n, tiling, openings := s.net, s.net.tiling, s.openings[:len(some)]
 	contacts := tiling.firstContact()
 	for i, r := range some {
 		o, element := &openings[i], r.Element()
@@ -102,8 +109,8 @@ func (t *threshold) prepare(some []weights.Ranked) []opening {
 		}
 	}
 	var sum uint64
-	if len(t.open) > cachedWords {
-		open, sure, reached, upper := t.open, t.sure, t.reached, n.Upper
+	if len(s.open) > cachedWords {
+		open, sure, reached, upper := s.open, s.sure, s.reached, n.Upper
 		for i := range openings {
 			element, word := uint64(openings[i].element)/64, openings[i].from/64
 			sum += open[element] + sure[element] + reached[word] + uint64(upper[word])
@@ -117,7 +124,7 @@ func (t *threshold) prepare(some []weights.Ranked) []opening {
 			o.from, o.to, o.winding = n.Ends(o.element)
 		}
 	}
-	t.fetchSum = sum
+	s.fetchSum = sum
 	return openings
 }
 

@@ -17,6 +17,7 @@ import (
 //   - A larger flood climbs on, and takes no site twice (climb.go). It finds the
 //     step that holds the threshold, and one more flood builds the tree.
 //   - A window wider than that step may hold only so many doubts, and then climbs too.
+//   - At most two windows are swept (sweep.go), and only for drawn weights.
 //
 // So but for the first point, what is occupied is flooded about twice. Only a
 // small share goes through the queue, where an element costs as much as in the
@@ -60,13 +61,7 @@ type threshold struct {
 	doubts *doubts
 	window window
 	search search // the one that has come furthest
-
-	// For sweeps, which only a tiled network has.
-	sweeper  sweeper
-	reached  bitmap // the flood's
-	occupied int64
-	openings [batchOpenings]opening
-	fetchSum uint64 // keeps the compiler from dropping the fetches
+	sweep  *sweep // nil unless the network is tiled
 }
 
 // outcome says how the search for a threshold ended.
@@ -103,7 +98,7 @@ func (t *threshold) moveWindow(ctx context.Context) (outcome, error) {
 		var err error
 		before, sweeps := t.work.Links, windows < 2 && !w.climbed && t.sweeps(low, high)
 		if sweeps {
-			where, err = t.sweep(ctx, low, high)
+			where, err = t.sweep.through(ctx, w.cut(low), w.cut(high))
 		} else {
 			high = math.Ceil(high) // as brackets are
 			where, err = t.invade(ctx, low, high)
@@ -159,7 +154,7 @@ func (t *threshold) invade(ctx context.Context, low, high float64) (verdict, err
 		if steps%nodesPerCheck == 0 && ctx.Err() != nil { // each flood may be too small to look
 			return 0, ctx.Err()
 		}
-		t.cut = t.cutAbove(next.number, next.weight)
+		t.cut = t.net.cutAbove(next.number, next.weight)
 		for ; next != nil && t.cut.Admits(next.number, next.weight); next = q.lightest() {
 			t.search.take(next)
 			q.pop()
@@ -178,8 +173,8 @@ func (t *threshold) invade(ctx context.Context, low, high float64) (verdict, err
 }
 
 // cutAbove returns the cut that just admits an element. Those of equal weight go together, except under Wrap.
-func (t *threshold) cutAbove(number int64, weight float64) weights.Cut {
-	if t.net.Wrap {
+func (n *Network) cutAbove(number int64, weight float64) weights.Cut {
+	if n.Wrap {
 		return weights.Cut{Weight: weight, Element: number + 1}
 	}
 	return weights.Cut{Weight: weight, Element: math.MaxInt64}

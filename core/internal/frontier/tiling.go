@@ -3,9 +3,7 @@ package frontier
 import (
 	"math"
 	"math/bits"
-	"os"
 	"slices"
-	"strconv"
 )
 
 // Grid is the shape of a repeated unit cell, numbered as package core says.
@@ -118,13 +116,6 @@ func (t *tiling) sortKinds(g Grid) {
 		}
 		t.kinds[plane*g.CellSites+from], t.planeOf = kind, append(t.planeOf, plane)
 	}
-}
-
-func Knob(name string, v int) int {
-	if s := os.Getenv(name); s != "" {
-		v, _ = strconv.Atoi(s)
-	}
-	return v
 }
 
 func (t *tiling) words() int64 { return t.axes[0].tiles() * t.axes[0].wordStride }

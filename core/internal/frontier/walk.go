@@ -92,12 +92,6 @@ func (g *walkGrain) push(f *flood, node uint32) {
 
 // resolve ends the walk. It lists the nodes in order of site, in the memory of the directory's chains.
 func (g *walkGrain) resolve(f *flood) {
-	f.backLoops = len(f.loops)
-	if n := f.net; n.Bars {
-		f.linkGoalFrom(0)
-		f.makeRoom(len(f.links))
-		f.claimAsSites()
-	}
 	var count uint32
 	for word, sites := range f.reached[:len(g.before)] {
 		g.before[word] = count
@@ -107,8 +101,29 @@ func (g *walkGrain) resolve(f *flood) {
 	for node, site := range f.site[:f.nodes] {
 		nodes[rank(site, before, reached)] = uint32(node)
 	}
-	for i, l := range f.loops {
-		f.loops[i].To = nodes[rank(l.To, before, reached)]
+	loops := f.loops
+	for i, l := range loops {
+		loops[i].To = nodes[rank(l.To, before, reached)]
+	}
+	if f.backLoops = len(loops); f.net.Bars {
+		g.addGoal(f)
+	}
+}
+
+// addGoal leaves every other rank as it is, since the goal has the highest number.
+func (g *walkGrain) addGoal(f *flood) {
+	n := f.net
+	for word := n.NearGoal / 64; word < n.Sites/64; word++ {
+		for sites := f.reached[word] & n.tileClass(int(word)).touchGoal; sites != 0; sites &= sites - 1 {
+			site := 64*word + uint32(bits.TrailingZeros64(sites))
+			f.linkGoal(site, g.find(f, site))
+		}
+	}
+	f.makeRoom(len(f.links))
+	f.claimAsSites()
+	f.older[f.nodes-1] = f.nodes - 1
+	for i := f.backLoops; i < len(f.loops); i++ {
+		f.loops[i].To = f.nodes - 1
 	}
 }
 

@@ -34,7 +34,7 @@ const (
 	rampLevels = 16
 
 	// usualMargin is how many deviations below the mean a window starts.
-	usualMargin = 1.7
+	usualMargin = 1.3
 )
 
 func compareCuts(a, b weights.Cut) int {
@@ -97,7 +97,7 @@ func (w *window) guess(margin float64) (low, high float64) {
 	samples := max(w.samples, 1)
 	deviation, ignorance := math.Sqrt(w.squares/samples), cmp.Or(w.doubt, 1)/(samples*samples)
 	low = min(max(w.mean-margin*deviation-1.7*ignorance, 0), 2*w.last, levels-1)
-	return low, min(max(w.mean+2.3*(deviation+ignorance), low)+1.0/levels, levels)
+	return low, min(max(w.mean+2*deviation+2.3*ignorance, low)+1.0/levels, levels)
 }
 
 // record notes a threshold, which is infinite if the sample never spans.
