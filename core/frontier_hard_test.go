@@ -145,9 +145,15 @@ func hardCases(side int64) (all []hardCase) {
 // incremental strategy takes the elements a 32nd at a time, with a pass for each,
 // and adds every bond up to the threshold through a sorted queue.
 func TestFrontierWorkIsBoundedOnHardCases(t *testing.T) {
+	t.Run("plain", func(t *testing.T) { checkHardCases(t, false) })
+	t.Run("tiled", func(t *testing.T) { checkHardCases(t, true) })
+}
+
+func checkHardCases(t *testing.T, tiled bool) {
+	t.Parallel()
 	for _, c := range hardCases(20) {
-		e, other := mustEngine(t, c.spec, Options{Strategy: Frontier}), mustEngine(t, c.spec, Options{Strategy: Incremental})
-		l, work := e.lattice, &e.solver.(*frontierSolver).solver.Work
+		e, other := frontierEngine(t, c.spec, nil, tiled), mustEngine(t, c.spec, Options{Strategy: Incremental})
+		l, work := e.lattice, workOf(e)
 		var shares float64 // of the lattice, summed over the samples
 		for sample := range uint64(4) {
 			var got, want Sample

@@ -28,17 +28,33 @@ func (l *Lattice) grid() (g frontier.Grid) {
 	return g
 }
 
-// tilesPay says whether tiles are the faster way. The more axes there are, the
-// fewer sites a piece of a tile has, until all that tiles save is misses of the cache.
+// tilesPay says whether tiles are the faster way, as measured. The more axes there are, the fewer
+// sites a piece of a tile has, until all that tiles save is misses of the cache. And a piece
+// costs a move for each tile that a bond of the cell can lead to.
 func (l *Lattice) tilesPay() bool {
 	const large = 1 << 19 // elements
-	switch dimension := len(l.grid().Shape); {
-	case dimension <= 2:
-		return dimension == 2
-	case dimension == 3:
-		return l.NumWeights() >= large
+	c := l.spec.Cell
+	if c == nil {
+		return false
 	}
-	return l.NumWeights() >= large && l.spec.Terminals == Wrap && l.spec.Dilution == BondDilution
+	moves, byBond := 0, l.spec.Dilution == BondDilution
+	for _, bond := range c.Bonds {
+		tiles := 1
+		for _, d := range bond.Offset {
+			if d != 0 {
+				tiles *= 2
+			}
+		}
+		moves += 2 * tiles
+	}
+	switch dimension := len(c.Shape); {
+	case dimension == 2:
+		return moves <= 16 || moves <= 24 && byBond
+	case dimension < 2 || moves > 4*dimension || l.NumWeights() < large:
+		return false
+	default:
+		return dimension == 3 || l.spec.Terminals == Wrap && byBond
+	}
 }
 
 func (l *Lattice) buildNetwork() *frontier.Network {

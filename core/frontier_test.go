@@ -97,7 +97,7 @@ func TestMissedWindowsMatchBruteForce(t *testing.T) {
 		for _, dilution := range []Dilution{SiteDilution, BondDilution} {
 			for index := range uint64(20) {
 				spec := hypercubicSpec(dilution, terminals, 5, 5)
-				for _, e := range []*Engine{mustEngine(t, spec, Options{Strategy: Frontier}), scoutingEngine(t, spec)} {
+				for _, e := range []*Engine{frontierEngine(t, spec, nil, true), frontierEngine(t, spec, nil, false), scoutingEngine(t, spec)} {
 					mustRun(t, e, drawnWeights(100+index), func(*Sample) {})
 					checkEngines(t, drawnWeights(index), e)
 				}
@@ -111,8 +111,10 @@ func TestStrategiesAgreeOnAQuarterOfAMillionSites(t *testing.T) {
 	for i, shape := range [][]int64{{700, 700}, {60, 61, 62}, {12, 12, 11, 12, 13}} {
 		for _, terminals := range []Terminals{Bars, Wrap} {
 			spec := hypercubicSpec(Dilution((i+int(terminals)+1)%2), terminals, shape...)
-			one, other := mustEngine(t, spec, Options{Strategy: Incremental}), mustEngine(t, spec, Options{Strategy: Frontier})
-			checkOutcomes(t, "frontier, against incremental,", outcomesOf(t, other, drawnWeights(7)), outcomesOf(t, one, drawnWeights(7)))
+			want := outcomesOf(t, mustEngine(t, spec, Options{Strategy: Incremental}), drawnWeights(7))
+			for _, tiled := range []bool{false, true} {
+				checkOutcomes(t, "frontier, against incremental,", outcomesOf(t, frontierEngine(t, spec, nil, tiled), drawnWeights(7)), want)
+			}
 		}
 	}
 }
@@ -169,12 +171,15 @@ func TestTheGeneratorsAgreeStatistically(t *testing.T) {
 }
 
 func TestFrontierStopsWhereverItIsCancelledAndCanBeUsedAgain(t *testing.T) {
-	for i, terminals := range []Terminals{Bars, Wrap, Points, Bars} {
+	for i, terminals := range []Terminals{Bars, Wrap, Points, Bars, Bars, Wrap} {
 		spec := hypercubicSpec(Dilution(i%2), terminals, 200, 200)
+		if i == 4 { // swept by pieces, and not by words
+			spec.Cell.Shape = []int64{200, 330}
+		}
 		if terminals == Points {
 			spec.Points = []int64{0, 20100}
 		}
-		e := mustEngine(t, spec, Options{Strategy: Frontier})
+		e := frontierEngine(t, spec, nil, i != 5)
 		if i == 3 {
 			e = scoutingEngine(t, spec)
 		}

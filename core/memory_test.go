@@ -8,7 +8,7 @@ import (
 
 func TestArraysThatGrowChangeNothing(t *testing.T) {
 	defer func(scarce func() bool) { pages.Scarce = scarce }(pages.Scarce)
-	for i, terminals := range []Terminals{Bars, Wrap, Bars, Wrap, Bars} {
+	for i, terminals := range []Terminals{Bars, Wrap, Bars, Wrap, Bars, Wrap, Bars, Wrap} {
 		spec, o := hypercubicSpec(Dilution(i/2%2), terminals, 20, 21, 22), Options{Strategy: Frontier}
 		if i == 0 { // large enough to leave the heap
 			spec, o.P = hypercubicSpec(SiteDilution, Bars, 70, 70, 70), []float64{0.9}
@@ -16,7 +16,7 @@ func TestArraysThatGrowChangeNothing(t *testing.T) {
 		var engines [2]*Engine
 		for j := range engines {
 			pages.Scarce = func() bool { return j == 1 }
-			if engines[j] = mustEngine(t, spec, o); i == 4 {
+			if engines[j] = frontierEngine(t, spec, o.P, i > 4); i == 4 {
 				engines[j] = scoutingEngine(t, spec)
 			}
 		}

@@ -264,10 +264,12 @@ func TestStrategiesAgreeOnLargerLattices(t *testing.T) {
 		sites := randomShape(r, c, terminals, 500+r.Int64N(6000))
 		spec := completeSpec(t, r, Spec{Cell: c, Terminals: terminals}, sites, terminals == Points)
 		t.Logf("spec %+v\ncell %+v", spec, c)
-		one, other := mustEngine(t, spec, Options{Strategy: Incremental}), mustEngine(t, spec, Options{Strategy: Frontier})
+		one, plain, tiled := mustEngine(t, spec, Options{Strategy: Incremental}), frontierEngine(t, spec, nil, false), frontierEngine(t, spec, nil, true)
 		for range 4 {
 			w := randomWeights(r, one.lattice.NumWeights())
-			checkOutcomes(t, "frontier, against incremental,", outcomesOf(t, other, w), outcomesOf(t, one, w))
+			want := outcomesOf(t, one, w)
+			checkOutcomes(t, "frontier, against incremental,", outcomesOf(t, plain, w), want)
+			checkOutcomes(t, "tiles, against incremental,", outcomesOf(t, tiled, w), want)
 		}
 	})
 }

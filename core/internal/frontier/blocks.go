@@ -118,7 +118,20 @@ func (b *blockTree) tagAll(ctx context.Context, rootTag uint32, parts []part) (t
 	return tags, nil
 }
 
-// tagNodes gives a node the tag of its mark, or of its block, or what hangs from its head has.
+// tagNodesPlain is the twin of tagNodes. It turns each label from first on into a tag.
+func tagNodesPlain(first int, label, marks []uint32) {
+	for node := first; node < len(label); node++ {
+		switch lower := label[node] / 2; {
+		case int(lower) == node:
+			label[node] = marks[node]
+		case label[node]&blocks.Same != 0:
+			label[node] = label[lower]
+		default:
+			label[node] = min(label[lower], dangling)
+		}
+	}
+}
+
 func tagNodes(first int, label, marks []uint32) {
 	marks = marks[:len(label)]
 	for node := first; node < len(label); node++ {

@@ -1,21 +1,19 @@
 // Package frontier finds a sample's backbone while touching as little of the
-// lattice as it can.
+// lattice as it can. A [Solver] only passes a sample from one of these to the next:
 //
-//  1. Two bitmaps bracket the weights: the elements surely below the threshold,
-//     and those that may be (occupy.go, window.go).
-//  2. A flood from terminal A takes the sure ones as they come and the doubtful
-//     ones in order of weight, until it reaches B (flood.go, threshold.go). It
-//     leaves a spanning tree, and a list of the bonds that close loops.
-//     Where that would cost too much, a climb first narrows the search (climb.go).
-//  3. Each loop is condensed, as in the paper, but on a tree that never has to
-//     be turned round. The blocks on the way from A to B are the backbone
-//     (blocks.go, backbone.go).
+//   - occupancy marks the elements below a cut, and those that may be (draw.go).
+//   - flood spreads over them, and leaves a tree and its loops. Its grain says what a node
+//     is: a site (sites.go), a piece of a tile (pieces.go), or a site found depth first (walk.go).
+//   - threshold moves the cut through a window until a search spans: from the
+//     source (terminals.go, scout.go) or from the seam (seam.go). It invades the window, or
+//     sweeps it (sweep.go), or first climbs to it (climb.go).
+//   - tiles cuts most dangling ends off a flood of pieces or of words (prune.go, peel.go).
+//   - backbone sorts the blocks of a flood of sites (blocks.go). A torus is first cut open at its pivot.
+//   - [Index] answers questions about single sites and bonds.
 //
-// Where little of the flood would span, a scout that builds no tree finds the
-// threshold first, and the flood takes the spanning cluster alone (scout.go).
+// A site is a number in a [Network]; a node is a place in the order of a flood. A tiled
+// network numbers a regular lattice anew, so that neighbours share a word (tiling.go, moves.go).
 //
-// A torus is flooded from its seam until a cycle winds, and then cut open at the
-// element that closed it (wrap.go, pivot.go).
-//
-// A site is a number in the lattice; a node is a place in the order of the flood.
+// Each routine whose name ends in Tuned is assembly. Its twin in Go says what it
+// computes, and takes its place on other processors (check.go).
 package frontier

@@ -156,3 +156,21 @@ func TestAnyWindowFindsTheSameThreshold(t *testing.T) {
 		t.Fatalf("only %d networks spanned", spanned)
 	}
 }
+
+func TestTaggingAgreesWithItsPlainTwin(t *testing.T) {
+	r := rand.New(rand.NewPCG(7, 8))
+	for root := range uint32(2) {
+		want, marks := []uint32{root}, []uint32{0}
+		for node := range uint32(2000) {
+			want, marks = append(want, r.Uint32N(2*node+2)), append(marks, firstPart+r.Uint32N(9))
+			if r.IntN(20) == 0 {
+				want[node+1] = 2 * (node + 1)
+			}
+		}
+		got := slices.Clone(want)
+		tagNodes(1, got, marks)
+		if tagNodesPlain(1, want, marks); !slices.Equal(got, want) {
+			t.Errorf("from a root with tag %d, the tags differ", root)
+		}
+	}
+}
