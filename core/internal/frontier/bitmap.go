@@ -23,6 +23,9 @@ func (b bitmap) window(first, count int64) uint64 {
 }
 
 func (b bitmap) count() (n int64) {
+	for ; len(b) >= 4; b = b[4:] {
+		n += int64(bits.OnesCount64(b[0]) + bits.OnesCount64(b[1]) + bits.OnesCount64(b[2]) + bits.OnesCount64(b[3]))
+	}
 	for _, word := range b {
 		n += int64(bits.OnesCount64(word))
 	}

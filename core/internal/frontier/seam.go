@@ -71,7 +71,7 @@ func (s *seamSearch) add(openings []opening) int {
 	for i := range openings {
 		o := &openings[i]
 		s.sure.set(o.element)
-		if s.unpeeled != nil && !(s.unpeeled.has(int64(o.from)) && s.unpeeled.has(int64(o.to))) {
+		if s.unpeeled != nil && (!s.unpeeled.has(int64(o.from)) || !s.unpeeled.has(int64(o.to))) {
 			continue
 		}
 		s.open.set(o.element)

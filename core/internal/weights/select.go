@@ -27,14 +27,20 @@ func (s *Source) Below(first, count int64, cut Cut, marks []uint64) {
 		markValues(marks, s.values[first:first+count], first, cut)
 		return
 	}
+	// Of the cut's own level, a weight is below it if its tail is below limit.
 	level := leadFloor(cut.Weight)
+	scaled := min(max(cut.Weight, 0), 1) * drawnLevels
+	limit, canTie := uint64(math.Ceil(scaled))-uint64(level)<<tailBits, math.Ceil(scaled) == cut.Weight*drawnLevels
 	for at := int64(0); at < count; at += chunk {
 		size := int(min(chunk, count-at))
 		sure := marks[at/64:][:(size+63)/64]
 		picked := s.pickLevel(first+at, size, level, sure)
-		for j, tail := range s.tailsOf(first+at, picked) {
-			i := picked[j]
-			sure[i/64] |= cut.admitsBit(Cut{join(byte(level), tail), first + at + int64(i)}) << (i % 64)
+		for j, tail := range s.tailsOf(first+at, picked)[:len(picked)] {
+			i, excess := picked[j], tail>>(64-tailBits)-limit
+			if excess == 0 && canTie && first+at+int64(i) < cut.Element {
+				excess--
+			}
+			sure[i/64] |= excess >> 63 << (i % 64) // a coin toss, so kept free of branches
 		}
 	}
 }
@@ -74,17 +80,6 @@ func (s *Source) trimBetween(sure []uint64, count int) []uint16 {
 	trim(sure, int64(count))
 	trim(s.open[:], int64(count))
 	return s.between(sure, s.open[:])
-}
-
-// admitsBit is Admits for a coin toss, and so kept free of branches.
-func (c Cut) admitsBit(e Cut) (admitted uint64) {
-	if e.Weight < c.Weight {
-		admitted = 1
-	}
-	if e.Weight == c.Weight && e.Element < c.Element {
-		admitted = 1
-	}
-	return admitted
 }
 
 // Bracket marks in sure only elements below low, and in open all those below
