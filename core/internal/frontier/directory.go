@@ -38,5 +38,5 @@ func (d directory) find(site uint32, sites, older []uint32) uint32 {
 	return node
 }
 
-// hash keeps sites with near numbers apart, and scatters the rest.
-func hash(site uint32) uint { return uint(uint64(site) + uint64(site>>12)*0x9E3779B97F4A7C15>>32) }
+// hash keeps neighbours in a row together, and scatters the rows.
+func hash(site uint32) uint { return uint(uint64(site) + uint64(site>>8)*0x9E3779B97F4A7C15>>32) }

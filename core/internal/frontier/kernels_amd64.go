@@ -41,6 +41,7 @@ var (
 	_ = [1]int{}[unsafe.Sizeof(tileClass{})-32]
 	_ = [1]int{}[unsafe.Offsetof(tileClass{}.start)]
 	_ = [1]int{}[maxSlides-16]
+	_ = [1]int{}[len(pieceRoom{}.spread)-len(pieceRoom{}.joined[0])]
 )
 
 //go:noescape

@@ -20,7 +20,7 @@ type pieceGrain struct {
 	memory perNode[uint64]
 }
 
-// pieceRoom is where the tuned kernel keeps the links that lead to new sites, what
+// pieceRoom holds the links in hand that lead to new sites, and for the tuned kernel what
 // each reaches, and by slide, which sites of its tile are joined to the next.
 type pieceRoom struct {
 	fresh  [batchPieces + pieceLanes]link
@@ -130,8 +130,7 @@ func (g *pieceGrain) claim(f *flood) {
 
 // claimPlain follows some links, and moves the doubtful ones up to the others, which it counts.
 func (g *pieceGrain) claimPlain(f *flood, first, end, doubtful int) int {
-	var room [batchPieces]link
-	fresh := room[:0]
+	fresh := g.room.fresh[:0]
 	for i := first; i < end; i++ {
 		l, element := f.links[i], int64(f.links[i].To)
 		if f.net.ByBond {

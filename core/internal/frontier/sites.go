@@ -17,7 +17,7 @@ const (
 func newSiteGrain(n *Network) *siteGrain {
 	g := new(siteGrain)
 	// A graph's flood is wide, so the nodes that it looks up are not so young.
-	g.directory.resize(min(n.Sites+2, uint32(max(1<<15, len(n.Rows)))))
+	g.directory.resize(min(n.Sites+2, uint32(max(1<<13, len(n.Rows)))))
 	return g
 }
 

@@ -75,14 +75,6 @@ func (s *Source) pickAES(first int64, count, low, high int, sure []uint64) (pick
 //go:noescape
 func pickVAES(s *Source, sure *uint64, rounds int, counter uint64, low, most byte) (picked int)
 
-// places numbers the bytes of a register.
-var places = func() (numbers [64]byte) {
-	for i := range numbers {
-		numbers[i] = byte(i)
-	}
-	return numbers
-}()
-
 // markAES does a survey's work, and reports whether the processor could.
 func (v *Survey) markAES(key *[2]uint64, places []uint64, rows []uint16, width int, marks []uint64) bool {
 	if !hasAES || !hasAVX2 {

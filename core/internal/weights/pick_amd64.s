@@ -4,6 +4,17 @@
 #include "textflag.h"
 #include "aes_amd64.h"
 
+// The numbers of a register's bytes.
+DATA places<>+0(SB)/8, $0x0706050403020100
+DATA places<>+8(SB)/8, $0x0f0e0d0c0b0a0908
+DATA places<>+16(SB)/8, $0x1716151413121110
+DATA places<>+24(SB)/8, $0x1f1e1d1c1b1a1918
+DATA places<>+32(SB)/8, $0x2726252423222120
+DATA places<>+40(SB)/8, $0x2f2e2d2c2b2a2928
+DATA places<>+48(SB)/8, $0x3736353433323130
+DATA places<>+56(SB)/8, $0x3f3e3d3c3b3a3938
+GLOBL places<>(SB), RODATA|NOPTR, $64
+
 // PICK sorts the 64 leading bytes in R, whose lower parts are Y and X. They are those of word WORD of the round. Z12 and Z13 hold the
 // two levels, Z14 each byte's place in a word, and Z15 the word's first place, in each pair of bytes.
 #define PICK(R, Y, X, WORD, SOME) \
@@ -47,7 +58,7 @@ TEXT ·pickVAES(SB), NOSPLIT, $0-48
 	VPBROADCASTB    BX, Z12
 	MOVBLZX         most+33(FP), BX
 	VPBROADCASTB    BX, Z13
-	VMOVDQU64       ·places(SB), Z14
+	VMOVDQU64       places<>(SB), Z14
 	VPXORQ          Z15, Z15, Z15
 	MOVL            $64, BX
 	VPBROADCASTW    BX, Z18
