@@ -109,7 +109,7 @@ func NewEngine(l *Lattice, o Options) (_ *Engine, err error) {
 	case o.Strategy == Incremental:
 		e.solver = newIncremental(l, o.P)
 	default:
-		e.solver = newFrontier(l, l.tilesPay())
+		e.solver = fastestFrontier(l)
 	}
 	return e, nil
 }

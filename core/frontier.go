@@ -11,12 +11,13 @@ import (
 
 // frontierSolver is the frontier strategy; package frontier explains it.
 type frontierSolver struct {
-	lattice   *Lattice
-	net       *frontier.Network
-	solver    *frontier.Solver
-	source    *weights.Source
-	blobSizes []Blob
-	started   bool // whether it has looked for a threshold
+	lattice      *Lattice
+	net          *frontier.Network
+	solver       *frontier.Solver
+	source       *weights.Source
+	blobSizes    []Blob
+	tilesIfDrawn bool // whether supplied weights should end its use of tiles
+	started      bool // whether it has looked for a threshold
 }
 
 func frontierLimit(l *Lattice) error {
@@ -37,7 +38,18 @@ func newFrontier(l *Lattice, tiled bool) *frontierSolver {
 	return &frontierSolver{lattice: l, net: l.network(), solver: frontier.NewSolver(flooded)}
 }
 
-func (s *frontierSolver) start(source *weights.Source) { s.source = source }
+// fastestFrontier uses tiles where they pay.
+func fastestFrontier(l *Lattice) *frontierSolver {
+	s := newFrontier(l, l.tilesPay())
+	s.tilesIfDrawn = l.tilesPay() && !l.tilesSuitScans()
+	return s
+}
+
+func (s *frontierSolver) start(source *weights.Source) {
+	if s.source = source; s.tilesIfDrawn && !source.Drawn() {
+		s.solver, s.tilesIfDrawn = frontier.NewSolver(s.net), false
+	}
+}
 
 func (s *frontierSolver) toThreshold(ctx context.Context, out *Sample) error {
 	if !s.started && s.source.Drawn() {

@@ -28,35 +28,6 @@ func (l *Lattice) grid() (g frontier.Grid) {
 	return g
 }
 
-// tilesPay says whether tiles are the faster way, as measured. The more axes there are, the fewer
-// sites a piece of a tile has, until all that tiles save is misses of the cache. And a piece
-// costs a move for each tile that a bond of the cell can lead to.
-func (l *Lattice) tilesPay() bool {
-	const large = 1 << 19 // elements
-	c := l.spec.Cell
-	if c == nil {
-		return false
-	}
-	moves, byBond := 0, l.spec.Dilution == BondDilution
-	for _, bond := range c.Bonds {
-		tiles := 1
-		for _, d := range bond.Offset {
-			if d != 0 {
-				tiles *= 2
-			}
-		}
-		moves += 2 * tiles
-	}
-	switch dimension := len(c.Shape); {
-	case dimension == 2:
-		return moves <= 16 || moves <= 24 && byBond
-	case dimension < 2 || moves > 4*dimension || l.NumWeights() < large:
-		return false
-	default:
-		return dimension == 3 || l.spec.Terminals == Wrap && byBond
-	}
-}
-
 func (l *Lattice) buildNetwork() *frontier.Network {
 	sites := uint32(l.siteNumbers)
 	n := &frontier.Network{
@@ -116,6 +87,9 @@ func (l *Lattice) networkMemory() int64 {
 	if l.spec.Cell != nil {
 		_, split := splitAxes(l.axisClasses(), l.siteNumbers)
 		tables = 4 * (split + l.siteNumbers/split)
+	}
+	if l.tilesPay() { // a tiling has such tables too, and its contacts lie in short runs
+		tables = 2*tables + 12*l.layerCells()*int64(l.spec.Cell.Sites)
 	}
 	holes := min(l.NumWeights()/8, 512*(l.NumWeights()-l.NumElements()))
 	if c := l.spec.Cell; c != nil && l.spec.Mask == nil && l.NumWeights()-l.NumElements() <= int64(len(c.Bonds))*l.layerCells() {

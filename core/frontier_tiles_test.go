@@ -55,6 +55,21 @@ func TestADenseClusterOnTilesAgreesWithOneWithout(t *testing.T) {
 	checkOutcomes(t, "tiles", outcomesOf(t, frontierEngine(t, spec, ps, true), drawnWeights(1)), outcomesOf(t, frontierEngine(t, spec, ps, false), drawnWeights(1)))
 }
 
+func TestAnEngineMayTurnFromDrawnWeightsToSuppliedOnesAndBack(t *testing.T) {
+	spec := hypercubicSpec(BondDilution, Bars, 56, 56, 57)
+	e, drawn := mustEngine(t, spec, Options{}), drawnWeights(1)
+	var supplied Weights
+	for element, weigh := int64(0), drawn.Func(); element < e.lattice.NumWeights(); element++ {
+		supplied.Values = append(supplied.Values, weigh(element))
+	}
+	want := outcomesOf(t, e, drawn)
+	if !e.solver.(*frontierSolver).tilesIfDrawn {
+		t.Fatal("it has no tiles to give up")
+	}
+	checkOutcomes(t, "supplied weights", outcomesOf(t, e, supplied), want)
+	checkOutcomes(t, "drawn weights again", outcomesOf(t, e, drawn), want)
+}
+
 // A guess is only that: wherever it lies, and however sure it is, the sample is the same.
 func TestAnyExpectationFindsTheSameSample(t *testing.T) {
 	for i, terminals := range []Terminals{Bars, Wrap, Bars, Wrap} {

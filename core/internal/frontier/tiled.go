@@ -73,10 +73,10 @@ func (t *tiling) classify(n *Network, most int) (firstRows, examples []uint32) {
 	classOf := make([][]uint32, len(t.axes)) // by axis and tile, times the classes of the later axes
 	examples = []uint32{0}
 	for axis, a := range slices.Backward(t.axes) {
-		seen, later := map[[64]uint32]uint32{}, slices.Clone(examples)
+		seen, later := map[[longestSide]uint32]uint32{}, slices.Clone(examples)
 		examples = examples[:0]
 		for tile := range a.tiles() {
-			var sites [64]uint32
+			var sites [longestSide]uint32
 			for x := tile * a.length; x < min((tile+1)*a.length, a.extent); x++ {
 				sites[x%a.length] = 1 + n.class(uint32(x*a.stride))
 			}

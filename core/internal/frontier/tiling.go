@@ -48,8 +48,10 @@ type tileAxis struct {
 
 func (a *tileAxis) tiles() int64 { return (a.extent + a.length - 1) / a.length }
 
-// A shorter line takes in the axis before it, if three are left, as its rows would be slow to gather.
-const shortLine = 128
+const (
+	shortLine   = 128 // a shorter line takes in the axis before it, if three are left, as its rows would be slow to gather
+	longestSide = 16  // of a tile
+)
 
 // newTiling sets out the tiles, and leaves the tables to be made.
 func newTiling(g Grid, byBond bool) *tiling {

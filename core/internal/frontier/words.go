@@ -38,7 +38,7 @@ func (w *wordSweep) waitAt(site uint32) { w.wait(site/64, 1<<(site%64)) }
 func (w *wordSweep) beginSweep(ctx context.Context) (spans bool, err error) {
 	clear(w.reached)
 	w.waitAt(w.net.Source)
-	for _, run := range w.net.Contacts { // each lies in a word, or fills several
+	for _, run := range w.net.Contacts {
 		for at := uint32(0); at < run.Count; {
 			site := run.To + at
 			count := min(run.Count-at, 64-site%64)
