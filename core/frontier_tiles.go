@@ -9,7 +9,11 @@ import "slices"
 func (l *Lattice) tilesPay() bool {
 	const large = 1 << 19 // elements
 	c, byBond := l.spec.Cell, l.spec.Dilution == BondDilution
-	if c == nil || len(c.Shape) < 2 || slices.Min(c.Shape) < 8 {
+	if c == nil || len(c.Shape) < 2 {
+		return false
+	}
+	shortest := slices.Min(c.Shape)
+	if shortest < 8 || shortest < 32 && slices.Max(c.Shape) > 4*shortest { // it is thin
 		return false
 	}
 	switch dimension, moves := len(c.Shape), c.tileMoves(); {
@@ -18,7 +22,7 @@ func (l *Lattice) tilesPay() bool {
 	case moves > 4*dimension || l.NumWeights() < large:
 		return false
 	case dimension == 3:
-		return slices.Min(c.Shape) >= 32 && (l.spec.Mask == nil || l.tilesSuitScans())
+		return l.spec.Mask == nil || l.tilesSuitScans()
 	}
 	return l.spec.Terminals == Wrap && byBond
 }

@@ -70,6 +70,14 @@ func TestAnEngineMayTurnFromDrawnWeightsToSuppliedOnesAndBack(t *testing.T) {
 	checkOutcomes(t, "drawn weights again", outcomesOf(t, e, drawn), want)
 }
 
+func TestACellWithoutBondsHasNoTiles(t *testing.T) {
+	spec := hypercubicSpec(BondDilution, Bars, 100, 100)
+	spec.Cell.Bonds = nil
+	if l := mustEngine(t, spec, Options{}).lattice; l.tiledNetwork() != l.network() {
+		t.Error("its bitmaps would be shorter than the kernels need")
+	}
+}
+
 // A guess is only that: wherever it lies, and however sure it is, the sample is the same.
 func TestAnyExpectationFindsTheSameSample(t *testing.T) {
 	for i, terminals := range []Terminals{Bars, Wrap, Bars, Wrap} {

@@ -1,4 +1,4 @@
-// What the kernels share. R15 is the flood, and R14 the network.
+// What the kernels share. R15 is the flood, and in DIVIDE and NEXT_CLASS R14 is the network.
 
 #define LEN 8 // of a slice
 #define NODES flood_tree+tree_nodes

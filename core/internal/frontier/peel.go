@@ -5,7 +5,7 @@ import (
 	"math/bits"
 )
 
-// wordsPerCheck is how many words are peeled or counted between looks at the context.
+// wordsPerCheck is how many words are peeled between looks at the context.
 const wordsPerCheck = 1 << 16
 
 // peel takes the leaves out of some sites: those that occupied elements join to

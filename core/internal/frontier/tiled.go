@@ -16,7 +16,7 @@ const (
 
 // TiledSites counts a grid's sites with the padding of its tiles, or returns 0 if it is not worth tiling.
 func (g Grid) TiledSites(byBond bool) int64 {
-	if len(g.Shape) < 2 || slices.Max(g.Shape) < 2 {
+	if len(g.Shape) < 2 || slices.Max(g.Shape) < 2 || len(g.KindsFrom) == 0 { // the kernels count on a plane of bonds
 		return 0
 	}
 	t := newTiling(g, byBond)
