@@ -23,7 +23,7 @@ func Memory(l *Lattice, o Options) (int64, error) {
 	if o.Strategy == Incremental {
 		return l.incrementalMemory(l.likelyBlobs()), nil
 	}
-	return min(l.frontierMemory(l.likelyFlood(o.P)), l.frontierMemory(l.wholeFlood())), nil
+	return min(l.frontierMemory(l.likelyFlood(o.P), o.P), l.frontierMemory(l.wholeFlood(), o.P)), nil
 }
 
 // MemoryRange returns the bytes that one engine needs whatever its samples, and
@@ -40,7 +40,7 @@ func MemoryRange(l *Lattice, o Options) (least, most int64, err error) {
 	if o.Strategy == Incremental {
 		return l.incrementalMemory(0), l.incrementalMemory(l.siteNumbers), nil
 	}
-	return l.frontierMemory(0), l.frontierMemory(l.wholeFlood()), nil
+	return l.frontierMemory(0, o.P), l.frontierMemory(l.wholeFlood(), o.P), nil
 }
 
 func (l *Lattice) incrementalMemory(blobs int64) int64 {
@@ -67,13 +67,15 @@ func (l *Lattice) frontierSize() frontier.Size {
 }
 
 // frontierMemory is for floods that take so many bytes for each site of the lattice.
-func (l *Lattice) frontierMemory(flood float64) int64 {
-	return l.frontierSize().FixedBytes() + int64(flood*float64(l.sites)) + l.networkMemory()
+func (l *Lattice) frontierMemory(flood float64, ps []float64) int64 {
+	return l.frontierSize().FixedBytes(len(ps) == 0) + int64(flood*float64(l.sites)) + l.networkMemory()
 }
 
 func (l *Lattice) wholeFlood() float64 {
 	size := l.frontierSize()
-	size.Sites = max(l.sites, 1)
+	if size.Sites = max(l.sites, 1); size.TiledSites > 0 && !l.tilesSuitScans() {
+		size.TiledSites = 0 // drawn weights that fill a lattice leave it few pieces
+	}
 	return float64(size.MostFloodBytes(max(l.bonds-l.sites, 0))) / float64(size.Sites)
 }
 
@@ -94,7 +96,7 @@ func (l *Lattice) likelyFlood(ps []float64) float64 {
 		// At a threshold it always falls, but in 2D too slowly to be worth the time.
 		falling := margin*p.flood < 0.9*flood || len(ps) == 0 && len(l.spec.Cell.Shape) > 2
 		flood = margin * p.flood
-		if sites >= steady && p.allSpan && !falling || l.frontierMemory(flood) < 3*l.frontierMemory(0)/2 {
+		if sites >= steady && p.allSpan && !falling || l.frontierMemory(flood, ps) < 3*l.frontierMemory(0, ps)/2 {
 			break
 		}
 	}

@@ -1,6 +1,7 @@
 package frontier
 
 import (
+	"math"
 	"runtime"
 	"sort"
 )
@@ -23,13 +24,17 @@ type Size struct {
 }
 
 // FixedBytes estimates what a solver needs whatever its samples, with its share of a tiled network.
-func (s Size) FixedBytes() int64 {
+func (s Size) FixedBytes(findsThresholds bool) int64 {
 	if s.TiledSites == 0 {
 		return s.Elements/4 + s.Sites/4 + 1<<19
 	}
 	const bitmapsAndTables, perListed = 6, 16 // in bits a site, and in bytes
 	elements := float64(s.Elements) * float64(s.TiledSites) / float64(s.Sites)
-	return int64(elements)/4 + s.TiledSites*bitmapsAndTables/8 + perListed*mostListed(s.Elements) + 1<<20
+	bytes := int64(elements)/4 + s.TiledSites*bitmapsAndTables/8 + 1<<20
+	if findsThresholds { // an early window is about four levels wider than a usual one
+		bytes += perListed * min(mostListed(s.Elements), s.Elements*4/levels+int64(16*math.Sqrt(elements)))
+	}
+	return bytes
 }
 
 // MostFloodBytes bounds what the floods take, in a lattice with so many independent loops.
