@@ -44,7 +44,7 @@ func TestMemoryFollowsTheFlood(t *testing.T) {
 		}
 		l := e.lattice
 		flood := e.solver.(*frontierSolver).solver.FloodBytes()
-		used := l.frontierMemory(float64(flood) / float64(l.sites), c.p)
+		used := l.frontierMemory(float64(flood)/float64(l.sites), c.p)
 		estimate, _ := Memory(l, o)
 		if least, most, _ := MemoryRange(l, o); used < least || used > estimate || estimate > min(most, 3*used) {
 			t.Errorf("%v at %v: %d bytes are used, and the estimate is %d, from %d to %d", c.spec.Cell.Shape, c.p, used, estimate, least, most)
