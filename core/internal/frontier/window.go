@@ -21,7 +21,7 @@ type window struct {
 	last                   float64 // the last sample's level
 	climbed                bool    // whether it took a climb to find
 
-	doubt float64 // how many levels off a mean of one sample may be, if that is known to be less than 1
+	expectedError float64 // of a mean of one sample, in levels; 0 until expect gives one, which is at most 1
 
 	probes []weights.Cut // of supplied weights, in order; none if they are drawn
 }
@@ -83,10 +83,10 @@ func (w *window) levelOf(cut weights.Cut) float64 {
 
 // expect gives a window that has seen no sample a drawn weight to start from.
 func (w *window) expect(weight, deviation float64) {
-	w.mean, w.last, w.doubt = weight*levels, weight*levels, min(max(deviation*levels, 1.0/levels), 1)
+	w.mean, w.last, w.expectedError = weight*levels, weight*levels, min(max(deviation*levels, 1.0/levels), 1)
 }
 
-func (w *window) blind() bool { return w.samples == 0 && w.doubt == 0 }
+func (w *window) blind() bool { return w.samples == 0 && w.expectedError == 0 }
 
 // guess starts close to the mean and risks a miss, because a flood is several
 // times faster in one piece than when it grows by one doubtful element at a time.
@@ -95,7 +95,7 @@ func (w *window) guess(margin float64) (low, high float64) {
 		return 0, rampLevels
 	}
 	samples := max(w.samples, 1)
-	deviation, ignorance := math.Sqrt(w.squares/samples), cmp.Or(w.doubt, 1)/(samples*samples)
+	deviation, ignorance := math.Sqrt(w.squares/samples), cmp.Or(w.expectedError, 1)/(samples*samples)
 	low = min(max(w.mean-margin*deviation-1.7*ignorance, 0), 2*w.last, levels-1)
 	return low, min(max(w.mean+2*deviation+2.3*ignorance, low)+1.0/levels, levels)
 }
