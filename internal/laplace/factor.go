@@ -33,8 +33,9 @@ type pivot struct {
 	resistance       float64 // to its neighbours and the ground, in parallel
 }
 
-func (f *factor) build(ctx context.Context, nodes int, bonds []adjacency.Ends) error {
-	f.mesh.build(nodes, bonds)
+// build takes nil conductances for unit resistors.
+func (f *factor) build(ctx context.Context, nodes int, bonds []adjacency.Ends, conductances []float64) error {
+	f.mesh.build(nodes, bonds, conductances)
 	f.random.Seed(1, 1)
 	usual := 3 * len(bonds) // what a solid three-dimensional blob fills
 	f.pivots = slices.Grow(f.pivots[:0], nodes)

@@ -13,15 +13,13 @@ type mesh struct {
 	queues [topDegree + 1]int32
 	lowest int32 // no lower degree has a site
 	star   []ray
+
+	// negligible is a conductance that cannot matter beside a path of the weakest
+	// bonds. Elimination along a bar makes ever smaller ones, which would underflow.
+	negligible float64
 }
 
-const (
-	topDegree = 255 // higher ones count as equal
-
-	// negligible is a conductance that cannot matter beside a path of unit
-	// resistors. Elimination along a bar makes ever smaller ones, which would underflow.
-	negligible = 1e-100
-)
+const topDegree = 255 // higher ones count as equal
 
 type meshSite struct {
 	ground         float64 // its conductance to the terminals
@@ -46,13 +44,19 @@ type ray struct {
 	arc         int32 // at the removed site
 }
 
-func (m *mesh) build(nodes int, bonds []adjacency.Ends) {
+func (m *mesh) build(nodes int, bonds []adjacency.Ends, conductances []float64) {
 	m.sites, m.resistors = adjacency.Zeroed(m.sites, nodes), adjacency.Zeroed(m.resistors, len(bonds)+1)
+	m.negligible = 1e-100
 	for i, b := range bonds {
+		conductance := 1.0
+		if conductances != nil {
+			conductance = conductances[i]
+			m.negligible = min(m.negligible, 1e-100*conductance)
+		}
 		if low, high := min(b[0], b[1]), max(b[0], b[1]); low < adjacency.FirstSite {
-			m.sites[high].ground++
+			m.sites[high].ground += conductance
 		} else if low != high {
-			m.resistors[i+1].conductance = 1
+			m.resistors[i+1].conductance = conductance
 			m.attach(int32(2*i+2), low)
 			m.attach(int32(2*i+3), high)
 		}
@@ -103,7 +107,7 @@ func (m *mesh) cut(r ray) {
 
 // reconnect moves a ray's loose end to another site.
 func (m *mesh) reconnect(r ray, site int32, conductance float64) {
-	if conductance < negligible {
+	if conductance < m.negligible {
 		m.cut(r)
 		return
 	}

@@ -1,15 +1,7 @@
-// Package laplace finds the conductance of a backbone of unit resistors.
-//
-// Red bonds and blobs are in series, so each blob is solved alone, by conjugate
-// gradients under an approximate Cholesky factor. The iteration stops on a
-// proof: the blob's bonds themselves bound its conductance from both sides, so
-// a poor factor can cost time but never accuracy.
-//
-// Products are wrapped in float64(), which keeps compilers from fusing them
-// with additions: every machine gives the same bits.
 package laplace
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,6 +16,12 @@ const Tolerance = 1e-9
 // Red stands for the blob of a red bond.
 const Red = -1
 
+// dropped stands for the blob of a bond that zeros have cut off.
+const dropped = -2
+
+// bytesPerBond bounds what a solve takes for a bond.
+const bytesPerBond = 200
+
 var errNoChain = errors.New("the bonds are not a backbone: their red bonds and blobs do not form one chain from A to B")
 
 // Network is a backbone. Its zero value has no bonds.
@@ -31,9 +29,15 @@ type Network struct {
 	bonds adjacency.Bonds
 	blobs []int32 // per bond
 
+	conductances []float64 // per bond; empty while all are 1
+	zeros        bool
+	err          error // about the first conductance that is out of range
+
 	// The links of the chain are the blobs, and then the red bonds.
 	links   []link
 	grouped []adjacency.Ends // the bonds, link by link
+	numbers []int32          // theirs in the order added, if there are conductances
+	values  []float64        // the conductances of one link
 	nodes   []node
 	solver  solver
 }
@@ -53,25 +57,50 @@ type node struct {
 // Reset removes all bonds, and keeps the memory.
 func (n *Network) Reset() {
 	n.bonds.Reset()
-	n.blobs = n.blobs[:0]
+	n.blobs, n.conductances, n.zeros, n.err = n.blobs[:0], n.conductances[:0], false, nil
 }
 
-// Add adds a bond of the backbone, in any order. Its ends are sites or the
+// Add adds a unit resistor of the backbone, in any order. Its ends are sites or the
 // terminals, -1 and -2. Blob is its blob's number, from 0, or [Red].
-func (n *Network) Add(u, v, blob int64) {
+func (n *Network) Add(u, v, blob int64) { n.AddConductor(u, v, blob, 1) }
+
+// AddConductor is Add for a bond of any conductance. Zero is no bond.
+func (n *Network) AddConductor(u, v, blob int64, conductance float64) {
+	if conductance != 1 || len(n.conductances) > 0 {
+		n.listConductances()
+		n.conductances, n.zeros = append(n.conductances, conductance), n.zeros || conductance == 0
+		if inRange := MinConductance <= conductance && conductance <= MaxConductance; !inRange && conductance != 0 && n.err == nil {
+			n.err = fmt.Errorf("a bond has the conductance %v, but must have 0, or from %g to %g", conductance, MinConductance, MaxConductance)
+		}
+	}
 	n.bonds.Add(u, v)
 	n.blobs = append(n.blobs, int32(min(max(blob, Red), math.MaxInt32)))
+}
+
+func (n *Network) listConductances() {
+	for len(n.conductances) < len(n.blobs) {
+		n.conductances = append(n.conductances, 1)
+	}
 }
 
 // Solve returns the conductance between the terminals, which is 0 without
 // bonds. The same bonds in the same order always give the same bits.
 func (n *Network) Solve(ctx context.Context) (float64, error) {
-	if err := n.bonds.Err(); err != nil || len(n.blobs) == 0 {
+	return n.solve(ctx, Options{Tolerance: Tolerance}, nil)
+}
+
+// solve also fills in the flow's fields, unless it is nil.
+func (n *Network) solve(ctx context.Context, o Options, flow *Flow) (float64, error) {
+	if err := cmp.Or(n.err, n.bonds.Err()); err != nil || len(n.blobs) == 0 {
 		return 0, err
+	}
+	if n.zeros && !n.dropZeros() {
+		return 0, nil
 	}
 	if !n.group() || !n.findJoints() {
 		return 0, errNoChain
 	}
+	o.Tolerance /= 10 // leaves room for rounding, and for the errors of several links to meet in a field
 	var resistance sum
 	at, previous := int32(adjacency.A), int32(0)
 	for range n.links {
@@ -81,12 +110,15 @@ func (n *Network) Solve(ctx context.Context) (float64, error) {
 			return 0, errNoChain
 		}
 		l := n.links[current-1]
-		conductance, err := n.solveLink(ctx, l, at)
+		conductance, err := n.solveLink(ctx, l, at, o)
 		if err != nil {
 			return 0, fmt.Errorf("blob %d: %w", current-1, err)
 		}
 		if conductance == 0 {
 			return 0, errNoChain
+		}
+		if flow != nil {
+			flow.record(l, conductance, resistance.total)
 		}
 		resistance.add(1 / conductance)
 		at, previous = at^l.ends, current
@@ -95,6 +127,26 @@ func (n *Network) Solve(ctx context.Context) (float64, error) {
 		return 0, errNoChain
 	}
 	return 1 / resistance.total, nil
+}
+
+// dropZeros reports whether the terminals are joined without the bonds of no conductance.
+// Those leave the blobs meaningless, so all that is still joined becomes one.
+func (n *Network) dropZeros() bool {
+	n.grouped = n.grouped[:0]
+	for i, b := range n.bonds.List {
+		if n.conductances[i] > 0 {
+			n.grouped = append(n.grouped, b)
+		}
+	}
+	lists, forest := &n.solver.lists, &n.solver.forest
+	lists.Build(n.bonds.Nodes(), n.grouped)
+	forest.Grow(lists, adjacency.A)
+	for i, b := range n.bonds.List {
+		if n.blobs[i] = 0; n.conductances[i] == 0 || forest.Parent[b[0]] == adjacency.Unreached {
+			n.blobs[i] = dropped
+		}
+	}
+	return forest.Parent[adjacency.B] != adjacency.Unreached
 }
 
 // group sorts the bonds by link. It fails if there are more blobs than bonds.
@@ -110,24 +162,29 @@ func (n *Network) group() bool {
 		return false
 	}
 	n.links, n.grouped = adjacency.Zeroed(n.links, blobs+reds), adjacency.Zeroed(n.grouped, len(n.blobs))
-	eachBond := func(visit func(*link, adjacency.Ends)) {
+	n.numbers = adjacency.Zeroed(n.numbers, len(n.conductances))
+	eachBond := func(visit func(*link, int)) {
 		nextRed := int32(blobs)
 		for i, at := range n.blobs {
 			if at == Red {
 				at = nextRed
 				nextRed++
 			}
-			visit(&n.links[at], n.bonds.List[i])
+			if at != dropped {
+				visit(&n.links[at], i)
+			}
 		}
 	}
-	eachBond(func(l *link, _ adjacency.Ends) { l.to++ })
+	eachBond(func(l *link, _ int) { l.to++ })
 	var start int32
 	for i, l := range n.links {
 		n.links[i] = link{from: start, to: start}
 		start += l.to
 	}
-	eachBond(func(l *link, b adjacency.Ends) {
-		n.grouped[l.to] = b
+	eachBond(func(l *link, number int) {
+		if n.grouped[l.to] = n.bonds.List[number]; len(n.numbers) > 0 {
+			n.numbers[l.to] = int32(number)
+		}
 		l.to++
 	})
 	return true
@@ -166,9 +223,16 @@ func (n *Network) findJoints() bool {
 
 // solveLink renumbers a link's bonds as a network of its own, entered at entry,
 // and returns its conductance.
-func (n *Network) solveLink(ctx context.Context, l link, entry int32) (float64, error) {
+func (n *Network) solveLink(ctx context.Context, l link, entry int32, o Options) (float64, error) {
 	bonds := n.grouped[l.from:l.to]
-	if len(bonds) == 1 {
+	var conductances []float64
+	if len(n.numbers) > 0 {
+		n.values = n.values[:0]
+		for _, number := range n.numbers[l.from:l.to] {
+			n.values = append(n.values, n.conductances[number])
+		}
+		conductances = n.values
+	} else if len(bonds) == 1 {
 		return 1, nil
 	}
 	nodes := int32(adjacency.FirstSite)
@@ -188,14 +252,8 @@ func (n *Network) solveLink(ctx context.Context, l link, entry int32) (float64, 
 			}
 		}
 	}
-	return n.solver.solve(ctx, int(nodes), bonds)
-}
-
-// sum adds with Kahan's compensation, so its error does not grow with its length.
-type sum struct{ total, excess float64 }
-
-func (s *sum) add(x float64) {
-	x -= s.excess
-	total := s.total + x
-	s.total, s.excess = total, total-s.total-x
+	if len(bonds) == 1 {
+		return conductances[0], nil
+	}
+	return n.solver.solve(ctx, int(nodes), bonds, conductances, o)
 }

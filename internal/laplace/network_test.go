@@ -148,7 +148,7 @@ func TestBoundsHoldForAnyPotentials(t *testing.T) {
 			numbered.Add(bond[0], bond[1])
 		}
 		var s solver
-		if _, err := s.solve(t.Context(), numbered.Nodes(), numbered.List); err != nil {
+		if _, err := s.solve(t.Context(), numbered.Nodes(), numbered.List, nil, Options{Tolerance: Tolerance}); err != nil {
 			t.Fatal(err)
 		}
 		want := dense(t, bonds)
@@ -156,8 +156,8 @@ func TestBoundsHoldForAnyPotentials(t *testing.T) {
 			for site := adjacency.FirstSite; site < len(s.potential); site++ {
 				s.potential[site] += noise * r.Float64()
 			}
-			if upper, gap := s.bounds(); !(upper-gap < want && want < upper) {
-				t.Fatalf("seed %d, noise %g: %v is not between %v and %v", seed, noise, want, upper-gap, upper)
+			if p, _ := s.prove(); !(p.power-p.gap < want && want < p.power) {
+				t.Fatalf("seed %d, noise %g: %v is not between %v and %v", seed, noise, want, p.power-p.gap, p.power)
 			}
 		}
 	}

@@ -2,122 +2,188 @@ package laplace
 
 import (
 	"context"
-	"fmt"
+	"slices"
 
 	"github.com/percolate/percolate/internal/structure/adjacency"
 )
 
-const (
-	// goal leaves most of the tolerance to rounding, which needs far less.
-	goal = Tolerance / 10
-
-	// maxIterations is many times what any network has been seen to need.
-	maxIterations = 1000
-)
+// maxIterations is many times what any network has been seen to need under its factor.
+const maxIterations = 1000
 
 // solver finds the potentials in one blob, with A held at 1 and B at 0. Its
 // vectors have an entry for each node; the terminals' are 0, but for potential.
 type solver struct {
-	lists  adjacency.Lists
-	forest adjacency.Forest
-	factor factor
+	bonds        []adjacency.Ends
+	conductances []float64 // by bond; nil for unit resistors whose fields are not wanted
+
+	lists       adjacency.Lists
+	forest      adjacency.Forest
+	resistances []float64 // from each node to its parent, if there are conductances
+	limits      proof     // its strongest and farthest
+	factor      factor
 
 	potential []float64
+	remainder []float64 // of each potential, if there are conductances
 	residual  []float64 // the net current into each site
 	direction []float64
 	scratch   []float64
 
-	iterations int // for the last blob
+	estimate, previous float64
+	iterations         int // for the last blob
 }
 
-// solve returns the conductance between A and B, by preconditioned conjugate gradients.
-func (s *solver) solve(ctx context.Context, nodes int, bonds []adjacency.Ends) (float64, error) {
-	s.lists.Build(nodes, bonds)
-	if s.forest.Grow(&s.lists, adjacency.A, adjacency.B); len(s.forest.Order) < nodes {
+// solve returns the conductance between A and B.
+func (s *solver) solve(ctx context.Context, nodes int, bonds []adjacency.Ends, conductances []float64, o Options) (float64, error) {
+	s.bonds, s.conductances = bonds, conductances
+	if s.growForest(nodes); len(s.forest.Order) < nodes {
 		return 0, errNoChain
 	}
-	if err := s.factor.build(ctx, nodes, bonds); err != nil {
+	if err := s.factor.build(ctx, nodes, bonds, conductances); err != nil {
 		return 0, err
 	}
 	for _, vector := range [...]*[]float64{&s.potential, &s.residual, &s.direction, &s.scratch} {
 		*vector = adjacency.Zeroed(*vector, nodes)
 	}
-	s.potential[adjacency.A] = 1
+	s.potential[adjacency.A], s.previous = 1, 1
 	s.inflow(s.residual, s.potential)
-
-	// The bounds are worth finding only when they may meet. Their gap falls in
-	// step with the factor's own estimate of the error, in a ratio that each try measures.
-	upper, gap := float64(len(s.lists.Of(adjacency.A))), 0.0
-	ratio, previous := 1.0, 1.0
-	for s.iterations = 0; s.iterations < maxIterations; s.iterations++ {
-		if err := ctx.Err(); err != nil {
-			return 0, err
-		}
-		copy(s.scratch, s.residual)
-		estimate := s.factor.solve(s.scratch)
-		turn := estimate / previous
-		for i, step := range s.scratch {
-			s.direction[i] = step + float64(turn*s.direction[i])
-		}
-		if ratio*estimate <= goal*upper {
-			if upper, gap = s.bounds(); gap <= goal*(upper-gap) {
-				return upper, nil
-			}
-			ratio = gap / estimate
-		}
-		if !(estimate > 0) {
-			break
-		}
-		s.descend(estimate)
-		previous = estimate
+	var power float64
+	if conductances == nil {
+		power = float64(len(s.lists.Of(adjacency.A)))
+	} else {
+		s.remainder = adjacency.Zeroed(s.remainder, nodes)
+		power = s.balance(s.scratch)
 	}
-	return 0, fmt.Errorf("after %d iterations its conductance is known only to lie within %.3g of %.12g", s.iterations, gap, upper)
+	conductance, iterations, err := converge(ctx, s, o, plan{power: power, slack: 1, iterations: maxIterations})
+	s.iterations = iterations
+	return conductance, err
 }
 
-// descend moves the potentials along direction to where the power is least.
-func (s *solver) descend(estimate float64) {
-	length := -estimate / s.inflow(s.scratch, s.direction)
+// growForest joins each site to a terminal, by strong bonds and short paths.
+func (s *solver) growForest(nodes int) {
+	if s.conductances == nil {
+		s.lists.Build(nodes, s.bonds)
+		s.forest.Grow(&s.lists, adjacency.A, adjacency.B)
+		return
+	}
+	s.limits = proof{strongest: slices.Max(s.conductances)}
+	s.lists.BuildNumbered(nodes, s.bonds)
+	f := &s.forest
+	f.Order, f.Parent, s.resistances = f.Order[:0], adjacency.Zeroed(f.Parent, nodes), adjacency.Zeroed(s.resistances, nodes)
+	s.scratch = adjacency.Zeroed(s.scratch, nodes)
+	distances := s.scratch
+	queue := newStrongestFirst(nodes)
+	queue.offer(adjacency.A, perfect)
+	queue.offer(adjacency.B, perfect)
+	for node, ok := queue.take(); ok; node, ok = queue.take() {
+		f.Order = append(f.Order, node)
+		distances[node] = distances[f.Parent[node]] + s.resistances[node]
+		s.limits.farthest = max(s.limits.farthest, distances[node])
+		for _, bond := range s.lists.Of(node) {
+			next := s.bonds[bond][0] ^ s.bonds[bond][1] ^ node
+			if g := s.conductances[bond]; queue.offer(next, classOf(g/s.limits.strongest)) {
+				f.Parent[next], s.resistances[next] = node, 1/g
+			}
+		}
+	}
+}
+
+func (s *solver) aim() float64 {
+	copy(s.scratch, s.residual)
+	s.estimate = s.factor.solve(s.scratch)
+	turn := s.estimate / s.previous
+	for i, step := range s.scratch {
+		s.direction[i] = step + float64(turn*s.direction[i])
+	}
+	return s.estimate
+}
+
+func (s *solver) advance() {
+	moved := s.potential
+	if s.conductances != nil {
+		moved = s.remainder
+	}
+	length := s.estimate / s.inflow(s.scratch, s.direction)
 	for i, step := range s.direction {
-		s.potential[i] += float64(length * step)
+		moved[i] += float64(length * step)
 		s.residual[i] += float64(length * s.scratch[i])
 	}
+	s.previous = s.estimate
 }
 
-// inflow sets the net current into each site at these potentials, and returns
-// the product of the two vectors.
-func (s *solver) inflow(currents, potentials []float64) (product float64) {
+// inflow sets the net current into each site at these potentials. If the terminals' are 0, it returns the power.
+func (s *solver) inflow(currents, potentials []float64) (power float64) {
+	if s.conductances != nil {
+		clear(currents)
+		for i, b := range s.bonds {
+			drop := potentials[b[0]] - potentials[b[1]]
+			current := float64(s.conductances[i] * drop)
+			currents[b[0]] -= current
+			currents[b[1]] += current
+			power += float64(current * drop)
+		}
+		currents[adjacency.A], currents[adjacency.B] = 0, 0
+		return power
+	}
 	for site := int32(adjacency.FirstSite); int(site) < len(potentials); site++ {
 		here, current := potentials[site], 0.0
 		for _, next := range s.lists.Of(site) {
 			current += potentials[next] - here
 		}
 		currents[site] = current
-		product += float64(current * here)
+		power -= float64(current * here)
 	}
-	return product
+	return power
 }
 
-// bounds returns numbers such that upper - gap ≤ conductance ≤ upper.
-//
-// Any potentials dissipate more than the true ones (Dirichlet), by rᵀL⁻¹r,
-// where r is the net inflow and L the Laplacian with both terminals grounded.
-// That is the least power with which r can be drained into the terminals
-// (Thomson), so draining it along a spanning forest takes at least as much.
-func (s *solver) bounds() (upper, gap float64) {
+// drop returns the voltage across a bond that has a conductance, from its first end to its second.
+func (s *solver) drop(b adjacency.Ends) float64 {
+	return (s.potential[b[0]] - s.potential[b[1]]) + (s.remainder[b[0]] - s.remainder[b[1]])
+}
+
+// balance sets the net current into each site at the present potentials, and returns their power.
+func (s *solver) balance(currents []float64) float64 {
 	var power sum
-	for node, here := range s.potential {
-		for _, next := range s.lists.Of(int32(node)) {
-			drop := here - s.potential[next]
-			power.add(float64(drop * drop))
+	if s.conductances == nil {
+		s.inflow(currents, s.potential)
+		for node, here := range s.potential {
+			for _, next := range s.lists.Of(int32(node)) {
+				drop := here - s.potential[next]
+				power.add(float64(drop * drop))
+			}
 		}
+		return power.total / 2
 	}
+	clear(currents)
+	for i, b := range s.bonds {
+		drop := s.drop(b)
+		current := float64(s.conductances[i] * drop)
+		currents[b[0]] -= current
+		currents[b[1]] += current
+		power.add(float64(current * drop))
+	}
+	currents[adjacency.A], currents[adjacency.B] = 0, 0
+	return power.total
+}
+
+// prove begins anew only if there are conductances: among unit resistors the drift is far below any tolerance.
+func (s *solver) prove() (p proof, anew bool) {
 	drained := s.scratch
-	s.inflow(drained, s.potential) // afresh, as residual drifts by rounding
-	for i := len(drained) - 1; i >= adjacency.FirstSite; i-- {
-		site := s.forest.Order[i]
-		gap += float64(drained[site] * drained[site])
+	if anew = s.conductances != nil; anew {
+		p = s.limits
+		renormalise(s.potential, s.remainder)
+		clear(s.direction)
+	}
+	if p.power = s.balance(drained); anew {
+		copy(s.residual, drained)
+	}
+	for _, site := range slices.Backward(s.forest.Order[adjacency.FirstSite:]) {
+		if anew {
+			p.drain(s.residual[site], drained[site], s.resistances[site])
+		} else {
+			p.gap += float64(drained[site] * drained[site])
+		}
 		drained[s.forest.Parent[site]] += drained[site]
 	}
 	drained[adjacency.A], drained[adjacency.B] = 0, 0
-	return power.total / 2, gap
+	return p, anew
 }

@@ -65,6 +65,15 @@ func (b *Bonds) node(site int64) int32 {
 	return node
 }
 
+// Node returns the node of a site or a terminal, if it has one.
+func (b *Bonds) Node(site int64) (node int32, known bool) {
+	if site == -1 || site == -2 {
+		return b.node(site), true
+	}
+	node, known = b.nodes[site]
+	return node, known
+}
+
 // Nodes returns the number of nodes, with both terminals.
 func (b *Bonds) Nodes() int { return FirstSite + len(b.nodes) }
 
@@ -81,6 +90,29 @@ type Lists struct{ first, neighbours []int32 }
 
 // Build replaces the lists by those of these bonds.
 func (l *Lists) Build(nodes int, bonds []Ends) {
+	l.reserve(nodes, bonds)
+	for _, b := range bonds {
+		l.prepend(b[0], b[1])
+		l.prepend(b[1], b[0])
+	}
+}
+
+// BuildNumbered is Build, but lists each node's bonds by number, in place of its neighbours.
+func (l *Lists) BuildNumbered(nodes int, bonds []Ends) {
+	l.reserve(nodes, bonds)
+	for number, b := range bonds {
+		l.prepend(b[0], int32(number))
+		l.prepend(b[1], int32(number))
+	}
+}
+
+func (l *Lists) prepend(node, entry int32) {
+	l.first[node]--
+	l.neighbours[l.first[node]] = entry
+}
+
+// reserve leaves first at the end of each node's list.
+func (l *Lists) reserve(nodes int, bonds []Ends) {
 	l.first, l.neighbours = Zeroed(l.first, nodes+1), Zeroed(l.neighbours, 2*len(bonds))
 	for _, b := range bonds {
 		l.first[b[0]]++
@@ -88,12 +120,6 @@ func (l *Lists) Build(nodes int, bonds []Ends) {
 	}
 	for node := range nodes {
 		l.first[node+1] += l.first[node]
-	}
-	for _, b := range bonds {
-		for side, node := range b {
-			l.first[node]--
-			l.neighbours[l.first[node]] = b[1-side]
-		}
 	}
 }
 
