@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/percolate/percolate/internal/formats/input"
 )
@@ -283,18 +282,4 @@ func permute(data []byte, itemSize int, shape []int64, axes []int) []byte {
 	}
 	gather(axes, 0, 0)
 	return out
-}
-
-// UnequalSpacing returns the voxels' size, as "2 × 1 × 1", unless they are cubes as far as the file says.
-func (v *Volume) UnequalSpacing() (text string, unequal bool) {
-	var words []string
-	for _, step := range v.Spacing {
-		word := "?"
-		if step > 0 {
-			word = strconv.FormatFloat(step, 'g', 5, 64)
-			unequal = unequal || step < slices.Max(v.Spacing)*(1-1e-4) // headers round their numbers
-		}
-		words = append(words, word)
-	}
-	return strings.Join(words, " × "), unequal
 }

@@ -3,6 +3,7 @@ package volume
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"fmt"
 	"maps"
 	"math"
@@ -50,22 +51,52 @@ func (v *Volume) Select(s Selection) (Conductors, error) {
 	if err != nil {
 		return Conductors{}, err
 	}
-	c := Conductors{Voxels: make([]byte, v.Voxels()), Rule: rule}
-	if size := v.dtype.size; size <= 2 {
-		table := make([]byte, 1<<(8*size))
-		for bits := range table {
-			table[bits] = conducts(v.value([]byte{byte(bits), byte(bits >> 8)}))
-		}
-		for i := range c.Voxels {
-			c.Voxels[i] = table[unsigned(v.data[i*size:], size)]
-		}
-	} else {
-		for i := range c.Voxels {
-			c.Voxels[i] = conducts(v.value(v.data[i*size:]))
-		}
-	}
+	c := Conductors{Voxels: v.classify(conducts), Rule: rule}
 	c.Count = int64(bytes.Count(c.Voxels, []byte{1}))
 	return c, v.checkSelection(s, c)
+}
+
+// classify returns the class of each voxel's value.
+func (v *Volume) classify(class func(float64) byte) []byte {
+	data, size := v.data, v.dtype.size
+	classes := make([]byte, v.Voxels())
+	if size > 2 {
+		// Segmented images come in runs of one value, which is then decoded once.
+		previous, found := unsigned(data, size), class(v.value(data))
+		for i := range classes {
+			if bits := unsigned(data[i*size:], size); bits != previous {
+				previous, found = bits, class(v.value(data[i*size:]))
+			}
+			classes[i] = found
+		}
+		return classes
+	}
+	var table [1 << 16]byte
+	for bits := range 1 << (8 * size) {
+		table[bits] = class(v.value([]byte{byte(bits), byte(bits >> 8)}))
+	}
+	if size == 1 {
+		for i, b := range data[:len(classes)] {
+			classes[i] = table[b]
+		}
+		return classes
+	}
+	for i := range classes {
+		classes[i] = table[binary.LittleEndian.Uint16(data[2*i:])]
+	}
+	return classes
+}
+
+// countBytes counts each value. It keeps four tallies, since in a run each count would wait for the last.
+func countBytes(data []byte) [256]int64 {
+	var tallies [4][256]int64
+	for i, b := range data {
+		tallies[i&3][b]++
+	}
+	for b := range tallies[0] {
+		tallies[0][b] += tallies[1][b] + tallies[2][b] + tallies[3][b]
+	}
+	return tallies[0]
 }
 
 // value decodes the value at the start of b, and gives NaN for no data.
@@ -109,11 +140,18 @@ func (v *Volume) checkSelection(s Selection, c Conductors) error {
 	return nil
 }
 
+func (v *Volume) checkComparable(x float64) error {
+	if inexact := v.dtype.kind != 'f' && math.Abs(x) >= 1<<53 && !math.IsInf(x, 0); inexact || math.IsNaN(x) {
+		return fmt.Errorf("voxels cannot be compared exactly with %v", x)
+	}
+	return nil
+}
+
 func (v *Volume) rule(s Selection) (conducts func(float64) byte, text string, err error) {
 	low, high := *cmp.Or(s.Min, new(math.Inf(-1))), *cmp.Or(s.Max, new(math.Inf(1)))
 	for _, x := range append([]float64{low, high}, s.Phases...) {
-		if inexact := v.dtype.kind != 'f' && math.Abs(x) >= 1<<53 && !math.IsInf(x, 0); inexact || math.IsNaN(x) {
-			return nil, "", fmt.Errorf("voxels cannot be compared exactly with %v", x)
+		if err := v.checkComparable(x); err != nil {
+			return nil, "", err
 		}
 	}
 	ranged := s.Min != nil || s.Max != nil
@@ -168,11 +206,7 @@ func (v *Volume) census() census {
 	}
 	size := v.dtype.size
 	if size == 1 {
-		var counts [256]int64
-		for _, b := range v.data {
-			counts[b]++
-		}
-		for b, count := range counts {
+		for b, count := range countBytes(v.data) {
 			if count > 0 {
 				add(v.value([]byte{byte(b)}), count)
 			}
