@@ -23,6 +23,9 @@ func outliveReaders(cmd *cobra.Command) {
 }
 
 func worksElsewhere(cmd *cobra.Command) bool {
+	if cmd.Flags().Changed("potential") || cmd.Flags().Changed("current") {
+		return true
+	}
 	out := cmd.Flags().Lookup("out")
 	if out == nil || !out.Changed {
 		return cmd.Name() == "run" || cmd.Name() == "submit"

@@ -9,6 +9,7 @@ import (
 	"io"
 	"runtime/debug"
 
+	"github.com/percolate/percolate/cmd/percolate/internal/files"
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/formats/network"
@@ -28,9 +29,7 @@ type Options struct {
 	Image     volume.Options
 	Selection volume.Selection
 	Geometry  volume.Geometry
-
-	// NetworkFlag and ImageFlag name a flag that was given, and serves only that kind of input.
-	NetworkFlag, ImageFlag string
+	Given     files.Given
 
 	Conductance, JSON bool
 	Out               []string
@@ -104,42 +103,18 @@ func run(ctx context.Context, o Options) error {
 	})
 }
 
-func read(ctx context.Context, file *input.File, o Options, outputs []output) (subject, error) {
-	misplaced := func(flag, kind string) error {
-		return exit.With(exit.Usage, file.Wrap(fmt.Errorf("--%s does not apply to %s", flag, kind)))
-	}
-	format := file.Format()
-	if o.NetworkFlag != "" {
-		format = network.FormatOf(file, o.Network)
-	}
-	// Raw voxels may look like anything, and only their reader can tell.
-	raw := o.Image.Shape != nil || o.Image.Dtype != ""
-	switch isImage := raw || format.Kind == input.Image || format.Kind == input.Arrays && o.NetworkFlag == ""; {
-	case isImage && o.NetworkFlag == "":
+func read(ctx context.Context, file *input.File, o Options, outputs []files.Output) (subject, error) {
+	if isImage, err := o.Given.IsImage(file, o.Network, o.Image); err != nil {
+		return nil, err
+	} else if isImage {
 		return readImage(ctx, file, o)
-	case format.Kind == input.Foreign && o.NetworkFlag == "" && o.ImageFlag != "":
-		return nil, file.Wrap(format.Refusal())
-	case format.Kind == input.Foreign:
-		return nil, file.Wrap(network.Refusal(file))
-	case isImage:
-		return nil, misplaced(o.NetworkFlag, "an image, whose terminals are bars across --axis")
-	case o.ImageFlag != "" && format.Kind == input.Arrays:
-		return nil, exit.With(exit.Usage, fmt.Errorf("--%s is for images, and --%s for networks; give only the flags of what %s holds", o.ImageFlag, o.NetworkFlag, o.Input))
-	case o.ImageFlag != "":
-		return nil, misplaced(o.ImageFlag, "a network: it is for images")
 	}
 	for _, out := range outputs {
-		if out.format == "npy" || out.format == "tiff" {
-			return nil, exit.With(exit.Usage, fmt.Errorf("a network has no voxels to label in %s; write csv, parquet, png, svg or vtk", out.path))
+		if out.Format == "npy" || out.Format == "tiff" {
+			return nil, exit.With(exit.Usage, fmt.Errorf("a network has no voxels to label in %s; write csv, parquet, png, svg or vtk", out.Path))
 		}
 	}
 	return readNetwork(ctx, file, o)
-}
-
-func sayNotes(w io.Writer, notes []string) {
-	for _, note := range notes {
-		fmt.Fprintln(w, "Note:", note)
-	}
 }
 
 // result is valid while its sample is.

@@ -16,6 +16,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/percolate/percolate/cmd/percolate/internal/files"
 	"github.com/percolate/percolate/internal/dev/testenv"
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/formats/network"
@@ -337,7 +338,7 @@ func TestFullDiskIsAnError(t *testing.T) {
 	if _, err := os.Stat("/dev/full"); err != nil {
 		t.Skip("there is no /dev/full")
 	}
-	for _, format := range Formats {
+	for _, format := range files.Formats {
 		var said bytes.Buffer
 		o := Options{Input: "../../../../internal/formats/volume/testdata/rod.npz", Out: []string{"/dev/full"}, Format: format, Stdout: &said, Stderr: &said}
 		if err := Run(t.Context(), o); err == nil || !strings.Contains(err.Error(), "no space") {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/percolate/percolate/cmd/percolate/internal/files"
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/formats/volume"
@@ -20,17 +21,11 @@ type image struct {
 }
 
 func readImage(ctx context.Context, file *input.File, o Options) (subject, error) {
-	v, err := volume.Read(ctx, file, o.Image)
+	v, err := files.ReadImage(ctx, file, o.Image, o.Stderr)
 	if err != nil {
 		return nil, err
 	}
-	axes := []string{"pages", "rows", "columns"}[3-len(v.Shape):]
-	if file.Format() == input.MATLAB {
-		axes = []string{"rows", "columns", "pages"}[:len(v.Shape)]
-	}
-	fmt.Fprintf(o.Stderr, "Read %s: %s voxels of %s (axes 0 to %d: %s).\n",
-		v.Format, volume.FormatShape(v.Shape), v.Type(), len(axes)-1, strings.Join(axes, ", "))
-	defer func() { sayNotes(o.Stderr, v.Notes) }()
+	defer func() { files.SayNotes(o.Stderr, v.Notes) }()
 	grid, err := v.Grid(o.Geometry)
 	if err != nil {
 		return nil, file.Wrap(err)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/percolate/percolate/cmd/percolate/internal/files"
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/formats/network"
@@ -35,7 +36,7 @@ func readNetwork(ctx context.Context, file *input.File, o Options) (subject, err
 	} else if unused != "" {
 		n.Notes = append(n.Notes, "the backbone does not use "+unused+": every bond is present")
 	}
-	sayNotes(o.Stderr, n.Notes)
+	files.SayNotes(o.Stderr, n.Notes)
 	g := &graph{network: n}
 	if g.circuit, err = n.Circuit(); err != nil {
 		return nil, file.Wrap(err)

@@ -1,0 +1,12 @@
+package transport
+
+import (
+	"context"
+	"errors"
+
+	"github.com/percolate/percolate/internal/formats/input"
+)
+
+func runImage(_ context.Context, file *input.File, _ Options) error {
+	return file.Wrap(errors.ErrUnsupported)
+}

@@ -1,0 +1,85 @@
+// Package transport finds what flows through a user's image or network. It is
+// the work of `percolate transport`.
+package transport
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/percolate/percolate/cmd/percolate/internal/files"
+	"github.com/percolate/percolate/internal/formats/input"
+	"github.com/percolate/percolate/internal/formats/network"
+	"github.com/percolate/percolate/internal/system/exit"
+	"github.com/percolate/percolate/internal/system/resources"
+)
+
+// Options are the command's arguments.
+type Options struct {
+	Input string
+	Given files.Given
+	Image ImageOptions
+
+	Network                   network.Options
+	Conductances, Resistances string // a column; at most one is given
+
+	Tolerance float64
+	Jobs      int // Run turns 0 into the CPUs granted
+	JSON      bool
+
+	// A field is wanted if it has a path. Run sets its format, to one of files.Formats.
+	Potential, Current files.Output
+
+	Stdout, Stderr io.Writer
+}
+
+// Run reads the input, solves it, and writes the results and the fields.
+func Run(ctx context.Context, o Options) error {
+	if err := o.prepare(); err != nil {
+		return exit.With(exit.Usage, err)
+	}
+	return resources.Guarded(ctx, func(ctx context.Context) error {
+		file, err := input.Open(ctx, o.Input)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		switch isImage, err := o.Given.IsImage(file, o.Network, o.Image.Reading); {
+		case err != nil:
+			return err
+		case isImage:
+			return runImage(ctx, file, o)
+		}
+		if err := o.checkOutputs(nil, nil); err != nil {
+			return exit.With(exit.Usage, err)
+		}
+		return runNetwork(ctx, file, o)
+	})
+}
+
+// prepare fills in the defaults, and finds the mistakes that need no reading.
+func (o *Options) prepare() error {
+	switch {
+	case !(o.Tolerance >= 1e-12 && o.Tolerance <= 0.1):
+		return fmt.Errorf("--tolerance is %v; give a relative error from %v to %v", o.Tolerance, 1e-12, 0.1)
+	case o.Jobs < 0:
+		return fmt.Errorf("--jobs is %d; give a positive number, or leave it out to use every CPU", o.Jobs)
+	case o.Conductances != "" && o.Resistances != "":
+		return errors.New("give --conductances or --resistances, not both")
+	}
+	cpus := resources.Granted().CPUs
+	o.Jobs = min(cmp.Or(o.Jobs, cpus), cpus)
+	o.Potential, o.Current = files.NewOutput(o.Potential.Path, ""), files.NewOutput(o.Current.Path, "")
+	return o.checkFormats()
+}
+
+// wantsFields reports whether potentials or currents are to be written.
+func (o Options) wantsFields() bool { return o.Potential.Path != "" || o.Current.Path != "" }
+
+// certain writes a result with the digits that the tolerance supports: its error is at most a unit of the last.
+func (o Options) certain(x float64) string {
+	return fmt.Sprintf("%.*g", max(1, int(-math.Log10(o.Tolerance)+1e-9)), x)
+}

@@ -1,0 +1,81 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/percolate/percolate/cmd/percolate/internal/files"
+	"github.com/percolate/percolate/cmd/percolate/internal/transport"
+	"github.com/percolate/percolate/internal/formats/volume"
+)
+
+func newTransportCommand() *cobra.Command {
+	var o transport.Options
+	networkFlags, imageFlags := newNetworkFlags(&o.Network), newImageFlags(&o.Image.Reading, &o.Image.Selection)
+	networkFlags.Func("conductances", "network: the `COLUMN` of each bond's conductance, by name or by number from 1", setText(&o.Conductances))
+	networkFlags.Func("resistances", "network: the `COLUMN` of each bond's resistance", setText(&o.Resistances))
+	addMediumFlags(imageFlags, &o.Image)
+	cmd := &cobra.Command{
+		Use:   "transport INPUT",
+		Short: "Find the tortuosity, conductance and currents of your own image or network",
+		Long: `Find what flows through a 2D or 3D image, or through a network.
+
+An image gives its porosity, effective conductivity, and tortuosity and formation
+factors, between bars at potentials 1 and 0 and with insulated sides. A network
+gives its conductance, and a Statoil network its permeability. INPUT is anything
+that 'percolate backbone' reads. The results go to standard output, and progress
+and how the file was read to standard error. Not spanning is a result: exit 0.`,
+		Example: `  percolate transport examples/data/film.png --axis all --current current{axis}.png
+  percolate transport scan.tif --phase 0 --axis all --spacing 0.4,0.4,0.4 --json
+  percolate transport scan.tif --conductivity 85=1,170=1e-3 --region 0:128,:,: --potential potential.vtk
+  percolate transport examples/data/network.csv --source inlet --target outlet --current currents.csv`,
+		Args: oneArgument("an image or a network"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			o.Input, o.Stdout, o.Stderr = args[0], cmd.OutOrStdout(), cmd.ErrOrStderr()
+			o.Given = files.Given{NetworkFlag: anyChanged(networkFlags), ImageFlag: anyChanged(imageFlags)}
+			o.Network.Array = o.Image.Reading.Array
+			return transport.Run(cmd.Context(), o)
+		},
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.BoolVar(&o.JSON, "json", false, "print the results as one JSON object")
+	flags.Float64Var(&o.Tolerance, "tolerance", 1e-6, "the largest relative `ERROR` of a result")
+	flags.IntVar(&o.Jobs, "jobs", 0, "use at most `N` CPUs, which changes no result (default all that are granted)")
+	flags.Func("potential", "write the potentials to `FILE`: .npy, .tif, .vtk, .csv, .parquet, or a picture in .png or .svg", setText(&o.Potential.Path))
+	flags.Func("current", "write the currents to `FILE`; with several axes, either name must hold {axis}", setText(&o.Current.Path))
+	addInputFlags(cmd, &o.Image.Reading.Array, networkFlags, imageFlags)
+	completeWords(cmd, "contacts", "half", "layer", "unit")
+	completeWords(cmd, "axis", "0", "1", "2", "all")
+	return cmd
+}
+
+func addMediumFlags(flags *pflag.FlagSet, o *transport.ImageOptions) {
+	flags.Func("conductivity", "image: the conductivity of each value, as `V=σ,V=σ`; other values do not conduct", parseInto(&o.Conductivities, volume.ParseConductivities))
+	flags.Func("axis", "image: solve along each of the `AXES`, counted as NumPy does, or all (default 0)", parseInto(&o.Axes, transport.ParseAxes))
+	flags.Func("spacing", "image: a voxel's `LENGTHS` along each axis, or one for all (default the file's, or else 1)", parseInto(&o.Spacing, volume.ParseSpacing))
+	flags.Func("contacts", "image: the `KIND` of contact with the bars: half (a voxel; the default), layer or unit", setText(&o.Contacts))
+	flags.Func("region", "image: use only this `PART`, such as 0:100,50:,: (as NumPy slices)", parseInto(&o.Region, volume.ParseRegion))
+	flags.Func("inlet", "image: a `MASK` of the voxels that touch the bar at potential 1, instead of the first layer", setText(&o.Inlet))
+	flags.Func("outlet", "image: a `MASK` of those that touch the bar at 0, instead of the last layer", setText(&o.Outlet))
+	flags.BoolVar(&o.CriticalRadius, "critical-radius", false, "image: also find the radius of the largest ball that can pass")
+}
+
+func parseInto[T any](to *T, parse func(string) (T, error)) func(string) error {
+	return func(text string) (err error) {
+		*to, err = parse(text)
+		return err
+	}
+}
+
+// setText refuses an empty value, which would pass for no flag at all.
+func setText(to *string) func(string) error {
+	return func(text string) error {
+		if *to = text; text == "" {
+			return errors.New("it is empty")
+		}
+		return nil
+	}
+}
