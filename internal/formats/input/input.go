@@ -140,10 +140,7 @@ func (f *File) Wrap(err error) error {
 	if name == "-" {
 		name = "standard input"
 	}
-	if problem, ok := errors.AsType[*Problem](err); ok {
-		return &Problem{name + ": " + problem.Cause, problem.Cure}
-	}
-	return fmt.Errorf("%s: %w", name, err)
+	return At(name, err)
 }
 
 // ExplainEnd says what it means that a reader met the end of its data, and returns any other error as it is.

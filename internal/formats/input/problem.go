@@ -1,6 +1,7 @@
 package input
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -16,6 +17,14 @@ type Problem struct {
 // Problemf returns a Problem.
 func Problemf(cure, cause string, args ...any) *Problem {
 	return &Problem{fmt.Sprintf(cause, args...), cure}
+}
+
+// At puts a place, such as a file or a line, before an error. A Problem stays one.
+func At(place string, err error) error {
+	if problem, ok := errors.AsType[*Problem](err); ok {
+		return &Problem{place + ": " + problem.Cause, problem.Cure}
+	}
+	return fmt.Errorf("%s: %w", place, err)
 }
 
 var option = regexp.MustCompile(`\{([a-z_]+)(?: ([^}]+))?\}`)

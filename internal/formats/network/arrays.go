@@ -99,6 +99,9 @@ func (n *Network) readBonds(ctx context.Context, t array.Table) error {
 		if c.weight >= 0 {
 			err = n.addWeight(t.Float(t.At(row, c.weight)))
 		}
+		if err == nil && c.conductance >= 0 {
+			err = n.addConductance(t.Float(t.At(row, c.conductance)))
+		}
 		if err := errors.Join(err, n.join(ends[0], ends[1])); err != nil {
 			return tableRow(row + 1).wrap(err)
 		}
@@ -114,7 +117,7 @@ func (n *Network) checkBonds(t array.Table) error {
 	if n.Nodes() <= 2 && t.Rows > 3 {
 		return n.suspect(t.Rows, "save parallel bonds as CSV; "+asImage, "its ends have only %s, like an image", input.Count(n.Nodes(), "value"))
 	}
-	if t.Columns < 3 || n.options.Weights != "" || t.Rows < 2 {
+	if t.Columns < 3 || n.options.valueColumns() != nil || t.Rows < 2 {
 		return nil
 	}
 	first, _ := t.Whole(0)
@@ -146,12 +149,16 @@ func (n *Network) readSparse(a *array.Array) error {
 	if err == nil {
 		err = m.finish()
 	}
-	if err != nil || n.Weights == nil {
+	option := "weights"
+	if n.Weights == nil {
+		option = "resistances" // conductances add, whichever is meant
+	}
+	if err != nil || n.Weights == nil && n.options.Resistances == "" {
 		return err
 	}
 	for bond, first := range n.firsts() {
 		if int(first) != bond {
-			return input.Problemf("save it after sum_duplicates(), or remove {weights}", "the entry (%s, %s) is stored twice, which may mean a sum or two bonds", n.ID(n.U[bond]), n.ID(n.V[bond]))
+			return input.Problemf("save it after sum_duplicates(), or remove {"+option+"}", "the entry (%s, %s) is stored twice, which may mean a sum or two bonds", n.ID(n.U[bond]), n.ID(n.V[bond]))
 		}
 	}
 	return nil
@@ -177,12 +184,18 @@ func (n *Network) newMatrix(a *array.Array, isComplex bool) (*matrix, error) {
 	if isComplex {
 		m.unordered = "complex"
 	}
-	return m, cmp.Or(m.checkWeights(), n.options.refuseLayout("a matrix", false), checkLimit(m.size, 0))
+	return m, cmp.Or(m.checkValues(), n.options.refuseLayout("a matrix", false), checkLimit(m.size, 0))
 }
 
 // addFinite refuses NaN and infinity, which arrays often hold where there is no bond.
 func (m *matrix) addFinite(i, j int, value float64) error {
 	row, column := int64(i), int64(j)
+	if m.options.conductanceColumn() != "" {
+		if err := m.add(row, column, value); err != nil {
+			return input.At(fmt.Sprintf("the entry (%d, %d)", row+m.first, column+m.first), err)
+		}
+		return nil
+	}
 	if i != j && (math.IsNaN(value) || math.IsInf(value, 0)) {
 		return fmt.Errorf("the entry (%d, %d) is %v; make it finite for a bond, or 0 for none", row+m.first, column+m.first, value)
 	}

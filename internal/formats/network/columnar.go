@@ -141,21 +141,22 @@ func (n *Network) readColumnar(ctx context.Context, format string, open func(con
 		return err
 	}
 	n.ids.smallLimit = min(max(n.ids.smallLimit, 4*t.rows), 1<<27)
+	values := n.newValueParser()
 	for ctx.Err() == nil {
 		rows, batch, err := t.next(wanted)
 		if err == io.EOF { //nolint:errorlint // a wrapped one is a file cut short
-			return n.checkMatrix(c, len(c.names))
+			return cmp.Or(values.checkMarks(), n.checkMatrix(c, len(c.names)))
 		} else if err != nil {
 			return damaged(err.Error())
 		}
-		if err := n.addRows(rows, batch); err != nil {
+		if err := n.addRows(rows, batch, c, &values); err != nil {
 			return err
 		}
 	}
 	return ctx.Err()
 }
 
-// chooseFields returns the columns, and a list of those to read: the ends, and any weight.
+// chooseFields returns the columns, and a list of those to read: the ends, and any weight and conductance.
 func (n *Network) chooseFields(format string, fields []field) (columns, []int, error) {
 	names := make([]string, len(fields))
 	for i, f := range fields {
@@ -167,21 +168,29 @@ func (n *Network) chooseFields(format string, fields []field) (columns, []int, e
 	}
 	n.Format = format + ", " + c.String()
 	n.findUnusedWeights(c, len(fields), func(column int) bool { return fields[column].isNumber })
-	wanted := []int{c.u, c.v}
-	if c.weight >= 0 {
-		wanted = append(wanted, c.weight)
-	}
-	for i, column := range wanted {
-		if f := fields[column]; !f.isNumber && !f.isText {
-			return c, nil, input.Problemf("change {"+[]string{"columns", "columns", "weights"}[i]+"}", "column %s holds %s, which is neither numbers nor text", input.Quote(f.name), f.holds)
+	var wanted []int
+	options := []string{"columns", "columns", "weights", n.options.quantity() + "s"}
+	for i, column := range []int{c.u, c.v, c.weight, c.conductance} {
+		if column < 0 {
+			continue
 		}
+		if f := fields[column]; !f.isNumber && !f.isText {
+			return c, nil, input.Problemf("change {"+options[i]+"}", "column %s holds %s, which is neither numbers nor text", input.Quote(f.name), f.holds)
+		}
+		wanted = append(wanted, column)
 	}
 	return c, wanted, nil
 }
 
-func (n *Network) addRows(rows int, batch []cells) error {
-	var texts [3][]byte
-	var marks decimals
+func (n *Network) addRows(rows int, batch []cells, c columns, values *valueParser) error {
+	var texts [4][]byte
+	// A batch has only the wanted columns.
+	if c.weight >= 0 {
+		c.weight = 2
+	}
+	if c.conductance >= 0 {
+		c.conductance = len(batch) - 1
+	}
 	for i := range rows {
 		at := tableRow(len(n.U) + 1)
 		var err error
@@ -191,11 +200,8 @@ func (n *Network) addRows(rows int, batch []cells) error {
 		if err == nil {
 			err = n.addBond(trim(texts[0]), trim(texts[1]), at)
 		}
-		if err == nil && len(batch) > 2 {
-			var weight float64
-			if weight, err = marks.parse(trim(texts[2])); err == nil {
-				err = n.addWeight(weight)
-			}
+		if err == nil {
+			err = values.add(c, texts[:])
 		}
 		if err != nil || n.batch.full() {
 			if err := cmp.Or(n.settle(), at.wrap(err)); err != nil {
@@ -203,7 +209,7 @@ func (n *Network) addRows(rows int, batch []cells) error {
 			}
 		}
 	}
-	return cmp.Or(n.settle(), marks.checkMarks())
+	return n.settle()
 }
 
 func appendCell(text []byte, column arrow.Array, i int, isID bool) ([]byte, error) {

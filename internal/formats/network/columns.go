@@ -107,15 +107,18 @@ func firstColumn(names []string) int {
 	return 0
 }
 
-// columns says where a bond's parts are, from 0. Weight is -1 if there is none.
+// columns says where a bond's parts are, from 0. Weight and conductance, which may hold resistances, are -1 if there is none.
 type columns struct {
-	u, v, weight int
-	names        []string // nil without a header
+	u, v, weight, conductance int
+	names                     []string // nil without a header
 }
+
+// holdsValues reports whether a column was asked for as weights or conductances.
+func (c columns) holdsValues(column int) bool { return column == c.weight || column == c.conductance }
 
 // chooseColumns follows the options, then the names, and then takes the first two.
 func (n *Network) chooseColumns(names []string, width int) (c columns, err error) {
-	c = columns{weight: -1, names: names}
+	c = columns{weight: -1, conductance: -1, names: names}
 	c.u = firstColumn(names)
 	c.v = c.u + 1
 	const choose = "choose the ends with {columns NAME,NAME}, by name or by number from 1"
@@ -137,19 +140,33 @@ func (n *Network) chooseColumns(names []string, width int) (c columns, err error
 		err = n.doubt(choose, "of the columns %s, the ends are taken to be %s", listNames(names), c.describe([2]int{c.u, c.v}))
 	}
 	if err == nil && n.options.Weights != "" {
-		if c.weight, err = findColumn(names, width, n.options.Weights, "weights"); err == nil && (c.weight == c.u || c.weight == c.v) {
-			err = input.Problemf("change {weights} or {columns}", "column %d cannot be both an end and the weight", c.weight+1)
-		}
+		c.weight, err = c.findValues(width, n.options.Weights, "weight")
+	}
+	if wanted := n.options.conductanceColumn(); err == nil && wanted != "" {
+		c.conductance, err = c.findValues(width, wanted, n.options.quantity())
 	}
 	return c, err
 }
 
+// findValues finds the column of a quantity, whose plural is the option that names it.
+func (c columns) findValues(width int, wanted, quantity string) (int, error) {
+	column, err := findColumn(c.names, width, wanted, quantity+"s")
+	if err == nil && (column == c.u || column == c.v) {
+		err = input.Problemf("change {"+quantity+"s} or {columns}", "column %d cannot be both an end and the %s", column+1, quantity)
+	}
+	return column, err
+}
+
 // findUnusedWeights names the columns, other than the ends and any row number, that hold numbers.
+// Beside conductances they matter only without a header, where one may be the rest of a number with a comma.
 func (n *Network) findUnusedWeights(c columns, width int, numeric func(column int) bool) {
+	if c.conductance >= 0 && c.names != nil {
+		return
+	}
 	var unused []string
 	for column := firstColumn(c.names); column < width && c.weight < 0; column++ {
 		switch {
-		case column == c.u || column == c.v || !numeric(column):
+		case column == c.u || column == c.v || column == c.conductance || !numeric(column):
 		case column < len(c.names):
 			unused = append(unused, input.Quote(c.names[column]))
 		default:

@@ -45,15 +45,21 @@ func (n *Network) keep(wanted func(bond int) bool) {
 		if n.Weights != nil {
 			n.Weights[kept] = n.Weights[i]
 		}
+		if n.Conductances != nil {
+			n.Conductances[kept] = n.Conductances[i]
+		}
 		kept++
 	}
 	n.U, n.V = n.U[:kept], n.V[:kept]
 	if n.Weights != nil {
 		n.Weights = n.Weights[:kept]
 	}
+	if n.Conductances != nil {
+		n.Conductances = n.Conductances[:kept]
+	}
 }
 
-func (n *Network) findDuplicates() {
+func (n *Network) findDuplicates() error {
 	firsts, reversed, example := n.firsts(), 0, 0
 	for i, first := range firsts {
 		if int(first) == i {
@@ -64,6 +70,10 @@ func (n *Network) findDuplicates() {
 		}
 		if n.U[i] != n.U[first] {
 			reversed++
+		}
+		if g := n.Conductances; g != nil && n.options.MergeDuplicates && !sameConductance(g[first], g[i]) {
+			return input.Problemf("remove {merge_duplicates} if they are parallel, and otherwise make them equal",
+				"bonds %d and %d, from %s to %s, are to be one, but differ: %s", first+1, i+1, input.Quote(n.ID(n.U[i])), input.Quote(n.ID(n.V[i])), n.options.spellPair(g[first], g[i]))
 		}
 		if n.Weights != nil && n.options.MergeDuplicates {
 			n.Weights[first] = min(n.Weights[first], n.Weights[i])
@@ -81,4 +91,5 @@ func (n *Network) findDuplicates() {
 			n.SelfLoops++
 		}
 	}
+	return nil
 }

@@ -15,8 +15,8 @@ import (
 type edgeReader struct {
 	*Network
 	*layout
-	lines    *lines
-	decimals decimals
+	lines  *lines
+	values valueParser
 
 	first        row      // the first bond
 	rowComments  []row    // comments that have a bond's fields
@@ -35,7 +35,7 @@ func (n *Network) readEdges(ctx context.Context) error {
 		return err
 	}
 	n.Format = l.String()
-	r := edgeReader{Network: n, layout: l, lines: newLines(ctx, n.file), countsRows: l.least > 2}
+	r := edgeReader{Network: n, layout: l, lines: newLines(ctx, n.file), values: n.newValueParser(), countsRows: l.least > 2}
 	for r.lines.nextFilled() {
 		switch number := r.lines.number; {
 		case number <= n.options.Skip || number == l.header.line:
@@ -105,14 +105,10 @@ func (r *edgeReader) readRow() error {
 		return nil
 	}
 	r.observe(int(at), fields)
-	if err := r.addBond(fields[r.u], fields[r.v], at); err != nil || r.weight < 0 {
+	if err := r.addBond(fields[r.u], fields[r.v], at); err != nil {
 		return err
 	}
-	weight, err := r.decimals.parse(fields[r.weight])
-	if err != nil {
-		return err
-	}
-	return r.addWeight(weight)
+	return r.values.add(r.columns, fields)
 }
 
 // checkWidth refuses a row of another width, whose columns may have shifted.
@@ -121,11 +117,11 @@ func (r *edgeReader) checkWidth(fields [][]byte) error {
 	if count > r.most && r.comments == "" && bytes.HasPrefix(fields[r.most], []byte("#")) {
 		count = r.most
 	}
-	switch need := max(r.u, r.v, r.weight) + 1; {
+	switch need := max(r.u, r.v, r.weight, r.conductance) + 1; {
 	case len(fields) < need:
 		return input.Problemf("mend the row, or start it with # to leave it out", "%s has %s parted by %s, but a bond needs %d",
 			input.Quote(r.lines.text), input.Count(len(fields), "field"), describeDelimiter(r.delimiter), need)
-	case len(fields) >= r.least && count <= r.most || r.options.Columns != nil && (r.weight < 0 || count <= r.most):
+	case len(fields) >= r.least && count <= r.most || r.options.Columns != nil && (max(r.weight, r.conductance) < 0 || count <= r.most):
 	case count <= r.most && r.names != nil && r.delimiter != spaces:
 		if r.shortRow == 0 {
 			r.shortRow = r.lines.number

@@ -14,7 +14,7 @@ func (r *edgeReader) check() error {
 	}
 	for _, check := range []func() error{
 		r.checkComments, r.checkTrailingComments, r.checkHeader, r.checkTitles, r.checkFirstRow,
-		r.checkColumns, r.checkThousands, r.decimals.checkMarks,
+		r.checkColumns, r.checkThousands, r.values.checkMarks,
 	} {
 		if err := check(); err != nil {
 			return err

@@ -92,7 +92,7 @@ func (n *Network) findLayout(ctx context.Context) (*layout, error) {
 		return nil, err
 	}
 	n.findUnusedWeights(l.columns, l.most, func(column int) bool { return holdsWeights(data, column, column < min(l.u, l.v)) })
-	if l.weight < 0 && slices.ContainsFunc(sample, func(s sampled) bool { return s.number >= l.start && weightedByDict.MatchString(s.text) }) {
+	if max(l.weight, l.conductance) < 0 && slices.ContainsFunc(sample, func(s sampled) bool { return s.number >= l.start && weightedByDict.MatchString(s.text) }) {
 		n.UnusedWeights = "the numbers in braces"
 	}
 	return l, nil
@@ -188,7 +188,7 @@ func (n *Network) findHeader(l *layout, rows []row) int {
 // holdsWantedNames reports whether a row has the columns that the options name.
 func (n *Network) holdsWantedNames(r row) bool {
 	named := false
-	for _, wanted := range append([]string{n.options.Weights}, n.options.Columns...) {
+	for _, wanted := range append(n.options.valueColumns(), n.options.Columns...) {
 		if wanted == "" || isNumber(wanted) {
 			continue
 		}
@@ -273,9 +273,9 @@ func (n *Network) placeColumns(l *layout, data []row) (err error) {
 		}
 	}
 	if names != nil && len(l.header.fields) < l.least {
-		numbered := n.options.Columns != nil && isNumber(n.options.Columns[0]) && isNumber(n.options.Columns[1]) &&
-			(n.options.Weights == "" || isNumber(n.options.Weights))
-		if !numbered && (n.options.Weights != "" || hasRowNames(data, l.least)) {
+		values := n.options.valueColumns()
+		numbered := n.options.Columns != nil && !slices.ContainsFunc(slices.Concat(values, n.options.Columns), func(wanted string) bool { return !isNumber(wanted) })
+		if !numbered && (values != nil || hasRowNames(data, l.least)) {
 			return input.Problemf("name every column, or give numbers from 1, as in {columns 2,3}",
 				"the header on line %d has %s, but the rows have %d, so it is unclear which is which", l.header.line, input.Count(len(names), "field"), l.least)
 		}

@@ -16,20 +16,21 @@ type fixedRows struct {
 	*lines
 	splitter
 	decimals
+	size int64 // of the file
 }
 
 func newFixedRows(ctx context.Context, f *input.File) *fixedRows {
-	return &fixedRows{lines: newLines(ctx, f), splitter: splitter{delimiter: spaces}}
+	return &fixedRows{lines: newLines(ctx, f), splitter: splitter{delimiter: spaces}, size: f.Size()}
 }
 
-// row returns the next row, which must have this many fields, or nil at the end.
+// row returns the next row, which must have this many fields unless that is 0, or nil at the end.
 func (r *fixedRows) row(width int, what string) ([][]byte, error) {
 	for r.nextFilled() {
 		if r.isComment(r.text) {
 			continue
 		}
 		fields, err := r.split(r.text)
-		if err == nil && len(fields) != width {
+		if err == nil && width > 0 && len(fields) != width {
 			err = fmt.Errorf("%s is not %s, parted by spaces", input.Quote(r.text), what)
 		}
 		return fields, line(r.number).wrap(err)
@@ -54,15 +55,15 @@ func (r *fixedRows) counts(width int, what string) ([]int64, error) {
 
 func (r *fixedRows) integer(field []byte, low, high int64) (int64, error) {
 	value, form := parseWhole(field)
-	if form != whole && form != coded || value < low || value > high {
+	if !form.isExact() || value < low || value > high {
 		return 0, fmt.Errorf("line %d: %s is not a whole number from %d to %d", r.number, input.Quote(field), low, high)
 	}
 	return value, nil
 }
 
 // each visits the rows, of which there must be as many as the header promised.
-func (r *fixedRows) each(n *Network, promised int64, width int, what string, visit func([][]byte) error) error {
-	if promised > (n.file.Size()+1)/int64(2*width) {
+func (r *fixedRows) each(promised int64, width int, what string, visit func([][]byte) error) error {
+	if promised > (r.size+1)/int64(2*max(width, 1)) {
 		return fmt.Errorf("line %d promises %s, which is more than the file holds: it is cut short", r.number, input.Count(promised, "row"))
 	}
 	header := r.number
@@ -122,7 +123,13 @@ func (m *matrixMarket) readBanner() error {
 	if values != 1 {
 		m.unordered = words[2]
 	}
-	return m.checkWeights()
+	if m.options.conductanceColumn() != "" {
+		m.rows.quantity = m.options.quantity()
+		if m.symmetry == "skew-symmetric" {
+			return input.Problemf("remove {"+m.rows.quantity+"s}", "half the values of a skew-symmetric matrix are negative, so they are no %ss", m.rows.quantity)
+		}
+	}
+	return m.checkValues()
 }
 
 func (m *matrixMarket) readEntries() error {
@@ -148,7 +155,7 @@ func (m *matrixMarket) readEntries() error {
 		return m.readDense()
 	}
 	what = []string{"a row and a column", "a row, a column and a value", "a row, a column and a complex value"}[m.values]
-	return m.rows.each(m.Network, counts[2], 2+m.values, what, func(fields [][]byte) error {
+	return m.rows.each(counts[2], 2+m.values, what, func(fields [][]byte) error {
 		i, err := m.rows.integer(fields[0], 1, m.size)
 		if err != nil {
 			return err
@@ -171,7 +178,7 @@ func (m *matrixMarket) readDense() error {
 		top, entries = func(j int64) int64 { return j + 1 }, entries-m.size
 	}
 	i, j := top(0), int64(0)
-	return m.rows.each(m.Network, entries, m.values, "one value", func(fields [][]byte) error {
+	return m.rows.each(entries, m.values, "one value", func(fields [][]byte) error {
 		err := m.entry(i, j, fields)
 		if i++; i == m.size {
 			j++

@@ -20,6 +20,8 @@ const (
 	bytesPerNode = 64
 	bytesPerName = 128
 
+	bytesPerConductance = 32
+
 	auto = "auto"
 )
 
@@ -29,6 +31,13 @@ type Network struct {
 	Notes   []string // what else the user should know about that
 	U, V    []int32
 	Weights []float64 // by bond, if a column was asked for
+
+	// Conductances go by bond, or are nil if each is 1. One of 0 stands for a row that is no bond.
+	Conductances []float64
+	// Hydraulic says that they are those of a Statoil network's ducts, in m³, to a fluid of unit viscosity.
+	Hydraulic bool
+	// OtherFiles are those beside the input that gave the conductances.
+	OtherFiles []string
 
 	// UnusedWeights names what the file has for each bond that looks like a weight, if
 	// no weights were asked for: `column 3`, `column "w"` or `the values of the matrix`.
@@ -44,7 +53,8 @@ type Network struct {
 	ids        *ids
 	firstRow   int64 // the id of a matrix's
 	batch      batch
-	reservoirs bool // -1 and 0 are the terminals, unless others are named
+	pores      *pores // nil unless a Statoil network's were read
+	reservoirs bool   // -1 and 0 are the terminals, unless others are named
 	terminals  map[string]bool
 	file       *input.File
 	options    Options
@@ -64,6 +74,13 @@ type Options struct {
 	Weights         string // a column, by name or by number from 1
 	Falling         bool   // negate the weights, so that the largest comes first
 	MergeDuplicates bool   // keep one of each, with the lowest weight
+
+	// Conductances or Resistances is a column, as Weights is. A Statoil network also has "hydraulic" and "unit".
+	Conductances, Resistances string
+	// PreferHydraulic makes "hydraulic" the default, if any of the network's other files is there.
+	PreferHydraulic bool
+	// Positions asks for the nodes' places, if the format has any.
+	Positions bool
 
 	Source, Target []string // the terminals' ids
 	Terminals      string   // "bars" or "points"
@@ -91,16 +108,29 @@ func (o *Options) check() error {
 	if o.Columns != nil && len(o.Columns) != 2 {
 		return input.Problemf("name two, as in {columns 1,2}", "a bond has two ends, not %d", len(o.Columns))
 	}
+	if o.Conductances != "" && o.Resistances != "" {
+		return input.Problemf("remove {conductances} or {resistances}", "a bond's conductance and its resistance cannot both be given")
+	}
 	if o.Skip < 0 {
 		return input.Problemf("set {skip} to 0 or more", "%d lines cannot be skipped", o.Skip)
 	}
 	return nil
 }
 
+// valueColumns returns the columns that are asked for, other than the ends.
+func (o *Options) valueColumns() (wanted []string) {
+	for _, column := range []string{o.Weights, o.Conductances, o.Resistances} {
+		if column != "" {
+			wanted = append(wanted, column)
+		}
+	}
+	return wanted
+}
+
 // given reports whether the option of this name is set.
 func (o *Options) given(name string) bool {
 	return map[string]bool{"delimiter": o.Delimiter != "", "header": o.Header != "", "comments": o.Comments != "",
-		"skip": o.Skip != 0, "columns": o.Columns != nil, "ids": o.IDs != "", "weights": o.Weights != ""}[name]
+		"skip": o.Skip != 0, "columns": o.Columns != nil, "ids": o.IDs != "", "weights": o.valueColumns() != nil}[name]
 }
 
 // refuseLayout rejects the options of text edge lists, for a format that has its own layout.
@@ -129,10 +159,13 @@ func Read(ctx context.Context, f *input.File, o Options) (*Network, error) {
 	if err == nil {
 		err = n.checkIDs()
 	}
+	if err == nil {
+		err = n.findDuplicates()
+	}
 	if err != nil {
 		return nil, f.Wrap(err)
 	}
-	n.findDuplicates()
+	n.noteZeros()
 	n.file = nil
 	return n, nil
 }
@@ -231,7 +264,11 @@ func (n *Network) afford(nodes, bonds int64) error {
 		return err
 	}
 	what := input.Count(nodes, "node") + " and " + input.Count(bonds, "bond")
-	return n.file.Afford(what, float64(nodes*bytesPerNode+bonds*bytesPerBond+int64(len(n.ids.names))*bytesPerName))
+	perBond := int64(bytesPerBond)
+	if n.Hydraulic || n.options.conductanceColumn() != "" {
+		perBond += bytesPerConductance
+	}
+	return n.file.Afford(what, float64(nodes*bytesPerNode+bonds*perBond+int64(len(n.ids.names))*bytesPerName))
 }
 
 func (n *Network) join(u, v int32) error {
@@ -269,10 +306,8 @@ func (p place) String() string {
 
 // wrap puts the place before an error.
 func (p place) wrap(err error) error {
-	if problem, ok := errors.AsType[*input.Problem](err); ok {
-		return input.Problemf(problem.Cure, "%s: %s", p, problem.Cause)
-	} else if err != nil {
-		return fmt.Errorf("%s: %w", p, err)
+	if err == nil {
+		return nil
 	}
-	return nil
+	return input.At(p.String(), err)
 }

@@ -2,6 +2,8 @@ package network
 
 import (
 	"bytes"
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -22,6 +24,9 @@ const (
 	rounded       // 1.23457E+11: a whole number that has lost its last digits
 	fraction      // 0.5
 )
+
+// isExact reports whether the text gives a whole number in full.
+func (f form) isExact() bool { return f == whole || f == coded }
 
 const unicodeMinus = "−"
 
@@ -131,10 +136,11 @@ func couldBeThousands(text []byte) bool {
 
 var groupedDigits = regexp.MustCompile(`^-?\d{1,3}(?:[.,'\pZ]\d{3})+(?:[.,]\d*)?$`)
 
-// decimals reads a column of weights, whose decimal mark must not change.
+// decimals reads a column of numbers, whose decimal mark must not change.
 type decimals struct {
+	quantity     string // what they are, unless weights, of which only the order counts
 	point, comma string // an example of each
-	plain        bool   // some weight has no mark
+	plain        bool   // some number has no mark
 	decimalComma bool   // some comma cannot be between thousands
 }
 
@@ -149,21 +155,34 @@ func (d *decimals) parse(field []byte) (float64, error) {
 	default:
 		d.plain = true
 	}
-	weight, err := strconv.ParseFloat(strings.Replace(text, unicodeMinus, "-", 1), 64)
-	switch {
+	value, err := strconv.ParseFloat(strings.Replace(text, unicodeMinus, "-", 1), 64)
+	switch noun := d.noun(); {
+	case d.quantity != "" && text == "":
+		return 0, fmt.Errorf("the %s is missing", noun)
+	case d.quantity != "" && (errors.Is(err, strconv.ErrRange) || err == nil && value == 0 && underflows(text)):
+		return 0, fmt.Errorf("the %s, %s, is beyond the range of a float64", noun, input.Quote(field))
 	case err != nil && groupedDigits.Match(field):
-		return 0, fmt.Errorf("the weight, %s, has marks between thousands; write the weights without them", input.Quote(field))
+		return 0, fmt.Errorf("the %s, %s, has marks between thousands; write the %[1]ss without them", noun, input.Quote(field))
 	case err != nil || strings.ContainsAny(text, "_xX"):
-		return 0, fmt.Errorf("the weight, %s, is not a number", input.Quote(field))
+		return 0, fmt.Errorf("the %s, %s, is not a number", noun, input.Quote(field))
 	case d.point != "" && d.comma != "":
-		return 0, fmt.Errorf("the weights %s and %s have different decimal marks; write them alike, without marks between thousands", input.Quote(d.point), input.Quote(d.comma))
+		return 0, fmt.Errorf("the %ss %s and %s have different decimal marks; write them alike, without marks between thousands", noun, input.Quote(d.point), input.Quote(d.comma))
 	}
-	return weight, nil
+	return value, nil
 }
 
+// underflows reports whether a number that was read as 0 has any other digit.
+func underflows(text string) bool {
+	digits, _, _ := strings.Cut(strings.ToLower(text), "e")
+	return strings.ContainsAny(digits, "123456789")
+}
+
+func (d *decimals) noun() string { return cmp.Or(d.quantity, "weight") }
+
+// checkMarks lets weights pass that all have a comma, since both readings put them in one order.
 func (d *decimals) checkMarks() error {
-	if d.comma != "" && d.plain && !d.decimalComma {
-		return fmt.Errorf("the comma in the weight %s may mark decimals or thousands; write the weights with a decimal point", input.Quote(d.comma))
+	if d.comma != "" && (d.plain || d.quantity != "") && !d.decimalComma {
+		return fmt.Errorf("the comma in the %s %s may mark decimals or thousands; write the %[1]ss with a decimal point", d.noun(), input.Quote(d.comma))
 	}
 	return nil
 }

@@ -62,7 +62,7 @@ func (r *edgeReader) checkColumns() error {
 	case r.relates():
 		return r.suspect(len(r.U), "say where the ends are with {columns 1,3} or {columns 1,2}",
 			"from line %d the second column, with %s, may stand between the ends", r.first.line, input.Quote(r.ID(r.V[0])))
-	case r.countsRows && !chain && r.weight != 2:
+	case r.countsRows && !chain && !r.holdsValues(2):
 		return r.suspect(len(r.U), sayColumns, "from line %d the first column counts the rows, so it may not be an end", r.first.line)
 	}
 	return nil
@@ -73,7 +73,7 @@ func isFraction(field string) bool { return formOf(field) == fraction }
 // relates reports whether the rows are like "a -- b" or "a binds b": words that
 // start no bond, and then what could be ids.
 func (r *edgeReader) relates() bool {
-	if len(r.thirds) == 0 || r.weight == 2 {
+	if len(r.thirds) == 0 || r.holdsValues(2) {
 		return false
 	}
 	words, known := r.V[:len(r.thirds)], 0

@@ -20,10 +20,24 @@ const (
 	terminalB = -2
 )
 
-// Circuit is a network whose terminals have become A and B. Its bonds keep their order.
+// Circuit is a network whose terminals have become A and B. Its bonds keep
+// their order, less those of no conductance.
 type Circuit struct {
 	structure.Network
 	Source, Target []int32 // nodes
+	Sites          []int32 // by node: its site, or its terminal
+
+	Weights, Conductances []float64 // as the network's, by the circuit's bonds
+
+	rows []int32 // the network's bond for each, or nil if they are the same
+}
+
+// Row returns the network's bond for one of the circuit's.
+func (c *Circuit) Row(bond int64) int64 {
+	if c.rows == nil {
+		return bond
+	}
+	return int64(c.rows[bond])
 }
 
 // terminalIDs takes a list apart at its commas, unless the whole is an id.
@@ -95,7 +109,32 @@ func (n *Network) Circuit() (Circuit, error) {
 	for i, u := range n.U {
 		c.U[i], c.V[i] = sites[u], sites[n.V[i]]
 	}
+	c.Sites, c.Weights, c.Conductances = sites, n.Weights, n.Conductances
+	if slices.Contains(n.Conductances, 0) {
+		c.dropZeros()
+	}
 	return c, nil
+}
+
+func (c *Circuit) dropZeros() {
+	for row, g := range c.Conductances {
+		if g > 0 {
+			c.rows = append(c.rows, int32(row))
+		}
+	}
+	c.U, c.V, c.Weights, c.Conductances = pick(c.U, c.rows), pick(c.V, c.rows), pick(c.Weights, c.rows), pick(c.Conductances, c.rows)
+}
+
+// pick returns the values at these places, and nil for nil.
+func pick[T any](values []T, places []int32) []T {
+	if values == nil {
+		return nil
+	}
+	picked := make([]T, len(places))
+	for i, place := range places {
+		picked[i] = values[place]
+	}
+	return picked
 }
 
 func (n *Network) short(sites []int32, ids []string, terminal int32, option string) ([]int32, error) {
