@@ -3,12 +3,12 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strconv"
 	"testing"
 
-	"gonum.org/v1/gonum/graph/path"
-	"gonum.org/v1/gonum/graph/simple"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/percolate/percolate/internal/dev/testenv"
@@ -29,32 +29,70 @@ observable "shortest_path" "s" { input = engine.e }
 `, lattice, engine)
 }
 
-// denseTransport returns the conductance and shortest path of a cluster's bonds.
-func (w *workspace) denseTransport(bonds []row) (conductance, length float64) {
-	nodes := map[string]int{"-1": 0, "-2": 1}
-	for _, bond := range bonds {
-		for _, end := range []string{bond["u"], bond["v"]} {
-			if _, known := nodes[end]; !known {
-				nodes[end] = len(nodes)
+// sampleKey is L, sample_id and p.
+type sampleKey [3]string
+
+func sampleOf(r row) sampleKey { return sampleKey{r["L"], r["sample_id"], r["p"]} }
+
+func bySample(rows []row) map[sampleKey][]row {
+	groups := map[sampleKey][]row{}
+	for _, r := range rows {
+		groups[sampleOf(r)] = append(groups[sampleOf(r)], r)
+	}
+	return groups
+}
+
+// conductanceOf returns that of a row of the table bonds.
+func (w *workspace) conductanceOf(bond row) float64 {
+	if _, given := bond["value_conductance"]; given {
+		return w.number(bond, "value_conductance")
+	}
+	return 1
+}
+
+// stepsFromA returns the fewest conducting bonds from A to each node that they reach.
+func (w *workspace) stepsFromA(bonds []row) map[string]int {
+	steps := map[string]int{"-1": 0}
+	for queue := []string{"-1"}; len(queue) > 0; queue = queue[1:] {
+		for _, bond := range bonds {
+			for _, ends := range [][2]string{{bond["u"], bond["v"]}, {bond["v"], bond["u"]}} {
+				if _, known := steps[ends[1]]; ends[0] == queue[0] && !known && w.conductanceOf(bond) > 0 {
+					steps[ends[1]], queue = steps[ends[0]]+1, append(queue, ends[1])
+				}
 			}
 		}
 	}
-	graph, laplacian := simple.NewUndirectedGraph(), mat.NewDense(len(nodes), len(nodes), nil)
+	return steps
+}
+
+// denseFlow returns the conductance of a cluster's bonds and, unless that is 0, their shares of the current.
+func (w *workspace) denseFlow(bonds []row) (conductance float64, currents []float64) {
+	nodes := map[string]int{}
+	for i, name := range slices.Sorted(maps.Keys(w.stepsFromA(bonds))) {
+		nodes[name] = i
+	}
+	a, b := nodes["-1"], nodes["-2"]
+	if a == b {
+		return 0, nil
+	}
+	laplacian := mat.NewDense(len(nodes), len(nodes), nil)
 	add := func(i, j int, x float64) { laplacian.Set(i, j, laplacian.At(i, j)+x) }
-	for _, bond := range bonds {
-		u, v := nodes[bond["u"]], nodes[bond["v"]]
-		graph.SetEdge(simple.Edge{F: simple.Node(u), T: simple.Node(v)})
-		add(u, u, 1)
-		add(v, v, 1)
-		add(u, v, -1)
-		add(v, u, -1)
+	for _, bond := range bonds { // one beyond reach becomes a loop at node 0
+		u, v, g := nodes[bond["u"]], nodes[bond["v"]], w.conductanceOf(bond)
+		add(u, u, g)
+		add(v, v, g)
+		add(u, v, -g)
+		add(v, u, -g)
 	}
 	// A unit current enters at A, and leaves by a resistor from B to the ground.
-	add(1, 1, 1)
+	add(b, b, 1)
 	x := mat.NewVecDense(len(nodes), nil)
-	x.SetVec(0, 1)
+	x.SetVec(a, 1)
 	w.check(x.SolveVec(laplacian, x))
-	return 1 / (x.AtVec(0) - x.AtVec(1)), path.DijkstraFrom(simple.Node(0), graph).WeightTo(1)
+	for _, bond := range bonds {
+		currents = append(currents, w.conductanceOf(bond)*(x.AtVec(nodes[bond["u"]])-x.AtVec(nodes[bond["v"]])))
+	}
+	return 1 / (x.AtVec(a) - x.AtVec(b)), currents
 }
 
 func TestTransportMatchesTheStoredBonds(t *testing.T) {
@@ -67,11 +105,7 @@ func TestTransportMatchesTheStoredBonds(t *testing.T) {
 			w := newWorkspace(t)
 			w.write("t.hcl", transportPipeline(c.lattice+"\nsizes = [4, 7]\nsamples = 25", c.p+"\nstore = [\"bonds\"]"))
 			w.run("run", "t.hcl", "--out", "out")
-			key := func(r row) [3]string { return [3]string{r["L"], r["sample_id"], r["p"]} }
-			clusters := map[[3]string][]row{}
-			for _, bond := range w.table("out", "engine.e.bonds") {
-				clusters[key(bond)] = append(clusters[key(bond)], bond)
-			}
+			clusters := bySample(w.table("out", "engine.e.bonds"))
 			samples := w.table("out", "engine.e.samples")
 			conductances, lengths := w.table("out", "observable.g.samples"), w.table("out", "observable.s.samples")
 			if len(conductances) != len(samples) || len(lengths) != len(samples) {
@@ -82,14 +116,14 @@ func TestTransportMatchesTheStoredBonds(t *testing.T) {
 			}
 			for i, sample := range samples {
 				conductance, length := 0.0, ""
-				if bonds := clusters[key(sample)]; bonds != nil {
-					g, l := w.denseTransport(bonds)
-					conductance, length = g, strconv.Itoa(int(l))
+				if bonds := clusters[sampleOf(sample)]; bonds != nil {
+					conductance, _ = w.denseFlow(bonds)
+					length = strconv.Itoa(w.stepsFromA(bonds)["-2"])
 				}
 				g, s := conductances[i], lengths[i]
 				if math.Abs(w.number(g, "conductance")-conductance) > 1e-9*conductance || s["length"] != length ||
 					g["spans"] != sample["spans"] || s["spans"] != sample["spans"] {
-					t.Errorf("sample %v: got %v and %v, want %v and %q", key(sample), g, s, conductance, length)
+					t.Errorf("sample %v: got %v and %v, want %v and %q", sampleOf(sample), g, s, conductance, length)
 				}
 			}
 		})

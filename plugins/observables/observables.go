@@ -14,6 +14,8 @@ func All() []sdk.Plugin {
 		backboneFit,
 		spanningProbability,
 		conductanceObservable,
+		currents,
+		representativeVolume,
 		shortestPath,
 		scalingFit,
 	}

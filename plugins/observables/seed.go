@@ -44,7 +44,7 @@ func growthBefore(r *sdk.Reduction, read int) *growth {
 	if read == 0 || !r.Reads[read-1].Origin {
 		return nil
 	}
-	return growthOf(tally(r, read-1, nil, growthColumns))
+	return growthOf(tally(r, read-1, (*sdk.Batch).Floats, nil, growthColumns))
 }
 
 func growthOf(s *summary) *growth {

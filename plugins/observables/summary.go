@@ -44,20 +44,28 @@ type summary struct {
 // Derive, if not nil, may add quantities to each level.
 // Under seed, the read must be the last of those that [withGrowth] returned.
 func summarise(r *sdk.Reduction, read int, derive func(*level), columns ...string) *summary {
+	return summariseBy(r, read, (*sdk.Batch).Floats, derive, columns)
+}
+
+// A getter returns a quantity's value in each row of a batch, with NaN for null.
+type getter func(batch *sdk.Batch, name string) []float64
+
+// summariseBy is summarise for quantities that need not be columns.
+func summariseBy(r *sdk.Reduction, read int, get getter, derive func(*level), columns []string) *summary {
 	if inputOf(r, read).Terminals != sdk.Seed {
-		return tally(r, read, derive, columns)
+		return tally(r, read, get, derive, columns)
 	}
 	if g := growthBefore(r, read); g != nil {
-		s := tally(r, read, derive, columns)
+		s := tally(r, read, get, derive, columns)
 		s.growth = g
 		return s
 	}
-	s := tally(r, read, derive, slices.Concat(columns, growthColumns))
+	s := tally(r, read, get, derive, slices.Concat(columns, growthColumns))
 	s.growth = growthOf(s)
 	return s
 }
 
-func tally(r *sdk.Reduction, read int, derive func(*level), columns []string) *summary {
+func tally(r *sdk.Reduction, read int, get getter, derive func(*level), columns []string) *summary {
 	columns = slices.Compact(slices.Sorted(slices.Values(columns)))
 	type cell struct {
 		columns []scaling.Tally
@@ -67,7 +75,7 @@ func tally(r *sdk.Reduction, read int, derive func(*level), columns []string) *s
 	open := func(batch *sdk.Batch) func(*cell, int) {
 		samples, values := batch.Ints("sample_id"), make([][]float64, len(columns))
 		for i, column := range columns {
-			values[i] = batch.Floats(column)
+			values[i] = get(batch, column)
 		}
 		var spans []float64
 		if batch.Has("spans") {

@@ -2,9 +2,11 @@ package observables
 
 import (
 	"errors"
+	"slices"
 	"sync"
 
 	"github.com/percolate/percolate/internal/laplace"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/scaling"
 	"github.com/percolate/percolate/internal/structure/adjacency"
 	"github.com/percolate/percolate/plugins/sdk"
@@ -15,17 +17,20 @@ import (
 
 var twoTerminals = []sdk.Terminals{sdk.Bars, sdk.Points, sdk.Seed}
 
-var spansColumn = column("spans", sdk.Bool, "whether the terminals connect")
+var (
+	spansColumn    = column("spans", sdk.Bool, "whether the terminals connect")
+	conductsColumn = column(spansColumn.Name, sdk.Bool, "whether the terminals connect, by bonds whose conductance is not 0")
+)
 
 var conductanceObservable = sdk.Observable[fitSettings]{
 	Name:      "conductance",
-	Help:      "The conductance of unit resistors between the terminals, and t/ν from its mean ~ L^(d-2-t/ν).",
+	Help:      "The conductance between the terminals, of unit resistors unless the lattice gives conductances, and t/ν from its mean ~ L^(d-2-t/ν).",
 	Version:   1,
 	Terminals: twoTerminals,
 	Measure: &sdk.Measure[fitSettings]{
-		Reads:        map[string][]string{"bonds": {"u", "v", "blob"}},
+		Reads:        map[string][]string{"bonds": {"u", "v", "blob", protocol.AllValues}},
 		BackboneOnly: true,
-		Columns:      []sdk.Column{column("conductance", sdk.Float, "to a relative 1e-9; 0 if the sample does not span"), spansColumn},
+		Columns:      []sdk.Column{column("conductance", sdk.Float, "to a relative 1e-9; 0 if the sample does not span"), conductsColumn},
 		Func:         measureConductance,
 	},
 	Tables: standardTables(),
@@ -80,16 +85,30 @@ var (
 )
 
 func measureConductance(_ fitSettings, sample *sdk.Sample, row *sdk.Row) error {
+	value, err := conductanceOf(sample)
+	row.SetFloat("conductance", value)
+	row.SetBool(conductsColumn.Name, value > 0)
+	return err
+}
+
+// conductanceOf solves a sample's backbone.
+func conductanceOf(sample *sdk.Sample) (float64, error) {
 	network := networks.Get().(*laplace.Network)
 	defer networks.Put(network)
 	network.Reset()
+	conductance := conductancesIn(sample.Input)
 	for b := range sample.Bonds() {
-		network.Add(b.U, b.V, b.Blob)
+		network.AddConductor(b.U, b.V, b.Blob, conductance(b))
 	}
-	value, err := network.Solve(sample.Context())
-	row.SetFloat("conductance", value)
-	row.SetBool(spansColumn.Name, sample.Spans)
-	return err
+	return network.Solve(sample.Context())
+}
+
+// conductancesIn returns the function that gives a bond of this input its conductance.
+func conductancesIn(in sdk.Input) func(sdk.Bond) float64 {
+	if slices.Contains(in.BondValues, protocol.Conductance) {
+		return func(b sdk.Bond) float64 { return b.Value(protocol.Conductance) }
+	}
+	return func(sdk.Bond) float64 { return 1 }
 }
 
 func measureLength(_ fitSettings, sample *sdk.Sample, row *sdk.Row) error {

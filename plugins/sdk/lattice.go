@@ -48,8 +48,9 @@ type LatticePlan struct {
 	Positions bool // a Graph has Positions; a unit cell always does
 	Labels    bool // there are Labels
 
-	// SiteValues and BondValues name the numbers, such as a conductance, that the
-	// Tiling or the Graph gives each site and each bond.
+	// SiteValues and BondValues name the numbers that the Tiling or the Graph gives
+	// each site and each bond. The bond value "conductance" is the one that built-in
+	// observables pass current through. It may be 0, but not negative.
 	SiteValues, BondValues []string
 
 	// Canonical gives a parameter that can be spelled in several ways the one

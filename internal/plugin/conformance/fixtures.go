@@ -31,6 +31,7 @@ type fixture struct {
 var fixtures = []fixture{
 	{terminals: protocol.Bars},
 	{terminals: protocol.Bars, p: []float64{0, 0.6, 1}}, // nothing, a cluster that may not span, and everything
+	{terminals: protocol.Bars, bondValues: []string{protocol.Conductance}},
 	{terminals: protocol.Wrap},
 	{terminals: protocol.Points},
 	{terminals: protocol.Bars, summary: true},
@@ -41,7 +42,8 @@ var fixtures = []fixture{
 
 // withValuesFor gives the lattice each value that a measure names.
 func (f fixture) withValuesFor(m *protocol.Measure) fixture {
-	named := func(table string) (names []string) {
+	named := func(table string, names []string) []string {
+		names = slices.Clone(names)
 		for _, column := range m.Reads[table] {
 			if name, isValue := strings.CutPrefix(column, tables.ValuePrefix); isValue && !slices.Contains(names, name) {
 				names = append(names, name)
@@ -50,9 +52,14 @@ func (f fixture) withValuesFor(m *protocol.Measure) fixture {
 		return names
 	}
 	if m != nil && f.terminals != protocol.Seed { // whose lattices have none
-		f.siteValues, f.bondValues = named(tables.Sites), named(tables.Bonds)
+		f.siteValues, f.bondValues = named(tables.Sites, f.siteValues), named(tables.Bonds, f.bondValues)
 	}
 	return f
+}
+
+// takesAnyValues reports whether a measure asks for whichever values the bonds have.
+func takesAnyValues(m *protocol.Measure) bool {
+	return m != nil && slices.Contains(m.Reads[tables.Bonds], protocol.AllValues)
 }
 
 // madeUp returns values from 1 to 2, which could be conductances, lengths or masses.
@@ -73,6 +80,8 @@ func (f fixture) String() string {
 		return fmt.Sprintf("a summary with terminals = %q", f.terminals)
 	case f.terminals == protocol.Seed:
 		return fmt.Sprintf("an engine with terminals = %q and p = %v", f.terminals, f.p[0])
+	case slices.Contains(f.bondValues, protocol.Conductance) && f.p == nil:
+		return fmt.Sprintf("an engine with terminals = %q and conductances", f.terminals)
 	case f.p != nil:
 		return fmt.Sprintf("an engine with p = %s", marshal(f.p))
 	}

@@ -68,6 +68,9 @@ func (s *observableSuite) schemas(ctx context.Context) error {
 	var refusal error
 	for i, params := range blocks(s.twins[0], s.settings) {
 		for _, fixture := range fixtures {
+			if fixture.bondValues != nil && !takesAnyValues(s.twins[0].Measure) {
+				continue
+			}
 			t := &observableTrial{fixture: fixture.withValuesFor(s.twins[0].Measure), params: params}
 			problems, err := t.configure(ctx, s.twins)
 			if len(problems) > 0 {

@@ -71,6 +71,14 @@ type Measure struct {
 // value that the lattice has, which may be none.
 const AllValues = "values"
 
+// The values that have a meaning to built-in observables.
+const (
+	// Conductance is a bond's. None is negative, and 0 carries no current.
+	Conductance = "conductance"
+	// LengthOverArea is the same at every site of a cube of L^d voxels. It turns the cube's conductance into a conductivity.
+	LengthOverArea = "length_over_area"
+)
+
 // Stored returns the tables that a measure makes, with their keys: samples, and then any others.
 func (m *Measure) Stored(withP bool) []tables.Table {
 	all := append([]tables.Table{{Name: tables.Samples, Help: "one row per sample", Columns: m.Columns}}, m.Tables...)
