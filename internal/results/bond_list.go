@@ -21,11 +21,18 @@ func BondColumns(names ...string) []Column[BondRow] {
 
 // ListBonds returns any bonds of one sample as a table.
 func ListBonds(ctx context.Context, bonds iter.Seq[structure.SampledBond], columns []Column[BondRow]) tables.Stream {
+	return List(ctx, func(yield func(BondRow) bool) {
+		bonds(func(bond structure.SampledBond) bool { return yield(BondRow{SampledBond: bond}) })
+	}, columns)
+}
+
+// List returns any rows as a table.
+func List[R any](ctx context.Context, rows iter.Seq[R], columns []Column[R]) tables.Stream {
 	b := tables.NewBuilder(tables.Table{Columns: declarations(columns)})
 	feeds := attach(columns, b)
 	return tables.Stream{Schema: b.Table.Schema(), Scan: func(visit func(arrow.Record) error) error {
-		var row BondRow
-		for row.SampledBond = range bonds {
+		var row R
+		for row = range rows {
 			if feeds.add(&row); b.Len() < protocol.ChunkRows {
 				continue
 			}
