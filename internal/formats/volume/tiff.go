@@ -1,6 +1,7 @@
 package volume
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/percolate/percolate/internal/formats/input"
 )
@@ -114,11 +116,8 @@ func readTIFF(ctx context.Context, f *input.File, o Options) (*Volume, error) {
 			s.noData = &value
 		}
 	}
-	size := len(s.data) / len(chosen)
-	for i, index := range chosen {
-		if err := s.decode(ctx, index, s.data[i*size:][:size]); err != nil {
-			return nil, err
-		}
+	if err := s.decodeAll(ctx, chosen, o.Jobs); err != nil {
+		return nil, err
 	}
 	s.annotate(ctx)
 	return s.Volume, nil
@@ -259,6 +258,32 @@ func (s *stack) closeOther() {
 		s.other.Close()
 		s.other = nil
 	}
+}
+
+// decodeAll gives each job a run of planes, and gathers what they met in the planes' order.
+func (s *stack) decodeAll(ctx context.Context, chosen []int64, jobs int) error {
+	jobs = min(max(jobs, 1), len(chosen))
+	size, parts, errs := len(s.data)/len(chosen), make([]stack, jobs), make([]error, jobs)
+	var running sync.WaitGroup
+	for job := range parts {
+		part := &parts[job]
+		*part = stack{Volume: &Volume{dtype: s.dtype, noData: s.noData}, series: s.series, first: s.first, main: s.main}
+		running.Go(func() {
+			defer part.closeOther()
+			for i := job * len(chosen) / jobs; i < (job+1)*len(chosen)/jobs && errs[job] == nil; i++ {
+				errs[job] = part.decode(ctx, chosen[i], s.data[i*size:][:size])
+			}
+		})
+	}
+	running.Wait()
+	for job := range parts {
+		for _, path := range parts[job].DataFiles {
+			s.addDataFile(path)
+		}
+		parts[job].DataFiles = nil
+		s.adopt(parts[job].Volume)
+	}
+	return cmp.Or(errs...)
 }
 
 // decode fills out with a plane's values.

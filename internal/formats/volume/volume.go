@@ -1,5 +1,5 @@
 // Package volume reads 2D and 3D images, selects their conducting voxels, and
-// writes labelled volumes.
+// writes labels and fields on them.
 package volume
 
 import (
@@ -54,6 +54,9 @@ type Options struct {
 
 	// Strict turns each note of doubt into an error, for when nobody reads notes.
 	Strict bool
+
+	// Jobs is how many cores may decode a TIFF's pages; 0 is one.
+	Jobs int
 
 	picked   map[string]bool // the choices that have been applied
 	oneSlice bool            // the file is a part of a stack, so it is a 2D picture

@@ -304,7 +304,7 @@ func TestLabelsReadBack(t *testing.T) {
 	for _, shape := range [][]int64{{3, 4, 5}, {1, 6, 10}, {15, 4}} {
 		labels := Labels{Shape: shape, Voxels: rod(), Legend: "0 no, 1 yes"}
 		var files [3]bytes.Buffer
-		for i, err := range []error{labels.WriteNpy(&files[0]), labels.writeTIFF(&files[1], false), labels.writeTIFF(&files[2], true)} {
+		for i, err := range []error{labels.WriteNpy(&files[0]), labels.cells().writeTIFFAs(&files[1], false), labels.cells().writeTIFFAs(&files[2], true)} {
 			if err != nil {
 				t.Fatal(err)
 			}
