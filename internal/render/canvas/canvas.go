@@ -1,4 +1,4 @@
-// Package canvas writes strokes, polygons and text as SVG, PNG or PDF.
+// Package canvas writes strokes, polygons, bitmaps and text as SVG, PNG or PDF.
 //
 // It stands in for gonum/plot, which parses its fonts whenever the program
 // starts, and whose PDFs take tens of milliseconds each and lose Greek letters.
@@ -6,6 +6,7 @@ package canvas
 
 import (
 	"fmt"
+	"image"
 	"iter"
 	"math"
 	"slices"
@@ -61,6 +62,7 @@ type surface interface {
 	stroke(Pen, iter.Seq[Segment])
 	fill(Color, []Point)
 	text(Point, Style, Text)
+	bitmap(low, high Point, pixels image.Image)
 }
 
 func (d *Drawing) paint(s surface) {
@@ -87,6 +89,7 @@ type recorder struct{ *Drawing }
 func (r recorder) stroke(pen Pen, s iter.Seq[Segment])   { r.Lines(pen, slices.Collect(s)...) }
 func (r recorder) fill(color Color, corners []Point)     { r.Fill(color, corners...) }
 func (r recorder) text(at Point, style Style, text Text) { r.Write(at, style, text) }
+func (r recorder) bitmap(low, high Point, p image.Image) { r.Bitmap(low, high, p) }
 
 // Lines adds a few segments.
 func (d *Drawing) Lines(pen Pen, segments ...Segment) { d.Stroke(pen, slices.Values(segments)) }
@@ -94,6 +97,11 @@ func (d *Drawing) Lines(pen Pen, segments ...Segment) { d.Stroke(pen, slices.Val
 // Fill adds a polygon.
 func (d *Drawing) Fill(color Color, corners ...Point) {
 	d.marks = append(d.marks, func(s surface) { s.fill(color, corners) })
+}
+
+// Bitmap stretches opaque pixels over a box, without blending them.
+func (d *Drawing) Bitmap(low, high Point, pixels image.Image) {
+	d.marks = append(d.marks, func(s surface) { s.bitmap(low, high, pixels) })
 }
 
 // Write adds text whose baseline passes through a point.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/zlib"
 	"fmt"
+	"image"
 	"io"
 	"iter"
 	"math"
@@ -91,6 +92,20 @@ func (p *pdf) fill(color Color, corners []Point) {
 		operator = "l"
 	}
 	p.do("f")
+}
+
+func (p *pdf) bitmap(low, high Point, pixels image.Image) {
+	box := pixels.Bounds()
+	p.do("q")
+	p.do("cm", high.X-low.X, 0, 0, low.Y-high.Y, low.X, high.Y)
+	p.content = fmt.Appendf(p.content, "BI/W %d/H %d/CS/RGB/BPC 8/F/AHx ID ", box.Dx(), box.Dy())
+	for y := box.Min.Y; y < box.Max.Y; y++ {
+		for x := box.Min.X; x < box.Max.X; x++ {
+			r, g, b, _ := pixels.At(x, y).RGBA()
+			p.content = fmt.Appendf(p.content, "%02x%02x%02x", r>>8, g>>8, b>>8)
+		}
+	}
+	p.do("> EI Q")
 }
 
 func (p *pdf) text(at Point, style Style, text Text) {

@@ -3,12 +3,12 @@ package canvas
 import (
 	"image"
 	"image/color"
-	"image/draw"
 	"image/png"
 	"io"
 	"iter"
 	"math"
 
+	"golang.org/x/image/draw"
 	"golang.org/x/image/font/sfnt"
 	"golang.org/x/image/vector"
 )
@@ -109,6 +109,12 @@ func (r *raster) fill(c Color, corners []Point) {
 		}
 	})
 	r.ink(c)
+}
+
+func (r *raster) bitmap(low, high Point, pixels image.Image) {
+	low, high = r.pixel(low), r.pixel(high)
+	box := image.Rect(int(math.Round(low.X)), int(math.Round(low.Y)), int(math.Round(high.X)), int(math.Round(high.Y)))
+	draw.NearestNeighbor.Scale(r.image, box, pixels, pixels.Bounds(), draw.Src, nil)
 }
 
 func (r *raster) text(at Point, style Style, text Text) {

@@ -2,8 +2,11 @@ package canvas
 
 import (
 	"bufio"
+	"encoding/base64"
 	"fmt"
 	"html"
+	"image"
+	"image/png"
 	"io"
 	"iter"
 )
@@ -55,6 +58,15 @@ func (s svg) fill(color Color, corners []Point) {
 		points = appendNumbers(points, p.X, p.Y)
 	}
 	fmt.Fprintf(s, `<polygon fill="%s" points="%s"/>`+"\n", color, points)
+}
+
+func (s svg) bitmap(low, high Point, pixels image.Image) {
+	fmt.Fprintf(s, `<image x="%.2f" y="%.2f" width="%.2f" height="%.2f" preserveAspectRatio="none" style="image-rendering:pixelated" href="data:image/png;base64,`,
+		low.X, low.Y, high.X-low.X, high.Y-low.Y)
+	encoder := base64.NewEncoder(base64.StdEncoding, s)
+	_ = png.Encode(encoder, pixels) // an error sticks
+	_ = encoder.Close()
+	fmt.Fprintln(s, `"/>`)
 }
 
 func (s svg) text(at Point, style Style, text Text) {
