@@ -5,6 +5,7 @@ import (
 
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/formats/network"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
@@ -16,6 +17,8 @@ type edgeListParams struct {
 	Dilution        sdk.Dilution          `param:"dilution" default:"bond" choices:"site,bond" help:"what is occupied"`
 	Weights         string                `param:"weights" optional:"true" help:"a column, by name or by number from 1, in whose order bonds are occupied instead of at random"`
 	Order           string                `param:"order" default:"rising" choices:"rising,falling" help:"falling negates the weights, so the largest comes first"`
+	Conductances    string                `param:"conductances" optional:"true" help:"the column of each bond's conductance, where 0 is no bond; value for a matrix; hydraulic for a Statoil network of four files"`
+	Resistances     string                `param:"resistances" optional:"true" help:"the column of each bond's resistance instead, where inf is no bond"`
 	MergeDuplicates bool                  `param:"merge_duplicates" default:"false" help:"make repeated rows one bond"`
 	Columns         []string              `param:"columns" optional:"true" help:"the two ends' columns, by name or by number from 1"`
 	Delimiter       string                `param:"delimiter" default:"auto" help:"comma, semicolon, tab, space or one character"`
@@ -53,6 +56,7 @@ func planEdgeList(p edgeListParams) (plan sdk.LatticePlan, err error) {
 	n, err := network.Read(ctx, file, network.Options{
 		Format: p.ReadAs, Delimiter: p.Delimiter, Header: p.Header, Comments: p.Comments, IDs: p.IDs, Skip: p.Skip, Columns: p.Columns, Array: p.Array,
 		Weights: p.Weights, Falling: p.Order == "falling", MergeDuplicates: p.MergeDuplicates,
+		Conductances: p.Conductances, Resistances: p.Resistances,
 		Source: p.Source.Values, Target: p.Target.Values, Terminals: p.Terminals, Strict: true,
 	})
 	if err != nil {
@@ -68,7 +72,8 @@ func planEdgeList(p edgeListParams) (plan sdk.LatticePlan, err error) {
 	}
 	for i, u := range c.U {
 		if p.Dilution == sdk.SiteDilution && min(u, c.V[i]) == sdk.B && max(u, c.V[i]) == sdk.A {
-			return plan, problem("dilution", `use dilution = "bond"`, "the bond from %q to %q joins the terminals, so in site dilution they are never apart", n.ID(n.U[i]), n.ID(n.V[i]))
+			row := c.Row(int64(i))
+			return plan, problem("dilution", `use dilution = "bond"`, "the bond from %q to %q joins the terminals, so in site dilution they are never apart", n.ID(n.U[row]), n.ID(n.V[row]))
 		}
 	}
 	plan = sdk.LatticePlan{
@@ -77,15 +82,28 @@ func planEdgeList(p edgeListParams) (plan sdk.LatticePlan, err error) {
 		Graph: func(context.Context, int64) (sdk.Graph, error) { return graphOf(n.Lattice(c)), nil },
 	}
 	if plan.Notes = n.Notes; n.UnusedWeights != "" && p.Weights == "" {
-		plan.Notes = append(plan.Notes, "it does not use "+n.UnusedWeights+": the bonds come in random order, and each is a unit resistor")
+		note := "it does not use " + n.UnusedWeights + ": the bonds come in random order"
+		if c.Conductances == nil {
+			note += ", and each is a unit resistor"
+		}
+		plan.Notes = append(plan.Notes, note)
+	}
+	if c.Conductances != nil {
+		plan.BondValues = []string{protocol.Conductance}
 	}
 	if c.Points {
 		plan.Terminals = sdk.Points
 	}
 	// The terminals are the same physics however they are listed.
 	plan.Canonical = map[string]any{"source": n.SortedIDs(c.Source), "target": n.SortedIDs(c.Target), "terminals": plan.Terminals}
+	if n.Hydraulic {
+		plan.Dimension, plan.Positions = 3, true
+		if plan.Canonical["file"], err = digest(append([]string{string(p.File)}, n.OtherFiles...)); err != nil {
+			return plan, err
+		}
+	}
 	if p.Weights != "" {
-		plan.Weights = func(context.Context, sdk.Draw) ([]float64, error) { return n.Weights, nil }
+		plan.Weights = func(context.Context, sdk.Draw) ([]float64, error) { return c.Weights, nil }
 	}
 	return plan, nil
 }

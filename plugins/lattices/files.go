@@ -20,11 +20,17 @@ func tilingOf(p structure.Parts) sdk.Tiling {
 }
 
 func graphOf(p structure.Parts) sdk.Graph {
-	g := sdk.Graph{Sites: p.Graph.Sites, U: p.Graph.U, V: p.Graph.V, Labels: make([]string, p.Graph.Sites)}
+	g := sdk.Graph{Sites: p.Graph.Sites, U: p.Graph.U, V: p.Graph.V, Positions: p.Positions, Labels: make([]string, p.Graph.Sites)}
 	for site := range g.Sites {
 		if label := p.Label(site); label != "" { // pages that are never written take no memory
 			g.Labels[site] = label
 		}
+	}
+	if p.BondValues != nil {
+		g.BondValues = map[string][]float64{}
+	}
+	for _, values := range p.BondValues {
+		g.BondValues[values.Name] = values.ByNumber
 	}
 	return g
 }

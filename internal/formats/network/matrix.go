@@ -9,6 +9,9 @@ import (
 	"github.com/percolate/percolate/internal/formats/input"
 )
 
+// MatrixValues is a matrix's [Network.UnusedWeights].
+const MatrixValues = "the values of the matrix"
+
 // A matrix turns entries into bonds, by the same rules in every format.
 type matrix struct {
 	*Network
@@ -51,7 +54,7 @@ func (m *matrix) add(i, j int64, value float64) (err error) {
 	case m.options.Weights != "":
 		err = m.addWeight(value)
 	case value != 1:
-		m.UnusedWeights = "the values of the matrix"
+		m.UnusedWeights = MatrixValues
 	}
 	return cmp.Or(err, m.join(int32(i), int32(j)))
 }

@@ -3,6 +3,7 @@ package network
 import (
 	"slices"
 
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/structure"
 )
 
@@ -37,10 +38,35 @@ func (n *Network) numberRows(first, size int64) {
 	n.Bare = int(size) - len(rows)
 }
 
+// Node is any of a network's nodes.
+type Node struct {
+	Index  int32 // -1 for a bare one
+	Number int64 // its id, if all ids are numbers
+}
+
+// AllNodes yields the nodes in their order, with the bare ones in their places.
+func (n *Network) AllNodes(yield func(Node) bool) {
+	next := int32(0)
+	for i := range int64(n.Nodes()) {
+		node := Node{-1, n.firstRow + i}
+		if int(next) < n.held() && (n.Bare == 0 || n.ids.values[next] == node.Number) {
+			node = Node{next, n.ids.values[next]}
+			next++
+		}
+		if !yield(node) {
+			return
+		}
+	}
+}
+
 // Lattice returns a circuit's lattice with a site for every node, in their
 // order. A bare one has no label, as it is in no cluster.
 func (n *Network) Lattice(c Circuit) structure.Parts {
 	parts := c.Parts(n.ID)
+	parts.Positions = n.Positions(c.Nodes)
+	if c.Conductances != nil {
+		parts.BondValues = []structure.Values{{Name: protocol.Conductance, ByNumber: c.Conductances}}
+	}
 	if n.Bare == 0 {
 		return parts
 	}

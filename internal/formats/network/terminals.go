@@ -98,7 +98,7 @@ func (n *Network) Circuit() (Circuit, error) {
 	if c.Target, err = n.short(sites, target, terminalB, "target"); err != nil {
 		return c, err
 	}
-	single, reservoirs := len(c.Source) == 1 && len(c.Target) == 1, n.reservoirs && max(c.Source[0], c.Target[0]) == 1
+	single, reservoirs := len(c.Source) == 1 && len(c.Target) == 1, n.BetweenReservoirs(c)
 	c.Points = n.options.Terminals == "points" || n.options.Terminals == "" && single && !reservoirs
 	for node, site := range sites {
 		if site == 0 {

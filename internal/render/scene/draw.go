@@ -28,6 +28,11 @@ var looks = [...]look{
 	core.Red:      {"red bonds", 0xf0342a, 0.78, 3.5, 8},
 }
 
+// pen draws bonds of a typical length.
+func (l look) pen(length float64) canvas.Pen {
+	return canvas.Pen{Color: l.color, Width: min(max(l.share*length, l.least), l.widest)}
+}
+
 // The layout, in the drawing's units.
 const (
 	longestSide = 720
@@ -88,10 +93,12 @@ func (s *space) draw() (*canvas.Drawing, float64) {
 			thinning = 0.25 // and most of all round a seed
 		}
 	}
+	if s.Shading != nil {
+		v.drawShaded(spacing * thinning)
+	}
 	for role, l := range looks {
-		if s.roles[role] > 0 {
-			width := min(max(l.share*spacing*thinning, l.least), l.widest)
-			v.Stroke(canvas.Pen{Color: l.color, Width: width}, v.segments(core.Role(role)))
+		if s.roles[role] > 0 && s.Shading == nil {
+			v.Stroke(l.pen(spacing*thinning), v.segments(core.Role(role)))
 		}
 	}
 	for i, terminal := range []int64{core.A, core.B} {
@@ -105,7 +112,12 @@ func (s *space) draw() (*canvas.Drawing, float64) {
 			v.Write(canvas.Point{X: at.X, Y: at.Y + 4.3}, canvas.Style{Size: 12, Color: canvas.White, Align: canvas.Middle}, name)
 		}
 	}
-	v.drawLegend()
+	if s.Shading != nil {
+		v.drawScale()
+	} else {
+		v.drawLegend()
+	}
+	v.drawCaption()
 	return v.Drawing, min(max(math.Ceil(4/spacing), 2), 6)
 }
 
@@ -227,6 +239,9 @@ func (v *view) drawLegend() {
 		v.Write(canvas.Point{X: x + swatch + 9, Y: y + 5}, canvas.Style{Size: typeSize, Color: canvas.Ink}, name)
 		x += swatch + 9 + name.Width(typeSize) + gap
 	}
+}
+
+func (v *view) drawCaption() {
 	caption := v.Caption
 	if v.Axes() > 3 {
 		caption += fmt.Sprintf(" (3 of its %d axes)", v.Axes())

@@ -31,6 +31,10 @@ type Scene struct {
 
 	Caption string
 
+	// The fields go into VTK, and a Shading colours a picture of a structure without periods.
+	SiteFields, BondFields []Field
+	Shading                *Shading
+
 	// Unbounded says that the structure is just a cluster, which lies in no box.
 	Unbounded bool
 }

@@ -142,14 +142,24 @@ func (s *space) writeLines(f vtkFile, sites *siteSet, nextOwn int64) {
 	}
 }
 
+// writeBondData writes roles and blobs, and then the fields, or the weights if there are none.
 func (s *space) writeBondData(f vtkFile) {
 	fmt.Fprintf(f, "\nCELL_DATA %d\nSCALARS role int 1\nLOOKUP_TABLE default\n", s.bonds)
 	for b := range s.eachBond() {
 		f.int(int64(b.Role))
 	}
-	fmt.Fprintf(f, "\nFIELD bonds 2\nblob 1 %d int\n", s.bonds)
+	fmt.Fprintf(f, "\nFIELD bonds %d\nblob 1 %d int\n", 1+max(len(s.BondFields), 1), s.bonds)
 	for b := range s.eachBond() {
 		f.int(b.Blob)
+	}
+	for _, field := range s.BondFields {
+		fmt.Fprintf(f, "\n%s 1 %d double\n", field.Name, s.bonds)
+		for b := range s.eachBond() {
+			f.double(field.Of(b.Number))
+		}
+	}
+	if len(s.BondFields) > 0 {
+		return
 	}
 	fmt.Fprintf(f, "\nweight 1 %d double\n", s.bonds)
 	for b := range s.eachBond() {
@@ -157,15 +167,21 @@ func (s *space) writeBondData(f vtkFile) {
 	}
 }
 
-// writeSiteData writes each point's site, and the coordinates that its position had no room for.
+// writeSiteData writes each point's site, the fields, and the coordinates that its position had no room for.
 func (s *space) writeSiteData(f vtkFile, count int64, points iter.Seq[end]) {
 	// A double holds any site's number, and every reader knows the type.
-	fmt.Fprintf(f, "\nPOINT_DATA %d\nFIELD sites %d\nsite 1 %[1]d double\n", count, 1+max(0, s.Axes()-3))
+	fmt.Fprintf(f, "\nPOINT_DATA %d\nFIELD sites %d\nsite 1 %[1]d double\n", count, 1+len(s.SiteFields)+max(0, s.Axes()-3))
 	for p := range points {
 		if i := slices.Index(s.Points, p.node); s.Unbounded && i >= 0 {
 			p.node = core.A - int64(i)
 		}
 		f.double(float64(p.node))
+	}
+	for _, field := range s.SiteFields {
+		fmt.Fprintf(f, "\n%s 1 %d double\n", field.Name, count)
+		for p := range points {
+			f.double(field.Of(p.node))
+		}
 	}
 	for axis := 3; axis < s.Axes(); axis++ {
 		fmt.Fprintf(f, "\n%s 1 %d double\n", tables.Coordinate(axis), count)

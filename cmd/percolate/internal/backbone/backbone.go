@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"runtime/debug"
 
 	"github.com/percolate/percolate/cmd/percolate/internal/files"
@@ -15,6 +16,7 @@ import (
 	"github.com/percolate/percolate/internal/formats/network"
 	"github.com/percolate/percolate/internal/formats/volume"
 	"github.com/percolate/percolate/internal/laplace"
+	"github.com/percolate/percolate/internal/render/scene"
 	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/structure"
 	"github.com/percolate/percolate/internal/system/exit"
@@ -43,8 +45,8 @@ type subject interface {
 	parts() structure.Parts
 	// ends returns the columns u and v, which name the ends of bonds as the user knows them.
 	ends() []results.Column[results.BondRow]
-	// placed returns the structure with the positions at which its sites are drawn.
-	placed(context.Context) (*structure.Structure, error)
+	// scene returns a picture of the bonds.
+	scene(ctx context.Context, bonds iter.Seq[structure.SampledBond], caption string) (scene.Scene, error)
 }
 
 // bytesPerConductor bounds what the conductance solver takes for a bond.
@@ -114,7 +116,7 @@ func read(ctx context.Context, file *input.File, o Options, outputs []files.Outp
 			return nil, exit.With(exit.Usage, fmt.Errorf("a network has no voxels to label in %s; write csv, parquet, png, svg or vtk", out.Path))
 		}
 	}
-	return readNetwork(ctx, file, o)
+	return readNetwork(ctx, file, o, outputs)
 }
 
 // result is valid while its sample is.

@@ -3,6 +3,7 @@ package backbone
 import (
 	"context"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/formats/volume"
+	"github.com/percolate/percolate/internal/render/scene"
 	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/structure"
 )
@@ -72,14 +74,15 @@ func (m *image) ends() []results.Column[results.BondRow] {
 	}
 }
 
-// placed shows the image as a viewer does: columns to the right and rows downwards.
-func (m *image) placed(context.Context) (*structure.Structure, error) {
+// scene shows the image as a viewer does: columns to the right and rows downwards.
+func (m *image) scene(_ context.Context, bonds iter.Seq[structure.SampledBond], caption string) (scene.Scene, error) {
 	parts := m.parts()
 	for _, vector := range parts.Vectors {
 		slices.Reverse(vector)
 		vector[1] = -vector[1]
 	}
-	return structure.New(parts)
+	placed, err := structure.New(parts)
+	return scene.Of(placed, bonds, caption), err
 }
 
 // A conducting voxel's label is one more than its role.

@@ -14,7 +14,6 @@ import (
 	"github.com/percolate/percolate/internal/formats/export"
 	"github.com/percolate/percolate/internal/render/scene"
 	"github.com/percolate/percolate/internal/results"
-	"github.com/percolate/percolate/internal/structure"
 )
 
 const standardOutput = "-"
@@ -53,8 +52,8 @@ func (r *result) print(o Options, outputs []files.Output) error {
 	counts := results.Matching.Counts(r.Sample)
 	for i, column := range counts.Columns() {
 		f := field{counts.ColumnName(i), string(export.AppendJSON(nil, column, 0))}
-		if g, ok := r.subject.(*graph); ok && f.name == "lattice_sites" { // the engine is spared the bare nodes
-			f.value = fmt.Sprint(r.Structure.Lattice.NumSites() + int64(g.network.Bare))
+		if g, ok := r.subject.(bondList); ok && f.name == "lattice_sites" { // the engine is spared the bare nodes
+			f.value = fmt.Sprint(r.Structure.Lattice.NumSites() + int64(g.Network.Bare))
 		}
 		fields = append(fields, f)
 	}
@@ -98,9 +97,9 @@ func (r *result) write(ctx context.Context, out files.Output, o Options) error {
 		case out.Format == "vtk" && isImage:
 			what, err = legend, m.labels(r.Sample).WriteVTK(w)
 		default:
-			var placed *structure.Structure
-			if placed, err = r.placed(ctx); err == nil {
-				what, err = "a picture", scene.Write(ctx, w, out.Format, scene.Of(placed, bonds, filepath.Base(o.Input)))
+			var picture scene.Scene
+			if picture, err = r.scene(ctx, bonds, filepath.Base(o.Input)); err == nil {
+				what, err = "a picture", scene.Write(ctx, w, out.Format, picture)
 			}
 		}
 		return err

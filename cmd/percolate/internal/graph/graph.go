@@ -1,0 +1,73 @@
+// Package graph reads, describes and draws a user's network, for every command that takes one.
+package graph
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/percolate/percolate/cmd/percolate/internal/files"
+	"github.com/percolate/percolate/internal/formats/input"
+	"github.com/percolate/percolate/internal/formats/network"
+	"github.com/percolate/percolate/internal/results"
+	"github.com/percolate/percolate/internal/structure"
+)
+
+// Graph is a network between its terminals.
+type Graph struct {
+	Network *network.Network
+	Circuit network.Circuit
+}
+
+// Read reads a network, and tells w what it is. Unused words the note about any values that the command leaves out.
+func Read(ctx context.Context, file *input.File, o network.Options, w io.Writer, unused func(values string) string) (*Graph, error) {
+	if err := o.ExpandLists(ctx); err != nil {
+		return nil, err
+	}
+	n, err := network.Read(ctx, file, o)
+	if err != nil {
+		return nil, err
+	}
+	duplicates := input.Count(n.Duplicates, "duplicate")
+	if o.MergeDuplicates {
+		duplicates += " merged"
+	}
+	fmt.Fprintf(w, "Read %s: %s, %s, %s, %s.\n", n.Format,
+		input.Count(n.Nodes(), "node"), input.Count(len(n.U), "bond"), duplicates, input.Count(n.SelfLoops, "self-loop"))
+	if n.UnusedWeights != "" {
+		n.Notes = append(n.Notes, unused(n.UnusedWeights))
+	}
+	files.SayNotes(w, n.Notes)
+	g := &Graph{Network: n}
+	if g.Circuit, err = n.Circuit(); err != nil {
+		return nil, file.Wrap(err)
+	}
+	kind := "bars"
+	if g.Circuit.Points {
+		kind = "points"
+	}
+	fmt.Fprintf(w, "Terminals: %s, from %s to %s.\n", kind, g.describe(g.Circuit.Source), g.describe(g.Circuit.Target))
+	return g, nil
+}
+
+func (g *Graph) describe(terminal []int32) string {
+	if len(terminal) == 1 {
+		return "node " + input.Quote(g.Network.ID(terminal[0]))
+	}
+	return input.Count(len(terminal), "node")
+}
+
+// Parts returns the circuit's lattice.
+func (g *Graph) Parts() structure.Parts { return g.Circuit.Parts(g.Network.ID) }
+
+// Ends returns the columns u and v, for bonds that are numbered as the network's.
+// They give the ids as numbers or, if some are not, as texts.
+func (g *Graph) Ends() []results.Column[results.BondRow] {
+	end := func(name string, nodes []int32) results.Column[results.BondRow] {
+		if ids := g.Network.Numbers(); ids != nil {
+			return results.Int(name, "", func(b *results.BondRow) int64 { return ids[nodes[b.Number]] })
+		}
+		return results.String(name, "", func(b *results.BondRow) string { return g.Network.ID(nodes[b.Number]) })
+	}
+	return []results.Column[results.BondRow]{end("u", g.Network.U), end("v", g.Network.V)}
+}
