@@ -64,11 +64,15 @@ type proof struct {
 	farthest         float64 // no site's resistance to the terminals is larger
 }
 
-// drain counts a site's net inflow, and all that leaves it along the forest through a resistance.
-func (p *proof) drain(inflow, current, resistance float64) {
+// drain counts a branch of the forest.
+func (p *proof) drain(current, resistance float64) {
 	drop := float64(current * resistance)
 	p.gap += float64(current * drop)
 	p.drops += math.Abs(drop)
+}
+
+// count counts a site's net inflow, which matters only to the fields.
+func (p *proof) count(inflow float64) {
 	p.inflow += math.Abs(inflow)
 	p.greatest = max(p.greatest, math.Abs(inflow))
 }
@@ -100,9 +104,11 @@ type descent interface {
 	aim() float64
 	// advance moves along it, to where the power is least.
 	advance()
-	// prove bounds the present errors. It reports whether it also began
+	// prove bounds the present errors, between an aim and its advance.
+	prove() proof
+	// resume follows a proof that fell short. It reports whether it began
 	// anew from the true inflow, from which rounding makes the descent's own drift.
-	prove() (_ proof, anew bool)
+	resume() (anew bool)
 }
 
 // unproven is the error of a descent that did not reach its tolerance.
@@ -141,11 +147,12 @@ func converge(ctx context.Context, d descent, o Options, p plan) (float64, int, 
 		}
 		estimate := d.aim()
 		if last := iteration >= p.iterations; !(estimate > target) || last {
-			found, anew := d.prove()
+			found := d.prove()
 			excess := found.excess(o)
 			if excess <= 1 {
 				return found.power, iteration, nil
 			}
+			anew := d.resume()
 			if anew {
 				estimate = d.aim()
 			}

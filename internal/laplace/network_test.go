@@ -80,8 +80,7 @@ func hypercubic(dilution core.Dilution, dimension int, side int64) core.Spec {
 	return core.Spec{Cell: c, Dilution: dilution}
 }
 
-// sample returns the bonds in scope of one sample, at its threshold or at one p.
-func sample(t testing.TB, spec core.Spec, seed int, scope core.Scope, p ...float64) (bonds []bond) {
+func runEngine(t testing.TB, spec core.Spec, seed int, p []float64, visit func(*core.Sample)) {
 	t.Helper()
 	l, err := core.NewLattice(spec)
 	if err != nil {
@@ -92,14 +91,22 @@ func sample(t testing.TB, spec core.Spec, seed int, scope core.Scope, p ...float
 		t.Fatal(err)
 	}
 	err = e.Run(t.Context(), core.Weights{Key: [16]byte{byte(seed), byte(seed >> 8)}}, func(s *core.Sample) error {
-		for found := range s.Bonds(scope) {
-			bonds = append(bonds, bond{found.U, found.V, found.Blob})
-		}
+		visit(s)
 		return nil
 	})
 	if err != nil {
 		t.Fatal(err)
 	}
+}
+
+// sample returns the bonds in scope of one sample, at its threshold or at one p.
+func sample(t testing.TB, spec core.Spec, seed int, scope core.Scope, p ...float64) (bonds []bond) {
+	t.Helper()
+	runEngine(t, spec, seed, p, func(s *core.Sample) {
+		for found := range s.Bonds(scope) {
+			bonds = append(bonds, bond{found.U, found.V, found.Blob})
+		}
+	})
 	return bonds
 }
 
@@ -156,7 +163,7 @@ func TestBoundsHoldForAnyPotentials(t *testing.T) {
 			for site := adjacency.FirstSite; site < len(s.potential); site++ {
 				s.potential[site] += noise * r.Float64()
 			}
-			if p, _ := s.prove(); !(p.power-p.gap < want && want < p.power) {
+			if p := s.prove(); !(p.power-p.gap < want && want < p.power) {
 				t.Fatalf("seed %d, noise %g: %v is not between %v and %v", seed, noise, want, p.power-p.gap, p.power)
 			}
 		}

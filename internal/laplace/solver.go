@@ -165,25 +165,34 @@ func (s *solver) balance(currents []float64) float64 {
 	return power.total
 }
 
-// prove begins anew only if there are conductances: among unit resistors the drift is far below any tolerance.
-func (s *solver) prove() (p proof, anew bool) {
+func (s *solver) prove() (p proof) {
 	drained := s.scratch
-	if anew = s.conductances != nil; anew {
+	if s.conductances != nil {
 		p = s.limits
 		renormalise(s.potential, s.remainder)
-		clear(s.direction)
 	}
-	if p.power = s.balance(drained); anew {
-		copy(s.residual, drained)
+	p.power = s.balance(drained)
+	for i := 0; s.conductances != nil && i < len(drained); i++ {
+		p.count(drained[i])
 	}
 	for _, site := range slices.Backward(s.forest.Order[adjacency.FirstSite:]) {
-		if anew {
-			p.drain(s.residual[site], drained[site], s.resistances[site])
-		} else {
-			p.gap += float64(drained[site] * drained[site])
+		resistance := 1.0
+		if s.conductances != nil {
+			resistance = s.resistances[site]
 		}
+		p.drain(drained[site], resistance)
 		drained[s.forest.Parent[site]] += drained[site]
 	}
 	drained[adjacency.A], drained[adjacency.B] = 0, 0
-	return p, anew
+	return p
+}
+
+// resume begins anew only if there are conductances: among unit resistors the drift is far below any tolerance.
+func (s *solver) resume() bool {
+	if s.conductances == nil {
+		return false
+	}
+	s.balance(s.residual)
+	clear(s.direction)
+	return true
 }

@@ -19,12 +19,12 @@ func classOf(conductance float64) class {
 	return class(min(int(perfect)+2-exponent, int(weakest)))
 }
 
-// resistance is the most that a member of any class but the weakest has.
-func (c class) resistance() float64 {
-	if c == perfect {
-		return 0
+// classResistances returns the most that a member of each class but the weakest has.
+func classResistances() (resistances [math.MaxUint8 + 1]float64) {
+	for c := perfect + 1; c < weakest; c++ {
+		resistances[c] = math.Ldexp(1, int(c-perfect)-2)
 	}
-	return math.Ldexp(1, int(c-perfect)-2)
+	return resistances
 }
 
 // strongestFirst is the queue of a search that grows a forest along the strongest

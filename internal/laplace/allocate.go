@@ -1,0 +1,3 @@
+package laplace
+
+func allocate[T any](n int32) []T { return make([]T, n) }

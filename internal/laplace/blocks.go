@@ -1,0 +1,57 @@
+package laplace
+
+import "math"
+
+// A place holds the last bits of a voxel's three coordinates, which is enough to tell the blocks of neighbours apart.
+type place uint32
+
+const (
+	placeBits       = 10
+	somewhere place = 1 << 31
+	nowhere   place = 0 // is in no block
+)
+
+func placeOf(p [3]int) place {
+	const last = 1<<placeBits - 1
+	return somewhere | place(p[0]&last|p[1]&last<<placeBits|p[2]&last<<(2*placeBits))
+}
+
+// blocks cut a frame into boxes, whose sides are powers of two.
+type blocks struct {
+	shifts  [3]int
+	extents [3]int     // of the frame
+	spacing [3]float64 // of its voxels
+}
+
+// mask keeps the bits in which the places of two blocks differ.
+func (b blocks) mask() place {
+	return ^(placeOf([3]int{1<<b.shifts[0] - 1, 1<<b.shifts[1] - 1, 1<<b.shifts[2] - 1}) &^ somewhere)
+}
+
+func (b blocks) colour(p place) int {
+	return int(p>>b.shifts[0]^p>>(placeBits+b.shifts[1])^p>>(2*placeBits+b.shifts[2])) & 1
+}
+
+// grown returns blocks of at least four of these, and as near to cubes as may be: errors are smooth
+// only along strong links, and those cross the short sides. It fails if they cannot grow.
+func (b blocks) grown() (_ blocks, ok bool) {
+	side := func(axis int) float64 {
+		if 1<<b.shifts[axis] >= b.extents[axis] || b.shifts[axis] == placeBits-1 {
+			return math.Inf(1)
+		}
+		return math.Ldexp(b.spacing[axis], b.shifts[axis])
+	}
+	for doublings := 0; doublings < 2; {
+		shortest := min(side(0), side(1), side(2))
+		if math.IsInf(shortest, 1) {
+			break
+		}
+		for axis := range b.shifts {
+			if side(axis) <= 1.5*shortest {
+				b.shifts[axis]++
+				doublings, ok = doublings+1, true
+			}
+		}
+	}
+	return b, ok
+}

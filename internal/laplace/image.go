@@ -1,0 +1,148 @@
+package laplace
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// Contacts say how an image's end voxels meet the bars.
+type Contacts int
+
+// The kinds of contact.
+const (
+	Half  Contacts = iota // by half a voxel
+	Layer                 // they are the bars
+	Unit                  // by a whole voxel
+)
+
+// Image is a conductor made of voxels that touch at their faces. Its sides are insulated.
+type Image struct {
+	Shape          []int64   // 2 or 3 axes; in 2D the depth is 1
+	Phases         []byte    // row-major; 0 does not conduct
+	Conductivities []float64 // by phase; entry 0 is unused
+	Spacing        []float64 // by axis
+	Axis           int       // from A to B
+	Contacts       Contacts
+
+	// Inlet and Outlet are nonzero at the end voxels. Nil stands for the first and the last layer.
+	Inlet, Outlet []byte
+}
+
+// mostContrast is the largest ratio between two bonds of an image.
+const mostContrast = 1e30
+
+// Between returns the conductance between neighbours of two phases: their half-voxels in series.
+func (m Image) Between(axis int, a, b byte) float64 {
+	return 2 / (1/m.Conductivities[a] + 1/m.Conductivities[b]) * m.areaOverLength(axis)
+}
+
+// Contact returns the conductance from an end voxel to its bar, under [Half] or [Unit].
+func (m Image) Contact(phase byte) float64 {
+	whole := m.Between(m.Axis, phase, phase)
+	if m.Contacts == Half {
+		return 2 * whole
+	}
+	return whole
+}
+
+func (m Image) areaOverLength(axis int) float64 {
+	area := 1.0
+	for other, step := range m.Spacing {
+		if other != axis {
+			area *= step
+		}
+	}
+	return area / m.Spacing[axis]
+}
+
+// extremes returns the weakest and the strongest bond that the phases could have.
+func (m Image) extremes() (low, high float64) {
+	low = math.Inf(1)
+	for axis := range m.Shape {
+		for phase := 1; phase < len(m.Conductivities); phase++ {
+			g := m.Between(axis, byte(phase), byte(phase))
+			low, high = min(low, g), max(high, g)
+		}
+	}
+	return low, high
+}
+
+func (m Image) check() error {
+	positive := func(x float64) bool { return x > 0 }
+	voxels := 1
+	for _, extent := range m.Shape {
+		voxels *= int(extent)
+	}
+	fits := func(mask []byte) bool { return mask == nil || len(mask) == voxels }
+	switch axes := len(m.Shape); {
+	case axes < 2 || axes > 3 || len(m.Spacing) != axes || m.Axis < 0 || m.Axis >= axes || slices.Min(m.Shape) < 1,
+		len(m.Phases) != voxels || !fits(m.Inlet) || !fits(m.Outlet) || len(m.Conductivities) > math.MaxUint8+1:
+		return errors.New("the parts of the image do not fit together")
+	case len(m.Conductivities) < 2:
+		return nil
+	case !positive(slices.Min(m.Spacing)) || !positive(slices.Min(m.Conductivities[1:])):
+		return errors.New("conductivities and spacings must be positive")
+	}
+	if low, high := m.extremes(); !(MinConductance <= low && high <= MaxConductance && high <= mostContrast*low) {
+		return fmt.Errorf("the conductances between voxels run from %.3g to %.3g, but must lie from %g to %g, and within a factor of %g of each other",
+			low, high, MinConductance, MaxConductance, mostContrast)
+	}
+	return nil
+}
+
+// Memory returns about the most bytes that Solve takes under multigrid, besides the image itself.
+func (m Image) Memory(conducting int64, fields bool) float64 {
+	perVoxel := 100.0
+	if len(m.Conductivities) > 2 {
+		perVoxel += 20 // a weight for each link
+	}
+	if fields {
+		perVoxel += 8 // a remainder
+	}
+	const perWord = 48 // of bitmaps and ranks
+	return perVoxel*float64(conducting) + perWord*float64(newFrame(m).words())
+}
+
+// Solve finds the conductance, with A at the potential 1 and B at 0.
+func (m Image) Solve(ctx context.Context, o Options) (*Field, error) {
+	return m.solve(ctx, o, (*voxels).isFat)
+}
+
+func (m Image) solve(ctx context.Context, o Options, useMultigrid func(*voxels) bool) (*Field, error) {
+	if err := errors.Join(o.check(), m.check()); err != nil {
+		return nil, err
+	}
+	o.Tolerance -= MinTolerance / 2 // leaves room for rounding
+	t := newTeam(o.Jobs)
+	defer t.disband()
+	v, err := findVoxels(ctx, t, m)
+	if err != nil {
+		return nil, err
+	}
+	f := &Field{Spans: v.sites().len() > 0, Connected: int64(v.sites().len()), Backbone: v.backbone, voxels: v}
+	if !f.Spans {
+		return f, nil
+	}
+	var conductance float64
+	if useMultigrid(v) {
+		conductance, f.iterations, err = v.solveByMultigrid(ctx, o)
+		if _, stalled := errors.AsType[unproven](err); err != nil && !stalled {
+			return nil, err
+		}
+		f.byMultigrid = err == nil
+	}
+	if !f.byMultigrid {
+		stall := err
+		if conductance, err = v.solveByFactor(ctx, o); err != nil && stall != nil && ctx.Err() == nil {
+			return nil, fmt.Errorf("%w (the other solver: %w)", stall, err)
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	f.Conductance = conductance * v.unit
+	f.finish(o.Fields)
+	return f, nil
+}
