@@ -22,12 +22,21 @@ type Geometry struct {
 // Grid is an image's lattice, with the means to reorder its voxels into sites and back.
 type Grid struct{ structure.Image }
 
+// FindAxis returns an image's axis counted from its first, where a negative one counts from its last.
+func FindAxis(shape []int64, axis int) (int, error) {
+	dimension := len(shape)
+	if axis < -dimension || axis >= dimension {
+		return 0, input.Problemf(fmt.Sprintf("its axes are 0 to %d", dimension-1), "an image of %s has no axis %d", FormatShape(shape), axis)
+	}
+	return (axis + dimension) % dimension, nil
+}
+
 // Grid lays the image out.
 func (v *Volume) Grid(g Geometry) (Grid, error) {
 	dimension := len(v.Shape)
 	for _, axis := range append([]int{g.Axis}, g.Periodic...) {
-		if axis < -dimension || axis >= dimension {
-			return Grid{}, input.Problemf(fmt.Sprintf("its axes are 0 to %d", dimension-1), "an image of %s has no axis %d", FormatShape(v.Shape), axis)
+		if _, err := FindAxis(v.Shape, axis); err != nil {
+			return Grid{}, err
 		}
 	}
 	grid := Grid{structure.Image{Axes: []int{(g.Axis + dimension) % dimension}}}

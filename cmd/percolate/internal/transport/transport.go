@@ -13,6 +13,7 @@ import (
 	"github.com/percolate/percolate/cmd/percolate/internal/files"
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/formats/network"
+	"github.com/percolate/percolate/internal/laplace"
 	"github.com/percolate/percolate/internal/system/exit"
 	"github.com/percolate/percolate/internal/system/resources"
 )
@@ -63,8 +64,8 @@ func Run(ctx context.Context, o Options) error {
 // prepare fills in the defaults, and finds the mistakes that need no reading.
 func (o *Options) prepare() error {
 	switch {
-	case !(o.Tolerance >= 1e-12 && o.Tolerance <= 0.1):
-		return fmt.Errorf("--tolerance is %v; give a relative error from %v to %v", o.Tolerance, 1e-12, 0.1)
+	case !(o.Tolerance >= laplace.MinTolerance && o.Tolerance <= laplace.MaxTolerance):
+		return fmt.Errorf("--tolerance is %v; give a relative error from %v to %v", o.Tolerance, laplace.MinTolerance, laplace.MaxTolerance)
 	case o.Jobs < 0:
 		return fmt.Errorf("--jobs is %d; give a positive number, or leave it out to use every CPU", o.Jobs)
 	case o.Conductances != "" && o.Resistances != "":
@@ -73,7 +74,7 @@ func (o *Options) prepare() error {
 	cpus := resources.Granted().CPUs
 	o.Jobs = min(cmp.Or(o.Jobs, cpus), cpus)
 	o.Potential, o.Current = files.NewOutput(o.Potential.Path, ""), files.NewOutput(o.Current.Path, "")
-	return o.checkFormats()
+	return cmp.Or(o.Image.check(), o.checkFormats())
 }
 
 // wantsFields reports whether potentials or currents are to be written.
