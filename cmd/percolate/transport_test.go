@@ -159,14 +159,19 @@ func TestTransportExponentsAreTheAcceptedOnes(t *testing.T) {
 	for _, c := range []struct {
 		lattice       string
 		tOverNu, dMin float64
+		more          string
 	}{
-		{"dimension = 2\nsizes = [4, 6, 8, 12, 16, 24, 32]", 0.9826, 1.13077},
-		{"dimension = 3\nsizes = [4, 6, 8, 12, 16]", 2.282, 1.3756},
+		{"dimension = 2\nsizes = [4, 6, 8, 12, 16, 24, 32]", 0.9826, 1.13077, "observable \"currents\" \"i\" {\ninput = engine.e\norders = [2]\n}"},
+		{"dimension = 3\nsizes = [4, 6, 8, 12, 16]", 2.282, 1.3756, ""},
 	} {
 		w := newWorkspace(t)
-		w.write("t.hcl", transportPipeline(c.lattice+"\ndilution = \"site\"\nsamples = 1500", ""))
+		w.write("t.hcl", transportPipeline(c.lattice+"\ndilution = \"site\"\nsamples = 1500", "")+c.more)
 		w.run("run", "t.hcl", "--out", "out")
-		for address, want := range map[string]float64{"observable.g.fit": c.tOverNu, "observable.s.fit": c.dMin} {
+		wanted := map[string]float64{"observable.g.fit": c.tOverNu, "observable.s.fit": c.dMin}
+		if c.more != "" { // in 2D, x_2 is t/ν
+			wanted["observable.i.fit"] = c.tOverNu
+		}
+		for address, want := range wanted {
 			fit := w.table("out", address)[0]
 			if err := w.number(fit, "error"); math.Abs(w.number(fit, "value")-want) > 3*err || err > 0.3 {
 				t.Errorf("%s: got %v, want %v", c.lattice, fit, want)

@@ -1,6 +1,7 @@
 package lattices
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"fmt"
@@ -8,9 +9,13 @@ import (
 	"math"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/formats/volume"
+	"github.com/percolate/percolate/internal/laplace"
+	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/structure"
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
@@ -31,11 +36,14 @@ type voxelsParams struct {
 	Time       string                 `param:"time" optional:"true" help:"the time to read, from 0, or all to stack them as slices"`
 	Series     string                 `param:"series" optional:"true" help:"the image to read from a file of several, from 0, or all to stack them"`
 	Doubts     string                 `param:"doubts" default:"refuse" choices:"refuse,accept" help:"what to do if the file may mean something other than what is read"`
+	Region     *string                `param:"region" help:"the part of the image to use, with FROM:TO for each axis as NumPy slices it, such as 0:100,50:,:"`
+	Sizes      []int64                `param:"sizes" optional:"true" role:"budget" min:"1" help:"makes each sample a cube, or square, of one of these sides, at a random place in the image"`
+	materialParams
 }
 
 var voxels = sdk.Lattice[voxelsParams]{
 	Name:    "voxels",
-	Help:    "Your own image, diluted at random or filled in order of its grey levels. Its size L is its extent between the bars.",
+	Help:    "Your own image, diluted at random or filled in order of its grey levels. Its size L is its extent between the bars, unless it has sizes.",
 	Version: 1,
 	Plan: func(p voxelsParams) (sdk.LatticePlan, error) {
 		plan, err := planVoxels(p)
@@ -44,8 +52,10 @@ var voxels = sdk.Lattice[voxelsParams]{
 }
 
 func planVoxels(p voxelsParams) (plan sdk.LatticePlan, err error) {
-	ordered := p.Order != "random"
-	if ordered && p.Dilution == sdk.BondDilution {
+	if p.Conductivity != nil && len(p.Conductivity) == 0 {
+		return plan, problem("conductivity", "list a phase, or remove it", "the list is empty")
+	}
+	if p.Order != "random" && p.Dilution == sdk.BondDilution {
 		return plan, problem("order", `remove it, or use dilution = "site"`, "grey levels belong to sites, but bonds are diluted")
 	}
 	ctx := context.Background()
@@ -60,31 +70,32 @@ func planVoxels(p voxelsParams) (plan sdk.LatticePlan, err error) {
 	if err != nil {
 		return plan, err
 	}
-	grid, err := v.Grid(volume.Geometry{Axis: p.Axis, Neighbours: p.Neighbours, Periodic: p.Periodic})
+	region, err := p.crop(v)
 	if err != nil {
 		return plan, err
 	}
-	selection := volume.Selection{Phases: p.Phase.Values, Min: p.Min, Max: p.Max}
-	if ordered && selection.IsZero() {
-		selection.Min = new(math.Inf(-1))
-	}
-	conductors, err := v.Select(selection)
+	s, err := p.scanOf(file, v)
 	if err != nil {
 		return plan, err
 	}
-	if conductors.Count == 0 && !v.Uniform() {
-		return plan, problem("", "change phase, min or max", "no voxel has a %s", conductors.Rule)
+	plan = sdk.LatticePlan{Dimension: len(s.Shape), Dilution: p.Dilution, Masked: true, Canonical: canonicalGrid(s.Grid)}
+	if plan.Canonical["region"] = nil; region != "" {
+		plan.Canonical["region"] = region
 	}
-	tiling := tilingOf(grid.Parts(grid.Mask(conductors)))
-	plan = sdk.LatticePlan{
-		Sizes:     []sdk.Size{{L: grid.Shape[0], Sites: v.Voxels(), Bonds: v.Voxels() * int64(len(grid.Offsets))}},
-		Dimension: len(grid.Shape), Dilution: p.Dilution, Masked: true, Filled: float64(conductors.Count) / float64(v.Voxels()), Canonical: canonicalGrid(grid),
-		Cell: func(context.Context, int64) (sdk.Tiling, error) { return tiling, nil },
+	if s.material != nil {
+		plan.BondValues = []string{protocol.Conductance}
+		p.respell(plan.Canonical, s.material)
+	} else if size, unequal := v.UnequalSpacing(); unequal {
+		v.Notes = append(v.Notes, "its voxels measure "+size+`, but are taken for cubes, in positions and in a conductance; contacts = "half" gives the bonds their own conductances`)
 	}
-	if size, unequal := v.UnequalSpacing(); unequal {
-		v.Notes = append(v.Notes, "its voxels measure "+size+", but are taken for cubes, in positions and in a conductance")
+	if plan.Notes = v.Notes; p.Sizes == nil {
+		s.planWhole(&plan)
+	} else if err := s.planCubes(&plan, p.Sizes); err != nil {
+		return plan, err
+	} else {
+		// Sizes are no physics, but a cube's samples are not those of the whole image.
+		plan.Canonical["region"] = "cubes in " + cmp.Or(region, "all")
 	}
-	plan.Notes = v.Notes
 	// These only let a file be read whole, so they are no physics.
 	plan.Canonical["doubts"] = nil
 	for name, choice := range map[string]string{"channel": p.Channel, "time": p.Time, "series": p.Series} {
@@ -101,17 +112,104 @@ func planVoxels(p voxelsParams) (plan sdk.LatticePlan, err error) {
 			return plan, err
 		}
 	}
-	if ordered {
-		if err := file.Afford("a weight for each voxel", 8*float64(v.Voxels())); err != nil {
-			return plan, err
-		}
-		weights, err := grid.Weights(v, tiling.Mask, p.Order == "falling")
-		if err != nil {
-			return plan, err
-		}
-		plan.Weights = func(context.Context, sdk.Draw) ([]float64, error) { return weights, nil }
-	}
 	return plan, nil
+}
+
+// crop keeps the region, and returns its one spelling, which is empty for the whole image.
+func (p voxelsParams) crop(v *volume.Volume) (string, error) {
+	if p.Region == nil {
+		return "", nil
+	}
+	region, err := volume.ParseRegion(*p.Region)
+	if err != nil {
+		return "", problem("region", "", "%v", err)
+	}
+	corner, shape, err := region.Box(v.Shape)
+	if err != nil || slices.Equal(shape, v.Shape) {
+		return "", err
+	}
+	var ranges []string
+	for axis, first := range corner {
+		ranges = append(ranges, fmt.Sprintf("%d:%d", first, first+shape[axis]))
+	}
+	return strings.Join(ranges, ","), v.Crop(region)
+}
+
+// A scan is an image as a lattice.
+type scan struct {
+	volume.Grid
+	mask     []uint64
+	count    int64          // of the sites in the mask
+	weights  []float64      // by site; nil if they are drawn
+	material *laplace.Image // nil if every bond is a unit resistor
+}
+
+func (p voxelsParams) scanOf(file *input.File, v *volume.Volume) (s scan, err error) {
+	if s.Grid, err = v.Grid(volume.Geometry{Axis: p.Axis, Neighbours: p.Neighbours, Periodic: p.Periodic}); err != nil {
+		return s, err
+	}
+	ordered, selection := p.Order != "random", volume.Selection{Phases: p.Phase.Values, Min: p.Min, Max: p.Max}
+	if ordered && selection.IsZero() && p.Conductivity == nil {
+		selection.Min = new(math.Inf(-1))
+	}
+	phases, err := v.Phases(selection, p.conductivities())
+	if err != nil {
+		return s, err
+	}
+	if phases.Count == 0 && p.Conductivity != nil {
+		return s, problem("conductivity", "change it", "no voxel has a %s", phases.Rule)
+	} else if phases.Count == 0 && !v.Uniform() {
+		return s, problem("", "change phase, min or max", "no voxel has a %s", phases.Rule)
+	}
+	if s.material, err = p.materialOf(v, s.Grid, phases); err != nil {
+		return s, err
+	}
+	if s.mask, s.count = s.Mask(anyPhase(phases)), phases.Count; ordered {
+		if err := file.Afford("a weight for each voxel", 8*float64(v.Voxels())); err != nil {
+			return s, err
+		}
+		s.weights, err = s.Weights(v, s.mask, p.Order == "falling")
+	}
+	return s, err
+}
+
+// anyPhase returns the conductors with 1 for each, whatever its phase.
+func anyPhase(phases volume.Phases) volume.Conductors {
+	c := phases.Conductors
+	if len(phases.Conductivities) > 2 {
+		c.Voxels = make([]byte, len(c.Voxels))
+		for i, phase := range phases.Voxels {
+			c.Voxels[i] = min(phase, 1)
+		}
+	}
+	return c
+}
+
+// planWhole makes every sample the whole scan, as a unit cell with a mask.
+func (s scan) planWhole(plan *sdk.LatticePlan) {
+	parts := s.Parts(s.mask)
+	voxels := parts.SiteNumbers()
+	plan.Sizes = []sdk.Size{{L: s.Shape[0], Sites: voxels, Bonds: voxels * int64(len(s.Offsets))}}
+	plan.Filled = float64(s.count) / float64(voxels)
+	plan.Cell = func(context.Context, int64) (sdk.Tiling, error) {
+		tiling := tilingOf(parts)
+		if s.material == nil {
+			return tiling, nil
+		}
+		whole, err := structure.New(parts)
+		if err != nil {
+			return tiling, err
+		}
+		conductances, of := make([]float64, whole.BondNumbers()), s.conductances(voxels, func(site int64) int64 { return site })
+		for bond := range whole.Lattice.Bonds() {
+			conductances[bond.Number] = of(bond)
+		}
+		tiling.BondValues = map[string][]float64{protocol.Conductance: conductances}
+		return tiling, nil
+	}
+	if s.weights != nil {
+		plan.Weights = func(context.Context, sdk.Draw) ([]float64, error) { return s.weights, nil }
+	}
 }
 
 // canonicalGrid counts axes from 0 and neighbours as a number, and leaves out the defaults.

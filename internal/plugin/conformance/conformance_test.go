@@ -174,4 +174,7 @@ func TestTheBuiltinsConform(t *testing.T) {
 			t.Errorf("%v passes %d checks: %s", p, passes, got)
 		}
 	}
+	if got, passes := failures(t, Options{Only: "voxels", Settings: append(settings["voxels"], "sizes=[1, 2]")}); got != "" || passes < 4 {
+		t.Errorf("cubes of voxels pass %d checks: %s", passes, got)
+	}
 }

@@ -94,6 +94,8 @@ func (o *Observable) checkInputs(c *paramChecker) {
 		c.complain("input", "write input = engine.NAME", "%s measures an engine's samples, and %s is no engine", p.Name, o.Inputs[0].Address)
 	case o.absentTable() != "":
 		c.complain("input", "read another kind of engine", "%s measures %s, which an engine %q does not make", p.Name, o.absentTable(), o.Inputs[0].Kind)
+	case slices.Contains(p.Measure.Reads[tables.Sites], tables.ValuePrefix+protocol.LengthOverArea) && !slices.Contains(o.Inputs[0].Lattice.SiteValues, protocol.LengthOverArea):
+		c.complain("input", `use the lattice "voxels", and give it sizes`, "%s measures cubes of a scan, and the samples of %s are none", p.Name, o.Inputs[0].Address)
 	default:
 		if err := o.chooseSent(); err != nil {
 			c.complain("input", "use a lattice that has them", "%s needs positions, labels, values or columns of seed that %s lacks: %v", p.Name, o.Inputs[0].Address, err)
