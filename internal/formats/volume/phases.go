@@ -101,14 +101,18 @@ func (v *Volume) Phases(s Selection, list []Conductivity) (Phases, error) {
 
 // checkPhases catches a value that was mistyped or forgotten, which would look like a result.
 func (v *Volume) checkPhases(p Phases, phases map[float64]byte) error {
-	values := v.census()
-	if p.Count == 0 && len(values.counts) > 1 && !values.within(phases) {
+	values := v.wholeCensus()
+	var absent []float64
+	for _, value := range slices.Sorted(maps.Keys(phases)) {
+		if phase := phases[value]; phase > 0 && p.Counts[phase] == 0 && values.counts[value] == 0 {
+			absent = append(absent, value)
+		}
+	}
+	if len(absent) == len(p.Conductivities)-1 && len(values.counts) > 1 && !values.within(phases) {
 		return input.Problemf("change {conductivity}", "no voxel has the %s: the image has %s", p.Rule, v.list(values))
 	}
-	for _, value := range slices.Sorted(maps.Keys(phases)) {
-		if phase := phases[value]; phase > 0 && p.Counts[phase] == 0 {
-			v.note("no voxel has the value %s", v.format(value))
-		}
+	for _, value := range absent {
+		v.note("no voxel has the value %s", v.format(value))
 	}
 	if values.nans > 0 || !values.more && !values.within(phases) || values.more && p.Counts[0] > 0 {
 		v.note("values that are given no conductivity do not conduct: the image has %s", v.list(values))

@@ -70,10 +70,12 @@ func (r Region) Box(image []int64) (corner, shape []int64, err error) {
 	return corner, shape, nil
 }
 
-// Crop keeps only a region of the image.
+// Crop keeps only a region of the image. Which values conduct by default, and
+// which are mistyped, is still judged by the whole, so that all regions agree.
 func (v *Volume) Crop(r Region) error {
 	corner, shape, err := r.Box(v.Shape)
-	if err == nil {
+	if err == nil && !slices.Equal(shape, v.Shape) {
+		v.whole = new(v.wholeCensus())
 		v.data, v.Shape = crop(v.data, v.dtype.size, v.Shape, corner, shape), shape
 	}
 	return err
@@ -81,9 +83,6 @@ func (v *Volume) Crop(r Region) error {
 
 // crop returns a box of an array of 2 or 3 axes.
 func crop(data []byte, itemSize int, whole, corner, shape []int64) []byte {
-	if slices.Equal(whole, shape) {
-		return data
-	}
 	if len(whole) == 2 {
 		whole, corner, shape = append([]int64{1}, whole...), append([]int64{0}, corner...), append([]int64{1}, shape...)
 	}

@@ -39,7 +39,7 @@ const (
 // Select applies s. A voxel that is NaN, or has the no-data value, never conducts.
 func (v *Volume) Select(s Selection) (Conductors, error) {
 	if s.IsZero() {
-		values := v.census()
+		values := v.wholeCensus()
 		s.Phases = slices.DeleteFunc(slices.Collect(maps.Keys(values.counts)), func(x float64) bool { return x == 0 })
 		if len(s.Phases) > 1 || values.nans > 0 && v.noData == nil {
 			return Conductors{}, input.Problemf(choosePhase, "the image has %s", v.list(values))
@@ -124,15 +124,18 @@ func (v *Volume) checkSelection(s Selection, c Conductors) error {
 	if c.Count > 0 && len(s.Phases) < 2 && v.dtype.kind != 'f' && v.noData == nil {
 		return nil
 	}
-	values := v.census()
+	values := v.wholeCensus()
 	if values.nans > 0 {
 		v.note("%s, the value of %s, does not conduct", v.missing(), input.Count(values.nans, "voxel"))
 	}
-	if c.Count == 0 && s.Phases != nil && len(values.counts) > 1 {
+	present := func(phase float64) bool { return values.counts[v.dtype.round(phase)] > 0 }
+	if c.Count == 0 && s.Phases != nil && len(values.counts) > 1 && !slices.ContainsFunc(s.Phases, present) {
 		return input.Problemf(choosePhase, "no voxel has the %s: the image has %s", c.Rule, v.list(values))
 	}
-	absent := func(phase float64) bool { return !values.more && values.counts[v.dtype.round(phase)] == 0 }
-	if c.Count == 0 {
+	absent := func(phase float64) bool { return !values.more && !present(phase) }
+	if c.Count == 0 && v.whole != nil {
+		v.note("no voxel of the region conducts")
+	} else if c.Count == 0 {
 		v.note("no voxel conducts: the image has %s", v.list(values))
 	} else if i := slices.IndexFunc(s.Phases, absent); i >= 0 {
 		v.note("no voxel has the value %s", v.format(s.Phases[i]))
@@ -159,7 +162,7 @@ func (v *Volume) rule(s Selection) (conducts func(float64) byte, text string, er
 	case ranged && s.Phases != nil:
 		return nil, "", input.Problemf("give either {phase}, or {min} and {max}", "both values and a range are chosen")
 	case ranged && v.colour:
-		return nil, "", input.Problemf("choose with {phase V}", "colours have no order, and the image has %s", v.list(v.census()))
+		return nil, "", input.Problemf("choose with {phase V}", "colours have no order, and the image has %s", v.list(v.wholeCensus()))
 	case low > high:
 		return nil, "", input.Problemf("exchange {min} and {max}", "no value lies from %v to %v", low, high)
 	case s.Min != nil && s.Max != nil:
@@ -185,14 +188,21 @@ func (v *Volume) rule(s Selection) (conducts func(float64) byte, text string, er
 
 // census counts the voxels of each value, as long as there are few values.
 type census struct {
-	counts    map[float64]int64
-	more      bool
-	nans      int64
-	low, high float64
+	counts       map[float64]int64
+	more         bool
+	voxels, nans int64
+	low, high    float64
+}
+
+func (v *Volume) wholeCensus() census {
+	if v.whole != nil {
+		return *v.whole
+	}
+	return v.census()
 }
 
 func (v *Volume) census() census {
-	c := census{counts: map[float64]int64{}, low: math.Inf(1), high: math.Inf(-1)}
+	c := census{counts: map[float64]int64{}, voxels: v.Voxels(), low: math.Inf(1), high: math.Inf(-1)}
 	add := func(x float64, count int64) {
 		if math.IsNaN(x) {
 			c.nans += count
@@ -228,7 +238,7 @@ func (v *Volume) list(c census) string {
 	}
 	var words []string
 	share := func(name string, count int64) {
-		words = append(words, fmt.Sprintf("%s (%.3g%%)", name, 100*float64(count)/float64(v.Voxels())))
+		words = append(words, fmt.Sprintf("%s (%.3g%%)", name, 100*float64(count)/float64(c.voxels)))
 	}
 	for _, x := range slices.Sorted(maps.Keys(c.counts)) {
 		share(v.format(x), c.counts[x])

@@ -41,6 +41,7 @@ type Volume struct {
 	noData *float64 // the value that marks a voxel as missing
 	scale  string   // what sets its values apart from others of their type, such as "1-bit"
 	doubts []string
+	whole  *census // of the image before it was cropped
 }
 
 // Options say what a file does not.
