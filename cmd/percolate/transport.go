@@ -45,7 +45,7 @@ and how the file was read to standard error. Not spanning is a result: exit 0.`,
 	flags.Float64Var(&o.Tolerance, "tolerance", 1e-6, "the largest relative `ERROR` of a result")
 	flags.IntVar(&o.Jobs, "jobs", 0, "use at most `N` CPUs, which changes no result (default all that are granted)")
 	flags.Func("potential", "write the potentials to `FILE`: .npy, .tif, .vtk, .csv, .parquet, or a picture in .png or .svg", setText(&o.Potential.Path))
-	flags.Func("current", "write the currents to `FILE`; with several axes, either name must hold {axis}", setText(&o.Current.Path))
+	flags.Func("current", "write the currents to `FILE`; with several axes, each name must hold {axis}", setText(&o.Current.Path))
 	addInputFlags(cmd, &o.Image.Reading.Array, networkFlags, imageFlags)
 	completeWords(cmd, "contacts", "half", "layer", "unit")
 	completeWords(cmd, "axis", "0", "1", "2", "all")
@@ -53,12 +53,12 @@ and how the file was read to standard error. Not spanning is a result: exit 0.`,
 }
 
 func addMediumFlags(flags *pflag.FlagSet, o *transport.ImageOptions) {
-	flags.Func("conductivity", "image: the conductivity of each value, as `V=σ,V=σ`; other values do not conduct", parseInto(&o.Conductivities, volume.ParseConductivities))
+	flags.Func("conductivity", "image: the conductivity of each value, as `PAIRS` such as 85=1,170=0.01; other values do not conduct", parseInto(&o.Conductivities, volume.ParseConductivities))
 	flags.Func("axis", "image: solve along each of the `AXES`, counted as NumPy does, or all (default 0)", parseInto(&o.Axes, transport.ParseAxes))
 	flags.Func("spacing", "image: a voxel's `LENGTHS` along each axis, or one for all (default the file's, or else 1)", parseInto(&o.Spacing, volume.ParseSpacing))
 	flags.Func("contacts", "image: the `KIND` of contact with the bars: half (a voxel; the default), layer or unit", setText(&o.Contacts))
 	flags.Func("region", "image: use only this `PART`, such as 0:100,50:,: (as NumPy slices)", parseInto(&o.Region, volume.ParseRegion))
-	flags.Func("inlet", "image: a `MASK` of the voxels that touch the bar at potential 1, instead of the first layer", setText(&o.Inlet))
+	flags.Func("inlet", "image: a `MASK`, an image of the same shape, of the voxels that touch the bar at potential 1, instead of the first layer", setText(&o.Inlet))
 	flags.Func("outlet", "image: a `MASK` of those that touch the bar at 0, instead of the last layer", setText(&o.Outlet))
 	flags.BoolVar(&o.CriticalRadius, "critical-radius", false, "image: also find the radius of the largest ball that can pass")
 }

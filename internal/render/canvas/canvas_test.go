@@ -96,6 +96,9 @@ func TestPDFLooksLikePNG(t *testing.T) {
 		"dot":     func(d *Drawing) { d.Lines(Pen{0xd55e00, 20}, Segment{Point{40, 30}, Point{40, 30}}) },
 		"polygon": func(d *Drawing) { d.Fill(0x009673, Point{10, 10}, Point{150, 30}, Point{60, 100}) },
 		"text":    func(d *Drawing) { d.Write(Point{150, 50}, Style{Size: 28, Align: End}, Math("*σ*_{b} 10^{−3}")) },
+		"bitmap": func(d *Drawing) {
+			d.Bitmap(Point{10, 20}, Point{130, 100}, &image.Gray{Pix: []byte{0, 255, 90, 255, 255, 0}, Stride: 3, Rect: image.Rect(0, 0, 3, 2)})
+		},
 		"upwards": func(d *Drawing) {
 			d.Write(Point{50, 60}, Style{Size: 28, Align: Middle, Upwards: true}, Plain("log ν"))
 		},
