@@ -77,6 +77,9 @@ var (
 
 	MatrixMarket = &Format{Name: "Matrix Market", Kind: Network, text: starts(`[%" ]*matrixmarket`), names: ".mtx"}
 
+	// SPICE is foreign, but its resistors can be read as a list of bonds.
+	SPICE = &Format{Name: "a SPICE netlist", is: isSPICE, SettledBy: byColumns, cure: "keep only the lines of its resistors, and say {columns 2,3}"}
+
 	// Edges is any text, and Binary anything else, that the table does not know.
 	Edges  = &Format{Name: "text", Kind: Network}
 	Binary = &Format{Name: "binary data of no known format", SettledBy: []string{"delimiter"},
@@ -175,7 +178,7 @@ var foreignTexts = []*Format{
 		cure: "keep only its section Bonds, whose rows are a number, a type and two atoms, and say {columns 3,4}"},
 	{Name: "an ESRI grid", text: starts(`ncols[ \t]+\d+\s+nrows[ \t]|nrows[ \t]+\d+\s+ncols[ \t]`), cure: "convert it to TIFF with gdal_translate"},
 	{Name: "a Gmsh or PLY mesh", text: starts(`\$meshformat|ply\nformat `), SettledBy: bySkip, cure: saveEither},
-	{Name: "a SPICE netlist", is: isSPICE, SettledBy: byColumns, cure: "keep only the lines of its resistors, and say {columns 2,3}"},
+	SPICE,
 	{Name: "one of a Statoil network's other files", names: "link2.dat node1.dat node2.dat", cure: "the one to read is *_link1.dat"},
 	{Name: "METIS", is: isMETIS, names: ".graph", SettledBy: byColumns, cure: "its rows list each node's neighbours, so save a row for each bond as CSV"},
 	{Name: "voxels as text, one a line", is: isColumn, cure: "load them with numpy.loadtxt, reshape them, and save them with numpy.save"},

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/percolate/percolate/internal/formats/input"
@@ -15,8 +16,9 @@ import (
 type edgeReader struct {
 	*Network
 	*layout
-	lines  *lines
-	values valueParser
+	lines   *lines
+	values  valueParser
+	netlist bool // the values are taken from a SPICE netlist, whose other elements look the same
 
 	first        row      // the first bond
 	rowComments  []row    // comments that have a bond's fields
@@ -36,6 +38,7 @@ func (n *Network) readEdges(ctx context.Context) error {
 	}
 	n.Format = l.String()
 	r := edgeReader{Network: n, layout: l, lines: newLines(ctx, n.file), values: n.newValueParser(), countsRows: l.least > 2}
+	r.netlist = l.conductance >= 0 && n.options.Format == "" && n.file.Format() == input.SPICE
 	for r.lines.nextFilled() {
 		switch number := r.lines.number; {
 		case number <= n.options.Skip || number == l.header.line:
@@ -103,6 +106,9 @@ func (r *edgeReader) readRow() error {
 	if r.header.line > 0 && string(fields[r.u]) == r.header.at(r.u) && string(fields[r.v]) == r.header.at(r.v) && !isNumber(r.header.at(r.u)) {
 		r.repeats++
 		return nil
+	}
+	if r.netlist && !bytes.HasPrefix(bytes.ToLower(fields[0]), []byte("r")) {
+		return fmt.Errorf("%s is no resistor; keep only the lines of a netlist's resistors", input.Quote(fields[0]))
 	}
 	r.observe(int(at), fields)
 	if err := r.addBond(fields[r.u], fields[r.v], at); err != nil {

@@ -1,6 +1,7 @@
 package network
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -140,6 +141,10 @@ func (r *edgeReader) highestLaterID() (highest int64) {
 }
 
 func (r *edgeReader) checkThousands() error {
+	// Where semicolons part the fields, a point is often between thousands.
+	if d := r.values.conductances; r.delimiter == ';' && d.point != "" && d.plain && !d.decimalPoint {
+		return fmt.Errorf("the point in the %s %s may mark decimals or thousands; write the %[1]ss with a decimal comma, or part the fields with commas", d.noun(), input.Quote(d.point))
+	}
 	for i, id := range r.dotted.fields {
 		if id != "" && r.plainColumns[i] && r.options.IDs == "" {
 			return input.Problemf("remove any marks between thousands, or say {ids numbers} if they are decimals",

@@ -105,14 +105,17 @@ func (m *matrix) dropMirroredConductors() error {
 	for bond, first := range firsts {
 		switch sum := sums[bond]; {
 		case mirrored[bond] && !sameConductance(sum[0], sum[1]):
-			return fmt.Errorf("the entries (%s, %s) and (%[2]s, %[1]s) are one bond, but differ: %s; make the matrix symmetric",
+			return fmt.Errorf("the entries (%s, %s) and (%[2]s, %[1]s) are one bond, but differ: %[3]s; make the matrix symmetric",
 				m.ID(m.U[bond]), m.ID(m.V[bond]), m.options.spellPair(sum[0], sum[1]))
 		case lone < 0 && int(first) == bond && !mirrored[bond] && sum[0] > 0:
 			lone = bond
 		}
 	}
 	if lone >= 0 && slices.Contains(mirrored, true) {
-		return fmt.Errorf("the entry (%s, %s) has no mirror, though others have; make the matrix symmetric, or keep one triangle", m.ID(m.U[lone]), m.ID(m.V[lone]))
+		err := m.doubt("make the matrix symmetric, or keep one triangle", "the entry (%s, %s) has no mirror, though others have, and is taken to conduct both ways", m.ID(m.U[lone]), m.ID(m.V[lone]))
+		if err != nil {
+			return err
+		}
 	}
 	for bond, first := range firsts {
 		if m.U[bond] != m.U[first] {

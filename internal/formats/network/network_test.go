@@ -246,7 +246,7 @@ func checkSound(t *testing.T, name, text string, o Options) {
 	if err != nil {
 		return
 	}
-	if len(n.U) != len(n.V) || o.Weights != "" && len(n.Weights) != len(n.U) {
+	if len(n.U) != len(n.V) || o.Weights != "" && len(n.Weights) != len(n.U) || n.Conductances != nil && len(n.Conductances) != len(n.U) {
 		t.Fatalf("there are %d and %d ends, and %d weights", len(n.U), len(n.V), len(n.Weights))
 	}
 	for _, node := range slices.Concat(n.U, n.V) {
@@ -264,7 +264,8 @@ func FuzzEdges(f *testing.F) {
 		f.Add(r.text, uint8(0))
 	}
 	options := []Options{{}, {Weights: "3", MergeDuplicates: true}, {Columns: []string{"v", "1"}}, {Header: "yes", Comments: "!"},
-		{Header: "no", IDs: "text", Skip: 1}, {Delimiter: "space", IDs: "numbers", Comments: "none"}}
+		{Header: "no", IDs: "text", Skip: 1}, {Delimiter: "space", IDs: "numbers", Comments: "none"},
+		{Conductances: "3", MergeDuplicates: true}, {Resistances: "3", Weights: "3"}}
 	f.Fuzz(func(t *testing.T, text string, choice uint8) {
 		if !strings.HasPrefix(text, parquetMagic) && !strings.HasPrefix(text, arrowMagic) && !strings.HasPrefix(text, arrowContinuation) {
 			checkSound(t, "bonds.csv", text, options[int(choice)%len(options)])
@@ -278,7 +279,8 @@ func FuzzMatrixMarketAndStatoil(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text, weights string) {
 		checkSound(t, "a.mtx", text, Options{Weights: weights})
-		checkSound(t, "a_link1.dat", text, Options{Weights: weights})
+		checkSound(t, "a.mtx", text, Options{Resistances: weights})
+		checkSound(t, "a_link1.dat", text, Options{Weights: weights, Conductances: weights})
 	})
 }
 

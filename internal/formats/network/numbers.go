@@ -142,6 +142,7 @@ type decimals struct {
 	point, comma string // an example of each
 	plain        bool   // some number has no mark
 	decimalComma bool   // some comma cannot be between thousands
+	decimalPoint bool   // nor can some point
 }
 
 func (d *decimals) parse(field []byte) (float64, error) {
@@ -151,7 +152,7 @@ func (d *decimals) parse(field []byte) (float64, error) {
 		d.comma, d.decimalComma = text, d.decimalComma || !couldBeThousands(bytes.TrimPrefix(field, []byte("-")))
 		text = strings.Replace(text, ",", ".", 1)
 	case strings.Contains(text, "."):
-		d.point = text
+		d.point, d.decimalPoint = text, d.decimalPoint || !couldBeThousands(field)
 	default:
 		d.plain = true
 	}

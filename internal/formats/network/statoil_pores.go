@@ -150,6 +150,14 @@ func (n *Network) Positions(nodes []int32) [][]float64 {
 	return positions
 }
 
+// Sides returns those of the box that holds the positions, or nil.
+func (n *Network) Sides() []float64 {
+	if n.pores == nil {
+		return nil
+	}
+	return n.pores.box[:]
+}
+
 // BetweenReservoirs reports whether a circuit's terminals are those of a Statoil network, and nothing else.
 func (n *Network) BetweenReservoirs(c Circuit) bool {
 	return n.reservoirs && len(c.Source) == 1 && len(c.Target) == 1 && max(c.Source[0], c.Target[0]) == 1

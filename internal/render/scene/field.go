@@ -59,6 +59,8 @@ func (v *view) drawShaded(spacing float64) {
 		pen := canvas.Pen{Color: shadeColor(shade), Width: looks[core.InBlob].pen(spacing).Width}
 		if v.Shading.tapering {
 			pen.Width *= 0.15 + 1.1*math.Pow(float64(shade)/shades, 2)
+		} else if !v.flat() {
+			pen.Width /= 2 // or the nearer bonds hide the rest
 		}
 		v.Stroke(pen, v.shadedSegments(shade))
 	}

@@ -35,6 +35,9 @@ type Scene struct {
 	SiteFields, BondFields []Field
 	Shading                *Shading
 
+	// Sides, unless nil, are those of a box from the origin, whose two faces across the first axis are any bars.
+	Sides []float64
+
 	// Unbounded says that the structure is just a cluster, which lies in no box.
 	Unbounded bool
 }

@@ -68,6 +68,10 @@ func survey(ctx context.Context, scene Scene) (*space, error) {
 		}
 		s.include(at)
 	}
+	if s.Sides != nil {
+		s.include(r3.Vec{})
+		s.include(vec(s.Sides))
+	}
 	s.placeTerminals()
 
 	total, measured := 0.0, 0.0
@@ -91,7 +95,9 @@ func survey(ctx context.Context, scene Scene) (*space, error) {
 	default: // all sites are in one place
 		s.typical = max(1, r3.Norm(s.corner(0)))
 	}
-	s.grow(s.typical / 2)
+	if s.Sides == nil {
+		s.grow(s.typical / 2)
+	}
 	return s, ctx.Err()
 }
 
@@ -177,7 +183,7 @@ func (s *space) placeTerminals() {
 	}
 	apart := s.coordinates(r3.Sub(s.points[1], s.points[0]))
 	for axis := range apart {
-		if math.Abs(apart[axis]) > math.Abs(apart[s.across]) {
+		if s.Sides == nil && math.Abs(apart[axis]) > math.Abs(apart[s.across]) {
 			s.across = axis
 		}
 	}

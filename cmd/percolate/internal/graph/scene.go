@@ -66,5 +66,6 @@ func (g *Graph) Scene(ctx context.Context, bonds iter.Seq[structure.SampledBond]
 			}
 		}
 	}, caption)
+	s.Sides = n.Sides()
 	return s, nil
 }
