@@ -115,7 +115,7 @@ func TestPhases(t *testing.T) {
 			if err == nil {
 				p, err = v.Phases(Selection{}, list)
 			}
-			got, notes := fmt.Sprint(p.Voxels, p.Conductivities, p.Counts, p.Count, err), strings.Join(v.Notes, "; ")
+			got, notes := fmt.Sprintf("%d %v %d %d %v", p.Voxels, p.Conductivities, p.Counts, p.Count, err), strings.Join(v.Notes, "; ")
 			if !strings.Contains(got, c.want) || !strings.Contains(notes, c.notes) || c.notes == "" && notes != "" {
 				t.Errorf("%.20s of %s: got %s, with the notes %q", c.list, kind, got, notes)
 			}
@@ -155,6 +155,22 @@ func TestChooseSpacing(t *testing.T) {
 	}
 }
 
+func TestADepthThatImageJLeavesOutIsNotTrusted(t *testing.T) {
+	const stack = "ImageJ=1.52p\nimages=2\nslices=2\nunit=inch\n"
+	for _, c := range []struct {
+		description string
+		resolution  uint32
+		want        string
+	}{{stack, 100, "may measure 1 × 0.01 × 0.01"}, {stack + "spacing=1\n", 100, "[1 0.01 0.01] <nil>"}, {stack, 1, "[1 1 1] <nil>"}} {
+		pages := numbered(2, c.description)
+		pages[0] = pages[0].with(tagXResolution, c.resolution, 1).with(tagYResolution, c.resolution, 1)
+		v := mustGet[*Volume](t)(readBytes("a.tif", tiffOf(pages...), Options{}))
+		if got := fmt.Sprint(v.ChooseSpacing(nil)); !strings.Contains(got, c.want) {
+			t.Errorf("%q gives %s", c.description, got)
+		}
+	}
+}
+
 func TestFieldsReadBack(t *testing.T) {
 	for _, shape := range [][]int64{{2, 5, 6}, {12, 5}} {
 		f := Field{Name: "x", Legend: "some numbers", Shape: shape, Values: values(counting(shape...)), Spacing: []float64{2, 0.5, 1e-6}[:len(shape)]}
@@ -182,7 +198,7 @@ func TestJobsChangeNoTIFF(t *testing.T) {
 			if err != nil {
 				return err.Error()
 			}
-			return fmt.Sprint(v.data, v.Notes, v.DataFiles)
+			return fmt.Sprintf("%x %q %q", v.data, v.Notes, v.DataFiles)
 		}
 		if one, three := read(1), read(3); one != three {
 			t.Errorf("%s gives %s, and on three cores %s", name, one, three)

@@ -38,6 +38,7 @@ func checkSpacing(spacing []float64) error {
 // length serves for all; or else as the file says; or else 1.
 func (v *Volume) ChooseSpacing(given []float64) ([]float64, error) {
 	axes := len(v.Shape)
+	size, unequal := v.UnequalSpacing()
 	switch {
 	case len(given) == 1:
 		return slices.Repeat(given, axes), checkSpacing(given)
@@ -45,11 +46,14 @@ func (v *Volume) ChooseSpacing(given []float64) ([]float64, error) {
 		return given, checkSpacing(given)
 	case given != nil:
 		return nil, input.Problemf("give {spacing} one for each axis", "the spacing has %s, but the image is %s", input.Count(len(given), "length"), FormatShape(v.Shape))
+	case v.unsureDepth && unequal:
+		return nil, input.Problemf("give the lengths with {spacing}, as in {spacing 1} for cubes",
+			"its voxels may measure %s, but ImageJ stores a depth of 1 just as one that was never set", size)
 	case v.Spacing != nil && !slices.Contains(v.Spacing, 0):
 		return v.Spacing, checkSpacing(v.Spacing)
 	}
 	// A stack of pictures often knows its pixels' size, in a unit of its own, and not its slices'.
-	if size, unequal := v.UnequalSpacing(); unequal {
+	if unequal {
 		return nil, input.Problemf("give all with {spacing}", "its voxels measure %s, so a length is missing", size)
 	} else if v.Spacing != nil && slices.Max(v.Spacing) != 1 {
 		v.note("its voxels measure %s; as a length is missing, they are taken for cubes of side 1", size)

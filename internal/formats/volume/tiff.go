@@ -107,7 +107,7 @@ func readTIFF(ctx context.Context, f *input.File, o Options) (*Volume, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.dtype, s.data = t, voxels.data
+	s.dtype, s.data, s.unsureDepth = t, voxels.data, s.impliedDepth
 	if text := s.first.text[tagNoData]; text != "" {
 		value, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
 		if err != nil && !errors.Is(err, strconv.ErrRange) {

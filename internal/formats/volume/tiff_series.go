@@ -30,6 +30,7 @@ type series struct {
 	plainArray      bool       // tifffile was given no names for its axes
 	guessedChannels bool       // its only outer axis is called channels, but probably by default
 	guessedTimes    bool       // likewise, of times
+	impliedDepth    bool       // no distance between slices is stored, which stands for 1
 	contiguous      bool       // one page stands for all, whose data follow its own
 }
 
@@ -136,7 +137,8 @@ func describeImageJ(p page) series {
 	}
 	byTifffile := keys["ImageJ"] == "1.11a"
 	depth, err := strconv.ParseFloat(keys["spacing"], 64)
-	if err != nil && keys["unit"] != "" && !byTifffile { // ImageJ leaves out a spacing of 1
+	implied := err != nil && keys["unit"] != "" && !byTifffile
+	if implied { // ImageJ leaves out a spacing of 1
 		depth = 1
 	}
 	order := strings.ToUpper(keys["order"])
@@ -144,6 +146,7 @@ func describeImageJ(p page) series {
 		order = "CZT"
 	}
 	s := hyperstack(order, t, z, c, convert(depth, keys["zunit"], keys["unit"]), byTifffile && keys["mode"] != "composite")
+	s.impliedDepth = implied && z > 1
 	// Importers often call a scan's slices frames, and then know no interval between them.
 	s.guessedTimes = z == 1 && c == 1 && t > fewPlanes && !byTifffile && keys["finterval"] == ""
 	if s.pixelSpacing = p.spacing(); depth != 0 && s.pixelSpacing == [2]float64{} {

@@ -42,6 +42,8 @@ type Volume struct {
 	scale  string   // what sets its values apart from others of their type, such as "1-bit"
 	doubts []string
 	whole  *census // of the image before it was cropped
+
+	unsureDepth bool // the spacing between slices may be only a default
 }
 
 // Options say what a file does not.
