@@ -1,6 +1,7 @@
 package transport
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -67,7 +68,7 @@ func (o Options) checkOutputs(axes []int, parts []string) error {
 		}
 	}
 	for i, out := range all {
-		if err := errors.Join(out.CheckPlace(out.field, inputs...), out.checkKind()); err != nil {
+		if err := cmp.Or(out.CheckPlace(out.field, inputs...), out.checkWritable()); err != nil {
 			return err
 		}
 		if slices.ContainsFunc(all[:i], out.isSame) {
@@ -77,14 +78,19 @@ func (o Options) checkOutputs(axes []int, parts []string) error {
 	return nil
 }
 
-func (out output) checkKind() error {
+// checkWritable tries the folder now, since a solve may take long.
+func (out output) checkWritable() error {
 	if info, err := os.Stat(out.Path); err == nil && info.IsDir() {
 		return fmt.Errorf("cannot write %s: it is a folder", out.Path)
 	}
-	if info, err := os.Stat(filepath.Dir(out.Path)); err == nil && !info.IsDir() {
-		return fmt.Errorf("cannot write %s: %s is not a folder", out.Path, filepath.Dir(out.Path))
+	if info, err := os.Lstat(out.Path); err == nil && !info.Mode().IsRegular() {
+		return nil // a link or a pipe is written in place
 	}
-	return nil
+	trial, err := os.CreateTemp(filepath.Dir(out.Path), ".percolate-")
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", out.Path, cmp.Or(errors.Unwrap(err), err))
+	}
+	return errors.Join(trial.Close(), os.Remove(trial.Name()))
 }
 
 // isSame reports whether two outputs are one file, which need not exist yet.
