@@ -11,5 +11,5 @@ import "embed"
 //
 //go:embed go.mod go.sum core plugins/sdk
 //go:embed internal/plugin/conformance internal/plugin/host internal/plugin/protocol
-//go:embed internal/results internal/structure/*.go internal/tables/*.go
+//go:embed internal/results internal/structure/*.go internal/system/pages internal/tables/*.go
 var SDKSource embed.FS

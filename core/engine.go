@@ -7,8 +7,8 @@ import (
 	"math"
 	"runtime"
 
-	"github.com/percolate/percolate/core/internal/pages"
 	"github.com/percolate/percolate/core/internal/weights"
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 // Strategy is a way to find backbones. All give the same samples.

@@ -2,7 +2,7 @@ package core
 
 import (
 	"github.com/percolate/percolate/core/internal/frontier"
-	"github.com/percolate/percolate/core/internal/pages"
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 // network returns the lattice as the frontier strategy sees it. Its engines share one.

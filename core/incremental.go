@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/percolate/percolate/core/internal/matching"
-	"github.com/percolate/percolate/core/internal/pages"
 	"github.com/percolate/percolate/core/internal/weights"
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 func incrementalLimit(l *Lattice) error {

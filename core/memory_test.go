@@ -3,7 +3,7 @@ package core
 import (
 	"testing"
 
-	"github.com/percolate/percolate/core/internal/pages"
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 func TestArraysThatGrowChangeNothing(t *testing.T) {

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/percolate/percolate/core/internal/pages"
 	"github.com/percolate/percolate/core/internal/weights"
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 // pilot is what a few samples of a lattice's smaller likeness show.

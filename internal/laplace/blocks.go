@@ -7,13 +7,13 @@ type place uint32
 
 const (
 	placeBits       = 10
-	somewhere place = 1 << 31
+	somewhere place = 1 << (3 * placeBits)
 	nowhere   place = 0 // is in no block
 )
 
-func placeOf(p [3]int) place {
+func placeOf(p point) place {
 	const last = 1<<placeBits - 1
-	return somewhere | place(p[0]&last|p[1]&last<<placeBits|p[2]&last<<(2*placeBits))
+	return somewhere | place(p.slab&last|p.row&last<<placeBits|p.column&last<<(2*placeBits))
 }
 
 // blocks cut a frame into boxes, whose sides are powers of two.
@@ -25,7 +25,7 @@ type blocks struct {
 
 // mask keeps the bits in which the places of two blocks differ.
 func (b blocks) mask() place {
-	return ^(placeOf([3]int{1<<b.shifts[0] - 1, 1<<b.shifts[1] - 1, 1<<b.shifts[2] - 1}) &^ somewhere)
+	return ^(placeOf(point{1<<b.shifts[0] - 1, 1<<b.shifts[1] - 1, 1<<b.shifts[2] - 1}) &^ somewhere)
 }
 
 func (b blocks) colour(p place) int {

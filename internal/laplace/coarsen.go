@@ -1,10 +1,6 @@
 package laplace
 
 import (
-	"cmp"
-	"math/bits"
-	"slices"
-
 	"github.com/percolate/percolate/internal/structure/adjacency"
 )
 
@@ -69,17 +65,9 @@ func (c *coarsening) aggregate(slabs span, p *pieces) (counts [2]int32) {
 	blacks, reds := l.nodes(black, slabs), l.nodes(red, slabs)
 	p.reset(within(blacks, l.diagonal), within(reds, l.diagonal))
 	shift := reds.from - int32(blacks.len()) // from the pieces' numbers to the red nodes'
-	for node := blacks.from; node < blacks.to; node++ {
-		if places[node] == nowhere {
-			continue
-		}
-		var near uint // a bit for each slot that stays within the block
-		for slot, next := range &l.links[node] {
-			near |= uint((uint64((places[node]^places[next])&mask)-1)>>63) << slot
-		}
-		for ; near != 0; near &= near - 1 {
-			slot := bits.TrailingZeros(near)
-			p.join(node-blacks.from, l.links[node][slot]-shift, l.weight(node, slot))
+	for part := range blacks.parts(shortlistNodes) {
+		for _, found := range p.shortlist.near(l, part, places, mask) {
+			p.join(found.node-blacks.from, l.links[found.node][found.slot]-shift, l.weightsOf(found.node)[found.slot])
 		}
 	}
 	for _, a := range l.overflow.of(blacks) {
@@ -129,125 +117,4 @@ func (c *coarsening) number(slab int32, fine span) {
 			}
 		}
 	}
-}
-
-// connect joins two aggregates by all the links between them, in parallel: Galerkin's product.
-func (c *coarsening) connect() {
-	fine, coarse := c.fine, c.coarse
-	nodes, firstRed := coarse.sites().to, coarse.coloured(red).from
-	coarse.links, coarse.weights = allocate[[6]int32](nodes), allocate[[6]float32](nodes)
-	overflow, lateral, grounds := make([]arcs, len(fine.groups)), make([]arcs, len(fine.groups)), make([]arcs, len(fine.groups))
-	fine.team.each(len(fine.groups), func(task int) {
-		var more, level, ground arcs
-		parents := fine.parents
-		add := func(from, to int32, weight float32) {
-			if from < firstRed && to < firstRed {
-				level = append(level, arc{from, to, weight})
-			} else if slot := slotFor(&coarse.links[from], to); slot < 6 {
-				coarse.links[from][slot] = to
-				coarse.weights[from][slot] += weight
-			} else {
-				more = append(more, arc{from, to, weight})
-			}
-		}
-		for colour := range fine.slabs {
-			s := fine.nodes(colour, fine.groups[task].fine)
-			for node := s.from; node < s.to; node++ {
-				from := parents[node]
-				var leaving uint // a bit for each slot that leads to another aggregate
-				var ends [6]int32
-				for slot, next := range &fine.links[node] {
-					to := parents[next]
-					ends[slot], leaving = to, leaving|uint(uint32(-to&-(to^from))>>31)<<slot
-				}
-				for ; leaving != 0; leaving &= leaving - 1 {
-					slot := bits.TrailingZeros(leaving)
-					add(from, ends[slot], fine.weight(node, slot))
-				}
-			}
-			for _, list := range [...]arcs{fine.overflow.of(s), fine.lateral.of(s)} {
-				for _, a := range list {
-					if parents[a.node] != parents[a.next] {
-						add(parents[a.node], parents[a.next], a.weight)
-					}
-				}
-			}
-			for _, a := range fine.grounds.of(s) {
-				ground = append(ground, arc{parents[a.node], 0, a.weight})
-			}
-		}
-		overflow[task], lateral[task], grounds[task] = more.merged(), level.merged(), ground.merged()
-	})
-	coarse.overflow, coarse.lateral, coarse.grounds = inOrder(overflow, firstRed), inOrder(lateral, firstRed), inOrder(grounds, firstRed)
-	coarse.sumDiagonal()
-}
-
-// slotFor returns the slot that leads to a node, or else the first that is empty, or else 6.
-func slotFor(links *[6]int32, node int32) (slot int) {
-	found := uint32(1 << 6)
-	for i, next := range links {
-		found |= ^uint32(-next&-(next^node)) >> 31 << i
-	}
-	return bits.TrailingZeros32(found)
-}
-
-// merged sorts the arcs, and adds up those in parallel.
-func (a arcs) merged() arcs {
-	slices.SortFunc(a, func(x, y arc) int {
-		if x.node != y.node {
-			return int(x.node - y.node)
-		}
-		return cmp.Or(int(x.next-y.next), cmp.Compare(x.weight, y.weight))
-	})
-	merged := a[:0]
-	for _, x := range a {
-		if last := len(merged) - 1; last >= 0 && merged[last].node == x.node && merged[last].next == x.next {
-			merged[last].weight += x.weight
-		} else {
-			merged = append(merged, x)
-		}
-	}
-	return slices.Clone(merged)
-}
-
-// inOrder joins the lists of successive slabs.
-func inOrder(lists []arcs, firstRed int32) arcs {
-	parts := make([]arcs, 2*len(lists))
-	for i, list := range lists {
-		blacks := list.of(span{0, firstRed})
-		parts[i], parts[len(lists)+i] = blacks, list[len(blacks):]
-	}
-	return slices.Concat(parts...)
-}
-
-func (l *level) weight(node int32, slot int) float32 {
-	if l.weights == nil {
-		return float32(l.byAxis[slot/2])
-	}
-	return l.weights[node][slot]
-}
-
-// sumDiagonal adds up each node's weights as they were rounded, so that no current leaks. One without any gets 1.
-func (l *level) sumDiagonal() {
-	l.diagonal = allocate[float64](l.sites().to)
-	l.team.over(l.sites(), func(s span) {
-		diagonal := within(s, l.diagonal)
-		for i := range diagonal {
-			var total float64
-			for slot, next := range &l.links[s.from+int32(i)] {
-				total += float64(float64(l.weight(s.from+int32(i), slot)) * float64(uint32(-next)>>31))
-			}
-			diagonal[i] = total
-		}
-		for _, list := range [...]arcs{l.overflow, l.lateral, l.grounds} {
-			for _, a := range list.of(s) {
-				l.diagonal[a.node] += float64(a.weight)
-			}
-		}
-		for i, d := range diagonal {
-			if d == 0 {
-				diagonal[i] = 1
-			}
-		}
-	})
 }

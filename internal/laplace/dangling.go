@@ -3,61 +3,71 @@ package laplace
 import (
 	"context"
 	"math"
-
-	"github.com/percolate/percolate/internal/structure/adjacency"
+	"slices"
 )
 
 // findDangling gives the nodes their roles. The engine finds the same backbone, but takes
-// only whole layers for bars, and needs memory that the solver cannot spare.
+// only whole layers for bars, and visits every voxel of a fat pore, which takes as long as solving it.
 //
-// It is Hopcroft and Tarjan's search, as if it had come from A to B by a fictitious bond. What
-// follows a node dangles if no bond leads from there to a node earlier than that one.
-func (v *voxels) findDangling(ctx context.Context) {
+// Most of the backbone is found by words. Hopcroft and Tarjan's search then enters each piece of the rest from a
+// voxel of that part. What follows a node dangles if no bond leads from there to an earlier one.
+func (v *voxels) findDangling(ctx context.Context, ends [2]bitmap) {
 	const (
-		atA, atB = 0, 1 // their times
-		// A node that is yet to be found has one of the last times, which tells the bar that it touches.
-		touchesA, touchesB, touchesNone = math.MaxUint32 - 2, math.MaxUint32 - 1, math.MaxUint32
-		never                           = touchesA - 1
+		known, entrance = 0, 1 // the times of the backbone found by words
+		never           = math.MaxUint32 - 1
+		unvisited       = math.MaxUint32
 	)
+	rest := v.climbLadders(ctx, v.members, ends)
+	for word := range rest {
+		rest[word] ^= v.members[word]
+	}
 	links, times := v.links, allocate[uint32](v.sites().to)
-	for node := range times {
-		times[node] = touchesNone
+	var doubtful []int32
+	for slab := range v.extents[0] {
+		for node := range v.marked(rest, slab) {
+			doubtful, times[node] = append(doubtful, node), unvisited
+		}
 	}
 	times[0] = never
-	for _, node := range v.ends[adjacency.B] {
-		times[node] = touchesB
-	}
-	for _, node := range v.ends[adjacency.A] {
-		times[node] = touchesA
-	}
 
 	type visit struct {
 		node     int32
 		earliest uint32 // that a bond leads to, from it or from what follows it
 	}
 	type period struct{ from, to uint32 }
+	var path []visit
 	var dangle []period
-	path, now := allocate[visit](v.sites().to)[:0], uint32(atB+1)
-	for _, next := range v.ends[adjacency.B] {
-		for times[next] >= touchesA && (now%(1<<16) != 0 || ctx.Err() == nil) {
-			l := &links[next]
-			earliest := min(times[l[0]], times[l[1]], times[l[2]], times[l[3]], times[l[4]], times[l[5]])
-			if bar := times[next] - touchesA; bar <= atB {
-				earliest = bar
-			}
-			path, times[next], now = append(path, visit{next, earliest}), now, now+1
-			for next = firstFrom(touchesA, times, l); next == 0 && len(path) > 1; next = firstFrom(touchesA, times, l) {
+	now := uint32(entrance + 1)
+	for _, next := range doubtful {
+		if times[next] != unvisited {
+			continue
+		}
+		from := neighbourAt(known, times, &links[next])
+		if from == 0 {
+			continue
+		}
+		for path, times[from] = append(path[:0], visit{from, entrance}), entrance; len(path) > 1 || next != 0; {
+			if next != 0 {
+				l := &links[next]
+				path = append(path, visit{next, min(times[l[0]], times[l[1]], times[l[2]], times[l[3]], times[l[4]], times[l[5]])})
+				if times[next], now = now, now+1; now%(1<<16) == 0 && ctx.Err() != nil {
+					return
+				}
+			} else {
 				done, parent := path[len(path)-1], &path[len(path)-2]
-				if from := times[done.node]; done.earliest >= times[parent.node] {
-					for len(dangle) > 0 && dangle[len(dangle)-1].from > from {
+				if start := times[done.node]; done.earliest >= times[parent.node] {
+					for len(dangle) > 0 && dangle[len(dangle)-1].from > start {
 						dangle = dangle[:len(dangle)-1]
 					}
-					dangle = append(dangle, period{from, now})
+					dangle = append(dangle, period{start, now})
 				}
-				parent.earliest, path, l = min(parent.earliest, done.earliest), path[:len(path)-1], &links[parent.node]
+				parent.earliest, path = min(parent.earliest, done.earliest), path[:len(path)-1]
+			}
+			if next = 0; len(path) > 1 {
+				next = neighbourAt(unvisited, times, &links[path[len(path)-1].node])
 			}
 		}
-		path = path[:0] // every piece of the cluster touches A, so it does not dangle from B
+		times[from] = known
 	}
 
 	byTime := make([]role, now)
@@ -69,19 +79,54 @@ func (v *voxels) findDangling(ctx context.Context) {
 		}
 	}
 	v.roles = allocate[role](v.sites().to)
-	for node, time := range times {
-		if node >= adjacency.FirstSite && time < now {
+	for _, node := range doubtful {
+		if time := times[node]; time < now {
 			v.roles[node] = byTime[time]
 		}
 	}
 }
 
-// firstFrom returns a neighbour whose time is at least this, or 0. It prefers those in the same row, which are near in memory.
-func firstFrom(time uint32, times []uint32, links *[6]int32) (found int32) {
-	for _, next := range links {
-		if times[next] >= time {
-			found = next
+// neighbourAt returns a neighbour of some time, or 0. It prefers those of the same row, which are near in memory.
+func neighbourAt(time uint32, times []uint32, links *[6]int32) int32 {
+	for _, next := range slices.Backward(links[:]) {
+		if times[next] == time {
+			return next
 		}
 	}
-	return found
+	return 0
+}
+
+// climbLadders returns a part of a spanning cluster's backbone, which holds its end voxels. It stops short if ctx ends.
+//
+// Two rows side by side make a ladder for as long as both conduct. No voxel cuts a ladder, so
+// one that has two voxels on the backbone is on it whole.
+func (f *frame) climbLadders(ctx context.Context, cluster bitmap, ends [2]bitmap) bitmap {
+	found := newSpread(cluster)
+	for word := range cluster {
+		found.add(word, ends[0][word]|ends[1][word])
+	}
+	sure := found.reached
+	for word := range found.changes(ctx) {
+		for _, other := range [...]int{word - f.row, word + f.row, word - f.slab, word + f.slab} {
+			ladders, here := cluster[word]&cluster[other], sure[word]
+			if rungs := here & sure[other]; rungs != ladders {
+				rail := here & ladders
+				climbed := fillRuns(ladders, rail&(rail<<1)|rungs)
+				found.add(word, climbed)
+				found.add(other, climbed)
+			}
+			rungs := sure[word] & sure[other]
+			for _, step := range [...]struct {
+				words int
+				rung  uint64
+			}{{-1, rungs << 63}, {1, rungs >> 63}} {
+				if step.rung != 0 {
+					rung := step.rung & cluster[word+step.words] & cluster[other+step.words]
+					found.add(word+step.words, rung)
+					found.add(other+step.words, rung)
+				}
+			}
+		}
+	}
+	return sure
 }

@@ -31,7 +31,7 @@ type Bond struct {
 // finish leaves the current through each node in scratch, and extends the potentials to the dead ends.
 func (f *Field) finish(fields bool) {
 	v := f.voxels
-	v.measure(v.scratch, false)
+	v.measure(v.scratch, passing)
 	total := v.team.sum(v.sites(), func(s span) (total pair) {
 		for _, current := range within(s, v.scratch) {
 			total[0] += current
@@ -111,7 +111,7 @@ func (f *Field) Bonds() iter.Seq[Bond] {
 			for _, i := range frameAxes {
 				at[i] = voxel / v.strides[i] % v.extents[i]
 			}
-			node := v.node(at)
+			node := v.node(point{at[0], at[1], at[2]})
 			if node == 0 {
 				continue
 			}
@@ -121,7 +121,7 @@ func (f *Field) Bonds() iter.Seq[Bond] {
 			for axis, i := range frameAxes {
 				beside, other := at, voxel+v.strides[i]
 				beside[i]++
-				if next := v.node(beside); next != 0 && !send(voxel, other, node, next, m.Between(axis, phase, m.Phases[other])) {
+				if next := v.node(point{beside[0], beside[1], beside[2]}); next != 0 && !send(voxel, other, node, next, m.Between(axis, phase, m.Phases[other])) {
 					return
 				}
 			}

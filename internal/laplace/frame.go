@@ -1,7 +1,6 @@
 package laplace
 
 import (
-	"context"
 	"math/bits"
 )
 
@@ -43,16 +42,31 @@ func newFrame(m Image) frame {
 	return f
 }
 
-func (f frame) words() int { return f.slab * (f.extents[0] + 2) }
+func (f *frame) words() int { return f.slab * (f.extents[0] + 2) }
 
 // word returns the first word of a row.
-func (f frame) word(slab, row int) int { return (slab+1)*f.slab + row*f.row }
+func (f *frame) word(slab, row int) int { return (slab+1)*f.slab + row*f.row }
 
-// voxel returns the index in the image of a place in the frame.
-func (f frame) voxel(p [3]int) int { return p[0]*f.strides[0] + p[1]*f.strides[1] + p[2]*f.strides[2] }
+// A point is a voxel's coordinates along the axes of a frame.
+type point struct{ slab, row, column int }
+
+func (p point) along(axis int) int {
+	switch axis {
+	case 0:
+		return p.slab
+	case 1:
+		return p.row
+	}
+	return p.column
+}
+
+// voxel returns a point's index in the image.
+func (f *frame) voxel(p point) int {
+	return p.slab*f.strides[0] + p.row*f.strides[1] + p.column*f.strides[2]
+}
 
 // eachSlab shares the slabs out, several to a task if they are small.
-func (f frame) eachSlab(t *team, do func(slab int)) {
+func (f *frame) eachSlab(t *team, do func(slab int)) {
 	each := max(grain/(f.extents[1]*f.extents[2]), 1)
 	t.each((f.extents[0]+each-1)/each, func(task int) {
 		for slab := task * each; slab < min((task+1)*each, f.extents[0]); slab++ {
@@ -62,11 +76,11 @@ func (f frame) eachSlab(t *team, do func(slab int)) {
 }
 
 // pack marks the voxels that are not zero.
-func (f frame) pack(t *team, image []byte) bitmap {
+func (f *frame) pack(t *team, image []byte) bitmap {
 	b := make(bitmap, f.words())
 	f.eachSlab(t, func(slab int) {
 		for row := range f.extents[1] {
-			words, voxel := b[f.word(slab, row):], f.voxel([3]int{slab, row, 0})
+			words, voxel := b[f.word(slab, row):], f.voxel(point{slab, row, 0})
 			for x := 0; x < f.extents[2]; x += 64 {
 				words[x/64] = packWord(image[voxel+x*f.strides[2]:], f.strides[2], min(64, f.extents[2]-x))
 			}
@@ -83,7 +97,7 @@ func packWord(voxels []byte, stride, count int) (word uint64) {
 }
 
 // layer marks the voxels at one coordinate along an axis of the frame.
-func (f frame) layer(axis, at int) bitmap {
+func (f *frame) layer(axis, at int) bitmap {
 	b := make(bitmap, f.words())
 	from, to := [3]int{}, f.extents
 	from[axis], to[axis] = at, at+1
@@ -104,39 +118,11 @@ func (b bitmap) intersect(other bitmap) {
 	}
 }
 
-// flood returns the voxels of open that are joined to a seed, a word at a time. It stops short if ctx ends.
-func (f frame) flood(ctx context.Context, open, seeds bitmap) bitmap {
-	reached, waiting := make(bitmap, len(open)), make([]bool, len(open))
-	var now, later []int32
-	reach := func(word int, found uint64) {
-		if found &= open[word] &^ reached[word]; found != 0 {
-			if reached[word] |= found; !waiting[word] {
-				waiting[word], later = true, append(later, int32(word))
-			}
-		}
+// countBonds returns how many pairs of neighbours a bitmap has.
+func (f *frame) countBonds(b bitmap) (count int) {
+	for word := range len(b) - f.slab {
+		here := b[word]
+		count += bits.OnesCount64(here&(here>>1|b[word+1]<<63)) + bits.OnesCount64(here&b[word+f.row]) + bits.OnesCount64(here&b[word+f.slab])
 	}
-	for word, found := range seeds {
-		reach(word, found)
-	}
-	for len(later) > 0 && ctx.Err() == nil {
-		now, later = later, now[:0]
-		for _, at := range now {
-			word := int(at)
-			found := fillRuns(open[word], reached[word])
-			reached[word], waiting[word] = found, false
-			reach(word-1, found<<63)
-			reach(word+1, found>>63)
-			reach(word-f.row, found)
-			reach(word+f.row, found)
-			reach(word-f.slab, found)
-			reach(word+f.slab, found)
-		}
-	}
-	return reached
-}
-
-// fillRuns returns the runs of ones in open that hold a seed. A carry goes up each run, and then down it.
-func fillRuns(open, seeds uint64) uint64 {
-	up := func(open, seeds uint64) uint64 { return open&((open+seeds)^open) | seeds }
-	return bits.Reverse64(up(bits.Reverse64(open), bits.Reverse64(up(open, seeds))))
+	return count
 }

@@ -103,7 +103,8 @@ func (m Image) Memory(conducting int64, fields bool) float64 {
 		perVoxel += 8 // a remainder
 	}
 	const perWord = 48 // of bitmaps and ranks
-	return perVoxel*float64(conducting) + perWord*float64(newFrame(m).words())
+	f := newFrame(m)
+	return perVoxel*float64(conducting) + perWord*float64(f.words())
 }
 
 // Solve finds the conductance, with A at the potential 1 and B at 0.

@@ -1,8 +1,7 @@
 package laplace
 
 import (
-	"cmp"
-	"slices"
+	"math"
 
 	"github.com/percolate/percolate/internal/structure/adjacency"
 )
@@ -20,8 +19,8 @@ type level struct {
 	slabs [2][]int32 // by colour: the first node of each slab, and the end of the last
 
 	links    [][6]int32   // to nodes of the other colour
-	weights  [][6]float32 // of the links; nil if they are byAxis
-	byAxis   [3]float64
+	weights  [][6]float32 // of the links; nil if they are uniform
+	uniform  [6]float32
 	overflow arcs // to the other colour, beyond six
 	lateral  arcs // from black to black
 	grounds  arcs // to 0
@@ -42,23 +41,6 @@ type level struct {
 	estimate, turn, curvature float64
 }
 
-// An arc is a link as one of its ends has it.
-type arc struct {
-	node, next int32
-	weight     float32
-}
-
-// arcs are in order of node.
-type arcs []arc
-
-func (a arcs) of(s span) arcs {
-	find := func(node int32) int {
-		i, _ := slices.BinarySearchFunc(a, node, func(x arc, node int32) int { return cmp.Compare(x.node, node) })
-		return i
-	}
-	return a[find(s.from):find(s.to)]
-}
-
 // nodes returns those of one colour in some slabs.
 func (l *level) nodes(colour int, slabs span) span {
 	return span{l.slabs[colour][slabs.from], l.slabs[colour][slabs.to]}
@@ -69,6 +51,39 @@ func (l *level) coloured(colour int) span {
 }
 
 func (l *level) sites() span { return span{adjacency.FirstSite, l.coloured(red).to} }
+
+// weightsOf returns those of a node's links. An empty slot's may be anything.
+func (l *level) weightsOf(node int32) *[6]float32 {
+	if l.weights == nil {
+		return &l.uniform
+	}
+	return &l.weights[node]
+}
+
+// sumDiagonal adds up each node's weights as they were rounded, so that no current leaks. One without any gets 1.
+func (l *level) sumDiagonal() {
+	l.diagonal = allocate[float64](l.sites().to)
+	l.team.over(l.sites(), func(s span) {
+		diagonal := within(s, l.diagonal)
+		for i := range diagonal {
+			n, w := &l.links[s.from+int32(i)], l.weightsOf(s.from+int32(i))
+			weight := func(slot int) float64 {
+				return float64(math.Float32frombits(math.Float32bits(w[slot]) & uint32(-n[slot]>>31)))
+			}
+			diagonal[i] = (weight(0) + weight(1)) + (weight(2) + weight(3)) + (weight(4) + weight(5))
+		}
+		for _, list := range [...]arcs{l.overflow, l.lateral, l.grounds} {
+			for _, a := range list.of(s) {
+				l.diagonal[a.node] += float64(a.weight)
+			}
+		}
+		for i, d := range diagonal {
+			if d == 0 {
+				diagonal[i] = 1
+			}
+		}
+	})
+}
 
 // gather sets, for each node of a span, the sum over its links to the other colour of weight times value.
 func (l *level) gather(sums []float64, s span, values []float64) {
@@ -87,7 +102,7 @@ func (l *level) gather(sums []float64, s span, values []float64) {
 			sums[a.node-s.from] += float64(float64(a.weight) * values[a.next])
 		}
 	default:
-		a, b, c := l.byAxis[0], l.byAxis[1], l.byAxis[2]
+		a, b, c := float64(l.uniform[0]), float64(l.uniform[2]), float64(l.uniform[4])
 		for i := range links {
 			n := &links[i]
 			sums[i] = float64(a*(values[n[0]]+values[n[1]])) + float64(b*(values[n[2]]+values[n[3]])) + float64(c*(values[n[4]]+values[n[5]]))
@@ -176,15 +191,13 @@ func (l *level) restrict() {
 			clear(within(aggregates, l.coarse.solution))
 		}
 		var sums [grain]float64
-		for rest := l.nodes(red, g.fine); rest.len() > 0; {
-			s := span{rest.from, rest.from + int32(min(rest.len(), grain))}
+		for s := range l.nodes(red, g.fine).parts(grain) {
 			l.gather(sums[:], s, l.scaled)
 			for i, parent := range within(s, l.parents) {
 				if parent != 0 {
 					fed[parent] += sums[i]
 				}
 			}
-			rest.from = s.to
 		}
 		for _, a := range l.lateral.of(l.nodes(black, g.fine)) {
 			fed[l.parents[a.node]] += float64(float64(a.weight) * l.scaled[a.next])

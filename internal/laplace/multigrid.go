@@ -40,9 +40,9 @@ func (v *voxels) solveByMultigrid(ctx context.Context, o Options) (conductance f
 		l.scaled, l.work = allocate[float64](l.coloured(black).to), allocate[float64](l.coloured(black).to)
 	}
 	if v.scratch = m.direction; o.Fields {
-		m.limits = proof{strongest: 2, farthest: v.forest.farthest(v.scratch)} // a contact is at most twice the strongest bond
+		m.limits = proof{strongest: 2, farthest: v.farthest(v.scratch)} // a contact is at most twice the strongest bond
 	}
-	power := v.measure(m.direction, true)
+	power := v.measure(m.direction, netInflow)
 	m.begin()
 	const patience = 200 // iterations, after which the factor is the better bet
 	return converge(ctx, m, o, plan{power: power, slack: firstSlack, iterations: patience})
@@ -50,16 +50,16 @@ func (v *voxels) solveByMultigrid(ctx context.Context, o Options) (conductance f
 
 func (v *voxels) firstLevel() *level {
 	l := &level{team: v.team, slabs: v.slabs(), links: v.links}
-	if v.onePhase() {
-		for axis := range l.byAxis {
-			l.byAxis[axis] = float64(float32(v.between[axis][1][1]))
+	if v.phases == nil {
+		for slot := range l.uniform {
+			l.uniform[slot] = float32(v.between[slot/2][1][1])
 		}
 	} else {
 		l.weights = allocate[[6]float32](v.sites().to)
 		v.team.over(v.sites(), func(s span) {
 			for node := s.from; node < s.to; node++ {
-				for slot := range l.weights[node] {
-					l.weights[node][slot] = float32(v.conductance(node, slot))
+				for slot, next := range &v.links[node] { // the phase of no node is 0
+					l.weights[node][slot] = float32(v.between[slot/2][v.phases[node]][v.phases[next]])
 				}
 			}
 		})
@@ -76,14 +76,8 @@ func (v *voxels) firstLevel() *level {
 
 func (m *multigrid) addLevels(ctx context.Context) error {
 	v := m.voxels
-	places := allocate[place](v.sites().to)
-	v.eachSlab(v.team, func(slab int) {
-		for node, at := range v.marked(v.members, slab) {
-			if v.roles[node] == free {
-				places[node] = placeOf(at)
-			}
-		}
-	})
+	places := v.places
+	v.places = nil
 	b := blocks{extents: v.extents, spacing: [3]float64{1, 1, 1}}
 	for i, axis := range v.axes {
 		if axis >= 0 {
@@ -138,16 +132,16 @@ func (m *multigrid) prove() (p proof) {
 	if p = m.limits; v.remainder != nil {
 		renormalise(v.potential, v.remainder)
 	}
-	p.power = v.measure(m.direction, true)
+	p.power = v.measure(m.direction, netInflow)
 	for i := 0; v.remainder != nil && i < len(m.direction); i++ {
 		p.count(m.direction[i])
 	}
-	v.forest.drain(m.direction, &p)
+	v.drain(m.direction, &p)
 	return p
 }
 
 func (m *multigrid) resume() bool {
-	m.voxels.measure(m.direction, true)
+	m.voxels.measure(m.direction, netInflow)
 	m.begin()
 	return true
 }

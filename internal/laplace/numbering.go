@@ -51,26 +51,26 @@ func (n *numbering) slabs() (starts [2][]int32) {
 	return starts
 }
 
-// node returns the node at a place, which may lie just outside the image, or 0 if there is none.
-func (n *numbering) node(p [3]int) int32 {
-	word, bit := n.word(p[0], p[1])+p[2]>>6, uint64(1)<<(p[2]&63)
+// node returns the node at a point, which may lie just beyond the image, or 0 if there is none.
+func (n *numbering) node(p point) int32 {
+	word, bit := n.word(p.slab, p.row)+p.column/64, uint64(1)<<(p.column%64)
 	if n.members[word]&bit == 0 {
 		return 0
 	}
-	colour := (p[0] + p[1] + p[2]) & 1
-	return n.first[colour][word] + int32(bits.OnesCount64(n.members[word]&squares(colour, p[0], p[1])&(bit-1)))
+	colour := (p.slab + p.row + p.column) & 1
+	return n.first[colour][word] + int32(bits.OnesCount64(n.members[word]&squares(colour, p.slab, p.row)&(bit-1)))
 }
 
-// marked yields the nodes of one slab that a bitmap has too, with their places.
-func (n *numbering) marked(b bitmap, slab int) iter.Seq2[int32, [3]int] {
-	return func(yield func(int32, [3]int) bool) {
+// marked yields the nodes of one slab that a bitmap has too, with their points.
+func (n *numbering) marked(b bitmap, slab int) iter.Seq2[int32, point] {
+	return func(yield func(int32, point) bool) {
 		for row := range n.extents[1] {
 			for column := range n.row {
 				word := n.word(slab, row) + column
 				for colour, first := range n.first {
 					members := n.members[word] & squares(colour, slab, row)
 					for node := first[word]; members&b[word] != 0; node, members = node+1, members&(members-1) {
-						if bit := bits.TrailingZeros64(members); b[word]>>bit&1 != 0 && !yield(node, [3]int{slab, row, 64*column + bit}) {
+						if bit := bits.TrailingZeros64(members); b[word]>>bit&1 != 0 && !yield(node, point{slab, row, 64*column + bit}) {
 							return
 						}
 					}

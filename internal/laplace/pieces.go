@@ -7,8 +7,9 @@ import (
 
 // pieces is a union-find over the nodes of one slab of blocks.
 type pieces struct {
-	list    []piece
-	refused [][2]int32 // the ends of links that were too weak to join them
+	list      []piece
+	shortlist shortlist
+	refused   [][2]int32 // the ends of links that were too weak to join them
 }
 
 type piece struct {

@@ -2,29 +2,21 @@ package laplace
 
 import "math"
 
-// A class sorts conductances by octaves, from the strongest.
+// A class holds conductances within a factor of 256, from the strongest on. A forest that
+// followed every small difference would have long paths, and bound loosely.
 type class uint8
 
 const (
 	taken   class = 0 // marks a node that has left the queue
 	perfect class = 1 // no resistance at all
-	weakest class = 254
-	unseen  class = 255
+	unseen  class = 96
 )
 
-// classOf returns the class of a conductance below 4.
-func classOf(conductance float64) class {
-	const bias = 1023
-	exponent := int(math.Float64bits(conductance)>>52) - bias
-	return class(min(int(perfect)+2-exponent, int(weakest)))
-}
-
-// classResistances returns the most that a member of each class but the weakest has.
-func classResistances() (resistances [math.MaxUint8 + 1]float64) {
-	for c := perfect + 1; c < weakest; c++ {
-		resistances[c] = math.Ldexp(1, int(c-perfect)-2)
-	}
-	return resistances
+// classOf returns the class of a conductance, as a share of the strongest bond's. A contact's may be up to 2.
+func classOf(share float64) class {
+	const bias, octaves = 1023, 8
+	below := bias - int(math.Float64bits(share)>>52)
+	return perfect + 1 + class(max(below, 0)/octaves)
 }
 
 // strongestFirst is the queue of a search that grows a forest along the strongest
@@ -37,7 +29,7 @@ type strongestFirst struct {
 }
 
 func newStrongestFirst(nodes int) *strongestFirst {
-	q := &strongestFirst{best: make([]class, nodes), lowest: weakest}
+	q := &strongestFirst{best: allocate[class](int32(nodes)), lowest: unseen}
 	for node := range q.best {
 		q.best[node] = unseen
 	}

@@ -1,9 +1,12 @@
 package laplace
 
 import (
+	"iter"
 	"runtime"
 	"sync/atomic"
 	"time"
+
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 // A team shares out numbered tasks. What they are never depends on its size, and so neither does any result.
@@ -83,6 +86,17 @@ type span struct{ from, to int32 }
 
 func (s span) len() int { return int(s.to - s.from) }
 
+// parts yields it in parts of at most some length.
+func (s span) parts(length int) iter.Seq[span] {
+	return func(yield func(span) bool) {
+		for rest := s; rest.len() > 0; rest.from += int32(min(rest.len(), length)) {
+			if !yield(span{rest.from, rest.from + int32(min(rest.len(), length))}) {
+				return
+			}
+		}
+	}
+}
+
 // within returns a span's part of a vector.
 func within[T any](s span, vector []T) []T { return vector[s.from:s.to] }
 
@@ -105,3 +119,6 @@ func (t *team) sum(s span, do func(span) pair) pair {
 	}
 	return pair{first.total, second.total}
 }
+
+// allocate returns a vector with an entry for each node.
+func allocate[T any](nodes int32) []T { return pages.Make[T](int(nodes)) }

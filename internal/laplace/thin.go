@@ -7,33 +7,18 @@ import (
 	"github.com/percolate/percolate/internal/structure/adjacency"
 )
 
-// bonds returns how many the backbone has.
-func (v *voxels) bonds() int {
-	ends := v.team.sum(v.sites(), func(s span) pair {
-		var count uint32
-		for _, links := range within(s, v.links) {
-			for _, next := range links {
-				count += uint32(-next) >> 31
-			}
-		}
-		return pair{float64(count)}
-	})
-	return int(ends[0])/2 + len(v.contacts)
-}
-
 // isFat reports whether multigrid should be faster than the factor, which removes chains and stars of three at no cost.
 func (v *voxels) isFat() bool {
 	const (
 		fewest       = 2000 // voxels
 		bondsPerSite = 1.45
 	)
-	return v.backbone >= fewest && float64(v.bonds()) >= bondsPerSite*float64(v.backbone)
+	return v.backbone >= fewest && float64(v.bonds) >= bondsPerSite*float64(v.backbone)
 }
 
 // solveByFactor solves the backbone as one blob of a [Network].
 func (v *voxels) solveByFactor(ctx context.Context, o Options) (float64, error) {
-	count := v.bonds()
-	if err := o.afford(bytesPerBond * float64(count)); err != nil {
+	if err := o.afford(bytesPerBond * float64(v.bonds)); err != nil {
 		return 0, err
 	}
 	runtime.GC() // any multigrid that has failed
@@ -46,7 +31,7 @@ func (v *voxels) solveByFactor(ctx context.Context, o Options) (float64, error) 
 			local[node] = adjacency.B
 		}
 	}
-	bonds, conductances := make([]adjacency.Ends, 0, count), make([]float64, 0, count)
+	bonds, conductances := make([]adjacency.Ends, 0, v.bonds), make([]float64, 0, v.bonds)
 	for node := v.sites().from; node < v.sites().to; node++ {
 		for slot := 1; slot < len(v.links[node]); slot += 2 {
 			if next := v.links[node][slot]; next != 0 {

@@ -3,7 +3,6 @@ package laplace
 import (
 	"context"
 	"errors"
-	"math"
 	"runtime"
 	"slices"
 
@@ -20,12 +19,14 @@ type voxels struct {
 	between [3][][]float64 // by the frame's axis and two phases
 
 	links    [][6]int32 // by node; only those between free nodes are left
-	phases   []byte     // by node
+	phases   []byte     // by node; nil if there is only one
+	places   []place    // by node, until multigrid has used them
 	roles    []role     // by node
 	ends     [2][]int32 // by terminal: the end voxels
 	contacts []contact
 	forest   forest
 	backbone int64 // its voxels
+	bonds    int   // that are left, with the contacts
 
 	potential []float64 // by node
 	remainder []float64 // of each potential, if fields are wanted
@@ -74,13 +75,7 @@ func findVoxels(ctx context.Context, t *team, m Image) (*voxels, error) {
 		return v, nil
 	}
 	v.tabulate()
-	v.links, v.phases = allocate[[6]int32](v.sites().to), allocate[byte](v.sites().to)
-	f.eachSlab(t, func(slab int) {
-		v.link(v.links, slab)
-		for node, place := range v.marked(v.members, slab) {
-			v.phases[node] = m.Phases[f.voxel(place)]
-		}
-	})
+	v.describe()
 	t.each(2, func(terminal int) {
 		for slab := range f.extents[0] {
 			for node := range v.marked(ends[terminal], slab) {
@@ -88,8 +83,8 @@ func findVoxels(ctx context.Context, t *team, m Image) (*voxels, error) {
 			}
 		}
 	})
-	searches := [...]func(context.Context){v.findDangling, v.growForest}
-	t.each(len(searches), func(i int) { searches[i](ctx) })
+	searches := [...]func(){func() { v.findDangling(ctx, ends) }, func() { v.growForest(ctx) }}
+	t.each(len(searches), func(i int) { searches[i]() })
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -117,26 +112,44 @@ func (v *voxels) tabulate() {
 	}
 }
 
-func (v *voxels) onePhase() bool { return len(v.image.Conductivities) == 2 }
-
-// conductance returns that of a node's link, or 0 if the slot is empty.
-func (v *voxels) conductance(node int32, slot int) float64 {
-	return v.between[slot/2][v.phases[node]][v.phases[v.links[node][slot]]]
-}
-
-func (v *voxels) contactOf(node int32) float64 { return v.image.Contact(v.phases[node]) / v.unit }
-
-// attachBars lists the contacts, cuts off the nodes that are not free, and makes a first guess at the potentials.
-func (v *voxels) attachBars() {
-	v.potential = allocate[float64](v.sites().to)
+// describe gives each node its links, phase and place, and a first guess at its potential.
+func (v *voxels) describe() {
+	nodes := v.sites().to
+	v.links, v.places, v.potential = allocate[[6]int32](nodes), allocate[place](nodes), allocate[float64](nodes)
+	if len(v.image.Conductivities) > 2 {
+		v.phases = allocate[byte](nodes)
+	}
 	axis := slices.Index(v.axes[:], v.image.Axis)
 	step := 1 / float64(v.extents[axis])
+	v.potential[adjacency.A] = 1
 	v.eachSlab(v.team, func(slab int) {
-		for node, place := range v.marked(v.members, slab) {
-			v.potential[node] = 1 - float64((float64(place[axis])+0.5)*step)
+		v.link(v.links, slab)
+		for node, at := range v.marked(v.members, slab) {
+			v.places[node], v.potential[node] = placeOf(at), 1-float64((float64(at.along(axis))+0.5)*step)
+			if v.phases != nil {
+				v.phases[node] = v.image.Phases[v.voxel(at)]
+			}
 		}
 	})
-	v.potential[adjacency.A] = 1
+}
+
+func (v *voxels) phase(node int32) byte {
+	if v.phases == nil {
+		return 1
+	}
+	return v.phases[node]
+}
+
+// conductance returns that of a node's link, which must not be empty.
+func (v *voxels) conductance(node int32, slot int) float64 {
+	return v.between[slot/2][v.phase(node)][v.phase(v.links[node][slot])]
+}
+
+func (v *voxels) contactOf(node int32) float64 { return v.image.Contact(v.phase(node)) / v.unit }
+
+// attachBars lists the contacts, and cuts off the nodes that are not free.
+func (v *voxels) attachBars() {
+	v.bonds = v.countBonds(v.members)
 	for terminal, nodes := range v.ends {
 		for _, node := range nodes {
 			if v.image.Contacts == Layer {
@@ -151,6 +164,7 @@ func (v *voxels) attachBars() {
 			continue
 		}
 		node := int32(i)
+		v.places[node] = nowhere
 		for slot, next := range v.links[node] {
 			if next == 0 {
 				continue
@@ -159,58 +173,8 @@ func (v *voxels) attachBars() {
 				v.contacts = append(v.contacts, contact{next, node, v.conductance(node, slot)})
 			}
 			v.links[node][slot], v.links[next][slot^1] = 0, 0
+			v.bonds--
 		}
 	}
-}
-
-// drop returns the voltage from one node to another.
-func (v *voxels) drop(from, to int32) float64 {
-	drop := v.potential[from] - v.potential[to]
-	if v.remainder != nil {
-		drop += v.remainder[from] - v.remainder[to]
-	}
-	return drop
-}
-
-// measure sets the net current into each free node, or else half the sum of the sizes of each node's
-// currents, which is what passes through it. It returns the power.
-func (v *voxels) measure(currents []float64, net bool) float64 {
-	twice := v.team.sum(v.sites(), func(part span) (power pair) {
-		links, phases, potential, remainder := v.links, v.phases, v.potential, v.remainder
-		for node := part.from; node < part.to; node++ {
-			var inflow, through, heat float64
-			for slot, next := range &links[node] {
-				g := v.between[slot/2][phases[node]][phases[next]]
-				drop := potential[next] - potential[node]
-				if remainder != nil {
-					drop += remainder[next] - remainder[node]
-				}
-				current := float64(g * drop)
-				inflow, through, heat = inflow+current, through+math.Abs(current), heat+float64(current*drop)
-			}
-			if currents[node], power[0] = inflow, power[0]+heat; !net {
-				currents[node] = through / 2
-			}
-		}
-		return power
-	})
-	power := sum{total: twice[0] / 2}
-	for _, c := range v.contacts {
-		drop := v.drop(c.bar, c.node)
-		current := float64(c.conductance * drop)
-		power.add(float64(current * drop))
-		switch isFree := v.roles[c.node] == free; {
-		case net && isFree:
-			currents[c.node] += current
-		case isFree:
-			currents[c.node] += math.Abs(current) / 2
-		case !net:
-			currents[c.node] += math.Abs(current)
-		}
-		if !net { // a held voxel passes on all that its bar gives it
-			currents[c.bar] += math.Abs(current)
-		}
-	}
-	currents[adjacency.A], currents[adjacency.B] = 0, 0
-	return power.total
+	v.bonds += len(v.contacts)
 }

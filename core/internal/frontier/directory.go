@@ -3,7 +3,7 @@ package frontier
 import (
 	"math/bits"
 
-	"github.com/percolate/percolate/core/internal/pages"
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 // directory finds a site's node. It is a hash table of chains, the youngest

@@ -3,8 +3,8 @@ package frontier
 import (
 	"math"
 
-	"github.com/percolate/percolate/core/internal/pages"
 	"github.com/percolate/percolate/core/internal/weights"
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 // doubt is a link that waits for the cut to rise past its element.

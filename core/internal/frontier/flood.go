@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/percolate/percolate/core/internal/blocks"
-	"github.com/percolate/percolate/core/internal/pages"
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 // flood spreads over the occupied elements, and leaves a tree.

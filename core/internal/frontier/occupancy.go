@@ -3,8 +3,8 @@ package frontier
 import (
 	"context"
 
-	"github.com/percolate/percolate/core/internal/pages"
 	"github.com/percolate/percolate/core/internal/weights"
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 // occupancy says which elements of a sample are occupied. It makes all the passes over the weights.

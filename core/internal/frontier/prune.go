@@ -5,7 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/percolate/percolate/core/internal/blocks"
-	"github.com/percolate/percolate/core/internal/pages"
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 // pruner cuts most dangling ends off a flood of pieces, so that only the rest

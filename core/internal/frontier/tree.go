@@ -1,7 +1,7 @@
 package frontier
 
 import (
-	"github.com/percolate/percolate/core/internal/pages"
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 // tree is a flood's spanning tree, and the other bonds among its nodes. Node 0

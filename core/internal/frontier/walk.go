@@ -4,7 +4,7 @@ import (
 	"context"
 	"math/bits"
 
-	"github.com/percolate/percolate/core/internal/pages"
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 // walkGrain makes a node of each site of a tiled network, depth first, when no element is in doubt.

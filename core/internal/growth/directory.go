@@ -3,7 +3,7 @@ package growth
 import (
 	"math/bits"
 
-	"github.com/percolate/percolate/core/internal/pages"
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 // directory finds nodes by their places. It is a hash table whose chains run from young to

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/percolate/percolate/core/internal/pages"
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 // MaxSites is the most sites that a cluster may have, and the most loops.

@@ -4,7 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/percolate/percolate/core/internal/blocks"
-	"github.com/percolate/percolate/core/internal/pages"
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 // blob is a block of more than one bond.

@@ -17,7 +17,7 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/percolate/percolate/core/internal/pages"
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 // Sites are numbered from First. Zero is no site, so that cleared memory is a

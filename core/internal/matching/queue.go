@@ -8,8 +8,8 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/percolate/percolate/core/internal/pages"
 	"github.com/percolate/percolate/core/internal/weights"
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 // Element is a site or a bond that waits to be occupied.
