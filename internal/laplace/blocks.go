@@ -1,6 +1,9 @@
 package laplace
 
-import "math"
+import (
+	"math"
+	"math/bits"
+)
 
 // A place holds the last bits of a voxel's three coordinates, which is enough to tell the blocks of neighbours apart.
 type place uint32
@@ -14,6 +17,23 @@ const (
 func placeOf(p point) place {
 	const last = 1<<placeBits - 1
 	return somewhere | place(p.slab&last|p.row&last<<placeBits|p.column&last<<(2*placeBits))
+}
+
+// slotTo returns the slot for a link to another place: by the first axis along which they differ, and the direction.
+func (p place) slotTo(other place) int32 {
+	axis := min(bits.TrailingZeros32(uint32(p^other))/placeBits, 2)
+	return int32(2*axis) + 1 - int32((other>>(axis*placeBits)-p>>(axis*placeBits))>>(placeBits-1)&1)
+}
+
+// adjoins reports whether two places share a face.
+func (p place) adjoins(other place) bool {
+	const last = 1<<placeBits - 1
+	steps := 0
+	for shift := 0; shift < 3*placeBits; shift += placeBits {
+		apart := int(p>>shift-other>>shift) & last
+		steps += min(apart, last+1-apart)
+	}
+	return steps == 1
 }
 
 // blocks cut a frame into boxes, whose sides are powers of two.

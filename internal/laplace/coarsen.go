@@ -1,6 +1,8 @@
 package laplace
 
 import (
+	"slices"
+
 	"github.com/percolate/percolate/internal/structure/adjacency"
 )
 
@@ -16,11 +18,9 @@ type coarsening struct {
 	coarsePlaces []place
 }
 
-var strongShare = 0.02
-
 // coarsen gives a level its next, and returns the places of that one's nodes.
 func (l *level) coarsen(places []place, b blocks, slabsPerBlock int32) []place {
-	c := coarsening{fine: l, coarse: &level{team: l.team}, blocks: b, places: places}
+	c := coarsening{fine: l, coarse: &level{team: l.team, irregular: l.irregular}, blocks: b, places: places}
 	slabs := int32(len(l.slabs[black]) - 1)
 	coarseSlabs := (slabs + slabsPerBlock - 1) / slabsPerBlock
 	inside := func(coarse span) span { return span{coarse.from * slabsPerBlock, min(coarse.to*slabsPerBlock, slabs)} }
@@ -45,17 +45,23 @@ func (l *level) coarsen(places []place, b blocks, slabsPerBlock int32) []place {
 		counts := c.aggregate(fine, p)
 		starts[black][slab], starts[red][slab] = counts[black], counts[red]
 	})
-	next := int32(adjacency.FirstSite)
-	for _, list := range starts {
-		for slab, count := range list {
-			list[slab], next = next, next+count
-		}
-	}
+	next := countsToStarts(starts)
 	c.coarse.slabs, c.coarsePlaces = starts, allocate[place](next)
 	eachSlab(func(slab int32, fine span, _ *pieces) { c.number(slab, fine) })
 	c.connect()
 	l.coarse = c.coarse
 	return c.coarsePlaces
+}
+
+// countsToStarts turns the nodes that each slab has of each colour into the number of its first. It returns the end of the last.
+func countsToStarts(slabs [2][]int32) int32 {
+	next := int32(adjacency.FirstSite)
+	for _, list := range slabs {
+		for slab, count := range list {
+			list[slab], next = next, next+count
+		}
+	}
+	return next
 }
 
 // aggregate leaves in parents a label for each node of some slabs: 0, or twice its aggregate's number
@@ -81,6 +87,10 @@ func (c *coarsening) aggregate(slabs span, p *pieces) (counts [2]int32) {
 		}
 	}
 	p.separate()
+	if l.irregular {
+		c.separateBlocks(blacks, 0, p)
+		c.separateBlocks(reds, int32(blacks.len()), p)
+	}
 
 	first := int32(0)
 	for _, s := range [...]span{blacks, reds} {
@@ -102,6 +112,24 @@ func (c *coarsening) aggregate(slabs span, p *pieces) (counts [2]int32) {
 		first += int32(s.len())
 	}
 	return counts
+}
+
+// separateBlocks marks the pieces as crowded that touch another block of their own colour. First is the span's first piece.
+func (c *coarsening) separateBlocks(s span, first int32, p *pieces) {
+	mask := c.blocks.mask()
+	check := func(node, next int32) {
+		if here, there := c.places[node], c.places[next]; next != 0 && (here^there)&mask != 0 && c.blocks.colour(here) == c.blocks.colour(there) {
+			p.list[p.find(first+node-s.from)].crowded = true
+		}
+	}
+	for node := s.from; node < s.to; node++ {
+		for _, next := range &c.fine.links[node] {
+			check(node, next)
+		}
+	}
+	for _, a := range slices.Concat(c.fine.overflow.of(s), c.fine.lateral.of(s)) {
+		check(a.node, a.next)
+	}
 }
 
 // number turns the labels of one coarse slab into nodes.

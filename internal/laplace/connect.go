@@ -21,13 +21,13 @@ func (c *coarsening) connect() {
 						*next = to
 						coarse.weights[from][found.slot] += weight
 					} else {
-						rows.add(arc{from, to, weight})
+						rows.add(arc{from, to, weight}, found.slot)
 					}
 				}
 			}
 			for _, a := range slices.Concat(fine.overflow.of(s), fine.lateral.of(s), fine.grounds.of(s)) {
 				if parents[a.node] != parents[a.next] {
-					rows.add(arc{parents[a.node], parents[a.next], a.weight})
+					rows.add(arc{parents[a.node], parents[a.next], a.weight}, 0)
 				}
 			}
 		}
@@ -44,10 +44,13 @@ type rows struct {
 	overflow, lateral, grounds arcs
 }
 
-func (r *rows) add(a arc) {
+// add puts an arc where there is one to the same node, or else in the slot of its direction or any that is empty.
+func (r *rows) add(a arc, direction int32) {
 	links := r.level.links[a.node][:]
 	slot := slices.Index(links, a.next)
-	if slot < 0 {
+	if slot < 0 && links[direction] == 0 {
+		slot = int(direction)
+	} else if slot < 0 {
 		slot = slices.Index(links, 0)
 	}
 	switch {

@@ -2,6 +2,7 @@ package laplace
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 )
@@ -25,7 +26,7 @@ type Options struct {
 	// Fields asks for potentials and currents. The Tolerance then bounds their errors too,
 	// and each site's net current, as shares of the voltage and of the total current.
 	Fields bool
-	// Jobs is how many cores may work on an image. No result depends on it.
+	// Jobs is how many cores multigrid may use. No result depends on it.
 	Jobs int
 
 	// Progress, unless nil, hears an estimate of the relative error after each iteration.
@@ -39,6 +40,14 @@ func (o Options) check() error {
 		return fmt.Errorf("the tolerance must be from %g to %g, not %g", MinTolerance, MaxTolerance, o.Tolerance)
 	}
 	return nil
+}
+
+// goal is about the share of the power that may be in excess.
+func (o Options) goal() float64 {
+	if o.Fields {
+		return o.Tolerance * o.Tolerance
+	}
+	return o.Tolerance
 }
 
 func (o Options) afford(bytes float64) error {
@@ -71,10 +80,12 @@ func (p *proof) drain(current, resistance float64) {
 	p.drops += math.Abs(drop)
 }
 
-// count counts a site's net inflow, which matters only to the fields.
-func (p *proof) count(inflow float64) {
-	p.inflow += math.Abs(inflow)
-	p.greatest = max(p.greatest, math.Abs(inflow))
+// count counts the sites' net inflows, which matter only to the fields.
+func (p *proof) count(inflows []float64) {
+	for _, inflow := range inflows {
+		p.inflow += math.Abs(inflow)
+		p.greatest = max(p.greatest, math.Abs(inflow))
+	}
 }
 
 // excess returns the factor by which the gap has yet to fall.
@@ -126,6 +137,15 @@ func (u unproven) Error() string {
 		u.iterations, max(u.power-u.gap, 0), u.power)
 }
 
+// inUnits makes the figures of an error those of a network whose conductances were divided by unit.
+func inUnits(err error, unit float64) error {
+	if u, is := errors.AsType[unproven](err); is {
+		u.power, u.gap = u.power*unit, u.gap*unit
+		return u
+	}
+	return err
+}
+
 // A plan says when a descent should try a proof, which is worth its cost only if it may succeed.
 type plan struct {
 	power      float64 // a guess at the conductance
@@ -135,10 +155,7 @@ type plan struct {
 
 // converge descends until the tolerance is proven, and returns the conductance and the iterations taken.
 func converge(ctx context.Context, d descent, o Options, p plan) (float64, int, error) {
-	goal := o.Tolerance
-	if o.Fields {
-		goal *= o.Tolerance
-	}
+	goal := o.goal()
 	// The gap falls in step with the estimate, so each failure says what estimate to wait for.
 	target, leastGap, stalls := goal*p.power/p.slack, math.Inf(1), 0
 	for iteration := 0; ; iteration++ {

@@ -130,17 +130,17 @@ func (m Image) solve(ctx context.Context, o Options, useMultigrid func(*voxels) 
 	var conductance float64
 	if useMultigrid(v) {
 		conductance, f.iterations, err = v.solveByMultigrid(ctx, o)
-		if _, stalled := errors.AsType[unproven](err); err != nil && !stalled {
+		if err != nil && !gaveUp(err) {
 			return nil, err
 		}
 		f.byMultigrid = err == nil
 	}
 	if !f.byMultigrid {
-		stall := err
-		if conductance, err = v.solveByFactor(ctx, o); err != nil && stall != nil && ctx.Err() == nil {
-			return nil, fmt.Errorf("%w (the other solver: %w)", stall, err)
+		stall := inUnits(err, v.unit)
+		if conductance, err = v.solveByFactor(ctx, o); stall != nil && err != nil && !gaveUp(err) && ctx.Err() == nil {
+			return nil, fmt.Errorf("%w; the slower solver cannot take over: %w", stall, err)
 		} else if err != nil {
-			return nil, err
+			return nil, inUnits(err, v.unit)
 		}
 	}
 	f.Conductance = conductance * v.unit

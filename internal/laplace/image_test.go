@@ -238,6 +238,29 @@ func TestMultigridAgreesWithTheFactorOnAnyNumberOfCores(t *testing.T) {
 	}
 }
 
+// Multigrid's sums of weights cannot hold this contrast.
+func TestTheFactorTakesOverWhereMultigridGivesUp(t *testing.T) {
+	t.Parallel()
+	m := speckled(rand.New(rand.NewPCG(5, 6)), []int64{20, 20}, 1, 1, 1, 1e22)
+	if f := checkImage(t, m, byMultigrid, 1e-6); f.byMultigrid {
+		t.Error("multigrid did not give up")
+	}
+}
+
+// Fat pores of many words leave most of the backbone to the ladders, and pockets to the search.
+func TestBackbonesOfWideImagesAreTheEngines(t *testing.T) {
+	t.Parallel()
+	for seed := range 30 {
+		r := rand.New(rand.NewPCG(uint64(seed), 16))
+		m := speckled(r, []int64{1 + r.Int64N(6), 2 + r.Int64N(20), 120 + r.Int64N(80)}, 0.5+0.4*r.Float64(), 1)
+		m.Axis = r.IntN(3)
+		_, connected, backbone := byEngine(t, len(m.Phases), resistorsOf(m))
+		if f, err := m.Solve(t.Context(), Options{Tolerance: MaxTolerance}); err != nil || f.Connected != connected || f.Backbone != backbone {
+			t.Errorf("seed %d: got %+v, %v, want %d connected and %d on the backbone", seed, f, err, connected, backbone)
+		}
+	}
+}
+
 func TestImagesThatAreRefused(t *testing.T) {
 	t.Parallel()
 	solid := func(conductivities ...float64) Image {

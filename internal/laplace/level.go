@@ -26,12 +26,15 @@ type level struct {
 	grounds  arcs // to 0
 	diagonal []float64
 
+	irregular bool // some links join blocks that do not share a face
+
 	// A level has the next, or else a factor.
-	coarse  *level
-	parents []int32 // by node: its aggregate there, or 0
-	groups  []group
-	factor  *factor
-	visits  int // iterations that stand in for a solution
+	coarse   *level
+	parents  []int32 // by node: its aggregate there, or 0
+	groups   []group
+	factor   *factor
+	factored []float64 // its answer
+	visits   int       // iterations that stand in for a solution
 
 	solution  []float64
 	direction []float64 // of the black nodes; the red ones' follows from it, and is scratch in between
@@ -131,12 +134,6 @@ func (l *level) begin() {
 
 // approximate replaces solution by about the potentials that the currents in direction raise.
 func (l *level) approximate() {
-	if l.factor != nil {
-		copy(l.solution, l.direction)
-		l.factor.solve(l.solution)
-		l.solution[0] = 0
-		return
-	}
 	l.begin()
 	for range l.visits {
 		if l.aim() > 0 {
@@ -146,28 +143,15 @@ func (l *level) approximate() {
 }
 
 // overCorrection makes up for aggregates, which are stiffer than what they stand for.
-var overCorrection = 1.0
+const overCorrection = 1.3
 
 func (l *level) aim() float64 {
-	l.restrict()
-	l.coarse.approximate()
-	correction := l.coarse.solution
-	l.team.over(l.coloured(red), func(s span) {
-		parents, values := within(s, l.parents), within(s, l.direction)
-		for i, parent := range parents {
-			values[i] = correction[parent]
-		}
-	})
+	l.correct()
 	products := l.team.sum(l.coloured(black), func(s span) pair {
-		var sums [grain]float64
-		l.gather(sums[:], s, l.direction)
-		for _, a := range l.lateral.of(s) {
-			sums[a.node-s.from] += float64(float64(a.weight) * correction[l.parents[a.next]])
-		}
+		var buffer [grain]float64
 		scaled, work, diagonal := within(s, l.scaled), within(s, l.work), within(s, l.diagonal)
 		var withResidual, withOutflow float64
-		for i, sum := range sums[:len(work)] {
-			step := scaled[i] + overCorrection*sum/diagonal[i]
+		for i, step := range l.steps(buffer[:s.len()], s) {
 			withResidual += float64(step * float64(scaled[i]*diagonal[i]))
 			withOutflow += float64(step * work[i])
 			work[i] = step
@@ -178,6 +162,42 @@ func (l *level) aim() float64 {
 		l.turn = -products[1] / l.curvature
 	}
 	return l.estimate
+}
+
+// correct finds what the next level, or the factor, makes of the residual.
+func (l *level) correct() {
+	if l.coarse == nil {
+		clear(l.factored)
+		for node, scaled := range l.scaled {
+			l.factored[node] = scaled * l.diagonal[node]
+		}
+		l.factor.solve(l.factored)
+		return
+	}
+	l.restrict()
+	l.coarse.approximate()
+	l.team.over(l.coloured(red), func(s span) {
+		correction, values := l.coarse.solution, within(s, l.direction)
+		for i, parent := range within(s, l.parents) {
+			values[i] = correction[parent]
+		}
+	})
+}
+
+// steps returns the preconditioned residual of some black nodes, after correct. It may use the buffer.
+func (l *level) steps(buffer []float64, s span) []float64 {
+	if l.coarse == nil {
+		return within(s, l.factored)
+	}
+	l.gather(buffer, s, l.direction)
+	for _, a := range l.lateral.of(s) {
+		buffer[a.node-s.from] += float64(float64(a.weight) * l.coarse.solution[l.parents[a.next]])
+	}
+	scaled, diagonal := within(s, l.scaled), within(s, l.diagonal)
+	for i, sum := range buffer {
+		buffer[i] = scaled[i] + float64(overCorrection*sum)/diagonal[i]
+	}
+	return buffer
 }
 
 // restrict feeds the next level with the currents that a step of Jacobi's leaves unbalanced.

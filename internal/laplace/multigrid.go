@@ -2,108 +2,98 @@ package laplace
 
 import (
 	"context"
-	"runtime"
+	"errors"
+	"math"
 
 	"github.com/percolate/percolate/internal/structure/adjacency"
 )
 
-// multigrid is the descent of an image. Its first level's weights are rounded to float32, but
-// each proof uses the true ones, and the descent then begins anew from the true inflow.
+// isFat reports whether multigrid should be faster than the factor, which removes chains and stars of three
+// at no cost. A critical backbone has at most 1.36 bonds a site.
+func isFat(sites, bonds int) bool { return sites >= 2000 && float64(bonds) >= 1.4*float64(sites) }
+
+// A judge knows a network's true conductances and its potentials, of which a level has only
+// the float32 weights and the part that is still moving.
+type judge interface {
+	// balance sets the net current into each node, and returns the power.
+	balance(inflow []float64) float64
+	// certify bounds the errors.
+	certify(scratch []float64) proof
+}
+
+// multigrid is the descent of a first level. After a proof it begins anew from the true inflow, so rounded weights cost no accuracy.
 type multigrid struct {
 	*level
-	voxels *voxels
-	limits proof // its strongest and farthest
+	judge judge
 }
 
-var (
-	smallestLevel = 400
-	firstSlack    = 100.0
-	twoVisits     = 2.5
-)
-
-func (v *voxels) solveByMultigrid(ctx context.Context, o Options) (conductance float64, iterations int, err error) {
-	m := &multigrid{level: v.firstLevel(), voxels: v}
-	if err := m.addLevels(ctx); err != nil {
-		return 0, 0, err
-	}
-	runtime.GC() // so that the vectors take the place of what the levels were made with
-	m.solution = v.potential
-	if o.Fields {
-		v.remainder = allocate[float64](v.sites().to)
-		m.solution = v.remainder
-	}
-	for l := m.level; l != nil; l = l.coarse {
-		if l.solution == nil {
-			l.solution = allocate[float64](l.sites().to)
+// solve adds to solution until the judge is content. If it gives up, the error is [unproven], and the factor is the better bet.
+func (l *level) solve(ctx context.Context, j judge, solution []float64, o Options) (conductance float64, iterations int, err error) {
+	const (
+		slack    = 100 // as measured on scans
+		patience = 100 // four times what a critical mixture takes at a contrast of 1e6
+	)
+	l.solution = solution
+	for each := l; each != nil; each = each.coarse {
+		if each != l {
+			each.solution = allocate[float64](each.sites().to)
 		}
-		l.direction = allocate[float64](l.sites().to)
-		l.scaled, l.work = allocate[float64](l.coloured(black).to), allocate[float64](l.coloured(black).to)
+		each.direction = allocate[float64](each.sites().to)
+		each.scaled, each.work = allocate[float64](each.coloured(black).to), allocate[float64](each.coloured(black).to)
 	}
-	if v.scratch = m.direction; o.Fields {
-		m.limits = proof{strongest: 2, farthest: v.farthest(v.scratch)} // a contact is at most twice the strongest bond
-	}
-	power := v.measure(m.direction, netInflow)
+	p := plan{power: j.balance(l.direction), slack: slack, iterations: patience}
+	p.iterations += int(patience * max(math.Log(o.goal())/math.Log(1e-6)-1, 0))
+	l.begin()
+	return converge(ctx, multigrid{l, j}, o, p)
+}
+
+func gaveUp(err error) bool {
+	_, is := errors.AsType[unproven](err)
+	return is
+}
+
+func (m multigrid) prove() proof {
+	m.advance() // which costs less than the aim that is already made
+	return m.judge.certify(m.direction)
+}
+
+func (m multigrid) resume() bool {
+	m.judge.balance(m.direction)
 	m.begin()
-	const patience = 200 // iterations, after which the factor is the better bet
-	return converge(ctx, m, o, plan{power: power, slack: firstSlack, iterations: patience})
+	return true
 }
 
-func (v *voxels) firstLevel() *level {
-	l := &level{team: v.team, slabs: v.slabs(), links: v.links}
-	if v.phases == nil {
-		for slot := range l.uniform {
-			l.uniform[slot] = float32(v.between[slot/2][1][1])
-		}
-	} else {
-		l.weights = allocate[[6]float32](v.sites().to)
-		v.team.over(v.sites(), func(s span) {
-			for node := s.from; node < s.to; node++ {
-				for slot, next := range &v.links[node] { // the phase of no node is 0
-					l.weights[node][slot] = float32(v.between[slot/2][v.phases[node]][v.phases[next]])
-				}
-			}
-		})
-	}
-	for _, c := range v.contacts {
-		if v.roles[c.node] == free {
-			l.grounds = append(l.grounds, arc{c.node, 0, float32(c.conductance)})
-		}
-	}
-	l.grounds = l.grounds.merged()
-	l.sumDiagonal()
-	return l
-}
-
-func (m *multigrid) addLevels(ctx context.Context) error {
-	v := m.voxels
-	places := v.places
-	v.places = nil
-	b := blocks{extents: v.extents, spacing: [3]float64{1, 1, 1}}
-	for i, axis := range v.axes {
-		if axis >= 0 {
-			b.spacing[i] = v.image.Spacing[axis]
-		}
-	}
-	l := m.level
-	for work := float64(l.sites().len()); ; l = l.coarse {
-		larger, ok := b.grown()
-		if l != m.level && (!ok || l.sites().len() <= smallestLevel) {
-			return l.factorise(ctx)
-		}
+// addLevels coarsens a first level for as long as that pays, and factorises the last.
+// Blocks that no longer merge much show a thin network, which is what the factor is best at.
+func (l *level) addLevels(ctx context.Context, places []place, b blocks, o Options) error {
+	const (
+		fewest     = 400   // nodes that are worth coarsening
+		leastShare = 0.003 // of the first level's nodes, likewise
+		thinShare  = 0.2   // the most that the factor takes of a thin network
+		thinRatio  = 3     // of a level's nodes to the next one's
+	)
+	all := float64(l.sites().len())
+	for nodes, work := all, all; ; {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
+		larger, _ := b.grown()
 		places, b = l.coarsen(places, larger, 1<<(larger.shifts[0]-b.shifts[0])), larger
-		// A level gets its second visit only if it still takes less work than the last that had one.
-		l.coarse.visits = 1
-		if nodes := float64(l.coarse.sites().len()); twoVisits*nodes <= work {
-			l.coarse.visits, work = 2, nodes
+		l = l.coarse
+		fewer := float64(l.sites().len())
+		if _, canGrow := b.grown(); !canGrow || fewer <= max(fewest, leastShare*all) || fewer <= thinShare*all && thinRatio*fewer > nodes {
+			l.visits = 2
+			return l.factorise(ctx, o)
+		}
+		// A second visit doubles the work of all further levels, so it waits until they have about halved.
+		if l.visits, nodes = 1, fewer; 1.9*fewer <= work {
+			l.visits, work = 2, fewer
 		}
 	}
 }
 
 // factorise makes a level the last.
-func (l *level) factorise(ctx context.Context) error {
+func (l *level) factorise(ctx context.Context, o Options) error {
 	var bonds []adjacency.Ends
 	var conductances []float64
 	add := func(a arc) {
@@ -123,25 +113,9 @@ func (l *level) factorise(ctx context.Context) error {
 			add(a)
 		}
 	}
-	l.factor = new(factor)
+	if err := o.afford(bytesPerBond * float64(len(bonds))); err != nil {
+		return err
+	}
+	l.factor, l.factored = new(factor), make([]float64, len(l.links))
 	return l.factor.build(ctx, len(l.links), bonds, conductances)
-}
-
-func (m *multigrid) prove() (p proof) {
-	v := m.voxels
-	if p = m.limits; v.remainder != nil {
-		renormalise(v.potential, v.remainder)
-	}
-	p.power = v.measure(m.direction, netInflow)
-	for i := 0; v.remainder != nil && i < len(m.direction); i++ {
-		p.count(m.direction[i])
-	}
-	v.drain(m.direction, &p)
-	return p
-}
-
-func (m *multigrid) resume() bool {
-	m.voxels.measure(m.direction, netInflow)
-	m.begin()
-	return true
 }

@@ -38,7 +38,9 @@ type Network struct {
 	grouped []adjacency.Ends // the bonds, link by link
 	numbers []int32          // theirs in the order added, if there are conductances
 	values  []float64        // the conductances of one link
+	members []int32          // and its nodes, but for its ends
 	nodes   []node
+	sites   []int64 // by node, once a fat blob has needed them
 	solver  solver
 }
 
@@ -94,6 +96,7 @@ func (n *Network) solve(ctx context.Context, o Options, flow *Flow) (float64, er
 	if err := cmp.Or(n.err, n.bonds.Err()); err != nil || len(n.blobs) == 0 {
 		return 0, err
 	}
+	n.sites = nil
 	if n.zeros && !n.dropZeros() {
 		return 0, nil
 	}
@@ -236,6 +239,7 @@ func (n *Network) solveLink(ctx context.Context, l link, entry int32, o Options)
 		return 1, nil
 	}
 	nodes := int32(adjacency.FirstSite)
+	n.members = n.members[:0]
 	for i, b := range bonds {
 		for side, at := range b {
 			switch local := &n.nodes[at].local; at {
@@ -245,7 +249,7 @@ func (n *Network) solveLink(ctx context.Context, l link, entry int32, o Options)
 				bonds[i][side] = adjacency.B
 			default:
 				if *local == 0 {
-					*local = nodes
+					*local, n.members = nodes, append(n.members, at)
 					nodes++
 				}
 				bonds[i][side] = *local
@@ -255,5 +259,9 @@ func (n *Network) solveLink(ctx context.Context, l link, entry int32, o Options)
 	if len(bonds) == 1 {
 		return conductances[0], nil
 	}
-	return n.solver.solve(ctx, int(nodes), bonds, conductances, o)
+	b := blob{int(nodes), bonds, conductances}
+	if isFat(b.nodes, len(bonds)) {
+		return n.solveFat(ctx, b, o)
+	}
+	return n.solver.solve(ctx, b, nil, o)
 }

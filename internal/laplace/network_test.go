@@ -155,7 +155,7 @@ func TestBoundsHoldForAnyPotentials(t *testing.T) {
 			numbered.Add(bond[0], bond[1])
 		}
 		var s solver
-		if _, err := s.solve(t.Context(), numbered.Nodes(), numbered.List, nil, Options{Tolerance: Tolerance}); err != nil {
+		if _, err := s.solve(t.Context(), blob{nodes: numbered.Nodes(), bonds: numbered.List}, nil, Options{Tolerance: Tolerance}); err != nil {
 			t.Fatal(err)
 		}
 		want := dense(t, bonds)

@@ -17,12 +17,15 @@ type piece struct {
 	scale   float32 // the largest diagonal among its nodes
 	label   int32
 	size    uint8
-	crowded bool // it touches another piece of its block, and has made way for that one to be red
+	crowded bool // it must be black, as it touches another piece that may be red
 }
 
 var sparePieces = sync.Pool{New: func() any { return new(pieces) }}
 
-var largestPiece = 32
+const (
+	strongShare  = 0.07 // of a diagonal, in a link that can hold an aggregate together
+	largestPiece = 32
+)
 
 // reset makes a piece of each node, in order.
 func (p *pieces) reset(diagonals ...[]float64) {
@@ -51,7 +54,7 @@ func (p *pieces) join(u, v int32, weight float32) {
 		return
 	}
 	a, b := &p.list[min(u, v)], &p.list[max(u, v)]
-	if weight < float32(strongShare)*min(a.scale, b.scale) || int(a.size+b.size) > largestPiece {
+	if weight < strongShare*min(a.scale, b.scale) || int(a.size+b.size) > largestPiece {
 		p.refused = append(p.refused, [2]int32{u, v})
 		return
 	}

@@ -10,11 +10,17 @@ import (
 // maxIterations is many times what any network has been seen to need under its factor.
 const maxIterations = 1000
 
+// A blob is a network of its own, in which every node is joined to A or B.
+type blob struct {
+	nodes        int
+	bonds        []adjacency.Ends
+	conductances []float64 // by bond; nil for unit resistors under the factor, whose fields are not wanted
+}
+
 // solver finds the potentials in one blob, with A held at 1 and B at 0. Its
 // vectors have an entry for each node; the terminals' are 0, but for potential.
 type solver struct {
-	bonds        []adjacency.Ends
-	conductances []float64 // by bond; nil for unit resistors whose fields are not wanted
+	blob
 
 	lists       adjacency.Lists
 	forest      adjacency.Forest
@@ -29,37 +35,58 @@ type solver struct {
 	scratch   []float64
 
 	estimate, previous float64
-	iterations         int // for the last blob
+
+	// These tell of the last blob.
+	iterations  int
+	byMultigrid bool
 }
 
-// solve returns the conductance between A and B.
-func (s *solver) solve(ctx context.Context, nodes int, bonds []adjacency.Ends, conductances []float64, o Options) (float64, error) {
-	s.bonds, s.conductances = bonds, conductances
-	if s.growForest(nodes); len(s.forest.Order) < nodes {
+// solve returns the conductance between A and B. It tries multigrid first if there is a grid, whose order the nodes must have.
+func (s *solver) solve(ctx context.Context, b blob, g *grid, o Options) (conductance float64, err error) {
+	s.blob, s.byMultigrid = b, false
+	if s.growForest(); len(s.forest.Order) < s.nodes {
 		return 0, errNoChain
 	}
-	if err := s.factor.build(ctx, nodes, bonds, conductances); err != nil {
+	if g != nil {
+		if err := g.addLevels(ctx, s.bonds, s.conductances, o); err != nil {
+			return 0, err
+		}
+		s.ground()
+		if conductance, s.iterations, err = g.first.solve(ctx, s, s.remainder, o); !gaveUp(err) {
+			s.byMultigrid = true
+			return conductance, err
+		}
+		*g = grid{}
+	}
+	if err := s.factor.build(ctx, s.nodes, s.bonds, s.conductances); err != nil {
 		return 0, err
 	}
-	for _, vector := range [...]*[]float64{&s.potential, &s.residual, &s.direction, &s.scratch} {
-		*vector = adjacency.Zeroed(*vector, nodes)
+	for _, vector := range [...]*[]float64{&s.residual, &s.direction, &s.scratch} {
+		*vector = adjacency.Zeroed(*vector, s.nodes)
 	}
-	s.potential[adjacency.A], s.previous = 1, 1
-	s.inflow(s.residual, s.potential)
-	var power float64
-	if conductances == nil {
-		power = float64(len(s.lists.Of(adjacency.A)))
+	s.ground()
+	p := plan{slack: 1, iterations: maxIterations}
+	if s.previous = 1; s.conductances == nil {
+		s.inflow(s.residual, s.potential)
+		p.power = float64(len(s.lists.Of(adjacency.A)))
 	} else {
-		s.remainder = adjacency.Zeroed(s.remainder, nodes)
-		power = s.balance(s.scratch)
+		p.power = s.balance(s.residual)
 	}
-	conductance, iterations, err := converge(ctx, s, o, plan{power: power, slack: 1, iterations: maxIterations})
-	s.iterations = iterations
+	conductance, s.iterations, err = converge(ctx, s, o, p)
 	return conductance, err
 }
 
+// ground puts all but A at the potential 0.
+func (s *solver) ground() {
+	s.potential = adjacency.Zeroed(s.potential, s.nodes)
+	if s.potential[adjacency.A] = 1; s.conductances != nil {
+		s.remainder = adjacency.Zeroed(s.remainder, s.nodes)
+	}
+}
+
 // growForest joins each site to a terminal, by strong bonds and short paths.
-func (s *solver) growForest(nodes int) {
+func (s *solver) growForest() {
+	nodes := s.nodes
 	if s.conductances == nil {
 		s.lists.Build(nodes, s.bonds)
 		s.forest.Grow(&s.lists, adjacency.A, adjacency.B)
@@ -165,15 +192,15 @@ func (s *solver) balance(currents []float64) float64 {
 	return power.total
 }
 
-func (s *solver) prove() (p proof) {
-	drained := s.scratch
+func (s *solver) prove() proof { return s.certify(s.scratch) }
+
+func (s *solver) certify(drained []float64) (p proof) {
 	if s.conductances != nil {
 		p = s.limits
 		renormalise(s.potential, s.remainder)
 	}
-	p.power = s.balance(drained)
-	for i := 0; s.conductances != nil && i < len(drained); i++ {
-		p.count(drained[i])
+	if p.power = s.balance(drained); s.conductances != nil {
+		p.count(drained)
 	}
 	for _, site := range slices.Backward(s.forest.Order[adjacency.FirstSite:]) {
 		resistance := 1.0

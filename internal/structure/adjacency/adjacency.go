@@ -74,6 +74,15 @@ func (b *Bonds) Node(site int64) (node int32, known bool) {
 	return node, known
 }
 
+// Sites returns each node's site, and 0 for the terminals.
+func (b *Bonds) Sites() []int64 {
+	sites := make([]int64, b.Nodes())
+	for site, node := range b.nodes {
+		sites[node] = site
+	}
+	return sites
+}
+
 // Nodes returns the number of nodes, with both terminals.
 func (b *Bonds) Nodes() int { return FirstSite + len(b.nodes) }
 
