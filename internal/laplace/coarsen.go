@@ -2,8 +2,6 @@ package laplace
 
 import (
 	"slices"
-
-	"github.com/percolate/percolate/internal/structure/adjacency"
 )
 
 // A group is some slabs of a level, with those of the next that hold their aggregates. One task has both to itself.
@@ -21,9 +19,10 @@ type coarsening struct {
 // coarsen gives a level its next, and returns the places of that one's nodes.
 func (l *level) coarsen(places []place, b blocks, slabsPerBlock int32) []place {
 	c := coarsening{fine: l, coarse: &level{team: l.team, irregular: l.irregular}, blocks: b, places: places}
-	slabs := int32(len(l.slabs[black]) - 1)
-	coarseSlabs := (slabs + slabsPerBlock - 1) / slabsPerBlock
-	inside := func(coarse span) span { return span{coarse.from * slabsPerBlock, min(coarse.to*slabsPerBlock, slabs)} }
+	coarseSlabs := (l.slabs.count() + slabsPerBlock - 1) / slabsPerBlock
+	inside := func(coarse span) span {
+		return span{coarse.from * slabsPerBlock, min(coarse.to*slabsPerBlock, l.slabs.count())}
+	}
 	for from, to := int32(0), int32(1); to <= coarseSlabs; to++ {
 		if g := (group{inside(span{from, to}), span{from, to}}); to == coarseSlabs || l.nodes(red, g.fine).len() >= grain {
 			l.groups, from = append(l.groups, g), to
@@ -39,29 +38,20 @@ func (l *level) coarsen(places []place, b blocks, slabsPerBlock int32) []place {
 		})
 	}
 
-	l.parents = allocate[int32](l.sites().to)
-	starts := [2][]int32{make([]int32, coarseSlabs+1), make([]int32, coarseSlabs+1)}
+	l.parents = allocate[int32](l.team, l.sites().to)
+	starts := newSlabs(int(coarseSlabs))
 	eachSlab(func(slab int32, fine span, p *pieces) {
 		counts := c.aggregate(fine, p)
 		starts[black][slab], starts[red][slab] = counts[black], counts[red]
 	})
-	next := countsToStarts(starts)
-	c.coarse.slabs, c.coarsePlaces = starts, allocate[place](next)
+	starts.accumulate()
+	c.coarse.slabs, c.coarsePlaces = starts, allocate[place](l.team, starts.sites().to)
 	eachSlab(func(slab int32, fine span, _ *pieces) { c.number(slab, fine) })
 	c.connect()
-	l.coarse = c.coarse
-	return c.coarsePlaces
-}
-
-// countsToStarts turns the nodes that each slab has of each colour into the number of its first. It returns the end of the last.
-func countsToStarts(slabs [2][]int32) int32 {
-	next := int32(adjacency.FirstSite)
-	for _, list := range slabs {
-		for slab, count := range list {
-			list[slab], next = next, next+count
-		}
+	if l.coarse, l.redParents = c.coarse, within(l.coloured(red), l.parents); len(l.lateral) == 0 {
+		l.redParents, l.parents = slices.Clone(l.redParents), nil
 	}
-	return next
+	return c.coarsePlaces
 }
 
 // aggregate leaves in parents a label for each node of some slabs: 0, or twice its aggregate's number

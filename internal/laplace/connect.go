@@ -6,7 +6,7 @@ import "slices"
 func (c *coarsening) connect() {
 	fine, coarse := c.fine, c.coarse
 	nodes, firstRed := coarse.sites().to, coarse.coloured(red).from
-	coarse.links, coarse.weights = allocate[[6]int32](nodes), allocate[[6]float32](nodes)
+	coarse.links, coarse.weights = allocate[[6]int32](fine.team, nodes), allocate[[6]float32](fine.team, nodes)
 	overflow, lateral, grounds := make([]arcs, len(fine.groups)), make([]arcs, len(fine.groups)), make([]arcs, len(fine.groups))
 	fine.team.each(len(fine.groups), func(task int) {
 		rows, parents := rows{level: coarse, firstRed: firstRed}, fine.parents

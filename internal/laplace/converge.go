@@ -165,6 +165,9 @@ func converge(ctx context.Context, d descent, o Options, p plan) (float64, int, 
 		estimate := d.aim()
 		if last := iteration >= p.iterations; !(estimate > target) || last {
 			found := d.prove()
+			if err := ctx.Err(); err != nil { // which may have cut the proof short
+				return 0, iteration, err
+			}
 			excess := found.excess(o)
 			if excess <= 1 {
 				return found.power, iteration, nil

@@ -9,19 +9,19 @@ import (
 // findDangling gives the nodes their roles. The engine finds the same backbone, but takes
 // only whole layers for bars, and visits every voxel of a fat pore, which takes as long as solving it.
 //
-// Most of the backbone is found by words. Hopcroft and Tarjan's search then enters each piece of the rest from a
+// Most of the backbone is sure already, and its bitmap is used up. Hopcroft and Tarjan's search then enters each piece of the rest from a
 // voxel of that part. What follows a node dangles if no bond leads from there to an earlier one.
-func (v *voxels) findDangling(ctx context.Context, ends [2]bitmap) {
+func (v *voxels) findDangling(ctx context.Context, sure bitmap) {
 	const (
-		known, entrance = 0, 1 // the times of the backbone found by words
+		known, entrance = 0, 1 // the times of the sure part
 		never           = math.MaxUint32 - 1
 		unvisited       = math.MaxUint32
 	)
-	rest := v.climbLadders(ctx, v.members, ends)
+	rest := sure
 	for word := range rest {
 		rest[word] ^= v.members[word]
 	}
-	links, times := v.links, allocate[uint32](v.sites().to)
+	links, times := v.links, allocate[uint32](v.team, v.sites().to)
 	var doubtful []int32
 	for slab := range v.extents[0] {
 		for node := range v.marked(rest, slab) {
@@ -34,7 +34,10 @@ func (v *voxels) findDangling(ctx context.Context, ends [2]bitmap) {
 		node     int32
 		earliest uint32 // that a bond leads to, from it or from what follows it
 	}
-	type period struct{ from, to uint32 }
+	type period struct {
+		from, to uint32
+		stem     int32
+	}
 	var path []visit
 	var dangle []period
 	now := uint32(entrance + 1)
@@ -59,7 +62,7 @@ func (v *voxels) findDangling(ctx context.Context, ends [2]bitmap) {
 					for len(dangle) > 0 && dangle[len(dangle)-1].from > start {
 						dangle = dangle[:len(dangle)-1]
 					}
-					dangle = append(dangle, period{start, now})
+					dangle = append(dangle, period{start, now, parent.node})
 				}
 				parent.earliest, path = min(parent.earliest, done.earliest), path[:len(path)-1]
 			}
@@ -70,20 +73,19 @@ func (v *voxels) findDangling(ctx context.Context, ends [2]bitmap) {
 		times[from] = known
 	}
 
-	byTime := make([]role, now)
-	v.backbone = int64(v.sites().len())
+	stems := make([]int32, now) // by time
 	for _, p := range dangle {
-		v.backbone -= int64(p.to - p.from)
 		for time := p.from; time < p.to; time++ {
-			byTime[time] = dangling
+			stems[time] = p.stem
 		}
 	}
-	v.roles = allocate[role](v.sites().to)
+	v.roles = allocate[role](v.team, v.sites().to)
 	for _, node := range doubtful {
-		if time := times[node]; time < now {
-			v.roles[node] = byTime[time]
+		if time := times[node]; time < now && stems[time] != 0 {
+			v.roles[node], v.hanging = dangling, append(v.hanging, hanging{node, stems[time]})
 		}
 	}
+	v.backbone = int64(v.sites().len() - len(v.hanging))
 }
 
 // neighbourAt returns a neighbour of some time, or 0. It prefers those of the same row, which are near in memory.

@@ -16,6 +16,7 @@ type Field struct {
 	// These count the voxels of the spanning cluster, those of its backbone,
 	// and those of the cluster that carry under a hundredth of its voxels' mean current.
 	Connected, Backbone, Stagnant int64
+	ConnectedByPhase              []int64 // if it spans
 
 	voxels      *voxels
 	iterations  int  // of multigrid
@@ -53,12 +54,10 @@ func (f *Field) finish(fields bool) {
 		f.voxels = nil
 		return
 	}
-	for _, b := range v.forest.branches {
-		if v.roles[b.node] == dangling {
-			v.potential[b.node], v.remainder[b.node] = v.potential[b.parent], v.remainder[b.parent]
-		}
+	for _, h := range v.hanging {
+		v.potential[h.node], v.remainder[h.node] = v.potential[h.from], v.remainder[h.from]
 	}
-	v.links, v.forest = nil, forest{}
+	v.links, v.forest = nil, nil
 }
 
 // Potentials returns each voxel's, and NaN off the spanning cluster.

@@ -3,122 +3,153 @@ package laplace
 import (
 	"context"
 	"slices"
+
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
-// A forest joins each voxel to a bar, by strong bonds and short paths. Parents come before their children.
+// A forest joins each free voxel to a bar, by strong bonds and short paths. Parents come before their children.
 type forest struct {
-	branches []branch
-	slots    []uint8 // by branch: the parent's link to the node, or byContact
-}
+	nodes []int32
+	slots []uint8   // of each one's link to its parent, or byContact
+	roots []float64 // the conductances of those contacts, in order
 
-// A branch joins a node to its parent, which is 0 for either bar.
-type branch struct{ node, parent int32 }
+	// A breadth-first forest has this too, which leads to the parents faster than the links, as children follow in their parents' order.
+	children []uint8
+}
 
 const byContact = 6
 
-func (v *voxels) growForest(ctx context.Context) {
-	room := v.sites().to // one more than is needed
-	v.forest = forest{allocate[branch](room), allocate[uint8](room)}
+// batch is how many nodes have their links fetched before any is used, so that the cache misses overlap.
+const batch = 128
+
+func (f *forest) add(node int32, slot uint8) {
+	f.nodes, f.slots = append(f.nodes, node), append(f.slots, slot)
+}
+
+// growForest stops short if ctx ends.
+func (v *voxels) growForest(ctx context.Context) *forest {
+	room := v.sites().to // which is more than is needed
+	f := &forest{nodes: pages.Make[int32](int(room))[:0], slots: pages.Make[uint8](int(room))[:0]}
 	if low, high := v.image.extremes(); classOf(low/high) == classOf(1) {
-		v.growBreadthFirst(ctx)
+		f.growBreadthFirst(ctx, v)
 	} else {
-		v.growStrongestFirst(ctx)
+		f.growStrongestFirst(ctx, v)
 	}
-	v.forest = forest{v.forest.branches[:v.sites().len()], v.forest.slots[:v.sites().len()]}
+	return f
 }
 
-// growBreadthFirst writes each neighbour down and keeps it if it is new. Without a jump
-// to mispredict, the cache misses of successive nodes overlap.
-func (v *voxels) growBreadthFirst(ctx context.Context) {
-	branches, slots, seen := v.forest.branches, v.forest.slots, allocate[uint8](v.sites().to)
+// growBreadthFirst writes each neighbour down and keeps it if it is new, which takes no jump that could be mispredicted.
+func (f *forest) growBreadthFirst(ctx context.Context, v *voxels) {
+	seen := pages.Make[uint8](int(v.sites().to))
 	seen[0] = 1
-	count := 0
-	offer := func(node, parent int32, slot uint8) {
-		branches[count], slots[count] = branch{node, parent}, slot
-		count += int(1 - seen[node])
-		seen[node] = 1
+	for _, c := range v.contacts {
+		if v.roles[c.node] == free && seen[c.node] == 0 {
+			seen[c.node], f.roots = 1, append(f.roots, c.conductance)
+			f.add(c.node, byContact)
+		}
 	}
-	for _, node := range slices.Concat(v.ends[:]...) {
-		offer(node, 0, byContact)
+	nodes, slots, count := f.nodes[:cap(f.nodes)], f.slots[:cap(f.slots)], len(f.nodes)
+	f.children = pages.Make[uint8](len(nodes))
+	var fetched [batch][6]int32
+	for done := 0; done < count && ctx.Err() == nil; {
+		links := v.fetch(&fetched, nodes[done:min(done+batch, count)])
+		for i := range links {
+			l, before := &links[i], count
+			s0, s1, s2, s3, s4, s5 := seen[l[0]], seen[l[1]], seen[l[2]], seen[l[3]], seen[l[4]], seen[l[5]]
+			offer := func(slot, was uint8) {
+				seen[l[slot]], nodes[count], slots[count] = 1, l[slot], slot^1
+				count += int(1 - was)
+			}
+			offer(0, s0)
+			offer(1, s1)
+			offer(2, s2)
+			offer(3, s3)
+			offer(4, s4)
+			offer(5, s5)
+			f.children[done], done = uint8(count-before), done+1
+		}
 	}
-	for i := 0; i < count && (i%(1<<16) != 0 || ctx.Err() == nil); i++ {
-		node := branches[i].node
-		l := &v.links[node]
-		offer(l[0], node, 0)
-		offer(l[1], node, 1)
-		offer(l[2], node, 2)
-		offer(l[3], node, 3)
-		offer(l[4], node, 4)
-		offer(l[5], node, 5)
-	}
+	f.nodes, f.slots = nodes[:count], slots[:count]
 }
 
-func (v *voxels) growStrongestFirst(ctx context.Context) {
-	queue, slots := newStrongestFirst(int(v.sites().to)), allocate[uint8](v.sites().to)
+func (v *voxels) fetch(links *[batch][6]int32, nodes []int32) [][6]int32 {
+	for i, node := range nodes {
+		links[i] = v.links[node]
+	}
+	return links[:len(nodes)]
+}
+
+func (f *forest) growStrongestFirst(ctx context.Context, v *voxels) {
+	queue, slots := newStrongestFirst(int(v.sites().to)), pages.Make[uint8](int(v.sites().to))
 	queue.best[0] = taken
-	for _, node := range slices.Concat(v.ends[:]...) {
-		if slots[node] = byContact; v.image.Contacts == Layer {
-			queue.offer(node, perfect)
-		} else {
-			queue.offer(node, classOf(v.contactOf(node)))
+	contacts := map[int32]float64{}
+	for _, c := range v.contacts {
+		if v.roles[c.node] == free && queue.offer(c.node, classOf(c.conductance)) {
+			slots[c.node], contacts[c.node] = byContact, c.conductance
 		}
 	}
-	for i := 0; i < v.sites().len() && (i%(1<<16) != 0 || ctx.Err() == nil); i++ {
-		node, _ := queue.take()
-		b, slot := branch{node: node}, slots[node]
-		if slot != byContact {
-			b.parent = v.links[node][slot^1]
+	for node, ok := queue.take(); ok && (len(f.nodes)%batch != 0 || ctx.Err() == nil); node, ok = queue.take() {
+		if f.add(node, slots[node]); slots[node] == byContact {
+			f.roots = append(f.roots, contacts[node])
 		}
-		v.forest.branches[i], v.forest.slots[i] = b, slot
 		for slot, next := range &v.links[node] {
 			if queue.best[next] > queue.lowest && queue.offer(next, classOf(v.conductance(node, slot))) {
-				slots[next] = uint8(slot)
+				slots[next] = uint8(slot ^ 1)
 			}
 		}
 	}
 }
 
-// resistances returns a function that gives each branch's.
-func (v *voxels) resistances() func(branch, uint8) float64 {
-	contact := func(node int32) float64 {
-		if v.image.Contacts == Layer {
-			return 0
-		}
-		return 1 / v.contactOf(node)
+// parent returns that of the forest's node number i, or 0 for a bar.
+func (f *forest) parent(v *voxels, i int) int32 {
+	if slot := f.slots[i]; slot != byContact {
+		return v.links[f.nodes[i]][slot]
 	}
-	bySlot := [...]float64{byContact: contact(v.sites().from)}
-	for slot := range byContact {
-		bySlot[slot] = 1 / v.between[slot/2][1][1]
-	}
-	if v.phases == nil {
-		return func(_ branch, slot uint8) float64 { return bySlot[slot] }
-	}
-	return func(b branch, slot uint8) float64 {
-		if slot == byContact {
-			return contact(b.node)
-		}
-		return 1 / v.between[slot/2][v.phases[b.node]][v.phases[b.parent]]
-	}
+	return 0
 }
 
 // drain bounds the errors that this net inflow leaves, and uses it up.
-func (v *voxels) drain(inflow []float64, p *proof) {
-	resistance, slots := v.resistances(), v.forest.slots
-	for i, b := range slices.Backward(v.forest.branches) {
-		current := inflow[b.node]
-		p.drain(current, resistance(b, slots[i]))
-		inflow[b.parent] += current
+func (f *forest) drain(v *voxels, inflow []float64, p proof) proof {
+	roots := len(f.roots)
+	parent, children := len(f.nodes), uint8(0) // that it has left
+	var parents [batch]int32
+	for end := len(f.nodes); end > 0; end -= batch {
+		start := max(end-batch, 0)
+		for i := end - 1; i >= start; i-- {
+			if f.children == nil || i < len(f.roots) {
+				parents[i-start] = f.parent(v, i)
+				continue
+			}
+			for ; children == 0; children = f.children[parent] {
+				parent--
+			}
+			parents[i-start], children = f.nodes[parent], children-1
+		}
+		for i, node := range slices.Backward(f.nodes[start:end]) {
+			var conductance float64
+			if parent := parents[i]; parent == 0 {
+				roots--
+				conductance = f.roots[roots]
+			} else {
+				conductance = v.between[f.slots[start+i]/2][v.phase(node)][v.phase(parent)]
+				inflow[parent] += inflow[node]
+			}
+			p.drain(inflow[node], 1/conductance)
+		}
 	}
-	inflow[0] = 0
+	return p
 }
 
 // farthest returns the largest resistance along the forest from a node to a bar.
-func (v *voxels) farthest(scratch []float64) (farthest float64) {
-	resistance := v.resistances()
-	scratch[0] = 0
-	for i, b := range v.forest.branches {
-		scratch[b.node] = scratch[b.parent] + resistance(b, v.forest.slots[i])
-		farthest = max(farthest, scratch[b.node])
+func (f *forest) farthest(v *voxels, scratch []float64) (farthest float64) {
+	roots := f.roots
+	for i, node := range f.nodes {
+		if parent := f.parent(v, i); parent == 0 {
+			scratch[node], roots = 1/roots[0], roots[1:]
+		} else {
+			scratch[node] = scratch[parent] + 1/v.conductance(node, int(f.slots[i]))
+		}
+		farthest = max(farthest, scratch[node])
 	}
 	return farthest
 }

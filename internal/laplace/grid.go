@@ -121,7 +121,7 @@ func (g *grid) arrange(t *team, bonds []adjacency.Ends) (numbers []int32) {
 		at := g.point(node)
 		places[node], slabs[node], colours[node] = placeOf(at), int32(at.slab), uint8(at.slab+at.row+at.column)&1
 	}
-	l := &level{team: t, slabs: [2][]int32{make([]int32, g.extents[0]+1), make([]int32, g.extents[0]+1)}}
+	l := &level{team: t, slabs: newSlabs(g.extents[0])}
 	for _, b := range bonds {
 		if colours[b[0]] == red && colours[b[1]] == red {
 			colours[b[0]] = black
@@ -131,9 +131,9 @@ func (g *grid) arrange(t *team, bonds []adjacency.Ends) (numbers []int32) {
 	for node := int32(adjacency.FirstSite); node < nodes; node++ {
 		l.slabs[colours[node]][slabs[node]]++
 	}
-	countsToStarts(l.slabs)
+	l.slabs.accumulate()
 	next := [2][]int32{slices.Clone(l.slabs[black]), slices.Clone(l.slabs[red])}
-	numbers, g.first, g.places = slabs, l, allocate[place](nodes)
+	numbers, g.first, g.places = slabs, l, allocate[place](l.team, nodes)
 	numbers[adjacency.B] = adjacency.B
 	for node := int32(adjacency.FirstSite); node < nodes; node++ {
 		number := &next[colours[node]][slabs[node]]
@@ -146,7 +146,7 @@ func (g *grid) arrange(t *team, bonds []adjacency.Ends) (numbers []int32) {
 // addLevels links the first level, once the bonds have their new numbers and are at most 1, and adds the others.
 func (g *grid) addLevels(ctx context.Context, bonds []adjacency.Ends, conductances []float64, o Options) error {
 	l := g.first
-	l.links, l.weights = allocate[[6]int32](l.sites().to), allocate[[6]float32](l.sites().to)
+	l.links, l.weights = allocate[[6]int32](l.team, l.sites().to), allocate[[6]float32](l.team, l.sites().to)
 	r := rows{level: l, firstRed: l.coloured(red).from}
 	var totals, counts [3]float64 // by axis
 	for i, b := range bonds {

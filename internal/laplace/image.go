@@ -107,7 +107,8 @@ func (m Image) Memory(conducting int64, fields bool) float64 {
 	return perVoxel*float64(conducting) + perWord*float64(f.words())
 }
 
-// Solve finds the conductance, with A at the potential 1 and B at 0.
+// Solve finds the conductance, with A at the potential 1 and B at 0. Unless
+// fields are wanted, it lets go of the image's voxels before it needs most memory.
 func (m Image) Solve(ctx context.Context, o Options) (*Field, error) {
 	return m.solve(ctx, o, (*voxels).isFat)
 }
@@ -126,6 +127,9 @@ func (m Image) solve(ctx context.Context, o Options, useMultigrid func(*voxels) 
 	f := &Field{Spans: v.sites().len() > 0, Connected: int64(v.sites().len()), Backbone: v.backbone, voxels: v}
 	if !f.Spans {
 		return f, nil
+	}
+	if f.ConnectedByPhase = v.countPhases(); !o.Fields { // which alone need to know where the nodes are
+		v.image.Phases, v.image.Inlet, v.image.Outlet, v.members, v.first, v.hanging = nil, nil, nil, nil, [2][]int32{}, nil
 	}
 	var conductance float64
 	if useMultigrid(v) {

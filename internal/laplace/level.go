@@ -2,8 +2,6 @@ package laplace
 
 import (
 	"math"
-
-	"github.com/percolate/percolate/internal/structure/adjacency"
 )
 
 // A level is the network of the voxels, or of aggregates of the level before, with its bars grounded.
@@ -15,8 +13,8 @@ import (
 //
 // Nodes are numbered as the terminals, the black and the red. 0 is also no node, so every vector is 0 there.
 type level struct {
-	team  *team
-	slabs [2][]int32 // by colour: the first node of each slab, and the end of the last
+	team *team
+	slabs
 
 	links    [][6]int32   // to nodes of the other colour
 	weights  [][6]float32 // of the links; nil if they are uniform
@@ -29,12 +27,13 @@ type level struct {
 	irregular bool // some links join blocks that do not share a face
 
 	// A level has the next, or else a factor.
-	coarse   *level
-	parents  []int32 // by node: its aggregate there, or 0
-	groups   []group
-	factor   *factor
-	factored []float64 // its answer
-	visits   int       // iterations that stand in for a solution
+	coarse     *level
+	redParents []int32 // of the red nodes
+	parents    []int32 // by node: its aggregate there, or 0; kept only for lateral links
+	groups     []group
+	factor     *factor
+	factored   []float64 // its answer
+	visits     int       // iterations that stand in for a solution
 
 	solution  []float64
 	direction []float64 // of the black nodes; the red ones' follows from it, and is scratch in between
@@ -43,17 +42,6 @@ type level struct {
 
 	estimate, turn, curvature float64
 }
-
-// nodes returns those of one colour in some slabs.
-func (l *level) nodes(colour int, slabs span) span {
-	return span{l.slabs[colour][slabs.from], l.slabs[colour][slabs.to]}
-}
-
-func (l *level) coloured(colour int) span {
-	return l.nodes(colour, span{0, int32(len(l.slabs[colour]) - 1)})
-}
-
-func (l *level) sites() span { return span{adjacency.FirstSite, l.coloured(red).to} }
 
 // weightsOf returns those of a node's links. An empty slot's may be anything.
 func (l *level) weightsOf(node int32) *[6]float32 {
@@ -65,7 +53,7 @@ func (l *level) weightsOf(node int32) *[6]float32 {
 
 // sumDiagonal adds up each node's weights as they were rounded, so that no current leaks. One without any gets 1.
 func (l *level) sumDiagonal() {
-	l.diagonal = allocate[float64](l.sites().to)
+	l.diagonal = allocate[float64](l.team, l.sites().to)
 	l.team.over(l.sites(), func(s span) {
 		diagonal := within(s, l.diagonal)
 		for i := range diagonal {
@@ -178,10 +166,14 @@ func (l *level) correct() {
 	l.coarse.approximate()
 	l.team.over(l.coloured(red), func(s span) {
 		correction, values := l.coarse.solution, within(s, l.direction)
-		for i, parent := range within(s, l.parents) {
+		for i, parent := range l.parentsOf(s) {
 			values[i] = correction[parent]
 		}
 	})
+}
+
+func (l *level) parentsOf(reds span) []int32 {
+	return l.redParents[reds.from-l.coloured(red).from:][:reds.len()]
 }
 
 // steps returns the preconditioned residual of some black nodes, after correct. It may use the buffer.
@@ -213,7 +205,7 @@ func (l *level) restrict() {
 		var sums [grain]float64
 		for s := range l.nodes(red, g.fine).parts(grain) {
 			l.gather(sums[:], s, l.scaled)
-			for i, parent := range within(s, l.parents) {
+			for i, parent := range l.parentsOf(s) {
 				if parent != 0 {
 					fed[parent] += sums[i]
 				}

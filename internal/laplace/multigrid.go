@@ -36,10 +36,10 @@ func (l *level) solve(ctx context.Context, j judge, solution []float64, o Option
 	l.solution = solution
 	for each := l; each != nil; each = each.coarse {
 		if each != l {
-			each.solution = allocate[float64](each.sites().to)
+			each.solution = allocate[float64](l.team, each.sites().to)
 		}
-		each.direction = allocate[float64](each.sites().to)
-		each.scaled, each.work = allocate[float64](each.coloured(black).to), allocate[float64](each.coloured(black).to)
+		each.direction = allocate[float64](l.team, each.sites().to)
+		each.scaled, each.work = allocate[float64](l.team, each.coloured(black).to), allocate[float64](l.team, each.coloured(black).to)
 	}
 	p := plan{power: j.balance(l.direction), slack: slack, iterations: patience}
 	p.iterations += int(patience * max(math.Log(o.goal())/math.Log(1e-6)-1, 0))

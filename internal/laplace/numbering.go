@@ -7,17 +7,12 @@ import (
 	"github.com/percolate/percolate/internal/structure/adjacency"
 )
 
-// The colours of a chessboard. No two red nodes are neighbours.
-const (
-	black = iota
-	red
-)
-
 // A numbering makes nodes of some voxels: after the terminals all the black ones, and then the red, in the order of their frame.
 type numbering struct {
 	frame
 	members bitmap
 	first   [2][]int32 // by colour and word: its first node
+	slabs
 }
 
 // squares returns the bits that have a colour, in the words of a row.
@@ -37,18 +32,11 @@ func newNumbering(f frame, members bitmap) numbering {
 			}
 		}
 		n.first[colour] = first
-	}
-	return n
-}
-
-// slabs returns, for each colour, the first node of each slab and the end of the last.
-func (n *numbering) slabs() (starts [2][]int32) {
-	for colour, first := range n.first {
-		for slab := range n.extents[0] + 1 {
-			starts[colour] = append(starts[colour], first[n.word(slab, 0)])
+		for slab := range f.extents[0] + 1 {
+			n.slabs[colour] = append(n.slabs[colour], first[f.word(slab, 0)])
 		}
 	}
-	return starts
+	return n
 }
 
 // node returns the node at a point, which may lie just beyond the image, or 0 if there is none.

@@ -1,6 +1,10 @@
 package laplace
 
-import "math"
+import (
+	"math"
+
+	"github.com/percolate/percolate/internal/system/pages"
+)
 
 // A class holds conductances within a factor of 256, from the strongest on. A forest that
 // followed every small difference would have long paths, and bound loosely.
@@ -29,7 +33,7 @@ type strongestFirst struct {
 }
 
 func newStrongestFirst(nodes int) *strongestFirst {
-	q := &strongestFirst{best: allocate[class](int32(nodes)), lowest: unseen}
+	q := &strongestFirst{best: pages.Make[class](nodes), lowest: unseen}
 	for node := range q.best {
 		q.best[node] = unseen
 	}

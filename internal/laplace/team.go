@@ -1,10 +1,11 @@
 package laplace
 
 import (
-	"iter"
 	"runtime"
+	"sync"
 	"sync/atomic"
 	"time"
+	"unsafe"
 
 	"github.com/percolate/percolate/internal/system/pages"
 )
@@ -14,7 +15,7 @@ import (
 // A pass over a coarse level is shorter than the waking of a thread, so helpers poll for a while before they sleep.
 type team struct {
 	current atomic.Pointer[job]
-	wake    chan struct{} // with room for each helper
+	wake    chan func() // with room for each helper; nil calls one to the current job
 	sums    []pair
 }
 
@@ -31,7 +32,7 @@ type pair [2]float64
 const grain = 1 << 12
 
 func newTeam(size int) *team {
-	t := &team{wake: make(chan struct{}, max(min(size, runtime.GOMAXPROCS(0)), 1)-1)}
+	t := &team{wake: make(chan func(), max(min(size, runtime.GOMAXPROCS(0)), 1)-1)}
 	for range cap(t.wake) {
 		go t.help()
 	}
@@ -42,7 +43,10 @@ func (t *team) disband() { close(t.wake) }
 
 func (t *team) help() {
 	const patience = 200 * time.Microsecond
-	for range t.wake {
+	for errand := range t.wake {
+		if errand != nil {
+			errand()
+		}
 		var last *job
 		for since := time.Now(); time.Since(since) < patience; runtime.Gosched() {
 			if j := t.current.Load(); j != last {
@@ -71,7 +75,7 @@ func (t *team) each(tasks int, do func(task int)) {
 	j := &job{do: do, tasks: int64(tasks)}
 	t.current.Store(j)
 	for len(t.wake) < min(cap(t.wake), tasks-1) {
-		t.wake <- struct{}{}
+		t.wake <- nil
 	}
 	j.work()
 	for since := time.Now(); j.done.Load() < j.tasks; runtime.Gosched() {
@@ -81,24 +85,16 @@ func (t *team) each(tasks int, do func(task int)) {
 	}
 }
 
-// A span is the nodes from one number up to another.
-type span struct{ from, to int32 }
-
-func (s span) len() int { return int(s.to - s.from) }
-
-// parts yields it in parts of at most some length.
-func (s span) parts(length int) iter.Seq[span] {
-	return func(yield func(span) bool) {
-		for rest := s; rest.len() > 0; rest.from += int32(min(rest.len(), length)) {
-			if !yield(span{rest.from, rest.from + int32(min(rest.len(), length))}) {
-				return
-			}
-		}
+// meanwhile gives long work to one helper, if there is any, and returns a function that waits for its result.
+func meanwhile[T any](t *team, work func() T) func() T {
+	result := sync.OnceValue(work)
+	if cap(t.wake) == 0 {
+		result()
+	} else {
+		t.wake <- func() { result() }
 	}
+	return result
 }
-
-// within returns a span's part of a vector.
-func within[T any](s span, vector []T) []T { return vector[s.from:s.to] }
 
 // over calls do for parts of a span, each of at most grain nodes.
 func (t *team) over(s span, do func(span)) {
@@ -120,5 +116,18 @@ func (t *team) sum(s span, do func(span) pair) pair {
 	return pair{first.total, second.total}
 }
 
-// allocate returns a vector with an entry for each node.
-func allocate[T any](nodes int32) []T { return pages.Make[T](int(nodes)) }
+// allocate returns a vector with an entry for each node. The team touches it a huge page each,
+// since members that first meet one together would all clear it.
+func allocate[T any](t *team, nodes int32) []T {
+	const hugePage, page = 2 << 20, 4 << 10
+	var zero T
+	vector, size := pages.Make[T](int(nodes)), int(unsafe.Sizeof(zero))
+	if each := hugePage / size; cap(t.wake) > 0 {
+		t.each((len(vector)+each-1)/each, func(task int) {
+			for i := task * each; i < min((task+1)*each, len(vector)); i += page / size {
+				vector[i] = zero
+			}
+		})
+	}
+	return vector
+}

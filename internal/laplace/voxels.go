@@ -3,7 +3,6 @@ package laplace
 import (
 	"context"
 	"errors"
-	"runtime"
 	"slices"
 
 	"github.com/percolate/percolate/internal/structure/adjacency"
@@ -24,9 +23,10 @@ type voxels struct {
 	roles    []role     // by node
 	ends     [2][]int32 // by terminal: the end voxels
 	contacts []contact
-	forest   forest
-	backbone int64 // its voxels
-	bonds    int   // that are left, with the contacts
+	hanging  []hanging
+	forest   func() *forest // waits for it; only multigrid has one
+	backbone int64          // its voxels
+	bonds    int            // that are left, with the contacts
 
 	potential []float64 // by node
 	remainder []float64 // of each potential, if fields are wanted
@@ -40,6 +40,9 @@ const (
 	dangling             // it has that of the voxel from which it hangs
 	held                 // it is a part of a bar
 )
+
+// A dangling node hangs from one of the backbone.
+type hanging struct{ node, from int32 }
 
 // A contact joins a node of the backbone to a terminal, or to a voxel that is held.
 type contact struct {
@@ -74,6 +77,7 @@ func findVoxels(ctx context.Context, t *team, m Image) (*voxels, error) {
 	if v.sites().len() == 0 {
 		return v, nil
 	}
+	sure := meanwhile(t, func() bitmap { return f.climbLadders(ctx, v.members, ends) })
 	v.tabulate()
 	v.describe()
 	t.each(2, func(terminal int) {
@@ -83,19 +87,12 @@ func findVoxels(ctx context.Context, t *team, m Image) (*voxels, error) {
 			}
 		}
 	})
-	searches := [...]func(){func() { v.findDangling(ctx, ends) }, func() { v.growForest(ctx) }}
-	t.each(len(searches), func(i int) { searches[i]() })
+	v.findDangling(ctx, sure())
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	v.attachBars()
-	runtime.GC() // so that the solver's vectors take the searches' place
 	return v, nil
-}
-
-// sites returns all nodes but the terminals.
-func (v *voxels) sites() span {
-	return span{adjacency.FirstSite, v.first[red][v.word(v.extents[0], 0)]}
 }
 
 func (v *voxels) tabulate() {
@@ -115,9 +112,9 @@ func (v *voxels) tabulate() {
 // describe gives each node its links, phase and place, and a first guess at its potential.
 func (v *voxels) describe() {
 	nodes := v.sites().to
-	v.links, v.places, v.potential = allocate[[6]int32](nodes), allocate[place](nodes), allocate[float64](nodes)
+	v.links, v.places, v.potential = allocate[[6]int32](v.team, nodes), allocate[place](v.team, nodes), allocate[float64](v.team, nodes)
 	if len(v.image.Conductivities) > 2 {
-		v.phases = allocate[byte](nodes)
+		v.phases = allocate[byte](v.team, nodes)
 	}
 	axis := slices.Index(v.axes[:], v.image.Axis)
 	step := 1 / float64(v.extents[axis])
@@ -131,6 +128,17 @@ func (v *voxels) describe() {
 			}
 		}
 	})
+}
+
+func (v *voxels) countPhases() []int64 {
+	if v.phases == nil {
+		return []int64{1: int64(v.sites().len())}
+	}
+	counts := make([]int64, len(v.image.Conductivities))
+	for _, phase := range within(v.sites(), v.phases) {
+		counts[phase]++
+	}
+	return counts
 }
 
 func (v *voxels) phase(node int32) byte {

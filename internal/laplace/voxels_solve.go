@@ -10,6 +10,9 @@ import (
 func (v *voxels) isFat() bool { return isFat(int(v.backbone), v.bonds) }
 
 func (v *voxels) solveByMultigrid(ctx context.Context, o Options) (conductance float64, iterations int, err error) {
+	// The forest is not needed until the first proof, and takes one core.
+	v.forest = meanwhile(v.team, func() *forest { return v.growForest(ctx) })
+	defer v.forest()
 	b := blocks{extents: v.extents, spacing: [3]float64{1, 1, 1}}
 	for i, axis := range v.axes {
 		if axis >= 0 {
@@ -24,7 +27,7 @@ func (v *voxels) solveByMultigrid(ctx context.Context, o Options) (conductance f
 	runtime.GC() // so that the vectors take the place of what the levels were made with
 	moving := v.potential
 	if o.Fields {
-		v.remainder = allocate[float64](v.sites().to)
+		v.remainder = allocate[float64](v.team, v.sites().to)
 		moving = v.remainder
 	}
 	if conductance, iterations, err = l.solve(ctx, v, moving, o); err == nil {
@@ -34,13 +37,13 @@ func (v *voxels) solveByMultigrid(ctx context.Context, o Options) (conductance f
 }
 
 func (v *voxels) firstLevel() *level {
-	l := &level{team: v.team, slabs: v.slabs(), links: v.links}
+	l := &level{team: v.team, slabs: v.slabs, links: v.links}
 	if v.phases == nil {
 		for slot := range l.uniform {
 			l.uniform[slot] = float32(v.between[slot/2][1][1])
 		}
 	} else {
-		l.weights = allocate[[6]float32](v.sites().to)
+		l.weights = allocate[[6]float32](v.team, v.sites().to)
 		v.team.over(v.sites(), func(s span) {
 			for node := s.from; node < s.to; node++ {
 				for slot, next := range &v.links[node] { // the phase of no node is 0
@@ -62,16 +65,15 @@ func (v *voxels) firstLevel() *level {
 func (v *voxels) balance(inflow []float64) float64 { return v.measure(inflow, netInflow) }
 
 func (v *voxels) certify(scratch []float64) (p proof) {
-	fields := v.remainder != nil
+	f, fields := v.forest(), v.remainder != nil
 	if fields {
 		renormalise(v.potential, v.remainder)
-		p = proof{strongest: 2, farthest: v.farthest(scratch)} // a contact is at most twice the strongest bond
+		p = proof{strongest: 2, farthest: f.farthest(v, scratch)} // a contact is at most twice the strongest bond
 	}
 	if p.power = v.balance(scratch); fields {
 		p.count(scratch)
 	}
-	v.drain(scratch, &p)
-	return p
+	return f.drain(v, scratch, p)
 }
 
 // solveByFactor solves the backbone as one blob of a [Network].

@@ -73,19 +73,19 @@ func (m *medium) solve(ctx context.Context, file *input.File, o Options) (axisRe
 		}
 		radius = new(number(r))
 	}
-	connected, err := m.connectedConductivity(ctx)
-	if err != nil {
-		return axisResult{}, nil, err
+	image, held := m.Image, m.held()
+	if m.Axis == m.axes[len(m.axes)-1] && m.Inlet == nil && !o.wantsFields() {
+		m.Phases = nil // nothing more is asked of them, and the solver can use their memory
 	}
 	debug.FreeOSMemory() // that of the reader and of earlier steps, so that the peak is the solver's own
-	field, err := m.Solve(ctx, laplace.Options{
+	field, err := image.Solve(ctx, laplace.Options{
 		Tolerance: o.Tolerance, Jobs: o.Jobs, Fields: o.wantsFields(), Progress: progress.report,
-		Afford: func(bytes float64) error { return file.Afford("solving it", m.held()+bytes) },
+		Afford: func(bytes float64) error { return file.Afford("solving it", held+bytes) },
 	})
 	if err != nil {
 		return axisResult{}, nil, err
 	}
-	along := m.describe(field, connected)
+	along := m.describe(field)
 	along.CriticalRadius = radius
 	return along, field, nil
 }

@@ -16,12 +16,12 @@ import (
 // A medium is an image as a conductor. It keeps a phase for each voxel, and drops the values.
 type medium struct {
 	laplace.Image
-	axes       []int // to solve along
-	contact    contact
-	counts     []int64 // of each phase's voxels
-	conducting int64
-	corner     []int64  // of the region, in the whole image
-	dataFiles  []string // those that the image and the masks name
+	axes               []int // to solve along
+	contact            contact
+	counts             []int64 // of each phase's voxels
+	voxels, conducting int64
+	corner             []int64  // of the region, in the whole image
+	dataFiles          []string // those that the image and the masks name
 }
 
 func readMedium(ctx context.Context, file *input.File, o Options) (*medium, error) {
@@ -75,6 +75,7 @@ func newMedium(v *volume.Volume, o Options) (m *medium, err error) {
 		return nil, err
 	}
 	m.Phases, m.Conductivities, m.Contacts, m.counts, m.conducting = p.Voxels, p.Conductivities, m.contact.kind, p.Counts, p.Count
+	m.voxels = int64(len(m.Phases))
 
 	region, source := "", ""
 	if o.Image.Region != nil {

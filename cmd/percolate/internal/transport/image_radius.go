@@ -82,3 +82,31 @@ func (h *widestFirst) Pop() any {
 	*h = (*h)[:len(*h)-1]
 	return nil
 }
+
+// A box is the shape of an image as pages, rows and columns. Its voxels number under 2^31.
+type box struct{ pages, rows, columns uint32 }
+
+func (m *medium) box() box {
+	shape := append([]int64{1}, m.Shape...)[len(m.Shape)-2:]
+	return box{uint32(shape[0]), uint32(shape[1]), uint32(shape[2])}
+}
+
+// around returns a voxel's six neighbours, with itself in place of any beyond the sides.
+func (b box) around(voxel uint32) (all [6]uint32) {
+	line := voxel / b.columns
+	for i, axis := range [3]struct{ place, extent, stride uint32 }{
+		{line / b.rows, b.pages, b.rows * b.columns}, {line % b.rows, b.rows, b.columns}, {voxel % b.columns, b.columns, 1},
+	} {
+		all[2*i], all[2*i+1] = voxel, voxel
+		if axis.place > 0 {
+			all[2*i] -= axis.stride
+		}
+		if axis.place+1 < axis.extent {
+			all[2*i+1] += axis.stride
+		}
+	}
+	return all
+}
+
+// stepsPerCheck is how long a flood goes without asking whether to stop.
+const stepsPerCheck = 1 << 16

@@ -54,17 +54,25 @@ func (n number) text(format func(float64) string) string {
 	}
 }
 
-func (m *medium) share(voxels int64) float64 { return float64(voxels) / float64(len(m.Phases)) }
+func (m *medium) share(voxels int64) float64 { return float64(voxels) / float64(m.voxels) }
+
+// total returns the sum of the conductivities of so many voxels of each phase.
+func (m *medium) total(counts []int64) (sum float64) {
+	for phase := 1; phase < len(counts); phase++ {
+		sum += float64(m.Conductivities[phase] * float64(counts[phase]))
+	}
+	return sum
+}
 
 func (m *medium) newResult() imageResult {
 	return imageResult{Shape: m.Shape, Spacing: m.Spacing, Contacts: m.contact.name, Porosity: m.share(m.conducting)}
 }
 
-// describe derives the results along m.Axis, given the mean conductivity of the connected voxels.
-func (m *medium) describe(f *laplace.Field, connected float64) axisResult {
+// describe derives the results along m.Axis.
+func (m *medium) describe(f *laplace.Field) axisResult {
 	layers := m.Shape[m.Axis]
 	length := float64(layers+m.contact.extra) * m.Spacing[m.Axis]
-	area := float64(int64(len(m.Phases))/layers) * m.faceArea(m.Axis)
+	area := float64(m.voxels/layers) * m.faceArea(m.Axis)
 	effective := f.Conductance * length / area
 	if !m.endsAreLayers() {
 		effective = math.NaN()
@@ -75,13 +83,12 @@ func (m *medium) describe(f *laplace.Field, connected float64) axisResult {
 		}
 		return number(conductivity / effective)
 	}
-	conducting := m.meanConductivity(m.counts)
 	return axisResult{
 		Axis: m.Axis, Spans: f.Spans, Conductance: f.Conductance, EffectiveConductivity: number(effective),
 		ConnectedPorosity: m.share(f.Connected), BackbonePorosity: m.share(f.Backbone), StagnantPorosity: m.share(f.Stagnant),
-		TortuosityFactor:          factor(m.share(m.conducting) * conducting),
-		ConnectedTortuosityFactor: factor(m.share(f.Connected) * connected),
-		FormationFactor:           factor(conducting),
+		TortuosityFactor:          factor(m.total(m.counts) / float64(m.voxels)),
+		ConnectedTortuosityFactor: factor(m.total(f.ConnectedByPhase) / float64(m.voxels)),
+		FormationFactor:           factor(m.total(m.counts) / float64(m.conducting)),
 	}
 }
 
