@@ -73,12 +73,14 @@ type proof struct {
 	farthest         float64 // no site's resistance to the terminals is larger
 }
 
-// drain counts a branch of the forest.
-func (p *proof) drain(current, resistance float64) {
+// addBranch adds a branch of the drain to its power and its voltages.
+func (sums *pair) addBranch(current, resistance float64) {
 	drop := float64(current * resistance)
-	p.gap += float64(current * drop)
-	p.drops += math.Abs(drop)
+	sums[0] += float64(current * drop)
+	sums[1] += math.Abs(drop)
 }
+
+func (p *proof) setDrain(sums pair) { p.gap, p.drops = sums[0], sums[1] }
 
 // count counts the sites' net inflows, which matter only to the fields.
 func (p *proof) count(inflows []float64) {

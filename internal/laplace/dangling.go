@@ -3,132 +3,134 @@ package laplace
 import (
 	"context"
 	"math"
-	"slices"
+	"math/bits"
 )
 
-// findDangling gives the nodes their roles. The engine finds the same backbone, but takes
-// only whole layers for bars, and visits every voxel of a fat pore, which takes as long as solving it.
-//
-// Most of the backbone is sure already, and its bitmap is used up. Hopcroft and Tarjan's search then enters each piece of the rest from a
-// voxel of that part. What follows a node dangles if no bond leads from there to an earlier one.
+// findDangling gives the nodes their roles, from a part of the backbone that is sure. The engine finds the same
+// backbone, but takes only whole layers for bars, and visits every voxel of a fat pore, which takes as long as solving it.
 func (v *voxels) findDangling(ctx context.Context, sure bitmap) {
-	const (
-		known, entrance = 0, 1 // the times of the sure part
-		never           = math.MaxUint32 - 1
-		unvisited       = math.MaxUint32
-	)
-	rest := sure
-	for word := range rest {
-		rest[word] ^= v.members[word]
+	for word := range sure {
+		sure[word] ^= v.members[word]
 	}
-	links, times := v.links, allocate[uint32](v.team, v.sites().to)
-	var doubtful []int32
-	for slab := range v.extents[0] {
-		for node := range v.marked(rest, slab) {
-			doubtful, times[node] = append(doubtful, node), unvisited
+	doubtful := v.listDoubtful(sure)
+	stems := findStems(ctx, doubtful)
+	v.roles = allocate[role](v.team, v.sites().to)
+	for _, d := range doubtful[1:] {
+		if int(d.time) < len(stems) && stems[d.time] != 0 {
+			v.roles[d.node], v.hanging = dangling, append(v.hanging, hanging{d.node, stems[d.time]})
 		}
 	}
-	times[0] = never
+	v.backbone = int64(v.sites().len() - len(v.hanging))
+}
 
+// A doubt is a node that may dangle. They are listed apart, from 1, so that their search stays in the cache.
+type doubt struct {
+	links  [6]int32 // to other doubts
+	node   int32
+	anchor int32  // its neighbour that is sure, 0 for none, or several
+	time   uint32 // at which the search came to it
+}
+
+const (
+	several = -1
+
+	elsewhere, entrance = 0, 1 // the times of sure nodes
+	never               = math.MaxUint32 - 1
+	unvisited           = math.MaxUint32
+)
+
+func (v *voxels) listDoubtful(marks bitmap) []doubt {
+	count := 1
+	for _, word := range marks {
+		count += bits.OnesCount64(word)
+	}
+	list, numbers := allocate[doubt](v.team, int32(count))[:1], allocate[int32](v.team, v.sites().to)
+	list[0].time = never
+	for slab := range v.extents[0] {
+		for node := range v.marked(marks, slab) {
+			numbers[node], list = int32(len(list)), append(list, doubt{node: node, time: unvisited})
+		}
+	}
+	v.team.over(span{1, int32(count)}, func(s span) {
+		for i := s.from; i < s.to; i++ {
+			d := &list[i]
+			anchors := 0
+			for slot, next := range &v.links[d.node] {
+				isSure := isPositive(next) - isPositive(numbers[next])
+				d.links[slot], d.anchor, anchors = numbers[next], d.anchor+next*int32(isSure), anchors+isSure
+			}
+			if anchors > 1 {
+				d.anchor = several
+			}
+		}
+	})
+	return list
+}
+
+// findStems returns, by the time of each doubt, the node of the backbone from which it hangs, or 0. It stops short if ctx ends.
+//
+// It is Hopcroft and Tarjan's search, which enters each piece of the doubts from a sure node, and takes
+// all other sure nodes to be earlier. What follows a node dangles if no bond leads from there to an earlier one.
+func findStems(ctx context.Context, list []doubt) []int32 {
 	type visit struct {
-		node     int32
+		doubt    int32
 		earliest uint32 // that a bond leads to, from it or from what follows it
 	}
 	type period struct {
 		from, to uint32
 		stem     int32
 	}
-	var path []visit
 	var dangle []period
-	now := uint32(entrance + 1)
-	for _, next := range doubtful {
-		if times[next] != unvisited {
+	path, now := make([]visit, 0, len(list)), uint32(entrance+1)
+	for first := range list {
+		door := list[first].anchor
+		if door == 0 || list[first].time != unvisited {
 			continue
 		}
-		from := neighbourAt(known, times, &links[next])
-		if from == 0 {
-			continue
-		}
-		for path, times[from] = append(path[:0], visit{from, entrance}), entrance; len(path) > 1 || next != 0; {
+		for next := int32(first); next != 0 || len(path) > 0; {
 			if next != 0 {
-				l := &links[next]
-				path = append(path, visit{next, min(times[l[0]], times[l[1]], times[l[2]], times[l[3]], times[l[4]], times[l[5]])})
-				if times[next], now = now, now+1; now%(1<<16) == 0 && ctx.Err() != nil {
-					return
+				d := &list[next]
+				l := &d.links
+				earliest := min(list[l[0]].time, list[l[1]].time, list[l[2]].time, list[l[3]].time, list[l[4]].time, list[l[5]].time)
+				if d.anchor == door && door != several {
+					earliest = entrance
+				} else if d.anchor != 0 {
+					earliest = elsewhere
+				}
+				if path, d.time, now = append(path, visit{next, earliest}), now, now+1; now%(1<<16) == 0 && ctx.Err() != nil {
+					return nil
 				}
 			} else {
-				done, parent := path[len(path)-1], &path[len(path)-2]
-				if start := times[done.node]; done.earliest >= times[parent.node] {
-					for len(dangle) > 0 && dangle[len(dangle)-1].from > start {
+				done, stem, stemTime := path[len(path)-1], door, uint32(entrance)
+				if path = path[:len(path)-1]; len(path) > 0 {
+					parent := &path[len(path)-1]
+					parent.earliest, stem, stemTime = min(parent.earliest, done.earliest), list[parent.doubt].node, list[parent.doubt].time
+				}
+				if from := list[done.doubt].time; done.earliest >= stemTime {
+					for len(dangle) > 0 && dangle[len(dangle)-1].from > from {
 						dangle = dangle[:len(dangle)-1]
 					}
-					dangle = append(dangle, period{start, now, parent.node})
+					dangle = append(dangle, period{from, now, stem})
 				}
-				parent.earliest, path = min(parent.earliest, done.earliest), path[:len(path)-1]
 			}
-			if next = 0; len(path) > 1 {
-				next = neighbourAt(unvisited, times, &links[path[len(path)-1].node])
+			if next = 0; len(path) > 0 {
+				next = unvisitedNeighbour(list, path[len(path)-1].doubt)
 			}
 		}
-		times[from] = known
 	}
-
-	stems := make([]int32, now) // by time
+	stems := make([]int32, now)
 	for _, p := range dangle {
 		for time := p.from; time < p.to; time++ {
 			stems[time] = p.stem
 		}
 	}
-	v.roles = allocate[role](v.team, v.sites().to)
-	for _, node := range doubtful {
-		if time := times[node]; time < now && stems[time] != 0 {
-			v.roles[node], v.hanging = dangling, append(v.hanging, hanging{node, stems[time]})
-		}
-	}
-	v.backbone = int64(v.sites().len() - len(v.hanging))
+	return stems
 }
 
-// neighbourAt returns a neighbour of some time, or 0. It prefers those of the same row, which are near in memory.
-func neighbourAt(time uint32, times []uint32, links *[6]int32) int32 {
-	for _, next := range slices.Backward(links[:]) {
-		if times[next] == time {
-			return next
-		}
+// unvisitedNeighbour returns one, or 0.
+func unvisitedNeighbour(list []doubt, of int32) (found int32) {
+	for _, next := range &list[of].links {
+		found = max(found, next*int32((uint64(list[next].time)+1)>>32))
 	}
-	return 0
-}
-
-// climbLadders returns a part of a spanning cluster's backbone, which holds its end voxels. It stops short if ctx ends.
-//
-// Two rows side by side make a ladder for as long as both conduct. No voxel cuts a ladder, so
-// one that has two voxels on the backbone is on it whole.
-func (f *frame) climbLadders(ctx context.Context, cluster bitmap, ends [2]bitmap) bitmap {
-	found := newSpread(cluster)
-	for word := range cluster {
-		found.add(word, ends[0][word]|ends[1][word])
-	}
-	sure := found.reached
-	for word := range found.changes(ctx) {
-		for _, other := range [...]int{word - f.row, word + f.row, word - f.slab, word + f.slab} {
-			ladders, here := cluster[word]&cluster[other], sure[word]
-			if rungs := here & sure[other]; rungs != ladders {
-				rail := here & ladders
-				climbed := fillRuns(ladders, rail&(rail<<1)|rungs)
-				found.add(word, climbed)
-				found.add(other, climbed)
-			}
-			rungs := sure[word] & sure[other]
-			for _, step := range [...]struct {
-				words int
-				rung  uint64
-			}{{-1, rungs << 63}, {1, rungs >> 63}} {
-				if step.rung != 0 {
-					rung := step.rung & cluster[word+step.words] & cluster[other+step.words]
-					found.add(word+step.words, rung)
-					found.add(other+step.words, rung)
-				}
-			}
-		}
-	}
-	return sure
+	return found
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 )
 
@@ -131,6 +132,7 @@ func (m Image) solve(ctx context.Context, o Options, useMultigrid func(*voxels) 
 	if f.ConnectedByPhase = v.countPhases(); !o.Fields { // which alone need to know where the nodes are
 		v.image.Phases, v.image.Inlet, v.image.Outlet, v.members, v.first, v.hanging = nil, nil, nil, nil, [2][]int32{}, nil
 	}
+	runtime.GC() // so that the solver takes the place of what found the voxels
 	var conductance float64
 	if useMultigrid(v) {
 		conductance, f.iterations, err = v.solveByMultigrid(ctx, o)

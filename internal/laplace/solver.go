@@ -202,15 +202,17 @@ func (s *solver) certify(drained []float64) (p proof) {
 	if p.power = s.balance(drained); s.conductances != nil {
 		p.count(drained)
 	}
+	var sums pair
 	for _, site := range slices.Backward(s.forest.Order[adjacency.FirstSite:]) {
 		resistance := 1.0
 		if s.conductances != nil {
 			resistance = s.resistances[site]
 		}
-		p.drain(drained[site], resistance)
+		sums.addBranch(drained[site], resistance)
 		drained[s.forest.Parent[site]] += drained[site]
 	}
 	drained[adjacency.A], drained[adjacency.B] = 0, 0
+	p.setDrain(sums)
 	return p
 }
 

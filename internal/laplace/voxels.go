@@ -24,9 +24,9 @@ type voxels struct {
 	ends     [2][]int32 // by terminal: the end voxels
 	contacts []contact
 	hanging  []hanging
-	forest   func() *forest // waits for it; only multigrid has one
-	backbone int64          // its voxels
-	bonds    int            // that are left, with the contacts
+	forest   func() forest // waits for it; only multigrid has one
+	backbone int64         // its voxels
+	bonds    int           // that are left, with the contacts
 
 	potential []float64 // by node
 	remainder []float64 // of each potential, if fields are wanted

@@ -11,7 +11,7 @@ func (v *voxels) isFat() bool { return isFat(int(v.backbone), v.bonds) }
 
 func (v *voxels) solveByMultigrid(ctx context.Context, o Options) (conductance float64, iterations int, err error) {
 	// The forest is not needed until the first proof, and takes one core.
-	v.forest = meanwhile(v.team, func() *forest { return v.growForest(ctx) })
+	v.forest = meanwhile(v.team, func() forest { return v.growForest(ctx) })
 	defer v.forest()
 	b := blocks{extents: v.extents, spacing: [3]float64{1, 1, 1}}
 	for i, axis := range v.axes {
@@ -68,12 +68,13 @@ func (v *voxels) certify(scratch []float64) (p proof) {
 	f, fields := v.forest(), v.remainder != nil
 	if fields {
 		renormalise(v.potential, v.remainder)
-		p = proof{strongest: 2, farthest: f.farthest(v, scratch)} // a contact is at most twice the strongest bond
+		p = proof{strongest: 2, farthest: f.farthest(scratch)} // a contact is at most twice the strongest bond
 	}
 	if p.power = v.balance(scratch); fields {
 		p.count(scratch)
 	}
-	return f.drain(v, scratch, p)
+	p.setDrain(f.drain(scratch))
+	return p
 }
 
 // solveByFactor solves the backbone as one blob of a [Network].
