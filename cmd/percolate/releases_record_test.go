@@ -16,6 +16,15 @@ var recordCommit = flag.String("record", "", "add this `commit` to the releases 
 
 const releasesDir = "testdata/releases"
 
+// buildCommit returns the path of a commit's command, which lies in a clone of it.
+func (w *workspace) buildCommit(commit string) string {
+	source := w.TempDir()
+	w.startProgram("git", "clone", "--quiet", "--no-checkout", w.inRepository("."), source).expect(0)
+	w.startProgram("git", "-C", source, "checkout", "--quiet", commit).expect(0)
+	w.startProgram("go", "build", "-C", source, "./cmd/percolate").expect(0)
+	return filepath.Join(source, "percolate")
+}
+
 // recordRelease builds a commit, and archives the inputs with all that it makes of them.
 func recordRelease(w *workspace, commit string) {
 	w.Cleanup(func() {
@@ -23,13 +32,8 @@ func recordRelease(w *workspace, commit string) {
 			w.Errorf("%s is not recorded", commit)
 		}
 	})
-	source := w.TempDir()
-	root, err := filepath.Abs(repositoryRoot)
-	w.check(err)
-	w.startProgram("git", "clone", "--quiet", "--no-checkout", root, source).expect(0)
-	w.startProgram("git", "-C", source, "checkout", "--quiet", commit).expect(0)
-	w.startProgram("go", "build", "-C", source, "./cmd/percolate").expect(0)
-	w.percolate = filepath.Join(source, "percolate")
+	w.percolate = w.buildCommit(commit)
+	source := filepath.Dir(w.percolate)
 
 	w.run("plugins", "new", "lattice", "go_plugin")
 	for _, name := range []string{"main.go", "main_test.go", "study.hcl"} {

@@ -156,12 +156,13 @@ func TestChooseSpacing(t *testing.T) {
 }
 
 func TestADepthThatImageJLeavesOutIsNotTrusted(t *testing.T) {
-	const stack = "ImageJ=1.52p\nimages=2\nslices=2\nunit=inch\n"
+	const stack = "ImageJ=1.52p\nimages=2\nslices=2\nunit=micron\n"
+	printed := strings.Replace(stack, "micron", "inch", 1)
 	for _, c := range []struct {
 		description string
 		resolution  uint32
 		want        string
-	}{{stack, 100, "may measure 1 × 0.01 × 0.01"}, {stack + "spacing=1\n", 100, "[1 0.01 0.01] <nil>"}, {stack, 1, "[1 1 1] <nil>"}} {
+	}{{stack, 100, "may measure 1 × 0.01 × 0.01"}, {stack + "spacing=1\n", 100, "[1 0.01 0.01] <nil>"}, {stack, 1, "[1 1 1] <nil>"}, {printed, 100, "[1 1 1] <nil>"}} {
 		pages := numbered(2, c.description)
 		pages[0] = pages[0].with(tagXResolution, c.resolution, 1).with(tagYResolution, c.resolution, 1)
 		v := mustGet[*Volume](t)(readBytes("a.tif", tiffOf(pages...), Options{}))

@@ -137,8 +137,9 @@ func describeImageJ(p page) series {
 	}
 	byTifffile := keys["ImageJ"] == "1.11a"
 	depth, err := strconv.ParseFloat(keys["spacing"], 64)
-	implied := err != nil && keys["unit"] != "" && !byTifffile
-	if implied { // ImageJ leaves out a spacing of 1
+	// ImageJ leaves out a spacing of 1. Inches are the dots of a printer, and say nothing of slices.
+	implied := err != nil && keys["unit"] != "" && keys["unit"] != "inch" && !byTifffile
+	if implied {
 		depth = 1
 	}
 	order := strings.ToUpper(keys["order"])
