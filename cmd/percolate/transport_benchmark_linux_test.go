@@ -27,8 +27,8 @@ var realScans = []struct {
 
 // A timing is what one process took.
 type timing struct {
-	seconds, cpuSeconds, peakBytes float64
-	stdout                         string
+	seconds, userSeconds, cpuSeconds, peakBytes float64
+	stdout                                      string
 }
 
 // timed runs a program on some CPUs, as taskset lists them. GNU time reads the peak, as a child of this process would inherit ours.
@@ -36,7 +36,7 @@ func (w *workspace) timed(cpus string, command ...string) timing {
 	w.Helper()
 	began := time.Now()
 	p := w.startProgram("taskset", slices.Concat([]string{"-c", cpus, testenv.Program(w, "time"), "-f%M", "-opeak"}, command)...).expect(0)
-	t := timing{seconds: time.Since(began).Seconds(), stdout: p.stdout.String()}
+	t := timing{seconds: time.Since(began).Seconds(), userSeconds: p.ProcessState.UserTime().Seconds(), stdout: p.stdout.String()}
 	t.cpuSeconds, t.peakBytes = (p.ProcessState.UserTime() + p.ProcessState.SystemTime()).Seconds(), 1024*w.float(w.read("peak"))
 	return t
 }
@@ -66,7 +66,8 @@ func inTurns(rounds int, runs ...func() timing) []timing {
 			return values[len(values)/2]
 		}
 		medians[i] = timing{
-			median(func(t timing) float64 { return t.seconds }), median(func(t timing) float64 { return t.cpuSeconds }),
+			median(func(t timing) float64 { return t.seconds }), median(func(t timing) float64 { return t.userSeconds }),
+			median(func(t timing) float64 { return t.cpuSeconds }),
 			median(func(t timing) float64 { return t.peakBytes }), list[0].stdout,
 		}
 	}
@@ -148,6 +149,8 @@ func BenchmarkTransportGrowth(b *testing.B) {
 				b.ReportMetric(medians[1].cpuSeconds, "large-cpu-s")
 				b.ReportMetric(medians[1].peakBytes/1e9, "large-GB")
 				b.ReportMetric(10*(medians[1].cpuSeconds/many)/(medians[0].cpuSeconds/few), "×for-ten-times")
+				// On a virtual machine the system's time is mostly that of first touching memory, which depends on what ran before.
+				b.ReportMetric(10*(medians[1].userSeconds/many)/(medians[0].userSeconds/few), "×in-user-time")
 			}
 		})
 	}

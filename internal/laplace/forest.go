@@ -8,7 +8,7 @@ import (
 
 // A forest joins each free voxel to a bar, by strong bonds and short paths.
 type forest interface {
-	// drain sends a net inflow to the bars, and uses it up. It returns the power and the sum of the voltages.
+	// drain sends a net inflow to the bars, and may use it up. It returns the power and the sum of the voltages.
 	drain(inflow []float64) pair
 	// farthest returns the largest resistance from a node to a bar.
 	farthest(scratch []float64) float64

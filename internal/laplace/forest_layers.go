@@ -68,13 +68,29 @@ func growLayers(ctx context.Context, b branches) *layers {
 	return f
 }
 
+// A stream is what each node of one layer drains.
+type stream struct {
+	first    int32 // position
+	currents []float64
+}
+
+func (s stream) at(positions span) []float64 {
+	return s.currents[positions.from-s.first : positions.to-s.first]
+}
+
 func (f *layers) drain(inflow []float64) (sums pair) {
 	parts := make([]pair, len(f.batches))
+	here, below := stream{first: int32(len(f.order))}, stream{}
 	for layer, start := range slices.Backward(f.starts[:len(f.starts)-1]) {
-		f.team.each(f.starts[layer+1]-start, func(task int) { parts[start+task] = f.collect(f.batches[start+task], inflow) })
+		positions := span{f.batches[start].from, here.first}
+		here, below = stream{positions.from, slices.Grow(below.currents[:0], positions.len())[:positions.len()]}, here
+		f.team.each(f.starts[layer+1]-start, func(task int) {
+			b := f.batches[start+task]
+			parts[start+task] = f.collect(b, here.at(b.span), inflow, below)
+		})
 	}
-	for i, conductance := range f.roots {
-		sums.addBranch(inflow[f.order[i]], 1/conductance)
+	for i, current := range here.currents {
+		sums.addBranch(current, 1/f.roots[i])
 	}
 	for _, part := range parts {
 		sums[0], sums[1] = sums[0]+part[0], sums[1]+part[1]
@@ -82,27 +98,23 @@ func (f *layers) drain(inflow []float64) (sums pair) {
 	return sums
 }
 
-// collect adds to each node of a batch what its children drain.
-func (f *layers) collect(b batch, inflow []float64) (sums pair) {
+// collect sets the current that each node of a batch drains: its own inflow, and its children's currents.
+func (f *layers) collect(b batch, currents, inflow []float64, below stream) (sums pair) {
 	nodes := within(b.span, f.order)
-	var currents [batchLength]float64
 	for i, node := range nodes {
 		currents[i] = inflow[node]
 	}
 	// Parents holds each child's. A node writes itself down eight times, and the next writes over what is too much.
-	var parents [6 * (batchLength + 1)]uint8
-	count := 0
-	for i, children := range within(b.span, f.children) {
-		binary.LittleEndian.PutUint64(parents[count:], uint64(i)*0x0101010101010101)
-		count += int(children)
+	var parents [6*batchLength + 8]uint8
+	children := span{b.firstChild, b.firstChild}
+	for i, count := range within(b.span, f.children) {
+		binary.LittleEndian.PutUint64(parents[children.len():], uint64(i)*0x0101010101010101)
+		children.to += int32(count)
 	}
-	slots := f.slots[b.firstChild:]
-	for i, child := range f.order[b.firstChild:][:count] {
-		currents[parents[i]] += inflow[child]
-		sums.addBranch(inflow[child], 1/f.between[slots[i]/2][f.phase(child)][f.phase(nodes[parents[i]])])
-	}
-	for i, node := range nodes {
-		inflow[node] = currents[i]
+	order, slots := within(children, f.order), within(children, f.slots)
+	for i, current := range below.at(children) {
+		currents[parents[i]] += current
+		sums.addBranch(current, 1/f.between[slots[i]/2][f.phase(order[i])][f.phase(nodes[parents[i]])])
 	}
 	return sums
 }
