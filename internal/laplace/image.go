@@ -94,18 +94,25 @@ func (m Image) check() error {
 	return nil
 }
 
-// Memory returns about the most bytes that Solve takes under multigrid, besides the image itself.
+// Memory returns about the bytes that Solve takes for fat pores, besides the image itself.
+// Once it has seen how thin they are, it asks [Options.Afford] for what more they need.
 func (m Image) Memory(conducting int64, fields bool) float64 {
-	perVoxel := 100.0
+	const fatBonds = 2.7
+	return m.memory(float64(conducting), fatBonds, fields)
+}
+
+// memory is a fit to measured peaks. The fewer bonds a voxel has, the smaller the aggregates, and the larger the coarse levels.
+func (m Image) memory(voxels, bondsPerVoxel float64, fields bool) float64 {
+	const perWord = 48 // of bitmaps and ranks
+	perVoxel := 76 + 22*(3-bondsPerVoxel)
 	if len(m.Conductivities) > 2 {
-		perVoxel += 20 // a weight for each link
+		perVoxel += 30 // a weight for each link, and more links between aggregates
 	}
 	if fields {
 		perVoxel += 8 // a remainder
 	}
-	const perWord = 48 // of bitmaps and ranks
 	f := newFrame(m)
-	return perVoxel*float64(conducting) + perWord*float64(f.words())
+	return perVoxel*voxels + perWord*float64(f.words())
 }
 
 // Solve finds the conductance, with A at the potential 1 and B at 0. Unless

@@ -81,7 +81,10 @@ func (l *level) addLevels(ctx context.Context, places []place, b blocks, o Optio
 		places, b = l.coarsen(places, larger, 1<<(larger.shifts[0]-b.shifts[0])), larger
 		l = l.coarse
 		fewer := float64(l.sites().len())
-		if _, canGrow := b.grown(); !canGrow || fewer <= max(fewest, leastShare*all) || fewer <= thinShare*all && thinRatio*fewer > nodes {
+		if _, canGrow := b.grown(); !canGrow || fewer <= max(fewest, leastShare*all) {
+			l.visits = 1
+			return l.factorise(ctx, o)
+		} else if fewer <= thinShare*all && thinRatio*fewer > nodes {
 			l.visits = 2
 			return l.factorise(ctx, o)
 		}

@@ -17,6 +17,7 @@ type team struct {
 	current atomic.Pointer[job]
 	wake    chan func() // with room for each helper; nil calls one to the current job
 	sums    []pair
+	helpers sync.WaitGroup
 }
 
 type job struct {
@@ -34,12 +35,17 @@ const grain = 1 << 12
 func newTeam(size int) *team {
 	t := &team{wake: make(chan func(), max(min(size, runtime.GOMAXPROCS(0)), 1)-1)}
 	for range cap(t.wake) {
-		go t.help()
+		t.helpers.Go(t.help)
 	}
 	return t
 }
 
-func (t *team) disband() { close(t.wake) }
+// disband waits for the helpers, whose last job would keep all its memory alive.
+func (t *team) disband() {
+	close(t.wake)
+	t.helpers.Wait()
+	t.current.Store(nil)
+}
 
 func (t *team) help() {
 	const patience = 200 * time.Microsecond

@@ -3,6 +3,7 @@ package laplace
 import (
 	"context"
 	"runtime"
+	"runtime/debug"
 
 	"github.com/percolate/percolate/internal/structure/adjacency"
 )
@@ -10,6 +11,9 @@ import (
 func (v *voxels) isFat() bool { return isFat(int(v.backbone), v.bonds) }
 
 func (v *voxels) solveByMultigrid(ctx context.Context, o Options) (conductance float64, iterations int, err error) {
+	if err := o.afford(v.image.memory(float64(v.sites().len()), float64(v.bonds)/float64(v.backbone), o.Fields)); err != nil {
+		return 0, 0, err
+	}
 	// The forest is not needed until the first proof, and takes one core.
 	v.forest = meanwhile(v.team, func() forest { return v.growForest(ctx) })
 	defer v.forest()
@@ -24,7 +28,12 @@ func (v *voxels) solveByMultigrid(ctx context.Context, o Options) (conductance f
 	if err := l.addLevels(ctx, places, b, o); err != nil {
 		return 0, 0, err
 	}
-	runtime.GC() // so that the vectors take the place of what the levels were made with
+	// The vectors take the place of what the levels were made with. Phases leave much of that in gaps that are too small.
+	if v.phases == nil {
+		runtime.GC()
+	} else {
+		debug.FreeOSMemory()
+	}
 	moving := v.potential
 	if o.Fields {
 		v.remainder = allocate[float64](v.team, v.sites().to)
