@@ -13,12 +13,6 @@ const (
 	MaxTolerance = 0.1
 )
 
-// The range of a conductance that is not zero. Within it, no power overflows or underflows.
-const (
-	MinConductance = 1e-100
-	MaxConductance = 1e100
-)
-
 // Options say how far to solve, and with what.
 type Options struct {
 	// Tolerance bounds the relative error of the conductance.

@@ -24,7 +24,7 @@ func (n *Network) Flow(ctx context.Context, o Options) (*Flow, error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
-	if err := o.afford(bytesPerBond * float64(len(n.blobs))); err != nil {
+	if err := o.afford(BytesPerBond * float64(len(n.blobs))); err != nil {
 		return nil, err
 	}
 	f := &Flow{network: n}

@@ -7,6 +7,8 @@ import (
 	"math"
 	"runtime"
 	"slices"
+
+	"github.com/percolate/percolate/internal/structure"
 )
 
 // Contacts say how an image's end voxels meet the bars.
@@ -87,9 +89,9 @@ func (m Image) check() error {
 	case !positive(slices.Min(m.Spacing)) || !positive(slices.Min(m.Conductivities[1:])):
 		return errors.New("conductivities and spacings must be positive")
 	}
-	if low, high := m.extremes(); !(MinConductance <= low && high <= MaxConductance && high <= mostContrast*low) {
+	if low, high := m.extremes(); !(structure.MinConductance <= low && high <= structure.MaxConductance && high <= mostContrast*low) {
 		return fmt.Errorf("the conductances between voxels run from %.3g to %.3g, but must lie from %g to %g, and within a factor of %g of each other",
-			low, high, MinConductance, MaxConductance, mostContrast)
+			low, high, structure.MinConductance, structure.MaxConductance, mostContrast)
 	}
 	return nil
 }

@@ -116,7 +116,7 @@ func (l *level) factorise(ctx context.Context, o Options) error {
 			add(a)
 		}
 	}
-	if err := o.afford(bytesPerBond * float64(len(bonds))); err != nil {
+	if err := o.afford(BytesPerBond * float64(len(bonds))); err != nil {
 		return err
 	}
 	l.factor, l.factored = new(factor), make([]float64, len(l.links))

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/percolate/percolate/internal/structure"
 	"github.com/percolate/percolate/internal/structure/adjacency"
 )
 
@@ -19,8 +20,8 @@ const Red = -1
 // dropped stands for the blob of a bond that zeros have cut off.
 const dropped = -2
 
-// bytesPerBond bounds what a solve takes for a bond.
-const bytesPerBond = 200
+// BytesPerBond bounds what a solve takes for a bond.
+const BytesPerBond = 200
 
 var errNoChain = errors.New("the bonds are not a backbone: their red bonds and blobs do not form one chain from A to B")
 
@@ -71,8 +72,8 @@ func (n *Network) AddConductor(u, v, blob int64, conductance float64) {
 	if conductance != 1 || len(n.conductances) > 0 {
 		n.listConductances()
 		n.conductances, n.zeros = append(n.conductances, conductance), n.zeros || conductance == 0
-		if inRange := MinConductance <= conductance && conductance <= MaxConductance; !inRange && conductance != 0 && n.err == nil {
-			n.err = fmt.Errorf("a bond has the conductance %v, but must have 0, or from %g to %g", conductance, MinConductance, MaxConductance)
+		if !structure.IsConductance(conductance) && n.err == nil {
+			n.err = fmt.Errorf("a bond has the conductance %v, but must have 0, or from %g to %g", conductance, structure.MinConductance, structure.MaxConductance)
 		}
 	}
 	n.bonds.Add(u, v)

@@ -88,7 +88,7 @@ func (v *voxels) certify(scratch []float64) (p proof) {
 
 // solveByFactor solves the backbone as one blob of a [Network].
 func (v *voxels) solveByFactor(ctx context.Context, o Options) (float64, error) {
-	if err := o.afford(bytesPerBond * float64(v.bonds)); err != nil {
+	if err := o.afford(BytesPerBond * float64(v.bonds)); err != nil {
 		return 0, err
 	}
 	runtime.GC() // any multigrid that has failed

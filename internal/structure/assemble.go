@@ -180,39 +180,6 @@ func checkValues(owner string, all []Values, numbers func() int64) error {
 	return nil
 }
 
-func (s *Structure) checkConductances() error {
-	for _, v := range s.BondValues {
-		if v.Name != protocol.Conductance {
-			continue
-		}
-		if i := slices.IndexFunc(v.ByNumber, func(g float64) bool { return g < 0 }); i >= 0 {
-			return fmt.Errorf("the conductance of bond %d%s is %v; it must be positive, or 0 for no current", i, s.endsOf(int64(i)), v.ByNumber[i])
-		}
-	}
-	return nil
-}
-
-// endsOf says where a bond lies, if one has this number.
-func (s *Structure) endsOf(number int64) string {
-	name := func(site int64) string {
-		switch {
-		case site == core.A:
-			return "A"
-		case site == core.B:
-			return "B"
-		case s.Label != nil:
-			return fmt.Sprintf("%q", s.Label(site))
-		}
-		return fmt.Sprint("site ", site)
-	}
-	for bond := range s.Lattice.Bonds() {
-		if bond.Number == number {
-			return fmt.Sprintf(", from %s to %s,", name(bond.U), name(bond.V))
-		}
-	}
-	return ""
-}
-
 // FirstNonFinite returns the index of the first NaN or infinity, or -1.
 func FirstNonFinite(values []float64) int {
 	return slices.IndexFunc(values, func(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) })

@@ -6,12 +6,7 @@ import (
 	"math"
 
 	"github.com/percolate/percolate/internal/formats/input"
-)
-
-// The range of conductances that the solver takes.
-const (
-	leastConductance = 1e-100
-	mostConductance  = 1e100
+	"github.com/percolate/percolate/internal/structure"
 )
 
 func (o *Options) conductanceColumn() string { return cmp.Or(o.Conductances, o.Resistances) }
@@ -51,8 +46,8 @@ func (n *Network) addConductance(value float64) error {
 		return fmt.Errorf("the resistance is 0; %s; for no bond, write inf", short)
 	case math.IsInf(value, 1) && n.options.Resistances == "":
 		return fmt.Errorf("the conductance is infinite; %s", short)
-	case g != 0 && (g < leastConductance || g > mostConductance):
-		return fmt.Errorf("the %s is %v, but must be from %g to %g; change its unit", quantity, value, leastConductance, mostConductance)
+	case !structure.IsConductance(g):
+		return fmt.Errorf("the %s is %v, but must be from %g to %g; change its unit", quantity, value, structure.MinConductance, structure.MaxConductance)
 	}
 	n.Conductances = append(doubled(n.Conductances), math.Abs(g)) // and not -0
 	return nil

@@ -11,6 +11,7 @@ import (
 	"runtime/debug"
 
 	"github.com/percolate/percolate/cmd/percolate/internal/files"
+	"github.com/percolate/percolate/cmd/percolate/internal/graph"
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/formats/network"
@@ -49,9 +50,6 @@ type subject interface {
 	scene(ctx context.Context, bonds iter.Seq[structure.SampledBond], caption string) (scene.Scene, error)
 }
 
-// bytesPerConductor bounds what the conductance solver takes for a bond.
-const bytesPerConductor = 200
-
 // Run reads the input, says what it read and what it found, and writes the outputs.
 func Run(ctx context.Context, o Options) error {
 	return resources.Guarded(ctx, func(ctx context.Context) error { return run(ctx, o) })
@@ -73,23 +71,11 @@ func run(ctx context.Context, o Options) error {
 	}
 	debug.FreeOSMemory() // the engine maps its own, and cannot reuse the reader's
 
-	whole, err := structure.New(s.parts())
-	if err != nil {
-		return err
-	}
-	engine := results.Runner{Engine: results.Matching, Settings: results.Settings{P: []float64{2}}} // above every drawn weight
-	memory, err := results.Matching.Memory(whole.Lattice, structure.Unknown, engine.Settings)
-	if err == nil {
-		err = file.Afford("finding the backbone", float64(memory.Total()))
-	}
-	if err != nil {
-		return file.Wrap(err)
-	}
-	return engine.Run(ctx, results.Sample{Structure: whole}, func(sample *results.Sample) error {
+	return graph.FindBackbone(ctx, file, s.parts(), 0, func(sample *results.Sample) error {
 		r := result{subject: s, Sample: sample}
 		var failure error
 		if o.Conductance {
-			if failure = file.Afford("finding the conductance", bytesPerConductor*float64(sample.Matching.BackboneBonds)); failure == nil {
+			if failure = file.Afford("finding the conductance", laplace.BytesPerBond*float64(sample.Matching.BackboneBonds)); failure == nil {
 				failure = r.conduct(ctx)
 			}
 		}

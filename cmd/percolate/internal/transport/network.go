@@ -25,7 +25,7 @@ func runNetwork(ctx context.Context, file *input.File, o Options) error {
 	debug.FreeOSMemory() // the engine maps its own, and cannot reuse the reader's
 	flow, err := solveNetwork(ctx, file, g, o)
 	if err != nil {
-		return file.Wrap(err)
+		return err
 	}
 	// One failure must not cost the other results.
 	failure := flow.print(o)

@@ -10,7 +10,6 @@ import (
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/laplace"
 	"github.com/percolate/percolate/internal/results"
-	"github.com/percolate/percolate/internal/structure"
 )
 
 // networkFlow is a solved network.
@@ -32,36 +31,25 @@ func solveNetwork(ctx context.Context, file *input.File, g *graph.Graph, o Optio
 	// What is held beside the engine and the solver: the network, its circuit and its fields.
 	const bytesPerBond, bytesPerSite = 64, 48
 	held := float64(bytesPerBond*len(g.Network.U) + bytesPerSite*len(g.Circuit.Sites))
-	whole, err := structure.New(g.Parts())
-	if err != nil {
-		return nil, err
-	}
-	engine := results.Runner{Engine: results.Matching, Settings: results.Settings{P: []float64{2}}} // above every drawn weight
-	memory, err := results.Matching.Memory(whole.Lattice, structure.Unknown, engine.Settings)
-	if err != nil {
-		return nil, err
-	}
-	if err := file.Afford("finding the backbone", held+float64(memory.Total())); err != nil {
-		return nil, err
-	}
 	progress := o.showProgress("Solving")
 	defer progress.stop()
 
 	f := &networkFlow{Graph: g}
-	if bonds := len(g.Network.U); o.wantsFields() {
-		f.roles, f.blobs, f.currents = make([]core.Role, bonds), slices.Repeat([]int32{-1}, bonds), make([]float64, bonds)
-		f.potentials = slices.Repeat([]float64{math.NaN()}, len(g.Circuit.Nodes)+2)
-	}
 	var backbone laplace.Network
 	var rows []int32 // of the backbone's bonds
-	err = engine.Run(ctx, results.Sample{Structure: whole}, func(sample *results.Sample) error {
+	name := siteNames(g)
+	err := graph.FindBackbone(ctx, file, g.Parts(), held, func(sample *results.Sample) error {
+		if bonds := len(g.Network.U); o.wantsFields() {
+			f.roles, f.blobs, f.currents = make([]core.Role, bonds), slices.Repeat([]int32{-1}, bonds), make([]float64, bonds)
+			f.potentials = slices.Repeat([]float64{math.NaN()}, len(g.Circuit.Nodes)+2)
+		}
 		for b := range sample.Matching.Bonds(core.Cluster) {
 			row := g.Circuit.Row(b.Number)
 			if f.roles != nil {
 				f.roles[row], f.blobs[row] = b.Role, int32(b.Blob)
 			}
 			if b.Role >= core.InBlob {
-				backbone.AddConductor(int64(g.Circuit.U[b.Number]), int64(g.Circuit.V[b.Number]), b.Blob, f.conductanceOf(row))
+				backbone.AddConductor(name(g.Circuit.U[b.Number]), name(g.Circuit.V[b.Number]), b.Blob, f.conductanceOf(row))
 				rows = append(rows, int32(row))
 			}
 		}
@@ -75,18 +63,30 @@ func solveNetwork(ctx context.Context, file *input.File, g *graph.Graph, o Optio
 		Afford: func(bytes float64) error { return file.Afford("finding the conductance", held+bytes) },
 	})
 	if err != nil {
-		return nil, err
+		return nil, file.Wrap(err)
 	}
 	if f.conductance = flow.Conductance; o.wantsFields() {
 		for i, row := range rows {
 			f.currents[row] = flow.Currents[i] + 0 // and not -0
 		}
 		for i := range f.potentials {
-			f.potentials[i] = flow.Potential(int64(i) + core.B)
+			f.potentials[i] = flow.Potential(name(int32(i) + core.B))
 		}
 		f.fillDanglingEnds()
 	}
 	return f, nil
+}
+
+// siteNames returns the numbers by which the solver knows the sites: the user's own if it can, since they may show it a grid.
+func siteNames(g *graph.Graph) func(site int32) int64 {
+	ids := g.Network.Numbers()
+	usable := ids != nil && !slices.ContainsFunc(g.Circuit.Nodes, func(node int32) bool { return ids[node] < 0 })
+	return func(site int32) int64 {
+		if site < 0 || !usable {
+			return int64(site)
+		}
+		return ids[g.Circuit.Nodes[site]]
+	}
 }
 
 func (f *networkFlow) conductanceOf(row int64) float64 {

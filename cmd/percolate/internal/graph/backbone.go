@@ -1,0 +1,26 @@
+package graph
+
+import (
+	"context"
+
+	"github.com/percolate/percolate/internal/formats/input"
+	"github.com/percolate/percolate/internal/results"
+	"github.com/percolate/percolate/internal/structure"
+)
+
+// FindBackbone visits the one sample of a file's structure, with all of it occupied. Held is the memory that the caller has in use.
+func FindBackbone(ctx context.Context, file *input.File, parts structure.Parts, held float64, visit func(*results.Sample) error) error {
+	whole, err := structure.New(parts)
+	if err != nil {
+		return err
+	}
+	engine := results.Runner{Engine: results.Matching, Settings: results.Settings{P: []float64{2}}} // above every drawn weight
+	memory, err := results.Matching.Memory(whole.Lattice, structure.Unknown, engine.Settings)
+	if err == nil {
+		err = file.Afford("finding the backbone", held+float64(memory.Total()))
+	}
+	if err != nil {
+		return file.Wrap(err)
+	}
+	return engine.Run(ctx, results.Sample{Structure: whole}, visit)
+}
