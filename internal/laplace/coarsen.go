@@ -19,9 +19,9 @@ type coarsening struct {
 // coarsen gives a level its next, and returns the places of that one's nodes.
 func (l *level) coarsen(places []place, b blocks, slabsPerBlock int32) []place {
 	c := coarsening{fine: l, coarse: &level{team: l.team, irregular: l.irregular}, blocks: b, places: places}
-	coarseSlabs := (l.slabs.count() + slabsPerBlock - 1) / slabsPerBlock
+	coarseSlabs := (l.count() + slabsPerBlock - 1) / slabsPerBlock
 	inside := func(coarse span) span {
-		return span{coarse.from * slabsPerBlock, min(coarse.to*slabsPerBlock, l.slabs.count())}
+		return span{coarse.from * slabsPerBlock, min(coarse.to*slabsPerBlock, l.count())}
 	}
 	for from, to := int32(0), int32(1); to <= coarseSlabs; to++ {
 		if g := (group{inside(span{from, to}), span{from, to}}); to == coarseSlabs || l.nodes(red, g.fine).len() >= grain {

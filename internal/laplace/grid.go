@@ -131,7 +131,7 @@ func (g *grid) arrange(t *team, bonds []adjacency.Ends) (numbers []int32) {
 	for node := int32(adjacency.FirstSite); node < nodes; node++ {
 		l.slabs[colours[node]][slabs[node]]++
 	}
-	l.slabs.accumulate()
+	l.accumulate()
 	next := [2][]int32{slices.Clone(l.slabs[black]), slices.Clone(l.slabs[red])}
 	numbers, g.first, g.places = slabs, l, allocate[place](l.team, nodes)
 	numbers[adjacency.B] = adjacency.B
