@@ -15,6 +15,7 @@ type Field struct {
 
 	// These count the voxels of the spanning cluster, those of its backbone,
 	// and those of the cluster that carry under a hundredth of its voxels' mean current.
+	// The last is -1 if rounding leaves the currents too coarse to tell.
 	Connected, Backbone, Stagnant int64
 	ConnectedByPhase              []int64 // if it spans
 

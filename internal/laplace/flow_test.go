@@ -46,6 +46,42 @@ func TestFlowsMatchADenseSolveAtAnyContrast(t *testing.T) {
 	}
 }
 
+// Rounding then hides weak currents from the proof, unless it allows for that.
+func TestAnyContrastGivesTheRightFlowOrAnError(t *testing.T) {
+	t.Parallel()
+	const tolerance, trials = 1e-6, 20_000
+	var n Network
+	solved := 0
+	for seed := range trials {
+		r := rand.New(rand.NewPCG(uint64(seed), 10))
+		contrast, sites := math.Pow(10, 24+40*r.Float64()), 3+r.Int64N(4)
+		bonds := []Bond{{U: a, V: 0, Conductance: 1}, {U: sites - 1, V: b, Conductance: 1}, {U: a, V: b, Conductance: 1}}
+		for i := range 2 * sites {
+			bond := Bond{U: i % sites, V: (i + 1 + i/sites*r.Int64N(sites-1)) % sites, Conductance: float64(1 + r.IntN(3))}
+			bond.Conductance *= math.Pow(contrast, float64(r.IntN(2)))
+			bonds = append(bonds, bond)
+		}
+		n.Reset()
+		for _, bond := range bonds {
+			n.AddConductor(bond.U, bond.V, 0, bond.Conductance)
+		}
+		want := solveExactly(bonds)
+		if got, err := n.Solve(t.Context()); !gaveUp(err) && !(math.Abs(got-want.conductance) <= Tolerance*want.conductance) {
+			t.Fatalf("seed %d: got %v, %v, want %v", seed, got, err, want.conductance)
+		}
+		if flow, err := n.Flow(t.Context(), Options{Tolerance: tolerance, Fields: true}); err == nil {
+			for i, current := range flow.Currents {
+				bonds[i].Current = current
+			}
+			want.check(t, tolerance, flow.Conductance, bonds, flow.Potential)
+			solved++
+		}
+	}
+	if solved == 0 || solved == trials {
+		t.Errorf("%d of %d had their fields proven", solved, trials)
+	}
+}
+
 func TestZeroIsNoBond(t *testing.T) {
 	t.Parallel()
 	// Two paths in parallel, and then a red bond.

@@ -8,8 +8,8 @@ import (
 
 // A forest joins each free voxel to a bar, by strong bonds and short paths.
 type forest interface {
-	// drain sends a net inflow to the bars, and may use it up. It returns the power and the sum of the voltages.
-	drain(inflow []float64) pair
+	// drain sends a net inflow to the bars, and may use it up.
+	drain(inflow []float64) drainage
 	// farthest returns the largest resistance from a node to a bar.
 	farthest(scratch []float64) float64
 }
@@ -24,15 +24,20 @@ type branches struct {
 
 const byContact = 6
 
-// growForest stops short if ctx ends. It does without the team.
+// growForest returns no branches if ctx ends. It does without the team.
 func (v *voxels) growForest(ctx context.Context) forest {
 	room := int(v.sites().to) // which is more than is needed
 	b := branches{voxels: v, order: pages.Make[int32](room)[:0], slots: pages.Make[uint8](room)[:0]}
-	if low, high := v.image.extremes(); classOf(low/high) == classOf(1) {
-		return growLayers(ctx, b)
+	var f forest = &b
+	if classOf(1/v.contrast) == classOf(1) {
+		f = growLayers(ctx, b)
+	} else {
+		b.growStrongestFirst(ctx)
 	}
-	b.growStrongestFirst(ctx)
-	return &b
+	if ctx.Err() != nil {
+		return &branches{voxels: v}
+	}
+	return f
 }
 
 func (b *branches) add(node int32, slot uint8) {
@@ -53,14 +58,14 @@ func (b *branches) growStrongestFirst(ctx context.Context) {
 			b.roots = append(b.roots, contacts[node])
 		}
 		for slot, next := range &b.links[node] {
-			if queue.best[next] > queue.lowest && queue.offer(next, classOf(b.conductance(node, slot))) {
+			if queue.best[next] > classOf(1) && queue.offer(next, classOf(b.conductance(node, slot))) {
 				slots[next] = uint8(slot ^ 1)
 			}
 		}
 	}
 }
 
-func (b *branches) drain(inflow []float64) (sums pair) {
+func (b *branches) drain(inflow []float64) (sums drainage) {
 	roots := len(b.roots)
 	for i := len(b.order) - 1; i >= 0; i-- {
 		if node, slot := b.order[i], int(b.slots[i]); slot == byContact {

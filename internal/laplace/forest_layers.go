@@ -78,8 +78,8 @@ func (s stream) at(positions span) []float64 {
 	return s.currents[positions.from-s.first : positions.to-s.first]
 }
 
-func (f *layers) drain(inflow []float64) (sums pair) {
-	parts := make([]pair, len(f.batches))
+func (f *layers) drain(inflow []float64) (sums drainage) {
+	parts := make([]drainage, len(f.batches))
 	here, below := stream{first: int32(len(f.order))}, stream{}
 	for layer, start := range slices.Backward(f.starts[:len(f.starts)-1]) {
 		positions := span{f.batches[start].from, here.first}
@@ -93,13 +93,13 @@ func (f *layers) drain(inflow []float64) (sums pair) {
 		sums.addBranch(current, 1/f.roots[i])
 	}
 	for _, part := range parts {
-		sums[0], sums[1] = sums[0]+part[0], sums[1]+part[1]
+		sums.add(part)
 	}
 	return sums
 }
 
 // collect sets the current that each node of a batch drains: its own inflow, and its children's currents.
-func (f *layers) collect(b batch, currents, inflow []float64, below stream) (sums pair) {
+func (f *layers) collect(b batch, currents, inflow []float64, below stream) (sums drainage) {
 	nodes := within(b.span, f.order)
 	for i, node := range nodes {
 		currents[i] = inflow[node]

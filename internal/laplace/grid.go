@@ -44,7 +44,7 @@ func (n *Network) solveFat(ctx context.Context, b blob, o Options) (float64, err
 		b.bonds[i], b.conductances[i] = adjacency.Ends{numbers[ends[0]], numbers[ends[1]]}, b.conductances[i]/unit
 	}
 	conductance, err := n.solver.solve(ctx, b, g, o)
-	return conductance * unit, inUnits(err, unit)
+	return conductance * unit, err
 }
 
 // polled is about how many bonds are asked what a blob is like.

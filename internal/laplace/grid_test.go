@@ -25,7 +25,7 @@ func TestFatBlobsOfGridsGetMultigridAndTheSameFlow(t *testing.T) {
 		"an odd torus": {torus, 0.95, 100, 1000, true},
 		"phases":       {hypercubic(core.BondDilution, 3, 17), 0.9, 1e6, 2, true},
 		"disorder":     {hypercubic(core.BondDilution, 3, 17), 0.9, 1e12, 1000, false},
-		"given up":     {hypercubic(core.BondDilution, 2, 70), 1, 1e22, 3, false},
+		"given up":     {hypercubic(core.BondDilution, 2, 70), 1, 1e16, 3, false},
 		"triangular":   {triangular, 0.9, 1, 1, false},
 		"4D":           {hypercubic(core.BondDilution, 4, 8), 0.9, 1, 1, false},
 	} {

@@ -142,23 +142,33 @@ func (m Image) solve(ctx context.Context, o Options, useMultigrid func(*voxels) 
 		v.image.Phases, v.image.Inlet, v.image.Outlet, v.members, v.first, v.hanging = nil, nil, nil, nil, [2][]int32{}, nil
 	}
 	runtime.GC() // so that the solver takes the place of what found the voxels
-	var conductance float64
-	if useMultigrid(v) {
-		conductance, f.iterations, err = v.solveByMultigrid(ctx, o)
-		if err != nil && !gaveUp(err) {
-			return nil, err
-		}
-		f.byMultigrid = err == nil
-	}
-	if !f.byMultigrid {
-		stall := inUnits(err, v.unit)
-		if conductance, err = v.solveByFactor(ctx, o); stall != nil && err != nil && !gaveUp(err) && ctx.Err() == nil {
-			return nil, fmt.Errorf("%w; the slower solver cannot take over: %w", stall, err)
-		} else if err != nil {
-			return nil, inUnits(err, v.unit)
-		}
+	conductance, err := f.descend(ctx, o, useMultigrid)
+	u, stalled := errors.AsType[unproven](err)
+	if err != nil && (!stalled || !u.meets(o.Fields)) {
+		return nil, err
 	}
 	f.Conductance = conductance * v.unit
-	f.finish(o.Fields)
+	if f.finish(o.Fields); stalled {
+		f.Stagnant = -1
+	}
 	return f, nil
+}
+
+// descend tries multigrid, if that is chosen, and then the factor.
+func (f *Field) descend(ctx context.Context, o Options, useMultigrid func(*voxels) bool) (conductance float64, err error) {
+	v := f.voxels
+	o.gauged = f.Connected
+	// Two floats hold a potential to 1e-32. Only the factor's proof allows for what lies beyond.
+	if useMultigrid(v) && !(o.Fields && v.contrast*1e-28 > o.Tolerance) {
+		conductance, f.iterations, err = v.solveByMultigrid(ctx, o)
+		if u, stalled := errors.AsType[unproven](err); !stalled || u.meets(o.Fields) {
+			f.byMultigrid = true
+			return conductance, err
+		}
+	}
+	stall := err
+	if conductance, err = v.solveByFactor(ctx, o); stall != nil && err != nil && !gaveUp(err) && ctx.Err() == nil {
+		return 0, fmt.Errorf("%s; the slower solver cannot take over: %w", stall.Error(), err)
+	}
+	return conductance, err
 }

@@ -9,6 +9,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/percolate/percolate/core"
@@ -258,6 +259,71 @@ func TestBackbonesOfWideImagesAreTheEngines(t *testing.T) {
 		if f, err := m.Solve(t.Context(), Options{Tolerance: MaxTolerance}); err != nil || f.Connected != connected || f.Backbone != backbone {
 			t.Errorf("seed %d: got %+v, %v, want %d connected and %d on the backbone", seed, f, err, connected, backbone)
 		}
+	}
+}
+
+// A smooth error has next to no inflow at any one voxel, so only a drain that adds them up can bound it.
+func TestAnImagesProofHoldsForAnyPotentials(t *testing.T) {
+	t.Parallel()
+	for _, conductivities := range [][]float64{{1}, {1, 5}, {1, 1e4}} { // the last has the other kind of forest
+		m := speckled(rand.New(rand.NewPCG(7, 8)), []int64{60, 5}, 0.95, conductivities...)
+		f, err := m.solve(t.Context(), Options{Tolerance: 1e-10, Fields: true}, byFactor)
+		if err != nil || !f.Spans {
+			t.Fatal(f, err)
+		}
+		exact, team := f.voxels.potential, newTeam(1)
+		v, err := findVoxels(t.Context(), team, m)
+		if err != nil {
+			t.Fatal(err)
+		}
+		v.forest = func() forest { return v.growForest(t.Context()) }
+		for node := v.sites().from; node < v.sites().to; node++ {
+			v.potential[node] = exact[node] + 0.1*math.Sin(math.Pi*exact[node])
+		}
+		if p, want := v.certify(make([]float64, len(exact))), f.Conductance/v.unit; !(p.power-p.gap < want && want < p.power) {
+			t.Errorf("%v: %v is not between %v and %v", conductivities, want, p.power-p.gap, p.power)
+		}
+	}
+}
+
+func TestStagnantVoxelsAreCountedAtAnyToleranceAndContrast(t *testing.T) {
+	t.Parallel()
+	for _, contrast := range []float64{1, 1e6, 1e12} {
+		grains := speckled(rand.New(rand.NewPCG(1, 1)), []int64{8, 8, 8}, 0.7, 1, 1, 1, contrast)
+		m := filled([]int64{24, 24, 24}, grains.Conductivities[1:], func(at []int64) byte { return grains.Phases[at[0]/3*64+at[1]/3*8+at[2]/3] })
+		want, err := m.Solve(t.Context(), Options{Tolerance: 1e-8, Fields: true})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, err := m.Solve(t.Context(), Options{Tolerance: MaxTolerance}); err != nil || math.Abs(float64(got.Stagnant-want.Stagnant)) > 0.02*float64(want.Stagnant) {
+			t.Errorf("contrast %g: got %+v, %v, want %d stagnant", contrast, got, err, want.Stagnant)
+		}
+	}
+}
+
+// endingContext ends once it has been asked so many times.
+type endingContext struct {
+	context.Context
+	left *atomic.Int64
+}
+
+func (c endingContext) Err() error {
+	if c.left.Add(-1) < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestAForestThatIsCutShortCanBeDrained(t *testing.T) {
+	t.Parallel()
+	v, err := findVoxels(t.Context(), newTeam(1), speckled(rand.New(rand.NewPCG(1, 1)), []int64{20, 20}, 1, 1))
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx := endingContext{t.Context(), new(atomic.Int64)}
+	ctx.left.Store(3)
+	if got := v.growForest(ctx).drain(slices.Clone(v.potential)); got != (drainage{}) {
+		t.Errorf("a part of a forest drained %+v", got)
 	}
 }
 

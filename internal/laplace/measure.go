@@ -23,16 +23,17 @@ const (
 	passing   gauge = false // half the sum of their sizes
 )
 
-// measure gauges the currents of each node, and returns the power. It works from voltages and the
+// measure gauges the currents of each node, and returns the power and the sum of the sizes of all currents.
+// It works from voltages and the
 // true conductances, so the two ends of a bond agree on its current to the last bit.
-func (v *voxels) measure(currents []float64, g gauge) float64 {
-	twice := v.team.sum(v.sites(), func(s span) pair { return pair{v.measureLinks(currents, g, s)} })
-	power := sum{total: twice[0] / 2}
+func (v *voxels) measure(currents []float64, g gauge) (_, through float64) {
+	twice := v.team.sum(v.sites(), func(s span) pair { return v.measureLinks(currents, g, s) })
+	power, through := sum{total: twice[0] / 2}, twice[1]/2
 	for _, c := range v.contacts {
 		drop := v.drop(c.bar, c.node)
 		current := float64(c.conductance * drop)
 		power.add(float64(current * drop))
-		if g == netInflow {
+		if through += math.Abs(current); g == netInflow {
 			if v.roles[c.node] == free {
 				currents[c.node] += current
 			}
@@ -47,11 +48,12 @@ func (v *voxels) measure(currents []float64, g gauge) float64 {
 		}
 	}
 	currents[adjacency.A], currents[adjacency.B] = 0, 0
-	return power.total
+	return power.total, through
 }
 
 // measureLinks is written out for each slot, which makes it several times as fast.
-func (v *voxels) measureLinks(currents []float64, g gauge, s span) (power float64) {
+func (v *voxels) measureLinks(currents []float64, g gauge, s span) pair {
+	var power, through float64
 	g0, g2, g4 := v.between[0][1][1], v.between[1][1][1], v.between[2][1][1]
 	g1, g3, g5 := g0, g2, g4
 	for node := s.from; node < s.to; node++ {
@@ -70,11 +72,12 @@ func (v *voxels) measureLinks(currents []float64, g gauge, s span) (power float6
 		}
 		i0, i1, i2, i3, i4, i5 := float64(g0*d0), float64(g1*d1), float64(g2*d2), float64(g3*d3), float64(g4*d4), float64(g5*d5)
 		power += (float64(i0*d0) + float64(i1*d1)) + (float64(i2*d2) + float64(i3*d3)) + (float64(i4*d4) + float64(i5*d5))
-		if g == netInflow {
+		sizes := (math.Abs(i0) + math.Abs(i1)) + (math.Abs(i2) + math.Abs(i3)) + (math.Abs(i4) + math.Abs(i5))
+		if through += sizes; g == netInflow {
 			currents[node] = (i0 + i1) + (i2 + i3) + (i4 + i5)
 		} else {
-			currents[node] = ((math.Abs(i0) + math.Abs(i1)) + (math.Abs(i2) + math.Abs(i3)) + (math.Abs(i4) + math.Abs(i5))) / 2
+			currents[node] = sizes / 2
 		}
 	}
-	return power
+	return pair{power, through}
 }

@@ -2,7 +2,6 @@ package laplace
 
 import (
 	"context"
-	"errors"
 	"math"
 
 	"github.com/percolate/percolate/internal/structure/adjacency"
@@ -45,11 +44,6 @@ func (l *level) solve(ctx context.Context, j judge, solution []float64, o Option
 	p.iterations += int(patience * max(math.Log(o.goal())/math.Log(1e-6)-1, 0))
 	l.begin()
 	return converge(ctx, multigrid{l, j}, o, p)
-}
-
-func gaveUp(err error) bool {
-	_, is := errors.AsType[unproven](err)
-	return is
 }
 
 func (m multigrid) prove() proof {

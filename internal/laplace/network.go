@@ -20,8 +20,8 @@ const Red = -1
 // dropped stands for the blob of a bond that zeros have cut off.
 const dropped = -2
 
-// BytesPerBond bounds what a solve takes for a bond.
-const BytesPerBond = 200
+// BytesPerBond is about the most that a solve takes for a bond.
+const BytesPerBond = 220
 
 var errNoChain = errors.New("the bonds are not a backbone: their red bonds and blobs do not form one chain from A to B")
 

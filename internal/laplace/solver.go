@@ -2,6 +2,7 @@ package laplace
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/percolate/percolate/internal/structure/adjacency"
@@ -201,19 +202,33 @@ func (s *solver) certify(drained []float64) (p proof) {
 	}
 	if p.power = s.balance(drained); s.conductances != nil {
 		p.count(drained)
+		s.allowForRounding(&p)
 	}
-	var sums pair
 	for _, site := range slices.Backward(s.forest.Order[adjacency.FirstSite:]) {
 		resistance := 1.0
 		if s.conductances != nil {
 			resistance = s.resistances[site]
 		}
-		sums.addBranch(drained[site], resistance)
+		p.addBranch(drained[site], resistance)
 		drained[s.forest.Parent[site]] += drained[site]
 	}
 	drained[adjacency.A], drained[adjacency.B] = 0, 0
-	p.setDrain(sums)
 	return p
+}
+
+// allowForRounding counts what the net inflows cannot show. A voltage is rounded by a share of its remainders' difference,
+// which a strong bond turns into a current. And no true current exceeds the power: one that does can swamp those that it is added to.
+func (s *solver) allowForRounding(p *proof) {
+	for i, b := range s.bonds {
+		g := s.conductances[i]
+		current := math.Abs(g * s.drop(b))
+		p.through += current
+		p.noise += float64(2 * epsilon * g * math.Abs(s.remainder[b[0]]-s.remainder[b[1]]))
+		if current > 2*p.power {
+			p.noise += float64(8 * epsilon * current)
+			p.greatest = max(p.greatest, current-p.power)
+		}
+	}
 }
 
 // resume begins anew only if there are conductances: among unit resistors the drift is far below any tolerance.

@@ -50,7 +50,7 @@ func (q *strongestFirst) offer(node int32, c class) bool {
 	return true
 }
 
-// take removes the node with the best offer, whose class is then q.lowest.
+// take removes the node with the best offer.
 func (q *strongestFirst) take() (node int32, ok bool) {
 	for q.lowest < unseen {
 		switch queue, place := &q.queues[q.lowest], &q.places[q.lowest]; {

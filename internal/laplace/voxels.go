@@ -14,8 +14,8 @@ type voxels struct {
 	team  *team
 	numbering
 
-	unit    float64
-	between [3][][]float64 // by the frame's axis and two phases
+	unit, contrast float64
+	between        [3][][]float64 // by the frame's axis and two phases
 
 	links    [][6]int32 // by node; only those between free nodes are left
 	phases   []byte     // by node; nil if there is only one
@@ -29,7 +29,8 @@ type voxels struct {
 	bonds    int           // that are left, with the contacts
 
 	potential []float64 // by node
-	remainder []float64 // of each potential, if fields are wanted
+	remainder []float64 // of each potential, if one float is too coarse
+	fields    bool      // are wanted
 	scratch   []float64
 }
 
@@ -96,7 +97,8 @@ func findVoxels(ctx context.Context, t *team, m Image) (*voxels, error) {
 }
 
 func (v *voxels) tabulate() {
-	_, v.unit = v.image.extremes()
+	low, high := v.image.extremes()
+	v.unit, v.contrast = high, high/low
 	phases := len(v.image.Conductivities)
 	for i, axis := range v.axes {
 		v.between[i] = make([][]float64, phases)

@@ -35,13 +35,13 @@ func (v *voxels) solveByMultigrid(ctx context.Context, o Options) (conductance f
 		debug.FreeOSMemory()
 	}
 	moving := v.potential
-	if o.Fields {
+	const coarse = 1e8 // a contrast beyond which one float hides which voxels are stagnant
+	if v.fields = o.Fields; o.Fields || v.contrast > coarse {
 		v.remainder = allocate[float64](v.team, v.sites().to)
 		moving = v.remainder
 	}
-	if conductance, iterations, err = l.solve(ctx, v, moving, o); err == nil {
-		v.scratch = l.direction
-	}
+	conductance, iterations, err = l.solve(ctx, v, moving, o)
+	v.scratch = l.direction
 	return conductance, iterations, err
 }
 
@@ -71,18 +71,23 @@ func (v *voxels) firstLevel() *level {
 	return l
 }
 
-func (v *voxels) balance(inflow []float64) float64 { return v.measure(inflow, netInflow) }
+func (v *voxels) balance(inflow []float64) float64 {
+	power, _ := v.measure(inflow, netInflow)
+	return power
+}
 
 func (v *voxels) certify(scratch []float64) (p proof) {
-	f, fields := v.forest(), v.remainder != nil
-	if fields {
+	f := v.forest()
+	if v.remainder != nil {
 		renormalise(v.potential, v.remainder)
+	}
+	if v.fields {
 		p = proof{strongest: 2, farthest: f.farthest(scratch)} // a contact is at most twice the strongest bond
 	}
-	if p.power = v.balance(scratch); fields {
+	if p.power, p.through = v.measure(scratch, netInflow); v.fields {
 		p.count(scratch)
 	}
-	p.setDrain(f.drain(scratch))
+	p.drainage = f.drain(scratch)
 	return p
 }
 
@@ -91,6 +96,7 @@ func (v *voxels) solveByFactor(ctx context.Context, o Options) (float64, error) 
 	if err := o.afford(BytesPerBond * float64(v.bonds)); err != nil {
 		return 0, err
 	}
+	v.scratch = nil
 	runtime.GC() // any multigrid that has failed
 	local, nodes := make([]int32, v.sites().to), int32(adjacency.FirstSite)
 	local[adjacency.B] = adjacency.B
@@ -114,7 +120,7 @@ func (v *voxels) solveByFactor(ctx context.Context, o Options) (float64, error) 
 	}
 	var s solver
 	conductance, err := s.solve(ctx, blob{int(nodes), bonds, conductances}, nil, o)
-	if err != nil {
+	if err != nil && !gaveUp(err) {
 		return 0, err
 	}
 	v.remainder, v.scratch = make([]float64, v.sites().to), make([]float64, v.sites().to)
@@ -123,5 +129,5 @@ func (v *voxels) solveByFactor(ctx context.Context, o Options) (float64, error) 
 			v.potential[node], v.remainder[node] = s.potential[at], s.remainder[at]
 		}
 	}
-	return conductance, nil
+	return conductance, err
 }
