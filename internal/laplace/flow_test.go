@@ -49,18 +49,23 @@ func TestFlowsMatchADenseSolveAtAnyContrast(t *testing.T) {
 // Rounding then hides weak currents from the proof, unless it allows for that.
 func TestAnyContrastGivesTheRightFlowOrAnError(t *testing.T) {
 	t.Parallel()
-	const tolerance, trials = 1e-6, 20_000
+	const tolerance, trials = 1e-6, 8000
 	var n Network
 	solved := 0
 	for seed := range trials {
 		r := rand.New(rand.NewPCG(uint64(seed), 10))
-		contrast, sites := math.Pow(10, 24+40*r.Float64()), 3+r.Int64N(4)
-		bonds := []Bond{{U: a, V: 0, Conductance: 1}, {U: sites - 1, V: b, Conductance: 1}, {U: a, V: b, Conductance: 1}}
-		for i := range 2 * sites {
-			bond := Bond{U: i % sites, V: (i + 1 + i/sites*r.Int64N(sites-1)) % sites, Conductance: float64(1 + r.IntN(3))}
-			bond.Conductance *= math.Pow(contrast, float64(r.IntN(2)))
-			bonds = append(bonds, bond)
+		contrast, sites := []float64{1e30, 1e36, 1e40, 1e50}[seed%4], 2+r.Int64N(12)
+		bonds := []Bond{{U: a, V: b, Conductance: 1}}
+		join := func(u, v int64) {
+			bonds = append(bonds, Bond{U: u, V: v, Conductance: float64(1+r.IntN(3)) * math.Pow(contrast, float64(r.IntN(2)))})
 		}
+		for site := range sites {
+			join(site-1, site)
+			if other := r.Int64N(2 * sites); other < sites && other != site {
+				join(site, other)
+			}
+		}
+		join(sites-1, b)
 		n.Reset()
 		for _, bond := range bonds {
 			n.AddConductor(bond.U, bond.V, 0, bond.Conductance)

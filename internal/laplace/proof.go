@@ -15,6 +15,7 @@ type proof struct {
 	through          float64 // the sum of the sizes of the bonds' currents
 	inflow, greatest float64 // the sum of |r|, and its largest term
 	noise            float64 // the current that rounding may have hidden from r, beyond a relative epsilon of the total
+	overshoot        float64 // how far a potential lies beyond the terminals'
 	strongest        float64 // no conductance is larger
 	farthest         float64 // no site's resistance to the terminals is larger
 }
@@ -35,16 +36,17 @@ func (d *drainage) add(other drainage) {
 	*d = drainage{d.gap + other.gap, d.drops + other.drops, d.squares + other.squares}
 }
 
-// count counts the sites' net inflows, which matter only to the fields.
+// count counts the sites' net inflows. Where large ones cancel in the drain, they hide smaller ones.
 func (p *proof) count(inflows []float64) {
 	for _, inflow := range inflows {
 		p.inflow += math.Abs(inflow)
 		p.greatest = max(p.greatest, math.Abs(inflow))
 	}
+	p.noise += float64(8 * epsilon * p.inflow)
 }
 
-// doubt is how far the conductance may lie below the power. A hidden current meets no more than the whole voltage.
-func (p proof) doubt() float64 { return p.gap + float64(4*p.noise) }
+// doubt is how far the conductance may lie below the power. A hidden current counts twice, times the error of its potential.
+func (p proof) doubt() float64 { return p.gap + float64(2*p.noise*(1+p.overshoot)) }
 
 // over returns a / b, but 0 if a is.
 func over(a, b float64) float64 {

@@ -219,6 +219,7 @@ func (s *solver) certify(drained []float64) (p proof) {
 // allowForRounding counts what the net inflows cannot show. A voltage is rounded by a share of its remainders' difference,
 // which a strong bond turns into a current. And no true current exceeds the power: one that does can swamp those that it is added to.
 func (s *solver) allowForRounding(p *proof) {
+	p.overshoot = max(slices.Max(s.potential)-1, -slices.Min(s.potential))
 	for i, b := range s.bonds {
 		g := s.conductances[i]
 		current := math.Abs(g * s.drop(b))
