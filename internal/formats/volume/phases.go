@@ -32,11 +32,11 @@ func ParseConductivities(list string) ([]Conductivity, error) {
 		}
 		all = append(all, Conductivity{value, sigma})
 	}
-	return all, CheckConductivities(all)
+	return all, checkConductivities(all)
 }
 
-// CheckConductivities finds the mistakes that need no image.
-func CheckConductivities(list []Conductivity) error {
+// checkConductivities finds the mistakes that need no image.
+func checkConductivities(list []Conductivity) error {
 	const cure = "change {conductivity}"
 	if len(list) > math.MaxUint8 {
 		return input.Problemf(cure, "%d values have a conductivity, but at most %d can", len(list), math.MaxUint8)
@@ -70,7 +70,7 @@ func (v *Volume) Phases(s Selection, list []Conductivity) (Phases, error) {
 	if !s.IsZero() {
 		return Phases{}, input.Problemf("give either {conductivity}, or {phase}, {min} and {max}", "the conducting voxels are chosen twice")
 	}
-	if err := CheckConductivities(list); err != nil {
+	if err := checkConductivities(list); err != nil {
 		return Phases{}, err
 	}
 	p := Phases{Conductivities: []float64{0}}
