@@ -79,6 +79,7 @@ func (v *Volume) reduce(o Options) error {
 	v.Shape = slices.Clone(v.Shape)
 	v.axes = append(slices.Clone(v.axes), make([]axis, len(v.Shape))...)[:len(v.Shape)]
 	v.Spacing = append(slices.Clone(v.Spacing), make([]float64, len(v.Shape))...)[:len(v.Shape)]
+	v.units = append(slices.Clone(v.units), make([]string, len(v.Shape))...)[:len(v.Shape)]
 	for i := len(v.Shape) - 1; i >= 0; i-- {
 		if err := v.choose(o, i); err != nil {
 			return err
@@ -110,7 +111,7 @@ func (v *Volume) reduce(o Options) error {
 			v.Spacing[i] = 0
 		}
 	}
-	if slices.Max(v.Spacing) == 0 {
+	if v.unifyUnits(); slices.Max(v.Spacing) == 0 {
 		v.Spacing = nil
 	}
 	return nil
@@ -201,6 +202,7 @@ func (v *Volume) take(i int, index int64) {
 
 func (v *Volume) removeAxis(i int) {
 	v.Shape, v.axes, v.Spacing = slices.Delete(v.Shape, i, i+1), slices.Delete(v.axes, i, i+1), slices.Delete(v.Spacing, i, i+1)
+	v.units = slices.Delete(v.units, i, i+1)
 }
 
 // mergeColours makes one value of the colours along axis i. Greys keep their level.

@@ -47,7 +47,8 @@ func readFolder(ctx context.Context, f *input.File, o Options) (*Volume, error) 
 		v.adopt(part)
 	}
 	v.Format = fmt.Sprintf("%d slices of %s, %s to %s", len(names), parts[0].Format, names[0], names[len(names)-1])
-	v.axes, v.Spacing = []axis{spaceAxis, spaceAxis, spaceAxis}, append([]float64{0}, parts[0].Spacing...)
+	v.axes = []axis{spaceAxis, spaceAxis, spaceAxis}
+	v.adoptSpacing(parts)
 	v.data = make([]byte, 0, int(byteCount(v.Shape, v.dtype)))
 	for _, part := range parts {
 		if part.colour == v.colour {
@@ -59,6 +60,19 @@ func readFolder(ctx context.Context, f *input.File, o Options) (*Volume, error) 
 		}
 	}
 	return v, nil
+}
+
+// adoptSpacing takes the lengths that the slices state.
+func (v *Volume) adoptSpacing(parts []*Volume) {
+	first := parts[0]
+	v.Spacing, v.units = append([]float64{first.depth.size}, first.Spacing...), append([]string{first.depth.unit}, first.units...)
+	for _, part := range parts {
+		// Square pixels without a depth are taken for cubes, whatever their size.
+		_, unequal := part.UnequalSpacing()
+		if part.depth != first.depth || (unequal || part.depth.size != 0) && (!slices.Equal(part.Spacing, first.Spacing) || !slices.Equal(part.units, first.units)) {
+			v.unsure = unlikeSlices
+		}
+	}
 }
 
 // describePixels says what the slices of a stack must share. Among colours, a slice may happen to be all grey.
@@ -93,7 +107,7 @@ func readSlice(ctx context.Context, path string, o Options) (*Volume, error) {
 	case v.DataFiles != nil:
 		return nil, fmt.Errorf("%s says itself which files make up its image; name it instead of the folder", path)
 	case len(v.Shape) == 3 && v.Shape[0] == 1:
-		v.Shape, v.Spacing = v.Shape[1:], v.Spacing[min(1, len(v.Spacing)):]
+		v.Shape, v.Spacing, v.units = v.Shape[1:], v.Spacing[min(1, len(v.Spacing)):], v.units[1:]
 	case len(v.Shape) == 3:
 		return nil, fmt.Errorf("%s is a volume of %s, and not a slice; name one file", path, FormatShape(v.Shape))
 	}

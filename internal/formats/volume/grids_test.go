@@ -89,7 +89,7 @@ var gridCases = []struct {
 	{nrrd(bytes4+"encoding: ascii; space directions: (0, -2) (3,0)", "1.0 +2 3e0 4"), Options{}, "[1 2 3 4] [3 2] [" + turnedNote},
 	{nrrd(bytes4+"encoding: ascii; axis mins: 0 0; axis maxs: 4 4; centers: node cell", "1 2 3 4"), Options{}, "[2 4] []"},
 	{nrrd(bytes4+"encoding: ascii; space directions: (1,0) (1,1)", "1 2 3 4"), Options{}, "not at right angles"},
-	{nrrd(bytes4+`encoding: ascii; spacings: 1 1; units: "mm" "um"`, "1 2 3 4"), Options{}, "unlike units"},
+	{nrrd(bytes4+`encoding: ascii; spacings: 1 1; units: "mm" "um"`, "1 2 3 4"), Options{}, "[0.001 1] []"},
 	{nrrd(bytes4+"encoding: ascii; byte skp: 2", "1 2 3 4"), Options{}, `field "byteskp" is unknown`},
 	{nrrd(bytes4+"encoding: raw", "12345"), Options{}, "bytes after the voxels are ignored"},
 	{nrrd(bytes4+"encoding: raw", "123456"), Options{}, "more data than 2 × 2"},

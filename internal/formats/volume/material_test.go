@@ -172,6 +172,67 @@ func TestADepthThatImageJLeavesOutIsNotTrusted(t *testing.T) {
 	}
 }
 
+func TestLengthsAreKeptAndNeverMixed(t *testing.T) {
+	// A resolution is the pixels in a unit, and that unit's code.
+	tiff := func(n int, description string, resolution ...uint32) []byte {
+		pages := numbered(n, description)
+		if resolution != nil {
+			pages[0] = pages[0].with(tagXResolution, resolution[0], 1).with(tagYResolution, resolution[0], 1).with(tagResolutionUnit, resolution[1])
+		}
+		return tiffOf(pages...)
+	}
+	ome := func(pixels string) string { return omeOf(`Creator="tifffile"`, pixels, "") }
+	grid := func(fields string) []byte {
+		return []byte(nrrd("type: uint8; encoding: ascii; dimension: 3; sizes: 2 1 2; "+fields, "1 2 3 4"))
+	}
+	const (
+		imageJ, sizes  = "ImageJ=1.11a\nspacing=3\nunit=um\n", ` PhysicalSizeX="2" PhysicalSizeY="2" PhysicalSizeZ="3"`
+		mixed          = "in units that cannot be compared; give the lengths with --spacing"
+		none, inch, cm = 1, 2, 3
+	)
+	slice := numbered(1, imageJ)
+	for name, c := range map[string]struct {
+		data    []byte
+		options Options
+		want    string
+	}{
+		"guessed channels": {tiff(5, imageJ+"channels=5", 1, none), Options{}, "[3 1 1] um"},
+		"all channels":     {tiff(2, imageJ+"channels=2", 2, none), Options{Channel: All}, "[3 0.5 0.5] um"},
+		"all times":        {tiff(2, imageJ+"frames=2"), Options{Time: All}, "[3 1 1] um"},
+		"one time":         {tiff(2, imageJ+"frames=2\nzunit=furlong"), Options{Time: "1"}, "[1 1] um"},
+		"all series":       {tiffOf(slices.Repeat(slice, 2)...), Options{Series: All}, "[3 1 1] um"},
+		"appended":         {tiffOf(slices.Repeat(slice, 5)...), Options{}, "[3 1 1] um"},
+		"unlike series":    {tiffOf(slice[0], numbered(1, imageJ+"spacing=4")[0]), Options{Series: All}, "slices disagree"},
+		"ImageJ's zunit":   {tiff(2, imageJ+"slices=2\nzunit=mm"), Options{}, "[3000 1 1] um"},
+		"an odd zunit":     {tiff(2, imageJ+"slices=2\nzunit=furlong"), Options{}, `3 "furlong" × 1 um × 1 um, ` + mixed},
+		"two pixel units":  {tiff(2, imageJ+"slices=2", 20000, cm), Options{}, mixed},
+		"OME channels":     {tiff(5, ome(`SizeC="5"`+sizes)), Options{}, "[3 2 2] µm"},
+		"OME and cm":       {tiff(2, ome(`SizeZ="2" PhysicalSizeZ="0.5"`), 20000, cm), Options{}, "[5e-05 5e-05 5e-05] cm"},
+		"OME and dots":     {tiff(2, ome(`SizeZ="2" PhysicalSizeZ="3"`), 72, inch), Options{}, mixed},
+		"OME and no unit":  {tiff(2, ome(`SizeZ="2" PhysicalSizeZ="3"`), 1, none), Options{}, "3 µm × 1 × 1, " + mixed},
+		"OME depth alone":  {tiff(2, ome(`SizeZ="2" PhysicalSizeZ="3"`)), Options{}, "a length is missing; give"},
+		"free metadata":    {tiff(2, `{"shape": [2, 1, 2], "spacing": 3}`, 1, none), Options{}, "formats; give the lengths"},
+		"a print":          {tiff(1, "", 100, inch), Options{}, "[0.01 0.01] inch"},
+		"NRRD units":       {grid(`spacings: 500 500 3; units: "nm" "nm" "um"`), Options{}, "[3000 500 500] nm"},
+		"NRRD lacks one":   {grid(`spacings: 1 1 1; units: "nm" "nm" ""`), Options{}, mixed},
+		"NRRD space units": {grid(`space directions: (5,0,0) (0,5,0) (0,0,3); space units: "nm" "nm" "um"`), Options{}, "[3000 5 5] nm"},
+		"NRRD odd space":   {grid(`space directions: (5,0,0) (0,5,0) (0,0,3); space units: "nm" "nm" "px"`), Options{}, "cannot be compared"},
+		"NRRD seconds":     {grid("spacings: 1 2 60; kinds: space space time"), Options{Time: All}, "? × 2 × 1, so a length is missing"},
+		"NRRD skewed":      {grid("space directions: (1,0,0) (0,1,0) (0,0.6,0.8)"), Options{}, "not at right angles; give the lengths"},
+		"MetaImage skewed": {mha("DimSize = 2 2 1\nElementType = MET_UCHAR\nTransformMatrix = 1 0 0 0.6 0.8 0 0 0 1", []byte{1, 2, 3, 4}), Options{}, "not at right angles; give the lengths"},
+	} {
+		v := mustGet[*Volume](t)(readBytes("image", c.data, c.options))
+		spacing, err := v.ChooseSpacing(nil)
+		if got := fmt.Sprintf("%v %s %v", spacing, v.Unit(), err); !strings.Contains(got, c.want) {
+			t.Errorf("%s: got %s, want %s", name, got, c.want)
+		}
+		mustGet[[]float64](t)(v.ChooseSpacing([]float64{1}))
+	}
+	expectMeanings(t, map[string]meaning{
+		"a folder": {folderOf{"1.tif": tiffOf(slice...), "2.tif": tiffOf(slice...)}, Options{}, []string{"spacing[3 1 1]"}},
+	})
+}
+
 func TestFieldsReadBack(t *testing.T) {
 	for _, shape := range [][]int64{{2, 5, 6}, {12, 5}} {
 		f := Field{Name: "x", Legend: "some numbers", Shape: shape, Values: values(counting(shape...)), Spacing: []float64{2, 0.5, 1e-6}[:len(shape)]}

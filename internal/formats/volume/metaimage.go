@@ -170,10 +170,15 @@ func (m *metaImage) layout() (err error) {
 	if n == 4 && !slices.Contains(m.Shape[1:], 1) {
 		m.axes[0] = timeAxis
 	}
+	if n == 4 && m.Shape[0] > 1 && m.Shape[1] == 1 && m.Spacing != nil && m.Spacing[0] != m.Spacing[1] {
+		m.unsure = "its slices lie along its fourth axis, whose spacing may be a time"
+	}
 	if channels > 1 {
 		m.Shape, m.axes = append(m.Shape, channels), append(m.axes, channelAxis)
 	}
-	for i, x := range m.numbers(n*n, "TransformMatrix", "Rotation", "Orientation", "ElementDirection") {
+	directions := m.numbers(n*n, "TransformMatrix", "Rotation", "Orientation", "ElementDirection")
+	m.noteSkew(slices.Collect(slices.Chunk(directions, n)))
+	for i, x := range directions {
 		if math.Abs(x-float64(1-min(1, i%(n+1)))) > 1e-6 {
 			m.note(turnedNote)
 		}

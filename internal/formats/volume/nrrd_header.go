@@ -165,10 +165,14 @@ func (h nrrdHeader) describe(v *Volume) error {
 	space := strings.ToLower(h.fields["space"])
 	timed := strings.HasSuffix(space, "time") || slices.Contains([]string{"rast", "last", "lpst"}, space)
 	units := nrrdQuoted.FindAllString(h.fields["spaceunits"], 3)
-	v.axes, v.Spacing = make([]axis, axes), make([]float64, axes)
+	for i, unit := range units {
+		units[i] = strings.Trim(unit, `"`)
+	}
+	spaceUnit := cmp.Or(units...)
+	v.axes, v.Spacing, v.units = make([]axis, axes), make([]float64, axes), make([]string, axes)
 	var steps [][]float64
 	for i := range axes {
-		v.axes[i] = nrrdAxis(words["kinds"][i])
+		v.axes[i], v.units[i] = nrrdAxis(words["kinds"][i]), strings.Trim(words["units"][i], `"`)
 		numbers, err := parseFloats("spacing, least and greatest place along an axis",
 			[]string{cmp.Or(words["spacings"][i], "nan"), cmp.Or(words["axismins"][i], "nan"), cmp.Or(words["axismaxs"][i], "nan")}, 3)
 		if err != nil {
@@ -194,19 +198,42 @@ func (h nrrdHeader) describe(v *Volume) error {
 			if timed && len(step) == 4 && length(step[:3]) == 0 {
 				v.axes[i] = timeAxis
 			}
+			for j := range min(len(step), len(units)) {
+				var ok bool
+				if step[j], ok = (measure{step[j], units[j]}).in(spaceUnit); !ok {
+					v.unsure = "its space units cannot be compared"
+				}
+			}
+			if v.axes[i] != timeAxis {
+				v.units[i] = cmp.Or(spaceUnit, v.units[i])
+			}
 			v.axes[i], v.Spacing[i], steps = cmp.Or(v.axes[i], spaceAxis), length(step), append(steps, step)
 		}
-		if unit := words["units"][i]; v.axes[i] <= spaceAxis && len(unit) > 2 {
-			units = append(units, unit)
-		}
 	}
-	if units = slices.Compact(units); len(units) > 1 {
-		v.Spacing = nil
-		v.note("its axes have unlike units, %s and %s, but voxels are taken for cubes", units[0], units[1])
-	}
+	v.lendDepth()
 	slices.Reverse(steps)
 	v.noteDirections(steps)
 	return nil
+}
+
+// lendDepth prepares for times or channels to become the slices. Their own spacing is
+// no length, unless its unit says so; but a single slice may state its depth.
+func (v *Volume) lendDepth() {
+	var space []int
+	for i, a := range v.axes {
+		if a <= spaceAxis {
+			space = append(space, i)
+		}
+	}
+	var depth measure
+	if len(space) == 3 && v.Shape[space[0]] == 1 {
+		depth = measure{v.Spacing[space[0]], v.units[space[0]]}
+	}
+	for i, a := range v.axes {
+		if a > spaceAxis && (metres[v.units[i]] == 0 || math.IsNaN(v.Spacing[i])) {
+			v.Spacing[i], v.units[i] = depth.size, depth.unit
+		}
+	}
 }
 
 func nrrdAxis(kind string) axis {
@@ -238,9 +265,16 @@ func (v *Volume) noteDirections(steps [][]float64) {
 		if i < len(a) && a[i] < (1-1e-6)*length(a) {
 			v.note(turnedNote)
 		}
+	}
+	v.noteSkew(steps)
+}
+
+func (v *Volume) noteSkew(steps [][]float64) {
+	for i, a := range steps {
 		for _, b := range steps[:i] {
 			if math.Abs(dot(a, b)) > 1e-3*length(a)*length(b) { // headers round their numbers
-				v.note("its axes are not at right angles, but voxels are taken for cubes")
+				v.note(skewedAxes + ", but are taken to be")
+				v.unsure = skewedAxes
 			}
 		}
 	}

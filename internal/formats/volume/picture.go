@@ -76,7 +76,7 @@ func readPNG(ctx context.Context, f *input.File, o Options) (*Volume, error) {
 
 // readChunks looks at what the decoder passes over.
 func (v *Volume) readChunks(ctx context.Context, f *input.File) error {
-	var chunk [16]byte
+	var chunk [17]byte
 	for offset := int64(8); ctx.Err() == nil; {
 		if _, err := f.ReadAt(chunk[:], offset); err != nil {
 			break
@@ -89,6 +89,9 @@ func (v *Volume) readChunks(ctx context.Context, f *input.File) error {
 			return errors.New("it is an animated PNG; save the frames as a TIFF stack")
 		case "pHYs":
 			v.Spacing = []float64{1 / float64(second), 1 / float64(first)}
+			if chunk[16] == 1 { // otherwise they are only a ratio
+				v.units = []string{"m", "m"}
+			}
 		case "eXIf": // laid out as a TIFF
 			data, _ := io.ReadAll(io.NewSectionReader(f, offset+8, min(length, 1<<16)))
 			if exif, err := openTIFF(ctx, input.FromBytes("", data, f.Memory)); err == nil && exif.pages[0].get(tagOrientation, 1) > 1 {
@@ -119,7 +122,7 @@ func readBMP(ctx context.Context, f *input.File, o Options) (*Volume, error) {
 	if err != nil {
 		return nil, err
 	}
-	v.Spacing = []float64{1 / float64(field(42)), 1 / float64(field(38))}
+	v.Spacing, v.units = []float64{1 / float64(field(42)), 1 / float64(field(38))}, []string{"m", "m"}
 	decoded, err := bmp.Decode(f.Stream(ctx))
 	if err != nil {
 		return nil, err

@@ -107,7 +107,10 @@ func readTIFF(ctx context.Context, f *input.File, o Options) (*Volume, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.dtype, s.data, s.unsureDepth = t, voxels.data, s.impliedDepth
+	s.dtype, s.data = t, voxels.data
+	if s.unsure = s.voxel.unsure; s.unsure != impliedDepth {
+		s.depth = s.voxel.depth
+	}
 	if text := s.first.text[tagNoData]; text != "" {
 		value, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
 		if err != nil && !errors.Is(err, strconv.ErrRange) {
@@ -150,7 +153,7 @@ func (s *stack) choosePlanes(ctx context.Context, o Options) (chosen []int64, er
 			}
 		}
 		if to-from > 1 {
-			s.addAxis(a.axis, to-from, a.spacing)
+			s.addAxis(a.axis, to-from, s.voxel.depth)
 		}
 		var next []int64
 		for _, index := range chosen {
@@ -164,15 +167,19 @@ func (s *stack) choosePlanes(ctx context.Context, o Options) (chosen []int64, er
 	return chosen, err
 }
 
-func (v *Volume) addAxis(a axis, extent int64, spacing float64) {
-	v.axes, v.Shape, v.Spacing = append(v.axes, a), append(v.Shape, extent), append(v.Spacing, spacing)
+func (v *Volume) addAxis(a axis, extent int64, spacing measure) {
+	v.axes, v.Shape = append(v.axes, a), append(v.Shape, extent)
+	v.Spacing, v.units = append(v.Spacing, spacing.size), append(v.units, spacing.unit)
 }
 
 // addPixelAxes adds the axes within a page.
 func (s *stack) addPixelAxes(o Options) error {
-	x, spacing := s.first.pixels(), s.pixelSpacing
-	if spacing == [2]float64{} {
-		spacing = s.first.spacing()
+	x, spacing := s.first.pixels(), s.voxel.pixel
+	if spacing[0].size == 0 && spacing[1].size == 0 {
+		// Writers say inches when they are told no unit, so those are no match for a depth.
+		if spacing = s.first.spacing(); spacing[0].unit == "inch" && s.voxel.depth.size != 0 {
+			spacing[0].unit, spacing[1].unit = "", ""
+		}
 	}
 	// A saved array has the axes of length 1 that a page cannot show, and may have channels where a page has columns.
 	if x.channels == 1 && s.inner != nil {
@@ -183,18 +190,18 @@ func (s *stack) addPixelAxes(o Options) error {
 			}
 		}
 		for i, a := range s.inner {
-			s.addAxis(a.axis, a.extent, map[int]float64{rows: spacing[0], rows + 1: spacing[1]}[i])
+			s.addAxis(a.axis, a.extent, map[int]measure{rows: spacing[0], rows + 1: spacing[1]}[i])
 		}
 		return nil
 	}
 	samples, err := s.sampleAxis(o)
 	if x.planar {
-		s.addAxis(samples, x.channels, 0)
+		s.addAxis(samples, x.channels, s.voxel.depth)
 	}
 	s.addAxis(spaceAxis, x.height, spacing[0])
 	s.addAxis(spaceAxis, x.width, spacing[1])
 	if x.channels > 1 && !x.planar {
-		s.addAxis(samples, x.channels, 0)
+		s.addAxis(samples, x.channels, s.voxel.depth)
 	}
 	return err
 }

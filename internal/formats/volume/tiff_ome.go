@@ -153,12 +153,18 @@ func (p omePixels) series(main *tiffFile, byTifffile bool, locate func(omeRun) p
 	if p.Channel != nil {
 		samples, byTifffile = cmp.Or(int64(p.Channel[0].SamplesPerPixel), samples), byTifffile && p.Channel[0].Name == ""
 	}
-	length := func(size float64, unit string) float64 {
-		return convert(size, cmp.Or(unit, "µm"), cmp.Or(p.PhysicalSizeXUnit, "µm"))
-	}
 	t, z, c := max(1, int64(p.SizeT)), max(1, int64(p.SizeZ)), max(1, int64(p.SizeC)/max(1, samples))
-	s := hyperstack(order, t, z, c, length(p.PhysicalSizeZ, p.PhysicalSizeZUnit), byTifffile)
-	s.pixelSpacing = [2]float64{length(p.PhysicalSizeY, p.PhysicalSizeYUnit), p.PhysicalSizeX}
+	s := hyperstack(order, t, z, c, byTifffile)
+	length := func(size float64, unit string) measure {
+		if size == 0 {
+			return measure{}
+		}
+		return measure{size, cmp.Or(unit, "µm")}
+	}
+	s.voxel = voxelSize{
+		depth: length(p.PhysicalSizeZ, p.PhysicalSizeZUnit),
+		pixel: [2]measure{length(p.PhysicalSizeY, p.PhysicalSizeYUnit), length(p.PhysicalSizeX, p.PhysicalSizeXUnit)},
+	}
 	if s.planes() > maxPlanes {
 		return s, fmt.Errorf("its OME-XML promises %.0f planes, beyond the limit of %d", s.planes(), maxPlanes)
 	}

@@ -16,39 +16,40 @@ import (
 
 // The TIFF tags that matter here.
 const (
-	tagSubfileType  = 254
-	tagOldSubfile   = 255
-	tagWidth        = 256
-	tagHeight       = 257
-	tagBits         = 258
-	tagCompression  = 259
-	tagPhotometric  = 262
-	tagFillOrder    = 266
-	tagDescription  = 270
-	tagStripOffsets = 273
-	tagOrientation  = 274
-	tagChannels     = 277
-	tagRowsPerStrip = 278
-	tagStripSizes   = 279
-	tagXResolution  = 282
-	tagYResolution  = 283
-	tagPlanar       = 284
-	tagGroup3       = 292
-	tagGroup4       = 293
-	tagPageNumber   = 297
-	tagPredictor    = 317
-	tagPalette      = 320
-	tagTileWidth    = 322
-	tagTileHeight   = 323
-	tagTileOffsets  = 324
-	tagTileSizes    = 325
-	tagSubPages     = 330
-	tagExtraSamples = 338
-	tagSampleFormat = 339
-	tagImageDepth   = 32997
-	tagPixelScale   = 33550
-	tagGDAL         = 42112
-	tagNoData       = 42113
+	tagSubfileType    = 254
+	tagOldSubfile     = 255
+	tagWidth          = 256
+	tagHeight         = 257
+	tagBits           = 258
+	tagCompression    = 259
+	tagPhotometric    = 262
+	tagFillOrder      = 266
+	tagDescription    = 270
+	tagStripOffsets   = 273
+	tagOrientation    = 274
+	tagChannels       = 277
+	tagRowsPerStrip   = 278
+	tagStripSizes     = 279
+	tagXResolution    = 282
+	tagYResolution    = 283
+	tagPlanar         = 284
+	tagGroup3         = 292
+	tagGroup4         = 293
+	tagResolutionUnit = 296
+	tagPageNumber     = 297
+	tagPredictor      = 317
+	tagPalette        = 320
+	tagTileWidth      = 322
+	tagTileHeight     = 323
+	tagTileOffsets    = 324
+	tagTileSizes      = 325
+	tagSubPages       = 330
+	tagExtraSamples   = 338
+	tagSampleFormat   = 339
+	tagImageDepth     = 32997
+	tagPixelScale     = 33550
+	tagGDAL           = 42112
+	tagNoData         = 42113
 )
 
 var (
@@ -57,7 +58,7 @@ var (
 		tagStripOffsets, tagOrientation, tagChannels, tagRowsPerStrip, tagStripSizes, tagPlanar, tagGroup3, tagGroup4, tagPredictor,
 		tagTileWidth, tagTileHeight, tagTileOffsets, tagTileSizes, tagSampleFormat, tagImageDepth}
 	textTags  = []uint64{tagDescription, tagGDAL, tagNoData}
-	otherTags = []uint64{tagOldSubfile, tagXResolution, tagYResolution, tagPageNumber, tagPalette, tagSubPages, tagExtraSamples, tagPixelScale}
+	otherTags = []uint64{tagOldSubfile, tagXResolution, tagYResolution, tagResolutionUnit, tagPageNumber, tagPalette, tagSubPages, tagExtraSamples, tagPixelScale}
 )
 
 // TIFF's types of field.
@@ -95,14 +96,15 @@ func (p page) kind() int64 {
 }
 
 // spacing returns the distances between rows and between columns, or zeros.
-func (p page) spacing() [2]float64 {
+func (p page) spacing() [2]measure {
 	if scale := p.reals[tagPixelScale]; len(scale) > 1 {
-		return [2]float64{scale[1], scale[0]}
+		return [2]measure{{size: scale[1]}, {size: scale[0]}}
 	}
 	if x, y := p.reals[tagXResolution], p.reals[tagYResolution]; len(x) > 0 && len(y) > 0 {
-		return [2]float64{1 / y[0], 1 / x[0]}
+		unit := map[int64]string{2: "inch", 3: "cm", 4: "mm", 5: "µm"}[p.get(tagResolutionUnit, 0)] // the last two are tifffile's
+		return [2]measure{{1 / y[0], unit}, {1 / x[0], unit}}
 	}
-	return [2]float64{}
+	return [2]measure{}
 }
 
 // get returns a field's first value. The cap keeps products of a few from overflowing.

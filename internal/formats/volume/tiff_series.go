@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -26,18 +27,32 @@ type series struct {
 	inner []arrayAxis // within a page, if tifffile gives them
 	plane func(index int64) (plane, error)
 
-	pixelSpacing    [2]float64 // of rows and columns, if the description gives it
-	plainArray      bool       // tifffile was given no names for its axes
-	guessedChannels bool       // its only outer axis is called channels, but probably by default
-	guessedTimes    bool       // likewise, of times
-	impliedDepth    bool       // no distance between slices is stored, which stands for 1
-	contiguous      bool       // one page stands for all, whose data follow its own
+	voxel           voxelSize
+	plainArray      bool // tifffile was given no names for its axes
+	guessedChannels bool // its only outer axis is called channels, but probably by default
+	guessedTimes    bool // likewise, of times
+	contiguous      bool // one page stands for all, whose data follow its own
+}
+
+// voxelSize is what a description says of it.
+type voxelSize struct {
+	depth  measure    // between the slices, whichever axis becomes those
+	pixel  [2]measure // between rows and between columns
+	unsure string     // as in Volume
+}
+
+// sharedVoxel returns the voxel of series that are joined.
+func sharedVoxel(all []series) voxelSize {
+	voxel := all[0].voxel
+	if slices.ContainsFunc(all, func(s series) bool { return s.voxel != all[0].voxel }) {
+		voxel.unsure = unlikeSlices
+	}
+	return voxel
 }
 
 type arrayAxis struct {
 	axis
 	extent, stride int64 // in planes
-	spacing        float64
 }
 
 // plane is where a plane is stored: in the file that was named, unless it has a path.
@@ -61,8 +76,8 @@ func (s series) isStack() bool {
 }
 
 // hyperstack lays out times, slices and channels. Order has their letters, fastest first.
-func hyperstack(order string, t, z, c int64, zSpacing float64, byTifffile bool) series {
-	s := series{outer: []arrayAxis{{axis: timeAxis, extent: t}, {axis: spaceAxis, extent: z, spacing: zSpacing}, {axis: channelAxis, extent: c}}}
+func hyperstack(order string, t, z, c int64, byTifffile bool) series {
+	s := series{outer: []arrayAxis{{axis: timeAxis, extent: t}, {axis: spaceAxis, extent: z}, {axis: channelAxis, extent: c}}}
 	stride := int64(1)
 	for _, letter := range order {
 		a := &s.outer[strings.IndexRune("TZC", letter)]
@@ -77,9 +92,10 @@ func isOrder(letters string) bool {
 }
 
 var (
-	arrayShape = regexp.MustCompile(`(?:"shape": ?\[|(?m:^)shape=\()([\d, ]+)`)
-	arrayAxes  = regexp.MustCompile(`"axes": ?"([A-Za-z]+)"`)
-	imageJLine = regexp.MustCompile(`(?m)^(\w+)=(.*?)\r?$`)
+	arrayShape   = regexp.MustCompile(`(?:"shape": ?\[|(?m:^)shape=\()([\d, ]+)`)
+	arrayAxes    = regexp.MustCompile(`"axes": ?"([A-Za-z]+)"`)
+	arraySpacing = regexp.MustCompile(`"(?:spacing|PhysicalSize[XYZ])":`)
+	imageJLine   = regexp.MustCompile(`(?m)^(\w+)=(.*?)\r?$`)
 )
 
 // describe returns the series that ImageJ or tifffile say starts at a page.
@@ -102,6 +118,9 @@ func describe(p page) (series, bool) {
 		return series{}, false
 	}
 	s := series{plainArray: true, contiguous: strings.Contains(text, `"truncated": true`)}
+	if arraySpacing.MatchString(text) { // tifffile stores any metadata, and gives it no meaning
+		s.voxel.unsure = "its description has a spacing outside ImageJ's and OME's formats"
+	}
 	letters := strings.Repeat("Q", len(shape))
 	if match := arrayAxes.FindStringSubmatch(text); match != nil && len(match[1]) == len(shape) {
 		letters = strings.ToUpper(match[1])
@@ -136,46 +155,41 @@ func describeImageJ(p page) series {
 		t, z, c = 1, count("images"), 1
 	}
 	byTifffile := keys["ImageJ"] == "1.11a"
-	depth, err := strconv.ParseFloat(keys["spacing"], 64)
-	// ImageJ leaves out a spacing of 1. Inches are the dots of a printer, and say nothing of slices.
-	implied := err != nil && keys["unit"] != "" && keys["unit"] != "inch" && !byTifffile
-	if implied {
-		depth = 1
-	}
 	order := strings.ToUpper(keys["order"])
 	if !isOrder(order) {
 		order = "CZT"
 	}
-	s := hyperstack(order, t, z, c, convert(depth, keys["zunit"], keys["unit"]), byTifffile && keys["mode"] != "composite")
-	s.impliedDepth = implied && z > 1
+	s := hyperstack(order, t, z, c, byTifffile && keys["mode"] != "composite")
+	s.voxel = imageJVoxel(p, keys, z > 1 && !byTifffile)
 	// Importers often call a scan's slices frames, and then know no interval between them.
 	s.guessedTimes = z == 1 && c == 1 && t > fewPlanes && !byTifffile && keys["finterval"] == ""
-	if s.pixelSpacing = p.spacing(); depth != 0 && s.pixelSpacing == [2]float64{} {
-		s.pixelSpacing = [2]float64{1, 1}
-	}
-	s.pixelSpacing[0] = convert(s.pixelSpacing[0], keys["yunit"], keys["unit"])
 	return s
 }
 
-var metres = map[string]float64{
-	"km": 1e3, "m": 1, "cm": 1e-2, "mm": 1e-3, "µm": 1e-6, "μm": 1e-6, `\u00B5m`: 1e-6, "um": 1e-6, "micron": 1e-6, "microns": 1e-6,
-	"nm": 1e-9, "Å": 1e-10, "pm": 1e-12, "in": 0.0254, "inch": 0.0254,
-}
-
-// convert gives a length in another unit, or 0 if the two cannot be compared.
-func convert(length float64, from, to string) float64 {
-	switch {
-	case from == "" || from == to:
-		return length
-	case metres[to] == 0:
-		return 0
+// imageJVoxel reads the lengths. ImageJ's own stacks leave out a depth of 1.
+func imageJVoxel(p page, keys map[string]string, ownStack bool) (v voxelSize) {
+	unitOf := func(key string) string { return strings.ReplaceAll(cmp.Or(keys[key], keys["unit"]), `\u00B5`, "µ") }
+	unit := unitOf("unit")
+	if depth, err := strconv.ParseFloat(keys["spacing"], 64); err == nil && math.Abs(depth) > 0 {
+		v.depth = measure{depth, unitOf("zunit")}
+	} else if err != nil && ownStack && unit != "" && unit != "inch" { // inches are the dots of a printer, and say nothing of slices
+		v.depth, v.unsure = measure{1, unitOf("zunit")}, impliedDepth
 	}
-	return length * metres[from] / metres[to]
+	if v.pixel = p.spacing(); v.pixel == [2]measure{} && v.depth.size != 0 {
+		v.pixel = [2]measure{{size: 1}, {size: 1}}
+	}
+	switch tagged := v.pixel[1].unit; {
+	case tagged == "" || metres[tagged] == metres[unit]:
+		v.pixel[0].unit, v.pixel[1].unit = unitOf("yunit"), unit
+	case unit != "": // the resolution's tag names one unit, and the description another
+		v.pixel[0].unit, v.pixel[1].unit = "", ""
+	}
+	return v
 }
 
 // stackOf is the series of some pages as slices.
-func stackOf(pages []page) series {
-	return series{outer: []arrayAxis{{axis: spaceAxis, extent: int64(len(pages)), stride: 1}}}.in(pages)
+func stackOf(pages []page, voxel voxelSize) series {
+	return series{voxel: voxel, outer: []arrayAxis{{axis: spaceAxis, extent: int64(len(pages)), stride: 1}}}.in(pages)
 }
 
 func (s series) in(pages []page) series {
@@ -213,7 +227,7 @@ func (s *stack) split(o Options) (all []series, err error) {
 			one.contiguous = false
 			all, pages = append(all, one.in(pages[:int(n)])), pages[int(n):]
 		case slices.Equal(o.Shape, present) || len(pages) == 1 && (o.oneSlice || slices.Equal(o.Shape, present[1:])):
-			return append(all, stackOf(pages)), nil
+			return append(all, stackOf(pages, one.voxel)), nil
 		default:
 			if len(pages) == 1 {
 				present = present[1:]
@@ -247,10 +261,12 @@ func (s *stack) appendPictures(all []series, pages []page, first series, describ
 	if len(own) == 1 || described && (len(own) <= fewPlanes || o.Series != "") {
 		return append(all, own...), len(own)
 	}
+	voxel := first.voxel
 	if described {
 		s.note("its %d pages were saved one by one, and are stacked as slices", len(own))
+		voxel = sharedVoxel(own)
 	}
-	return append(all, stackOf(pages[:len(own)])), len(own)
+	return append(all, stackOf(pages[:len(own)], voxel)), len(own)
 }
 
 // chooseSeries finds the file's series, and applies the choice among them.
@@ -286,6 +302,7 @@ func (s *stack) chooseSeries(ctx context.Context, o Options) error {
 		}
 	}
 	s.series = series{
+		voxel: sharedVoxel(all),
 		outer: []arrayAxis{{axis: spaceAxis, extent: int64(len(planes)), stride: 1}},
 		plane: func(index int64) (plane, error) { return planes[index], nil },
 	}

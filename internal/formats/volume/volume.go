@@ -28,8 +28,8 @@ type Volume struct {
 	Shape  []int64
 	Notes  []string // what the user should know about how it was read
 
-	// Spacing is the distance between voxels along each axis, in any one unit.
-	// It is 0 where the file does not say, and nil if it says nothing.
+	// Spacing is the distance between voxels along each axis. It is 0 where the file does not say,
+	// and nil if it says nothing. Its units may differ, so compute only with [Volume.ChooseSpacing].
 	Spacing []float64
 	// DataFiles are the paths of the other files that were read, in order.
 	DataFiles []string
@@ -43,7 +43,9 @@ type Volume struct {
 	doubts []string
 	whole  *census // of the image before it was cropped
 
-	unsureDepth bool // the spacing between slices may be only a default
+	units  []string // of Spacing, by axis; "" where unknown
+	depth  measure  // between slices, which even a file of one may state
+	unsure string   // why Spacing may not describe the voxels, if it may not
 }
 
 // Options say what a file does not.
