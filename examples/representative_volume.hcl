@@ -16,12 +16,11 @@ variable "sizes" { default = [4, 6, 8, 12, 16, 24, 32] }
 variable "samples" { default = 400 }
 
 lattice "voxels" "cubes" {
-  file     = var.file
-  phase    = var.phase
-  axis     = var.axis
-  contacts = "half"
-  sizes    = var.sizes
-  samples  = [for size in var.sizes : ceil(var.samples * min(1, 8 / size))]
+  file    = var.file
+  phase   = var.phase
+  axis    = var.axis
+  sizes   = var.sizes
+  samples = [for size in var.sizes : ceil(var.samples * min(1, 8 / size))]
 }
 
 # Every pore is open.

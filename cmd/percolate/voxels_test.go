@@ -54,7 +54,7 @@ func TestLayersOfVoxelsAreInSeriesOrInParallel(t *testing.T) {
 		"plain":  {"min = 2", 4 * 7 / 6.},
 		"half":   {`min = 2; contacts = "half"; dilution = "bond"`, 4 * 7 / 5.},
 	}
-	study := scanBlocks("cube", "min = 1; sizes = [1, 4]; samples = 2", "representative_volume")
+	study := scanBlocks("contact", "min = 1; sizes = [4]; samples = 1", "conductance") + scanBlocks("cube", "min = 2; sizes = [1, 4]; samples = 4", "representative_volume")
 	for name, c := range cases {
 		study += scanBlocks(name, c.attributes+"; samples = 1", "conductance")
 	}
@@ -63,8 +63,9 @@ func TestLayersOfVoxelsAreInSeriesOrInParallel(t *testing.T) {
 	for name, c := range cases {
 		w.near(name, w.number(w.table("out", "observable."+name+".samples")[0], "conductance"), c.want, 1e-9*c.want)
 	}
+	w.near("a full cube, with half contacts", w.number(w.table("out", "observable.contact.samples")[0], "conductance"), 4, 1e-8)
 	for _, cube := range w.table("out", "observable.cube.samples") {
-		w.near("the conductivity of unit resistors", w.number(cube, "effective_conductivity"), 1, 1e-9)
+		w.near("the conductivity of straight channels", w.number(cube, "effective_conductivity"), w.number(cube, "porosity"), 1e-9)
 	}
 }
 
@@ -142,6 +143,7 @@ func TestVoxelsRefuseWhatHasNoMeaning(t *testing.T) {
 		`min = 1; contacts = "layer"`:                `"layer"`,
 		`min = 1; region = "0:6,:,:"`:                "reaches 6 on axis 0",
 		`min = 1; region = "0,0,0"`:                  "is not a range",
+		`min = 1; sizes = [3]; neighbours = "edges"`: "contacts and sizes",
 		"min = 1; sizes = [6]":                       "side of 6 does not fit",
 		"min = 1; sizes = [2]; periodic = [1]":       "too small for a periodic axis",
 	} {

@@ -37,7 +37,7 @@ type voxelsParams struct {
 	Series     string                 `param:"series" optional:"true" help:"the image to read from a file of several, from 0, or all to stack them"`
 	Doubts     string                 `param:"doubts" default:"refuse" choices:"refuse,accept" help:"what to do if the file may mean something other than what is read"`
 	Region     *string                `param:"region" help:"the part of the image to use, with FROM:TO for each axis as NumPy slices it, such as 0:100,50:,:"`
-	Sizes      []int64                `param:"sizes" optional:"true" role:"budget" min:"1" help:"makes each sample a cube, or square, of one of these sides, at a random place in the image"`
+	Sizes      []int64                `param:"sizes" optional:"true" role:"budget" min:"1" help:"makes each sample a cube, or square, of one of these sides, at a random place in the image, and gives the bonds their conductances as contacts does"`
 	materialParams
 }
 

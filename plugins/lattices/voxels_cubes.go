@@ -58,16 +58,12 @@ func (s scan) cube(corner []int64, side int64) (sdk.Graph, error) {
 	g.Positions, g.Periods = s.positionsOf(inScan), box.Periods
 	g.SiteValues = map[string][]float64{protocol.LengthOverArea: slices.Repeat([]float64{s.lengthOverArea(side)}, len(inScan))}
 	g.U, g.V = make([]int32, 0, box.Lattice.NumBonds()), make([]int32, 0, box.Lattice.NumBonds())
+	conductances, of := make([]float64, 0, box.Lattice.NumBonds()), s.conductances(g.Sites, func(site int64) int64 { return inScan[site] })
 	for bond := range box.Lattice.Bonds() {
 		g.Join(int(bond.U), int(bond.V))
+		conductances = append(conductances, of(bond))
 	}
-	if s.material != nil {
-		conductances, of := make([]float64, 0, len(g.U)), s.conductances(g.Sites, func(site int64) int64 { return inScan[site] })
-		for bond := range box.Lattice.Bonds() {
-			conductances = append(conductances, of(bond))
-		}
-		g.BondValues = map[string][]float64{protocol.Conductance: conductances}
-	}
+	g.BondValues = map[string][]float64{protocol.Conductance: conductances}
 	return g, nil
 }
 

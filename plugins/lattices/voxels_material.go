@@ -14,7 +14,7 @@ import (
 type materialParams struct {
 	Conductivity []phaseConductivity    `param:"conductivity" optional:"true" help:"instead of phase, min and max: the values that exist, each with its conductivity"`
 	Spacing      sdk.OneOrList[float64] `param:"spacing" optional:"true" help:"a voxel's length along each axis, or one for all; by default the file's own, or else 1"`
-	Contacts     string                 `param:"contacts" optional:"true" choices:"half,unit" help:"what lies between an end voxel and its bar: half a voxel (by default), or a whole bond. Without this, conductivity and spacing, every bond is a unit resistor"`
+	Contacts     string                 `param:"contacts" optional:"true" choices:"half,unit" help:"what lies between an end voxel and its bar: half a voxel (by default), or a whole bond. Without this, conductivity, spacing and sizes, every bond is a unit resistor"`
 }
 
 type phaseConductivity struct {
@@ -30,12 +30,12 @@ func (p materialParams) conductivities() (list []volume.Conductivity) {
 }
 
 // materialOf returns nil if the block leaves its bonds unit resistors.
-func (p materialParams) materialOf(v *volume.Volume, grid volume.Grid, phases volume.Phases) (*laplace.Image, error) {
-	if p.Conductivity == nil && p.Spacing.Values == nil && p.Contacts == "" {
+func (p voxelsParams) materialOf(v *volume.Volume, grid volume.Grid, phases volume.Phases) (*laplace.Image, error) {
+	if p.Conductivity == nil && p.Spacing.Values == nil && p.Contacts == "" && p.Sizes == nil {
 		return nil, nil
 	}
 	if len(grid.Offsets) > len(grid.Axes) {
-		return nil, problem("neighbours", "remove it, or else conductivity, spacing and contacts",
+		return nil, problem("neighbours", "remove it, or else conductivity, spacing, contacts and sizes",
 			"voxels that touch at an edge or a corner share no area, so the bond between them has no conductance")
 	}
 	spacing, err := v.ChooseSpacing(p.Spacing.Values)
@@ -76,11 +76,7 @@ func (s scan) conductances(voxels int64, inScan func(site int64) int64) func(cor
 
 // lengthOverArea is the factor from the conductance of a cube of this side to its conductivity.
 func (s scan) lengthOverArea(side int64) float64 {
-	m := s.material
-	if m == nil { // this has unit resistors too
-		m = &laplace.Image{Spacing: slices.Repeat([]float64{1}, len(s.Axes)), Contacts: laplace.Unit}
-	}
-	layers := side
+	m, layers := s.material, side
 	if m.Contacts == laplace.Unit {
 		layers++
 	}
