@@ -44,6 +44,10 @@ func TestConductances(t *testing.T) {
 		{"1 2 3\n", Options{Conductances: "2"}, "cannot be both an end and the conductance"},
 		{"u v w\n1 2 3\n", Options{Resistances: "r"}, "give --resistances names"},
 		{"1 2 3\n", Options{Conductances: "3", Resistances: "3"}, "cannot both be given"},
+		{"0 1 {'weight': 2.0}\n1 2 {}\n", g, "write_weighted_edgelist"},
+		{"0 1 {'weight': 2.0}\n", Options{Resistances: "weight"}, "write_weighted_edgelist"},
+		{"0,1,{'weight': 2.0}\n1,2,{'weight': 3.0}\n", g, "write_weighted_edgelist"},
+		{"0 1 4 {'length': 2.0}\n", g, "2 0~1 [4] []"},
 		{"* film\nR1 0 1 2\nR2 1 2 4\nR3 2 3 4\n", netlist, "4 0~1 1~2 2~3 [0.5 0.25 0.25] []"},
 		{"* film\nR1 0 1 2\nR2 1 2 4\nC1 2 3 4\n", netlist, `line 4: "C1" is no resistor`},
 

@@ -20,6 +20,12 @@ var (
 	weightedByDict = regexp.MustCompile(`\{.*': (?:np\.\w+\()?-?\d`)
 )
 
+// DictValues is the [Network.UnusedWeights] of rows that end in NetworkX's dicts. No option reads those, so DictCure says what does.
+const (
+	DictValues = "the numbers in braces"
+	DictCure   = "save the network with NetworkX's write_weighted_edgelist"
+)
+
 // layout is how a text file sets out its bonds. It is a guess from the first
 // lines, which the rest of the file must bear out: see edges_check.go.
 type layout struct {
@@ -88,14 +94,26 @@ func (n *Network) findLayout(ctx context.Context) (*layout, error) {
 	if i := slices.IndexFunc(sample, func(s sampled) bool { return s.number > l.header.line && l.rows([]sampled{s}) == nil }); i >= 0 {
 		l.start = min(l.start, sample[i].number)
 	}
-	if err := n.placeColumns(l, data); err != nil {
+	dicts := slices.ContainsFunc(sample, func(s sampled) bool { return s.number >= l.start && weightedByDict.MatchString(s.text) })
+	err = n.placeColumns(l, data)
+	if dicts && l.header.line == 0 && l.wantsDict(n.options.valueColumns(), data) {
+		return nil, input.Problemf(DictCure+", which puts the weights in column 3", "%s are no column, and are not read", DictValues)
+	} else if err != nil {
 		return nil, err
 	}
 	n.findUnusedWeights(l.columns, l.most, func(column int) bool { return holdsWeights(data, column, column < min(l.u, l.v)) })
-	if max(l.weight, l.conductance) < 0 && slices.ContainsFunc(sample, func(s sampled) bool { return s.number >= l.start && weightedByDict.MatchString(s.text) }) {
-		n.UnusedWeights = "the numbers in braces"
+	if max(l.weight, l.conductance) < 0 && dicts {
+		n.UnusedWeights = DictValues
 	}
 	return l, nil
+}
+
+// wantsDict reports whether a column that is asked for, of rows without a header, can only mean their dicts.
+func (l *layout) wantsDict(wanted []string, data []row) bool {
+	return slices.ContainsFunc(wanted, func(name string) bool {
+		column, err := findColumn(nil, l.most, name, "")
+		return err != nil || slices.ContainsFunc(data, func(r row) bool { return strings.ContainsAny(r.at(column), "{}") })
+	})
 }
 
 // holdsWeights reports whether a column is mostly numbers. One before the ends may only count the rows.

@@ -51,6 +51,9 @@ func readNetwork(ctx context.Context, file *input.File, o Options) (*graph.Graph
 		if o.Conductances != "" || o.Resistances != "" {
 			return "it does not use " + values
 		}
+		if values == network.DictValues {
+			return "every bond is a unit resistor; to use " + values + ", " + network.DictCure + ", and say --conductances 3 or --resistances 3"
+		}
 		column := "COLUMN"
 		if values == network.MatrixValues {
 			column = "value"
