@@ -54,9 +54,6 @@ func Run(ctx context.Context, o Options) error {
 		case isImage:
 			return runImage(ctx, file, o)
 		}
-		if err := o.checkOutputs(nil, nil); err != nil {
-			return exit.With(exit.Usage, err)
-		}
 		return runNetwork(ctx, file, o)
 	})
 }
