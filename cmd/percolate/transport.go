@@ -54,7 +54,7 @@ and how the file was read to standard error. Not spanning is a result: exit 0.`,
 
 func addMediumFlags(flags *pflag.FlagSet, o *transport.ImageOptions) {
 	flags.Func("conductivity", "image: the conductivity of each value, as `PAIRS` such as 85=1,170=0.01; other values do not conduct", parseInto(&o.Conductivities, volume.ParseConductivities))
-	flags.Func("axis", "image: solve along each of the `AXES`, counted as NumPy does, or all (default 0)", parseInto(&o.Axes, transport.ParseAxes))
+	flags.Func("axis", "image: solve along each of the `AXES`, counted as NumPy does, or all (default 0, or the one whose ends the masks lie in)", parseInto(&o.Axes, transport.ParseAxes))
 	flags.Func("spacing", "image: a voxel's `LENGTHS` along each axis, or one for all (default the file's, or else 1)", parseInto(&o.Spacing, volume.ParseSpacing))
 	flags.Func("contacts", "image: the `KIND` of contact with the bars: half (a voxel; the default), layer or unit", setText(&o.Contacts))
 	flags.Func("region", "image: use only this `PART`, such as 0:100,50:,: (as NumPy slices)", parseInto(&o.Region, volume.ParseRegion))

@@ -1,6 +1,9 @@
 package transport
 
-import "iter"
+import (
+	"fmt"
+	"iter"
+)
 
 // A side is one of the two ends of a medium.
 type side uint8
@@ -13,9 +16,9 @@ const (
 // ends yields the conducting voxels of a side's mask, or else of its layer.
 func (m *medium) ends(s side) iter.Seq[int] {
 	return func(yield func(int) bool) {
-		if mask := [...][]byte{m.Inlet, m.Outlet}[s]; mask != nil {
-			for voxel, marked := range mask {
-				if marked != 0 && m.Phases[voxel] != 0 && !yield(voxel) {
+		if m.Inlet != nil {
+			for voxel := range m.marks(s) {
+				if m.Phases[voxel] != 0 && !yield(voxel) {
 					return
 				}
 			}
@@ -34,14 +37,49 @@ func (m *medium) ends(s side) iter.Seq[int] {
 
 func (m *medium) endLayer(s side) int64 { return int64(s) * (m.Shape[m.Axis] - 1) }
 
-// endsAreLayers reports whether the inlet lies in the first layer and the outlet in the last.
-func (m *medium) endsAreLayers() bool {
-	for s := inlet; s <= outlet && m.Inlet != nil; s++ {
-		for voxel := range m.ends(s) {
-			if m.layer(voxel, m.Axis) != m.endLayer(s) {
-				return false
+// marks yields all the voxels of a side's mask, whether or not they conduct.
+func (m *medium) marks(s side) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for voxel, marked := range [...][]byte{m.Inlet, m.Outlet}[s] {
+			if marked != 0 && !yield(voxel) {
+				return
 			}
 		}
 	}
-	return true
+}
+
+// hasLength reports whether the ends lie in the opposite end layers of m.Axis.
+func (m *medium) hasLength() bool { return m.Inlet == nil || m.opposite(m.ends, m.Axis) }
+
+// opposite reports whether the two sides' voxels lie in the opposite end layers of an axis, in either order.
+func (m *medium) opposite(voxels func(side) iter.Seq[int], axis int) bool {
+	within := func(s side, layer int64) bool {
+		for voxel := range voxels(s) {
+			if m.layer(voxel, axis) != layer {
+				return false
+			}
+		}
+		return true
+	}
+	last := m.Shape[axis] - 1
+	return last > 0 && (within(inlet, 0) && within(outlet, last) || within(inlet, last) && within(outlet, 0))
+}
+
+// axisBetween returns the first axis along which they are opposite.
+func (m *medium) axisBetween(voxels func(side) iter.Seq[int]) (axis int, found bool) {
+	for axis := range m.Shape {
+		if m.opposite(voxels, axis) {
+			return axis, true
+		}
+	}
+	return 0, false
+}
+
+// noLength words the note for masks that are not opposite along m.Axis.
+func (m *medium) noLength() string {
+	note := fmt.Sprintf("the end voxels get the contacts of axis %d, but are not within its opposite end layers, so there is no length to give a conductivity or its factors", m.Axis)
+	if axis, found := m.axisBetween(m.ends); found {
+		note += fmt.Sprintf("; they are within those of axis %d, so give --axis %[1]d", axis)
+	}
+	return note
 }

@@ -22,8 +22,8 @@ func (out output) hasDensities() bool { return out.field == current && out.Forma
 
 func (m *medium) checkOutputs(o Options) error {
 	for _, out := range o.outputs() {
-		if out.isPicture() && len(m.Shape) != 2 {
-			return fmt.Errorf("cannot draw %s: a picture needs a 2D image; write npy, tiff or vtk, or rows in csv or parquet", out.Path)
+		if out.isPicture() && m.plane() == nil {
+			return fmt.Errorf("cannot draw %s: a picture needs a 2D image, or a --region one voxel thick; write npy, tiff or vtk, or rows in csv or parquet", out.Path)
 		}
 	}
 	return o.checkOutputs(m.axes, m.dataFiles)
@@ -175,10 +175,22 @@ func (m *medium) voxelTable(ctx context.Context, potentials []float64) tables.St
 	}, append(columns, results.Float(potential, "", func(voxel *int) float64 { return potentials[*voxel] })))
 }
 
+// plane returns the axes of a picture's rows and columns, or nil if the medium is thick along three.
+func (m *medium) plane() []int {
+	if len(m.Shape) == 2 {
+		return []int{0, 1}
+	}
+	if thin := slices.Index(m.Shape, 1); thin >= 0 {
+		return slices.Delete([]int{0, 1, 2}, thin, thin+1)
+	}
+	return nil
+}
+
 func (m *medium) picture(f *laplace.Field, name string) chart.Map {
-	values := m.field(f, name).Values
+	values, plane := m.field(f, name).Values, m.plane()
+	down, across := plane[0], plane[1]
 	p := chart.Map{
-		Rows: int(m.Shape[0]), Columns: int(m.Shape[1]), Aspect: m.Spacing[0] / m.Spacing[1],
+		Rows: int(m.Shape[down]), Columns: int(m.Shape[across]), Aspect: m.Spacing[down] / m.Spacing[across],
 		Name: potential, Grey: "not connected", Ticks: []string{"0", "0.25", "0.5", "0.75", "1"},
 	}
 	level := func(x float64) float64 { return x }

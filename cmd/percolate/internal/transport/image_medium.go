@@ -33,19 +33,39 @@ func readMedium(ctx context.Context, file *input.File, o Options) (*medium, erro
 	whole := v.Shape
 	m, err := newMedium(v, o)
 	files.SayNotes(o.Stderr, v.Notes)
-	if err != nil || o.Image.Inlet == "" {
-		return m, file.Wrap(err)
+	if err != nil {
+		return nil, file.Wrap(err)
 	}
-	if m.Inlet, err = m.readMask(ctx, "inlet", o.Image.Inlet, whole, o); err != nil {
-		return nil, err
+	if o.Image.Inlet != "" {
+		if err := m.readMasks(ctx, whole, o); err != nil {
+			return nil, err
+		}
 	}
-	if m.Outlet, err = m.readMask(ctx, "outlet", o.Image.Outlet, whole, o); err != nil {
-		return nil, err
-	}
-	if both := countBoth(m.Inlet, m.Outlet); both > 0 {
-		return nil, fmt.Errorf("the inlet and the outlet overlap in %s, but a voxel can be in only one", input.Count(both, "voxel"))
+	for _, axis := range m.axes {
+		if m.Shape[axis]+m.contact.extra < 1 {
+			return nil, file.Wrap(fmt.Errorf("axis %d has length 1, so --contacts layer would make one layer both bars; use half or unit", axis))
+		}
 	}
 	return m, nil
+}
+
+// readMasks reads both, and lets them choose the axis if the user has not.
+func (m *medium) readMasks(ctx context.Context, whole []int64, o Options) (err error) {
+	if m.Inlet, err = m.readMask(ctx, "inlet", o.Image.Inlet, whole, o); err != nil {
+		return err
+	}
+	if m.Outlet, err = m.readMask(ctx, "outlet", o.Image.Outlet, whole, o); err != nil {
+		return err
+	}
+	if both := countBoth(m.Inlet, m.Outlet); both > 0 {
+		return fmt.Errorf("the inlet and the outlet overlap in %s, but a voxel can be in only one", input.Count(both, "voxel"))
+	}
+	// The masks as drawn say what is meant: the few of their voxels that conduct may be opposite by chance.
+	if axis, found := m.axisBetween(m.marks); found && o.Image.Axes.list == nil {
+		m.axes = []int{axis}
+		fmt.Fprintf(o.Stderr, "They lie in the opposite end layers of axis %d, so that is the axis.\n", axis)
+	}
+	return nil
 }
 
 func newMedium(v *volume.Volume, o Options) (m *medium, err error) {
@@ -58,11 +78,6 @@ func newMedium(v *volume.Volume, o Options) (m *medium, err error) {
 	}
 	if m.axes, err = o.Image.Axes.of(v.Shape); err != nil {
 		return nil, err
-	}
-	for _, axis := range m.axes {
-		if m.Shape[axis]+m.contact.extra < 1 {
-			return nil, fmt.Errorf("axis %d has length 1, so --contacts layer would make one layer both bars; use half or unit", axis)
-		}
 	}
 	if m.Spacing, err = v.ChooseSpacing(o.Image.Spacing); err != nil {
 		return nil, err
@@ -82,7 +97,7 @@ func newMedium(v *volume.Volume, o Options) (m *medium, err error) {
 		region = " of a region of " + volume.FormatShape(m.Shape)
 	}
 	if o.Image.Spacing == nil && slices.Equal(m.Spacing, v.Spacing) {
-		source = ", as the file says"
+		source = strings.TrimRight(" "+v.Unit(), " ") + ", as the file says"
 	}
 	fmt.Fprintf(o.Stderr, "Conducting: %s, %s%s. A voxel measures %s%s.\n", p.Rule, input.Count(p.Count, "voxel"), region, m.voxelSize(), source)
 	return m, nil

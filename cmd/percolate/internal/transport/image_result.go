@@ -74,7 +74,7 @@ func (m *medium) describe(f *laplace.Field) axisResult {
 	length := float64(layers+m.contact.extra) * m.Spacing[m.Axis]
 	area := float64(m.voxels/layers) * m.faceArea(m.Axis)
 	effective := f.Conductance * length / area
-	if !m.endsAreLayers() {
+	if !m.hasLength() {
 		effective = math.NaN()
 	}
 	factor := func(conductivity float64) number {
@@ -98,7 +98,7 @@ func (r imageResult) print(m *medium, o Options) error {
 			fmt.Fprintf(o.Stderr, "It does not span along axis %d: no path joins the inlet to the outlet.\n", a.Axis)
 		}
 		if math.IsNaN(float64(a.EffectiveConductivity)) {
-			fmt.Fprintln(o.Stderr, "Note: the inlet is not within the first layer, or the outlet within the last, so there is no length to give a conductivity or its factors")
+			fmt.Fprintln(o.Stderr, "Note:", m.noLength())
 		}
 	}
 	if o.JSON {

@@ -182,6 +182,47 @@ func TestMasks(t *testing.T) {
 	})
 }
 
+func TestMasksInOppositeEndLayersChooseTheirAxis(t *testing.T) {
+	// Every voxel of the thin one is in both end layers of axis 0.
+	for _, shape := range [][]int64{{3, 4, 5}, {1, 4, 5}} {
+		layer := func(index int64) string {
+			return paint(t, shape, func(at []int64) byte { return map[bool]byte{true: 1}[at[2] == index] })
+		}
+		o := Options{Input: paint(t, shape, func([]int64) byte { return 1 })}
+		for contacts, length := range map[string]float64{"half": 5, "layer": 4} {
+			for _, first := range []int64{0, 4} {
+				o.Image = ImageOptions{Spacing: []float64{3, 2, 1}, Contacts: contacts, Inlet: layer(first), Outlet: layer(4 - first)}
+				expectAlong(t, ask(t, o).Axes[0], 1e-9, map[string]float64{"axis": 2, "conductance": float64(shape[0]) * 24 / length, "effective_conductivity": 1})
+			}
+		}
+		var stderr bytes.Buffer
+		o.Image.Contacts, o.Image.Axes.list = "half", []int{0}
+		o.Tolerance, o.Stdout, o.Stderr = 1e-6, io.Discard, &stderr
+		if err := Run(t.Context(), o); err != nil || !strings.Contains(stderr.String(), "so give --axis 2") {
+			t.Errorf("along another axis: %v, %s", err, &stderr)
+		}
+	}
+}
+
+func TestAnImageOneVoxelThickIsDrawnAsItsPlane(t *testing.T) {
+	draw := func(thin int) []byte {
+		shape, spacing, down := []int64{3, 2}, []float64{2, 1}, 0
+		if thin >= 0 {
+			shape, spacing, down = slices.Insert(shape, thin, 1), slices.Insert(spacing, thin, 7), 1-min(thin, 1)
+		}
+		voxel := 0
+		o := Options{Input: paint(t, shape, func([]int64) byte { voxel++; return "101101"[voxel-1] - '0' })}
+		o.Image, o.Potential.Path = ImageOptions{Spacing: spacing, Axes: Axes{list: []int{down}}}, filepath.Join(t.TempDir(), "p.svg")
+		ask(t, o)
+		return bytes.ReplaceAll(sure(os.ReadFile(o.Potential.Path)), []byte("axis 1"), []byte("axis 0"))
+	}
+	for thin := range 3 {
+		if !bytes.Equal(draw(thin), draw(-1)) {
+			t.Errorf("with axis %d thin, the picture differs", thin)
+		}
+	}
+}
+
 func doublesIn(data []byte, order binary.ByteOrder, count int) []float64 {
 	values := make([]float64, count)
 	sure(binary.Decode(data, order, values))
