@@ -24,7 +24,7 @@ type axisResult struct {
 	Spans                     bool    `json:"spans"`
 	ConnectedPorosity         float64 `json:"connected_porosity"`
 	BackbonePorosity          float64 `json:"backbone_porosity"`
-	StagnantPorosity          float64 `json:"stagnant_porosity"`
+	StagnantPorosity          number  `json:"stagnant_porosity"`
 	Conductance               float64 `json:"conductance"`
 	EffectiveConductivity     number  `json:"effective_conductivity"`
 	TortuosityFactor          number  `json:"tortuosity_factor"`
@@ -83,9 +83,13 @@ func (m *medium) describe(f *laplace.Field) axisResult {
 		}
 		return number(conductivity / effective)
 	}
+	stagnant := m.share(f.Stagnant)
+	if f.Stagnant < 0 {
+		stagnant = math.NaN()
+	}
 	return axisResult{
 		Axis: m.Axis, Spans: f.Spans, Conductance: f.Conductance, EffectiveConductivity: number(effective),
-		ConnectedPorosity: m.share(f.Connected), BackbonePorosity: m.share(f.Backbone), StagnantPorosity: m.share(f.Stagnant),
+		ConnectedPorosity: m.share(f.Connected), BackbonePorosity: m.share(f.Backbone), StagnantPorosity: number(stagnant),
 		TortuosityFactor:          factor(m.total(m.counts) / float64(m.voxels)),
 		ConnectedTortuosityFactor: factor(m.total(f.ConnectedByPhase) / float64(m.voxels)),
 		FormationFactor:           factor(m.total(m.counts) / float64(m.conducting)),
@@ -96,6 +100,9 @@ func (r imageResult) print(m *medium, o Options) error {
 	for _, a := range r.Axes {
 		if !a.Spans {
 			fmt.Fprintf(o.Stderr, "It does not span along axis %d: no path joins the inlet to the outlet.\n", a.Axis)
+		}
+		if math.IsNaN(float64(a.StagnantPorosity)) {
+			fmt.Fprintf(o.Stderr, "Note: along axis %d the contrast leaves the currents too coarse to tell which voxels are stagnant\n", a.Axis)
 		}
 		if math.IsNaN(float64(a.EffectiveConductivity)) {
 			fmt.Fprintln(o.Stderr, "Note:", m.noLength())
@@ -119,7 +126,8 @@ func (r imageResult) print(m *medium, o Options) error {
 	row("porosity", func(axisResult) string { return counted(r.Porosity) })
 	row("connected_porosity", func(a axisResult) string { return counted(a.ConnectedPorosity) })
 	row("backbone_porosity", func(a axisResult) string { return counted(a.BackbonePorosity) })
-	row("stagnant_porosity", func(a axisResult) string { return fmt.Sprintf("%.2g", a.StagnantPorosity) }) // the tolerance does not bound it
+	rough := func(x float64) string { return fmt.Sprintf("%.2g", x) } // the tolerance does not bound it
+	row("stagnant_porosity", func(a axisResult) string { return a.StagnantPorosity.text(rough) })
 	row("conductance", func(a axisResult) string { return o.certain(a.Conductance) })
 	row("effective_conductivity", func(a axisResult) string { return a.EffectiveConductivity.text(o.certain) })
 	row("tortuosity_factor", func(a axisResult) string { return a.TortuosityFactor.text(o.certain) })
