@@ -105,7 +105,13 @@ func BenchmarkTransportOfScans(b *testing.B) {
 			w.run(slices.Concat([]string{"backbone", "--out", "labels.npy"}, input)...)
 			conducting, conductance := w.solved(transport("0,1", "--tolerance", "1e-10")().stdout)
 			for b.Loop() {
-				ours := inTurns(9, transport("0"), transport("0,1"))
+				ours := inTurns(15, transport("0"), transport("0,1"), func() timing {
+					began := time.Now()
+					other := w.startProgram("taskset", slices.Concat([]string{"-c", "1", percolate, "transport"}, input)...)
+					transport("0")()
+					other.expect(0)
+					return timing{seconds: time.Since(began).Seconds()}
+				})
 				one, two := ours[0], ours[1]
 				old := w.timed("0", slices.Concat([]string{release, "backbone", "--conductance"}, input)...)
 				amg := w.timed("0", python, w.inRepository("cmd/percolate/testdata/python/under_pyamg.py"), "labels.npy", fmt.Sprint(conductance), "1e-6")
@@ -113,6 +119,7 @@ func BenchmarkTransportOfScans(b *testing.B) {
 				b.ReportMetric(old.cpuSeconds/one.cpuSeconds, "×release")
 				b.ReportMetric(w.float(amg.stdout)/one.cpuSeconds, "×PyAMG")
 				b.ReportMetric(one.seconds/two.seconds, "×two-cores")
+				b.ReportMetric(2*one.seconds/ours[2].seconds, "×two-commands") // what the machine allows
 				b.ReportMetric(max(one.peakBytes, two.peakBytes)/conducting, "B/voxel")
 			}
 		})

@@ -20,22 +20,30 @@ type team struct {
 	helpers sync.WaitGroup
 }
 
+// A job's tasks are cut into a share for each member, who then helps with the others' shares.
+// So from pass to pass a core keeps to the same nodes, and to their neighbours.
 type job struct {
-	do         func(task int)
-	tasks      int64
-	next, done atomic.Int64
+	do     func(task int)
+	shares []share
+	left   atomic.Int64
+}
+
+type share struct {
+	next atomic.Int64
+	end  int64
+	_    [48]byte // to fill a line of the cache
 }
 
 // A pair holds two sums that one pass makes.
 type pair [2]float64
 
 // grain is about how many nodes a task has.
-const grain = 1 << 12
+const grain = 1 << 11
 
 func newTeam(size int) *team {
 	t := &team{wake: make(chan func(), max(min(size, runtime.GOMAXPROCS(0)), 1)-1)}
-	for range cap(t.wake) {
-		t.helpers.Go(t.help)
+	for helper := range cap(t.wake) {
+		t.helpers.Go(func() { t.help(helper + 1) })
 	}
 	return t
 }
@@ -47,7 +55,7 @@ func (t *team) disband() {
 	t.current.Store(nil)
 }
 
-func (t *team) help() {
+func (t *team) help(member int) {
 	const patience = 200 * time.Microsecond
 	for errand := range t.wake {
 		if errand != nil {
@@ -56,18 +64,23 @@ func (t *team) help() {
 		var last *job
 		for since := time.Now(); time.Since(since) < patience; runtime.Gosched() {
 			if j := t.current.Load(); j != last {
-				j.work()
+				j.work(member)
 				last, since = j, time.Now()
 			}
 		}
 	}
 }
 
-func (j *job) work() {
-	for task := j.next.Add(1) - 1; task < j.tasks; task = j.next.Add(1) - 1 {
-		j.do(int(task))
-		j.done.Add(1)
+func (j *job) work(member int) {
+	var done int64
+	for i := range j.shares {
+		s := &j.shares[(member+i)%len(j.shares)]
+		for task := s.next.Add(1) - 1; task < s.end; task = s.next.Add(1) - 1 {
+			j.do(int(task))
+			done++
+		}
 	}
+	j.left.Add(-done)
 }
 
 // each returns when all tasks are done. A task may not call it.
@@ -78,13 +91,18 @@ func (t *team) each(tasks int, do func(task int)) {
 		}
 		return
 	}
-	j := &job{do: do, tasks: int64(tasks)}
+	j := &job{do: do, shares: make([]share, min(tasks, cap(t.wake)+1))}
+	for i := range j.shares {
+		j.shares[i].end = int64((i + 1) * tasks / len(j.shares))
+		j.shares[i].next.Store(int64(i * tasks / len(j.shares)))
+	}
+	j.left.Store(int64(tasks))
 	t.current.Store(j)
 	for len(t.wake) < min(cap(t.wake), tasks-1) {
 		t.wake <- nil
 	}
-	j.work()
-	for since := time.Now(); j.done.Load() < j.tasks; runtime.Gosched() {
+	j.work(0)
+	for since := time.Now(); j.left.Load() > 0; runtime.Gosched() {
 		if waited := time.Since(since); waited > time.Millisecond {
 			time.Sleep(waited / 16)
 		}
