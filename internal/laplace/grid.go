@@ -21,12 +21,9 @@ type grid struct {
 
 // solveFat solves a link by multigrid, if it lies on a grid. It numbers the nodes anew.
 func (n *Network) solveFat(ctx context.Context, b blob, o Options) (float64, error) {
-	if n.sites == nil {
-		n.sites = n.bonds.Sites()
-	}
 	sites := make([]int64, b.nodes)
 	for local, at := range n.members {
-		sites[adjacency.FirstSite+local] = n.sites[at]
+		sites[adjacency.FirstSite+local] = n.bonds.Site(at)
 	}
 	g := findGrid(b.bonds, sites)
 	if g == nil || isDisordered(b.conductances) {

@@ -41,7 +41,6 @@ type Network struct {
 	values  []float64        // the conductances of one link
 	members []int32          // and its nodes, but for its ends
 	nodes   []node
-	sites   []int64 // by node, once a fat blob has needed them
 	solver  solver
 }
 
@@ -97,7 +96,6 @@ func (n *Network) solve(ctx context.Context, o Options, flow *Flow) (float64, er
 	if err := cmp.Or(n.err, n.bonds.Err()); err != nil || len(n.blobs) == 0 {
 		return 0, err
 	}
-	n.sites = nil
 	if n.zeros && !n.dropZeros() {
 		return 0, nil
 	}

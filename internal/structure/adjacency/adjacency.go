@@ -5,6 +5,7 @@ package adjacency
 import (
 	"fmt"
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -25,66 +26,78 @@ type Ends [2]int32
 type Bonds struct {
 	List []Ends
 
-	nodes   map[int64]int32
-	most    int // that nodes has held
+	sites []int64 // of the nodes from FirstSite on
+	// table finds a site's node by linear probing, and has 0 for none. Go's map would take a sixth of a critical sample's solve.
+	table   []int32
 	tooMany bool
 }
 
 // Reset removes all bonds.
 func (b *Bonds) Reset() {
-	b.List, b.tooMany = b.List[:0], false
-	// Clearing takes as long as for the most that a map has held, which small samples must not pay.
-	if b.most = max(b.most, len(b.nodes)); b.most > 64*(len(b.nodes)+64) {
-		b.nodes, b.most = nil, 0
+	last := len(b.sites)
+	b.List, b.sites, b.tooMany = b.List[:0], b.sites[:0], false
+	b.resize(last)
+}
+
+// resize makes a table that so many sites leave at least half empty.
+func (b *Bonds) resize(sites int) {
+	b.table = Zeroed(b.table, 1<<bits.Len(uint(2*max(sites, 32))))
+	for i, site := range b.sites {
+		*b.entry(site) = FirstSite + int32(i)
 	}
-	clear(b.nodes)
+}
+
+// entry returns a site's, or the empty one that it should have. Four sites in a row share a line of the cache.
+func (b *Bonds) entry(site int64) *int32 {
+	const golden = 0x9e3779b97f4a7c15
+	for at := int(uint64(site>>2)*golden>>bits.LeadingZeros64(uint64(len(b.table)-1))) + int(site&3); ; at++ {
+		if entry := &b.table[at&(len(b.table)-1)]; *entry == 0 || b.sites[*entry-FirstSite] == site {
+			return entry
+		}
+	}
 }
 
 // Add adds a bond between two sites or terminals, which are -1 and -2.
 func (b *Bonds) Add(u, v int64) {
-	if b.tooMany = len(b.List) == maxBonds; !b.tooMany {
-		b.List = append(b.List, Ends{b.node(u), b.node(v)})
+	if b.tooMany = len(b.List) == maxBonds; b.tooMany {
+		return
 	}
+	if 2*(len(b.sites)+2) > len(b.table) {
+		b.resize(len(b.sites) + 2)
+	}
+	b.List = append(b.List, Ends{b.add(u), b.add(v)})
 }
 
-func (b *Bonds) node(site int64) int32 {
-	switch site {
-	case -1:
-		return A
-	case -2:
-		return B
+func (b *Bonds) add(site int64) int32 {
+	if isTerminal(site) {
+		return int32(-1 - site)
 	}
-	node, known := b.nodes[site]
-	if !known {
-		if b.nodes == nil {
-			b.nodes = map[int64]int32{}
-		}
-		node = int32(b.Nodes())
-		b.nodes[site] = node
+	entry := b.entry(site)
+	if *entry == 0 {
+		*entry, b.sites = int32(b.Nodes()), append(b.sites, site)
 	}
-	return node
+	return *entry
 }
 
-// Node returns the node of a site or a terminal, if it has one.
+func isTerminal(site int64) bool { return site == -1 || site == -2 }
+
+// Node returns the node of a site or a terminal, if there are bonds and it has one.
 func (b *Bonds) Node(site int64) (node int32, known bool) {
-	if site == -1 || site == -2 {
-		return b.node(site), true
+	switch {
+	case len(b.List) == 0:
+		return 0, false
+	case isTerminal(site):
+		return int32(-1 - site), true
 	}
-	node, known = b.nodes[site]
-	return node, known
+	node = *b.entry(site)
+	return node, node != 0
 }
 
-// Sites returns each node's site, and 0 for the terminals.
-func (b *Bonds) Sites() []int64 {
-	sites := make([]int64, b.Nodes())
-	for site, node := range b.nodes {
-		sites[node] = site
-	}
-	return sites
-}
+// Site returns the site of a node that is no terminal.
+func (b *Bonds) Site(node int32) int64 { return b.sites[node-FirstSite] }
 
 // Nodes returns the number of nodes, with both terminals.
-func (b *Bonds) Nodes() int { return FirstSite + len(b.nodes) }
+func (b *Bonds) Nodes() int { return FirstSite + len(b.sites) }
 
 // Err reports whether any bond did not fit.
 func (b *Bonds) Err() error {
