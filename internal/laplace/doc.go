@@ -1,9 +1,9 @@
 // Package laplace solves Kirchhoff's equations between two terminals, for a
 // backbone of resistors or for an image.
 //
-// A [Network]'s red bonds and blobs are in series, so each blob is solved alone, by conjugate
-// gradients under an approximate Cholesky factor. An [Image] is solved whole, under
-// multigrid where it is fat and under that factor where it is thin. Every iteration stops on a
+// A [Network]'s red bonds and blobs are in series, so each blob is solved alone; an [Image] is
+// solved whole. Conjugate gradients work under multigrid where that is fat and lies on a grid,
+// and otherwise under an approximate Cholesky factor. Every solve stops on a
 // proof: the bonds themselves bound the conductance from both sides, so a poor
 // preconditioner can cost time but never accuracy.
 //

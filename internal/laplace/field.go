@@ -20,7 +20,6 @@ type Field struct {
 	ConnectedByPhase              []int64 // if it spans
 
 	voxels      *voxels
-	iterations  int  // of multigrid
 	byMultigrid bool // which did not give up
 }
 

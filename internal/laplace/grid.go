@@ -12,8 +12,8 @@ import (
 // A grid is a blob whose sites are numbered row-major in two or three dimensions, as those of a scan or of
 // a hypercubic lattice are. That is all that multigrid needs to know; a wrong guess could cost only time.
 type grid struct {
-	strides [3]int64 // the middle one is 0 in 2D
-	sites   []int64  // by node, less the first of their lowest slab
+	slab    int64   // how many numbers each has
+	sites   []int64 // by node, less the first of their lowest slab
 	extents [3]int
 	first   *level // once the nodes are in its order
 	places  []place
@@ -81,18 +81,18 @@ func findGrid(bonds []adjacency.Ends, sites []int64) *grid {
 	case 10*agreed < 8*voters || len(strides) < 2 || strides[0] != 1:
 		return nil
 	case len(strides) == 2:
-		g.strides, g.extents = [3]int64{strides[1], 0, 1}, [3]int{1: 1, 2: int(strides[1])}
+		g.slab, g.extents = strides[1], [3]int{1: 1, 2: int(strides[1])}
 	case len(strides) == 3 && strides[2]%strides[1] == 0:
-		g.strides, g.extents = [3]int64{strides[2], strides[1], 1}, [3]int{1: int(strides[2] / strides[1]), 2: int(strides[1])}
+		g.slab, g.extents = strides[2], [3]int{1: int(strides[2] / strides[1]), 2: int(strides[1])}
 	default:
 		return nil
 	}
 	own := sites[adjacency.FirstSite:]
-	lowest := slices.Min(own) / g.strides[0] * g.strides[0]
+	lowest := slices.Min(own) / g.slab * g.slab
 	for i := range own {
 		own[i] -= lowest
 	}
-	slabs := slices.Max(own)/g.strides[0] + 1
+	slabs := slices.Max(own)/g.slab + 1
 	// A place cannot tell slabs apart that are very far apart.
 	if g.extents[0] = int(slabs); slabs > int64(len(sites)) || slices.ContainsFunc(bonds, g.leaps) {
 		return nil
@@ -102,11 +102,11 @@ func findGrid(bonds []adjacency.Ends, sites []int64) *grid {
 
 func (g *grid) leaps(b adjacency.Ends) bool {
 	apart := max(g.sites[b[0]]-g.sites[b[1]], g.sites[b[1]]-g.sites[b[0]])
-	return min(b[0], b[1]) >= adjacency.FirstSite && apart>>(placeBits-2) >= g.strides[0]
+	return min(b[0], b[1]) >= adjacency.FirstSite && apart>>(placeBits-2) >= g.slab
 }
 
 func (g *grid) point(node int32) point {
-	slab, rest := g.sites[node]/g.strides[0], g.sites[node]%g.strides[0]
+	slab, rest := g.sites[node]/g.slab, g.sites[node]%g.slab
 	return point{int(slab), int(rest) / g.extents[2], int(rest) % g.extents[2]}
 }
 

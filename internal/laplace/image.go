@@ -21,6 +21,11 @@ const (
 	Unit                  // by a whole voxel
 )
 
+// Length returns the distance between the bars, in voxels, for an image of so many layers.
+func (c Contacts) Length(layers int64) int64 {
+	return layers + [...]int64{Half: 0, Layer: -1, Unit: 1}[c]
+}
+
 // Image is a conductor made of voxels that touch at their faces. Its sides are insulated.
 type Image struct {
 	Shape          []int64   // 2 or 3 axes; in 2D the depth is 1
@@ -39,7 +44,7 @@ const mostContrast = 1e30
 
 // Between returns the conductance between neighbours of two phases: their half-voxels in series.
 func (m Image) Between(axis int, a, b byte) float64 {
-	return 2 / (1/m.Conductivities[a] + 1/m.Conductivities[b]) * m.areaOverLength(axis)
+	return 2 / (1/m.Conductivities[a] + 1/m.Conductivities[b]) * (m.FaceArea(axis) / m.Spacing[axis])
 }
 
 // Contact returns the conductance from an end voxel to its bar, under [Half] or [Unit].
@@ -51,14 +56,15 @@ func (m Image) Contact(phase byte) float64 {
 	return whole
 }
 
-func (m Image) areaOverLength(axis int) float64 {
+// FaceArea returns that of a voxel's face across an axis.
+func (m Image) FaceArea(axis int) float64 {
 	area := 1.0
 	for other, step := range m.Spacing {
 		if other != axis {
 			area *= step
 		}
 	}
-	return area / m.Spacing[axis]
+	return area
 }
 
 // extremes returns the weakest and the strongest bond that the phases could have.
@@ -160,7 +166,7 @@ func (f *Field) descend(ctx context.Context, o Options, useMultigrid func(*voxel
 	o.gauged = f.Connected
 	// Two floats hold a potential to 1e-32. Only the factor's proof allows for what lies beyond.
 	if useMultigrid(v) && !(o.Fields && v.contrast*1e-28 > o.Tolerance) {
-		conductance, f.iterations, err = v.solveByMultigrid(ctx, o)
+		conductance, err = v.solveByMultigrid(ctx, o)
 		if u, stalled := errors.AsType[unproven](err); !stalled || u.meets(o.Fields) {
 			f.byMultigrid = true
 			return conductance, err

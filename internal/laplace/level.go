@@ -8,7 +8,7 @@ import (
 //
 // No two red nodes are neighbours, so each has just the potential that its black neighbours leave it,
 // and flexible conjugate gradients need work only on the black. They are preconditioned by a step of Jacobi's
-// plus a correction from the next level, which that step has smoothed. There two iterations of the same kind
+// plus a correction from the next level, which that step has smoothed. There up to two iterations of the same kind
 // stand in for a solution: Notay's K-cycle.
 //
 // Nodes are numbered as the terminals, the black and the red. 0 is also no node, so every vector is 0 there.

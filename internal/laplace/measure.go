@@ -24,8 +24,7 @@ const (
 )
 
 // measure gauges the currents of each node, and returns the power and the sum of the sizes of all currents.
-// It works from voltages and the
-// true conductances, so the two ends of a bond agree on its current to the last bit.
+// It works from voltages and the true conductances, so the two ends of a bond agree on its current to the last bit.
 func (v *voxels) measure(currents []float64, g gauge) (_, through float64) {
 	twice := v.team.sum(v.sites(), func(s span) pair { return v.measureLinks(currents, g, s) })
 	power, through := sum{total: twice[0] / 2}, twice[1]/2

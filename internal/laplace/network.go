@@ -237,7 +237,6 @@ func (n *Network) solveLink(ctx context.Context, l link, entry int32, o Options)
 	} else if len(bonds) == 1 {
 		return 1, nil
 	}
-	nodes := int32(adjacency.FirstSite)
 	n.members = n.members[:0]
 	for i, b := range bonds {
 		for side, at := range b {
@@ -248,8 +247,7 @@ func (n *Network) solveLink(ctx context.Context, l link, entry int32, o Options)
 				bonds[i][side] = adjacency.B
 			default:
 				if *local == 0 {
-					*local, n.members = nodes, append(n.members, at)
-					nodes++
+					*local, n.members = int32(adjacency.FirstSite+len(n.members)), append(n.members, at)
 				}
 				bonds[i][side] = *local
 			}
@@ -258,7 +256,7 @@ func (n *Network) solveLink(ctx context.Context, l link, entry int32, o Options)
 	if len(bonds) == 1 {
 		return conductances[0], nil
 	}
-	b := blob{int(nodes), bonds, conductances}
+	b := blob{adjacency.FirstSite + len(n.members), bonds, conductances}
 	if isFat(b.nodes, len(bonds)) {
 		return n.solveFat(ctx, b, o)
 	}

@@ -10,9 +10,9 @@ import (
 
 func (v *voxels) isFat() bool { return isFat(int(v.backbone), v.bonds) }
 
-func (v *voxels) solveByMultigrid(ctx context.Context, o Options) (conductance float64, iterations int, err error) {
+func (v *voxels) solveByMultigrid(ctx context.Context, o Options) (float64, error) {
 	if err := o.afford(v.image.memory(float64(v.sites().len()), float64(v.bonds)/float64(v.backbone), o.Fields)); err != nil {
-		return 0, 0, err
+		return 0, err
 	}
 	// The forest is not needed until the first proof, and takes one core.
 	v.forest = meanwhile(v.team, func() forest { return v.growForest(ctx) })
@@ -26,7 +26,7 @@ func (v *voxels) solveByMultigrid(ctx context.Context, o Options) (conductance f
 	l, places := v.firstLevel(), v.places
 	v.places = nil
 	if err := l.addLevels(ctx, places, b, o); err != nil {
-		return 0, 0, err
+		return 0, err
 	}
 	// The vectors take the place of what the levels were made with. Phases leave much of that in gaps that are too small.
 	if v.phases == nil {
@@ -40,9 +40,9 @@ func (v *voxels) solveByMultigrid(ctx context.Context, o Options) (conductance f
 		v.remainder = allocate[float64](v.team, v.sites().to)
 		moving = v.remainder
 	}
-	conductance, iterations, err = l.solve(ctx, v, moving, o)
+	conductance, _, err := l.solve(ctx, v, moving, o)
 	v.scratch = l.direction
-	return conductance, iterations, err
+	return conductance, err
 }
 
 func (v *voxels) firstLevel() *level {

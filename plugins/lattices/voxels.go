@@ -164,25 +164,13 @@ func (p voxelsParams) scanOf(file *input.File, v *volume.Volume) (s scan, err er
 	if s.material, err = p.materialOf(v, s.Grid, phases); err != nil {
 		return s, err
 	}
-	if s.mask, s.count = s.Mask(anyPhase(phases)), phases.Count; ordered {
+	if s.mask, s.count = s.Mask(phases.Conductors), phases.Count; ordered {
 		if err := file.Afford("a weight for each voxel", 8*float64(v.Voxels())); err != nil {
 			return s, err
 		}
 		s.weights, err = s.Weights(v, s.mask, p.Order == "falling")
 	}
 	return s, err
-}
-
-// anyPhase returns the conductors with 1 for each, whatever its phase.
-func anyPhase(phases volume.Phases) volume.Conductors {
-	c := phases.Conductors
-	if len(phases.Conductivities) > 2 {
-		c.Voxels = make([]byte, len(c.Voxels))
-		for i, phase := range phases.Voxels {
-			c.Voxels[i] = min(phase, 1)
-		}
-	}
-	return c
 }
 
 // planWhole makes every sample the whole scan, as a unit cell with a mask.

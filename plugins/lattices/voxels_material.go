@@ -76,11 +76,8 @@ func (s scan) conductances(voxels int64, inScan func(site int64) int64) func(cor
 
 // lengthOverArea is the factor from the conductance of a cube of this side to its conductivity.
 func (s scan) lengthOverArea(side int64) float64 {
-	m, layers := s.material, side
-	if m.Contacts == laplace.Unit {
-		layers++
-	}
-	factor := float64(layers) * m.Spacing[s.Axes[0]]
+	m := s.material
+	factor := float64(m.Contacts.Length(side)) * m.Spacing[s.Axes[0]]
 	for _, axis := range s.Axes[1:] {
 		factor /= float64(side) * m.Spacing[axis]
 	}

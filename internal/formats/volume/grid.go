@@ -107,17 +107,20 @@ func (g Grid) ImageShape() []int64 {
 	return shape
 }
 
-// Mask returns a bit for each site, set if its voxel conducts.
+// Mask returns a bit for each site, set if its voxel conducts, whatever its phase.
 func (g Grid) Mask(c Conductors) []uint64 {
 	sites := permute(c.Voxels, 1, g.ImageShape(), g.Axes)
 	mask := make([]uint64, (len(sites)+63)/64)
 	whole := len(sites) &^ 7
 	for i := 0; i < whole; i += 8 {
 		const gather = 0x0102040810204080 // moves the low bit of each byte into the top byte
-		mask[i/64] |= binary.LittleEndian.Uint64(sites[i:]) * gather >> 56 << (i % 64)
+		const low = 0x7f7f7f7f7f7f7f7f
+		eight := binary.LittleEndian.Uint64(sites[i:])
+		nonzero := ((eight&low + low) | eight) &^ low >> 7
+		mask[i/64] |= nonzero * gather >> 56 << (i % 64)
 	}
 	for i := whole; i < len(sites); i++ {
-		mask[i/64] |= uint64(sites[i]) << (i % 64)
+		mask[i/64] |= uint64(min(sites[i], 1)) << (i % 64)
 	}
 	return mask
 }

@@ -114,7 +114,7 @@ func (m *medium) densities(ctx context.Context, f *laplace.Field) []float64 {
 	var strides [3]int64
 	var areas [3]float64
 	for axis, extent := range m.Shape {
-		if areas[axis] = m.faceArea(axis); extent > 1 {
+		if areas[axis] = m.FaceArea(axis); extent > 1 {
 			strides[axis] = int64(m.stride(axis))
 		}
 	}

@@ -42,7 +42,7 @@ func readMedium(ctx context.Context, file *input.File, o Options) (*medium, erro
 		}
 	}
 	for _, axis := range m.axes {
-		if m.Shape[axis]+m.contact.extra < 1 {
+		if m.Contacts.Length(m.Shape[axis]) < 1 {
 			return nil, file.Wrap(fmt.Errorf("axis %d has length 1, so --contacts layer would make one layer both bars; use half or unit", axis))
 		}
 	}
@@ -174,14 +174,3 @@ func (m *medium) stride(axis int) int {
 
 // layer returns a voxel's place along an axis.
 func (m *medium) layer(voxel, axis int) int64 { return int64(voxel/m.stride(axis)) % m.Shape[axis] }
-
-// faceArea returns that of a voxel's face across an axis.
-func (m *medium) faceArea(axis int) float64 {
-	area := 1.0
-	for other, step := range m.Spacing {
-		if other != axis {
-			area *= step
-		}
-	}
-	return area
-}

@@ -72,14 +72,13 @@ func (a Axes) of(shape []int64) ([]int, error) {
 type contact struct {
 	name   string
 	kind   laplace.Contacts
-	extra  int64 // voxels that it adds to the length
 	legend string
 }
 
 var contacts = []contact{
-	{"half", laplace.Half, 0, "half a voxel from each end voxel to its bar, over the length L"},
-	{"layer", laplace.Layer, -1, "the end voxels are the bars, over the length L - 1"},
-	{"unit", laplace.Unit, 1, "a whole voxel from each end voxel to its bar, over the length L + 1"},
+	{"half", laplace.Half, "half a voxel from each end voxel to its bar, over the length L"},
+	{"layer", laplace.Layer, "the end voxels are the bars, over the length L - 1"},
+	{"unit", laplace.Unit, "a whole voxel from each end voxel to its bar, over the length L + 1"},
 }
 
 func (o ImageOptions) contact() (contact, error) {

@@ -71,8 +71,8 @@ func (m *medium) newResult() imageResult {
 // describe derives the results along m.Axis.
 func (m *medium) describe(f *laplace.Field) axisResult {
 	layers := m.Shape[m.Axis]
-	length := float64(layers+m.contact.extra) * m.Spacing[m.Axis]
-	area := float64(m.voxels/layers) * m.faceArea(m.Axis)
+	length := float64(m.Contacts.Length(layers)) * m.Spacing[m.Axis]
+	area := float64(m.voxels/layers) * m.FaceArea(m.Axis)
 	effective := f.Conductance * length / area
 	if !m.hasLength() {
 		effective = math.NaN()

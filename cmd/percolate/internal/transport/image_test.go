@@ -316,13 +316,13 @@ func TestABlockHasAnEvenCurrentDensity(t *testing.T) {
 		o.Current.Path = filepath.Join(t.TempDir(), "current.vtk")
 		for _, c := range contacts {
 			for axis, extent := range shape {
-				if extent+c.extra == 0 {
+				if c.kind.Length(extent) == 0 {
 					continue
 				}
 				o.Image = ImageOptions{Spacing: spacing, Contacts: c.name, Axes: Axes{list: []int{axis}}, CriticalRadius: true}
 				expectAlong(t, ask(t, o).Axes[0], 1e-9, map[string]float64{"tortuosity_factor": 1, "stagnant_porosity": 0, "critical_radius": null})
 				var vector [3]float64
-				vector[2-axis] = 1 / (float64(extent+c.extra) * spacing[axis])
+				vector[2-axis] = 1 / (float64(c.kind.Length(extent)) * spacing[axis])
 				_, data, _ := bytes.Cut(sure(os.ReadFile(o.Current.Path)), []byte("current_density double\n"))
 				expectValues(t, fmt.Sprint("densities of ", shape, axis, c.name), doublesIn(data, binary.BigEndian, 3*voxels), slices.Repeat(vector[:], voxels), 1e-9)
 			}

@@ -25,7 +25,7 @@ type networkFlow struct {
 }
 
 // place returns the index in potentials of a site or a terminal.
-func place[T int32 | int64](site T) T { return site - core.B }
+func place(site int32) int32 { return site - core.B }
 
 func solveNetwork(ctx context.Context, file *input.File, g *graph.Graph, o Options) (*networkFlow, error) {
 	// What is held beside the engine and the solver: the network, its circuit and its fields.

@@ -2,7 +2,6 @@ package transport
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -11,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/percolate/percolate/cmd/percolate/internal/files"
+	"github.com/percolate/percolate/internal/system/outfile"
 )
 
 // axisMark, in the name of an image's field, stands for the axis.
@@ -68,7 +68,7 @@ func (o Options) checkOutputs(axes []int, parts []string) error {
 		}
 	}
 	for i, out := range all {
-		if err := cmp.Or(out.CheckPlace(out.field, inputs...), out.checkWritable()); err != nil {
+		if err := cmp.Or(out.CheckPlace(out.field, inputs...), outfile.Check(out.Path)); err != nil {
 			return err
 		}
 		if slices.ContainsFunc(all[:i], out.isSame) {
@@ -76,21 +76,6 @@ func (o Options) checkOutputs(axes []int, parts []string) error {
 		}
 	}
 	return nil
-}
-
-// checkWritable tries the folder now, since a solve may take long.
-func (out output) checkWritable() error {
-	if info, err := os.Stat(out.Path); err == nil && info.IsDir() {
-		return fmt.Errorf("cannot write %s: it is a folder", out.Path)
-	}
-	if info, err := os.Lstat(out.Path); err == nil && !info.Mode().IsRegular() {
-		return nil // a link or a pipe is written in place
-	}
-	trial, err := os.CreateTemp(filepath.Dir(out.Path), ".percolate-")
-	if err != nil {
-		return fmt.Errorf("cannot write %s: %w", out.Path, cmp.Or(errors.Unwrap(err), err))
-	}
-	return errors.Join(trial.Close(), os.Remove(trial.Name()))
 }
 
 // isSame reports whether two outputs are one file, which need not exist yet.
