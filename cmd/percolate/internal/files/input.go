@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/percolate/percolate/internal/formats/input"
@@ -59,6 +60,16 @@ func ReadImage(ctx context.Context, file *input.File, o volume.Options, w io.Wri
 	fmt.Fprintf(w, "Read %s: %s voxels of %s (axes 0 to %d: %s).\n",
 		v.Format, volume.FormatShape(v.Shape), v.Type(), len(axes)-1, strings.Join(axes, ", "))
 	return v, nil
+}
+
+// Lists returns the files that may hold the ids of a network's terminals.
+func Lists(o network.Options) (paths []string) {
+	for _, id := range slices.Concat(o.Source, o.Target) {
+		if path, isList := strings.CutPrefix(id, "@"); isList {
+			paths = append(paths, path)
+		}
+	}
+	return paths
 }
 
 // SayNotes writes a line for each note.

@@ -45,7 +45,7 @@ func (c Common) checkOutputs() error {
 		return errors.New("--report takes a file, as standard output has the estimate")
 	}
 	if c.Report != "" {
-		if err := cmp.Or(files.Output{Path: c.Report}.CheckPlace("report", c.inputPath()), outfile.Check(c.Report)); err != nil {
+		if err := cmp.Or(files.Output{Flag: "report", Path: c.Report}.CheckPlace(c.inputPath()), outfile.Check(c.Report)); err != nil {
 			return err
 		}
 	}

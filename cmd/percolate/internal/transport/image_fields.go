@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/percolate/percolate/cmd/percolate/internal/files"
 	"github.com/percolate/percolate/internal/formats/export"
 	"github.com/percolate/percolate/internal/formats/volume"
 	"github.com/percolate/percolate/internal/laplace"
@@ -18,7 +19,7 @@ import (
 
 func (out output) isPicture() bool { return out.Format == "png" || out.Format == "svg" }
 
-func (out output) hasDensities() bool { return out.field == current && out.Format == "vtk" }
+func (out output) hasDensities() bool { return out.Flag == current && out.Format == "vtk" }
 
 func (m *medium) checkOutputs(o Options) error {
 	for _, out := range o.outputs() {
@@ -49,50 +50,37 @@ func (m *medium) write(ctx context.Context, f *laplace.Field, out output, o Opti
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	what := legends[out.field]
+	what := legends[out.Flag]
 	err := out.Write(o.Stdout, func(w io.Writer) error {
-		w = until{ctx, w}
+		w = files.Until(ctx, w)
 		switch isTable := out.Format == "csv" || out.Format == "parquet"; {
-		case isTable && out.field == current:
+		case isTable && out.Flag == current:
 			what = "the current of each bond of the spanning cluster, from u to v"
 			return export.Write(w, out.Format, export.Source{Stream: bondTable(ctx, f)})
 		case isTable:
 			what = "each conducting voxel's potential"
 			return export.Write(w, out.Format, export.Source{Stream: m.voxelTable(ctx, f.Potentials())})
 		case out.isPicture():
-			what = "a picture of the " + out.field + "s"
-			drawing, scale := m.picture(f, out.field).Draw(fmt.Sprintf("%s, along axis %d", filepath.Base(o.Input), m.Axis))
+			what = "a picture of the " + out.Flag + "s"
+			drawing, scale := m.picture(f, out.Flag).Draw(fmt.Sprintf("%s, along axis %d", filepath.Base(o.Input), m.Axis))
 			if out.Format == "svg" {
 				return drawing.WriteSVG(w)
 			}
 			return drawing.WritePNG(w, scale)
 		case out.Format == "npy":
-			return m.field(f, out.field).WriteNpy(w)
+			return m.field(f, out.Flag).WriteNpy(w)
 		case out.Format == "tiff":
-			return m.field(f, out.field).WriteTIFF(w)
+			return m.field(f, out.Flag).WriteTIFF(w)
 		case out.hasDensities():
 			what += ", and its density as a vector"
-			return m.field(f, out.field).WriteVTK(w, volume.Vectors{Name: "current_density", Components: m.densities(ctx, f)})
+			return m.field(f, out.Flag).WriteVTK(w, volume.Vectors{Name: "current_density", Components: m.densities(ctx, f)})
 		}
-		return m.field(f, out.field).WriteVTK(w)
+		return m.field(f, out.Flag).WriteVTK(w)
 	})
 	if err == nil {
 		fmt.Fprintf(o.Stderr, "Wrote %s: %s.\n", out.Path, what)
 	}
 	return err
-}
-
-// until is a writer that fails once its context has ended.
-type until struct {
-	ctx context.Context
-	w   io.Writer
-}
-
-func (u until) Write(p []byte) (int, error) {
-	if err := u.ctx.Err(); err != nil {
-		return 0, err
-	}
-	return u.w.Write(p)
 }
 
 func (m *medium) field(f *laplace.Field, name string) volume.Field {

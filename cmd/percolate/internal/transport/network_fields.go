@@ -18,15 +18,15 @@ import (
 )
 
 func (f *networkFlow) write(ctx context.Context, out output, o Options) error {
-	what := map[string]string{potential: "each node's potential", current: "each bond's current, from u to v"}[out.field]
+	what := map[string]string{potential: "each node's potential", current: "each bond's current, from u to v"}[out.Flag]
 	err := out.Write(o.Stdout, func(w io.Writer) error {
 		switch {
 		case out.Format != "csv" && out.Format != "parquet":
 			if out.Format != "vtk" {
-				what = "a picture of the " + out.field + "s"
+				what = "a picture of the " + out.Flag + "s"
 			}
 			return f.draw(ctx, w, out, filepath.Base(o.Input))
-		case out.field == potential:
+		case out.Flag == potential:
 			return export.Write(w, out.Format, export.Source{Stream: f.nodeTable(ctx)})
 		}
 		return export.Write(w, out.Format, export.Source{Stream: f.bondTable(ctx)})
@@ -85,7 +85,7 @@ func (f *networkFlow) draw(ctx context.Context, w io.Writer, out output, caption
 			scene.Field{Name: "u", Of: func(row int64) float64 { return float64(ids[f.Network.U[row]]) }},
 			scene.Field{Name: "v", Of: func(row int64) float64 { return float64(ids[f.Network.V[row]]) }})
 	}
-	if out.field == potential {
+	if out.Flag == potential {
 		s.Shading = scene.ByPotential(potentials)
 	} else {
 		s.Shading = scene.ByCurrent(currents, f.conductance)

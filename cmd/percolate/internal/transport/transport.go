@@ -70,7 +70,7 @@ func (o *Options) prepare() error {
 	}
 	cpus := resources.Granted().CPUs
 	o.Jobs = min(cmp.Or(o.Jobs, cpus), cpus)
-	o.Potential, o.Current = files.NewOutput(o.Potential.Path, ""), files.NewOutput(o.Current.Path, "")
+	o.Potential, o.Current = files.NewOutput(potential, o.Potential.Path, ""), files.NewOutput(current, o.Current.Path, "")
 	return cmp.Or(o.Image.check(), o.checkFormats())
 }
 
