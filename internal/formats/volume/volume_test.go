@@ -10,6 +10,8 @@ import (
 	"image"
 	"image/color"
 	"image/png"
+	"io"
+	"maps"
 	"math"
 	"os"
 	"path/filepath"
@@ -309,6 +311,31 @@ func TestLabelsReadBack(t *testing.T) {
 				t.Fatal(err)
 			}
 			expectConductors(t, fmt.Sprint("file ", i), files[i].Bytes(), Options{}, shape, rod())
+		}
+	}
+}
+
+func TestClustersReadBack(t *testing.T) {
+	// The gaps are longer than the writer's buffer, and the values than 16 bits.
+	shape, values := []int64{3, 150, 200}, map[int64]int64{0: 1, 16383: 70000, 16384: 2, 70001: 1<<31 - 1}
+	c := Clusters{Shape: shape, Legend: "clusters", Voxels: func(yield func(int64, int64) bool) {
+		for _, voxel := range slices.Sorted(maps.Keys(values)) {
+			yield(voxel, values[voxel])
+		}
+	}}
+	for name, write := range map[string]func(io.Writer) error{"a.npy": c.WriteNpy, "a.tif": c.WriteTIFF, "a.vtk": c.WriteVTK} {
+		var file bytes.Buffer
+		if err := write(&file); err != nil {
+			t.Fatal(err)
+		}
+		v, err := readBytes(name, file.Bytes(), Options{})
+		if err != nil || v.Type() != "int32" || !slices.Equal(v.Shape, shape) {
+			t.Fatalf("%s is not of int32 and %v: %v", name, shape, err)
+		}
+		for voxel := range v.Voxels() {
+			if got := v.value(v.data[4*voxel:]); got != float64(values[voxel]) {
+				t.Fatalf("%s: voxel %d is %v, not %d", name, voxel, got, values[voxel])
+			}
 		}
 	}
 }

@@ -53,7 +53,7 @@ func (c cells) writeVTK(w io.Writer, name string, origin, spacing []float64) err
 	}
 	header := fmt.Appendf(nil, "# vtk DataFile Version 3.0\n%s\nBINARY\nDATASET STRUCTURED_POINTS\nDIMENSIONS %s\nORIGIN %s\nSPACING %s\n"+
 		"CELL_DATA %.0f\nSCALARS %s %s 1\nLOOKUP_TABLE default\n", c.legend, joinShape(corners, " "), xyz(origin, 0), xyz(spacing, 1),
-		byteCount(c.shape, dtype{size: 1}), name, map[int]string{1: "unsigned_char", 8: "double"}[c.dtype.size])
+		byteCount(c.shape, dtype{size: 1}), name, map[int]string{1: "unsigned_char", 4: "int", 8: "double"}[c.dtype.size])
 	return c.writeBetween(w, header, binary.BigEndian, []byte("\n"))
 }
 
@@ -87,9 +87,8 @@ func (c cells) writeTIFFAs(w io.Writer, big bool) error {
 			{tagDescription, typeASCII, uint64(len(description)), described},
 			{tagStripOffsets, offsetType, 1, offset}, {tagRowsPerStrip, typeLong, 1, height}, {tagStripSizes, offsetType, 1, pageSize},
 		}
-		if c.dtype.kind == 'f' {
-			const floats = 3
-			entries = append(entries, entry{tagSampleFormat, typeShort, 1, floats})
+		if format := map[byte]uint64{'i': 2, 'f': 3}[c.dtype.kind]; format != 0 {
+			entries = append(entries, entry{tagSampleFormat, typeShort, 1, format})
 		}
 		if offset > start {
 			entries = slices.DeleteFunc(entries, func(e entry) bool { return e.tag == tagDescription })
