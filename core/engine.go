@@ -38,7 +38,7 @@ type Options struct {
 
 	// P lists fixed occupations, in rising order: at each, the elements whose
 	// weight is below it are occupied. With none, a sample stops at its threshold.
-	// [Seed] needs exactly one.
+	// [Seed] needs exactly one. [Wrap] takes none, or +Inf alone, for the torus with every element occupied.
 	P []float64
 }
 
@@ -53,6 +53,12 @@ func (o Options) resolve(l *Lattice) (Options, error) {
 	}
 	if l.spec.Terminals == Seed {
 		return o.resolveSeed(l)
+	}
+	if o.wholeTorus(l) {
+		if o.Strategy == Auto {
+			o.Strategy = Frontier
+		}
+		return o, torusLimit(l)
 	}
 	if len(o.P) > 0 && l.spec.Terminals == Wrap {
 		return o, errors.New("a wrapping backbone is defined only at its threshold, not at fixed p")
@@ -106,6 +112,8 @@ func NewEngine(l *Lattice, o Options) (_ *Engine, err error) {
 	switch {
 	case l.spec.Terminals == Seed:
 		e.solver = newSeedSolver(l, l.spec.Distance, o.P[0])
+	case o.wholeTorus(l):
+		e.solver = &torusSolver{lattice: l, neighbours: newNeighbours(l)}
 	case o.Strategy == Incremental:
 		e.solver = newIncremental(l, o.P)
 	default:

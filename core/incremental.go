@@ -15,14 +15,18 @@ func incrementalLimit(l *Lattice) error {
 		return fmt.Errorf("the incremental strategy takes up to %d sites and as many bonds, not %d and %d; use the frontier strategy",
 			matching.MaxSize, l.siteNumbers, l.bondNumbers)
 	}
+	return turnsLimit(l)
+}
+
+// turnsLimit is for solvers that count turns modulo 2^32, so that no cycle may make that many.
+func turnsLimit(l *Lattice) error {
 	if g := l.spec.Graph; g != nil && l.spec.Terminals == Wrap {
-		// Turns are counted modulo 2^32, so no cycle may make that many.
 		var turns int64
 		for _, winding := range g.Winding {
 			turns += int64(max(winding, -winding))
 		}
 		if turns > math.MaxUint32 {
-			return fmt.Errorf("the bonds' windings add up to %d, beyond the incremental strategy's limit of 2^32", turns)
+			return fmt.Errorf("the bonds' windings add up to %d, beyond the limit of 2^32", turns)
 		}
 	}
 	return nil

@@ -38,10 +38,7 @@ type basisStep struct {
 }
 
 func neighbourMemory(l *Lattice) int64 {
-	switch {
-	case l.spec.Dilution == BondDilution:
-		return 0
-	case l.spec.Cell != nil:
+	if l.spec.Cell != nil {
 		return int64(len(l.spec.Cell.Bonds)) * (256 + 2*batchLength*12)
 	}
 	// Two arcs a bond, and room in a batch should one site hold them all.

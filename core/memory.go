@@ -20,6 +20,10 @@ func Memory(l *Lattice, o Options) (int64, error) {
 		_, most := l.seedMemory()
 		return most, nil
 	}
+	if o.wholeTorus(l) {
+		_, most := l.torusMemory(l.likelyBlobs())
+		return most, nil
+	}
 	if o.Strategy == Incremental {
 		return l.incrementalMemory(l.likelyBlobs()), nil
 	}
@@ -37,6 +41,10 @@ func MemoryRange(l *Lattice, o Options) (least, most int64, err error) {
 		least, most = l.seedMemory()
 		return least, most, nil
 	}
+	if o.wholeTorus(l) {
+		least, most = l.torusMemory(l.sites)
+		return least, most, nil
+	}
 	if o.Strategy == Incremental {
 		return l.incrementalMemory(0), l.incrementalMemory(l.siteNumbers), nil
 	}
@@ -45,8 +53,12 @@ func MemoryRange(l *Lattice, o Options) (least, most int64, err error) {
 
 func (l *Lattice) incrementalMemory(blobs int64) int64 {
 	const perBlob = (16 + 4) * 5 / 4 // its size and number, in lists that grow
+	var neighbours int64
+	if l.spec.Dilution == SiteDilution {
+		neighbours = neighbourMemory(l)
+	}
 	return matching.Memory(l.siteNumbers, blobs, l.spec.Terminals == Wrap) + perBlob*blobs +
-		matching.QueueMemory(l.NumWeights()) + l.NumWeights()/8 + neighbourMemory(l) + 1<<16
+		matching.QueueMemory(l.NumWeights()) + l.NumWeights()/8 + neighbours + 1<<16
 }
 
 // likelyBlobs bounds a backbone's. Every site could start one, but in a wide lattice few do.

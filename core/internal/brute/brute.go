@@ -180,7 +180,13 @@ func (g graph) spanningCluster(terminals Terminals) graph {
 	var inside func(node int) bool
 	switch terminals {
 	case Wrap:
-		inside = g.joinedTo(g.bonds[g.windingBond()].U)
+		at, winds := g.explore(), map[int]bool{}
+		for _, name := range g.names {
+			if b := g.bonds[name]; at(b.U).turns+b.Winding != at(b.V).turns {
+				winds[at(b.U).component] = true
+			}
+		}
+		inside = func(node int) bool { return winds[at(node).component] }
 	case Points:
 		inside = g.joinedTo(A)
 	case Bars:
@@ -206,8 +212,8 @@ func (g graph) backbone(terminals Terminals) graph {
 	})
 }
 
-// Classify finds the spanning cluster of these bonds. Under Wrap, at most one
-// cluster may wind, and bonds must come in order of number.
+// Classify finds the spanning cluster of these bonds. Under Wrap it is every
+// cluster that winds, and bonds must come in order of number.
 func Classify(bonds []Ends, terminals Terminals) Result {
 	all := newGraph(bonds)
 	if !all.spans(terminals) {
