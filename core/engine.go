@@ -11,7 +11,7 @@ import (
 	"github.com/percolate/percolate/internal/system/pages"
 )
 
-// Strategy is a way to find backbones. All give the same samples.
+// Strategy is a way to find backbones or, for a [Census], clusters. All give the same samples.
 type Strategy uint8
 
 // The strategies.
@@ -19,6 +19,8 @@ const (
 	Auto        Strategy = iota // whichever should be faster
 	Incremental                 // the paper's matching with condensation, one element at a time
 	Frontier                    // the threshold first, then one search of the spanning cluster
+	Scan                        // for a Census: the lattice is labelled anew at each p
+	Sweep                       // for a Census: one union-find through all p
 )
 
 // String returns the strategy's name in HCL and in tables.
@@ -28,6 +30,10 @@ func (s Strategy) String() string {
 		return "incremental"
 	case Frontier:
 		return "frontier"
+	case Scan:
+		return "scan"
+	case Sweep:
+		return "sweep"
 	}
 	return "auto"
 }
@@ -51,6 +57,9 @@ func (o Options) resolve(l *Lattice) (Options, error) {
 	if o.Strategy > Frontier {
 		return o, fmt.Errorf("unknown strategy %d", o.Strategy)
 	}
+	if l.spec.Terminals == None {
+		return o, errors.New("a lattice without terminals has no backbone")
+	}
 	if l.spec.Terminals == Seed {
 		return o.resolveSeed(l)
 	}
@@ -63,10 +72,8 @@ func (o Options) resolve(l *Lattice) (Options, error) {
 	if len(o.P) > 0 && l.spec.Terminals == Wrap {
 		return o, errors.New("a wrapping backbone is defined only at its threshold, not at fixed p")
 	}
-	for i, p := range o.P {
-		if math.IsNaN(p) || i > 0 && p <= o.P[i-1] {
-			return o, fmt.Errorf("the occupations must rise, but number %d is %v", i, p)
-		}
+	if err := checkOccupations(o.P); err != nil {
+		return o, err
 	}
 	if o.Strategy == Auto {
 		o.Strategy = Frontier
@@ -78,6 +85,15 @@ func (o Options) resolve(l *Lattice) (Options, error) {
 		return o, incrementalLimit(l)
 	}
 	return o, frontierLimit(l)
+}
+
+func checkOccupations(list []float64) error {
+	for i, p := range list {
+		if math.IsNaN(p) || i > 0 && p <= list[i-1] {
+			return fmt.Errorf("the occupations must rise, but number %d is %v", i, p)
+		}
+	}
+	return nil
 }
 
 // solver is a strategy's state. It keeps its buffers from sample to sample, and

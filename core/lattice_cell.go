@@ -47,6 +47,15 @@ func (l *Lattice) countCellBonds() int64 {
 // shift returns the cell that lies offset away from cell, if there is one, and
 // the winding on the way there.
 func (l *Lattice) shift(cell int64, offset []int) (to int64, winding int32, ok bool) {
+	var turns [1]int32
+	if to, ok = l.shiftTurning(cell, offset, turns[:]); l.spec.Terminals == Wrap {
+		winding = turns[0]
+	}
+	return to, winding, ok
+}
+
+// shiftTurning is shift for the windings of as many axes as there is room for. It sets those that are not 0.
+func (l *Lattice) shiftTurning(cell int64, offset []int, windings []int32) (to int64, ok bool) {
 	c := l.spec.Cell
 	to = cell
 	stride := int64(1)
@@ -60,16 +69,16 @@ func (l *Lattice) shift(cell int64, offset []int) (to int64, winding int32, ok b
 				turns = -1
 			}
 			if turns != 0 && !c.Periodic[axis] {
-				return 0, 0, false
+				return 0, false
 			}
-			if axis == 0 && l.spec.Terminals == Wrap {
-				winding = int32(turns)
+			if axis < len(windings) {
+				windings[axis] = int32(turns)
 			}
 			to += (d - turns*extent) * stride
 		}
 		stride *= extent
 	}
-	return to, winding, true
+	return to, true
 }
 
 func (l *Lattice) cellBond(number int64) (Bond, bool) {

@@ -24,6 +24,7 @@ const (
 	Wrap                    // none: a cycle must wind round axis 0
 	Points                  // two sites, always present; all that is joined to them counts
 	Seed                    // a site of an unbounded lattice, and one of its cluster that is [Spec.Distance] steps away
+	None                    // none, and nothing spans: for a [Census]
 )
 
 // Spec describes a lattice. It has either a Cell or a Graph.
@@ -79,7 +80,9 @@ type Graph struct {
 	Sites int64
 	U, V  []int32
 
-	// Winding, needed under [Wrap] and ignored otherwise, says how often each
-	// bond crosses the seam of axis 0 on its way from U to V.
+	// Winding says how often each bond crosses the seam of axis 0 on its way from
+	// U to V. It is needed under [Wrap], optional under [None] and ignored otherwise.
 	Winding []int32
+	// SideWindings is the same for axis 1, 2 and so on. Only a [Census] looks at it.
+	SideWindings [][]int32
 }

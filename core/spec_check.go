@@ -22,7 +22,7 @@ func (s *Spec) check() error {
 		return errors.New("a lattice needs either a unit cell or a graph")
 	case s.Dilution > BondDilution:
 		return fmt.Errorf("unknown dilution %d", s.Dilution)
-	case s.Terminals > Seed:
+	case s.Terminals > None:
 		return fmt.Errorf("unknown terminals %d", s.Terminals)
 	case s.Points != nil && s.Terminals != Points:
 		return errors.New("points are given, but the terminals are not points")
@@ -106,11 +106,10 @@ func (g *Graph) check(s *Spec) error {
 		return fmt.Errorf("a graph can have up to %d sites and as many bonds, not %d and %d", maxGraphSize, g.Sites, len(g.U))
 	case len(g.U) != len(g.V):
 		return fmt.Errorf("the graph lists %d first ends and %d second ends", len(g.U), len(g.V))
-	case s.Terminals == Wrap && len(g.Winding) != len(g.U):
-		return fmt.Errorf("wrapping needs a winding for each of the %d bonds, not %d", len(g.U), len(g.Winding))
 	}
+	bare := s.Terminals == Wrap || s.Terminals == None
 	lowest := int32(B)
-	if s.Terminals == Wrap || s.Points != nil {
+	if bare || s.Points != nil {
 		lowest = 0
 	}
 	for i, u := range g.U {
@@ -119,13 +118,27 @@ func (g *Graph) check(s *Spec) error {
 				return fmt.Errorf("bond %d ends at site %d, outside the range %d to %d", i, end, lowest, g.Sites-1)
 			}
 		}
-		if s.Terminals != Wrap {
-			continue
+	}
+	if s.Terminals == Wrap || bare && len(g.Winding)+len(g.SideWindings) > 0 {
+		return g.checkWindings(s.Terminals)
+	}
+	return nil
+}
+
+func (g *Graph) checkWindings(terminals Terminals) error {
+	if len(g.SideWindings) >= maxAxes {
+		return fmt.Errorf("a graph can have windings for up to %d axes, not %d", maxAxes, 1+len(g.SideWindings))
+	}
+	for axis, windings := range append([][]int32{g.Winding}, g.SideWindings...) {
+		if len(windings) != len(g.U) {
+			return fmt.Errorf("wrapping needs a winding for each of the %d bonds, not %d", len(g.U), len(windings))
 		}
-		if w := g.Winding[i]; w != 0 && u == g.V[i] {
-			return fmt.Errorf("bond %d winds from site %d straight back to it; make the torus longer", i, u)
-		} else if w < -maxWinding || w > maxWinding {
-			return fmt.Errorf("bond %d has winding %d, beyond the limit of %d", i, w, maxWinding)
+		for i, w := range windings {
+			if w != 0 && g.U[i] == g.V[i] && axis == 0 && terminals == Wrap {
+				return fmt.Errorf("bond %d winds from site %d straight back to it; make the torus longer", i, g.U[i])
+			} else if w < -maxWinding || w > maxWinding {
+				return fmt.Errorf("bond %d has winding %d, beyond the limit of %d", i, w, maxWinding)
+			}
 		}
 	}
 	return nil

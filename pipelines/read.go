@@ -216,7 +216,7 @@ func engineTables(study *store.Study) map[string][]tables.Table {
 	}
 	all := map[string][]tables.Table{}
 	for _, e := range p.Engines {
-		all[e.Address.String()] = e.Kind().Tables(results.LayoutOf(p.Lattice(e.Lattice).Facts, e.P))
+		all[e.Address.String()] = e.Kind().Tables(results.LayoutOf(p.Lattice(e.Lattice).Facts, e.Settings(e.P)))
 	}
 	return all
 }

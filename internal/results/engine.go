@@ -24,6 +24,7 @@ type Sample struct {
 	// The engine fills in P, and the field of its own kind.
 	P        float64 // NaN at the threshold
 	Matching *core.Sample
+	Clusters *core.Clusters
 }
 
 // Placed returns the structure that gives the positions of the sample's sites.
@@ -38,6 +39,7 @@ func (s *Sample) Placed() *structure.Structure {
 type Engine struct {
 	Name, Help string
 	Strategies []string // the default first
+	Terminals  []string // those that it takes
 	// Samples has a row for each sample. Details have any number, and are made
 	// only for those who ask.
 	Samples func(Layout) []Column[Sample]
@@ -49,8 +51,18 @@ type Engine struct {
 
 // Settings are what an engine block asks of its engine.
 type Settings struct {
-	Strategy string
-	P        []float64 // rising; none at the threshold
+	Strategy  string
+	P         []float64 // rising; none at the threshold
+	Structure bool      // of Clusters: the bridges and blocks too
+}
+
+func (s Settings) strategy() core.Strategy {
+	for _, strategy := range []core.Strategy{core.Incremental, core.Frontier, core.Scan, core.Sweep} {
+		if strategy.String() == s.Strategy {
+			return strategy
+		}
+	}
+	return core.Auto
 }
 
 // A Solver is an engine at work on one structure.
@@ -62,7 +74,7 @@ type Solver interface {
 }
 
 // Engines lists the kinds.
-var Engines = []*Engine{Matching}
+var Engines = []*Engine{Matching, Clusters}
 
 // FindEngine returns the kind of this name, or nil. Folders and plugins that
 // name no kind mean Matching.
@@ -84,11 +96,13 @@ func (e *Engine) MemoryWith(s Settings) structure.EngineMemory {
 // Layout is all that the columns of an engine's tables depend on.
 type Layout struct {
 	protocol.Facts
-	FixedP bool
+	FixedP, Structure bool
 }
 
-// LayoutOf returns the layout of an engine on a lattice, at these values of p.
-func LayoutOf(lattice protocol.Facts, p []float64) Layout { return Layout{lattice, len(p) > 0} }
+// LayoutOf returns the layout of an engine on a lattice.
+func LayoutOf(lattice protocol.Facts, s Settings) Layout {
+	return Layout{lattice, len(s.P) > 0, s.Structure}
+}
 
 // DetailNames returns the names of the tables that `store` can keep.
 func (e *Engine) DetailNames() (names []string) {

@@ -15,6 +15,7 @@ var Matching = &Engine{
 	Name:       "matching",
 	Help:       "Finds the spanning cluster, and splits it into red bonds, blobs and dangling ends.",
 	Strategies: []string{core.Auto.String(), core.Incremental.String(), core.Frontier.String()},
+	Terminals:  []string{protocol.Bars, protocol.Wrap, protocol.Points, protocol.Seed},
 	Samples:    matchingColumns,
 	Details:    []Detail{blobs, bonds, sites},
 	Memory: func(l *core.Lattice, samples structure.Samples, s Settings) (structure.Bytes, error) {
@@ -34,15 +35,7 @@ var Matching = &Engine{
 	},
 }
 
-func (s Settings) options() core.Options {
-	o := core.Options{P: s.P}
-	for _, strategy := range []core.Strategy{core.Incremental, core.Frontier} {
-		if strategy.String() == s.Strategy {
-			o.Strategy = strategy
-		}
-	}
-	return o
-}
+func (s Settings) options() core.Options { return core.Options{Strategy: s.strategy(), P: s.P} }
 
 type matchingSolver struct{ engine *core.Engine }
 
@@ -76,11 +69,13 @@ var growthColumns = []Column[Sample]{
 	Float("pair_red_bonds", "under seed: its red bonds, likewise", func(s *Sample) float64 { return s.Matching.PairRedBonds }),
 }
 
+var elementsColumn = Int("elements", "all elements", func(s *Sample) int64 { return s.Structure.Lattice.NumElements() }).OfOccupation()
+
 // A new column goes last, since programs may read these by position.
 var sampleColumns = []Column[Sample]{
 	Bool("spans", "whether the terminals connect or, under wrap, a cycle winds; if not, the cluster's counts are 0", func(s *Sample) bool { return s.Matching.Spans }),
 	Int("step", "occupied elements", func(s *Sample) int64 { return s.Matching.Step }).OfOccupation(),
-	Int("elements", "all elements", func(s *Sample) int64 { return s.Structure.Lattice.NumElements() }).OfOccupation(),
+	elementsColumn,
 	Float("occupied_fraction", "step / elements", func(s *Sample) float64 {
 		return float64(s.Matching.Step) / float64(max(s.Structure.Lattice.NumElements(), 1))
 	}).OfOccupation(),
@@ -168,36 +163,10 @@ var bonds = Listing[BondRow]{
 	},
 }
 
-type siteRow struct {
-	core.ClusterSite
-	structure *structure.Structure
-
-	position [structure.MaxAxes]float64
-	placed   bool // position is this site's
-}
-
-func (r *siteRow) coordinate(axis int) float64 {
-	if !r.placed {
-		r.structure.Position(r.position[:0], r.Site)
-		r.placed = true
-	}
-	return r.position[axis]
-}
-
 var sites = Listing[siteRow]{
 	Name: tables.Sites, Help: "one row per site of the spanning cluster",
 	Columns: func(l Layout) []Column[siteRow] {
-		columns := []Column[siteRow]{
-			Int("site", "the site's number", func(s *siteRow) int64 { return s.Site }),
-			String("role", roleHelp, func(s *siteRow) string { return s.Role.String() }),
-		}
-		for axis := range l.Axes {
-			columns = append(columns, Float(tables.Coordinate(axis), "a coordinate of its position, if the lattice gives one", func(s *siteRow) float64 { return s.coordinate(axis) }))
-		}
-		if l.Labels {
-			columns = append(columns, String("label", "the lattice's own name for it, if it gives one", func(s *siteRow) string { return s.structure.Label(s.Site) }))
-		}
-		return append(columns, valueColumns(l.SiteValues, func(s *siteRow, i int) float64 { return s.structure.SiteValues[i].ByNumber[s.Site] })...)
+		return siteColumns(l, String("role", roleHelp, func(s *siteRow) string { return s.Role.String() }))
 	},
 	Each: func(s *Sample, scope core.Scope, row *siteRow, next func() bool) {
 		row.structure = s.Placed()
@@ -213,11 +182,4 @@ var sites = Listing[siteRow]{
 		}
 		return s.Matching.ClusterSites
 	},
-}
-
-func valueColumns[R any](names []string, get func(row *R, i int) float64) (columns []Column[R]) {
-	for i, name := range names {
-		columns = append(columns, Float(tables.ValuePrefix+name, "each value that the lattice gives it, by name", func(row *R) float64 { return get(row, i) }))
-	}
-	return columns
 }

@@ -90,9 +90,9 @@ func (r *Rows) Reset() {
 }
 
 // Counts returns a sample that is wholly occupied as one row, without its keys.
-func (e *Engine) Counts(s *Sample) arrow.Record {
+func (e *Engine) Counts(s *Sample, l Layout) arrow.Record {
 	var columns []Column[Sample]
-	for _, c := range e.Samples(Layout{}) {
+	for _, c := range e.Samples(l) {
 		if !c.ofOccupation && !c.unstored {
 			columns = append(columns, c)
 		}

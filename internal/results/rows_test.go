@@ -54,7 +54,7 @@ func TestAColumnThatIsNotDeclaredIsAnError(t *testing.T) {
 }
 
 func TestNoNameIsDeclaredTwiceOrWithoutHelp(t *testing.T) {
-	layout := Layout{protocol.Facts{Axes: 2, Labels: true, SiteValues: []string{"site"}, BondValues: []string{"weight"}}, true}
+	layout := Layout{Facts: protocol.Facts{Axes: 2, Labels: true, SiteValues: []string{"site"}, BondValues: []string{"weight"}}, FixedP: true}
 	for _, e := range Engines {
 		for _, table := range e.Measurable(layout) {
 			for i, c := range table.Columns {

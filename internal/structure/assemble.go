@@ -78,6 +78,8 @@ func blankSpec(facts protocol.Facts) core.Spec {
 		spec.Terminals = core.Points
 	case protocol.Seed:
 		spec.Terminals = core.Seed
+	case protocol.None:
+		spec.Terminals = core.None
 	}
 	return spec
 }

@@ -4,14 +4,16 @@ import (
 	"strconv"
 )
 
-// The names of the matching engine's tables. An observable's measured rows are called
+// The names of the engines' tables. An observable's measured rows are called
 // Samples too.
 const (
-	Samples = "samples"
-	Blobs   = "blobs"
-	Bonds   = "bonds"
-	Sites   = "sites"
-	Timing  = "timing"
+	Samples  = "samples"
+	Blobs    = "blobs"
+	Bonds    = "bonds"
+	Sites    = "sites"
+	Clusters = "clusters"
+	Sizes    = "sizes"
+	Timing   = "timing"
 )
 
 // The names of the tables that most observables make.

@@ -73,7 +73,7 @@ func sampled(t testing.TB, attributes string, samples, seed int64, p ...float64)
 	if s.ok(err); len(mistakes) > 0 {
 		t.Fatal(mistakes)
 	}
-	s.input = host.EngineInput(results.Matching, lattice.Facts, fmt.Sprint("engine.seed", seed), "", p)
+	s.input = host.EngineInput(results.Matching, lattice.Facts, fmt.Sprint("engine.seed", seed), "", results.Settings{P: p})
 	s.replay = func(visit adder) {
 		for _, size := range lattice.Sizes {
 			sampler, err := lattice.Sampler(t.Context(), size.L, seed, core.AES)
@@ -93,7 +93,7 @@ func sampled(t testing.TB, attributes string, samples, seed int64, p ...float64)
 // keeping makes one more of an engine's tables.
 func (s *stage) keeping(name string) *stage {
 	table, _ := tables.Find(s.input.Tables, name)
-	rows, err := results.Matching.NewRows(table, results.LayoutOf(s.input.Lattice, s.input.P), core.Cluster)
+	rows, err := results.Matching.NewRows(table, results.LayoutOf(s.input.Lattice, results.Settings{P: s.input.P}), core.Cluster)
 	s.ok(err)
 	s.replay(func(sample *results.Sample) error { return rows.Add(sample, nil) })
 	s.records[name] = rows.Take()

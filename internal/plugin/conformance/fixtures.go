@@ -96,7 +96,7 @@ var summaryTable = tables.Table{Name: tables.Summary, Columns: []tables.Column{
 func (f fixture) input() protocol.Input {
 	facts := protocol.Facts{Dimension: 2, Dilution: protocol.SiteDilution, Terminals: f.terminals, Uniform: true, Axes: 2,
 		SiteValues: f.siteValues, BondValues: f.bondValues}
-	engine := host.EngineInput(results.Matching, facts, "engine.check", "", f.p)
+	engine := host.EngineInput(results.Matching, facts, "engine.check", "", results.Settings{P: f.p})
 	if f.summary {
 		return protocol.Input{Address: "observable.check", Table: tables.Summary, Tables: []tables.Table{summaryTable}, Lattice: facts, P: f.p, Origin: &engine}
 	}
@@ -173,7 +173,7 @@ func (f fixture) rows(ctx context.Context, w workload, read protocol.Read) (arro
 		}
 		return rows.Take(), nil
 	}
-	rows, err := results.Matching.NewRows(table, results.LayoutOf(in.Lattice, in.P), core.Cluster)
+	rows, err := results.Matching.NewRows(table, results.LayoutOf(in.Lattice, results.Settings{P: in.P, Structure: in.Structure}), core.Cluster)
 	if err != nil {
 		return nil, err
 	}

@@ -125,7 +125,7 @@ func draw(ctx context.Context, l *host.Lattice, index int64) (*structure.Structu
 
 // engineOn describes a matching engine as an observable's input.
 func engineOn(l *host.Lattice, address string, p []float64) protocol.Input {
-	return host.EngineInput(results.Matching, l.Facts, address, "", p)
+	return host.EngineInput(results.Matching, l.Facts, address, "", results.Settings{P: p})
 }
 
 // sample visits the first samples of a size.

@@ -123,10 +123,10 @@ func (l *Lattice) Memory(size int64, engine structure.EngineMemory) (structure.B
 }
 
 // EngineInput describes an engine on a lattice as an observable's input. Table may be empty.
-func EngineInput(kind *results.Engine, lattice protocol.Facts, address, table string, p []float64) protocol.Input {
+func EngineInput(kind *results.Engine, lattice protocol.Facts, address, table string, s results.Settings) protocol.Input {
 	return protocol.Input{
 		Address: address, Engine: true, Kind: kind.Name, Table: cmp.Or(table, tables.Samples),
-		Tables: kind.Tables(results.LayoutOf(lattice, p)), Lattice: lattice, P: p,
+		Tables: kind.Tables(results.LayoutOf(lattice, s)), Lattice: lattice, P: s.P, Structure: s.Structure,
 	}
 }
 

@@ -117,7 +117,7 @@ func (o *Observable) absentTable() string {
 // samples alone, which say how many rows of the other tables are theirs.
 func (o *Observable) chooseSent() error {
 	in, reads := o.Inputs[0], o.Plugin.Measure.Reads
-	offered := results.FindEngine(in.Kind).Measurable(results.LayoutOf(in.Lattice, in.P))
+	offered := results.FindEngine(in.Kind).Measurable(results.LayoutOf(in.Lattice, results.Settings{P: in.P, Structure: in.Structure}))
 	for i, table := range offered {
 		asked, isRead := reads[table.Name]
 		if i > 0 && !isRead {

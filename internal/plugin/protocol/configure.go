@@ -27,10 +27,11 @@ const (
 	Wrap   = "wrap"
 	Points = "points"
 	Seed   = "seed"
+	None   = "none"
 )
 
 // AllTerminals lists the kinds of terminals.
-var AllTerminals = []string{Bars, Wrap, Points, Seed}
+var AllTerminals = []string{Bars, Wrap, Points, Seed, None}
 
 // NullUnderSeed lists the columns of an engine's samples that describe a whole lattice.
 var NullUnderSeed = []string{"step", "elements", "occupied_fraction", "threshold", "lattice_bonds", "lattice_sites"}
@@ -98,6 +99,9 @@ type Input struct {
 	Tables  []tables.Table `json:"tables"`         // all the stage's tables
 	Lattice Facts          `json:"lattice"`
 	P       []float64      `json:"p,omitempty"` // the engine's fixed occupations
+
+	// Structure says that a clusters engine finds bridges and blocks too.
+	Structure bool `json:"structure,omitempty"`
 
 	// Origin is the engine behind an observable, unless there are several.
 	Origin *Input `json:"origin,omitempty"`

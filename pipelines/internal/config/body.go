@@ -70,6 +70,16 @@ func (b *body) text(name string) (string, bool) {
 	return v.AsString(), true
 }
 
+// flag reads a bool that is false unless given.
+func (b *body) flag(name string) bool {
+	v, ok := b.value(name)
+	if ok && !is(v, cty.Bool) {
+		b.invalid(name, "`%s` must be true or false, not %s.", name, describe(v))
+		return false
+	}
+	return ok && v.True()
+}
+
 // choice returns one of the choices. The first is the default.
 func (b *body) choice(name string, choices ...string) string {
 	text, ok := b.text(name)

@@ -29,12 +29,16 @@ func (b *body) engine(address Address) cty.Value {
 		}
 	}
 	e.Strategy = b.choice("strategy", kind.Strategies...)
-	e.P = b.occupations(e.Lattice)
+	if kind == results.Clusters {
+		b.require("p", "0.5")
+		e.Structure = b.flag("structure")
+	}
+	e.P = b.occupations(e)
 	e.CriticalP = b.traceP(e)
 	e.Store = b.store(kind.DetailNames())
 	b.refuseRest()
 
-	if lattice := b.lattices[e.Lattice]; b.checkGrowth(e) && lattice != nil {
+	if lattice := b.lattices[e.Lattice]; b.suitsTerminals(e) && b.checkGrowth(e) && lattice != nil {
 		b.checkSizes(e, lattice)
 	}
 	b.pipeline.Engines = append(b.pipeline.Engines, e)
@@ -52,11 +56,7 @@ func (b *body) engineKind() *results.Engine {
 		}
 		names = append(names, kind.Name)
 	}
-	known := "An engine is "
-	if len(names) == 1 {
-		known = "The only engine is "
-	}
-	b.errorf(b.block.LabelRanges[0], "Unknown engine", "%s, not %q. Its `strategy` chooses the algorithm.", known+list(quoted(names), "or"), name)
+	b.errorf(b.block.LabelRanges[0], "Unknown engine", "An engine is %s, not %q. Its `strategy` chooses the algorithm.", list(quoted(names), "or"), name)
 	return results.Engines[0]
 }
 
@@ -87,13 +87,14 @@ func (b *body) reference(name string, v cty.Value, kinds ...Kind) (TableAddress,
 }
 
 // occupations reads p, and sorts it.
-func (b *body) occupations(input Address) []float64 {
+func (b *body) occupations(e *Engine) []float64 {
+	input, census := e.Lattice, e.Kind() == results.Clusters
 	v, ok := b.value("p")
 	if !ok {
 		return nil
 	}
-	if d := b.drafts[input]; d != nil && d.terminals == protocol.Wrap {
-		b.invalid("p", "%s has terminals = \"wrap\", whose backbone is defined only at the threshold. Remove `p`: the observable \"spanning_probability\" gives the wrapping probability at any p.", input)
+	if d := b.drafts[input]; d != nil && d.terminals == protocol.Wrap && !census {
+		b.invalid("p", "%s has terminals = \"wrap\", whose backbone is defined only at the threshold. Remove `p`: the observable \"spanning_probability\" gives the wrapping probability at any p. Or use engine \"clusters\".", input)
 		return nil
 	}
 	lattice := b.lattices[input]
@@ -117,7 +118,9 @@ func (b *body) occupations(input Address) []float64 {
 		}
 		p = append(p, value)
 	}
-	if len(p) == 0 && !b.grows(input) {
+	if len(p) == 0 && census {
+		b.invalid("p", "The list is empty. Clusters are counted at one p, or at several.")
+	} else if len(p) == 0 && !b.grows(input) {
 		b.invalid("p", "The list is empty. To stop each sample at its threshold, leave `p` out or set it to null.")
 	}
 	slices.Sort(p)
@@ -128,6 +131,18 @@ func (b *body) occupations(input Address) []float64 {
 		}
 	}
 	return p
+}
+
+// suitsTerminals reports whether an engine's kind takes its lattice's terminals.
+func (b *body) suitsTerminals(e *Engine) bool {
+	lattice, kind := b.lattices[e.Lattice], e.Kind()
+	if lattice == nil || slices.Contains(kind.Terminals, lattice.Terminals) {
+		return true
+	}
+	other := slices.IndexFunc(results.Engines, func(k *results.Engine) bool { return slices.Contains(k.Terminals, lattice.Terminals) })
+	b.invalid("input", "%s has terminals = %q, and engine %q takes %s. Change its `terminals`, or use engine %q.",
+		e.Lattice, lattice.Terminals, kind.Name, list(quoted(kind.Terminals), "or"), results.Engines[other].Name)
+	return false
 }
 
 func (b *body) grows(lattice Address) bool {
@@ -189,7 +204,7 @@ func (b *body) checkSizes(e *Engine, lattice *host.Lattice) {
 	defer b.forKey(e.Lattice.Key)()
 	for _, size := range slices.SortedFunc(slices.Values(lattice.Sizes), func(x, y protocol.Size) int { return cmp.Compare(x.L, y.L) }) {
 		fits := func(strategy string) (need structure.Bytes, ok bool, err error) {
-			need, err = lattice.Memory(size.L, e.Kind().MemoryWith(results.Settings{Strategy: strategy, P: e.P}))
+			need, err = lattice.Memory(size.L, e.Kind().MemoryWith(results.Settings{Strategy: strategy, P: e.P, Structure: e.Structure}))
 			return need, err == nil && (limit == 0 || need.Total() <= limit), err
 		}
 		need, ok, err := fits(e.Strategy)

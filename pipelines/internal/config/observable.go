@@ -123,7 +123,7 @@ func (l *loader) describeInputs(inputs []Input) []protocol.Input {
 		case l.unsound[e.Address] || l.lattices[e.Lattice] == nil:
 			return nil
 		default:
-			described = append(described, host.EngineInput(e.Kind(), l.lattices[e.Lattice].Facts, address, input.Table, e.P))
+			described = append(described, host.EngineInput(e.Kind(), l.lattices[e.Lattice].Facts, address, input.Table, e.Settings(e.P)))
 		}
 	}
 	return described

@@ -65,6 +65,8 @@ type Engine struct {
 	P        []float64 `json:"p,omitempty"`     // rising
 	Store    []string  `json:"store,omitempty"` // which of its kind's details are kept
 
+	Structure bool `json:"structure,omitempty"` // a clusters engine finds bridges and blocks too
+
 	CriticalP []Threshold `json:"critical_p,omitempty"` // those of P that came from critical_p
 }
 
@@ -73,7 +75,7 @@ func (e *Engine) Kind() *results.Engine { return results.FindEngine(e.KindName) 
 
 // Settings returns what the engine is asked, at these values of p.
 func (e *Engine) Settings(p []float64) results.Settings {
-	return results.Settings{Strategy: e.Strategy, P: p}
+	return results.Settings{Strategy: e.Strategy, P: p, Structure: e.Structure}
 }
 
 // Tables returns the names of the tables that the engine stores.

@@ -47,7 +47,7 @@ func (s *stages) newAudit(e *config.Engine, stored *store.Stored) *audit {
 		}
 	}
 	a.worker = s.newWorker(func(ref store.Ref) []string {
-		table, _ := tables.Find(e.Kind().Tables(results.LayoutOf(s.lattices[e.Lattice].Facts, e.P)), ref.Table)
+		table, _ := tables.Find(e.Kind().Tables(results.LayoutOf(s.lattices[e.Lattice].Facts, e.Settings(e.P))), ref.Table)
 		return table.Names()
 	})
 	return a

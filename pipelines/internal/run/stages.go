@@ -184,7 +184,7 @@ func (s *stages) input(ctx context.Context, table config.TableAddress) (protocol
 		if err != nil {
 			return protocol.Input{}, err
 		}
-		return host.EngineInput(engine.Kind(), l.Facts, table.Stage.String(), table.Table, engine.P), nil
+		return host.EngineInput(engine.Kind(), l.Facts, table.Stage.String(), table.Table, engine.Settings(engine.P)), nil
 	}
 	o, err := s.observable(ctx, table.Stage)
 	if err != nil {

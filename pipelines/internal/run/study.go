@@ -88,7 +88,7 @@ func storedEngine(e *config.Engine, l *lattice) store.Engine {
 		physics["engine kind"] = e.Kind().Name
 	}
 	stored := store.Engine{Stage: store.Stage{Address: e.Address.String(), Physics: physics}, Strategy: e.Strategy, P: e.P, Sizes: l.block.Sizes}
-	for _, table := range e.Kind().Tables(results.LayoutOf(l.Facts, e.P)) {
+	for _, table := range e.Kind().Tables(results.LayoutOf(l.Facts, e.Settings(e.P))) {
 		if table.Name != tables.Timing && slices.Contains(e.Tables(), table.Name) {
 			stored.Tables = append(stored.Tables, storedTables(table)...)
 		}

@@ -153,7 +153,7 @@ func (w *worker) output(ctx context.Context, j *job, table store.Ref, to keeper)
 
 // rowsFor returns a buffer for the columns with which the folder stores an engine's table.
 func (w *worker) rowsFor(j *job, ref store.Ref) (*results.Rows, error) {
-	engine, layout, columns := j.engine.Kind(), results.LayoutOf(j.lattice.Facts, j.task.P), w.columns(ref)
+	engine, layout, columns := j.engine.Kind(), results.LayoutOf(j.lattice.Facts, j.engine.Settings(j.task.P)), w.columns(ref)
 	kind := rowsKind{engine, ref.Table, fmt.Sprint(layout), fmt.Sprint(columns)}
 	if w.rows[kind] != nil {
 		return w.rows[kind], nil

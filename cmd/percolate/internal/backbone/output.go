@@ -19,7 +19,7 @@ func planOutputs(o Options) ([]files.Output, error) {
 
 // print writes the counts, under their names in the samples table.
 func (r *result) print(o Options, outputs []files.Output) error {
-	counts := files.Counts(results.Matching.Counts(r.Sample))
+	counts := files.Counts(results.Matching.Counts(r.Sample, results.Layout{}))
 	for i, c := range counts {
 		if g, ok := r.subject.(bondList); ok && c.Name == "lattice_sites" { // the engine is spared the bare nodes
 			counts[i].Value = fmt.Sprint(r.Structure.Lattice.NumSites() + int64(g.Network.Bare))
