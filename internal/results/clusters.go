@@ -12,7 +12,7 @@ import (
 
 // Clusters is the engine that counts every cluster.
 var Clusters = &Engine{
-	Name:       "clusters",
+	Name:       protocol.ClustersEngine,
 	Help:       "Counts every cluster at each p, with the axes that they wrap and, if asked, their bridges and blocks.",
 	Strategies: []string{core.Auto.String(), core.Scan.String(), core.Sweep.String()},
 	Terminals:  []string{protocol.Wrap, protocol.None},

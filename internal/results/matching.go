@@ -12,7 +12,7 @@ import (
 
 // Matching is the engine that finds backbones.
 var Matching = &Engine{
-	Name:       "matching",
+	Name:       protocol.MatchingEngine,
 	Help:       "Finds the spanning cluster, and splits it into red bonds, blobs and dangling ends.",
 	Strategies: []string{core.Auto.String(), core.Incremental.String(), core.Frontier.String()},
 	Terminals:  []string{protocol.Bars, protocol.Wrap, protocol.Points, protocol.Seed},

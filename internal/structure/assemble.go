@@ -33,7 +33,7 @@ func NewAssembler(plan *protocol.LatticePlan) *Assembler {
 		bonds = tables.CellBonds
 	}
 	return &Assembler{
-		plan: plan, bonds: tables.NewBuilder(bonds), windings: tables.NewBuilder(tables.Windings),
+		plan: plan, bonds: tables.NewBuilder(bonds), windings: tables.NewBuilder(tables.Windings(plan.Windings)),
 		positions: tables.NewBuilder(tables.Positions(plan.Axes)), labels: tables.NewBuilder(tables.Labels),
 		siteValues: tables.NewBuilder(tables.SiteValues(plan.SiteValues)), bondValues: tables.NewBuilder(tables.BondValues(plan.BondValues)),
 	}
@@ -105,8 +105,10 @@ func (a *Assembler) Finish(size int64, outline *protocol.Outline) (*Structure, e
 		}
 		sites = p.SiteNumbers()
 	} else {
-		p.Graph = &core.Graph{Sites: sites, U: a.bonds.Vectors[0].Int32s, V: a.bonds.Vectors[1].Int32s, Winding: a.windings.Vectors[0].Int32s}
-		p.Periods = outline.Periods
+		p.Graph, p.Periods = &core.Graph{Sites: sites, U: a.bonds.Vectors[0].Int32s, V: a.bonds.Vectors[1].Int32s}, outline.Periods
+		if err := a.wind(p.Graph); err != nil {
+			return nil, err
+		}
 	}
 	switch {
 	case a.plan.Masked && int64(a.maskBits) != sites:
@@ -134,6 +136,22 @@ func (a *Assembler) Finish(size int64, outline *protocol.Outline) (*Structure, e
 }
 
 func (a *Assembler) isNoVector(v []float64) bool { return len(v) != a.plan.Axes }
+
+// wind gives g its windings. Between terminals a plan has none, and a lattice has always been free to send them.
+func (a *Assembler) wind(g *core.Graph) error {
+	switch axes, sent := a.plan.Windings, a.windings.Len(); {
+	case axes > 0 && sent != len(g.U):
+		return fmt.Errorf("it needs a winding for each of its %d bonds, not %d", len(g.U), sent)
+	case axes == 0 && sent > 0 && a.plan.Terminals == protocol.None:
+		return errors.New("it has windings, but its plan does not say for how many axes")
+	case axes > 0:
+		g.Winding = a.windings.Vectors[0].Int32s
+		for _, side := range a.windings.Vectors[1:] {
+			g.SideWindings = append(g.SideWindings, side.Int32s)
+		}
+	}
+	return nil
+}
 
 // tile gives p its unit cell.
 func (a *Assembler) tile(p *Parts, size int64, o *protocol.Outline) error {

@@ -51,8 +51,8 @@ func Memory(plan *protocol.LatticePlan, size protocol.Size, fetch func() (*Struc
 	}
 	switch {
 	case plan.Form != protocol.CellForm:
-		shared += 12*bonds + 8*int64(plan.Axes)*sites
-		b, err = graphMemory(model, sites, bonds, engine)
+		shared += (8+4*int64(max(plan.Windings, 1)))*bonds + 8*int64(plan.Axes)*sites
+		b, err = graphMemory(model, sites, bonds, plan.Windings, engine)
 	case plan.Masked || shared > 0:
 		b, err = cubeMemory(model, plan, sites, bonds, engine)
 	default:
@@ -96,7 +96,10 @@ func cubeMemory(model core.Spec, plan *protocol.LatticePlan, sites, bonds int64,
 		offset[int(k)%dimension] = 1
 		cell.Bonds = append(cell.Bonds, core.CellBond{Offset: offset})
 	}
-	model.Cell, cell.Periodic[0] = cell, model.Terminals == core.Wrap
+	if model.Terminals == core.Wrap || model.Terminals == core.None { // any axis may be periodic, and have its winding followed
+		cell.Periodic = slices.Repeat([]bool{true}, dimension)
+	}
+	model.Cell = cell
 	b, err := modelMemory(model, Unknown, engine)
 	if 0 < plan.Filled && plan.Filled < 1 {
 		b.Growth = int64(plan.Filled * float64(b.Growth))
@@ -110,7 +113,7 @@ func cubeMemory(model core.Spec, plan *protocol.LatticePlan, sites, bonds int64,
 }
 
 // graphMemory extrapolates from two small graphs of the same proportions.
-func graphMemory(model core.Spec, sites, bonds int64, engine EngineMemory) (_ Bytes, err error) {
+func graphMemory(model core.Spec, sites, bonds int64, windings int, engine EngineMemory) (_ Bytes, err error) {
 	largest := max(sites, bonds)
 	if largest > math.MaxInt32 {
 		return Bytes{}, fmt.Errorf("a graph can have up to 2^31 sites and as many bonds, not %d and %d", sites, bonds)
@@ -120,7 +123,10 @@ func graphMemory(model core.Spec, sites, bonds int64, engine EngineMemory) (_ By
 	for i := range bytes {
 		scaled := func(count int64) int64 { return int64(i+1) * ((count + scale - 1) / scale) }
 		loops := make([]int32, scaled(bonds))
-		model.Graph = &core.Graph{Sites: scaled(sites), U: loops, V: loops, Winding: loops}
+		model.Graph = &core.Graph{Sites: scaled(sites), U: loops, V: loops}
+		if windings > 0 {
+			model.Graph.Winding, model.Graph.SideWindings = loops, slices.Repeat([][]int32{loops}, windings-1)
+		}
 		if bytes[i], err = modelMemory(model, Unknown, engine); err != nil {
 			return Bytes{}, err
 		}

@@ -1,5 +1,7 @@
 package tables
 
+import "strconv"
+
 // The tables that a lattice sends.
 var (
 	CellBonds = Table{Name: "cell_bonds", Columns: []Column{
@@ -11,11 +13,19 @@ var (
 		{Name: "u", Type: Int32, Required: true},
 		{Name: "v", Type: Int32, Required: true},
 	}}
-	Windings = single("windings", "winding", Int32)
-	Mask     = single("mask", "exists", Bool)
-	Labels   = single("labels", "label", String)
-	Weights  = single("weights", "weight", Float64)
+	Mask    = single("mask", "exists", Bool)
+	Labels  = single("labels", "label", String)
+	Weights = single("weights", "weight", Float64)
 )
+
+// Windings returns the table of how often a graph's bonds cross the seam of axis 0, and of any further axes.
+func Windings(axes int) Table {
+	t := single("windings", "winding", Int32)
+	for axis := 1; axis < axes; axis++ {
+		t.Columns = append(t.Columns, Column{Name: "winding_" + strconv.Itoa(axis), Type: Int32, Required: true})
+	}
+	return t
+}
 
 // Positions returns the table of the positions of a graph's or a unit cell's sites.
 func Positions(axes int) Table {

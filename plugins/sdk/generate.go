@@ -67,6 +67,7 @@ func (g generator) answer() (protocol.Configured, error) {
 		Uniform:   p.Uniform || !wire.Weights,
 		Labels:    p.Labels,
 		MaxP:      p.MaxP,
+		Windings:  p.Windings,
 
 		FixedPoints: p.FixedPoints,
 
@@ -170,7 +171,10 @@ func (s sender) tiling(t Tiling) *protocol.Outline {
 
 func (s sender) graph(g Graph) *protocol.Outline {
 	s.table(tables.GraphBonds, tables.Array(g.U), tables.Array(g.V))
-	s.table(tables.Windings, tables.Array(g.Winding))
+	if sides := len(g.SideWindings); len(g.U) > 0 && sides != max(s.plan.Windings-1, 0) {
+		abortf("the graph has SideWindings for %d axes beside axis 0, but the plan's Windings is %d", sides, s.plan.Windings)
+	}
+	s.table(tables.Windings(1+len(g.SideWindings)), convert(append([][]int32{g.Winding}, g.SideWindings...), tables.Array)...)
 	s.table(tables.Weights, tables.Array(g.Weights))
 	s.positions(g.Positions)
 	s.sites(g.Sites, g.Mask, g.Labels)

@@ -46,6 +46,10 @@ type LatticePlan struct {
 	// FixedPoints says that point terminals are as far apart at every size.
 	FixedPoints bool
 
+	// Windings is the number of axes for which a Graph gives windings, under Wrap or None:
+	// Winding, and then each of SideWindings. Under Wrap it is at least 1 unasked.
+	Windings int
+
 	Masked    bool // there is a Mask
 	Positions bool // a Graph has Positions; a unit cell always does
 	Labels    bool // there are Labels
@@ -128,7 +132,7 @@ type Tiling struct {
 type Graph struct {
 	Sites   int64
 	U, V    []int32
-	Winding []int32 // under Wrap, each bond's crossings of the seam from U to V
+	Winding []int32 // each bond's crossings of the seam of axis 0 from U to V; see [LatticePlan.Windings]
 	Points  []int64 // under Points, the two sites, unless the bonds name A and B
 
 	Mask      []uint64    // site s exists if bit s%64 of Mask[s/64] is set
@@ -140,6 +144,8 @@ type Graph struct {
 	SiteValues, BondValues map[string][]float64
 
 	Weights []float64 // see [LatticePlan.OwnWeights]
+
+	SideWindings [][]int32 // as Winding, for axis 1, 2, …
 }
 
 // Join adds a bond.

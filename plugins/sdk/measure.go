@@ -12,16 +12,19 @@ import (
 )
 
 // measurer serves one exchange. In each turn the host sends some samples, and
-// then their blobs, their bonds and their sites.
+// then their rows of each table that is read.
 type measurer struct {
-	ctx     context.Context
-	stream  *protocol.Stream
-	samples Batch
-	blobs   detail[Blob]
-	bonds   detail[Bond]
-	sites   detail[Site]
-	sample  Sample
-	made    *madeTable
+	ctx      context.Context
+	stream   *protocol.Stream
+	samples  Batch
+	blobs    detail[Blob]
+	bonds    detail[Bond]
+	sites    detail[Site]
+	clusters detail[Cluster]
+	sizes    detail[SizeCount]
+	details  []cursor // all of those
+	sample   Sample
+	made     *madeTable
 }
 
 func newMeasurer(ctx context.Context, stream *protocol.Stream, input Input, declared *protocol.Measure) *measurer {
@@ -29,6 +32,9 @@ func newMeasurer(ctx context.Context, stream *protocol.Stream, input Input, decl
 	m.blobs = detail[Blob]{table: tables.Blobs, decode: decodeBlobs}
 	m.bonds = detail[Bond]{table: tables.Bonds, decode: decodeBonds}
 	m.sites = detail[Site]{table: tables.Sites, decode: decodeSites}
+	m.clusters = detail[Cluster]{table: tables.Clusters, decode: decodeClusters}
+	m.sizes = detail[SizeCount]{table: tables.Sizes, decode: decodeSizes}
+	m.details = []cursor{&m.blobs, &m.bonds, &m.sites, &m.clusters, &m.sizes}
 	m.sample = Sample{Input: input, from: m}
 	return m
 }
@@ -58,13 +64,12 @@ func (m *measurer) measure(samples protocol.Frame, f func(*Sample, *Row) error) 
 func (m *measurer) eachSample(f func(*Sample, *Row) error) (err error) {
 	defer recoverInto(&err)
 	b, s := &m.samples, &m.sample
-	sizes, ids, spans := b.Ints(tables.Size), b.Ints(tables.SampleID), b.Bools("spans")
+	sizes, ids, spans := b.Ints(tables.Size), b.Ints(tables.SampleID), spanning(b)
 	var occupations []float64
 	if b.Has(tables.P) {
 		occupations = b.Floats(tables.P)
 	}
-	details := [...]cursor{&m.blobs, &m.bonds, &m.sites}
-	for _, d := range details {
+	for _, d := range m.details {
 		d.startTurn(b)
 	}
 	for row := range b.Len() {
@@ -77,30 +82,36 @@ func (m *measurer) eachSample(f func(*Sample, *Row) error) (err error) {
 			return err
 		}
 		m.made.finish()
-		for _, d := range details {
+		for _, d := range m.details {
 			d.endSample(m)
 		}
 	}
 	return nil
 }
 
+// spanning returns each sample's [Sample.Spans].
+func spanning(samples *Batch) []bool {
+	if samples.Has("spans") {
+		return samples.Bools("spans")
+	}
+	return convert(samples.Ints("wrapped"), func(axes int64) bool { return axes&1 != 0 })
+}
+
 // receiveChunk queues the next chunk, of whichever table.
 func (m *measurer) receiveChunk() {
-	switch frame := mustReceive(m.stream); frame.Table {
-	case tables.Blobs:
-		m.blobs.queue = append(m.blobs.queue, frame.Rows)
-	case tables.Bonds:
-		m.bonds.queue = append(m.bonds.queue, frame.Rows)
-	case tables.Sites:
-		m.sites.queue = append(m.sites.queue, frame.Rows)
-	default:
-		abortf("the host sent fewer rows than its samples have")
+	frame := mustReceive(m.stream)
+	for _, d := range m.details {
+		if d.accept(frame) {
+			return
+		}
 	}
+	abortf("the host sent fewer rows than its samples have")
 }
 
 // cursor is a detail, whatever its rows.
 type cursor interface {
 	startTurn(samples *Batch)
+	accept(protocol.Frame) bool
 	endSample(*measurer)
 }
 
@@ -124,9 +135,20 @@ func (d *detail[T]) startTurn(samples *Batch) {
 	}
 }
 
+// accept queues a frame's rows, if they are of this table.
+func (d *detail[T]) accept(frame protocol.Frame) bool {
+	if frame.Table == d.table {
+		d.queue = append(d.queue, frame.Rows)
+	}
+	return frame.Table == d.table
+}
+
 func (d *detail[T]) each(m *measurer, yield func(T) bool) {
 	switch {
 	case d.counts == nil:
+		if _, made := m.sample.Input.Find(d.table); !made {
+			abortf("the measure asks for %q, which an engine %q does not make", d.table, m.sample.Input.Kind)
+		}
 		abortf("the measure asks for %q, which its Reads does not list", d.table)
 	case d.begun:
 		abortf("a sample's %s can be ranged over only once; keep them with slices.Collect", d.table)

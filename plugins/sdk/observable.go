@@ -15,6 +15,10 @@ type Observable[P any] struct {
 	Terminals  []Terminals // those it supports; nil means all
 	ManyInputs bool        // it takes `inputs = [...]` too; one that measures cannot
 
+	// Engines lists the kinds that it supports, of "matching" and "clusters". Nil means
+	// "matching" if it measures, and any if it only reduces.
+	Engines []string
+
 	Measure *Measure[P]
 
 	// Tables declares what Reduce makes. A column named "p" is always given a
@@ -33,9 +37,10 @@ type Observable[P any] struct {
 // Measure turns each sample of an engine into one row, and any number of
 // rows of further tables.
 type Measure[P any] struct {
-	// Reads names the engine's tables that Func needs ("samples", "blobs",
-	// "bonds", "sites"), each with its columns, or nil for all. What is not
-	// asked for is not sent, and its field in [Sample], [Bond] and so on is zero.
+	// Reads names the engine's tables that Func needs ("samples" and "sites"; "blobs" and
+	// "bonds" of an engine "matching"; "clusters" and "sizes" of an engine "clusters"),
+	// each with its columns, or nil for all. What is not asked for is not sent,
+	// and its field in [Bond], [Site] and so on is zero.
 	// A bond's number is the column "bond", which nil leaves out. A lattice's value
 	// NAME is the column "value_NAME", and "values" asks for all that it has, if any.
 	Reads map[string][]string
@@ -108,6 +113,13 @@ type Input struct {
 	SiteValues, BondValues []string // the names of the lattice's values
 
 	FixedPoints bool // point terminals are as far apart at every size
+
+	// Kind is that of the engine that it is, or that is behind it: "matching"
+	// or "clusters", or "mixed" if both are.
+	Kind string
+	// Windings counts the axes, from 0, round which a cycle's winding is known: all
+	// of a unit cell's, or those that a list of bonds gives, which may be fewer than it has.
+	Windings int
 }
 
 // Find returns the stage's table of this name, and whether there is one.

@@ -1,6 +1,7 @@
 package sdk
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"reflect"
@@ -11,7 +12,7 @@ import (
 
 func (o Observable[P]) describe() (protocol.Description, error) {
 	d := protocol.Description{
-		Kind: protocol.Observable, Name: o.Name, Help: o.Help, Version: o.Version, ManyInputs: o.ManyInputs,
+		Kind: protocol.Observable, Name: o.Name, Help: o.Help, Version: o.Version, ManyInputs: o.ManyInputs, Engines: o.Engines,
 		Terminals: convert(o.Terminals, func(t Terminals) string { return string(t) }),
 		Tables:    convert(o.Tables, Table.wire),
 	}
@@ -103,5 +104,6 @@ func inputFromWire(in protocol.Input) Input {
 		Dimension: facts.Dimension, Dilution: Dilution(facts.Dilution), Terminals: Terminals(facts.Terminals),
 		Uniform: facts.Uniform, MaxP: facts.MaxP, FixedPoints: facts.FixedPoints, Positions: facts.Axes > 0,
 		SiteValues: facts.SiteValues, BondValues: facts.BondValues,
+		Kind: cmp.Or(in.Kind, protocol.MatchingEngine), Windings: facts.Windings,
 	}
 }

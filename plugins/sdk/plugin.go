@@ -43,9 +43,10 @@ type Terminals string
 // The kinds of terminals.
 const (
 	Bars   Terminals = "bars"   // two extra nodes, A and B
-	Wrap   Terminals = "wrap"   // none: a cycle must wind round axis 0
+	Wrap   Terminals = "wrap"   // a cycle must wind round axis 0
 	Points Terminals = "points" // two sites
 	Seed   Terminals = "seed"   // a site of an unbounded lattice, and one that is L steps from it along its cluster
+	None   Terminals = "none"   // nothing spans; for the engine "clusters"
 )
 
 // The terminals, wherever a site's number is expected.

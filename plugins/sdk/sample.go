@@ -12,7 +12,7 @@ import (
 )
 
 // Sample is one sample at one p, valid only during the call that it is passed
-// to. Its blobs, bonds and sites arrive in chunks, so each can be ranged over
+// to. The rows of its tables arrive in chunks, so each can be ranged over
 // only once; use [slices.Collect] to keep them. If the run stops, or a method is
 // misused, the method does not return: the measure ends there with an error.
 type Sample struct {
@@ -20,7 +20,7 @@ type Sample struct {
 	Periods [][]float64 // the translations under which positions repeat
 	L, ID   int64
 	P       float64 // NaN at the threshold
-	Spans   bool
+	Spans   bool    // under an engine "clusters", which has no terminals: some cycle winds round axis 0
 
 	from *measurer
 	row  int
@@ -65,15 +65,25 @@ func (b Bond) Value(name string) float64 { return b.values.get(name) }
 // Site is a row of the engine's sites table.
 type Site struct {
 	Number   int64
-	Role     Role
+	Role     Role      // empty under an engine "clusters"
 	Position []float64 // nil if the lattice gives none
 	Label    string
+	Cluster  int64 // its cluster's number; -1 under an engine "matching", or if it is not read
 
 	values *rowValues
 }
 
 // Value returns one of the values that the lattice gives the site.
 func (s Site) Value(name string) float64 { return s.values.get(name) }
+
+// Cluster is a row of the engine's clusters table.
+type Cluster struct {
+	Number, Sites int64
+	Wrapped       uint32 // bit a is set if one of its cycles winds round axis a
+}
+
+// SizeCount is a row of the engine's sizes table: so many Clusters have so many Sites.
+type SizeCount struct{ Sites, Clusters int64 }
 
 // rowValues finds a row's named values among its chunk's. A bond holds only a
 // pointer to it, and so stays small and comparable.
@@ -132,9 +142,31 @@ func (s *Sample) Bonds() iter.Seq[Bond] {
 	return func(yield func(Bond) bool) { s.from.bonds.each(s.from, yield) }
 }
 
-// Sites yields the sites in order of number.
+// Sites yields the sites in order of number: those of the spanning cluster or,
+// under an engine "clusters", all that are occupied.
 func (s *Sample) Sites() iter.Seq[Site] {
 	return func(yield func(Site) bool) { s.from.sites.each(s.from, yield) }
+}
+
+// Clusters yields every cluster in order of number, which is that of their lowest sites.
+func (s *Sample) Clusters() iter.Seq[Cluster] {
+	return func(yield func(Cluster) bool) { s.from.clusters.each(s.from, yield) }
+}
+
+// Sizes yields each size of cluster that occurs, rising. It costs far less than [Sample.Clusters].
+func (s *Sample) Sizes() iter.Seq[SizeCount] {
+	return func(yield func(SizeCount) bool) { s.from.sizes.each(s.from, yield) }
+}
+
+func decodeClusters(b *Batch, clusters []Cluster) {
+	fill(b, "cluster", b.Ints, func(i int, number int64) { clusters[i].Number = number })
+	fill(b, "sites", b.Ints, func(i int, sites int64) { clusters[i].Sites = sites })
+	fill(b, "wrapped", b.Ints, func(i int, axes int64) { clusters[i].Wrapped = uint32(axes) })
+}
+
+func decodeSizes(b *Batch, sizes []SizeCount) {
+	fill(b, "sites", b.Ints, func(i int, sites int64) { sizes[i].Sites = sites })
+	fill(b, "clusters", b.Ints, func(i int, clusters int64) { sizes[i].Clusters = clusters })
 }
 
 func decodeBlobs(b *Batch, blobs []Blob) {
@@ -166,6 +198,10 @@ func decodeSites(b *Batch, sites []Site) {
 	fill(b, "site", b.Ints, func(i int, number int64) { sites[i].Number = number })
 	fill(b, "role", b.roles, func(i int, role Role) { sites[i].Role = role })
 	fill(b, "label", b.Strings, func(i int, label string) { sites[i].Label = label })
+	for i := range sites {
+		sites[i].Cluster = -1 // since 0 is a cluster
+	}
+	fill(b, "cluster", b.Ints, func(i int, cluster int64) { sites[i].Cluster = cluster })
 	axes := 0
 	for b.Has(tables.Coordinate(axes)) {
 		axes++

@@ -194,7 +194,7 @@ func digest(s *structure.Structure, weights core.Weights) string {
 		hash.Write(arrow.GetBytes(values.ByNumber))
 	}
 	if s.Graph != nil {
-		hash.Write(arrow.GetBytes(slices.Concat(s.Graph.U, s.Graph.V, s.Graph.Winding)))
+		hash.Write(arrow.GetBytes(slices.Concat(s.Graph.U, s.Graph.V, s.Graph.Winding, slices.Concat(s.Graph.SideWindings...))))
 	}
 	for site := int64(0); s.Label != nil && site < s.SiteNumbers(); site++ {
 		fmt.Fprintln(hash, s.Label(site))

@@ -99,9 +99,14 @@ func checkObservable(d protocol.Description) error {
 	case slices.ContainsFunc(d.Terminals, func(t string) bool { return !slices.Contains(protocol.AllTerminals, t) }):
 		return fmt.Errorf("its terminals %q are not all among %q", d.Terminals, protocol.AllTerminals)
 	}
+	for _, kind := range d.Engines {
+		if kind == "" || results.FindEngine(kind) == nil {
+			return fmt.Errorf("among its engines is %q, which is no kind of engine", kind)
+		}
+	}
 	var taken names
 	if m := d.Measure; m != nil {
-		if err := errors.Join(checkMeasured(m, &taken), checkMeasureReads(m)); err != nil {
+		if err := errors.Join(checkMeasured(m, &taken), checkMeasureReads(m, d.Supported())); err != nil {
 			return fmt.Errorf("its measure: %w", err)
 		}
 	}
@@ -143,12 +148,15 @@ func checkMeasured(m *protocol.Measure, taken *names) error {
 	return nil
 }
 
-// checkMeasureReads refuses what no engine could send, on any lattice.
-func checkMeasureReads(m *protocol.Measure) error {
-	fullest := results.Layout{Facts: protocol.Facts{Terminals: protocol.Seed, Axes: structure.MaxAxes, Labels: true}, FixedP: true}
+// checkMeasureReads refuses what none of these engines could send, on any lattice.
+func checkMeasureReads(m *protocol.Measure, engines []string) error {
+	if m.BackboneOnly && slices.Contains(engines, protocol.ClustersEngine) {
+		return fmt.Errorf("it reads only the backbone, which an engine %q does not find", protocol.ClustersEngine)
+	}
+	fullest := results.Layout{Facts: protocol.Facts{Terminals: protocol.Seed, Axes: structure.MaxAxes, Labels: true}, FixedP: true, Structure: true}
 	offered := map[string]tables.Table{}
-	for _, engine := range results.Engines {
-		for _, table := range engine.Measurable(fullest) {
+	for _, kind := range engines {
+		for _, table := range results.FindEngine(kind).Measurable(fullest) {
 			table.Columns = append(offered[table.Name].Columns, table.Columns...)
 			offered[table.Name] = table
 		}
@@ -156,11 +164,11 @@ func checkMeasureReads(m *protocol.Measure) error {
 	for name, columns := range m.Reads {
 		table, exists := offered[name]
 		if !exists {
-			return fmt.Errorf("it reads %q, not one of %q", name, slices.Sorted(maps.Keys(offered)))
+			return fmt.Errorf("it reads %q, but its engines %q have only %q", name, engines, slices.Sorted(maps.Keys(offered)))
 		}
 		namesValue := func(column string) bool { return column == protocol.AllValues || isValue(column) }
 		if _, err := table.Select(slices.DeleteFunc(slices.Clone(columns), namesValue)); err != nil {
-			return err
+			return fmt.Errorf("with its engines %q: %w", engines, err)
 		}
 	}
 	return nil

@@ -71,7 +71,9 @@ func (p *Plugin) ConfigureLattice(ctx context.Context, params protocol.Values) (
 func (l *Lattice) checkPlan() error {
 	l.Uniform = l.Uniform || !l.Weights
 	if l.Form == protocol.CellForm {
-		l.Axes = l.Dimension
+		l.Axes, l.Windings = l.Dimension, l.Dimension
+	} else if l.Terminals == protocol.Wrap && l.Windings == 0 {
+		l.Windings = 1
 	}
 	switch {
 	case !slices.Contains([]protocol.Form{protocol.CellForm, protocol.GraphForm, protocol.RandomGraphForm}, l.Form):
@@ -79,11 +81,15 @@ func (l *Lattice) checkPlan() error {
 	case l.Dilution != protocol.SiteDilution && l.Dilution != protocol.BondDilution:
 		return fmt.Errorf("its dilution %q is not site or bond", l.Dilution)
 	case !slices.Contains(protocol.AllTerminals, l.Terminals):
-		return fmt.Errorf("its terminals %q are not bars, wrap, points or seed", l.Terminals)
+		return fmt.Errorf("its terminals %q are not among %q", l.Terminals, protocol.AllTerminals)
 	case min(l.Dimension, l.Axes) < 0 || max(l.Dimension, l.Axes) > structure.MaxAxes:
 		return fmt.Errorf("its dimension and axes must be from 0 to %d, not %d and %d", structure.MaxAxes, l.Dimension, l.Axes)
 	case l.Form == protocol.CellForm && l.Dimension == 0:
 		return errors.New("a unit cell needs a dimension")
+	case l.Windings < 0 || l.Windings > cmp.Or(l.Dimension, structure.MaxAxes):
+		return fmt.Errorf("it can have windings for 0 to %d axes, not %d", cmp.Or(l.Dimension, structure.MaxAxes), l.Windings)
+	case l.Form != protocol.CellForm && l.Windings > 0 && l.Terminals != protocol.Wrap && l.Terminals != protocol.None:
+		return fmt.Errorf("it has windings, which count only under wrap or none, but its terminals are %q", l.Terminals)
 	}
 	for _, values := range [][]string{l.SiteValues, l.BondValues} {
 		var taken names
@@ -128,6 +134,11 @@ func EngineInput(kind *results.Engine, lattice protocol.Facts, address, table st
 		Address: address, Engine: true, Kind: kind.Name, Table: cmp.Or(table, tables.Samples),
 		Tables: kind.Tables(results.LayoutOf(lattice, s)), Lattice: lattice, P: s.P, Structure: s.Structure,
 	}
+}
+
+// layoutOf returns the layout of the engine that an input describes.
+func layoutOf(in protocol.Input) results.Layout {
+	return results.LayoutOf(in.Lattice, results.Settings{P: in.P, Structure: in.Structure})
 }
 
 func (l *Lattice) size(size int64) (protocol.Size, error) {

@@ -39,7 +39,7 @@ type Measurer struct {
 // serves any size, and stops when ctx ends.
 func (o *Observable) Measurer(ctx context.Context) (_ *Measurer, err error) {
 	in, measure := o.Inputs[0], o.Plugin.Measure
-	engine, layout, scope := results.FindEngine(in.Kind), results.LayoutOf(in.Lattice, results.Settings{P: in.P, Structure: in.Structure}), core.Cluster
+	engine, layout, scope := results.FindEngine(in.Kind), layoutOf(in), core.Cluster
 	if measure.BackboneOnly {
 		scope = core.Backbone
 	}

@@ -68,7 +68,12 @@ func (p *Plugin) ConfigureObservable(ctx context.Context, params protocol.Values
 			return nil, nil, p.blamef("asks for rows that it cannot have: %+v", read)
 		}
 		if err := o.addRead(read); err != nil {
-			checker.complain("input", "", "%s cannot read %s: %v", p.Name, inputs[read.Input].Address, err)
+			in := &inputs[read.Input]
+			from := in
+			if read.Origin {
+				from = in.Source()
+			}
+			checker.complain("input", structureCure(from, read.Columns), "%s cannot read %s: %v", p.Name, in.Address, err)
 		}
 	}
 	if len(checker.problems) > 0 {
@@ -78,8 +83,13 @@ func (p *Plugin) ConfigureObservable(ctx context.Context, params protocol.Values
 }
 
 func (o *Observable) checkInputs(c *paramChecker) {
-	p := o.Plugin
+	p, supported := o.Plugin, o.Plugin.Supported()
 	for _, in := range o.Inputs {
+		if kind := cmp.Or(in.Kind, protocol.MatchingEngine); len(supported) > 0 && !slices.Contains(supported, kind) {
+			c.complain("input", fmt.Sprintf(`read an engine "%s" instead`, strings.Join(supported, `" or "`)),
+				"%s is not written for %s, whose kind of engine is %q", p.Name, in.Address, kind)
+			return
+		}
 		if len(p.Terminals) > 0 && !slices.Contains(p.Terminals, in.Lattice.Terminals) {
 			c.complain("input", fmt.Sprintf("it supports %q", p.Terminals), "%s cannot read %s, whose terminals are %q", p.Name, in.Address, in.Lattice.Terminals)
 		}
@@ -98,9 +108,24 @@ func (o *Observable) checkInputs(c *paramChecker) {
 		c.complain("input", `use the lattice "voxels", and give it sizes`, "%s measures cubes of a scan, and the samples of %s are none", p.Name, o.Inputs[0].Address)
 	default:
 		if err := o.chooseSent(); err != nil {
-			c.complain("input", "use a lattice that has them", "%s needs positions, labels, values or columns of seed that %s lacks: %v", p.Name, o.Inputs[0].Address, err)
+			cure := cmp.Or(structureCure(&o.Inputs[0], p.Measure.Reads[tables.Samples]), "use a lattice that has them")
+			c.complain("input", cure, "%s needs columns that %s lacks: %v", p.Name, o.Inputs[0].Address, err)
 		}
 	}
+}
+
+// structureCure says how to get one of the columns, if a stage, which may be nil, lacks it only for want of structure.
+func structureCure(engine *protocol.Input, columns []string) string {
+	if engine == nil || !engine.Engine || engine.Kind != protocol.ClustersEngine {
+		return ""
+	}
+	layout := layoutOf(*engine)
+	layout.Structure = true
+	has, could := engine.Tables[0], results.Clusters.Tables(layout)[0]
+	if slices.ContainsFunc(columns, func(name string) bool { return has.Index(name) < 0 && could.Index(name) >= 0 }) {
+		return "set structure = true in " + engine.Address
+	}
+	return ""
 }
 
 // absentTable returns a table that the measure reads and its engine lacks, if there is any.
@@ -117,7 +142,7 @@ func (o *Observable) absentTable() string {
 // samples alone, which say how many rows of the other tables are theirs.
 func (o *Observable) chooseSent() error {
 	in, reads := o.Inputs[0], o.Plugin.Measure.Reads
-	offered := results.FindEngine(in.Kind).Measurable(results.LayoutOf(in.Lattice, results.Settings{P: in.P, Structure: in.Structure}))
+	offered := results.FindEngine(in.Kind).Measurable(layoutOf(in))
 	for i, table := range offered {
 		asked, isRead := reads[table.Name]
 		if i > 0 && !isRead {
@@ -132,7 +157,7 @@ func (o *Observable) chooseSent() error {
 			columns = slices.Replace(columns, at, at+1, namesIn(table, isValue)...)
 		}
 		if i == 0 {
-			columns = append(namesIn(table, func(name string) bool { return isKey(name) || name == "spans" }), columns...)
+			columns = append(namesIn(table, func(name string) bool { return isKey(name) || name == "spans" || name == "wrapped" }), columns...)
 		}
 		if len(columns) == 0 { // it asks only for values, and there are none, but rows need a column
 			columns = namesIn(table, func(name string) bool { return !isKey(name) })[:1]
@@ -236,8 +261,17 @@ func (o *Observable) occupations() []float64 {
 
 // AsInput describes o as another observable's input. Table may be empty.
 func (o *Observable) AsInput(address, table string) protocol.Input {
-	return protocol.Input{Address: address, Table: cmp.Or(table, o.Tables[0].Name), Tables: o.Tables,
+	return protocol.Input{Address: address, Kind: o.kind(), Table: cmp.Or(table, o.Tables[0].Name), Tables: o.Tables,
 		Lattice: o.Inputs[0].Lattice, P: o.occupations(), Origin: o.origin()}
+}
+
+// kind returns that of the engines behind the inputs.
+func (o *Observable) kind() string {
+	first := o.Inputs[0].Kind
+	if slices.ContainsFunc(o.Inputs, func(in protocol.Input) bool { return in.Kind != first }) {
+		return protocol.MixedEngines
+	}
+	return first
 }
 
 // origin returns the engine behind all the inputs, or nil if there are several.

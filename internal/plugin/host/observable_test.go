@@ -28,7 +28,7 @@ func detailsOf(size int64, s *core.Sample) string {
 	}
 	for site := range s.Sites(core.Cluster) {
 		position := []float64{float64(site.Site / size), float64(site.Site % size)}
-		sites = append(sites, sdk.Site{Number: site.Site, Role: sdk.Role(site.Role.String()), Position: position})
+		sites = append(sites, sdk.Site{Number: site.Site, Role: sdk.Role(site.Role.String()), Position: position, Cluster: -1})
 	}
 	return describeDetails(blobs, bonds, sites)
 }

@@ -33,6 +33,13 @@ const (
 // AllTerminals lists the kinds of terminals.
 var AllTerminals = []string{Bars, Wrap, Points, Seed, None}
 
+// The kinds of engines, which are the values of Input.Kind.
+const (
+	MatchingEngine = "matching"
+	ClustersEngine = "clusters"
+	MixedEngines   = "mixed" // behind an observable whose inputs are of several kinds
+)
+
 // NullUnderSeed lists the columns of an engine's samples that describe a whole lattice.
 var NullUnderSeed = []string{"step", "elements", "occupied_fraction", "threshold", "lattice_bonds", "lattice_sites"}
 
@@ -44,6 +51,10 @@ type Facts struct {
 	Uniform   bool   `json:"uniform"`          // weights are independent and uniform on [0, 1)
 	Axes      int    `json:"axes,omitempty"`   // coordinates in a position; 0 if sites have none
 	Labels    bool   `json:"labels,omitempty"` // sites have labels
+
+	// Windings counts the axes, from 0, round which a cycle's winding is known. In a
+	// plan it is what a list of bonds sends, and the host fills in the rest.
+	Windings int `json:"windings,omitempty"`
 
 	// MaxP, unless 0, is the weight beyond which the lattice leaves its elements out.
 	MaxP float64 `json:"max_p,omitempty"`
@@ -94,7 +105,7 @@ type Size struct {
 type Input struct {
 	Address string         `json:"address"`        // as "engine.square"
 	Engine  bool           `json:"engine"`         // the stage is an engine, not an observable
-	Kind    string         `json:"kind,omitempty"` // of that engine, as "matching"
+	Kind    string         `json:"kind,omitempty"` // of that engine, or of those behind the observable
 	Table   string         `json:"table"`          // the table that the reference names, or else the stage's first
 	Tables  []tables.Table `json:"tables"`         // all the stage's tables
 	Lattice Facts          `json:"lattice"`

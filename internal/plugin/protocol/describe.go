@@ -52,6 +52,7 @@ type Description struct {
 
 	// The rest is for observables.
 	Terminals  []string       `json:"terminals,omitempty"`   // those it supports; all if empty
+	Engines    []string       `json:"engines,omitempty"`     // the kinds it supports; see Supported
 	ManyInputs bool           `json:"many_inputs,omitempty"` // it takes `inputs` as well as `input`
 	Measure    *Measure       `json:"measure,omitempty"`
 	Tables     []tables.Table `json:"tables,omitempty"` // made by reducing; a column p is dropped unless an input has p
@@ -101,6 +102,15 @@ func (m *Measure) Answer() tables.Table {
 // CountOf declares the [CountColumn] of a further table.
 func CountOf(table string) tables.Column {
 	return tables.Column{Name: CountColumn(table), Type: tables.Int64, Required: true}
+}
+
+// Supported returns the kinds of engines that an observable can read, or nil for
+// any. A measure that names none was written for the spanning cluster.
+func (d Description) Supported() []string {
+	if len(d.Engines) == 0 && d.Measure != nil {
+		return []string{MatchingEngine}
+	}
+	return d.Engines
 }
 
 // AllTables returns an observable's tables: those that it reduces to, and then those that it measures.

@@ -101,6 +101,7 @@ class Graph:
     weights: Any = None  # of a random graph whose plan has own_weights
     site_values: Optional[dict] = None  # as a Cell's
     bond_values: Optional[dict] = None
+    side_windings: Any = None  # an array like `winding` for each of axis 1, 2, ...; see Plan.windings
 
 
 @dataclasses.dataclass
@@ -122,6 +123,8 @@ class Plan:
     labels: bool = False
     site_values: Sequence[str] = ()  # the names of the numbers that the Cell or Graph gives each site
     bond_values: Sequence[str] = ()  # and each bond, such as "conductance"
+    windings: int = 0  # the axes for which a Graph gives windings, under wrap or none; under wrap at least 1 unasked
+    max_p: float = 0  # unless 0, the weight beyond which the lattice leaves its elements out, which p may not exceed
 
 
 @dataclasses.dataclass
@@ -144,6 +147,9 @@ class Measure:
     Name the column "bond" for a bond's number, "value_NAME" for a value of the lattice's,
     or "values" for all of those. Under the name of each of `tables`, the dict may hold the
     sample's rows of it: a dict of arrays, or a list of dicts.
+
+    An engine "clusters" has the tables clusters, sizes and sites instead, and there
+    `spans` says that some cycle winds round axis 0.
     """
 
     function: Callable
@@ -173,6 +179,7 @@ class Observable:
     tables: dict = dataclasses.field(default_factory=dict)  # name: columns; "p" is dropped unless the input has p
     reads: Optional[Callable] = None
     reduce: Optional[Callable] = None
+    engines: Optional[Sequence[str]] = None  # those it supports; None for "matching" if it measures, and else for all
 
 
 def serve(*plugins):
@@ -204,7 +211,7 @@ def _describe(plugin):
     described = {"kind": "lattice", "name": plugin.name, "help": plugin.help, "version": plugin.version, "params": params}
     if isinstance(plugin, Observable):
         tables = [{"name": name, "columns": _columns(columns)} for name, columns in plugin.tables.items()]
-        described.update(kind="observable", terminals=plugin.terminals, tables=tables)
+        described.update(kind="observable", terminals=plugin.terminals, engines=plugin.engines, tables=tables)
         if m := plugin.measure:
             described["measure"] = {"reads": m.reads, "backbone_only": m.backbone_only, "columns": _columns(m.columns)}
             described["measure"]["tables"] = [{"name": name, "columns": _columns(own)} for name, own in m.tables.items()]
@@ -297,7 +304,7 @@ class _Generator:
         return {"lattice": {
             "form": forms[0], "dimension": p.dimension, "dilution": p.dilution, "terminals": p.terminals,
             "weights": bool(p.weights or p.own_weights), "uniform": p.uniform, "masked": p.masked, "labels": p.labels,
-            "axes": p.dimension if p.positions else 0,
+            "axes": p.dimension if p.positions else 0, "windings": p.windings, "max_p": p.max_p,
             "site_values": list(p.site_values), "bond_values": list(p.bond_values),
             "sizes": [dict(zip(("L", "sites", "bonds"), np.atleast_1d(size))) for size in p.sizes],
         }}
@@ -325,10 +332,21 @@ class _Generator:
 
     def send_graph(self, stream, graph):
         stream.send_table("bonds", {"u": _array(graph.u, "int32"), "v": _array(graph.v, "int32")})
-        stream.send_column("windings", "winding", "int32", graph.winding)
+        self.send_windings(stream, graph)
         stream.send_column("weights", "weight", "float64", graph.weights)
         self.send_sites(stream, graph.positions, graph)
         return {"sites": graph.sites, "points": graph.points, "periods": graph.periods}
+
+    def send_windings(self, stream: _Stream, graph: Graph) -> None:
+        sides = [] if graph.side_windings is None else graph.side_windings
+        if len(graph.u) and len(sides) != max(self.plan.windings - 1, 0):
+            raise ValueError(f"the graph has side_windings for {len(sides)} axes beside axis 0, but the plan's windings is {self.plan.windings}")
+        given = {"winding": [] if graph.winding is None else graph.winding, **{f"winding_{axis}": side for axis, side in enumerate(sides, 1)}}
+        columns = {name: _array(np.ravel(values), "int32") for name, values in given.items()}
+        if len(lengths := {len(column) for column in columns.values()}) > 1:
+            raise ValueError(f"the windings of its axes differ in length: {sorted(lengths)}")
+        if lengths != {0}:
+            stream.send_table("windings", columns)
 
     def send_sites(self, stream, positions, lattice):
         if positions is not None:
@@ -373,7 +391,8 @@ class _Observer:
             details = {name: self.join(parts) for name, parts in batches.items()}
             starts, rows, further = dict.fromkeys(details, 0), [], {name: [] for name in measure.tables}
             for index, row in enumerate(first["rows"].to_pylist()):
-                sample = types.SimpleNamespace(L=row["L"], sample_id=row["sample_id"], p=row.get("p"), spans=row["spans"],
+                spans = row["spans"] if "spans" in row else bool(row["wrapped"] & 1)
+                sample = types.SimpleNamespace(L=row["L"], sample_id=row["sample_id"], p=row.get("p"), spans=spans,
                                                periods=first.get("periods", []), row=row)
                 for name, columns in details.items():
                     part = slice(starts[name], starts[name] + row.pop(f"n_{name}"))
