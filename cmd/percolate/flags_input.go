@@ -35,6 +35,7 @@ func newNetworkFlags(o *network.Options) *pflag.FlagSet {
 	flags.StringVar(&o.Terminals, "terminals", "", "network: their `KIND`, bars or points (default points for two single ids)")
 	flags.BoolVar(&o.MergeDuplicates, "merge-duplicates", false, "network: make repeated rows one bond")
 	flags.StringSliceVar(&o.Columns, "columns", nil, "network: the two ends' columns `U,V`, by name or by number from 1")
+	flags.StringSliceVar(&o.Windings, "windings", nil, "network: the `COLUMNS` of a periodic one's cell offsets from U to V, one for each axis")
 	flags.StringVar(&o.Delimiter, "delimiter", "", "network: what parts the fields: comma, semicolon, tab, space or a `CHARACTER`")
 	flags.StringVar(&o.Header, "header", "", "network: whether the first row names the columns: `yes|no`")
 	flags.IntVar(&o.Skip, "skip", 0, "network: ignore the first `N` lines")

@@ -3,6 +3,7 @@ package lattices
 import (
 	"context"
 
+	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/formats/network"
 	"github.com/percolate/percolate/internal/plugin/protocol"
@@ -91,7 +92,7 @@ func planEdgeList(p edgeListParams) (plan sdk.LatticePlan, err error) {
 	if c.Conductances != nil {
 		plan.BondValues = []string{protocol.Conductance}
 	}
-	if c.Points {
+	if c.Terminals == core.Points {
 		plan.Terminals = sdk.Points
 	}
 	// The terminals are the same physics however they are listed.

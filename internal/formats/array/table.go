@@ -12,11 +12,16 @@ type Table struct {
 // Table takes v for the array's values, in the order in which they are stored.
 // An array of 2 × N, for N over 3, is turned.
 func (a *Array) Table(v Values) Table {
-	rows, columns := int(a.Shape[0]), int(a.Shape[1])
-	if rows == 2 && columns > 3 {
-		return Table{v, columns, rows, true, !a.ColumnMajor}
+	t := Table{v, int(a.Shape[0]), int(a.Shape[1]), false, a.ColumnMajor}
+	if t.Rows == 2 && t.Columns > 3 {
+		return t.Transposed()
 	}
-	return Table{v, rows, columns, false, a.ColumnMajor}
+	return t
+}
+
+// Transposed returns the table with its rows as columns.
+func (t Table) Transposed() Table {
+	return Table{t.Values, t.Columns, t.Rows, !t.Turned, !t.columnMajor}
 }
 
 // At returns the index of a value.

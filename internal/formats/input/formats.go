@@ -185,7 +185,7 @@ var foreignTexts = []*Format{
 	{Name: "one of a Statoil network's other files", names: "link2.dat node1.dat node2.dat", cure: "the one to read is *_link1.dat"},
 	{Name: "METIS", is: isMETIS, names: ".graph", SettledBy: byColumns, cure: "its rows list each node's neighbours, so save a row for each bond as CSV"},
 	{Name: "voxels as text, one a line", is: isColumn, cure: "load them with numpy.loadtxt, reshape them, and save them with numpy.save"},
-	{Name: "a picture as text, or an adjacency matrix", is: isPicture, SettledBy: byColumns,
+	{Name: "a picture as text, or an adjacency matrix", is: isPicture, SettledBy: []string{"columns", "windings"},
 		cure: "load it with numpy.loadtxt, and save a picture with numpy.save, or a matrix with scipy.io.mmwrite"},
 	{Name: "a table of voxels, or of all the entries of a matrix", is: isVoxelTable, SettledBy: byAny,
 		cure: "save an image's values as an array with numpy.save, or keep only the rows that are bonds"},

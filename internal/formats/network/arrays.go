@@ -43,8 +43,11 @@ func (n *Network) readArrays(ctx context.Context) error {
 		return err
 	}
 	t := a.Table(values)
+	if n.options.Windings != nil && t.Turned { // which would leave it no columns for them
+		t = t.Transposed()
+	}
 	switch narrow := t.Kind != 'b' && (t.Columns == 2 || t.Columns == 3); {
-	case t.Kind != 'b' && n.options.Columns != nil && !t.Turned:
+	case t.Kind != 'b' && (n.options.Columns != nil || n.options.Windings != nil) && !t.Turned:
 		return n.readBonds(ctx, t)
 	case n.options.Columns != nil && t.Turned:
 		return input.Problemf("remove {columns}, or transpose it", "its array of 2 × %d is read with a bond in each column", t.Rows)
@@ -59,7 +62,7 @@ func (n *Network) readArrays(ctx context.Context) error {
 	case t.Rows == t.Columns:
 		return input.Problemf(asImage+"; save a directed network as a sparse matrix", "its array of %d × %[1]d is not symmetric, so it looks like an image", t.Rows)
 	}
-	return input.Problemf(asImage+"; if each row is a bond, say {columns 1,2}", "its array of %d × %d looks like an image, as bonds have 2 or 3 columns", a.Shape[0], a.Shape[1])
+	return input.Problemf(asImage+"; if each row is a bond, say {columns 1,2}, or name any cell offsets, as in {windings 3,4,5}", "its array of %d × %d looks like an image, as bonds have 2 or 3 columns", a.Shape[0], a.Shape[1])
 }
 
 // readBonds reads a bond from each row.
@@ -83,6 +86,9 @@ func (n *Network) readBonds(ctx context.Context, t array.Table) error {
 		n.Format += ", " + c.String()
 	}
 	n.findUnusedWeights(c, t.Columns, func(int) bool { return true })
+	n.noteOffsets(c, t.Columns, func(column int) bool {
+		return holdsOffsets(min(t.Rows, sampleLines), func(row int) (int64, bool) { return t.Whole(t.At(row, column)) })
+	})
 	n.ids.smallLimit = min(max(n.ids.smallLimit, 4*int64(t.Rows)), 1<<27)
 	for row := range t.Rows {
 		if row%(1<<16) == 0 && ctx.Err() != nil {
@@ -96,7 +102,12 @@ func (n *Network) readBonds(ctx context.Context, t array.Table) error {
 			}
 			ends[end] = n.ids.number(id)
 		}
-		if c.weight >= 0 {
+		for axis := 0; axis < len(c.windings) && err == nil; axis++ {
+			at := t.At(row, c.windings[axis])
+			offset, whole := t.Whole(at)
+			err = n.addWinding(axis, offset, whole, func() string { return fmt.Sprint(t.Float(at)) })
+		}
+		if err == nil && c.weight >= 0 {
 			err = n.addWeight(t.Float(t.At(row, c.weight)))
 		}
 		if err == nil && c.conductance >= 0 {
@@ -114,6 +125,12 @@ func (n *Network) readBonds(ctx context.Context, t array.Table) error {
 
 // checkBonds looks for arrays whose first two columns are not the ends.
 func (n *Network) checkBonds(t array.Table) error {
+	if used := 2 + len(n.options.valueColumns()); n.Windings != nil {
+		if t.Rows != used || t.Columns <= used {
+			return nil
+		}
+		return n.suspect(t.Columns, "transpose it, or say {columns 1,2} if each row is a bond", "its array of %d × %d may have a bond in each column", t.Rows, t.Columns)
+	}
 	if n.Nodes() <= 2 && t.Rows > 3 {
 		return n.suspect(t.Rows, "save parallel bonds as CSV; "+asImage, "its ends have only %s, like an image", input.Count(n.Nodes(), "value"))
 	}

@@ -35,7 +35,7 @@ func (n *Network) readColumnar(ctx context.Context, format string) error {
 	return cmp.Or(values.checkMarks(), n.checkMatrix(c, len(c.names)))
 }
 
-// chooseFields returns the columns, and a list of those to read: the ends, and any weight and conductance.
+// chooseFields returns the columns, and a list of those to read: the ends, and any weight, conductance and offsets.
 func (n *Network) chooseFields(format string, fields []columnar.Field) (columns, []int, error) {
 	names := make([]string, len(fields))
 	for i, f := range fields {
@@ -47,14 +47,15 @@ func (n *Network) chooseFields(format string, fields []columnar.Field) (columns,
 	}
 	n.Format = format + ", " + c.String()
 	n.findUnusedWeights(c, len(fields), func(column int) bool { return fields[column].IsNumber })
+	n.noteOffsets(c, len(fields), func(int) bool { return false }) // the other columns are not read
 	var wanted []int
-	options := []string{"columns", "columns", "weights", n.options.quantity() + "s"}
-	for i, column := range []int{c.u, c.v, c.weight, c.conductance} {
+	options := []string{"columns", "columns", "weights", n.options.quantity() + "s", "windings"}
+	for i, column := range append([]int{c.u, c.v, c.weight, c.conductance}, c.windings...) {
 		if column < 0 {
 			continue
 		}
 		if f := fields[column]; !f.IsNumber && !f.IsText {
-			return c, nil, input.Problemf("change {"+options[i]+"}", "column %s holds %s, which is neither numbers nor text", input.Quote(f.Name), f.Holds)
+			return c, nil, input.Problemf("change {"+options[min(i, len(options)-1)]+"}", "column %s holds %s, which is neither numbers nor text", input.Quote(f.Name), f.Holds)
 		}
 		wanted = append(wanted, column)
 	}
@@ -62,13 +63,18 @@ func (n *Network) chooseFields(format string, fields []columnar.Field) (columns,
 }
 
 func (n *Network) addRows(rows int, batch []columnar.Cells, c columns, values *valueParser) error {
-	var texts [4][]byte
+	texts := make([][]byte, len(batch))
 	// A batch has only the wanted columns.
 	if c.weight >= 0 {
 		c.weight = 2
 	}
+	firstWinding := len(batch) - len(c.windings)
 	if c.conductance >= 0 {
-		c.conductance = len(batch) - 1
+		c.conductance = firstWinding - 1
+	}
+	c.windings = nil
+	for column := firstWinding; column < len(batch); column++ {
+		c.windings = append(c.windings, column)
 	}
 	for i := range rows {
 		at := tableRow(len(n.U) + 1)
@@ -80,7 +86,7 @@ func (n *Network) addRows(rows int, batch []columnar.Cells, c columns, values *v
 			err = n.addBond(delimited.Trim(texts[0]), delimited.Trim(texts[1]), at)
 		}
 		if err == nil {
-			err = values.add(c, texts[:])
+			err = values.add(c, texts)
 		}
 		if err != nil || n.batch.full() {
 			if err := cmp.Or(n.settle(), at.wrap(err)); err != nil {

@@ -110,19 +110,40 @@ func firstColumn(names []string) int {
 // columns says where a bond's parts are, from 0. Weight and conductance, which may hold resistances, are -1 if there is none.
 type columns struct {
 	u, v, weight, conductance int
+	windings                  []int    // by axis
 	names                     []string // nil without a header
 }
 
-// holdsValues reports whether a column was asked for as weights or conductances.
-func (c columns) holdsValues(column int) bool { return column == c.weight || column == c.conductance }
+// holdsValues reports whether a column was asked for as weights, conductances or offsets.
+func (c columns) holdsValues(column int) bool {
+	return column == c.weight || column == c.conductance || slices.Contains(c.windings, column)
+}
+
+// lastValue returns the last such column, or -1.
+func (c columns) lastValue() int {
+	last := max(c.weight, c.conductance)
+	for _, column := range c.windings {
+		last = max(last, column)
+	}
+	return last
+}
 
 // chooseColumns follows the options, then the names, and then takes the first two.
 func (n *Network) chooseColumns(names []string, width int) (c columns, err error) {
 	c = columns{weight: -1, conductance: -1, names: names}
+	if c.windings, err = n.findWindings(names, width); err != nil {
+		return c, err
+	}
+	others := slices.Clone(names) // offsets such as n1 and n2 must not pass for ends
+	for _, column := range c.windings {
+		if column < len(others) {
+			others[column] = "offset"
+		}
+	}
 	c.u = firstColumn(names)
 	c.v = c.u + 1
 	const choose = "choose the ends with {columns NAME,NAME}, by name or by number from 1"
-	switch found := findEnds(names); {
+	switch found := findEnds(others); {
 	case n.options.Columns != nil:
 		if c.u, err = input.FindColumn(names, width, n.options.Columns[0], "columns"); err == nil {
 			c.v, err = input.FindColumn(names, width, n.options.Columns[1], "columns")
@@ -136,8 +157,13 @@ func (n *Network) chooseColumns(names []string, width int) (c columns, err error
 		err = input.Problemf(choose, "the ends may be %s, or %s", c.describe(found.pairs[0]), c.describe(found.pairs[1]))
 	case len(found.pairs) == 1:
 		c.u, c.v = found.pairs[0][0], found.pairs[0][1]
-	case len(names) > 2:
+	case len(names)-len(c.windings) > 2:
 		err = n.doubt(choose, "of the columns %s, the ends are taken to be %s", input.ListNames(names), c.describe([2]int{c.u, c.v}))
+	}
+	for _, end := range []int{c.u, c.v} {
+		if err == nil && slices.Contains(c.windings, end) {
+			err = input.Problemf("change {windings} or {columns}", "column %d cannot be both an end and an offset", end+1)
+		}
 	}
 	if err == nil && n.options.Weights != "" {
 		c.weight, err = c.findValues(width, n.options.Weights, "weight")
@@ -153,6 +179,8 @@ func (c columns) findValues(width int, wanted, quantity string) (int, error) {
 	column, err := input.FindColumn(c.names, width, wanted, quantity+"s")
 	if err == nil && (column == c.u || column == c.v) {
 		err = input.Problemf("change {"+quantity+"s} or {columns}", "column %d cannot be both an end and the %s", column+1, quantity)
+	} else if err == nil && slices.Contains(c.windings, column) {
+		err = input.Problemf("change {"+quantity+"s} or {windings}", "column %d cannot be both an offset and the %s", column+1, quantity)
 	}
 	return column, err
 }
@@ -165,12 +193,8 @@ func (n *Network) findUnusedWeights(c columns, width int, numeric func(column in
 	}
 	var unused []string
 	for column := firstColumn(c.names); column < width && c.weight < 0; column++ {
-		switch {
-		case column == c.u || column == c.v || column == c.conductance || !numeric(column):
-		case column < len(c.names):
-			unused = append(unused, input.Quote(c.names[column]))
-		default:
-			unused = append(unused, strconv.Itoa(column+1))
+		if column != c.u && column != c.v && !c.holdsValues(column) && numeric(column) {
+			unused = append(unused, c.label(column))
 		}
 	}
 	const most = 6
@@ -191,4 +215,18 @@ func (c columns) describe(pair [2]int) string {
 	return fmt.Sprintf("%d and %d", pair[0]+1, pair[1]+1)
 }
 
-func (c columns) String() string { return "ends in columns " + c.describe([2]int{c.u, c.v}) }
+func (c columns) String() string {
+	text, separator := "ends in columns "+c.describe([2]int{c.u, c.v}), ", offsets in "
+	for _, column := range c.windings {
+		text, separator = text+separator+c.label(column), ", "
+	}
+	return text
+}
+
+// label returns a column's name, or else its number.
+func (c columns) label(column int) string {
+	if column < len(c.names) {
+		return input.Quote(c.names[column])
+	}
+	return strconv.Itoa(column + 1)
+}

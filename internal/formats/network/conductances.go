@@ -68,7 +68,7 @@ func (n *Network) noteZeros() {
 	}
 }
 
-// A valueParser gives each bond its weight and its conductance, from the text of its row.
+// A valueParser gives each bond its offsets, its weight and its conductance, from the text of its row.
 type valueParser struct {
 	network               *Network
 	weights, conductances delimited.Decimals
@@ -79,6 +79,9 @@ func (n *Network) newValueParser() valueParser {
 }
 
 func (p *valueParser) add(c columns, fields [][]byte) error {
+	if err := p.network.parseWindings(c, fields); err != nil {
+		return err
+	}
 	if c.weight >= 0 {
 		weight, err := p.weights.Parse(delimited.Trim(fields[c.weight]))
 		if err == nil {

@@ -1,6 +1,10 @@
 package network
 
-import "github.com/percolate/percolate/internal/formats/input"
+import (
+	"slices"
+
+	"github.com/percolate/percolate/internal/formats/input"
+)
 
 // firsts returns, for each bond, the first bond with the same two ends. It
 // groups the bonds by their lower end, which is far cheaper than hashing pairs.
@@ -48,9 +52,15 @@ func (n *Network) keep(wanted func(bond int) bool) {
 		if n.Conductances != nil {
 			n.Conductances[kept] = n.Conductances[i]
 		}
+		for _, column := range n.Windings {
+			column[kept] = column[i]
+		}
 		kept++
 	}
 	n.U, n.V = n.U[:kept], n.V[:kept]
+	for axis, column := range n.Windings {
+		n.Windings[axis] = column[:kept]
+	}
 	if n.Weights != nil {
 		n.Weights = n.Weights[:kept]
 	}
@@ -61,6 +71,9 @@ func (n *Network) keep(wanted func(bond int) bool) {
 
 func (n *Network) findDuplicates() error {
 	firsts, reversed, example := n.firsts(), 0, 0
+	if n.Windings != nil {
+		n.partByOffsets(firsts)
+	}
 	for i, first := range firsts {
 		if int(first) == i {
 			continue
@@ -68,7 +81,7 @@ func (n *Network) findDuplicates() error {
 		if n.Duplicates++; n.Duplicates == 1 {
 			example = i
 		}
-		if n.U[i] != n.U[first] {
+		if n.U[i] != n.U[first] || slices.ContainsFunc(n.Windings, func(column []int32) bool { return column[i] != column[first] }) {
 			reversed++
 		}
 		if g := n.Conductances; g != nil && n.options.MergeDuplicates && !sameConductance(g[first], g[i]) {

@@ -104,11 +104,11 @@ func (r *edgeReader) checkWidth(fields [][]byte) error {
 	if count > r.most && r.Comments == "" && bytes.HasPrefix(fields[r.most], []byte("#")) {
 		count = r.most
 	}
-	switch need := max(r.u, r.v, r.weight, r.conductance) + 1; {
+	switch need := max(r.u, r.v, r.lastValue()) + 1; {
 	case len(fields) < need:
 		return input.Problemf("mend the row, or start it with # to leave it out", "%s has %s parted by %s, but a bond needs %d",
 			input.Quote(r.lines.Text), input.Count(len(fields), "field"), delimited.DescribeDelimiter(r.Delimiter), need)
-	case len(fields) >= r.least && count <= r.most || r.options.Columns != nil && (max(r.weight, r.conductance) < 0 || count <= r.most):
+	case len(fields) >= r.least && count <= r.most || r.options.Columns != nil && (r.lastValue() < 0 || count <= r.most):
 	case count <= r.most && r.names != nil && r.Delimiter != delimited.Spaces:
 		if r.shortRow == 0 {
 			r.shortRow = r.lines.Number

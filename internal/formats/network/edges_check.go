@@ -105,12 +105,13 @@ func (r *edgeReader) checkTitles() error {
 }
 
 // checkFirstRow looks for a header or a row of counts that was taken for a bond.
+// Whole offsets leave only a row that numbers the columns in doubt.
 func (r *edgeReader) checkFirstRow() error {
 	if r.options.Header != "" || r.header.Line > 0 {
 		return nil
 	}
 	u, v := r.first.At(r.u), r.first.At(r.v)
-	if len(r.U) == 1 {
+	if len(r.U) == 1 && r.windings == nil {
 		if (r.options.Source != nil || findEnds(r.first.Fields).pairing > alike && len(r.first.Fields) > 2) && !delimited.IsNumber(u) && !delimited.IsNumber(v) && !r.isTerminal(u) && !r.isTerminal(v) {
 			return input.Problemf("if that is a bond, name its ends as the terminals", "it holds no bonds, but only what seems a header on line %d", r.first.Line)
 		}
@@ -123,11 +124,11 @@ func (r *edgeReader) checkFirstRow() error {
 	}
 	recurs := func(node int32) bool { return slices.Contains(r.U[1:], node) || slices.Contains(r.V[1:], node) }
 	switch {
-	case bonds == int64(len(r.U)-1) && len(r.ids.names) == 0 && nodes >= int64(r.Nodes()-2) && nodes >= r.highestLaterID():
+	case r.windings == nil && bonds == int64(len(r.U)-1) && len(r.ids.names) == 0 && nodes >= int64(r.Nodes()-2) && nodes >= r.highestLaterID():
 		return r.suspect(len(r.U), sayHeader, "line %d was read as a bond, but may give the numbers of nodes and bonds", r.first.Line)
 	case len(r.first.Fields) > 2 && slices.Equal(r.first.Fields[:3], []string{"0", "1", "2"}):
 		return r.doubt(sayHeader, "line %d was read as a bond, but may number the columns", r.first.Line)
-	case (!delimited.IsNumber(u) || !delimited.IsNumber(v)) && !r.isTerminal(u) && !r.isTerminal(v) && !recurs(r.U[0]) && !recurs(r.V[0]):
+	case r.windings == nil && (!delimited.IsNumber(u) || !delimited.IsNumber(v)) && !r.isTerminal(u) && !r.isTerminal(v) && !recurs(r.U[0]) && !recurs(r.V[0]):
 		return r.doubt(sayHeader, "line %d was read as a bond from %s to %s, which appear nowhere else", r.first.Line, input.Quote(u), input.Quote(v))
 	}
 	return nil

@@ -103,6 +103,12 @@ func (n *Network) findLayout(ctx context.Context) (*layout, error) {
 		return nil, err
 	}
 	n.findUnusedWeights(l.columns, l.most, func(column int) bool { return holdsWeights(data, column, column < min(l.u, l.v)) })
+	n.noteOffsets(l.columns, l.most, func(column int) bool {
+		return holdsOffsets(len(data), func(row int) (int64, bool) {
+			value, form := delimited.ParseWhole([]byte(data[row].At(column)))
+			return value, form.IsExact()
+		})
+	})
 	if max(l.weight, l.conductance) < 0 && dicts {
 		n.UnusedWeights = DictValues
 	}

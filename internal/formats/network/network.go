@@ -23,6 +23,8 @@ const (
 	bytesPerConductance = 32
 
 	auto = "auto"
+	wrap = "wrap"
+	none = "none"
 )
 
 // Network is a list of bonds between nodes, which count from 0.
@@ -31,6 +33,9 @@ type Network struct {
 	Notes   []string // what else the user should know about that
 	U, V    []int32
 	Weights []float64 // by bond, if a column was asked for
+
+	// Windings go by axis and bond, if their columns were asked for: the cells from U to the image of V.
+	Windings [][]int32
 
 	// Conductances go by bond, or are nil if each is 1. One of 0 stands for a row that is no bond.
 	Conductances []float64
@@ -75,6 +80,9 @@ type Options struct {
 	Falling         bool   // negate the weights, so that the largest comes first
 	MergeDuplicates bool   // keep one of each, with the lowest weight
 
+	Windings []string // a column of cell offsets for each axis
+	Axis     int      // the one of them that a cycle must wind round
+
 	// Conductances or Resistances is a column, as Weights is. A Statoil network also has "hydraulic" and "unit".
 	Conductances, Resistances string
 	// PreferHydraulic makes "hydraulic" the default, if any of the network's other files is there.
@@ -83,7 +91,7 @@ type Options struct {
 	Positions bool
 
 	Source, Target []string // the terminals' ids
-	Terminals      string   // "bars" or "points"
+	Terminals      string   // "bars", "points", "wrap" or "none"
 
 	// Strict turns each note of doubt into an error, for when nobody reads notes.
 	Strict bool
@@ -99,7 +107,7 @@ func (o *Options) check() error {
 	}
 	for _, choice := range []struct{ name, value, words string }{
 		{"read_as", o.Format, "edges mtx statoil"}, {"header", o.Header, "yes no"},
-		{"ids", o.IDs, "text numbers"}, {"terminals", o.Terminals, "bars points"},
+		{"ids", o.IDs, "text numbers"}, {"terminals", o.Terminals, "bars points wrap none"},
 	} {
 		if words := strings.Fields(choice.words); choice.value != "" && !slices.Contains(words, choice.value) {
 			return input.Problemf("set {"+choice.name+"} to "+strings.Join(words, " or "), "%q is not understood", choice.value)
@@ -114,7 +122,17 @@ func (o *Options) check() error {
 	if o.Skip < 0 {
 		return input.Problemf("set {skip} to 0 or more", "%d lines cannot be skipped", o.Skip)
 	}
-	return nil
+	if (o.Terminals == wrap || o.Terminals == none) && o.namesTerminals() {
+		return input.Problemf("remove {source} and {target}, or else {terminals}", "under %s a network has no source and no target", o.Terminals)
+	}
+	return o.checkWindings()
+}
+
+func (o *Options) namesTerminals() bool { return len(o.Source)+len(o.Target) > 0 }
+
+// Wraps reports whether a cycle must wind, which windings imply unless there are terminals.
+func (o *Options) Wraps() bool {
+	return o.Terminals == wrap || (o.Terminals == "" || o.Terminals == auto) && o.Windings != nil && !o.namesTerminals()
 }
 
 // valueColumns returns the columns that are asked for, other than the ends.
@@ -124,17 +142,20 @@ func (o *Options) valueColumns() (wanted []string) {
 			wanted = append(wanted, column)
 		}
 	}
-	return wanted
+	return append(wanted, o.Windings...)
 }
 
 // given reports whether the option of this name is set.
 func (o *Options) given(name string) bool {
 	return map[string]bool{"delimiter": o.Delimiter != "", "header": o.Header != "", "comments": o.Comments != "",
-		"skip": o.Skip != 0, "columns": o.Columns != nil, "ids": o.IDs != "", "weights": o.valueColumns() != nil}[name]
+		"skip": o.Skip != 0, "columns": o.Columns != nil, "ids": o.IDs != "", "weights": o.valueColumns() != nil, "windings": o.Windings != nil}[name]
 }
 
 // refuseLayout rejects the options of text edge lists, for a format that has its own layout.
 func (o *Options) refuseLayout(format string, columns bool) error {
+	if !columns && o.Windings != nil {
+		return input.Problemf("remove {windings}, or save the bonds and their offsets as a table", "%s has no columns of cell offsets", format)
+	}
 	for _, name := range []string{"delimiter", "header", "comments", "skip", "columns", "ids"} {
 		if o.given(name) && (!columns || name != "columns" && name != "ids") {
 			return input.Problemf("remove {"+name+"}", "%s has its own layout", format)
@@ -166,6 +187,7 @@ func Read(ctx context.Context, f *input.File, o Options) (*Network, error) {
 		return nil, f.Wrap(err)
 	}
 	n.noteZeros()
+	n.noteReservoirs()
 	n.file = nil
 	return n, nil
 }
@@ -262,7 +284,7 @@ func (n *Network) afford(nodes, bonds int64) error {
 		return err
 	}
 	what := input.Count(nodes, "node") + " and " + input.Count(bonds, "bond")
-	perBond := int64(bytesPerBond)
+	perBond := int64(bytesPerBond + bytesPerWinding*len(n.options.Windings))
 	if n.Hydraulic || n.options.conductanceColumn() != "" {
 		perBond += bytesPerConductance
 	}

@@ -11,6 +11,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/dev/property"
 )
 
@@ -78,7 +79,7 @@ func TestTerminals(t *testing.T) {
 	} {
 		n.options = Options{Source: []string{c.source}, Target: []string{c.target}, Terminals: c.kind}
 		circuit, err := n.Circuit()
-		if got := fmt.Sprint(circuit.Points, circuit.U, circuit.V, err); !strings.Contains(got, c.want) {
+		if got := fmt.Sprint(circuit.Terminals == core.Points, circuit.U, circuit.V, err); !strings.Contains(got, c.want) {
 			t.Errorf("from %s to %s: got %s, want %s", c.source, c.target, got, c.want)
 		}
 	}

@@ -2,7 +2,9 @@ package network
 
 import (
 	"slices"
+	"strconv"
 
+	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/structure"
 
@@ -61,8 +63,11 @@ func (n *Network) AllNodes(yield func(Node) bool) {
 	}
 }
 
+// Parts returns the lattice of the whole network, with no terminals and with any windings.
+func (n *Network) Parts() structure.Parts { return n.Lattice(n.withoutTerminals(core.None)) }
+
 // Lattice returns a circuit's lattice with a site for every node, in their
-// order. A bare one has no label, as it is in no cluster.
+// order. Between terminals a bare one has no label, as it is in no cluster.
 func (n *Network) Lattice(c Circuit) structure.Parts {
 	parts := c.Parts(n.ID)
 	parts.Positions = n.Positions(c.Nodes)
@@ -91,6 +96,8 @@ func (n *Network) Lattice(c Circuit) structure.Parts {
 	parts.Label = func(site int64) string {
 		if i, held := slices.BinarySearch(sites, int32(site)); held {
 			return n.ID(c.Nodes[i])
+		} else if c.Terminals == core.None {
+			return strconv.FormatInt(n.firstRow+site, 10)
 		}
 		return ""
 	}

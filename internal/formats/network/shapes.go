@@ -26,7 +26,7 @@ func (n *Network) suspect(rows int, cure, cause string, args ...any) error {
 // checkMatrix looks for an adjacency matrix, whose first two columns were taken for the ends.
 func (n *Network) checkMatrix(c columns, width int) error {
 	size, rows := width-c.u, len(n.U)
-	if n.options.Columns != nil || c.u > 1 || size <= 2 || rows < size-1 || rows > size+1 || len(n.ids.names) == n.Nodes() || c.namesOnlyTheEnds() {
+	if n.options.Columns != nil || c.windings != nil || c.u > 1 || size <= 2 || rows < size-1 || rows > size+1 || len(n.ids.names) == n.Nodes() || c.namesOnlyTheEnds() {
 		return nil
 	}
 	evidence := size
@@ -58,7 +58,7 @@ func (r *edgeReader) checkColumns() error {
 	}
 	const mostColumnsOfABond = 4
 	switch chain := slices.Equal(r.U[1:], r.V[:len(r.V)-1]); {
-	case len(r.U) == 2 && r.names == nil && r.least > mostColumnsOfABond && !slices.ContainsFunc(r.first.Fields[:r.least], isFraction):
+	case len(r.U) == 2 && r.names == nil && r.windings == nil && r.least > mostColumnsOfABond && !slices.ContainsFunc(r.first.Fields[:r.least], isFraction):
 		return r.suspect(r.least, "transpose it, or "+sayColumns, "its two rows, from line %d, may each hold one end of %d bonds", r.first.Line, r.least)
 	case r.relates():
 		return r.suspect(len(r.U), "say where the ends are with {columns 1,3} or {columns 1,2}",

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/formats/delimited"
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/structure"
@@ -21,8 +22,8 @@ const (
 	terminalB = -2
 )
 
-// Circuit is a network whose terminals have become A and B. Its bonds keep
-// their order, less those of no conductance.
+// Circuit is a network whose terminals, if it has any, have become A and B. Its
+// bonds keep their order, less those of no conductance.
 type Circuit struct {
 	structure.Network
 	Source, Target []int32 // nodes
@@ -78,8 +79,14 @@ func (n *Network) isTerminal(id string) bool {
 	return n.terminals[id]
 }
 
-// Circuit shorts the source's nodes together, and the target's.
+// Circuit shorts the source's nodes together, and the target's. Under wrap and none there are no such nodes.
 func (n *Network) Circuit() (Circuit, error) {
+	if n.options.Wraps() {
+		c := n.withoutTerminals(core.Wrap)
+		return c, n.checkImages(c)
+	} else if n.options.Terminals == none {
+		return n.withoutTerminals(core.None), nil
+	}
 	source, target := n.terminalIDs(n.options.Source), n.terminalIDs(n.options.Target)
 	if n.reservoirs && source == nil {
 		source = []string{strconv.Itoa(inlet)}
@@ -100,7 +107,39 @@ func (n *Network) Circuit() (Circuit, error) {
 		return c, err
 	}
 	single, reservoirs := len(c.Source) == 1 && len(c.Target) == 1, n.BetweenReservoirs(c)
-	c.Points = n.options.Terminals == "points" || n.options.Terminals == "" && single && !reservoirs
+	if n.options.Terminals == "points" || n.options.Terminals == "" && single && !reservoirs {
+		c.Terminals = core.Points
+	}
+	n.wire(&c, sites)
+	return c, nil
+}
+
+// withoutTerminals has the windings, with those of the chosen axis first. A Statoil network's
+// reservoirs are left out, with their throats: they would join clusters that no throat does.
+func (n *Network) withoutTerminals(kind core.Terminals) Circuit {
+	c, sites := Circuit{Network: structure.Network{Terminals: kind}}, make([]int32, n.held())
+	if n.reservoirs {
+		sites[0], sites[1] = terminalA, terminalB
+	}
+	if axis := n.options.Axis; n.Windings != nil {
+		c.Windings = slices.Concat(n.Windings[axis:axis+1], n.Windings[:axis], n.Windings[axis+1:])
+	}
+	n.wire(&c, sites)
+	return c
+}
+
+func (n *Network) noteReservoirs() {
+	if !n.reservoirs || n.options.Terminals != none {
+		return
+	}
+	n.note("the reservoirs, -1 and 0, are left out with their throats")
+	if !n.Hydraulic {
+		n.note("pores without throats are not counted")
+	}
+}
+
+// wire gives a circuit its sites, which are the nodes that are not yet terminals, and its bonds.
+func (n *Network) wire(c *Circuit, sites []int32) {
 	for node, site := range sites {
 		if site == 0 {
 			sites[node], c.Nodes = int32(len(c.Nodes)), append(c.Nodes, int32(node))
@@ -111,17 +150,21 @@ func (n *Network) Circuit() (Circuit, error) {
 		c.U[i], c.V[i] = sites[u], sites[n.V[i]]
 	}
 	c.Sites, c.Weights, c.Conductances = sites, n.Weights, n.Conductances
-	if slices.Contains(n.Conductances, 0) {
-		c.dropZeros()
+	if dry := n.reservoirs && c.Source == nil; dry || slices.Contains(n.Conductances, 0) {
+		c.keep(func(row int) bool {
+			return (c.Conductances == nil || c.Conductances[row] > 0) && (!dry || min(c.U[row], c.V[row]) >= 0)
+		})
 	}
-	return c, nil
 }
 
-func (c *Circuit) dropZeros() {
-	for row, g := range c.Conductances {
-		if g > 0 {
+func (c *Circuit) keep(wanted func(row int) bool) {
+	for row := range c.U {
+		if wanted(row) {
 			c.rows = append(c.rows, int32(row))
 		}
+	}
+	for axis, column := range c.Windings {
+		c.Windings[axis] = pick(column, c.rows)
 	}
 	c.U, c.V, c.Weights, c.Conductances = pick(c.U, c.rows), pick(c.V, c.rows), pick(c.Weights, c.rows), pick(c.Conductances, c.rows)
 }

@@ -13,10 +13,10 @@ import (
 
 // Geometry says how an image's voxels become a lattice. Axes count as in NumPy.
 type Geometry struct {
-	Axis       int    // the one between the bars
+	Axis       int    // the one between the bars or, if it is periodic, that a cycle winds round
 	Neighbours string // "faces", "edges", "corners", or how many there are
 	Periodic   []int  // axes whose sides are joined
-	AllSides   bool   // every side is periodic
+	AllSides   bool   // every other axis is periodic
 }
 
 // Grid is an image's lattice, with the means to reorder its voxels into sites and back.
@@ -47,10 +47,7 @@ func (v *Volume) Grid(g Geometry) (Grid, error) {
 	}
 	for i, axis := range grid.Axes {
 		periodic := g.AllSides && i > 0 || slices.Contains(g.Periodic, axis) || slices.Contains(g.Periodic, axis-dimension)
-		switch {
-		case periodic && i == 0:
-			return grid, input.Problemf("change {periodic} or {axis}", "axis %d runs between the bars, so it cannot be periodic", axis)
-		case periodic && v.Shape[axis] < 3:
+		if periodic && v.Shape[axis] < 3 {
 			return grid, input.Problemf("leave it out of {periodic}", "axis %d has length %d, but a periodic axis needs at least 3", axis, v.Shape[axis])
 		}
 		grid.Shape, grid.Periodic = append(grid.Shape, v.Shape[axis]), append(grid.Periodic, periodic)

@@ -7,13 +7,14 @@ import (
 	"io"
 
 	"github.com/percolate/percolate/cmd/percolate/internal/files"
+	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/formats/network"
 	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/structure"
 )
 
-// Graph is a network between its terminals.
+// Graph is a network with its terminals, if it has any.
 type Graph struct {
 	Network *network.Network
 	Circuit network.Circuit
@@ -42,11 +43,14 @@ func Read(ctx context.Context, file *input.File, o network.Options, w io.Writer,
 	if g.Circuit, err = n.Circuit(); err != nil {
 		return nil, file.Wrap(err)
 	}
-	kind := "bars"
-	if g.Circuit.Points {
-		kind = "points"
+	switch c := g.Circuit; c.Terminals {
+	case core.Bars:
+		fmt.Fprintf(w, "Terminals: bars, from %s to %s.\n", g.describe(c.Source), g.describe(c.Target))
+	case core.Points:
+		fmt.Fprintf(w, "Terminals: points, from %s to %s.\n", g.describe(c.Source), g.describe(c.Target))
+	case core.Wrap:
+		fmt.Fprintf(w, "No terminals: a cycle must wind round axis %d.\n", n.Axis())
 	}
-	fmt.Fprintf(w, "Terminals: %s, from %s to %s.\n", kind, g.describe(g.Circuit.Source), g.describe(g.Circuit.Target))
 	return g, nil
 }
 

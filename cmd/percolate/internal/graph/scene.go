@@ -34,7 +34,7 @@ func (s Scene) Node(site int64) int32 {
 func (g *Graph) Scene(ctx context.Context, bonds iter.Seq[structure.SampledBond], caption string) (Scene, error) {
 	n, c := g.Network, g.Circuit
 	s := Scene{circuitSites: c.Nodes, ends: [2]int32{c.Source[0], c.Target[0]}}
-	parts, sites, points := g.Parts(), c.Sites, c.Points
+	parts, sites, points := g.Parts(), c.Sites, c.Terminals == core.Points
 	switch parts.Positions = n.Positions(c.Nodes); {
 	case parts.Positions == nil:
 		parts.Positions = make([][]float64, 2)
