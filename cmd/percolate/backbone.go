@@ -27,14 +27,23 @@ Statoil *_link1.dat. An image is TIFF, PNG, BMP, MetaImage, NRRD, VTK, VTI, raw
 voxels or a folder of slices. An npy, npz or MATLAB file is a network if it is
 given a network's flags, and otherwise an image. INPUT may be gzipped, a zip of
 one file, or - for standard input. The counts go to standard output, and how the
-file was read to standard error. Not spanning is a result: exit 0.`,
+file was read to standard error. Not spanning is a result: exit 0.
+
+A periodic structure has no terminals, and its backbone is that of the cycles
+that wind round --axis. Give a network --windings, or an image a --periodic that
+lists that axis.`,
 		Example: `  percolate backbone examples/data/network.csv --source inlet --target outlet --out roles.csv
   percolate backbone examples/data/film.png --axis 1 --conductance --out film.svg
+  percolate backbone examples/data/film.png --periodic=0,1 --axis 1
+  percolate backbone gel.csv --windings dx,dy,dz --axis 2
   percolate backbone scan.tif --min 90 --json --out labels.tif
   percolate backbone scan.raw --shape 200,300,400 --dtype uint16 --phase 1`,
 		Args: oneArgument("a network or an image"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			o.Input, o.Stdout, o.Stderr = args[0], cmd.OutOrStdout(), cmd.ErrOrStderr()
+			if axis := imageFlags.Lookup("axis"); axis.Changed && o.Network.Wraps() { // it serves such a network too
+				o.Network.Axis, axis.Changed = o.Geometry.Axis, false
+			}
 			o.Given = files.Given{NetworkFlag: anyChanged(networkFlags), ImageFlag: anyChanged(imageFlags)}
 			o.Network.Array = o.Image.Array
 			return backbone.Run(cmd.Context(), o)
@@ -53,9 +62,9 @@ file was read to standard error. Not spanning is a result: exit 0.`,
 }
 
 func addGeometryFlags(flags *pflag.FlagSet, g *volume.Geometry) {
-	flags.IntVar(&g.Axis, "axis", 0, "image: the bars lie across axis `N`, counted as NumPy does (default 0)")
+	flags.IntVar(&g.Axis, "axis", 0, "the axis `N` that the bars lie across, or that cycles wind round: an image's, counted as NumPy does, or one of --windings, from 0 (default 0)")
 	flags.StringVar(&g.Neighbours, "neighbours", "", "image: voxels touch at `PARTS`: faces (the default; 4 or 6), edges (18) or corners (8 or 26)")
-	flags.Func("periodic", "image: join the opposite sides, or with --periodic=1 only those of some `AXES`", func(list string) error {
+	flags.Func("periodic", "image: join the sides between the bars, or with --periodic=0,1 those of some `AXES`; with --axis among them, it must wrap", func(list string) error {
 		if g.AllSides = list == "all"; g.AllSides {
 			return nil
 		}

@@ -16,6 +16,7 @@ func newTransportCommand() *cobra.Command {
 	networkFlags, imageFlags := newNetworkFlags(&o.Network), newImageFlags(&o.Image.Reading, &o.Image.Selection)
 	networkFlags.Func("conductances", "network: the `COLUMN` of each bond's conductance, by name or by number from 1", setText(&o.Conductances))
 	networkFlags.Func("resistances", "network: the `COLUMN` of each bond's resistance", setText(&o.Resistances))
+	networkFlags.Lookup("windings").Hidden = true // it is there to be refused with a reason
 	addMediumFlags(imageFlags, &o.Image)
 	cmd := &cobra.Command{
 		Use:   "transport INPUT",

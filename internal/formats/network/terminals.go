@@ -95,7 +95,10 @@ func (n *Network) Circuit() (Circuit, error) {
 		target = []string{strconv.Itoa(outlet)}
 	}
 	if source == nil || target == nil {
-		return Circuit{}, input.Problemf("give {source ID} and {target ID}, each one id or a list", "a network needs two terminals; %s", n.examples())
+		return Circuit{}, input.Problemf("give {source ID} and {target ID}, each one id or a list, or else the {windings} of a periodic network", "a network needs two terminals; %s", n.examples())
+	}
+	if n.Windings != nil {
+		n.note("between terminals the offsets only tell repeated rows apart: a path may leave the cell, and reach any image of the target")
 	}
 	var c Circuit
 	var err error

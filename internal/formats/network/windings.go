@@ -117,7 +117,7 @@ func (n *Network) partByOffsets(firsts []int32) {
 }
 
 // offsetName matches dx, n1, shift_a, image[0] and their like, once they are tokens.
-var offsetName = regexp.MustCompile(`^(?:[dinst] ?[xyz]|[dn] ?[abc]|(?:.* )?(?:offsets?|shifts?|j?images?|windings?|wraps?|pbc|cell)(?: ?[xyzabc0-3])?)$`)
+var offsetName = regexp.MustCompile(`^(?:[dinst] ?[xyz]|[dn] ?[abc]|(?:.* )?(?:offsets?|shifts?|j?images?|windings?|wraps?|pbc)(?: ?[xyzabc0-3])?)$`)
 
 // couldBeOffset is true of the few values that nearly all offsets have.
 func couldBeOffset(value int64, whole bool) bool { return whole && value >= -2 && value <= 2 }

@@ -44,11 +44,15 @@ type Options struct {
 // A subject is a network or an image, ready for the engine.
 type subject interface {
 	parts() structure.Parts
+	// axis returns the one that a cycle must wind round, under wrap, as the user counts.
+	axis() int
 	// ends returns the columns u and v, which name the ends of bonds as the user knows them.
 	ends() []results.Column[results.BondRow]
 	// scene returns a picture of the bonds.
 	scene(ctx context.Context, bonds iter.Seq[structure.SampledBond], caption string) (scene.Scene, error)
 }
+
+var errNoConductance = errors.New("--conductance needs terminals to pass a current between, and a structure that wraps has none")
 
 // Run reads the input, says what it read and what it found, and writes the outputs.
 func Run(ctx context.Context, o Options) error {
@@ -57,6 +61,11 @@ func Run(ctx context.Context, o Options) error {
 
 func run(ctx context.Context, o Options) error {
 	outputs, err := planOutputs(o)
+	if o.Network.Terminals == "none" {
+		err = errors.New("a backbone needs terminals, or --windings; without either there are only clusters, which `percolate clusters` finds")
+	} else if o.Conductance && o.Network.Wraps() {
+		err = errNoConductance
+	}
 	if err != nil {
 		return exit.With(exit.Usage, err)
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/percolate/percolate/internal/render/scene"
 	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/structure"
+	"github.com/percolate/percolate/internal/system/exit"
 )
 
 // image keeps a bit for each voxel, and drops the values.
@@ -32,6 +33,13 @@ func readImage(ctx context.Context, file *input.File, o Options) (subject, error
 	if err != nil {
 		return nil, file.Wrap(err)
 	}
+	ends := "Bars across"
+	if grid.Periodic[0] {
+		ends = "A cycle must wind round"
+		if o.Conductance {
+			return nil, exit.With(exit.Usage, errNoConductance)
+		}
+	}
 	conductors, err := v.Select(o.Selection)
 	if err != nil {
 		return nil, file.Wrap(err)
@@ -46,8 +54,8 @@ func readImage(ctx context.Context, file *input.File, o Options) (subject, error
 		}
 		sides = "periodic along " + strings.Join(periodic, " and ")
 	}
-	fmt.Fprintf(o.Stderr, "Conducting: %s, %s (%.3g%%). Bars across axis %d; %d neighbours; %s.\n", conductors.Rule,
-		input.Count(conductors.Count, "voxel"), 100*float64(conductors.Count)/float64(v.Voxels()), grid.Axes[0], 2*len(grid.Offsets), sides)
+	fmt.Fprintf(o.Stderr, "Conducting: %s, %s (%.3g%%). %s axis %d; %d neighbours; %s.\n", conductors.Rule,
+		input.Count(conductors.Count, "voxel"), 100*float64(conductors.Count)/float64(v.Voxels()), ends, grid.Axes[0], 2*len(grid.Offsets), sides)
 	if size, unequal := v.UnequalSpacing(); unequal && o.Conductance {
 		v.Notes = append(v.Notes, "its voxels measure "+size+", but the conductance is that of cubes: every bond is a unit resistor")
 	} else if unequal {
@@ -60,6 +68,7 @@ func readImage(ctx context.Context, file *input.File, o Options) (subject, error
 }
 
 func (m *image) parts() structure.Parts { return m.grid.Parts(m.mask) }
+func (m *image) axis() int              { return m.grid.Axes[0] }
 
 func (m *image) ends() []results.Column[results.BondRow] {
 	voxel := func(site int64) int64 {

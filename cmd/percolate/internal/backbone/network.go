@@ -27,6 +27,7 @@ func readNetwork(ctx context.Context, file *input.File, o Options, outputs []fil
 }
 
 func (l bondList) parts() structure.Parts                  { return l.Parts() }
+func (l bondList) axis() int                               { return l.Network.Axis() }
 func (l bondList) ends() []results.Column[results.BondRow] { return l.Ends() }
 
 func (l bondList) scene(ctx context.Context, bonds iter.Seq[structure.SampledBond], caption string) (scene.Scene, error) {

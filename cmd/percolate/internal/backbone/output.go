@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 
 	"github.com/percolate/percolate/cmd/percolate/internal/files"
+	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/formats/export"
 	"github.com/percolate/percolate/internal/render/scene"
 	"github.com/percolate/percolate/internal/results"
@@ -32,7 +33,9 @@ func (r *result) print(o Options, outputs []files.Output) error {
 		}
 		counts = append(counts, files.Count{Name: "conductance", Value: string(value)})
 	}
-	if !r.Matching.Spans {
+	if !r.Matching.Spans && r.Structure.Terminals == core.Wrap {
+		fmt.Fprintf(o.Stderr, "It does not wrap: no cycle winds round axis %d.\n", r.axis())
+	} else if !r.Matching.Spans {
 		fmt.Fprintln(o.Stderr, "It does not span: no path joins the terminals.")
 	}
 	return files.PrintCounts(files.ForCounts(outputs, o.Stdout, o.Stderr), counts, o.JSON)
@@ -44,6 +47,9 @@ func (r *result) write(ctx context.Context, out files.Output, o Options) error {
 		switch m, isImage := r.subject.(*image); {
 		case out.Format == "csv", out.Format == "parquet":
 			columns := append(r.ends(), results.BondColumns("role", "blob")...)
+			if g, ok := r.subject.(bondList); ok {
+				columns = append(columns, g.Windings()...)
+			}
 			err = export.Write(w, out.Format, export.Source{Stream: results.ListBonds(ctx, bonds, columns)})
 		case out.Format == "npy":
 			what, err = legend, m.labels(r.Sample).WriteNpy(w)
@@ -53,7 +59,11 @@ func (r *result) write(ctx context.Context, out files.Output, o Options) error {
 			what, err = legend, m.labels(r.Sample).WriteVTK(w)
 		default:
 			var picture scene.Scene
-			if picture, err = r.scene(ctx, bonds, filepath.Base(o.Input)); err == nil {
+			caption := filepath.Base(o.Input)
+			if r.Structure.Terminals == core.Wrap {
+				caption += fmt.Sprint(", round axis ", r.axis())
+			}
+			if picture, err = r.scene(ctx, bonds, caption); err == nil {
 				what, err = "a picture", scene.Write(ctx, w, out.Format, picture)
 			}
 		}

@@ -2,6 +2,7 @@ package graph
 
 import (
 	"context"
+	"math"
 
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/results"
@@ -14,7 +15,7 @@ func FindBackbone(ctx context.Context, file *input.File, parts structure.Parts, 
 	if err != nil {
 		return err
 	}
-	engine := results.Runner{Engine: results.Matching, Settings: results.Settings{P: []float64{2}}} // above every drawn weight
+	engine := results.Runner{Engine: results.Matching, Settings: results.Settings{P: []float64{math.Inf(1)}}}
 	memory, err := results.Matching.Memory(whole.Lattice, structure.Unknown, engine.Settings)
 	if err == nil {
 		err = file.Afford("finding the backbone", held+float64(memory.Total()))

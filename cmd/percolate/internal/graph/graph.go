@@ -38,9 +38,9 @@ func Read(ctx context.Context, file *input.File, o network.Options, w io.Writer,
 	if n.UnusedWeights != "" {
 		n.Notes = append(n.Notes, unused(n.UnusedWeights))
 	}
-	files.SayNotes(w, n.Notes)
 	g := &Graph{Network: n}
-	if g.Circuit, err = n.Circuit(); err != nil {
+	g.Circuit, err = n.Circuit()
+	if files.SayNotes(w, n.Notes); err != nil {
 		return nil, file.Wrap(err)
 	}
 	switch c := g.Circuit; c.Terminals {
@@ -74,4 +74,12 @@ func (g *Graph) Ends() []results.Column[results.BondRow] {
 		return results.String(name, "", func(b *results.BondRow) string { return g.Network.ID(nodes[b.Number]) })
 	}
 	return []results.Column[results.BondRow]{end("u", g.Network.U), end("v", g.Network.V)}
+}
+
+// Windings returns a column for each axis of a periodic network, in the order in which they were named.
+func (g *Graph) Windings() (columns []results.Column[results.BondRow]) {
+	for axis, offsets := range g.Network.Windings {
+		columns = append(columns, results.Int32(fmt.Sprint("winding_", axis), "", func(b *results.BondRow) int32 { return offsets[b.Number] }))
+	}
+	return columns
 }

@@ -3,9 +3,11 @@ package graph
 import (
 	"context"
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/formats/network"
 	"github.com/percolate/percolate/internal/render/scene"
 	"github.com/percolate/percolate/internal/structure"
 )
@@ -33,14 +35,14 @@ func (s Scene) Node(site int64) int32 {
 // if the files give any, and otherwise in a sketch.
 func (g *Graph) Scene(ctx context.Context, bonds iter.Seq[structure.SampledBond], caption string) (Scene, error) {
 	n, c := g.Network, g.Circuit
+	if c.Terminals == core.Wrap {
+		return g.cutOpen(ctx, bonds, caption)
+	}
 	s := Scene{circuitSites: c.Nodes, ends: [2]int32{c.Source[0], c.Target[0]}}
 	parts, sites, points := g.Parts(), c.Sites, c.Terminals == core.Points
 	switch parts.Positions = n.Positions(c.Nodes); {
 	case parts.Positions == nil:
-		parts.Positions = make([][]float64, 2)
-		for _, place := range layOut(ctx, c) {
-			parts.Positions[0], parts.Positions[1] = append(parts.Positions[0], place[0]), append(parts.Positions[1], place[1])
-		}
+		parts.Positions = byAxis(layOut(ctx, c))
 	case points || !n.BetweenReservoirs(c):
 		// The nodes of a terminal lie on no bar, so each keeps its place, as a site.
 		sites, points = slices.Clone(sites), true
@@ -68,4 +70,53 @@ func (g *Graph) Scene(ctx context.Context, bonds iter.Seq[structure.SampledBond]
 	}, caption)
 	s.Sides = n.Sides()
 	return s, nil
+}
+
+// cutOpen sketches a network that wraps as if its seam were two bars. A bond
+// that crosses the seam becomes two stubs, each of which ends on a site of its own.
+func (g *Graph) cutOpen(ctx context.Context, bonds iter.Seq[structure.SampledBond], caption string) (Scene, error) {
+	c := g.Circuit
+	open := network.Circuit{Network: structure.Network{Nodes: c.Nodes}}
+	var stubs [][2]int32 // the sites at which each such bond leaves, and comes back
+	firstStub := map[int64]int64{}
+	for bond, u := range c.U {
+		v, winding := c.V[bond], c.Windings[0][bond]
+		if winding == 0 {
+			open.U, open.V = append(open.U, u), append(open.V, v)
+			continue
+		} else if winding < 0 {
+			u, v = v, u
+		}
+		open.U, open.V = append(open.U, u, core.A), append(open.V, core.B, v)
+		firstStub[int64(bond)], stubs = int64(len(c.Nodes)+2*len(stubs)), append(stubs, [2]int32{u, v})
+	}
+	places, margin := layOut(ctx, open)[:len(c.Nodes)], 0.35/math.Sqrt(float64(len(c.Nodes)))
+	for _, ends := range stubs {
+		places = append(places, [2]float64{1 + margin, places[ends[0]][1]}, [2]float64{-margin, places[ends[1]][1]})
+	}
+	placed, err := structure.New(structure.Parts{
+		Spec: core.Spec{Graph: &core.Graph{Sites: int64(len(places))}, Terminals: core.None}, Positions: byAxis(places),
+	})
+	return Scene{circuitSites: c.Nodes, Scene: scene.Of(placed, func(yield func(structure.SampledBond) bool) {
+		for b := range bonds {
+			if stub, crosses := firstStub[b.Number]; crosses {
+				ends := stubs[(stub-int64(len(c.Nodes)))/2]
+				if b.U, b.V = int64(ends[0]), stub; !yield(b) {
+					return
+				}
+				b.U, b.V = stub+1, int64(ends[1])
+			}
+			if !yield(b) {
+				return
+			}
+		}
+	}, caption)}, err
+}
+
+func byAxis(places [][2]float64) [][]float64 {
+	positions := make([][]float64, 2)
+	for _, place := range places {
+		positions[0], positions[1] = append(positions[0], place[0]), append(positions[1], place[1])
+	}
+	return positions
 }

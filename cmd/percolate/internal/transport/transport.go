@@ -65,6 +65,8 @@ func (o *Options) prepare() error {
 		return fmt.Errorf("--tolerance is %v; give a relative error from %v to %v", o.Tolerance, laplace.MinTolerance, laplace.MaxTolerance)
 	case o.Jobs < 0:
 		return fmt.Errorf("--jobs is %d; give a positive number, or leave it out to use every CPU", o.Jobs)
+	case o.Network.Windings != nil || o.Network.Wraps() || o.Network.Terminals == "none":
+		return errors.New("a current passes only from --source to --target, and not round a periodic network; `percolate backbone --windings` finds the cycles that wind")
 	case o.Conductances != "" && o.Resistances != "":
 		return errors.New("give --conductances or --resistances, not both")
 	}
