@@ -126,5 +126,6 @@ func FuzzArrays(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text, name, weights string) {
 		checkSound(t, "a.npy", text, Options{Array: name, Weights: weights})
+		checkSound(t, "a.npy", text, Options{Array: name, Windings: []string{weights}})
 	})
 }

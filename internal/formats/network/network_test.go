@@ -13,6 +13,7 @@ import (
 
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/dev/property"
+	"github.com/percolate/percolate/internal/structure"
 )
 
 func TestDuplicatesAndSelfLoops(t *testing.T) {
@@ -248,6 +249,12 @@ func checkSound(t *testing.T, name, text string, o Options) {
 	if len(n.U) != len(n.V) || o.Weights != "" && len(n.Weights) != len(n.U) || n.Conductances != nil && len(n.Conductances) != len(n.U) {
 		t.Fatalf("there are %d and %d ends, and %d weights", len(n.U), len(n.V), len(n.Weights))
 	}
+	if len(n.Windings) != len(o.Windings) || slices.ContainsFunc(n.Windings, func(offsets []int32) bool { return len(offsets) != len(n.U) }) {
+		t.Fatalf("%d bonds have the windings %v", len(n.U), n.Windings)
+	}
+	if _, err := structure.New(n.Parts()); err != nil {
+		t.Fatal(err)
+	}
 	for _, node := range slices.Concat(n.U, n.V) {
 		if found, ok := n.ids.find(n.ID(node)); !ok || found != node {
 			t.Fatalf("the id %q of node %d finds node %d", n.ID(node), node, found)
@@ -264,7 +271,11 @@ func FuzzEdges(f *testing.F) {
 	}
 	options := []Options{{}, {Weights: "3", MergeDuplicates: true}, {Columns: []string{"v", "1"}}, {Header: "yes", Comments: "!"},
 		{Header: "no", IDs: "text", Skip: 1}, {Delimiter: "space", IDs: "numbers", Comments: "none"},
-		{Conductances: "3", MergeDuplicates: true}, {Resistances: "3", Weights: "3"}}
+		{Conductances: "3", MergeDuplicates: true}, {Resistances: "3", Weights: "3"},
+		{Windings: byNumber, MergeDuplicates: true}, {Windings: byName, Conductances: "5"}}
+	for _, s := range periodicSavings {
+		f.Add(s.text, uint8(len(options)-2))
+	}
 	f.Fuzz(func(t *testing.T, text string, choice uint8) {
 		if !strings.HasPrefix(text, "PAR1") && !strings.HasPrefix(text, "ARROW1") && !strings.HasPrefix(text, "\xff\xff\xff\xff") {
 			checkSound(t, "bonds.csv", text, options[int(choice)%len(options)])

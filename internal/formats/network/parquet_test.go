@@ -94,5 +94,8 @@ func FuzzParquet(f *testing.F) {
 	for _, name := range []string{"split1", "split2", "geometry"} {
 		f.Add(other(f, name+".parquet"))
 	}
-	f.Fuzz(func(t *testing.T, text string) { checkSound(t, "a.parquet", text, Options{Weights: "w"}) })
+	f.Fuzz(func(t *testing.T, text string) {
+		checkSound(t, "a.parquet", text, Options{Weights: "w"})
+		checkSound(t, "a.parquet", text, Options{Windings: []string{"w"}})
+	})
 }
