@@ -3,7 +3,6 @@ package census
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/percolate/percolate/core/internal/weights"
 	"github.com/percolate/percolate/internal/system/pages"
@@ -20,26 +19,37 @@ type Sweep struct {
 	occupation *Occupation
 	ladder     ladder
 
-	levels   []uint16 // by element
-	sites    []int64  // by level: those that arrive
-	ends     []int64  // by level: where its plain bonds end
-	plain    [][2]uint32
-	crossing [][]int64 // by level, their numbers
+	levels   []uint16   // by element
+	arrivals []arrivals // by level
+	pages    []page     // of all levels, in the order in which they were begun
 
 	parent []uint32 // by site; for a root, the number of sites plus its piece's mark
 	level  int      // the next
 	step   int64
-	warmth uint32 // keeps the reads ahead from being dropped
 
 	mappings [3]pages.Mapping
 }
 
+// arrivals is what a level adds to the one before.
+type arrivals struct {
+	sites, plain int64
+	last         *page
+	pages        []*page // of its plain bonds
+	crossing     []int64 // the numbers of its others
+}
+
+// A page holds the ends of plain bonds.
+type page [pageBonds][2]uint32
+
+const pageBonds = 128
+
 // NewSweep returns a sweep of these p, which rise. It draws o as it needs.
 func NewSweep(o *Occupation, p []float64) *Sweep {
 	l := o.lattice
-	s := &Sweep{Tally: newTally(l), occupation: o, ladder: newLadder(p), sites: make([]int64, len(p)), ends: make([]int64, len(p)), crossing: make([][]int64, len(p))}
+	s := &Sweep{Tally: newTally(l), occupation: o, ladder: newLadder(p), arrivals: make([]arrivals, len(p))}
 	s.levels = pages.Reserve[uint16](s, &s.mappings[0], l.elements(), nil)
 	s.parent = pages.Reserve[uint32](s, &s.mappings[1], l.Sites, nil)
+	s.pages = pages.Reserve[page](s, &s.mappings[2], l.Bonds/pageBonds+min(l.Bonds, int64(len(p))), nil)
 	return s
 }
 
@@ -53,8 +63,8 @@ func (l *Lattice) elements() int64 {
 // SweepMemory returns the bytes of a sweep in which no bond is present, and
 // the most if so many are and so many can cross a side.
 func SweepMemory(l *Lattice, levels int, bonds, crossing int64) (least, most int64) {
-	least = 2*l.elements() + 4*l.Sites + int64(8+8+24+2*rungsPerLevel)*int64(levels) + tallyMemory(l, 0)
-	return least, least + 8*bonds + 2*8*crossing + tallyMemory(l, crossing)
+	least = 2*l.elements() + 4*l.Sites + (72+2*rungsPerLevel)*int64(levels) + tallyMemory(l, 0)
+	return least, least + (8*pageBonds+2*8)*(bonds/pageBonds+min(bonds, int64(levels))) + 2*8*crossing + tallyMemory(l, crossing)
 }
 
 // Start turns to a sample, with nothing occupied.
@@ -65,6 +75,9 @@ func (s *Sweep) Start(ctx context.Context, source *weights.Source) error {
 	}
 	s.reset()
 	s.level, s.step = 0, 0
+	for level, a := range s.arrivals {
+		s.arrivals[level] = arrivals{pages: a.pages[:0], crossing: a.crossing[:0]}
+	}
 	s.findLevels(ctx, source, last)
 	s.fileBonds(ctx)
 	for site := range s.parent {
@@ -75,14 +88,13 @@ func (s *Sweep) Start(ctx context.Context, source *weights.Source) error {
 
 func (s *Sweep) findLevels(ctx context.Context, source *weights.Source, last float64) {
 	o := s.occupation
-	clear(s.sites)
 	note := func(site int64, weight float64) {
 		level := s.ladder.levelOf(weight)
 		s.levels[site] = level
-		s.sites[level] += int64(o.sites.bit(site))
+		s.arrivals[level].sites += int64(o.sites.bit(site))
 	}
 	if o.lattice.ByBond {
-		s.sites[0] = o.sites.count()
+		s.arrivals[0].sites = o.sites.count()
 		note = func(bond int64, weight float64) { s.levels[bond] = s.ladder.levelOf(weight) }
 	}
 	for first, count := int64(0), o.lattice.elements(); first < count && ctx.Err() == nil; first += 64 * heedWords {
@@ -97,60 +109,45 @@ func (s *Sweep) levelOf(link Link) uint16 {
 	return max(s.levels[link.U], s.levels[link.V])
 }
 
-// fileBonds is a counting sort.
 func (s *Sweep) fileBonds(ctx context.Context) {
-	o, ends := s.occupation, s.ends
-	clear(ends)
-	count := o.eachPlain(ctx, nil, func(links []Link) {
+	free := s.pages
+	s.occupation.eachPlain(ctx, nil, func(links []Link) {
 		for _, link := range links {
-			ends[s.levelOf(link)]++
+			a := &s.arrivals[s.levelOf(link)]
+			place := uint64(a.plain) % pageBonds
+			if place == 0 {
+				a.last, free = &free[0], free[1:]
+				a.pages = append(a.pages, a.last)
+			}
+			a.last[place] = [2]uint32{link.U, link.V}
+			a.plain++
 		}
 	})
-	if room := min(count+count/16, o.lattice.Bonds); count > int64(len(s.plain)) {
-		s.plain = pages.Reserve[[2]uint32](s, &s.mappings[2], room, nil)
-	}
-	var start int64
-	for level, bonds := range ends {
-		ends[level], s.crossing[level] = start, s.crossing[level][:0]
-		start += bonds
-	}
-	o.eachPlain(ctx, nil, func(links []Link) {
-		for _, link := range links {
-			end := &ends[s.levelOf(link)]
-			s.plain[*end] = [2]uint32{link.U, link.V}
-			*end++
-		}
-	})
-	o.eachCrossing(ctx, func(link Link, _ []int32) {
-		crossing := &s.crossing[s.levelOf(link)]
-		*crossing = append(*crossing, link.Number)
+	s.occupation.eachCrossing(ctx, func(link Link, _ []int32) {
+		a := &s.arrivals[s.levelOf(link)]
+		a.crossing = append(a.crossing, link.Number)
 	})
 }
 
 // Next goes on to the next p, and returns the number of occupied elements.
 func (s *Sweep) Next(ctx context.Context) (step int64, err error) {
-	o, start := s.occupation, int64(0)
-	if s.level > 0 {
-		start = s.ends[s.level-1]
-	}
-	plain, crossing := s.plain[start:s.ends[s.level]], s.crossing[s.level]
-	s.small[1] += s.sites[s.level]
-	for some := range slices.Chunk(plain, 64*heedWords) {
-		if err := ctx.Err(); err != nil {
-			return 0, err
+	o, a := s.occupation, &s.arrivals[s.level]
+	s.small[1] += a.sites
+	for i, page := range a.pages {
+		done := int64(i) * pageBonds
+		if stopped(ctx, done) {
+			return 0, ctx.Err()
 		}
-		for few := range slices.Chunk(some, 64) {
-			s.unite(few)
-		}
+		s.unite(page[:min(pageBonds, a.plain-done)])
 	}
-	for _, number := range crossing {
+	for _, number := range a.crossing {
 		u, v, _ := o.lattice.Crossing(number, o.turns)
 		s.cross(&s.parent[s.find(uint32(u))], &s.parent[s.find(uint32(v))], uint32(len(s.parent)), o.turns)
 	}
 	if o.lattice.ByBond {
-		s.step += int64(len(plain) + len(crossing))
+		s.step += a.plain + int64(len(a.crossing))
 	} else {
-		s.step += s.sites[s.level]
+		s.step += a.sites
 	}
 	s.level++
 	return s.step, nil
@@ -158,11 +155,7 @@ func (s *Sweep) Next(ctx context.Context) (step int64, err error) {
 
 func (s *Sweep) unite(bonds [][2]uint32) {
 	parent, small, sites := s.parent, s.small, uint32(len(s.parent))
-	var warmth uint32
-	for _, bond := range bonds { // these misses of the cache overlap, and those of a search would not
-		warmth += parent[bond[0]] + parent[bond[1]]
-	}
-	s.warmth = warmth
+	s.approach(bonds)
 	for _, bond := range bonds {
 		a, b := s.find(bond[0]), s.find(bond[1])
 		if a == b {
@@ -180,6 +173,22 @@ func (s *Sweep) unite(bonds [][2]uint32) {
 			high = s.merge(high, low)
 		}
 		parent[a], parent[b] = sites+high, a
+	}
+}
+
+// approach moves each end two steps towards its root, which most then reach. It takes no
+// branch, so its misses of the cache overlap, as those of a search would not.
+func (s *Sweep) approach(bonds [][2]uint32) {
+	parent := s.parent
+	step := func(site uint32) uint32 {
+		up := parent[site]
+		return site ^ (site^up)&uint32((int64(up)-int64(len(parent)))>>63)
+	}
+	for range 2 {
+		for i := range bonds {
+			bond := &bonds[i]
+			bond[0], bond[1] = step(bond[0]), step(bond[1])
+		}
 	}
 }
 
@@ -219,8 +228,11 @@ func newLadder(p []float64) ladder {
 
 // rungOf never falls as the weight rises.
 func (d *ladder) rungOf(weight float64) int {
-	if rung := (weight - d.p[0]) * d.scale; rung > 0 {
-		return int(min(rung, float64(len(d.rungs)-1)))
+	switch rung, top := (weight-d.p[0])*d.scale, len(d.rungs)-1; {
+	case rung > float64(top):
+		return top
+	case rung > 0:
+		return int(rung)
 	}
 	return 0
 }
