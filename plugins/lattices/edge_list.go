@@ -14,7 +14,7 @@ type edgeListParams struct {
 	File            sdk.File              `param:"file" help:"an edge list (text, CSV, Parquet or Arrow), Matrix Market, a Statoil *_link1.dat, npy, npz or MATLAB"`
 	Source          sdk.OneOrList[string] `param:"source" optional:"true" help:"one terminal: an id, or a list to short together; a Statoil network's inlet by default"`
 	Target          sdk.OneOrList[string] `param:"target" optional:"true" help:"the other terminal; a Statoil network's outlet by default"`
-	Terminals       string                `param:"terminals" default:"auto" choices:"auto,bars,points" help:"their kind; auto is points for two single ids"`
+	Terminals       string                `param:"terminals" default:"auto" choices:"auto,bars,points,wrap,none" help:"their kind; auto is points for two single ids, and wrap for windings without source and target"`
 	Dilution        sdk.Dilution          `param:"dilution" default:"bond" choices:"site,bond" help:"what is occupied"`
 	Weights         string                `param:"weights" optional:"true" help:"a column, by name or by number from 1, in whose order bonds are occupied instead of at random"`
 	Order           string                `param:"order" default:"rising" choices:"rising,falling" help:"falling negates the weights, so the largest comes first"`
@@ -22,6 +22,7 @@ type edgeListParams struct {
 	Resistances     string                `param:"resistances" optional:"true" help:"the column of each bond's resistance instead, where inf is no bond"`
 	MergeDuplicates bool                  `param:"merge_duplicates" default:"false" help:"make repeated rows one bond"`
 	Columns         []string              `param:"columns" optional:"true" help:"the two ends' columns, by name or by number from 1"`
+	Windings        []string              `param:"windings" optional:"true" help:"of a periodic network: a column for each axis, with the cells from a bond's first end to its second. Under wrap a cycle must wind round the first"`
 	Delimiter       string                `param:"delimiter" default:"auto" help:"comma, semicolon, tab, space or one character"`
 	Header          string                `param:"header" default:"auto" choices:"auto,yes,no" help:"whether the first row names the columns"`
 	Skip            int                   `param:"skip" default:"0" min:"0" help:"lines to ignore at the start"`
@@ -57,7 +58,7 @@ func planEdgeList(p edgeListParams) (plan sdk.LatticePlan, err error) {
 	n, err := network.Read(ctx, file, network.Options{
 		Format: p.ReadAs, Delimiter: p.Delimiter, Header: p.Header, Comments: p.Comments, IDs: p.IDs, Skip: p.Skip, Columns: p.Columns, Array: p.Array,
 		Weights: p.Weights, Falling: p.Order == "falling", MergeDuplicates: p.MergeDuplicates,
-		Conductances: p.Conductances, Resistances: p.Resistances,
+		Conductances: p.Conductances, Resistances: p.Resistances, Windings: p.Windings,
 		Source: p.Source.Values, Target: p.Target.Values, Terminals: p.Terminals, Strict: true,
 	})
 	if err != nil {
@@ -67,7 +68,10 @@ func planEdgeList(p edgeListParams) (plan sdk.LatticePlan, err error) {
 	if err != nil {
 		return plan, err
 	}
-	const bytesPerSite = 24 // of its label, on the way to the engine
+	bytesPerSite := 24.0 // of its label, on the way to the engine
+	if c.Terminals == core.None {
+		bytesPerSite *= 2 // as that is not empty
+	}
 	if err := file.Afford("a site for each of its "+input.Count(n.Nodes(), "row"), bytesPerSite*float64(n.Bare)); err != nil {
 		return plan, file.Wrap(err)
 	}
@@ -79,7 +83,7 @@ func planEdgeList(p edgeListParams) (plan sdk.LatticePlan, err error) {
 	}
 	plan = sdk.LatticePlan{
 		Sizes:    []sdk.Size{{L: int64(n.Nodes()), Sites: int64(len(c.Nodes) + n.Bare), Bonds: int64(len(c.U))}},
-		Dilution: p.Dilution, Terminals: sdk.Bars, Labels: true,
+		Dilution: p.Dilution, Terminals: terminalsOf[c.Terminals], Windings: len(c.Windings), Labels: true,
 		Graph: func(context.Context, int64) (sdk.Graph, error) { return graphOf(n.Lattice(c)), nil },
 	}
 	if plan.Notes = n.Notes; n.UnusedWeights != "" && p.Weights == "" {
@@ -92,11 +96,11 @@ func planEdgeList(p edgeListParams) (plan sdk.LatticePlan, err error) {
 	if c.Conductances != nil {
 		plan.BondValues = []string{protocol.Conductance}
 	}
-	if c.Terminals == core.Points {
-		plan.Terminals = sdk.Points
-	}
 	// The terminals are the same physics however they are listed.
-	plan.Canonical = map[string]any{"source": n.SortedIDs(c.Source), "target": n.SortedIDs(c.Target), "terminals": plan.Terminals}
+	plan.Canonical = map[string]any{"source": nil, "target": nil, "terminals": plan.Terminals}
+	if c.Source != nil {
+		plan.Canonical["source"], plan.Canonical["target"] = n.SortedIDs(c.Source), n.SortedIDs(c.Target)
+	}
 	if n.Hydraulic {
 		plan.Dimension, plan.Positions = 3, true
 		if plan.Canonical["file"], err = digest(append([]string{string(p.File)}, n.OtherFiles...)); err != nil {

@@ -4,12 +4,15 @@ import (
 	"cmp"
 	"errors"
 
+	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/structure"
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
 // The lattices that come from files are those of `percolate backbone`, put in the SDK's terms.
+
+var terminalsOf = map[core.Terminals]sdk.Terminals{core.Bars: sdk.Bars, core.Points: sdk.Points, core.Wrap: sdk.Wrap, core.None: sdk.None}
 
 func tilingOf(p structure.Parts) sdk.Tiling {
 	t := sdk.Tiling{Cell: sdk.Cell{Vectors: p.Vectors}, Shape: p.Cell.Shape, Periodic: p.Cell.Periodic, Mask: p.Mask}
@@ -21,6 +24,7 @@ func tilingOf(p structure.Parts) sdk.Tiling {
 
 func graphOf(p structure.Parts) sdk.Graph {
 	g := sdk.Graph{Sites: p.Graph.Sites, U: p.Graph.U, V: p.Graph.V, Positions: p.Positions, Labels: make([]string, p.Graph.Sites)}
+	g.Winding, g.SideWindings = p.Graph.Winding, p.Graph.SideWindings
 	for site := range g.Sites {
 		if label := p.Label(site); label != "" { // pages that are never written take no memory
 			g.Labels[site] = label

@@ -11,8 +11,8 @@ import (
 type sticksParams struct {
 	Sizes      []int64               `param:"sizes" role:"budget" min:"1" help:"the sides L of the square, in stick lengths"`
 	Aspect     []float64             `param:"aspect" optional:"true" help:"a factor per axis: the side is L times as long, rounded"`
-	Boundary   sdk.OneOrList[string] `param:"boundary" default:"periodic" choices:"periodic,open" help:"the sides between the bars"`
-	Terminals  sdk.Terminals         `param:"terminals" default:"bars" choices:"bars,wrap" help:"what a cluster must join"`
+	Boundary   sdk.OneOrList[string] `param:"boundary" default:"periodic" choices:"periodic,open" help:"the sides between the bars or, under none, those of both axes"`
+	Terminals  sdk.Terminals         `param:"terminals" default:"bars" choices:"bars,wrap,none" help:"what a cluster must join"`
 	MaxDensity float64               `param:"max_density" default:"10" min:"1" max:"100" help:"the density at which sticks stop arriving"`
 }
 
@@ -41,6 +41,10 @@ func planSticks(p sticksParams) (sdk.LatticePlan, error) {
 		Dimension: 2, Terminals: p.Terminals, OwnWeights: true, Positions: true, MaxP: p.MaxDensity,
 		Canonical: map[string]any{"aspect": squares.Canonical["aspect"], "boundary": squares.Canonical["boundary"]},
 	}
+	bare := p.Terminals == sdk.Wrap || p.Terminals == sdk.None
+	if bare {
+		plan.Windings = 2
+	}
 	for _, size := range squares.Sizes {
 		count, crossings := expectedCounts(float64(size.Sites), p.MaxDensity)
 		if max(count, crossings) > maxCrossings {
@@ -53,7 +57,7 @@ func planSticks(p sticksParams) (sdk.LatticePlan, error) {
 		if err != nil {
 			return sdk.Graph{}, err
 		}
-		f := film{rows: int(box.Shape[0]), columns: int(box.Shape[1]), wraps: box.Periodic[0], joinedSides: box.Periodic[1]}
+		f := film{rows: int(box.Shape[0]), columns: int(box.Shape[1]), wraps: box.Periodic[0], joinedSides: box.Periodic[1], bare: bare}
 		f.drop(draw.Rand(), p.MaxDensity)
 		return f.graph(ctx)
 	}
@@ -72,6 +76,7 @@ type stick struct{ centre, half [2]float64 }
 type film struct {
 	rows, columns      int
 	wraps, joinedSides bool // axis 0, and axis 1, is periodic
+	bare               bool // it has no bars, and its bonds have windings
 
 	sticks    []stick
 	arrivals  []float64
@@ -115,8 +120,8 @@ func halfStick(random *rand.Rand) [2]float64 {
 // graph has a site for each stick, and a bond for each crossing.
 func (f *film) graph(ctx context.Context) (sdk.Graph, error) {
 	g := sdk.Graph{Sites: int64(len(f.sticks)), Weights: f.arrivals, U: make([]int32, 0, f.crossings), V: make([]int32, 0, f.crossings)}
-	if f.wraps {
-		g.Winding = make([]int32, 0, f.crossings)
+	if f.bare {
+		g.Winding, g.SideWindings = make([]int32, 0, f.crossings), [][]int32{make([]int32, 0, f.crossings)}
 	}
 	for row := range f.rows {
 		if err := ctx.Err(); err != nil {
@@ -132,10 +137,10 @@ func (f *film) graph(ctx context.Context) (sdk.Graph, error) {
 	g.Positions = [][]float64{make([]float64, len(f.sticks)), make([]float64, len(f.sticks))}
 	for i, s := range f.sticks {
 		g.Positions[0][i], g.Positions[1][i] = s.centre[0], s.centre[1]
-		if !f.wraps && s.centre[0] < s.half[0] {
+		if !f.bare && s.centre[0] < s.half[0] {
 			g.Join(sdk.A, i)
 		}
-		if !f.wraps && s.centre[0]+s.half[0] > float64(f.rows) {
+		if !f.bare && s.centre[0]+s.half[0] > float64(f.rows) {
 			g.Join(i, sdk.B)
 		}
 	}
@@ -166,8 +171,8 @@ func (f *film) cross(g *sdk.Graph, row, column int, offset []int) {
 			g.U, g.V = append(g.U, int32(i)), append(g.V, int32(start+j))
 		}
 	}
-	for winding := int32(seam[0]) / int32(f.rows); f.wraps && len(g.Winding) < len(g.U); {
-		g.Winding = append(g.Winding, winding)
+	for along, across := int32(seam[0])/int32(f.rows), int32(seam[1])/int32(f.columns); f.bare && len(g.Winding) < len(g.U); {
+		g.Winding, g.SideWindings[0] = append(g.Winding, along), append(g.SideWindings[0], across)
 	}
 }
 

@@ -19,17 +19,17 @@ func straddles(s, t stick, shift [2]float64) bool {
 	return side(1) != side(-1)
 }
 
-// crossing is a bond from its lower end, with its winding.
-type crossing struct{ u, v, winding int }
+// crossing is a bond from its lower end, with its windings unless there are bars.
+type crossing struct{ u, v, along, across int }
 
 // everyCrossing tries each pair of sticks, in each periodic image.
 func everyCrossing(f *film) map[crossing]int {
 	found := map[crossing]int{}
 	for i, s := range f.sticks {
-		if ends := []float64{s.centre[0] - s.half[0], s.centre[0] + s.half[0]}; !f.wraps && min(ends[0], ends[1]) < 0 {
-			found[crossing{sdk.A, i, 0}]++
-		} else if !f.wraps && max(ends[0], ends[1]) > float64(f.rows) {
-			found[crossing{sdk.B, i, 0}]++
+		if ends := []float64{s.centre[0] - s.half[0], s.centre[0] + s.half[0]}; !f.bare && min(ends[0], ends[1]) < 0 {
+			found[crossing{sdk.A, i, 0, 0}]++
+		} else if !f.bare && max(ends[0], ends[1]) > float64(f.rows) {
+			found[crossing{sdk.B, i, 0, 0}]++
 		}
 		for j := i + 1; j < len(f.sticks); j++ {
 			for _, image := range adjacentCells(2) {
@@ -38,7 +38,11 @@ func everyCrossing(f *film) map[crossing]int {
 				}
 				x, y := float64(image[0]*f.rows), float64(image[1]*f.columns)
 				if straddles(s, f.sticks[j], [2]float64{x, y}) && straddles(f.sticks[j], s, [2]float64{-x, -y}) {
-					found[crossing{i, j, image[0]}]++
+					c := crossing{u: i, v: j}
+					if f.bare {
+						c.along, c.across = image[0], image[1]
+					}
+					found[c]++
 				}
 			}
 		}
@@ -48,9 +52,10 @@ func everyCrossing(f *film) map[crossing]int {
 
 func TestSticksCrossWhereATrialOfEveryPairSays(t *testing.T) {
 	for seed, f := range []film{
-		{rows: 3, columns: 3, wraps: true, joinedSides: true}, {rows: 5, columns: 4, wraps: true, joinedSides: true},
+		{rows: 3, columns: 3, wraps: true, joinedSides: true, bare: true}, {rows: 5, columns: 4, wraps: true, joinedSides: true, bare: true},
 		{rows: 4, columns: 3, joinedSides: true}, {rows: 1, columns: 5, joinedSides: true},
 		{rows: 3, columns: 5}, {rows: 2, columns: 2}, {rows: 4, columns: 1},
+		{rows: 2, columns: 3, bare: true}, {rows: 3, columns: 2, wraps: true, bare: true}, {rows: 1, columns: 4, joinedSides: true, bare: true},
 	} {
 		f.drop(sdk.Draw{Key: [16]byte{byte(seed)}}.Rand(), 10)
 		g, err := f.graph(t.Context())
@@ -60,11 +65,11 @@ func TestSticksCrossWhereATrialOfEveryPairSays(t *testing.T) {
 		got := map[crossing]int{}
 		for i := range g.U {
 			c := crossing{u: int(g.U[i]), v: int(g.V[i])}
-			if f.wraps {
-				c.winding = int(g.Winding[i])
+			if f.bare {
+				c.along, c.across = int(g.Winding[i]), int(g.SideWindings[0][i])
 			}
 			if c.u > c.v {
-				c = crossing{c.v, c.u, -c.winding}
+				c = crossing{c.v, c.u, -c.along, -c.across}
 			}
 			got[c]++
 		}

@@ -26,9 +26,10 @@ type voxelsParams struct {
 	Max        *float64               `param:"max" help:"the highest value of the voxels that exist"`
 	Order      string                 `param:"order" default:"random" choices:"random,rising,falling" help:"occupy at random, or by grey level; falling negates the levels"`
 	Dilution   sdk.Dilution           `param:"dilution" default:"site" choices:"site,bond" help:"what is occupied"`
-	Axis       int                    `param:"axis" default:"0" min:"-3" max:"2" help:"the axis between the bars, counted as NumPy does"`
+	Axis       int                    `param:"axis" default:"0" min:"-3" max:"2" help:"the axis between the bars, or that a cycle must wind round, counted as NumPy does. It is the lattice's axis 0, and the others follow in their order"`
+	Terminals  string                 `param:"terminals" default:"auto" choices:"auto,bars,wrap,none" help:"what a cluster must join; auto is wrap if axis is periodic, and otherwise bars"`
 	Neighbours string                 `param:"neighbours" default:"faces" help:"where voxels touch: faces (4 or 6), edges (18) or corners (8 or 26)"`
-	Periodic   []int                  `param:"periodic" optional:"true" help:"the axes whose opposite sides are joined"`
+	Periodic   []int                  `param:"periodic" optional:"true" help:"the axes whose opposite sides are joined; under wrap, all by default"`
 	Array      string                 `param:"array" optional:"true" help:"the array to read from an npz, MATLAB or VTK file"`
 	Shape      []int64                `param:"shape" optional:"true" min:"1" help:"the extents of raw voxels, slowest axis first"`
 	Dtype      string                 `param:"dtype" optional:"true" help:"the type of raw voxels, such as uint8, or uint16be for big-endian"`
@@ -43,7 +44,7 @@ type voxelsParams struct {
 
 var voxels = sdk.Lattice[voxelsParams]{
 	Name:    "voxels",
-	Help:    "Your own image, diluted at random or filled in order of its grey levels. Its size L is its extent between the bars, unless it has sizes.",
+	Help:    "Your own image, diluted at random or filled in order of its grey levels. Its size L is its extent along axis, unless it has sizes.",
 	Version: 1,
 	Plan: func(p voxelsParams) (sdk.LatticePlan, error) {
 		plan, err := planVoxels(p)
@@ -78,14 +79,19 @@ func planVoxels(p voxelsParams) (plan sdk.LatticePlan, err error) {
 	if err != nil {
 		return plan, err
 	}
-	plan = sdk.LatticePlan{Dimension: len(s.Shape), Dilution: p.Dilution, Masked: true, Canonical: canonicalGrid(s.Grid)}
+	plan = sdk.LatticePlan{Dimension: len(s.Shape), Dilution: p.Dilution, Terminals: s.terminals, Masked: true, Canonical: canonicalGrid(s.Grid)}
+	if plan.Canonical["terminals"] = nil; s.terminals == sdk.None { // periodic tells the other two apart
+		plan.Canonical["terminals"] = sdk.None
+	}
 	if plan.Canonical["region"] = nil; region != "" {
 		plan.Canonical["region"] = region
 	}
 	if s.material != nil {
 		plan.BondValues = []string{protocol.Conductance}
 		p.respell(plan.Canonical, s.material)
-	} else if size, unequal := v.UnequalSpacing(); unequal {
+	} else if size, unequal := v.UnequalSpacing(); unequal && s.terminals != sdk.Bars {
+		v.Notes = append(v.Notes, "its voxels measure "+size+", but are taken for cubes in positions")
+	} else if unequal {
 		v.Notes = append(v.Notes, "its voxels measure "+size+`, but are taken for cubes, in positions and in a conductance; contacts = "half" gives the bonds their own conductances`)
 	}
 	if plan.Notes = v.Notes; p.Sizes == nil {
@@ -138,14 +144,40 @@ func (p voxelsParams) crop(v *volume.Volume) (string, error) {
 // A scan is an image as a lattice.
 type scan struct {
 	volume.Grid
-	mask     []uint64
-	count    int64          // of the sites in the mask
-	weights  []float64      // by site; nil if they are drawn
-	material *laplace.Image // nil if every bond is a unit resistor
+	terminals sdk.Terminals
+	mask      []uint64
+	count     int64          // of the sites in the mask
+	weights   []float64      // by site; nil if they are drawn
+	material  *laplace.Image // nil if every bond is a unit resistor
+}
+
+// layOut squares the terminals with the periodic axes.
+func (p voxelsParams) layOut(v *volume.Volume) (volume.Grid, sdk.Terminals, error) {
+	asked, geometry := sdk.Terminals(p.Terminals), volume.Geometry{Axis: p.Axis, Neighbours: p.Neighbours, Periodic: p.Periodic}
+	if asked == sdk.Wrap && p.Periodic == nil {
+		geometry.Periodic, geometry.AllSides = []int{p.Axis}, true
+	}
+	grid, err := v.Grid(geometry)
+	if err != nil {
+		return grid, "", err
+	}
+	switch axis, wraps := grid.Axes[0], grid.Periodic[0]; {
+	case asked == sdk.None && axis != 0:
+		return grid, "", problem("axis", "remove it", `axis has no meaning with terminals = "none"`)
+	case asked == sdk.None:
+		return grid, sdk.None, nil
+	case asked == sdk.Bars && wraps:
+		return grid, "", problem("periodic", "change periodic, axis or terminals", "axis %d runs between the bars, so it cannot be periodic", axis)
+	case asked == sdk.Wrap && !wraps:
+		return grid, "", problem("periodic", "list it, or set axis to one that is listed", "axis %d must be periodic for a cycle to wind round it", axis)
+	case wraps:
+		return grid, sdk.Wrap, nil
+	}
+	return grid, sdk.Bars, nil
 }
 
 func (p voxelsParams) scanOf(file *input.File, v *volume.Volume) (s scan, err error) {
-	if s.Grid, err = v.Grid(volume.Geometry{Axis: p.Axis, Neighbours: p.Neighbours, Periodic: p.Periodic}); err != nil {
+	if s.Grid, s.terminals, err = p.layOut(v); err != nil {
 		return s, err
 	}
 	ordered, selection := p.Order != "random", volume.Selection{Phases: p.Phase.Values, Min: p.Min, Max: p.Max}
@@ -161,7 +193,7 @@ func (p voxelsParams) scanOf(file *input.File, v *volume.Volume) (s scan, err er
 	} else if phases.Count == 0 && !v.Uniform() {
 		return s, problem("", "change phase, min or max", "no voxel has a %s", phases.Rule)
 	}
-	if s.material, err = p.materialOf(v, s.Grid, phases); err != nil {
+	if s.material, err = p.materialOf(v, s, phases); err != nil {
 		return s, err
 	}
 	if s.mask, s.count = s.Mask(phases.Conductors), phases.Count; ordered {
@@ -173,9 +205,17 @@ func (p voxelsParams) scanOf(file *input.File, v *volume.Volume) (s scan, err er
 	return s, err
 }
 
+// partsOf returns the lattice of the scan, or of a cube of it.
+func (s scan) partsOf(box structure.Image, mask []uint64) structure.Parts {
+	if s.terminals == sdk.None {
+		return box.WithoutTerminals(mask)
+	}
+	return box.Parts(mask)
+}
+
 // planWhole makes every sample the whole scan, as a unit cell with a mask.
 func (s scan) planWhole(plan *sdk.LatticePlan) {
-	parts := s.Parts(s.mask)
+	parts := s.partsOf(s.Image, s.mask)
 	voxels := parts.SiteNumbers()
 	plan.Sizes = []sdk.Size{{L: s.Shape[0], Sites: voxels, Bonds: voxels * int64(len(s.Offsets))}}
 	plan.Filled = float64(s.count) / float64(voxels)

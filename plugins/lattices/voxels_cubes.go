@@ -24,7 +24,10 @@ func (s scan) planCubes(plan *sdk.LatticePlan, sizes []int64) error {
 		bonds := min(voxels, s.count)*int64(len(s.Offsets)) + 2*voxels/side // at most
 		plan.Sizes = append(plan.Sizes, sdk.Size{L: side, Sites: voxels, Bonds: bonds})
 	}
-	plan.Positions, plan.OwnWeights, plan.SiteValues = true, s.weights != nil, []string{protocol.LengthOverArea}
+	plan.Positions, plan.OwnWeights, plan.Windings = true, s.weights != nil, s.windings()
+	if s.terminals == sdk.Bars {
+		plan.SiteValues = []string{protocol.LengthOverArea}
+	}
 	plan.RandomGraph = func(_ context.Context, draw sdk.Draw) (sdk.Graph, error) {
 		random, corner := draw.Rand(), make([]int64, len(s.Shape))
 		for i, extent := range s.Shape {
@@ -51,20 +54,56 @@ func (s scan) cube(corner []int64, side int64) (sdk.Graph, error) {
 			g.Weights = append(g.Weights, s.weights[at])
 		}
 	}
-	box, err := structure.New(s.cubeOf(side).Parts(g.Mask))
+	box, err := structure.New(s.partsOf(s.cubeOf(side), g.Mask))
 	if err != nil {
 		return g, err
 	}
 	g.Positions, g.Periods = s.positionsOf(inScan), box.Periods
-	g.SiteValues = map[string][]float64{protocol.LengthOverArea: slices.Repeat([]float64{s.lengthOverArea(side)}, len(inScan))}
-	g.U, g.V = make([]int32, 0, box.Lattice.NumBonds()), make([]int32, 0, box.Lattice.NumBonds())
-	conductances, of := make([]float64, 0, box.Lattice.NumBonds()), s.conductances(g.Sites, func(site int64) int64 { return inScan[site] })
-	for bond := range box.Lattice.Bonds() {
-		g.Join(int(bond.U), int(bond.V))
-		conductances = append(conductances, of(bond))
+	if s.terminals == sdk.Bars {
+		g.SiteValues = map[string][]float64{protocol.LengthOverArea: slices.Repeat([]float64{s.lengthOverArea(side)}, len(inScan))}
 	}
-	g.BondValues = map[string][]float64{protocol.Conductance: conductances}
+	g.U, g.V = make([]int32, 0, box.Lattice.NumBonds()), make([]int32, 0, box.Lattice.NumBonds())
+	var conductances []float64
+	if s.material != nil {
+		conductances = make([]float64, 0, box.Lattice.NumBonds())
+	}
+	of := s.conductances(g.Sites, func(site int64) int64 { return inScan[site] })
+	for bond := range box.Lattice.Bonds() {
+		if g.Join(int(bond.U), int(bond.V)); s.material != nil {
+			conductances = append(conductances, of(bond))
+		}
+	}
+	if s.material != nil {
+		g.BondValues = map[string][]float64{protocol.Conductance: conductances}
+	}
+	if s.windings() > 0 {
+		s.wind(&g)
+	}
 	return g, nil
+}
+
+// windings returns the number of axes for which a cube gives them.
+func (s scan) windings() int {
+	if s.terminals == sdk.Bars || !slices.Contains(s.Periodic, true) {
+		return 0
+	}
+	return len(s.Axes)
+}
+
+// wind gives a cube's bonds their windings. One crosses a seam if its ends are not neighbours within the cube.
+func (s scan) wind(g *sdk.Graph) {
+	windings := make([][]int32, len(s.Axes))
+	for i, axis := range s.Axes {
+		windings[i] = make([]int32, len(g.U))
+		for bond, u := range g.U {
+			if step := g.Positions[axis][g.V[bond]] - g.Positions[axis][u]; step < -1 {
+				windings[i][bond] = 1
+			} else if step > 1 {
+				windings[i][bond] = -1
+			}
+		}
+	}
+	g.Winding, g.SideWindings = windings[0], windings[1:]
 }
 
 // sitesOfCube returns the scan's number for each site of a cube.

@@ -30,16 +30,19 @@ func (p materialParams) conductivities() (list []volume.Conductivity) {
 }
 
 // materialOf returns nil if the block leaves its bonds unit resistors.
-func (p voxelsParams) materialOf(v *volume.Volume, grid volume.Grid, phases volume.Phases) (*laplace.Image, error) {
-	if p.Conductivity == nil && p.Spacing.Values == nil && p.Contacts == "" && p.Sizes == nil {
+func (p voxelsParams) materialOf(v *volume.Volume, s scan, phases volume.Phases) (*laplace.Image, error) {
+	if p.Contacts != "" && s.terminals != sdk.Bars {
+		return nil, problem("contacts", "remove it", "under %s there are no bars to have contacts with", s.terminals)
+	}
+	if p.Conductivity == nil && p.Spacing.Values == nil && p.Contacts == "" && (p.Sizes == nil || s.terminals != sdk.Bars) {
 		return nil, nil
 	}
-	if len(grid.Offsets) > len(grid.Axes) {
+	if len(s.Offsets) > len(s.Axes) {
 		return nil, problem("neighbours", "remove it, or else conductivity, spacing, contacts and sizes",
 			"voxels that touch at an edge or a corner share no area, so the bond between them has no conductance")
 	}
 	spacing, err := v.ChooseSpacing(p.Spacing.Values)
-	m := &laplace.Image{Shape: v.Shape, Phases: phases.Voxels, Conductivities: phases.Conductivities, Spacing: spacing, Axis: grid.Axes[0], Contacts: laplace.Half}
+	m := &laplace.Image{Shape: v.Shape, Phases: phases.Voxels, Conductivities: phases.Conductivities, Spacing: spacing, Axis: s.Axes[0], Contacts: laplace.Half}
 	if p.Contacts == "unit" {
 		m.Contacts = laplace.Unit
 	}

@@ -17,8 +17,8 @@ type Grid struct {
 	Sizes      []int64           `param:"sizes" optional:"true" role:"budget" min:"1" help:"the sizes L, in unit cells or, under seed, in steps along the cluster; give this or shape"`
 	Shape      []int64           `param:"shape" optional:"true" min:"1" help:"the cells along each axis of one lattice, whose size is the first"`
 	Aspect     []float64         `param:"aspect" optional:"true" help:"a factor per axis: the axis has L times as many cells, rounded"`
-	Boundary   OneOrList[string] `param:"boundary" default:"periodic" choices:"periodic,open" help:"the sides: one word, or one per axis after the first"`
-	Terminals  Terminals         `param:"terminals" default:"bars" choices:"bars,wrap,points,seed" help:"what a cluster must join"`
+	Boundary   OneOrList[string] `param:"boundary" default:"periodic" choices:"periodic,open" help:"the sides: one word, or one per axis after the first. Between points and under none, the word holds for axis 0 too, and the list may start with it"`
+	Terminals  Terminals         `param:"terminals" default:"bars" choices:"bars,wrap,points,seed,none" help:"what a cluster must join"`
 	Separation float64           `param:"separation" default:"0.5" min:"0" max:"1" help:"the distance between point terminals, as a fraction of axis 0"`
 	Points     [][]int64         `param:"points" optional:"true" min:"0" help:"the coordinates of the two point terminals, instead of separation"`
 }

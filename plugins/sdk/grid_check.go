@@ -80,7 +80,7 @@ func (t *tiler) checkBoundary() bool {
 	given := len(t.Boundary.Values)
 	switch {
 	case t.Terminals == Wrap && slices.Contains(t.Boundary.Values, "open"):
-		t.complain("boundary", `remove boundary, or use terminals = "bars"`, `under terminals = "wrap" every axis is periodic`)
+		t.complain("boundary", `remove boundary, or use terminals = "bars" or "none"`, `under terminals = "wrap" every axis is periodic`)
 	case t.Boundary.One, given == t.dimension-1, given == t.dimension && t.Terminals != Bars:
 		return true
 	default:

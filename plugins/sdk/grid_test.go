@@ -26,16 +26,20 @@ func planCubic(t *testing.T, attributes string) (LatticePlan, error) {
 
 func TestAGridsAttributesShapeItsTiling(t *testing.T) {
 	for attributes, want := range map[string]string{
-		`"sizes": [4]`:                                                             "[4 4 4] [false true true] []",
-		`"shape": [2, 3, 5]`:                                                       "[2 3 5] [false true true] []",
-		`"sizes": [5], "aspect": [2, 0.5, 0.75]`:                                   "[10 3 4] [false true true] []",
-		`"shape": [1, 2, 3], "boundary": ["open", "periodic"]`:                     "[1 2 3] [false false true] []",
-		`"sizes": [2], "boundary": "open"`:                                         "[2 2 2] [false false false] []",
-		`"sizes": [3], "terminals": "wrap"`:                                        "[3 3 3] [true true true] []",
-		`"sizes": [8], "terminals": "points"`:                                      "[8 8 8] [true true true] [164 420]", // (2, 4, 4) and (6, 4, 4)
-		`"sizes": [8], "terminals": "points", "separation": 0.25`:                  "[8 8 8] [true true true] [228 356]",
-		`"sizes": [5], "terminals": "points", "boundary": "open"`:                  "[5 5 5] [false false false] [37 87]",
-		`"sizes": [4], "terminals": "points", "points": [[0, 0, 1], [3, 2, 1, 0]]`: "[4 4 4] [true true true] [1 57]",
+		`"sizes": [4]`:                                                                "[4 4 4] [false true true] []",
+		`"shape": [2, 3, 5]`:                                                          "[2 3 5] [false true true] []",
+		`"sizes": [5], "aspect": [2, 0.5, 0.75]`:                                      "[10 3 4] [false true true] []",
+		`"shape": [1, 2, 3], "boundary": ["open", "periodic"]`:                        "[1 2 3] [false false true] []",
+		`"sizes": [2], "boundary": "open"`:                                            "[2 2 2] [false false false] []",
+		`"sizes": [3], "terminals": "wrap"`:                                           "[3 3 3] [true true true] []",
+		`"sizes": [3], "terminals": "none"`:                                           "[3 3 3] [true true true] []",
+		`"sizes": [1], "terminals": "none", "boundary": "open"`:                       "[1 1 1] [false false false] []",
+		`"sizes": [3], "terminals": "none", "boundary": ["open", "periodic"]`:         "[3 3 3] [true false true] []",
+		`"sizes": [3], "terminals": "none", "boundary": ["open", "periodic", "open"]`: "[3 3 3] [false true false] []",
+		`"sizes": [8], "terminals": "points"`:                                         "[8 8 8] [true true true] [164 420]", // (2, 4, 4) and (6, 4, 4)
+		`"sizes": [8], "terminals": "points", "separation": 0.25`:                     "[8 8 8] [true true true] [228 356]",
+		`"sizes": [5], "terminals": "points", "boundary": "open"`:                     "[5 5 5] [false false false] [37 87]",
+		`"sizes": [4], "terminals": "points", "points": [[0, 0, 1], [3, 2, 1, 0]]`:    "[4 4 4] [true true true] [1 57]",
 	} {
 		plan, err := planCubic(t, attributes)
 		if err != nil {
