@@ -2,19 +2,35 @@ package core
 
 import (
 	"context"
-	"errors"
 
 	"github.com/percolate/percolate/core/internal/census"
+	"github.com/percolate/percolate/core/internal/search"
 )
 
 // structureSearch finds the bridges and blocks of all clusters. Its zero value is ready.
-type structureSearch struct{}
+type structureSearch struct{ bridges *search.Bridges }
 
-func structureLimit(*Lattice) error { return nil }
+func structureLimit(l *Lattice) error { return searchLimit(l, "the structure of clusters is measured") }
 
-func structureMemory(*Lattice) (least, most int64) { return 0, 0 }
+func structureMemory(l *Lattice) (least, most int64) { return search.BridgesMemory(l.searchSize()) }
 
-// measure fills in the structure of out from o.Sites and o.EachLink.
-func (*structureSearch) measure(context.Context, *Lattice, *census.Occupation, *Clusters) error {
-	return errors.New("the structure of clusters cannot be measured")
+// measure fills in the structure of out, whose clusters have been counted.
+func (s *structureSearch) measure(ctx context.Context, l *Lattice, o *census.Occupation, out *Clusters) error {
+	if s.bridges == nil {
+		s.bridges = search.NewBridges(l.searchSize())
+	}
+	bridges := s.bridges
+	bridges.Reset()
+	err := o.EachLink(ctx, func(links []census.Link) {
+		for _, link := range links {
+			bridges.Add(link.U, link.V)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	found, err := bridges.Count(ctx)
+	out.BranchBonds, out.JunctionBonds, out.NonBridges = found.Branches, found.Junctions, found.NonBridges
+	out.LargestBridgeFree, out.LargestBlock = max(found.LargestBridgeFree, min(out.Count, 1)), found.LargestBlock
+	return err
 }

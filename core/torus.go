@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,10 +18,14 @@ func (o Options) wholeTorus(l *Lattice) bool {
 }
 
 func torusLimit(l *Lattice) error {
+	return cmp.Or(searchLimit(l, "the backbone of a wholly occupied torus is found"), turnsLimit(l))
+}
+
+func searchLimit(l *Lattice, task string) error {
 	if max(l.siteNumbers, l.bonds) > search.MaxSize {
-		return fmt.Errorf("a wholly occupied torus can have up to %d sites and as many bonds, not %d and %d", search.MaxSize, l.siteNumbers, l.bonds)
+		return fmt.Errorf("%s for up to %d sites and as many bonds, not %d and %d", task, search.MaxSize, l.siteNumbers, l.bonds)
 	}
-	return turnsLimit(l)
+	return nil
 }
 
 func (l *Lattice) searchSize() search.Size {

@@ -14,6 +14,9 @@ import (
 // MaxSize is the most sites, and the most bonds, that a graph can have.
 const MaxSize = math.MaxInt32 - 8
 
+// perCheck is how many sites or bonds a plain loop takes between looks at the context.
+const perCheck = 1 << 18
+
 // Size bounds a graph.
 type Size struct {
 	Numbers      int64 // one more than the highest site number
@@ -49,10 +52,9 @@ func (s Size) forestBytes() int64 {
 	return 4*s.Numbers + int64(unsafe.Sizeof(node{}))*(s.Sites+1) + 4*(s.Bonds+2)
 }
 
-func (f *forest) reset() {
-	if len(f.nodes) > 1 {
-		clear(f.ranks)
-	}
+// reset readies f for a graph of so many sites.
+func (f *forest) reset(sites uint32) {
+	clear(f.ranks[:sites])
 	f.nodes = f.nodes[:1]
 }
 

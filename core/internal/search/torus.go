@@ -122,9 +122,8 @@ func NewTorus(ctx context.Context, g Graph, size Size) (*Torus, error) {
 }
 
 func (t *Torus) search(ctx context.Context, f *forest, starts func(site uint32) bool, neighbours func(site uint32) []uint32) error {
-	const sitesPerCheck = 1 << 18
 	for site := range uint32(t.size.Numbers) {
-		if site%sitesPerCheck == 0 && ctx.Err() != nil {
+		if site%perCheck == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		if f.ranks[site] == 0 && starts(site) {
