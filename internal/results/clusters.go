@@ -74,6 +74,11 @@ var structureColumns = []Column[Sample]{
 	Int("largest_block", "with structure: bonds in the largest biconnected block", func(s *Sample) int64 { return s.Clusters.LargestBlock }),
 }
 
+// StructureColumns names the columns of samples that only [Settings.Structure] gives.
+func StructureColumns() []string {
+	return tables.Table{Columns: declarations(structureColumns)}.Names()
+}
+
 type clusterRow struct {
 	number int64
 	core.Component

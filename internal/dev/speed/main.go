@@ -24,6 +24,7 @@ var sections = []section{
 	{"table", "CPU time per sample, and times faster than the baseline", "baseline", printTable},
 	{"incremental", "The incremental strategy's time over the baseline's", "baseline", printIncremental},
 	{"seed", "Growth from a seed: CPU time per sample, times faster than -leath, and peak memory", "leath", printSeed},
+	{"clusters", "All clusters at p_c, and at 200 p: CPU time per sample, and times faster than the baseline's union-find alone; memory per site", "baseline", printClusters},
 	{"wrap", "Wrap's time over that of bus bars", "", printWrap},
 	{"workers", "Two workers' speed over one's", "", printWorkers},
 	{"growth", "θ in time ~ sites^θ, from 2^16 to 2^24 sites", "", printGrowth},
@@ -32,7 +33,7 @@ var sections = []section{
 
 func main() {
 	var b bench
-	flag.StringVar(&b.baseline, "baseline", "", "a `program` to compare with, in place of the built-in baseline: given site|bond DIM L SAMPLES, it prints its CPU seconds per sample on standard error")
+	flag.StringVar(&b.baseline, "baseline", "", "a `program` to compare with, in place of the built-in baseline: given site|bond DIM L SAMPLES, it prints its CPU seconds per sample on standard error. With a seed and threshold after those, it leaves out the search")
 	flag.StringVar(&b.leath, "leath", "", "the like `program` for growth from a seed, which is given site|bond DIM P L SAMPLES")
 	flag.Float64Var(&b.seconds, "seconds", 5, "how long each measurement should take")
 	flag.IntVar(&b.rounds, "rounds", 3, "how many times each side of a ratio is measured, in turns")

@@ -36,19 +36,22 @@ type experiment struct {
 	lattice
 	dilution, terminals, strategy string
 	jobs                          int
-	p                             float64 // only from a seed
+	p                             string // in HCL
+	census                        bool   // the engine is clusters, with its two observables
 }
 
 func plain(l lattice, dilution string) experiment {
-	return experiment{l, dilution, "bars", "auto", 1, 0}
+	return experiment{l, dilution, "bars", "auto", 1, "null", false}
 }
 
 func (e experiment) pipeline(samples int) []byte {
-	p, observables := "null", thresholdObservables
-	if e.terminals == "seed" {
-		p, observables = fmt.Sprint(e.p), ""
+	engine, observables := "matching", meanObservables+thresholdObservables
+	if e.census {
+		engine, observables = "clusters", censusObservables
+	} else if e.terminals == "seed" {
+		observables = meanObservables
 	}
-	return fmt.Appendf(nil, pipeline+observables, e.dimension, e.size, e.dilution, e.terminals, samples, e.strategy, p)
+	return fmt.Appendf(nil, pipeline+observables, e.dimension, e.size, e.dilution, e.terminals, samples, engine, e.strategy, e.p)
 }
 
 const pipeline = `
@@ -60,11 +63,19 @@ lattice "hypercubic" "timed" {
   samples   = %d
   seed      = 1
 }
-engine "matching" "timed" {
+engine %q "timed" {
   input    = lattice.timed
   strategy = %q
   p        = %s
 }
+`
+
+const censusObservables = `
+observable "cluster_sizes" "sizes" { input = engine.timed }
+observable "wrapping"      "wraps" { input = engine.timed }
+`
+
+const meanObservables = `
 observable "red_bonds"     "red"   { input = engine.timed }
 observable "dangling_ends" "ends"  { input = engine.timed }
 observable "backbone_fit"  "db"    { input = engine.timed }
@@ -129,14 +140,14 @@ func (b *bench) cpuOf(e experiment) timer {
 	}
 }
 
-func (b *bench) baselineOf(l lattice, dilution string) timer {
-	return timerOf(b.baseline, dilution, strconv.Itoa(l.dimension), strconv.Itoa(l.size))
+func (b *bench) baselineOf(l lattice, dilution string, after ...string) timer {
+	return timerOf(b.baseline, []string{dilution, strconv.Itoa(l.dimension), strconv.Itoa(l.size)}, after)
 }
 
-// timerOf runs a program that takes the number of samples last, and prints its own time.
-func timerOf(program string, args ...string) timer {
+// timerOf runs a program that takes the number of samples between other arguments, and prints its own time.
+func timerOf(program string, args, after []string) timer {
 	return func(samples int) (float64, error) {
-		cmd := exec.Command(program, append(slices.Clip(args), strconv.Itoa(samples))...)
+		cmd := exec.Command(program, slices.Concat(args, []string{strconv.Itoa(samples)}, after)...)
 		var printed strings.Builder
 		cmd.Stderr = &printed
 		if err := cmd.Run(); err != nil {

@@ -61,9 +61,9 @@ func printIncremental(b *bench) error {
 func printWrap(b *bench) error {
 	lattices := append([]lattice{{2, 64}, {3, 16}, {4, 12}, {5, 8}}, paperLargest...)
 	return printGrid(lattices, func(l lattice, dilution string) (string, error) {
-		torus := plain(l, dilution)
-		torus.terminals = "wrap"
-		wrap, bars, err := b.pair(b.cpuOf(torus), b.cpuOf(plain(l, dilution)), l)
+		e := plain(l, dilution)
+		e.terminals = "wrap"
+		wrap, bars, err := b.pair(b.cpuOf(e), b.cpuOf(plain(l, dilution)), l)
 		return fmt.Sprintf("%.1f", wrap/bars), err
 	})
 }
@@ -103,14 +103,41 @@ func printSeed(b *bench) error {
 	thresholds := map[string][]float64{"site": {3: 0.3116077, 5: 0.14079633}, "bond": {3: 0.24881182, 5: 0.11817145}}
 	return printGrid([]grown{{3, 64}, {3, 1024}, {5, 64}, {5, 1024}}, func(g grown, dilution string) (string, error) {
 		e := plain(lattice(g), dilution)
-		e.terminals, e.p = "seed", thresholds[dilution][g.dimension]
+		e.terminals, e.p = "seed", fmt.Sprint(thresholds[dilution][g.dimension])
 		var peak int64
 		whole := func(samples int) (float64, error) {
 			c, err := b.run(e, samples)
 			peak = max(peak, c.peakBytes)
 			return c.cpu, err
 		}
-		ours, theirs, err := b.pair(whole, timerOf(b.leath, dilution, strconv.Itoa(g.dimension), fmt.Sprint(e.p), strconv.Itoa(g.size)), e.lattice)
+		ours, theirs, err := b.pair(whole, timerOf(b.leath, []string{dilution, strconv.Itoa(g.dimension), e.p, strconv.Itoa(g.size)}, nil), e.lattice)
 		return fmt.Sprintf("%v, **%.1f×**, %.0f MB", threeDigits(ours), theirs/ours, float64(peak)/1e6), err
+	})
+}
+
+// torus is an experiment that counts all clusters, at the p of an expression in which %s is p_c.
+func torus(l lattice, dilution, p string) experiment {
+	e := plain(l, dilution)
+	e.terminals, e.census, e.p = "wrap", true, fmt.Sprintf(p, fmt.Sprintf(`critical_p("hypercubic", %d, %q)`, l.dimension, dilution))
+	return e
+}
+
+func printClusters(b *bench) error {
+	return printGrid([]lattice{{2, 1024}, {3, 128}}, func(l lattice, dilution string) (string, error) {
+		var cells []string
+		for _, p := range []string{"%s", "[for share in linspace(0.006, 1.2, 200) : share * %s]"} {
+			ours, theirs, err := b.pair(b.cpuOf(torus(l, dilution, p)), b.baselineOf(l, dilution, "1", "threshold"), l)
+			if err != nil {
+				return "", err
+			}
+			cells = append(cells, fmt.Sprintf("%v, **%.2f×**", threeDigits(ours), theirs/ours))
+		}
+		small, err := b.run(torus(lattice{l.dimension, 8}, dilution, "%s"), 4)
+		if err != nil {
+			return "", err
+		}
+		l.size *= 4 // so that the lattice outweighs the program
+		large, err := b.run(torus(l, dilution, "%s"), 4)
+		return fmt.Sprintf("%s; %.1f B", strings.Join(cells, "; "), float64(large.peakBytes-small.peakBytes)/l.sites()), err
 	})
 }

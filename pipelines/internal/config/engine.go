@@ -181,10 +181,10 @@ func (b *body) checkGrowth(e *Engine) bool {
 
 // store reads the optional tables to keep, and puts them in their usual order.
 func (b *body) store(details []string) []string {
-	names, _ := b.texts("store", `["blobs"]`)
+	names, _ := b.texts("store", fmt.Sprintf("[%q]", details[0]))
 	for _, name := range names {
 		if !slices.Contains(details, name) && name != tables.Samples && name != tables.Timing {
-			b.invalid("store", "An engine has no table %q to store. %s", name, suggest(name, details))
+			b.invalid("store", "This engine has no table %q to store. %s", name, suggest(name, details))
 		}
 	}
 	var kept []string

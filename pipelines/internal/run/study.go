@@ -29,6 +29,7 @@ func (s *stages) study(ctx context.Context) (store.Study, error) {
 		return store.Study{}, err
 	}
 	study := store.Study{Version: version.String(), Pipeline: evaluated, Needs: map[store.Ref][]string{}, Programs: map[string][]string{}}
+	study.Optional = results.StructureColumns()
 	for _, e := range s.Engines {
 		l, err := s.latticeOf(ctx, e)
 		if err != nil {
@@ -36,6 +37,9 @@ func (s *stages) study(ctx context.Context) (store.Study, error) {
 		}
 		study.Engines = append(study.Engines, storedEngine(e, l))
 		noteProgram(&study, e.Address, l.Plugin)
+		if e.Structure {
+			study.Needs[store.Ref{Stage: e.Address.String(), Table: tables.Samples}] = results.StructureColumns()
+		}
 	}
 	for _, block := range s.Observables {
 		o, err := s.observable(ctx, block.Address)

@@ -95,6 +95,10 @@ func lacks(schema *arrow.Schema, names []string) []string {
 	return slices.DeleteFunc(slices.Clone(names), schema.HasField)
 }
 
+func without(schema *arrow.Schema, names []string) *arrow.Schema {
+	return arrow.NewSchema(slices.DeleteFunc(schema.Fields(), func(f arrow.Field) bool { return slices.Contains(names, f.Name) }), nil)
+}
+
 func namesOf(schema *arrow.Schema) (names []string) {
 	for _, f := range schema.Fields() {
 		names = append(names, f.Name)
@@ -110,7 +114,7 @@ func (f folder) chooseEditions(c *catalog) (notes []string, err error) {
 		if t.number == 0 && len(editions) == 1 {
 			continue
 		}
-		if !slices.ContainsFunc(editions, func(s *arrow.Schema) bool { return within(s, t.schema) }) {
+		if !slices.ContainsFunc(editions, func(s *arrow.Schema) bool { return within(without(s, c.Study.Optional), t.schema) }) {
 			return nil, f.reshaped(fmt.Errorf("%s with other columns, %q, than are now made, %q", t.ref, namesOf(editions[len(editions)-1]), namesOf(t.schema)))
 		}
 		if stored == nil {
@@ -126,8 +130,11 @@ func (f folder) chooseEditions(c *catalog) (notes []string, err error) {
 			chosen = t.fullestEdition(stored, nil)
 		}
 		if chosen == nil {
-			notes = append(notes, fmt.Sprintf("%s is stored without %s, so its samples are made again from their seeds",
-				t.ref, strings.Join(lacks(t.fullestEdition(stored, nil), needs), ", ")))
+			how := "with " + strings.Join(lacks(t.schema, namesOf(editions[len(editions)-1])), ", ")
+			if narrow := t.fullestEdition(stored, nil); narrow != nil {
+				how = "without " + strings.Join(lacks(narrow, needs), ", ")
+			}
+			notes = append(notes, fmt.Sprintf("%s is stored %s, so its samples are made again from their seeds", t.ref, how))
 			listed := t.dataset.tables(len(t.engine.P) > 0)
 			*listed = append(*listed, *declared)
 			continue

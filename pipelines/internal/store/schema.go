@@ -107,7 +107,7 @@ func (s *Study) canonical() (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	out := &Study{Programs: s.Programs, Needs: s.Needs, MakesNoSamples: s.MakesNoSamples}
+	out := &Study{Programs: s.Programs, Needs: s.Needs, Optional: s.Optional, MakesNoSamples: s.MakesNoSamples}
 	if err := json.Unmarshal(data, out); err != nil {
 		return nil, err
 	}

@@ -33,6 +33,9 @@ type Study struct {
 	// Needs lists the columns that a table must have. It may be stored without
 	// its others, if the folder has it from before they existed.
 	Needs map[Ref][]string `json:"-"`
+	// Optional lists the columns that an attribute turns off. An edition that has
+	// them is then no sign of a newer percolate, and another is begun beside it.
+	Optional []string `json:"-"`
 	// MakesNoSamples keeps a table as it is stored, even if it lacks such a column.
 	MakesNoSamples bool `json:"-"`
 }

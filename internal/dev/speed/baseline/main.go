@@ -2,9 +2,10 @@
 // with: Newman and Ziff's union-find until the bus bars connect, then one search
 // of the spanning cluster by Hopcroft and Tarjan's method. It shares no code with percolate.
 //
-//	go run ./internal/dev/speed/baseline site|bond DIM L SAMPLES
+//	go run ./internal/dev/speed/baseline site|bond DIM L SAMPLES [SEED [threshold]]
 //
 // It prints each count's mean, and on standard error its CPU seconds per sample.
+// With threshold it stops after the union-find.
 package main
 
 import (
@@ -25,14 +26,14 @@ func main() {
 }
 
 func run(args []string, stdout, stderr io.Writer) error {
-	if len(args) != 4 {
-		return errors.New("the arguments are site|bond DIM L SAMPLES")
+	if len(args) < 4 || len(args) > 6 || len(args) == 6 && args[5] != "threshold" {
+		return errors.New("the arguments are site|bond DIM L SAMPLES [SEED [threshold]]")
 	}
 	if args[0] != "site" && args[0] != "bond" {
 		return fmt.Errorf("the dilution must be site or bond, not %q", args[0])
 	}
-	var numbers [3]int
-	for i, name := range []string{"DIM", "L", "SAMPLES"} {
+	numbers := [4]int{3: 1}
+	for i, name := range []string{"DIM", "L", "SAMPLES", "SEED"}[:min(len(args)-1, 4)] {
 		n, err := strconv.Atoi(args[i+1])
 		if err != nil || n < 1 {
 			return fmt.Errorf("%s must be a positive whole number, not %q", name, args[i+1])
@@ -44,6 +45,8 @@ func run(args []string, stdout, stderr io.Writer) error {
 		return err
 	}
 
+	l.random.Seed(uint64(numbers[3]), 1)
+
 	// Setting up is not timed: a real study would spread it over many more samples.
 	start, err := cpuTime()
 	if err != nil {
@@ -51,7 +54,12 @@ func run(args []string, stdout, stderr io.Writer) error {
 	}
 	var sums [7]int64
 	for range numbers[2] {
-		c := l.sample()
+		var c counts
+		if len(args) == 6 {
+			c.step, _ = l.occupy()
+		} else {
+			c = l.sample()
+		}
 		for i, count := range [...]int32{c.step, c.redBonds, c.blobs, c.backboneBonds, c.backboneSites, c.clusterBonds, c.clusterSites} {
 			sums[i] += int64(count)
 		}
