@@ -34,18 +34,18 @@ type SampleOptions struct {
 	Size, Index int64  // Size may be 0 if there is only one
 	P           *float64
 
-	Only   string // "backbone" or "cluster"; if empty, the whole lattice, or under seed the cluster
+	Only   string // "backbone" or "cluster", or of a clusters engine "largest"; if empty, the whole lattice, or under seed the cluster
 	Format string // "csv", "png", "svg" or "vtk"; if empty, as Out's name ends, or else "csv"
 	Out    string // a file; if empty, Stdout
 
 	Stdout, Stderr io.Writer
 }
 
-// Sample makes one sample again from its seed, and lists or draws its bonds.
+// Sample makes one sample again from its seed, and lists or draws its bonds, or its clusters.
 func Sample(ctx context.Context, o SampleOptions) error {
 	scope, scoped := map[string]core.Scope{"cluster": core.Cluster, "backbone": core.Backbone}[o.Only]
-	if o.Only != "" && !scoped {
-		return exit.With(exit.Usage, fmt.Errorf("--only is %q; it can be backbone or cluster", o.Only))
+	if o.Only != "" && !scoped && o.Only != onlyLargest {
+		return exit.With(exit.Usage, fmt.Errorf("--only is %q; it can be backbone or cluster, or largest for a clusters engine", o.Only))
 	}
 	if ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(o.Out), ".")); o.Format == "" && slices.Contains(scene.Formats, ending) {
 		o.Format = ending
@@ -54,7 +54,14 @@ func Sample(ctx context.Context, o SampleOptions) error {
 		return exit.With(exit.Usage, err)
 	}
 	return o.remake(ctx, func(engine config.Address, s *results.Sample) error {
-		if s.Matching == nil {
+		switch {
+		case s.Clusters != nil && scoped:
+			return exit.With(exit.Usage, fmt.Errorf("%s finds all clusters, and no spanning cluster or backbone; --only can be largest", engine))
+		case s.Clusters != nil:
+			return outfile.Write(o.Out, o.Stdout, func(w io.Writer) error { return o.writeClusters(ctx, w, engine, s) })
+		case o.Only == onlyLargest:
+			return exit.With(exit.Usage, fmt.Errorf("%s finds the spanning cluster, and not the largest; --only can be backbone or cluster", engine))
+		case s.Matching == nil:
 			return fmt.Errorf("%s finds no backbone, so it has no bonds to list or draw", engine)
 		}
 		bonds := s.Structure.AllBonds(s.Matching, s.Weights)

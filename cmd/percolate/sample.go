@@ -11,11 +11,15 @@ func newSampleCommand() *cobra.Command {
 	var p float64
 	cmd := &cobra.Command{
 		Use:   "sample FILE|DIR",
-		Short: "Make one sample again, and list or draw its bonds",
+		Short: "Make one sample again, and list or draw its bonds or clusters",
 		Long: `Make one sample again from its seed, and list every bond of its lattice as
 u,v,weight,role,blob. The terminals are -1 and -2. A role is red, blob,
 dangling, other (occupied, but off the spanning cluster) or absent. Under
 terminals = "seed" there is no whole lattice, so it lists the cluster.
+
+For a clusters engine it lists every bond as u,v,weight,cluster, or in site
+dilution every site as site,weight,cluster. The cluster is empty for one that
+is not occupied.
 
 The formats png and svg draw the sample, and vtk is for ParaView.`,
 		Example: `  percolate sample study.hcl --size 16 --index 0
@@ -37,11 +41,11 @@ The formats png and svg draw the sample, and vtk is for ParaView.`,
 	flags.Int64Var(&o.Index, "index", 0, "the sample's index `I` (default 0)")
 	flags.StringVar(&o.Engine, "engine", "", "the engine's `NAME`, if there are several")
 	flags.Float64Var(&p, "p", 0, "occupy the elements with a weight below `P` (default as the engine does)")
-	flags.StringVar(&o.Only, "only", "", "show only this `PART`: backbone or cluster")
+	flags.StringVar(&o.Only, "only", "", "show only this `PART`: backbone or cluster; for a clusters engine, largest")
 	flags.StringVar(&o.Format, "format", "", "the `FORMAT`: csv, png, svg or vtk (default as --out ends, or else csv)")
 	flags.StringVar(&o.Out, "out", "", "write to `FILE` instead of standard output")
 	flags.BoolVar(&o.AllowPlugins, "allow-plugins", false, "start the outside plugins that a results folder names")
-	completeWords(cmd, "only", "backbone", "cluster")
+	completeWords(cmd, "only", "backbone", "cluster", "largest")
 	completeWords(cmd, "format", "csv", "png", "svg", "vtk")
 	return cmd
 }

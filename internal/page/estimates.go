@@ -153,7 +153,11 @@ func (p *Report) compare(row *EstimateRow, e *Estimate, r *Results) {
 	if !ok {
 		return
 	}
-	source := Phrase("%s = %s %s: %s", Symbol(e.sought()), canvas.Plain(k.String()), canvas.Plain(k.Where), canvas.Plain(k.Source))
+	sought := e.sought()
+	if r.Meaning != nil {
+		sought = r.Meaning(sought)
+	}
+	source := Phrase("%s = %s %s: %s", Symbol(sought), canvas.Plain(k.String()), canvas.Plain(k.Where), canvas.Plain(k.Source))
 	i := slices.IndexFunc(p.Sources, func(other canvas.Text) bool { return slices.Equal(other, source) })
 	if i < 0 {
 		i, p.Sources = len(p.Sources), append(p.Sources, source)

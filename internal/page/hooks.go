@@ -22,7 +22,7 @@ type hook struct {
 
 // hooks come in this order, before the figures of summaries and fits.
 var hooks = []hook{
-	{[]string{DistributionTable}, blobsFigure},
+	{[]string{DistributionTable}, distributionFigure},
 	{[]string{scalesTable, histogramTable}, histogramFigure},
 	{[]string{scaledTable, windowsTable}, collapseFigures},
 }

@@ -28,6 +28,12 @@ var measured = map[string]term{
 	"spanning_fraction": {"share of samples that span", ""}, "crossing": {"crossing point", "*p*_{×}"}, "at_universal": {"p at the universal probability", ""},
 	"moment_2": {"second moment", ""}, "moment_3": {"third moment", ""}, "moment_4": {"fourth moment", ""}, "binder": {"Binder cumulant", ""},
 	"conductance": {"conductance", "*G*"}, "length": {"path length", "*l*"}, "attempts": {"attempts per sample", ""}, Radius: {"radius", "*R*"},
+
+	"cluster_density": {"clusters per site", "*n*"}, "strength": {"largest cluster's share of the sites", "*P*"}, "mean_cluster_size": {"mean cluster size", "*χ*"},
+	"largest_cluster": {"sites of the largest cluster", ""}, "second_cluster": {"sites of the second largest cluster", ""},
+	"largest_block": {"bonds of the largest block", ""}, "largest_bridge_free": {"sites of the largest bridge-free cluster", ""},
+	"axis_0": {"probability of wrapping round axis 0", ""}, "any_axis": {"probability of wrapping round any axis", ""},
+	"all_axes": {"probability of wrapping round all axes", ""}, "only_axis_0": {"probability of wrapping round axis 0 only", ""},
 }
 
 // estimated holds what they estimate.
@@ -35,7 +41,7 @@ var estimated = map[string]term{
 	"inv_nu": {"thermal exponent", "1/*ν*"}, "d_b": {"backbone dimension", "*d*_{b}"}, "d_f": {"fractal dimension", "*d*_{f}"},
 	"d_min": {"shortest-path dimension", "*d*_{min}"}, "tau": {"blob-size exponent", "*τ*"}, "t_over_nu": {"conductivity exponent", "*t*/*ν*"},
 	"p_c": {"threshold", "*p*_{c}"}, "p_c_crossings": {"threshold", "*p*_{c,×}"}, "x_c": {"critical point", "*x*_{c}"},
-	"beta_over_nu": {"exponent", "*β*/*ν*"}, "beta_prime_over_nu": {"exponent", "*β*′/*ν*"},
+	"beta_over_nu": {"exponent", "*β*/*ν*"}, "beta_prime_over_nu": {"exponent", "*β*′/*ν*"}, "gamma_over_nu": {"exponent", "*γ*/*ν*"},
 	"blobs_exponent": {"exponent of blobs", "*x*_{blobs}"}, "largest_blob_exponent": {"exponent of the largest", "*x*_{largest}"},
 }
 
@@ -110,6 +116,9 @@ func (r *Results) unscaled(series string) (stem string, scaled bool) {
 // EstimateLabel names an estimate on an axis.
 func (r *Results) EstimateLabel(quantity string) canvas.Text {
 	t, ok := termOf(quantity, estimated)
+	if quantity == "tau" && r.Clusters {
+		t.words = "Fisher exponent"
+	}
 	if !ok && r.YName != "" {
 		return Phrase("%s of %s", canvas.Plain(quantity), canvas.Plain(r.YName))
 	}

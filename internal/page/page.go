@@ -30,9 +30,11 @@ type Report struct {
 	Observables     []*Section
 	Engines         []*Section // with a box
 	Grown           []*Section // from a seed
+	Censuses        []*Section // of all clusters
 	Sample          *Figure
 	Counts          core.Counts
-	Seeded          bool // the sample is grown from a seed
+	Census          *Census // in place of Counts
+	Seeded          bool    // the sample is grown from a seed
 	NoSample        string
 	Ensembles       []Statement
 	Assumptions     []Statement
@@ -41,6 +43,9 @@ type Report struct {
 	Methods         Methods
 	Setup           []Block
 }
+
+// A Census counts the clusters of a picture.
+type Census struct{ Clusters, Largest, Second int64 }
 
 // A Section holds the figures of one stage, or of one table.
 type Section struct {
@@ -56,7 +61,7 @@ type Section struct {
 	Summary     []summaryRow
 	SummaryRows int // in the table itself
 	HasP        bool
-	OneSize     bool // so the table says more than the figures
+	OneSize     bool // and one p, so the table says more than the figures
 }
 
 type summaryRow struct{ Quantity, L, P, Value, Samples string }
@@ -86,7 +91,7 @@ func (s *Section) Plot(name string, title, caption canvas.Text, c chart.Chart) {
 
 // Figures returns every figure, with names that are unique and fit for files.
 func (p *Report) Figures() (figures []*Figure) {
-	for _, s := range slices.Concat(p.Observables, p.Engines, p.Grown) {
+	for _, s := range slices.Concat(p.Observables, p.Engines, p.Grown, p.Censuses) {
 		figures = append(figures, s.Figures...)
 		for _, part := range s.Parts {
 			figures = append(figures, part.Figures...)

@@ -26,7 +26,11 @@ type Results struct {
 	Column    string                                    // that of which the data are statistics, such as a variance
 	Inputs    []string                                  // their addresses, with which a joint fit's series start
 	Grown     bool                                      // from a seed, so that L is a chemical distance
+	Clusters  bool                                      // of all clusters, so that τ is theirs and not the blobs'
+	Weighted  bool                                      // the lattice gives the weights, so p is no probability
 	Accepted  func(quantity string) (Known, bool)       // its published value
+	Meaning   func(quantity string) string              // the exponent that it is, which may have another name
+	AtPC      func(series string) (Known, bool)         // the limit of a summary's quantity at p_c, or "p_c" itself
 	Radii     func(quantity string) map[float64]float64 // by size, if it goes against the radius
 	Elsewhere func(quantity string) bool                // another section plots it
 
@@ -67,7 +71,7 @@ func (s *Section) Show(r *Results) {
 	s.uncounted = len(s.Figures) // many series must not crowd out the checks of their fit
 	r.fitFigures(s)
 
-	s.SummaryRows, s.OneSize = len(summary), len(Groups(summary, BySize)) == 1
+	s.SummaryRows, s.OneSize = len(summary), len(Groups(summary, func(d Datum) string { return Whole(d.L) + " " + Whole(d.P) })) == 1
 	for _, d := range summary[:min(len(summary), MaxTableRows)] {
 		s.Summary = append(s.Summary, summaryRow{d.Quantity, Whole(d.L), Number(d.P, 8), Measurement(d.Value, d.Error), Whole(d.Samples)})
 		s.HasP = s.HasP || !math.IsNaN(d.P)
@@ -97,6 +101,15 @@ func (r *Results) accepted(quantity string) (Known, bool) {
 	}
 	return r.Accepted(quantity)
 }
+
+func (r *Results) atPC(series string) (Known, bool) {
+	if r.AtPC == nil {
+		return Known{}, false
+	}
+	return r.AtPC(series)
+}
+
+func (r *Results) threshold() (Known, bool) { return r.atPC("p_c") }
 
 // AcceptedLevel returns the line of a quantity's accepted value, if it has one.
 func (r *Results) AcceptedLevel(quantity string) []chart.Level {

@@ -98,12 +98,50 @@ func (r *Results) plotAgainstSize(s *Section, data []Datum) {
 		}
 		caption = r.addFit(&c, f, least, most)
 	}
+	if pc, ok := r.threshold(); ok && math.Abs(data[0].P/pc.Value-1) <= AtThreshold && c.Levels == nil {
+		caption = append(caption, r.addLimit(&c, quantity)...)
+	}
 	s.Plot(quantity, Phrase("%s against %s", title, against), thinned(caption, len(data) > MaxPoints), c)
+}
+
+// AtThreshold is how far, as a share of p_c, a p may be from it and still count as critical.
+const AtThreshold = 1e-4
+
+// addLimit draws what a series tends to at p_c, if that is known, and returns its source for the caption.
+func (r *Results) addLimit(c *chart.Chart, series string) canvas.Text {
+	k, ok := r.atPC(series)
+	if !ok {
+		return nil
+	}
+	c.Levels = []chart.Level{{Name: Phrase("accepted limit at *p*_{c}, %s", canvas.Plain(Number(k.Value, 6))), Value: k.Value, Dashed: true}}
+	return Phrase(" The dashed level is the limit of large *L* at *p*_{c} %s: %s", canvas.Plain(k.Where), canvas.Plain(k.Source))
+}
+
+// addThreshold draws a line at the published p_c, and the series' limit there, if the sweep passes it.
+func (r *Results) addThreshold(c *chart.Chart, data []Datum) canvas.Text {
+	pc, ok := r.threshold()
+	low, high := chart.Point{X: math.Inf(1), Y: math.Inf(1)}, chart.Point{X: math.Inf(-1), Y: math.Inf(-1)}
+	for _, d := range data {
+		if Finite(d.Value) && (d.Value > 0 || !c.Y.Log) {
+			low.X, low.Y, high.X, high.Y = min(low.X, d.P), min(low.Y, d.Value), max(high.X, d.P), max(high.Y, d.Value)
+		}
+	}
+	if !ok || pc.Value < low.X || pc.Value > high.X {
+		return nil
+	}
+	low.X, high.X = pc.Value, pc.Value
+	c.Series = append(c.Series, chart.Series{Name: Phrase("accepted *p*_{c}, %s", canvas.Plain(Number(pc.Value, 6))), Guide: true, Curve: []chart.Point{low, high}})
+	return r.addLimit(c, data[0].Quantity)
 }
 
 func (r *Results) plotAgainstP(s *Section, data []Datum) {
 	quantity := data[0].Quantity
 	c := chart.Chart{X: chart.Axis{Label: Phrase("occupation *p*")}, Y: chart.Axis{Label: r.Label(quantity)}}
+	if r.Weighted {
+		c.X.Label = Phrase("*p*")
+	}
+	// This one grows by orders of magnitude, and would lie flat up to p_c.
+	c.Y.Log = r.Clusters && quantity == "mean_cluster_size"
 	sizes := Groups(data, func(d Datum) string { return Whole(d.L) })
 	slices.SortFunc(sizes, func(a, b []Datum) int { return cmp.Compare(a[0].L, b[0].L) })
 	cut := len(sizes) > chart.MaxSeries
@@ -111,5 +149,6 @@ func (r *Results) plotAgainstP(s *Section, data []Datum) {
 		cut = cut || len(curve) > MaxPoints
 		c.Series = append(c.Series, chart.Series{Name: SizeName(curve[0].L), Points: PointsOf(curve, func(d Datum) float64 { return d.P }), Joined: true})
 	}
-	s.Plot(quantity, Phrase("%s against *p*", canvas.Plain(quantity)), thinned(nil, cut), c)
+	caption := r.addThreshold(&c, data)
+	s.Plot(quantity, Phrase("%s against *p*", canvas.Plain(quantity)), thinned(caption, cut), c)
 }

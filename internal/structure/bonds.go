@@ -91,3 +91,35 @@ func (s *Structure) AllBonds(sample *core.Sample, w core.Weights) iter.Seq[Sampl
 		}
 	}
 }
+
+// Element is a site or a bond that is diluted, as one sample has it.
+type Element struct {
+	core.Bond // of a site, just its Number
+	Weight    float64
+	Cluster   int64 // -1 unless it is occupied
+}
+
+// Elements yields every element that exists, in order of number, with its cluster.
+func (s *Structure) Elements(c *core.Clusters, w core.Weights) iter.Seq[Element] {
+	return func(yield func(Element) bool) {
+		weightOf := w.Func()
+		if s.Dilution == core.SiteDilution {
+			for site := range s.SiteNumbers() {
+				exists := s.Mask == nil || s.Mask[site/64]>>(site%64)&1 != 0
+				if exists && !yield(Element{core.Bond{Number: site}, weightOf(site), c.Of(site)}) {
+					return
+				}
+			}
+			return
+		}
+		for bond := range s.Lattice.Bonds() {
+			e := Element{bond, weightOf(bond.Number), -1}
+			if e.Weight < c.P {
+				e.Cluster = c.Of(bond.U)
+			}
+			if !yield(e) {
+				return
+			}
+		}
+	}
+}

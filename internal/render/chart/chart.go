@@ -29,7 +29,7 @@ type Series struct {
 
 	CurveName canvas.Text // gives the Curve an entry of its own in the legend
 
-	Joined bool // the points are joined by lines, in place of a Curve
+	Joined bool // the points are joined by lines, in place of a Curve; of many, only some are marked
 	Guide  bool // there is only a Curve, dashed and in black
 }
 
@@ -48,6 +48,8 @@ const (
 	smallSize  = 12
 	rowHeight  = 18
 	swatch     = 20
+
+	mostMarkers = 24 // of full size, in a series
 
 	bandColor  canvas.Color = 0xe1e6ec
 	levelColor canvas.Color = 0x6b7682
@@ -215,8 +217,16 @@ func (l layout) drawSeries(index int, s Series) {
 	}
 	pen := canvas.Pen{Color: palette[index%MaxSeries], Width: 1.2}
 	lines := canvas.Path(path...)
+	if stride := (len(points) + mostMarkers - 1) / mostMarkers; s.Joined && stride > 2 {
+		// Markers would run together and hide the line. Each series starts elsewhere, lest like curves hide each other's.
+		var few []Point
+		for i := index * stride / MaxSeries; i < len(points); i += stride {
+			few = append(few, points[i])
+		}
+		points = few
+	}
 	radius := 3.2
-	if len(points) > 24 {
+	if len(points) > mostMarkers {
 		radius = 1.8
 	}
 	var centres []canvas.Point

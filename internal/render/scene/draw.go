@@ -77,6 +77,9 @@ func (v *view) place(p r3.Vec) canvas.Point {
 // draw returns the drawing, and the pixels to a unit that would resolve its bonds.
 func (s *space) draw() (*canvas.Drawing, float64) {
 	v := s.frame()
+	if s.clusters != nil {
+		return v.Drawing, v.drawClusters()
+	}
 	spacing := v.zoom * s.typical
 	terminals := s.Terminals
 	if terminals == core.Bars && !s.flat() {
@@ -117,7 +120,7 @@ func (s *space) draw() (*canvas.Drawing, float64) {
 	} else {
 		v.drawLegend()
 	}
-	v.drawCaption()
+	v.Write(canvas.Point{X: v.Width / 2, Y: v.Height - 14}, captionStyle, canvas.Plain(v.caption()).Within(captionStyle.Size, v.Width-margin))
 	return v.Drawing, min(max(math.Ceil(4/spacing), 2), 6)
 }
 
@@ -140,7 +143,7 @@ func (s *space) frame() *view {
 	return &view{s, d, canvas.Point{X: (d.Width - zoom*(low.X+high.X)) / 2, Y: margin - zoom*low.Y}, zoom}
 }
 
-// segments yields the bonds of one role. One that crosses a periodic side becomes a stub at each end.
+// segments yields the bonds of one role.
 func (v *view) segments(role core.Role) iter.Seq[canvas.Segment] {
 	return func(yield func(canvas.Segment) bool) {
 		for b := range v.eachBond() {
@@ -148,15 +151,10 @@ func (v *view) segments(role core.Role) iter.Seq[canvas.Segment] {
 				continue
 			}
 			l := v.line(b.Bond)
-			if l.wraps {
-				middle := r3.Scale(0.5, r3.Add(l.from, l.to))
-				if !yield(canvas.Segment{From: v.place(l.from), To: v.place(middle)}) {
+			for from, to := range l.pieces {
+				if !yield(canvas.Segment{From: v.place(from), To: v.place(to)}) {
 					return
 				}
-				l.from, l.to = r3.Add(middle, l.shift), r3.Add(l.to, l.shift)
-			}
-			if !yield(canvas.Segment{From: v.place(l.from), To: v.place(l.to)}) {
-				return
 			}
 		}
 	}
@@ -241,11 +239,11 @@ func (v *view) drawLegend() {
 	}
 }
 
-func (v *view) drawCaption() {
-	caption := v.Caption
+var captionStyle = canvas.Style{Size: 12, Color: 0x59636e, Align: canvas.Middle}
+
+func (v *view) caption() string {
 	if v.Axes() > 3 {
-		caption += fmt.Sprintf(" (3 of its %d axes)", v.Axes())
+		return v.Caption + fmt.Sprintf(" (3 of its %d axes)", v.Axes())
 	}
-	v.Write(canvas.Point{X: v.Width / 2, Y: v.Height - 14}, canvas.Style{Size: 12, Color: 0x59636e, Align: canvas.Middle},
-		canvas.Plain(caption).Within(12, v.Width-margin))
+	return v.Caption
 }

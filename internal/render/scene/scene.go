@@ -40,6 +40,8 @@ type Scene struct {
 
 	// Unbounded says that the structure is just a cluster, which lies in no box.
 	Unbounded bool
+
+	clusters *census // if not nil, the bonds have no roles
 }
 
 // maxSVGBonds keeps an SVG within what editors and browsers can open.
@@ -64,7 +66,7 @@ func Write(ctx context.Context, w io.Writer, format string, scene Scene) error {
 		d, scale := s.draw()
 		err = d.WritePNG(w, scale)
 	default:
-		if s.bonds > maxSVGBonds {
+		if s.bonds > maxSVGBonds && s.clusters == nil { // so many clusters become a bitmap
 			return fmt.Errorf("%d bonds are too many for an SVG, which can have %d; PNG and VTK can hold them", s.bonds, maxSVGBonds)
 		}
 		d, _ := s.draw()

@@ -37,6 +37,15 @@ type line struct {
 	wraps    bool
 }
 
+// pieces yields the ends of what is drawn: the line, or a stub at each site if it wraps.
+func (l line) pieces(yield func(from, to r3.Vec) bool) {
+	if !l.wraps {
+		yield(l.from, l.to)
+	} else if middle := r3.Scale(0.5, r3.Add(l.from, l.to)); yield(l.from, middle) {
+		yield(r3.Add(middle, l.shift), r3.Add(l.to, l.shift))
+	}
+}
+
 func vec(x []float64) r3.Vec {
 	var first [3]float64
 	copy(first[:], x)

@@ -78,12 +78,24 @@ func (f vtkFile) double(xs ...float64) {
 	}
 }
 
-// writeVTK writes an unstructured grid with a line for each bond.
+// writeVTK writes an unstructured grid with a line for each bond, and a vertex for each site that is a cluster.
 func (s *space) writeVTK(w io.Writer) error {
-	if most := int64(math.MaxInt32 / 3); s.bonds > most {
-		return fmt.Errorf("%d bonds are too many for a VTK file, which can have %d; a PNG can hold them", s.bonds, most)
-	}
 	sites := siteSet{words: make([]uint64, s.SiteNumbers()/64+1)}
+	title := "role: 0 other, 1 dangling, 2 blob, 3 red"
+	var lone []int64
+	if s.clusters != nil {
+		components := s.clusters.components()
+		title, s.SiteFields = "clusters", s.clusters.fields(components)
+		for site, cluster := range s.eachSite() {
+			if components[cluster].Sites == 1 {
+				sites.add(site)
+				lone = append(lone, site)
+			}
+		}
+	}
+	if cells, most := s.bonds+int64(len(lone)), int64(math.MaxInt32/3); cells > most {
+		return fmt.Errorf("%d bonds and lone sites are too many for a VTK file, which can have %d; a PNG can hold them", cells, most)
+	}
 	var own []end
 	for b := range s.eachBond() {
 		for _, e := range s.ends(b) {
@@ -109,22 +121,26 @@ func (s *space) writeVTK(w io.Writer) error {
 	}
 
 	f := vtkFile{bufio.NewWriterSize(w, 1<<16)}
-	fmt.Fprint(f, "# vtk DataFile Version 3.0\npercolate; role: 0 other, 1 dangling, 2 blob, 3 red\nBINARY\nDATASET UNSTRUCTURED_GRID\n")
+	fmt.Fprintf(f, "# vtk DataFile Version 3.0\npercolate; %s\nBINARY\nDATASET UNSTRUCTURED_GRID\n", title)
 	count := shared + int64(len(own))
 	fmt.Fprintf(f, "POINTS %d double\n", count)
 	for p := range points {
 		f.double(p.at.X, p.at.Y, p.at.Z)
 	}
-	s.writeLines(f, &sites, shared)
-	s.writeBondData(f)
+	if s.writeCells(f, &sites, shared, lone); s.clusters != nil {
+		s.writeClusterData(f, lone)
+	} else {
+		s.writeBondData(f)
+	}
 	s.writeSiteData(f, count, points)
 	fmt.Fprintln(f)
 	return f.Flush()
 }
 
-func (s *space) writeLines(f vtkFile, sites *siteSet, nextOwn int64) {
-	const vtkLine = 3
-	fmt.Fprintf(f, "\nCELLS %d %d\n", s.bonds, 3*s.bonds)
+func (s *space) writeCells(f vtkFile, sites *siteSet, nextOwn int64, lone []int64) {
+	const vtkVertex, vtkLine = 1, 3
+	vertices := int64(len(lone))
+	fmt.Fprintf(f, "\nCELLS %d %d\n", s.bonds+vertices, 3*s.bonds+2*vertices)
 	for b := range s.eachBond() {
 		f.int(2)
 		for _, e := range s.ends(b) {
@@ -136,9 +152,31 @@ func (s *space) writeLines(f vtkFile, sites *siteSet, nextOwn int64) {
 			}
 		}
 	}
-	fmt.Fprintf(f, "\nCELL_TYPES %d\n", s.bonds)
+	for _, site := range lone {
+		f.int(1)
+		f.int(sites.rank(site))
+	}
+	fmt.Fprintf(f, "\nCELL_TYPES %d\n", s.bonds+vertices)
 	for range s.bonds {
 		f.int(vtkLine)
+	}
+	for range lone {
+		f.int(vtkVertex)
+	}
+}
+
+// writeClusterData gives each cell the fields of its sites, which all have the same.
+func (s *space) writeClusterData(f vtkFile, lone []int64) {
+	cells := s.bonds + int64(len(lone))
+	fmt.Fprintf(f, "\nCELL_DATA %d\nFIELD cells %d", cells, len(s.SiteFields))
+	for _, field := range s.SiteFields {
+		fmt.Fprintf(f, "\n%s 1 %d double\n", field.Name, cells)
+		for b := range s.eachBond() {
+			f.double(field.Of(b.U))
+		}
+		for _, site := range lone {
+			f.double(field.Of(site))
+		}
 	}
 }
 

@@ -20,7 +20,7 @@ const falseAlarms = 0.01
 const upperCritical = 6
 
 // universal lists the exponents that are compared.
-var universal = []string{"inv_nu", "d_b", "d_f", "beta_over_nu", "d_min", "t_over_nu", "tau"}
+var universal = []string{"inv_nu", "d_b", "d_f", "beta_over_nu", "d_min", "t_over_nu", "tau", "gamma_over_nu"}
 
 // A class holds samples that must have the same exponents.
 type class struct {
@@ -45,14 +45,15 @@ func classOf(p *config.Pipeline, e *config.Engine) (c class, ok bool) {
 // An exponent is what several estimates may be estimates of.
 type exponent struct {
 	class
-	quantity string
+	quantity   string
+	ofClusters bool // τ is one exponent for blobs, and another for clusters
 }
 
 func exponentOf(p *config.Pipeline, e *Estimate) (x exponent, ok bool) {
 	// An outside plugin may mean something else by a name. So does a scaling_fit of
 	// what falls with size, such as σ: it gives -1/ν, whatever it is called.
-	plugin := e.Observable.Plugin
-	if !plugin.Builtin() || !slices.Contains(universal, e.Quantity) || !(e.Error > 0) || math.IsNaN(e.Value) || plugin.Name == "scaling_fit" && e.Value < 0 {
+	plugin, quantity := e.Observable.Plugin, Meaning(p, e.Observable, e.Quantity)
+	if !plugin.Builtin() || !slices.Contains(universal, quantity) || !(e.Error > 0) || math.IsNaN(e.Value) || plugin.Name == "scaling_fit" && e.Value < 0 {
 		return x, false
 	}
 	for i, engine := range EnginesOf(p, e.Observable) {
@@ -60,7 +61,7 @@ func exponentOf(p *config.Pipeline, e *Estimate) (x exponent, ok bool) {
 		if !known || i > 0 && c != x.class {
 			return x, false
 		}
-		x, ok = exponent{c, e.Quantity}, true
+		x, ok = exponent{c, quantity, quantity == "tau" && AllClusters(engine)}, true
 	}
 	return x, ok
 }
@@ -118,7 +119,7 @@ func markDisagreements(p *config.Pipeline, alike []*Estimate, limit float64) {
 func disagreement(p *config.Pipeline, stray *Estimate, opponents []*Estimate) string {
 	far := slices.MaxFunc(opponents, func(a, b *Estimate) int { return cmp.Compare(apart(stray, a), apart(stray, b)) })
 	text := fmt.Sprintf("Estimates of %s disagree: %s from %s is %.1f errors away from %s from %s",
-		stray.Quantity, stray, stray.Observable.Address, apart(stray, far), far, far.Observable.Address)
+		Meaning(p, stray.Observable, stray.Quantity), stray, stray.Observable.Address, apart(stray, far), far, far.Observable.Address)
 	if more := len(opponents) - 1; more > 0 {
 		text += fmt.Sprintf(", and too far from %d more", more)
 	}
@@ -135,7 +136,7 @@ func advice(p *config.Pipeline, pair ...*Estimate) string {
 		for _, engine := range engines {
 			l := p.Lattice(engine.Lattice)
 			pc, _ := l.Threshold()
-			bars, boxed = bars || l.Facts.Terminals == protocol.Bars, boxed || l.Facts.Terminals != protocol.Seed
+			bars, boxed = bars || l.Facts.Terminals == protocol.Bars, boxed || l.Facts.Terminals != protocol.Seed && !AllClusters(engine)
 			inexact = inexact || len(engine.P) == 1 && engine.P[0] != pc.Value
 			regular = regular && l.Plugin.Name != "sticks"
 		}

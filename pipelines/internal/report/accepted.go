@@ -44,6 +44,9 @@ func (r *findings) lookUp(table map[int]map[string]page.Known, quantity string, 
 	for i, e := range engines {
 		l := r.Lattice(e.Lattice)
 		k, found := derive(table, quantity, l.Facts.Dimension)
+		if quantity == "tau" && estimates.AllClusters(e) {
+			k, found = derive(table, fisherTau, l.Facts.Dimension)
+		}
 		k.Where = fmt.Sprintf("in %dD", l.Facts.Dimension)
 		if pc, published := l.Threshold(); isThreshold(quantity) {
 			k, found = known(pc.Value, pc.Error, page.If(pc.Error == 0, exact)+pc.Source), published
@@ -61,15 +64,23 @@ func isThreshold(quantity string) bool { return quantity == "p_c" || quantity ==
 
 func reference(k page.Known) string { return strings.TrimPrefix(k.Source, exact) }
 
+// fisherTau is the τ of all clusters' sizes, as against the blobs'.
+const fisherTau = "tau of clusters"
+
 func derive(table map[int]map[string]page.Known, quantity string, dimension int) (page.Known, bool) {
 	invNu := table[dimension]["inv_nu"]
 	backbone, settled := table[dimension]["d_b"]
+	mass, massKnown := table[dimension]["d_f"]
 	switch quantity {
+	case "gamma_over_nu":
+		return known(2*mass.Value-float64(dimension), 2*mass.Error, "2·d_f − d, with d_f from "+reference(mass)), massKnown
+	case fisherTau:
+		ratio := float64(dimension) / mass.Value
+		return known(1+ratio, ratio*mass.Error/mass.Value, "1 + d/d_f, with d_f from "+reference(mass)), massKnown
 	case "beta_prime_over_nu":
 		return known(float64(dimension)-backbone.Value, backbone.Error, "the dimension less the backbone's, for which see "+reference(backbone)), settled
 	case "beta_over_nu":
-		mass, found := table[dimension]["d_f"]
-		return known(float64(dimension)-mass.Value, mass.Error, "the dimension less the cluster's, for which see "+reference(mass)), found
+		return known(float64(dimension)-mass.Value, mass.Error, "the dimension less the cluster's, for which see "+reference(mass)), massKnown
 	case "tau":
 		source := "1 + 1/(ν·d_b), with ν from " + strings.TrimSuffix(reference(invNu), ".") + " and d_b from " + reference(backbone)
 		ratio := invNu.Value / backbone.Value

@@ -12,6 +12,7 @@ import (
 	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/config"
+	"github.com/percolate/percolate/pipelines/internal/estimates"
 )
 
 // What an engine's samples are, in words. docs/definitions.md has the same at length.
@@ -35,6 +36,8 @@ func (r *findings) ensembleInBrief(e *config.Engine) string {
 	switch {
 	case r.grown(e):
 		return "grown from a seed"
+	case estimates.AllClusters(e):
+		return "all clusters, at fixed p"
 	case len(e.P) > 0:
 		return terminals + ", at fixed p"
 	}
@@ -118,7 +121,8 @@ func ofImage(l *config.Lattice) []string {
 	values := page.Distinct([]string{items(l, "phase", " or "), labelled("at least", items(l, "min", "")), labelled("at most", items(l, "max", ""))})
 	return []string{
 		labelled("region", items(l, "region", "")), labelled("voxels of value", page.List(values)), labelled("conductivities", items(l, "conductivity", " and ")),
-		"neighbours at " + cmp.Or(items(l, "neighbours", ""), "faces"), "bars across axis " + cmp.Or(items(l, "axis", ""), "0"),
+		"neighbours at " + cmp.Or(items(l, "neighbours", ""), "faces"),
+		page.If(l.Facts.Terminals == protocol.Bars, "bars across axis "+cmp.Or(items(l, "axis", ""), "0")),
 	}
 }
 
@@ -161,11 +165,16 @@ func (r *findings) ensemble(e *config.Engine, element string, cite func(referenc
 	if r.undiluted(e) {
 		fixed = "Nothing was removed at random"
 	}
-	provisos := r.conditioning(e) + page.If(isCut(l), " The samples may overlap, so errors are those of this image, and not of its material.")
+	fixed += page.If(len(e.P) > 1, ", the same samples serving for every p")
+	provisos := page.If(isCut(l), " The samples may overlap, so errors are those of this image, and not of its material.")
+	if estimates.AllClusters(e) {
+		return fixed + r.counting(e, element) + provisos
+	}
+	provisos = r.conditioning(e) + provisos
 	if len(e.P) == 0 {
 		return fmt.Sprintf("Each sample was taken at its own threshold: %s until a cluster first %s.", filled, joined) + provisos
 	}
-	return fmt.Sprintf("%s%s, and a sample spans if a cluster %s.", fixed, page.If(len(e.P) > 1, ", the same samples serving for every p"), strings.NewReplacer("joined", "joins", "wrapped", "wraps").Replace(joined)) + provisos
+	return fmt.Sprintf("%s, and a sample spans if a cluster %s.", fixed, strings.NewReplacer("joined", "joins", "wrapped", "wraps").Replace(joined)) + provisos
 }
 
 // conditioning says what the built-in observables do with samples that do not span, if there can be any.

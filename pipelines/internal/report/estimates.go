@@ -42,7 +42,7 @@ func (r *findings) addEstimates(p *page.Report, links map[config.Address]string)
 			for _, e := range all[first[o]:][:min(len(fits), page.MaxTableRows)] {
 				row := p.Row(&e.Estimate, results, shortName(o.Address))
 				row.Link = links[o.Address]
-				if k, ok := r.papers(e.Quantity, engines...); ok {
+				if k, ok := r.papers(results.Meaning(e.Quantity), engines...); ok {
 					row.Published = k.String()
 				}
 				group.Rows = append(group.Rows, row)

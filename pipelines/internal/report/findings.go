@@ -40,6 +40,7 @@ type findings struct {
 
 	sample   *canvas.Drawing // nil if there is no picture
 	counts   core.Counts
+	census   *page.Census
 	seeded   bool   // the picture is of a cluster grown from a seed
 	noSample string // why there is none
 }
@@ -119,7 +120,8 @@ func (r *findings) enginesOf(o *config.Observable) []*config.Engine {
 // about returns what a page may know of these engines' results, but for their tables.
 func (r *findings) about(engines ...*config.Engine) *page.Results {
 	return &page.Results{
-		Tables: map[string][]page.Row{}, Grown: r.grown(engines...),
+		Tables: map[string][]page.Row{}, Grown: r.grown(engines...), Clusters: estimates.AllClusters(engines...),
+		Weighted: slices.ContainsFunc(engines, func(e *config.Engine) bool { return !r.Lattice(e.Lattice).Facts.Uniform }),
 		Accepted: func(quantity string) (page.Known, bool) { return r.accepted(quantity, engines...) },
 	}
 }
@@ -151,8 +153,15 @@ func (r *findings) results(o *config.Observable) *page.Results {
 	if o.Plugin.Builtin() {
 		results.Plugin, results.Settings, results.Column = o.Plugin.Name, spellAll(o.Params), r.columnOf(o)
 	}
-	if results.Plugin == "collapse" {
-		results.Accepted = func(quantity string) (page.Known, bool) { return r.acceptedOfSweep(quantity, engines...) }
+	results.Meaning = func(quantity string) string { return estimates.Meaning(r.Pipeline, o, quantity) }
+	results.Accepted = func(quantity string) (page.Known, bool) {
+		if results.Plugin == "collapse" || results.Plugin == "wrapping" {
+			return r.acceptedOfSweep(quantity, engines...)
+		}
+		return r.accepted(results.Meaning(quantity), engines...)
+	}
+	if results.Clusters {
+		results.AtPC = func(series string) (page.Known, bool) { return r.atPC(o, series) }
 	}
 	for _, input := range o.Inputs {
 		results.Inputs = append(results.Inputs, input.Stage.String())

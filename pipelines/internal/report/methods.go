@@ -13,6 +13,7 @@ import (
 	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/config"
+	"github.com/percolate/percolate/pipelines/internal/estimates"
 )
 
 // addMethods says how the samples were made, and then how they were analysed.
@@ -36,7 +37,8 @@ func (r *findings) addMethods(p *page.Report) {
 		}
 		sampling = append(sampling, opening+r.studies(m, engines)+".", r.ensemble(engines[0], element, func(reference string) string { return " " + m.Cite(reference) }))
 	}
-	m.Say(append(sampling, page.If(r.aimed, "The numbers of samples were raised in rounds, according to the errors found so far."), r.generators(m), r.algorithms(m))...)
+	sampling = append(sampling, page.If(r.aimed, "The numbers of samples were raised in rounds, according to the errors found so far."), r.generators(m), r.algorithms(m))
+	m.Say(append(sampling, r.censusAlgorithms(m)...)...)
 	m.Say(r.analysis(m)...)
 }
 
@@ -199,6 +201,7 @@ func (r *findings) algorithms(m *page.Methods) string {
 	for _, e := range r.Engines {
 		for _, t := range r.timing[e.Address] {
 			switch {
+			case estimates.AllClusters(e):
 			case t.Strategy == core.Incremental.String():
 				ways = append(ways, "by Moukarzel's matching algorithm "+m.Cite(moukarzelPaper))
 			case t.Strategy == core.Frontier.String():

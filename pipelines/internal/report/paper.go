@@ -11,6 +11,7 @@ import (
 	"github.com/percolate/percolate/internal/render/canvas"
 	"github.com/percolate/percolate/internal/render/chart"
 	"github.com/percolate/percolate/pipelines/internal/config"
+	"github.com/percolate/percolate/pipelines/internal/estimates"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
 
@@ -25,16 +26,16 @@ func (r *findings) engineSection(e *config.Engine) *page.Section {
 	// Like engines share one figure, so that their strategies can be compared.
 	dimension := func(e *config.Engine) int { return r.Lattice(e.Lattice).Facts.Dimension }
 	like := slices.DeleteFunc(slices.Clone(r.Engines), func(other *config.Engine) bool {
-		return dimension(other) != dimension(e) || r.grown(other) != r.grown(e)
+		return dimension(other) != dimension(e) || r.grown(other) != r.grown(e) || other.Kind() != e.Kind()
 	})
 	for engines := range slices.Chunk(like, chart.MaxSeries/2) {
 		if engines[0] != e {
 			continue
 		}
+		if len(engines) > 1 && (r.grown(e) || estimates.AllClusters(e)) { // the section has no figure that is e's alone
+			s.Title, s.Subtitle = addresses(engines), page.If(dimension(e) > 0, fmt.Sprintf("%dD", dimension(e)))
+		}
 		if r.grown(e) {
-			if len(engines) > 1 { // the section has no figure that is e's alone
-				s.Title, s.Subtitle = addresses(engines), fmt.Sprintf("%dD", dimension(e))
-			}
 			r.radiusFigure(s, engines)
 		}
 		r.timeFigure(s, engines, dimension(e))

@@ -10,6 +10,7 @@ import (
 	"github.com/percolate/percolate/internal/page"
 	"github.com/percolate/percolate/internal/system/version"
 	"github.com/percolate/percolate/pipelines/internal/config"
+	"github.com/percolate/percolate/pipelines/internal/estimates"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
 
@@ -25,10 +26,12 @@ func New(ctx context.Context, snapshot *store.Snapshot, allowPlugins bool) (*pag
 }
 
 func (r *findings) report() *page.Report {
-	p := &page.Report{Title: strings.TrimSuffix(filepath.Base(r.File), ".hcl"), Counts: r.counts, Seeded: r.seeded, NoSample: r.noSample}
+	p := &page.Report{Title: strings.TrimSuffix(filepath.Base(r.File), ".hcl"), Counts: r.counts, Census: r.census, Seeded: r.seeded, NoSample: r.noSample}
 	for _, e := range r.Engines {
 		switch s := r.engineSection(e); {
 		case s.Figures == nil:
+		case estimates.AllClusters(e):
+			p.Censuses = append(p.Censuses, s)
 		case r.grown(e):
 			p.Grown = append(p.Grown, s)
 		default:
@@ -50,7 +53,7 @@ func (r *findings) report() *page.Report {
 			p.Observables, links[o.Address] = append(p.Observables, s), s.ID
 		}
 	}
-	p.Observables, p.Engines, p.Grown = r.byBlock(p.Observables), r.byBlock(p.Engines), r.byBlock(p.Grown)
+	p.Observables, p.Engines, p.Grown, p.Censuses = r.byBlock(p.Observables), r.byBlock(p.Engines), r.byBlock(p.Grown), r.byBlock(p.Censuses)
 	r.addEstimates(p, links)
 	foldRefusals(p)
 	if r.dated {

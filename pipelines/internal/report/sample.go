@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/percolate/percolate/internal/page"
 	"github.com/percolate/percolate/internal/render/scene"
 	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/pipelines/internal/config"
@@ -32,7 +33,7 @@ func (r *findings) drawSample(ctx context.Context, snapshot *store.Snapshot, all
 		quick := slices.ContainsFunc(r.timing[e.Address], func(t store.Timing) bool { return t.CPUSeconds < pictureSeconds*float64(t.Samples) })
 		score := 100 - max(l.Facts.Axes-2, 2-l.Facts.Axes)
 		switch {
-		case e.Kind() != results.Matching:
+		case e.Kind() != results.Matching && e.Kind() != results.Clusters:
 		case l.Facts.Axes == 0:
 			r.noSample = fmt.Sprintf("%s gives its sites no positions.", l.Address)
 		case !l.Plugin.Builtin() && !allowPlugins:
@@ -48,7 +49,7 @@ func (r *findings) drawSample(ctx context.Context, snapshot *store.Snapshot, all
 	}
 	ctx, cancel := context.WithTimeout(ctx, picturePatience)
 	defer cancel()
-	err := run.RemakeSmall(ctx, snapshot, r.Pipeline, best, pictureSites, allowPlugins, func(engine config.Address, s *results.Sample) (err error) {
+	err := run.RemakeSmall(ctx, snapshot, r.Pipeline, best, r.pictured(best), pictureSites, allowPlugins, func(engine config.Address, s *results.Sample) (err error) {
 		bonds := s.Structure.Lattice.NumBonds()
 		if r.seeded = r.grown(best); r.seeded {
 			bonds = s.Matching.ClusterBonds
@@ -56,9 +57,14 @@ func (r *findings) drawSample(ctx context.Context, snapshot *store.Snapshot, all
 		if bonds > pictureBonds {
 			return fmt.Errorf("it has %d bonds", bonds)
 		}
-		if r.sample, err = scene.Draw(ctx, scene.OfSample(engine.String(), s, scene.ClearBonds(s))); err == nil {
+		var picture scene.Scene
+		if c := s.Clusters; c != nil {
+			picture, r.census = scene.OfClusters(engine.String(), s, false), &page.Census{Clusters: c.Count, Largest: c.Largest, Second: c.Second}
+		} else {
+			picture, r.counts = scene.OfSample(engine.String(), s, scene.ClearBonds(s)), s.Matching.Counts
+		}
+		if r.sample, err = scene.Draw(ctx, picture); err == nil {
 			r.sample.Keep()
-			r.counts = s.Matching.Counts
 		}
 		return err
 	})

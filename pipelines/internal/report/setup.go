@@ -110,6 +110,9 @@ func (r *findings) addSetup(p *page.Report) {
 		b := page.Block{Title: e.Address.String()}
 		b.Add("input", e.Lattice.String())
 		b.Add("strategy", e.Strategy)
+		if e.Structure {
+			b.Add("structure", "true")
+		}
 		if r.grown(e) && sizes != nil {
 			sizes[len(sizes)-1] += " steps from the seed"
 		}

@@ -44,7 +44,7 @@ func Remake(ctx context.Context, p *config.Pipeline, c Choice, visit Visitor) er
 	if err != nil {
 		return err
 	}
-	if err := c.checkP(l.Facts); err != nil {
+	if err := c.checkP(engine, l.Facts); err != nil {
 		return exit.With(exit.Usage, err)
 	}
 	if c.Folder != nil {
@@ -76,9 +76,9 @@ func (s *stages) auditShown(ctx context.Context, e *config.Engine, folder *store
 }
 
 // RemakeSmall is Remake for sample 0 of the largest size that has at most so many
-// sites. If the lattice has no such size, it is asked for one. A sweep gives its
-// sample at the threshold.
-func RemakeSmall(ctx context.Context, folder *store.Snapshot, p *config.Pipeline, engine *config.Engine, sites float64, allowPlugins bool, visit Visitor) error {
+// sites. If the lattice has no such size, it is asked for one. There is one occupation,
+// or none for the threshold.
+func RemakeSmall(ctx context.Context, folder *store.Snapshot, p *config.Pipeline, engine *config.Engine, occupations []float64, sites float64, allowPlugins bool, visit Visitor) error {
 	s := newStages(p, allowPlugins)
 	defer s.close()
 	l, err := s.latticeOf(ctx, engine)
@@ -97,10 +97,6 @@ func RemakeSmall(ctx context.Context, folder *store.Snapshot, p *config.Pipeline
 	if volume := l.volume(size); volume > 2*sites {
 		return fmt.Errorf("its smallest size has %.0f sites", volume)
 	}
-	var occupations []float64
-	if len(engine.P) == 1 {
-		occupations = engine.P
-	}
 	if err := s.auditShown(ctx, engine, folder, store.Witness{L: size, P: occupations}, 0.05); err != nil {
 		return err
 	}
@@ -108,10 +104,10 @@ func RemakeSmall(ctx context.Context, folder *store.Snapshot, p *config.Pipeline
 }
 
 // checkP refuses an occupation that no engine could have on this lattice.
-func (c Choice) checkP(lattice protocol.Facts) error {
+func (c Choice) checkP(engine *config.Engine, lattice protocol.Facts) error {
 	switch {
 	case c.P == nil:
-	case lattice.Terminals == protocol.Wrap:
+	case lattice.Terminals == protocol.Wrap && engine.Kind() == results.Matching:
 		return errors.New("a wrapping backbone is defined only at its threshold; leave out --p")
 	case lattice.Terminals == protocol.Seed && *c.P == 0:
 		return errors.New("nothing grows from a seed at --p 0")
