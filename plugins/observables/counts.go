@@ -12,6 +12,7 @@ var redBonds = sdk.Observable[fits.Settings]{
 	Name:    "red_bonds",
 	Help:    "Mean numbers of red bonds and sites, and 1/ν from red bonds ~ L^(1/ν).",
 	Version: 1,
+	Engines: ofMatching,
 	Tables:  standardTables(),
 	Reads:   readCounts(redColumns),
 	Reduce: func(settings fits.Settings, r *sdk.Reduction) error {
@@ -27,6 +28,7 @@ var danglingEnds = sdk.Observable[fits.Settings]{
 	Name:    "dangling_ends",
 	Help:    "The dangling ends' share of the spanning cluster, and d_f from its sites ~ L^d_f.",
 	Version: 1,
+	Engines: ofMatching,
 	Tables:  standardTables(),
 	Reads:   readSamples("dangling_bonds", "cluster_sites", "cluster_bonds"),
 	Reduce: func(settings fits.Settings, r *sdk.Reduction) error {
@@ -54,6 +56,7 @@ var backboneFit = sdk.Observable[fits.Settings]{
 	Name:    "backbone_fit",
 	Help:    "The backbone's size and density, and d_b from its bonds ~ L^d_b.",
 	Version: 1,
+	Engines: ofMatching,
 	Tables:  standardTables(),
 	Reads:   readCounts(backboneColumns),
 	Reduce: func(settings fits.Settings, r *sdk.Reduction) error {

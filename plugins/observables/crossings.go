@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/percolate/percolate/internal/fits"
 	"github.com/percolate/percolate/internal/scaling"
 	"github.com/percolate/percolate/plugins/sdk"
 )
@@ -20,6 +21,34 @@ var crossingsTable = sdk.Table{Name: "crossings", Help: "one row per pair of siz
 // crossingRatio is the least ratio of two sizes whose curves cross steeply enough to use.
 const crossingRatio = 1.4
 
+// A namedResult is an estimate under its name in the table fit.
+type namedResult struct {
+	name string
+	scaling.Result
+}
+
+// criticalPoints writes the crossings, and returns their p_c. With a universal value, that is second to the one which it gives.
+func (s thresholdSettings) criticalPoints(r *sdk.Reduction, universal *float64, transitions []*transition) []namedResult {
+	crossed, points := fitCrossings(r, s, transitions), r.Inputs[0].Terminals == sdk.Points
+	var doubt string
+	if s.InvNu != nil && !points {
+		doubt = s.doubtOfInvNu(fitAs(fits.Form{}, fits.Settings{MinSize: s.MinSize, MaxSize: s.MaxSize}, r.Inputs, widthsOf(transitions)).Affine(0, -1))
+	}
+	if crossed.Warn(doubt); universal == nil || points {
+		return []namedResult{{"p_c", crossed}}
+	}
+	sharper := fitUniversal(s, *universal, transitions, crossed)
+	sharper.Warn(doubt)
+	return []namedResult{{"p_c", sharper}, {"p_c_crossings", crossed}}
+}
+
+func widthsOf(transitions []*transition) (widths scaling.Series) {
+	for _, t := range transitions {
+		widths.Points = append(widths.Points, scaling.Point{L: float64(t.l), Estimate: scaling.Estimate{Value: t.width, Error: t.widthError, Samples: t.samples}})
+	}
+	return widths
+}
+
 // fitCrossings writes the crossings, and extrapolates them to p_c.
 func fitCrossings(r *sdk.Reduction, settings thresholdSettings, transitions []*transition) scaling.Result {
 	if r.Inputs[0].Terminals == sdk.Points {
@@ -34,7 +63,9 @@ func fitCrossings(r *sdk.Reduction, settings thresholdSettings, transitions []*t
 		}
 		large := transitions[j]
 		// The steeper curve of the larger size overtakes the smaller's.
-		p, steepness, ok := large.root(3, func(p float64) float64 { return large.at(p).Value - small.at(p).Value })
+		both := *large
+		both.low, both.high = max(small.low, large.low), min(small.high, large.high)
+		p, steepness, ok := both.root(3, func(p float64) float64 { return large.at(p).Value - small.at(p).Value })
 		if !ok {
 			continue
 		}
@@ -53,8 +84,12 @@ func fitCrossings(r *sdk.Reduction, settings thresholdSettings, transitions []*t
 		}
 	}
 	if len(series.Points) < 2 {
-		return scaling.Refusal(fmt.Sprintf("It takes two crossings to see how they drift, and there are %d: use 3 or more sizes, each at least %g times the last, and more samples.",
-			len(series.Points), crossingRatio))
+		var reach string
+		if len(r.Inputs[0].P) > 0 {
+			reach = "a list of p that reaches well to both sides of p_c, "
+		}
+		return scaling.Refusal(fmt.Sprintf("It takes two crossings to see how they drift, and there are %d: use 3 or more sizes, each at least %g times the last, %sand more samples.",
+			len(series.Points), crossingRatio, reach))
 	}
 	return scaling.Limit(options, approach, series)
 }
@@ -71,8 +106,8 @@ func (s thresholdSettings) approachUpTo(first, last *transition) scaling.Approac
 }
 
 // fitUniversal extrapolates the p at which each size's curve crosses the level that it has at p_c in the limit.
-func fitUniversal(params spanningParams, transitions []*transition, crossed scaling.Result) scaling.Result {
-	series, universal := scaling.Series{Name: "at_universal"}, *params.Universal
+func fitUniversal(params thresholdSettings, universal float64, transitions []*transition, crossed scaling.Result) scaling.Result {
+	series := scaling.Series{Name: "at_universal"}
 	var approach scaling.Approach
 	var last scaling.Point
 	for _, t := range transitions {
@@ -96,8 +131,8 @@ func fitUniversal(params spanningParams, transitions []*transition, crossed scal
 // root finds where a rising function is 0, within so many widths of the transition's centre, and its slope there.
 func (t *transition) root(widths float64, f func(p float64) float64) (p, steepness float64, ok bool) {
 	const bisections = 24
-	low, high := t.centre-widths*t.width, t.centre+widths*t.width
-	if brackets := t.width > 0 && f(low) < 0 && f(high) > 0; !brackets {
+	low, high := max(t.centre-widths*t.width, t.low), min(t.centre+widths*t.width, t.high)
+	if brackets := low < high && f(low) < 0 && f(high) > 0; !brackets {
 		return 0, 0, false
 	}
 	for range bisections {
@@ -108,7 +143,7 @@ func (t *transition) root(widths float64, f func(p float64) float64) (p, steepne
 		}
 	}
 	// Wide enough a step to smooth a curve of raw thresholds.
-	step := t.width / 2
-	steepness = (f(p+step) - f(p-step)) / (2 * step)
+	low, high = max(p-t.width/2, t.low), min(p+t.width/2, t.high)
+	steepness = (f(high) - f(low)) / (high - low)
 	return p, steepness, steepness > 0
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/scaling"
 	"github.com/percolate/percolate/plugins/sdk"
 )
@@ -218,7 +219,7 @@ func (p distributionParams) note(in sdk.Input, s *survey, whyNoHistogram string)
 	var notes []string
 	if s.notSpanning > 0 {
 		notes = append(notes, "Samples that do not span are left out.")
-	} else if p.Over != "all" && !tellsSpanning(in) && len(in.P) > 0 && in.Terminals != sdk.Seed {
+	} else if p.Over != "all" && !tellsSpanning(in) && len(in.P) > 0 && in.Terminals != sdk.Seed && in.Kind != protocol.ClustersEngine {
 		notes = append(notes, in.Address+" has no column spans, so any value counts, whether or not its sample spans.")
 	}
 	if s.nulls > 0 {

@@ -66,19 +66,25 @@ func (s *stage) attributes(members string) (values protocol.Values) {
 // sampled runs an engine on a square lattice with these further attributes.
 func sampled(t testing.TB, attributes string, samples, seed int64, p ...float64) *stage {
 	t.Helper()
+	return run(t, results.Matching, results.Settings{P: p}, `"dimension": 2, `+attributes, samples, seed)
+}
+
+// run runs an engine on a hypercubic lattice.
+func run(t testing.TB, kind *results.Engine, settings results.Settings, attributes string, samples, seed int64) *stage {
+	t.Helper()
 	s := newStage(t, protocol.Input{})
 	plugin, err := plugins.Find(t.Context(), protocol.Lattice, "hypercubic")
 	s.ok(err)
-	lattice, mistakes, err := plugin.ConfigureLattice(t.Context(), s.attributes(`"dimension": 2, `+attributes))
+	lattice, mistakes, err := plugin.ConfigureLattice(t.Context(), s.attributes(attributes))
 	if s.ok(err); len(mistakes) > 0 {
 		t.Fatal(mistakes)
 	}
-	s.input = host.EngineInput(results.Matching, lattice.Facts, fmt.Sprint("engine.seed", seed), "", results.Settings{P: p})
+	s.input = host.EngineInput(kind, lattice.Facts, fmt.Sprint("engine.seed", seed), "", settings)
 	s.replay = func(visit adder) {
 		for _, size := range lattice.Sizes {
 			sampler, err := lattice.Sampler(t.Context(), size.L, seed, core.AES)
 			s.ok(err)
-			runner := results.Runner{Engine: results.Matching, Settings: results.Settings{P: p}}
+			runner := results.Runner{Engine: kind, Settings: settings}
 			for index := range samples {
 				drawn, err := sampler.Draw(index)
 				s.ok(err)
@@ -93,7 +99,7 @@ func sampled(t testing.TB, attributes string, samples, seed int64, p ...float64)
 // keeping makes one more of an engine's tables.
 func (s *stage) keeping(name string) *stage {
 	table, _ := tables.Find(s.input.Tables, name)
-	rows, err := results.Matching.NewRows(table, results.LayoutOf(s.input.Lattice, results.Settings{P: s.input.P}), core.Cluster)
+	rows, err := results.FindEngine(s.input.Kind).NewRows(table, results.LayoutOf(s.input.Lattice, results.Settings{P: s.input.P, Structure: s.input.Structure}), core.Cluster)
 	s.ok(err)
 	s.replay(func(sample *results.Sample) error { return rows.Add(sample, nil) })
 	s.records[name] = rows.Take()

@@ -2,7 +2,16 @@
 // through the SDK alone, as a third party's would.
 package observables
 
-import "github.com/percolate/percolate/plugins/sdk"
+import (
+	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/plugins/sdk"
+)
+
+// The kinds of engines that an observable reads.
+var (
+	ofMatching = []string{protocol.MatchingEngine}
+	ofClusters = []string{protocol.ClustersEngine}
+)
 
 // All returns every built-in observable.
 func All() []sdk.Plugin {
@@ -20,5 +29,7 @@ func All() []sdk.Plugin {
 		scalingFit,
 		distribution,
 		collapseObservable,
+		clusterSizes,
+		wrapping,
 	}
 }

@@ -30,6 +30,7 @@ var pcVariance = sdk.Observable[thresholdSettings]{
 	Name:      "pc_variance",
 	Help:      "The mean and spread of the samples' thresholds, 1/ν from σ ~ L^(-1/ν), and p_c.",
 	Version:   1,
+	Engines:   ofMatching,
 	Terminals: withThresholds,
 	Tables:    standardTables(),
 	Reads: func(settings thresholdSettings, inputs []sdk.Input) ([]sdk.Read, error) {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/percolate/percolate/internal/fits"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/scaling"
 	"github.com/percolate/percolate/plugins/sdk"
 )
@@ -103,6 +104,9 @@ func (p scalingParams) plan(inputs []sdk.Input) (sources []source, reads []sdk.R
 		}
 		sources[i].read = len(reads) - 1
 	}
+	if !p.Limit {
+		reads = append(reads, balanceReads(inputs)...)
+	}
 	return sources, reads, err
 }
 
@@ -135,8 +139,11 @@ func fittable(in sdk.Input, usual string) (sdk.Table, error) {
 		table = other
 	}
 	if _, hasP := table.Column("p"); hasP && len(in.P) != 1 {
-		return table, sdk.Problem{Attribute: "input", Cause: in.Address + " has rows for several p, and fits are made at a single p",
-			Cure: "read an engine with one p, or with none"}
+		cure := "read an engine with one p, or with none"
+		if in.Kind == protocol.ClustersEngine {
+			cure = `read an engine with one p, or use "collapse"`
+		}
+		return table, sdk.Problem{Attribute: "input", Cause: in.Address + " has rows for several p, and fits are made at a single p", Cure: cure}
 	}
 	return table, nil
 }
@@ -243,6 +250,9 @@ func reduceScalingFit(p scalingParams, r *sdk.Reduction) error {
 			}
 		}
 		all[i].Name = s.label
+	}
+	if !p.Limit {
+		doubts = append(doubts, doubtsOfBalance(r, p.Settings)...)
 	}
 	writeSeries(r, sources, all)
 	if len(mistakes) > 0 {

@@ -8,7 +8,6 @@ import (
 	"sort"
 
 	"github.com/percolate/percolate/internal/fits"
-	"github.com/percolate/percolate/internal/scaling"
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
@@ -25,6 +24,7 @@ var spanningProbability = sdk.Observable[spanningParams]{
 	Name:      "spanning_probability",
 	Help:      "The probability of spanning or wrapping at any p, from the samples' thresholds, and p_c from the crossings of sizes.",
 	Version:   1,
+	Engines:   ofMatching,
 	Terminals: withThresholds,
 	Tables:    slices.Concat([]sdk.Table{curvesTable}, fits.Tables(), []sdk.Table{crossingsTable}),
 	Reads: func(params spanningParams, inputs []sdk.Input) ([]sdk.Read, error) {
@@ -101,29 +101,10 @@ func reduceSpanning(params spanningParams, r *sdk.Reduction) error {
 			}
 		}
 	}
-	crossed := fitCrossings(r, params.thresholdSettings, transitions)
-	var doubt string
-	if params.InvNu != nil && in.Terminals != sdk.Points {
-		doubt = params.doubtOfInvNu(fitAs(fits.Form{}, fits.Settings{MinSize: params.MinSize, MaxSize: params.MaxSize}, r.Inputs, widthsOf(transitions)).Affine(0, -1))
+	for _, found := range params.criticalPoints(r, params.Universal, transitions) {
+		writerOf(r).Write(found.name, found.Result)
 	}
-	if crossed.Warn(doubt); params.Universal == nil || in.Terminals == sdk.Points {
-		writerOf(r).Write("p_c", crossed)
-		return nil
-	}
-	sharper := fitUniversal(params, transitions, crossed)
-	sharper.Warn(doubt)
-	writerOf(r).Write("p_c", sharper)
-	writerOf(r).Write("p_c_crossings", crossed)
 	return nil
-}
-
-// widthsOf returns the transitions' widths, with the errors that normal thresholds would give them.
-func widthsOf(transitions []*transition) (widths scaling.Series) {
-	for _, t := range transitions {
-		width := scaling.Estimate{Value: t.width, Error: t.width / math.Sqrt(2*float64(t.samples)), Samples: t.samples}
-		widths.Points = append(widths.Points, scaling.Point{L: float64(t.l), Estimate: width})
-	}
-	return widths
 }
 
 // gridAcross returns round values of p that resolve the transition of every size.
@@ -131,7 +112,7 @@ func gridAcross(transitions []*transition) (grid []float64) {
 	const widths, pointsPerWidth = 3, 2
 	for _, t := range transitions {
 		if t.width == 0 || math.IsNaN(t.width) {
-			if len(t.bins) > 0 {
+			if t.width == 0 {
 				grid = append(grid, t.centre, math.Nextafter(t.centre, math.Inf(1)))
 			}
 			continue

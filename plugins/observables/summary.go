@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/percolate/percolate/internal/fits"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/scaling"
 	"github.com/percolate/percolate/plugins/sdk"
 )
@@ -156,7 +157,7 @@ func (s *summary) series(name string) scaling.Series {
 }
 
 const (
-	sweepWarning  = "Fits are made at a single p, and this engine has several: add an engine at the critical p, or one without p."
+	sweepWarning  = "Fits are made at a single p, and this engine has several: add an engine at the critical p"
 	pointsWarning = "The first connection of two points is not a critical point: give the engine the critical p, or use bars or wrap."
 	rarityWarning = "Two points connect ever more rarely as they part. If the samples that do not connect count as zero here, that adds an exponent of its own: subtract that of spans."
 	fixedWarning  = `The two points keep one distance while the lattice grows round them, so what lies between them has other exponents than this: set separation instead of points, or find their own exponent with "scaling_fit".`
@@ -166,8 +167,10 @@ const (
 func (s *summary) exponent(settings fits.Settings, name string) scaling.Result {
 	points := s.input.Terminals == sdk.Points
 	switch {
+	case s.sweep() && s.input.Kind == protocol.ClustersEngine:
+		return scaling.Refusal(sweepWarning + ".")
 	case s.sweep():
-		return scaling.Refusal(sweepWarning)
+		return scaling.Refusal(sweepWarning + ", or one without p.")
 	case points && len(s.input.P) == 0:
 		return scaling.Refusal(pointsWarning)
 	case s.input.FixedPoints:

@@ -39,6 +39,8 @@ type histogram struct {
 	ignored int
 	bins    []bin
 	index   map[binKey]int
+
+	occupied binomial
 }
 
 func (h *histogram) add(place float64, elements int64) {
@@ -92,48 +94,50 @@ func (h *histogram) coarsen() {
 
 // transition is the probability that a lattice of one size spans, against p.
 type transition struct {
-	l             int64
-	samples       int64
-	bins          []bin   // by number of elements
+	l, samples    int64
 	centre, width float64 // the mean and standard deviation of the threshold
-	occupied      binomial
+	widthError    float64
+	low, high     float64 // the range of p in which it is known
+	at            func(p float64) scaling.Estimate
 }
 
 func (h *histogram) transition(l int64) *transition {
-	t := &transition{l: l, samples: h.samples, bins: h.bins}
-	slices.SortStableFunc(t.bins, func(a, b bin) int { return cmp.Compare(a.elements, b.elements) })
+	t := &transition{l: l, samples: h.samples, low: math.Inf(-1), high: math.Inf(1), at: h.at}
+	h.index = nil
+	slices.SortStableFunc(h.bins, func(a, b bin) int { return cmp.Compare(a.elements, b.elements) })
 	var all bin
-	for _, b := range t.bins {
+	for _, b := range h.bins {
 		all.merge(b)
 	}
 	squares := 0.0
-	for _, b := range t.bins {
+	for _, b := range h.bins {
 		squares += b.count * (b.place - all.place) * (b.place - all.place)
 		if b.elements > 0 {
 			squares += b.count * b.place * (1 - b.place) / (b.elements + 2)
 		}
 	}
 	t.centre, t.width = all.place, math.Sqrt(squares/all.count)
+	t.widthError = t.width / math.Sqrt(2*float64(t.samples)) // as for normal thresholds
 	return t
 }
 
 // at returns the mean, over samples, of the chance that p occupies enough elements to span.
-func (t *transition) at(p float64) scaling.Estimate {
+func (h *histogram) at(p float64) scaling.Estimate {
 	var sum, squares float64
-	for _, b := range t.bins {
+	for _, b := range h.bins {
 		chance := 0.0
 		if n := int64(math.Round(b.elements)); n > 0 {
-			if t.occupied.n != n || t.occupied.p != p {
-				t.occupied.reset(n, p)
+			if h.occupied.n != n || h.occupied.p != p {
+				h.occupied.reset(n, p)
 			}
-			chance = t.occupied.atLeast(b.place * float64(n+1))
+			chance = h.occupied.atLeast(b.place * float64(n+1))
 		} else if b.place < p {
 			chance = 1
 		}
 		sum += b.count * chance
 		squares += b.count * chance * chance
 	}
-	return meanOf(sum, squares, t.samples)
+	return meanOf(sum, squares, h.samples)
 }
 
 // meanOf returns a mean and its error from the sum of n values and of their squares.

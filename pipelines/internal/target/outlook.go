@@ -71,9 +71,9 @@ func (s *Study) assess(ctx context.Context, t Target, e evidence) Outlook {
 	if find.model != nil {
 		find.slots = find.slots.only(func(slot Slot) bool { return find.model.fits[0].options.Admits(float64(slot.L)) })
 	}
-	switch before, _, offCritical := strings.Cut(e.warning, fits.NotCritical); {
-	case offCritical: // advice on sizes and samples, in the sentences before, is beside the point
-		o.giveUp("%s", e.warning[strings.LastIndex(before, ". ")+1:])
+	switch offCritical := fromSentence(e.warning, fits.NotCritical); {
+	case offCritical != "":
+		o.giveUp("%s", offCritical)
 	case e.err == 0:
 		o.giveUp("It has no error at all, so it is given and not estimated.")
 	case math.IsNaN(e.err):
@@ -84,7 +84,9 @@ func (s *Study) assess(ctx context.Context, t Target, e evidence) Outlook {
 		s.guess(&o, find, e)
 	}
 	if o.State == Reachable || o.State == Uncertain {
-		switch {
+		switch coarse := fromSentence(e.warning, fits.TooCoarse); {
+		case coarse != "":
+			o.giveUp("%s", coarse)
 		case len(s.Rounds) >= mostRounds-1:
 			o.giveUp("It is not met after %d rounds.", mostRounds)
 		case slices.Equal(o.Goal, s.Asked) && !slices.Equal(s.Have, s.Asked):
@@ -97,6 +99,15 @@ func (s *Study) assess(ctx context.Context, t Target, e evidence) Outlook {
 		o.Goal, o.Next = s.Asked, s.Asked
 	}
 	return o
+}
+
+// fromSentence returns a warning from the sentence that has a phrase, if any. Advice on sizes and samples, in those before, is beside the point.
+func fromSentence(warning, phrase string) string {
+	before, _, found := strings.Cut(warning, phrase)
+	if !found {
+		return ""
+	}
+	return warning[strings.LastIndex(before, ". ")+1:]
 }
 
 const bounds = "10⁵ times the cost of the file's own budget, or 10⁸ samples of a size"

@@ -1,0 +1,105 @@
+package observables
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/percolate/percolate/internal/fits"
+	"github.com/percolate/percolate/internal/scaling"
+	"github.com/percolate/percolate/internal/tables"
+	"github.com/percolate/percolate/plugins/sdk"
+)
+
+var clusterSizes = sdk.Observable[fits.Settings]{
+	Name:    "cluster_sizes",
+	Help:    "The number and sizes of all clusters, the densities of bridges, and the exponents d_f, γ/ν and τ.",
+	Version: 1,
+	Engines: ofClusters,
+	Measure: &sdk.Measure[fits.Settings]{
+		Reads: map[string][]string{samplesTable: {"lattice_sites"}, tables.Sizes: {"sites", "clusters"}},
+		Columns: []sdk.Column{
+			column("size_counts", sdk.IntList, "entry i counts the clusters in bin i of the table distribution"),
+			column("lattice_sites", sdk.Int, "as in the engine's samples"),
+		},
+		Func: countClusters,
+	},
+	Tables: standardTables(sizesTable),
+	Reads: func(settings fits.Settings, inputs []sdk.Input) ([]sdk.Read, error) {
+		columns := slices.Clone(balanceColumns)
+		for _, d := range densitiesOf(inputs[0]) {
+			columns = append(append(columns, d.per), d.sum...)
+		}
+		return []sdk.Read{{Table: samplesTable, Columns: columns}, {Measured: true}}, errors.Join(settings.Check(), checkEngine(inputs[0]))
+	},
+	Reduce: reduceClusterSizes,
+}
+
+// A density is the sum of some columns of a sample, over its lattice's sites or bonds.
+type density struct {
+	name string
+	sum  []string
+	per  string
+}
+
+var (
+	siteDensities = []density{
+		{"cluster_density", []string{"clusters"}, "lattice_sites"},
+		{"strength", []string{"largest_cluster"}, "lattice_sites"},
+		{"mean_cluster_size", []string{"sum_squares"}, "lattice_sites"},
+	}
+	allDensities = slices.Concat(siteDensities, []density{
+		{"branch_density", []string{"branch_bonds"}, "lattice_bonds"},
+		{"junction_density", []string{"junction_bonds"}, "lattice_bonds"},
+		{"bridge_density", []string{"branch_bonds", "junction_bonds"}, "lattice_bonds"},
+		{"non_bridge_density", []string{"non_bridges"}, "lattice_bonds"},
+	})
+)
+
+func densitiesOf(in sdk.Input) []density {
+	table, _ := in.Find(samplesTable)
+	if _, structure := table.Column("non_bridges"); structure {
+		return allDensities
+	}
+	return siteDensities
+}
+
+// getDensity is a [getter] for densities too. A lattice with no sites, or no bonds, has those 0.
+func getDensity(batch *sdk.Batch, name string) []float64 {
+	i := slices.IndexFunc(allDensities, func(d density) bool { return d.name == name })
+	if i < 0 {
+		return getBalance(batch, name)
+	}
+	values := make([]float64, batch.Len())
+	for _, column := range allDensities[i].sum {
+		for row, count := range batch.Floats(column) {
+			values[row] += count
+		}
+	}
+	for row, all := range batch.Floats(allDensities[i].per) {
+		values[row] /= max(all, 1)
+	}
+	return values
+}
+
+func reduceClusterSizes(settings fits.Settings, r *sdk.Reduction) error {
+	var names []string
+	for _, d := range densitiesOf(r.Inputs[0]) {
+		names = append(names, d.name)
+	}
+	s := tally(r, 0, getDensity, nil, slices.Concat(names, balanceQuantities, []string{"largest_cluster"}))
+	s.write(r, names...)
+	large := writeSizes(r, 1, s)
+
+	largest, doubt := s.exponent(settings, "largest_cluster"), offBalance(s, settings)
+	susceptibility := s.exponent(settings, "mean_cluster_size")
+	tau, rarity := fitTau(settings, s, large, largest)
+	w := fitsOf(r)
+	for _, result := range []*scaling.Result{&largest, &susceptibility, &tau} {
+		result.Warn(doubt)
+	}
+	w.Write("d_f", largest)
+	w.Write("gamma_over_nu", susceptibility)
+	w.Headline("tau", tau)
+	w.Details("large_clusters_exponent", rarity)
+	return nil
+}

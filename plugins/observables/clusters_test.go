@@ -1,0 +1,240 @@
+package observables_test
+
+import (
+	"fmt"
+	"math"
+	"math/bits"
+	"strings"
+	"testing"
+
+	"github.com/percolate/percolate/internal/fits"
+	"github.com/percolate/percolate/internal/plugin/host"
+	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
+	"github.com/percolate/percolate/internal/tables"
+)
+
+const (
+	exactGammaOverNu = 43.0 / 24
+	exactTau         = 187.0 / 91
+)
+
+// counted runs an engine "clusters" on a square lattice with these further attributes.
+func counted(t testing.TB, attributes string, samples, seed int64, p ...float64) *stage {
+	t.Helper()
+	return run(t, results.Clusters, results.Settings{P: p}, `"dimension": 2, `+attributes, samples, seed)
+}
+
+func steps(from, to float64, n int) (p []float64) {
+	for i := range n {
+		p = append(p, from+(to-from)*float64(i)/float64(n-1))
+	}
+	return p
+}
+
+// A tinyTorus has these of its 3 × 3 sites occupied. Bond 2s + a leads from site s along axis a.
+type tinyTorus uint
+
+func (torus tinyTorus) bond(b int) (u, v int, occupied bool) {
+	u = b / 2
+	v = [2]int{(u + 3) % 9, u/3*3 + (u+1)%3}[b%2]
+	return u, v, torus>>u&1 == 1 && torus>>v&1 == 1
+}
+
+// flood returns the sites that are joined to one without a bond, their bonds, and the axes that they wrap.
+func (torus tinyTorus) flood(from, without int) (sites, bonds uint, wrapped int) {
+	var place [9][2]int
+	for sites = 1 << from; ; {
+		before := bonds
+		for b := range 18 {
+			u, v, occupied := torus.bond(b)
+			if !occupied || b == without || sites&(1<<u|1<<v) == 0 {
+				continue
+			}
+			if sites>>u&1 == 0 {
+				place[u] = place[v]
+				place[u][b%2]--
+			}
+			next := place[u]
+			if next[b%2]++; sites>>v&1 == 0 {
+				place[v] = next
+			}
+			for axis := range 2 {
+				if place[v][axis] != next[axis] {
+					wrapped |= 1 << axis
+				}
+			}
+			sites, bonds = sites|1<<u|1<<v, bonds|1<<b
+		}
+		if bonds == before {
+			return sites, bonds, wrapped
+		}
+	}
+}
+
+// quantities returns the torus's part in every summary's quantity, and in n_s under the name of s.
+func (torus tinyTorus) quantities() map[string]float64 {
+	q, wrapped := map[string]float64{}, 0
+	for left := uint(torus); left != 0; {
+		sites, _, axes := torus.flood(bits.TrailingZeros(left), -1)
+		size := float64(bits.OnesCount(sites))
+		left, wrapped = left&^sites, wrapped|axes
+		q["cluster_density"] += 1.0 / 9
+		q["mean_cluster_size"] += size * size / 9
+		q["strength"] = max(q["strength"], size/9)
+		if size < 8 {
+			q[fmt.Sprint(size)] += 1.0 / 9
+		} else {
+			q["8"] += 1.0 / 9 / 3 // the bin of 8 to 10
+		}
+	}
+	q["axis_0"], q["any_axis"], q["all_axes"] = float64(wrapped&1), float64(min(wrapped, 1)), float64(wrapped/3)
+	q["only_axis_0"] = q["axis_0"] - q["all_axes"]
+	for b := range 18 {
+		u, v, occupied := torus.bond(b)
+		if !occupied {
+			continue
+		}
+		one, oneBonds, _ := torus.flood(u, b)
+		other, otherBonds, _ := torus.flood(v, b)
+		switch {
+		case one == other:
+			q["non_bridge_density"] += 1.0 / 18
+		case bits.OnesCount(oneBonds) < bits.OnesCount(one) || bits.OnesCount(otherBonds) < bits.OnesCount(other):
+			q["branch_density"] += 1.0 / 18
+		default:
+			q["junction_density"] += 1.0 / 18
+		}
+	}
+	q["bridge_density"] = q["branch_density"] + q["junction_density"]
+	return q
+}
+
+func TestSummariesOfATinyTorusAreThoseOfAllItsConfigurations(t *testing.T) {
+	const samples = 10_000
+	occupations := []float64{0.4, 0.7}
+	engine := run(t, results.Clusters, results.Settings{P: occupations, Structure: true}, `"dimension": 2, "sizes": [3], "terminals": "wrap"`, samples, 1)
+	sizes, wraps := engine.observe("cluster_sizes", ""), engine.observe("wrapping", "")
+	for _, p := range occupations {
+		means, squares := map[string]float64{}, map[string]float64{}
+		for torus := range tinyTorus(1 << 9) {
+			n := float64(bits.OnesCount(uint(torus)))
+			chance := math.Pow(p, n) * math.Pow(1-p, 9-n)
+			for name, value := range torus.quantities() {
+				means[name] += chance * value
+				squares[name] += chance * value * value
+			}
+		}
+		found := map[string]row{}
+		for _, r := range append(sizes.rows(tables.Summary, row{"p": p}), wraps.rows(tables.Summary, row{"p": p})...) {
+			found[r["quantity"].(string)] = r
+		}
+		for _, r := range sizes.rows("distribution", row{"p": p}) {
+			found[fmt.Sprint(r["min_sites"])] = r
+		}
+		near(t, "the number of quantities and bins", float64(len(found)), 7+4+8, 0)
+		for name, r := range found {
+			exactError := math.Sqrt((squares[name] - means[name]*means[name]) / samples)
+			near(t, fmt.Sprint(name, " at p = ", p), r.number("value"), means[name], 4*exactError)
+			near(t, "the error of "+name, r.number("error"), exactError, exactError/4)
+		}
+	}
+	for _, quantity := range []string{"d_f", "gamma_over_nu", "tau"} {
+		withholds(t, sizes.fit(quantity), "add an engine at the critical p.")
+	}
+	withholds(t, wraps.fit("p_c"), "3 or more values of p")
+}
+
+func TestTheBinsHoldEveryClusterOnce(t *testing.T) {
+	engine := counted(t, `"sizes": [40], "terminals": "none", "boundary": "open"`, 30, 1, 0, 0.6, 1)
+	observed := engine.observe("cluster_sizes", "")
+	for _, p := range engine.input.P {
+		next, total := 1.0, 0.0
+		for _, bin := range observed.rows("distribution", row{"p": p}) {
+			near(t, "a bin's start", bin.number("min_sites"), next, 0)
+			next = bin.number("max_sites") + 1
+			total += bin.number("value") * (next - bin.number("min_sites"))
+		}
+		near(t, "the bins' clusters per site", total, observed.one(tables.Summary, row{"p": p, "quantity": "cluster_density"}).number("value"), 1e-14)
+	}
+	if whole := observed.one("distribution", row{"p": 1, "count": 30}); whole.number("min_sites") > 1600 || whole.number("max_sites") < 1600 {
+		t.Errorf("the whole lattice is in %v", whole)
+	}
+	withholds(t, engine.observe("wrapping", "").fit("p_c"), "make the lattice periodic")
+}
+
+func TestExponentsOfAllClusters(t *testing.T) {
+	const lattice = `"sizes": [8, 12, 16, 24, 32, 48], "dilution": "bond", "terminals": "wrap"`
+	engine := counted(t, lattice, 1500, 1, 0.5)
+	observed := engine.observe("cluster_sizes", "")
+	for quantity, exact := range map[string]float64{"d_f": exactFractal, "gamma_over_nu": exactGammaOverNu, "tau": exactTau} {
+		if agrees(t, observed.fit(quantity), exact, 0.1); observed.fit(quantity).warns(fits.NotCritical) {
+			t.Errorf("at p_c: %v", observed.fit(quantity))
+		}
+	}
+	near(t, "the exponent of largest_cluster", engine.observe("scaling_fit", `"column": "largest_cluster"`).fit("exponent").number("value"), observed.fit("d_f").number("value"), 0)
+
+	for p, side := range map[float64]string{0.2: "too low", 0.47: "too low", 0.53: "too high", 1: "too high"} {
+		engine := counted(t, lattice, 150, 1, p)
+		sizes := engine.observe("cluster_sizes", "")
+		for _, fit := range append(sizes.rows(tables.Fit, nil), engine.observe("scaling_fit", `"column": "clusters"`).fit("exponent"),
+			sizes.observe("scaling_fit", `"quantity": "strength"`).fit("exponent")) {
+			if !fit.warns(fits.NotCritical) || !fit.warns(side) {
+				t.Errorf("at p = %g, %s warns %q", p, fit["quantity"], fit["warning"])
+			}
+		}
+	}
+}
+
+func TestWrappingGivesTheCriticalPointOrSaysWhatTheListLacks(t *testing.T) {
+	observe := func(attributes string, p []float64) *stage {
+		return counted(t, `"sizes": [4, 6, 9, 14, 20], "terminals": "wrap"`, 2500, 1, p...).observe("wrapping", attributes)
+	}
+	fine := observe(fmt.Sprint(`"inv_nu": 0.75, "universal": `, squareWraps), steps(0.5, 0.7, 9))
+	agrees(t, fine.fit("p_c"), squareSite, 0.005)
+	agrees(t, fine.fit("p_c_crossings"), squareSite, 0.03)
+	if fit := fine.fit("p_c"); fit.warns("against") || fit.warns(fits.TooCoarse) {
+		t.Errorf("a fine list gives %v", fit)
+	}
+	if fit := observe("", steps(0.2, 1, 5)).fit("p_c"); !fit.warns(fits.TooCoarse) {
+		t.Errorf("a coarse list gives %v", fit)
+	}
+	withholds(t, observe("", steps(0.5, 0.55, 3)).fit("p_c"), "both sides")
+}
+
+func TestWrappingClaimsNothingOfAxesWithoutWindings(t *testing.T) {
+	engine := counted(t, `"sizes": [4], "terminals": "wrap"`, 5, 1, 0.6)
+	for _, c := range []struct{ dimension, windings, quantities int }{{2, 2, 4}, {2, 1, 1}, {3, 2, 1}, {0, 1, 1}, {0, 2, 4}} {
+		engine.input.Lattice.Dimension, engine.input.Lattice.Windings = c.dimension, c.windings
+		observed := engine.observe("wrapping", "")
+		if got := len(observed.rows(tables.Summary, nil)); got != c.quantities || observed.fit("p_c").warns("only axis_0") != (got == 1) {
+			t.Errorf("%+v gives %d quantities, and %v", c, got, observed.fit("p_c"))
+		}
+	}
+	engine.input.Lattice.Windings = 0
+	if _, mistakes := engine.configure("wrapping", ""); !strings.Contains(fmt.Sprint(mistakes), "no windings") {
+		t.Errorf("got %v", mistakes)
+	}
+}
+
+func TestEachObservableReadsAnEngineOrNamesOneThatDoes(t *testing.T) {
+	all, err := plugins.Served(t.Context(), host.Source{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	engines := []*stage{sampled(t, `"sizes": [4]`, 1, 1, 0.5), counted(t, `"sizes": [4], "terminals": "wrap"`, 1, 1, 0.5), counted(t, `"sizes": [4], "terminals": "none"`, 1, 1, 0.5)}
+	for _, plugin := range all {
+		if plugin.Kind != protocol.Observable || strings.Contains("scaling_fit distribution collapse", plugin.Name) {
+			continue
+		}
+		for i, engine := range engines {
+			if ofClusters := plugin.Name == "cluster_sizes" || plugin.Name == "wrapping"; ofClusters == (i > 0) {
+				continue
+			}
+			_, mistakes := engine.configure(plugin.Name, "")
+			if text := fmt.Sprint(mistakes); len(mistakes) != 1 || !strings.Contains(text, "kind of engine") || !strings.Contains(text, `the observable "`) {
+				t.Errorf("%s on %s under %s: %v", plugin.Name, engine.input.Kind, engine.input.Lattice.Terminals, mistakes)
+			}
+		}
+	}
+}
