@@ -184,7 +184,7 @@ func (b *body) store(details []string) []string {
 	names, _ := b.texts("store", fmt.Sprintf("[%q]", details[0]))
 	for _, name := range names {
 		if !slices.Contains(details, name) && name != tables.Samples && name != tables.Timing {
-			b.invalid("store", "This engine has no table %q to store. %s", name, suggest(name, details))
+			b.invalid("store", "An engine %q has no table %q to store. %s", b.block.Labels[0], name, suggest(name, details))
 		}
 	}
 	var kept []string

@@ -1,0 +1,85 @@
+package main
+
+import (
+	"strings"
+	"testing"
+)
+
+const censusStudy = `
+variable "samples"   { default = 12 }
+variable "p"         { default = [0.1, 0.3, 0.45, 0.5, 0.55, 0.6, 0.7, 0.9, 1] }
+variable "strategy"  { default = "auto" }
+variable "structure" { default = true }
+
+lattice "hypercubic" "x" {
+  dimension = 2
+  dilution  = "bond"
+  terminals = "wrap"
+  sizes     = [5, 12]
+  samples   = var.samples
+}
+engine "clusters" "x" {
+  input     = lattice.x
+  p         = var.p
+  strategy  = var.strategy
+  structure = var.structure
+  store     = ["clusters", "sizes", "sites"]
+}
+`
+
+var censusTables = []string{"engine.x", "engine.x.clusters", "engine.x.sizes", "engine.x.sites"}
+
+func TestClustersDoNotDependOnHowWorkIsDivided(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.write("study.hcl", censusStudy)
+	w.run(runStudy("whole", "--jobs=1")...)
+	w.run(runStudy("0", "samples=7", "p=[0.5, 0.9]", "--shard", "0/2")...)
+	w.run(runStudy("0", "strategy=sweep", "--shard", "0/2", "--jobs=3")...)
+	w.run(runStudy("1", "strategy=scan", "--shard", "1/2", "--jobs=3")...)
+	w.run("merge", "--out", "merged", "1", "0")
+	w.sameTables("whole", "merged", censusTables...)
+}
+
+func TestStructureIsTurnedOnAndOffInAFolder(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.write("study.hcl", censusStudy)
+	w.run(runStudy("with")...)
+	w.run(runStudy("without", "structure=false")...)
+	w.run(runStudy("on", "structure=false", "samples=5")...)
+	w.start(runStudy("on")...).expect(0, "is stored without branch_bonds")
+	w.sameTables("with", "on", censusTables...)
+	w.run(runStudy("off", "samples=5")...)
+	w.start(runStudy("off", "structure=false")...).expect(0, "is stored with branch_bonds")
+	w.sameTables("without", "off", censusTables...)
+	w.run(runStudy("off")...)
+	w.sameTables("with", "off", censusTables...)
+	w.start("merge", "--out", "merged", "with", "without").expect(0, "branch_bonds")
+	w.sameTables("without", "merged", censusTables...)
+}
+
+func TestBothEnginesSeeTheSameTorus(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.write("study.hcl", censusStudy+`engine "matching" "first" { input = lattice.x }`)
+	w.run(runStudy("out")...)
+	first := map[string]row{}
+	for _, r := range w.table("out", "engine.first") {
+		first[r["L"]+" "+r["sample_id"]] = r
+	}
+	var counts [2]int
+	for _, r := range w.table("out", "engine.x") {
+		wraps, threshold := int(w.number(r, "wrapped"))&1, w.number(first[r["L"]+" "+r["sample_id"]], "threshold")
+		if counts[wraps]++; wraps == 1 != (threshold < w.number(r, "p")) {
+			t.Errorf("the threshold is %v, but the row is %v", threshold, r)
+		}
+	}
+	if counts[0] == 0 || counts[1] == 0 {
+		t.Errorf("%v rows do not wrap, and do", counts)
+	}
+
+	// A name keeps its kind of engine.
+	w.write("study.hcl", strings.Replace(censusStudy, `engine "clusters" "x"`, `engine "clusters" "first"`, 1))
+	w.start(runStudy("out")...).expect(1, "engine kind")
+}
