@@ -55,25 +55,6 @@ func (o CensusOptions) resolve(l *Lattice) (CensusOptions, error) {
 	return o, checkOccupations(o.P)
 }
 
-// CensusMemory returns the bytes that one census needs whatever its samples, and those
-// that it needs for the worst weights. It returns the error that [NewCensus] would.
-func CensusMemory(l *Lattice, o CensusOptions) (least, most int64, err error) {
-	if o, err = o.resolve(l); err != nil {
-		return 0, 0, err
-	}
-	counted, crossing := l.counted(), l.crossingBonds()
-	least, most = census.ScanMemory(counted, l.sites, crossing)
-	if o.Strategy == Sweep { // which scans too, if it is asked for labels
-		sweepLeast, sweepMost := census.SweepMemory(counted, len(o.P), l.bonds, crossing)
-		least, most = least+sweepLeast, most+sweepMost
-	}
-	if o.Structure {
-		structureLeast, structureMost := structureMemory(l)
-		least, most = least+structureLeast, most+structureMost
-	}
-	return least + census.OccupationMemory(counted), most + census.OccupationMemory(counted), nil
-}
-
 // Census counts every cluster of one lattice's samples, under [Wrap] or [None]. It reuses its
 // memory, so after the first few a sample allocates nothing. One goroutine may use it at a time.
 type Census struct {

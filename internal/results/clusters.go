@@ -23,8 +23,11 @@ var Clusters = &Engine{
 		return censusColumns
 	},
 	Details: []Detail{clusters, sizes, clusterSites},
-	Memory: func(l *core.Lattice, _ structure.Samples, s Settings) (structure.Bytes, error) {
-		least, most, err := core.CensusMemory(l, s.censusOptions())
+	Memory: func(l *core.Lattice, samples structure.Samples, s Settings) (structure.Bytes, error) {
+		least, likely, most, err := core.CensusMemory(l, s.censusOptions())
+		if samples == structure.Drawn {
+			most = likely
+		}
 		return structure.Bytes{PerWorker: least, Growth: most - least}, err
 	},
 	Start: func(st *structure.Structure, s Settings) (Solver, error) {

@@ -1,5 +1,7 @@
 package census
 
+import "slices"
+
 // Lattice is what a census needs of one. It has either Kinds, or U and V.
 type Lattice struct {
 	Sites, Bonds int64 // one more than the highest number, whether or not all exist
@@ -25,19 +27,42 @@ type Kind struct {
 	Offset   []int
 }
 
+// Load is how much of a lattice a sample occupies, as far as memory goes.
+type Load struct{ Runs, Bonds, Crossing int64 }
+
+// Joinable returns a share of the sites that have a bond to the one before in their word, at least.
+func (l *Lattice) Joinable() float64 {
+	if l.along() < 0 || l.Mask != nil {
+		return 0
+	}
+	return 1 - 1/float64(l.Shape[len(l.Shape)-1]) - 1.0/64
+}
+
+// along returns the kind of bond that leads to the next site of a row, and so makes runs, or -1.
+func (l *Lattice) along() int {
+	return slices.IndexFunc(l.Kinds, func(k Kind) bool {
+		last := len(k.Offset) - 1
+		return l.PerCell == 1 && k.Offset[last] == 1 && !slices.ContainsFunc(k.Offset[:last], func(d int) bool { return d != 0 })
+	})
+}
+
 // A family is the plain bonds of one kind. That of cell c has the number first+c,
 // and joins site c·PerCell+from to the one whose number is higher by shift.
-type family struct{ first, from, shift int64 }
+type family struct {
+	first, from, shift int64
+	along              bool // it makes the runs
+}
 
 func (l *Lattice) cells() int64 { return l.Sites / l.PerCell }
 
 func (l *Lattice) families() (all []family) {
+	along := l.along()
 	for k, kind := range l.Kinds {
 		var cells int64
 		for axis, d := range kind.Offset {
 			cells = cells*l.Shape[axis] + int64(d)
 		}
-		all = append(all, family{int64(k) * l.cells(), kind.From, cells*l.PerCell + kind.To - kind.From})
+		all = append(all, family{int64(k) * l.cells(), kind.From, cells*l.PerCell + kind.To - kind.From, k == along})
 	}
 	return all
 }

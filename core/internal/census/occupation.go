@@ -141,7 +141,7 @@ func repeated(links uint64, joined bitmap, f family, cell int64) uint64 {
 	switch {
 	case joined == nil:
 		return 0
-	case f.shift == 1:
+	case f.along:
 		return joined[cell/64] >> 1
 	}
 	return links << 1 & joined[cell/64] & joined.from(cell+f.shift)

@@ -33,7 +33,7 @@ type Scan struct {
 func NewScan(o *Occupation) *Scan {
 	l := o.lattice
 	s := &Scan{Tally: newTally(l), occupation: o, runs: make(numbering, len(o.Sites()))}
-	if l.PerCell == 1 && slices.ContainsFunc(o.families, func(f family) bool { return f.shift == 1 }) {
+	if l.along() >= 0 {
 		s.joined = newBitmap(l.Sites)
 	}
 	s.labels = pages.Reserve[uint32](s, &s.mappings[0], l.Sites, nil)[:0]
@@ -41,11 +41,9 @@ func NewScan(o *Occupation) *Scan {
 	return s
 }
 
-// ScanMemory returns the bytes of a scan in which no site is present, and
-// the most if so many are and so many bonds can cross a side.
-func ScanMemory(l *Lattice, sites, crossing int64) (least, most int64) {
-	least = (8+16)*bitmapWords(l.Sites) + tallyMemory(l, 0)
-	return least, least + 8*sites + 16*bitmapWords(sites) + tallyMemory(l, crossing)
+// ScanMemory returns the most bytes of a scan.
+func ScanMemory(l *Lattice, load Load) int64 {
+	return (8+16)*bitmapWords(l.Sites) + 8*load.Runs + 2*16*bitmapWords(load.Runs) + tallyMemory(l, load)
 }
 
 // Run finds the clusters, and returns the number of occupied elements.
@@ -69,7 +67,7 @@ func (s *Scan) Run(ctx context.Context) (step int64, err error) {
 
 func (s *Scan) findRuns(ctx context.Context) {
 	o, count := s.occupation, uint32(0)
-	along := slices.IndexFunc(o.families, func(f family) bool { return f.shift == 1 })
+	along := o.lattice.along()
 	for i, starts := range o.Sites() {
 		if stopped(ctx, 64*int64(i)) {
 			return

@@ -60,11 +60,11 @@ func (l *Lattice) elements() int64 {
 	return l.Sites
 }
 
-// SweepMemory returns the bytes of a sweep in which no bond is present, and
-// the most if so many are and so many can cross a side.
-func SweepMemory(l *Lattice, levels int, bonds, crossing int64) (least, most int64) {
-	least = 2*l.elements() + 4*l.Sites + (72+2*rungsPerLevel)*int64(levels) + tallyMemory(l, 0)
-	return least, least + (8*pageBonds+2*8)*(bonds/pageBonds+min(bonds, int64(levels))) + 2*8*crossing + tallyMemory(l, crossing)
+// SweepMemory returns the most bytes of a sweep.
+func SweepMemory(l *Lattice, levels int, load Load) int64 {
+	const perLevel, perPage = 72 + 2*rungsPerLevel, 8*pageBonds + 2*8
+	filed := perPage*(load.Bonds/pageBonds+min(load.Bonds, int64(levels))) + 2*8*load.Crossing
+	return 2*l.elements() + 4*l.Sites + perLevel*int64(levels) + filed + tallyMemory(l, load)
 }
 
 // Start turns to a sample, with nothing occupied.

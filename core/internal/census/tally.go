@@ -41,11 +41,11 @@ func newTally(l *Lattice) Tally {
 	return Tally{limit: limitFor(l), small: make([]int64, limitFor(l)), cycle: make([]int32, l.Axes)}
 }
 
-// tallyMemory returns the most bytes of a tally, if so many bonds can cross a side.
-func tallyMemory(l *Lattice, crossing int64) int64 {
+// tallyMemory returns the most bytes of a tally.
+func tallyMemory(l *Lattice, load Load) int64 {
 	const slack = 2 // of lists that grow
 	limit := int64(limitFor(l))
-	return 8*limit + slack*(2*16*limit+min(l.Sites, 2*crossing+limit)*int64(12+4*l.Axes))
+	return 8*limit + slack*(2*16*limit+min(l.Sites, 2*load.Crossing+limit)*int64(12+4*l.Axes))
 }
 
 func (t *Tally) reset() {

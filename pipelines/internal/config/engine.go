@@ -38,7 +38,7 @@ func (b *body) engine(address Address) cty.Value {
 	e.Store = b.store(kind.DetailNames())
 	b.refuseRest()
 
-	if lattice := b.lattices[e.Lattice]; b.suitsTerminals(e) && b.checkGrowth(e) && lattice != nil {
+	if lattice := b.lattices[e.Lattice]; b.suitsTerminals(e) && b.checkGrowth(e) && lattice != nil && (kind != results.Clusters || e.P != nil) {
 		b.checkSizes(e, lattice)
 	}
 	b.pipeline.Engines = append(b.pipeline.Engines, e)
@@ -46,7 +46,7 @@ func (b *body) engine(address Address) cty.Value {
 	return stageValue(address, slices.Concat([]string{tables.Samples, tables.Timing}, kind.DetailNames()))
 }
 
-// engineKind returns the kind that the block names or, to find its other mistakes, the first.
+// engineKind returns the kind that the block names or, to find its other mistakes, the likeliest.
 func (b *body) engineKind() *results.Engine {
 	name := b.block.Labels[0]
 	var names []string
@@ -57,7 +57,7 @@ func (b *body) engineKind() *results.Engine {
 		names = append(names, kind.Name)
 	}
 	b.errorf(b.block.LabelRanges[0], "Unknown engine", "An engine is %s, not %q. Its `strategy` chooses the algorithm.", list(quoted(names), "or"), name)
-	return results.Engines[0]
+	return results.FindEngine(nearest(name, names))
 }
 
 // reference checks that an attribute's value is a stage of one of these kinds, or a table of one.
