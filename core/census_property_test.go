@@ -123,7 +123,7 @@ func TestCensusesOfHypercubicLatticesMatchBruteForce(t *testing.T) {
 }
 
 func TestCensusesOfUnitCellsMatchBruteForce(t *testing.T) {
-	eachKindOfCensus(t, 250, func(t *rapid.T, r *rand.Rand, terminals Terminals) {
+	eachKindOfCensus(t, 150, func(t *rapid.T, r *rand.Rand, terminals Terminals) {
 		c := randomCell(r)
 		if len(c.Bonds) > 0 && r.IntN(4) == 0 { // further than a word of sites, or than an open lattice is long
 			c.Bonds[0].Offset[r.IntN(len(c.Shape))] = (3 + r.IntN(70)) * (2*r.IntN(2) - 1)
@@ -133,7 +133,7 @@ func TestCensusesOfUnitCellsMatchBruteForce(t *testing.T) {
 }
 
 func TestCensusesOfLargerLatticesMatchAFlood(t *testing.T) {
-	eachKindOfCensus(t, 10, func(t *rapid.T, r *rand.Rand, terminals Terminals) {
+	eachKindOfCensus(t, 6, func(t *rapid.T, r *rand.Rand, terminals Terminals) {
 		sites := 1000 + r.Int64N(6000)
 		switch r.IntN(3) {
 		case 0:

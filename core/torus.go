@@ -10,6 +10,7 @@ import (
 	"github.com/percolate/percolate/core/internal/matching"
 	"github.com/percolate/percolate/core/internal/search"
 	"github.com/percolate/percolate/core/internal/weights"
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 // wholeTorus reports whether o asks for a torus with every element occupied.
@@ -33,10 +34,9 @@ func (l *Lattice) searchSize() search.Size {
 }
 
 func (l *Lattice) torusMemory(blobs int64) (least, most int64) {
-	const perBlob = 16 * 9 / 4 // in a list that grows
 	least, most = search.TorusMemory(l.searchSize())
 	fixed := neighbourMemory(l) + 1<<16
-	return least + fixed, most + fixed + 4*l.sites + perBlob*min(blobs, l.sites)
+	return least + fixed, most + fixed + 4*l.sites + 16*min(blobs, l.sites)
 }
 
 // torusSolver finds the backbone of a torus whose elements are all occupied, whatever
@@ -51,6 +51,7 @@ type torusSolver struct {
 	counts     Counts
 	blobSizes  []Blob
 	blobNumber []uint32 // by name, plus 1
+	mapping    pages.Mapping
 }
 
 // Arcs makes s a [search.Graph].
@@ -96,7 +97,8 @@ func torusRole(t *search.Torus, b Bond) Role {
 func (s *torusSolver) count(ctx context.Context, t *search.Torus) error {
 	const perCheck = 1 << 18
 	var bonds, sites [Red + 1]int64
-	s.blobSizes, s.blobNumber = nil, make([]uint32, s.lattice.sites+1)
+	s.blobSizes = pages.Reserve[Blob](s, &s.mapping, s.lattice.sites, nil)[:0]
+	s.blobNumber = make([]uint32, s.lattice.sites+1)
 	for b := range s.lattice.Bonds() {
 		role := torusRole(t, b)
 		if bonds[role]++; bonds[role]%perCheck == 0 && ctx.Err() != nil {

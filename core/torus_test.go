@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -97,12 +98,17 @@ func TestWhatIsOccupiedAtAThresholdHasTheSameBackboneAsAWholeTorus(t *testing.T)
 	}
 }
 
-func TestAWholeRingOfBeadsIsSearchedInLinearTimeAndCanBeCancelled(t *testing.T) {
-	const beads = 100_000
+// ringOfBeads has blobs of two bonds, and a red bond between each and the next.
+func ringOfBeads(beads int64) Spec {
 	spec := hypercubicSpec(BondDilution, Wrap, beads)
 	spec.Cell.Sites = 2
 	spec.Cell.Bonds = []CellBond{{0, 1, []int{0}}, {1, 0, []int{0}}, {1, 0, []int{1}}}
-	e := mustEngine(t, spec, Options{P: everything})
+	return spec
+}
+
+func TestAWholeRingOfBeadsCanBeCancelledAndSearchedAgain(t *testing.T) {
+	const beads = 100_000
+	e := mustEngine(t, ringOfBeads(beads), Options{P: everything})
 	for _, looks := range []int{0, 5, 20} {
 		if err := e.Run(&countdown{t.Context(), looks}, Weights{}, askForBlobs); !errors.Is(err, context.Canceled) {
 			t.Fatalf("cancelled at look %d: got %v", looks, err)
@@ -116,6 +122,44 @@ func TestAWholeRingOfBeadsIsSearchedInLinearTimeAndCanBeCancelled(t *testing.T) 
 			t.Errorf("got %+v\nwant %+v", s.Counts, want)
 		}
 	})
+}
+
+// heapOf returns the bytes that the result of build holds. Arrays under a MiB lie on the heap, where they count in full.
+func heapOf[T any](build func() T) int64 {
+	var before, after runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&before)
+	built := build()
+	runtime.GC()
+	runtime.ReadMemStats(&after)
+	runtime.KeepAlive(built)
+	return int64(after.HeapAlloc) - int64(before.HeapAlloc)
+}
+
+func TestTheMemoryOfASearchIsKnownBeforehand(t *testing.T) {
+	spec := ringOfBeads(30_000)
+	l, err := NewLattice(spec)
+	if err != nil {
+		t.Fatal(err)
+	}
+	check := func(name string, used, least, most int64, err error) {
+		if err != nil || used < least || used > most || most > 5*used/4 {
+			t.Errorf("%s: %d bytes are used, and the estimate is from %d to %d, %v", name, used, least, most, err)
+		}
+	}
+	least, most, err := MemoryRange(l, Options{P: everything})
+	check("torus", heapOf(func() *Engine {
+		e := mustEngine(t, spec, Options{P: everything})
+		mustRun(t, e, Weights{}, func(*Sample) {})
+		return e
+	}), least, most, err)
+	o := CensusOptions{P: everything, Structure: true}
+	least, most, err = CensusMemory(l, o)
+	check("structure", heapOf(func() *Census {
+		c := mustCensus(t, spec, o)
+		mustCount(t, c, Weights{}, func(*Clusters) {})
+		return c
+	}), least, most, err)
 }
 
 func TestATorusRefusesOtherOccupationsAndWhatItCannotNumber(t *testing.T) {

@@ -36,7 +36,7 @@ type site struct {
 // BridgesMemory returns the bytes that [Bridges] needs for no bonds, and if they are all in the 2-core.
 func BridgesMemory(size Size) (least, most int64) {
 	least = 8 * size.Numbers
-	return least, least + 4*(size.Sites+2) + (8+8)*size.Bonds + size.core().forestBytes()
+	return least, least + 4*(size.Sites+2) + (8+8)*size.Bonds + size.core().forestBytes() + 1<<16
 }
 
 func (s Size) core() Size { return Size{Numbers: s.Sites, Sites: s.Sites, Bonds: s.Bonds} }
