@@ -19,8 +19,7 @@ func (o CensusOptions) memory(l *Lattice, load census.Load) int64 {
 		bytes += census.SweepMemory(counted, len(o.P), load)
 	}
 	if o.Structure {
-		least, most := structureMemory(l)
-		bytes += least + int64(float64(most-least)*float64(load.Bonds)/float64(max(l.bonds, 1)))
+		bytes += structureMemory(l, load.Bonds)
 	}
 	return bytes
 }

@@ -12,7 +12,10 @@ type structureSearch struct{ bridges *search.Bridges }
 
 func structureLimit(l *Lattice) error { return searchLimit(l, "the structure of clusters is measured") }
 
-func structureMemory(l *Lattice) (least, most int64) { return search.BridgesMemory(l.searchSize()) }
+// structureMemory bounds the bytes for so many occupied bonds. A 2-core has no more sites than bonds.
+func structureMemory(l *Lattice, bonds int64) int64 {
+	return search.BridgesMemory(search.Size{Numbers: l.siteNumbers, Sites: min(l.sites, bonds), Bonds: bonds})
+}
 
 // measure fills in the structure of out, whose clusters have been counted.
 func (s *structureSearch) measure(ctx context.Context, l *Lattice, o *census.Occupation, out *Clusters) error {

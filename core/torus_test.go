@@ -154,7 +154,7 @@ func TestTheMemoryOfASearchIsKnownBeforehand(t *testing.T) {
 		return e
 	}), least, most, err)
 	o := CensusOptions{P: everything, Structure: true}
-	least, most, err = CensusMemory(l, o)
+	least, _, most, err = CensusMemory(l, o)
 	check("structure", heapOf(func() *Census {
 		c := mustCensus(t, spec, o)
 		mustCount(t, c, Weights{}, func(*Clusters) {})

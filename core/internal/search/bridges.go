@@ -33,10 +33,9 @@ type site struct {
 	others uint32 // the xor of its neighbours, which for a leaf is the one; in the end, its number in the 2-core
 }
 
-// BridgesMemory returns the bytes that [Bridges] needs for no bonds, and if they are all in the 2-core.
-func BridgesMemory(size Size) (least, most int64) {
-	least = 8 * size.Numbers
-	return least, least + 4*(size.Sites+2) + (8+8)*size.Bonds + size.core().forestBytes() + 1<<16
+// BridgesMemory returns the bytes that [Bridges] needs if all these sites and bonds are in the 2-core.
+func BridgesMemory(size Size) int64 {
+	return 8*size.Numbers + 4*(size.Sites+2) + (8+8)*size.Bonds + size.core().forestBytes() + 1<<16
 }
 
 func (s Size) core() Size { return Size{Numbers: s.Sites, Sites: s.Sites, Bonds: s.Bonds} }
