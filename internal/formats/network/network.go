@@ -123,7 +123,7 @@ func (o *Options) check() error {
 		return input.Problemf("set {skip} to 0 or more", "%d lines cannot be skipped", o.Skip)
 	}
 	if (o.Terminals == wrap || o.Terminals == none) && o.namesTerminals() {
-		return input.Problemf("remove {source} and {target}, or else {terminals}", "under %s a network has no source and no target", o.Terminals)
+		return input.Problemf("remove either {terminals}, or {source} and {target}", "under %s a network has no source and no target", o.Terminals)
 	}
 	return o.checkWindings()
 }

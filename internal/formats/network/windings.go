@@ -61,9 +61,9 @@ func (n *Network) findWindings(names []string, width int) (found []int, err erro
 func (n *Network) addWinding(axis int, offset int64, whole bool, text func() string) error {
 	switch {
 	case !whole:
-		return input.Problemf("{windings} names the columns that count cells, with 0 for a bond within one", "the offset along axis %d, %s, is not a whole number", axis, input.Quote(text()))
+		return input.Problemf("mend the row, with 0 for a bond within one cell, or check {windings}", "the offset along axis %d, %s, is not a whole number", axis, input.Quote(text()))
 	case offset < -maxWinding || offset > maxWinding:
-		return input.Problemf("{windings} names the columns that count cells", "the offset along axis %d, %s, is beyond the limit of %d", axis, input.Quote(text()), maxWinding)
+		return input.Problemf("check that {windings} names columns that count cells", "the offset along axis %d, %s, is beyond the limit of %d", axis, input.Quote(text()), maxWinding)
 	}
 	n.Windings[axis] = append(doubled(n.Windings[axis]), int32(offset))
 	return nil
@@ -138,7 +138,7 @@ func holdsOffsets(rows int, at func(row int) (int64, bool)) bool {
 // noteOffsets looks for offsets that were not asked for, by their names or by the values
 // that likely accepts. One column alone may be any flag, unless it is named so or others are offsets.
 func (n *Network) noteOffsets(c columns, width int, likely func(column int) bool) {
-	var found []string
+	var found, labels []string
 	named := false
 	for column := range width {
 		if column == c.u || column == c.v || c.holdsValues(column) {
@@ -149,22 +149,29 @@ func (n *Network) noteOffsets(c columns, width int, likely func(column int) bool
 			name = c.names[column]
 		}
 		if byName := offsetName.MatchString(strings.Join(tokens(name), " ")); byName || likely(column) {
-			found, named = append(found, name), named || byName
+			found, labels, named = append(found, name), append(labels, c.label(column)), named || byName
 		}
 	}
 	if found == nil || len(found) == 1 && !named && c.windings == nil || len(found) > structure.MaxAxes {
 		return
 	}
+	if named {
+		slices.Sort(found) // x before y
+	}
 	list := strings.Join(slices.Concat(n.options.Windings, found), ",")
 	n.Notes = append(n.Notes, input.Problemf("if it is periodic, say {windings "+list+"}",
-		"it may have cell offsets in %s, without which a bond that leaves the cell is like any other", input.ListNames(found)).Error())
+		"it may have cell offsets (%s: %s), without which a bond that leaves the cell is like any other", input.Count(len(labels), "column"), strings.Join(labels, ", ")).Error())
 }
 
 // checkImages refuses what the engine cannot follow under wrap.
 func (n *Network) checkImages(c Circuit) error {
 	for bond, offset := range c.Windings[0] {
 		if offset != 0 && c.U[bond] == c.V[bond] {
-			return input.Problemf("repeat the cell along that axis of {windings}, until the two are different nodes",
+			cure := "list a cell that is repeated along that axis of {windings}, until the two are different nodes"
+			if n.options.Strict { // as a pipeline is
+				cure += "; the clusters engine takes it as it is under {terminals none}"
+			}
+			return input.Problemf(cure,
 				"the node %s is bonded to its own image, at the offset %d along axis %d, so it wraps by itself",
 				input.Quote(n.ID(c.Nodes[c.U[bond]])), offset, n.options.Axis)
 		}

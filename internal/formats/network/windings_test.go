@@ -1,11 +1,16 @@
 package network
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
+	"github.com/apache/arrow/go/v17/arrow/ipc"
+	"github.com/apache/arrow/go/v17/arrow/memory"
 	"pgregory.net/rapid"
 
 	"github.com/percolate/percolate/internal/dev/property"
@@ -78,7 +83,7 @@ func TestWindingsNameWhatIsAmiss(t *testing.T) {
 		{ring, Options{Windings: []string{}}, "1 to 16 columns"},
 		{ring, Options{Windings: byName, Axis: 2}, "no axis 2"},
 		{ring, Options{Terminals: wrap}, "--windings dx,dy,dz"},
-		{ring, Options{Terminals: none, Source: []string{"1"}}, "remove --source"},
+		{ring, Options{Terminals: none, Source: []string{"1"}}, "remove either --terminals, or --source"},
 		{"0,1,2,3\n1,2,0,0\n", Options{Windings: byNumber}, "may number the columns"},
 		{banner + "coordinate pattern general\n2 2 1\n1 2\n", Options{Windings: []string{"3"}}, "Matrix Market has no columns of cell offsets"},
 		{throats, Options{Windings: []string{"4"}, Format: "statoil"}, "has no columns of cell offsets"},
@@ -96,6 +101,32 @@ func TestWindingsNameWhatIsAmiss(t *testing.T) {
 		if got := periodicOutcome(c.text, c.options); !strings.Contains(got, c.want) {
 			t.Errorf("%q with %v: got %s, want %s", c.text, c.options.Windings, got, c.want)
 		}
+	}
+}
+
+func TestColumnarWindings(t *testing.T) {
+	schema := arrow.NewSchema([]arrow.Field{
+		{Name: "dy", Type: arrow.PrimitiveTypes.Int8}, {Name: "u", Type: arrow.PrimitiveTypes.Int64}, {Name: "v", Type: arrow.PrimitiveTypes.Int64},
+		{Name: "dx", Type: arrow.PrimitiveTypes.Float32}, {Name: "g", Type: arrow.PrimitiveTypes.Float64}, {Name: "w", Type: arrow.PrimitiveTypes.Float64},
+	}, nil)
+	rows, _, err := array.RecordFromJSON(memory.DefaultAllocator, schema, strings.NewReader(`[{"dy": -1, "u": 7, "v": 8, "dx": 2, "g": 3, "w": 4}]`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var file strings.Builder
+	w := ipc.NewWriter(&file, ipc.WithSchema(schema))
+	if err := errors.Join(w.Write(rows), w.Close()); err != nil {
+		t.Fatal(err)
+	}
+	n, err := readText("a.arrows", file.String(), Options{Windings: byName, Conductances: "g", Weights: "w"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := fmt.Sprint(spell(n), n.Windings, n.Conductances, n.Weights); got != "7~8[[2] [-1]] [3] [4]" {
+		t.Errorf("got %s", got)
+	}
+	if got := periodicOutcome(file.String(), Options{Weights: "w"}); !strings.Contains(got, "say --windings dx,dy") {
+		t.Errorf("the offsets go unnoticed: %s", got)
 	}
 }
 
