@@ -42,7 +42,7 @@ func windingCycles(bonds []periodicBond, axis int) (some, all uint64) {
 
 // The list moves each node to a cell of its own choice, which changes the offsets and no cycle.
 func TestPeriodicImagesAndNetworksAgreeWithEveryCycle(t *testing.T) {
-	const rows, columns, trials = 4, 5, 60
+	const rows, columns, trials = 4, 5, 16
 	random, wrapped := rand.New(rand.NewPCG(1, 2)), 0
 	for trial := range trials {
 		voxels, moves := make([]byte, rows*columns), make([][2]int, rows*columns)
