@@ -252,7 +252,7 @@ func checkSound(t *testing.T, name, text string, o Options) {
 	if len(n.Windings) != len(o.Windings) || slices.ContainsFunc(n.Windings, func(offsets []int32) bool { return len(offsets) != len(n.U) }) {
 		t.Fatalf("%d bonds have the windings %v", len(n.U), n.Windings)
 	}
-	if _, err := structure.New(n.Parts()); err != nil {
+	if _, err := structure.New(n.Lattice(n.withoutTerminals(core.None))); err != nil {
 		t.Fatal(err)
 	}
 	for _, node := range slices.Concat(n.U, n.V) {

@@ -63,9 +63,6 @@ func (n *Network) AllNodes(yield func(Node) bool) {
 	}
 }
 
-// Parts returns the lattice of the whole network, with no terminals and with any windings.
-func (n *Network) Parts() structure.Parts { return n.Lattice(n.withoutTerminals(core.None)) }
-
 // Lattice returns a circuit's lattice with a site for every node, in their
 // order. Between terminals a bare one has no label, as it is in no cluster.
 func (n *Network) Lattice(c Circuit) structure.Parts {

@@ -13,6 +13,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/memory"
 	"pgregory.net/rapid"
 
+	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/dev/property"
 )
 
@@ -167,7 +168,7 @@ func TestLatticesWithoutTerminals(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		p, labels := n.Parts(), []string(nil)
+		p, labels := n.Lattice(n.withoutTerminals(core.None)), []string(nil)
 		for site := range p.Graph.Sites {
 			labels = append(labels, p.Label(site))
 		}
