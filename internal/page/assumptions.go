@@ -82,7 +82,7 @@ func (r *Results) assumed(e *Estimate, unsaid ...string) (written, words []strin
 				a.words = "the only correction has ω = %s"
 			}
 			if !slices.Contains(unsaid, a.setting) {
-				words = append(words, strings.Replace(a.words, "%s", cmp.Or(modelWords[scaling.Model(strings.Trim(value, `"`))], List(items)), 1))
+				words = append(words, strings.Replace(r.ofWrapping(a.words), "%s", cmp.Or(modelWords[scaling.Model(strings.Trim(value, `"`))], List(items)), 1))
 			}
 		}
 	}

@@ -31,7 +31,10 @@ var measured = map[string]term{
 
 	"cluster_density": {"clusters per site", "*n*"}, "strength": {"largest cluster's share of the sites", "*P*"}, "mean_cluster_size": {"mean cluster size", "*χ*"},
 	"largest_cluster": {"sites of the largest cluster", ""}, "second_cluster": {"sites of the second largest cluster", ""},
-	"largest_block": {"bonds of the largest block", ""}, "largest_bridge_free": {"sites of the largest bridge-free cluster", ""},
+	"branch_density": {"branches per bond of the lattice", ""}, "junction_density": {"junctions per bond of the lattice", ""},
+	"bridge_density": {"bridges per bond of the lattice", ""}, "non_bridge_density": {"non-bridges per bond of the lattice", ""},
+	"large_cluster_density": {"large clusters per site", ""},
+	"largest_block":         {"bonds of the largest block", ""}, "largest_bridge_free": {"sites of the largest bridge-free cluster", ""},
 	"axis_0": {"probability of wrapping round axis 0", ""}, "any_axis": {"probability of wrapping round any axis", ""},
 	"all_axes": {"probability of wrapping round all axes", ""}, "only_axis_0": {"probability of wrapping round axis 0 only", ""},
 }
@@ -43,6 +46,7 @@ var estimated = map[string]term{
 	"p_c": {"threshold", "*p*_{c}"}, "p_c_crossings": {"threshold", "*p*_{c,×}"}, "x_c": {"critical point", "*x*_{c}"},
 	"beta_over_nu": {"exponent", "*β*/*ν*"}, "beta_prime_over_nu": {"exponent", "*β*′/*ν*"}, "gamma_over_nu": {"exponent", "*γ*/*ν*"},
 	"blobs_exponent": {"exponent of blobs", "*x*_{blobs}"}, "largest_blob_exponent": {"exponent of the largest", "*x*_{largest}"},
+	"large_clusters_exponent": {"exponent of large clusters", "*x*_{large}"},
 }
 
 // moment matches a moment of the currents, or its exponent.
@@ -127,7 +131,7 @@ func (r *Results) EstimateLabel(quantity string) canvas.Text {
 
 // isCrossing reports whether a series' sizes are the geometric means of two.
 func (r *Results) isCrossing(series string) bool {
-	return r.Plugin == "spanning_probability" && series == "crossing"
+	return (r.Plugin == "spanning_probability" || r.Plugin == "wrapping") && series == "crossing"
 }
 
 // size returns the size's symbol.

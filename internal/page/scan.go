@@ -33,13 +33,15 @@ func heaviest(rows []Row) (best Row) {
 	return best
 }
 
-// basis returns the quantities of the table scan that an estimate comes from. Two built-in ones have no fits of their own.
+// basis returns the quantities of the table scan that an estimate comes from. Some built-in ones have no fits of their own.
 func (r *Results) basis(quantity string) []string {
 	switch r.Plugin + "." + quantity {
 	case "backbone_fit.beta_prime_over_nu":
 		return []string{"d_b"}
 	case "blobs.tau":
 		return []string{"blobs_exponent", "largest_blob_exponent"}
+	case "cluster_sizes.tau":
+		return []string{"large_clusters_exponent", "d_f"}
 	}
 	return []string{quantity}
 }

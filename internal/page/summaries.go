@@ -109,6 +109,7 @@ const AtThreshold = 1e-4
 
 // addLimit draws what a series tends to at p_c, if that is known, and returns its source for the caption.
 func (r *Results) addLimit(c *chart.Chart, series string) canvas.Text {
+	_, series = r.stageOf(series)
 	k, ok := r.atPC(series)
 	if !ok {
 		return nil

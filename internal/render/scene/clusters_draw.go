@@ -147,8 +147,9 @@ func (p *painter) drawMarks() {
 			line, disc = 0.1, 0.2
 		case !p.flat():
 			line, disc = 0.26, 0.42
-		case p.Cell == nil: // sites may lie anywhere, and bonds cross
-			line = 0.25
+		}
+		if p.Cell == nil { // sites may lie anywhere, and bonds cross
+			line /= 2
 		}
 		p.Lines(canvas.Pen{Color: l.color(), Width: min(line*p.spacing, 7)}, lines[l]...)
 		p.Lines(canvas.Pen{Color: l.color(), Width: min(max(disc*p.spacing, 1), 14)}, discs[l]...)

@@ -76,7 +76,7 @@ var (
 	onSquareTorus = map[string]limit{
 		"axis_0": {0.521058290, newmanZiff}, "any_axis": {0.690473725, newmanZiff}, "all_axes": {0.351642855, newmanZiff}, "only_axis_0": {0.169415435, newmanZiff},
 	}
-	ofSquareBonds = map[string]limit{"cluster_density": {(3*math.Sqrt(3) - 5) / 2, ziffFinch}}
+	ofSquareBonds = map[string]limit{"cluster_density": {(3*math.Sqrt(3) - 5) / 2, ziffFinch}, "bridge_density": {0.25, xu}, "non_bridge_density": {0.25, xu}}
 )
 
 // atPC returns the published p_c of an observable's lattices, or the limit there of a series of its summary.
@@ -86,7 +86,7 @@ func (r *findings) atPC(o *config.Observable, series string) (k page.Known, ok b
 		return r.acceptedOfSweep(series, engines...)
 	}
 	all := func(holds func(*config.Lattice) bool) bool {
-		return o.Plugin.Builtin() && !slices.ContainsFunc(engines, func(e *config.Engine) bool { return !holds(r.Lattice(e.Lattice)) })
+		return r.allBuiltin(o) && !slices.ContainsFunc(engines, func(e *config.Engine) bool { return !holds(r.Lattice(e.Lattice)) })
 	}
 	if l, ok := onSquareTorus[series]; ok && all(isSquareTorus) {
 		return page.Known{Value: l.value, Where: "on a square torus", Source: exact + l.source}, true
@@ -95,6 +95,20 @@ func (r *findings) atPC(o *config.Observable, series string) (k page.Known, ok b
 		return page.Known{Value: l.value, Where: "for bond percolation on the square lattice", Source: exact + l.source}, true
 	}
 	return k, false
+}
+
+// allBuiltin reports whether no outside observable, which may mean something else by a name, has a part in this one.
+func (r *findings) allBuiltin(o *config.Observable) bool {
+	return o == nil || o.Plugin.Builtin() && !slices.ContainsFunc(o.Inputs, func(in config.Input) bool { return !r.allBuiltin(r.Observable(in.Stage)) })
+}
+
+// acceptedLimit returns what a scaling_fit should find, if it seeks the limit of one quantity at p_c.
+func (r *findings) acceptedLimit(o *config.Observable) (page.Known, bool) {
+	engines, names := r.enginesOf(o), page.Distinct(estimates.Names(o, "quantity"))
+	if len(names) != 1 || !estimates.AllClusters(engines...) || slices.ContainsFunc(engines, func(e *config.Engine) bool { return !estimates.Critical(r.Pipeline, e) }) {
+		return page.Known{}, false
+	}
+	return r.atPC(o, names[0])
 }
 
 // isSquareTorus leaves out the other crystals, whose tori are rhombi.

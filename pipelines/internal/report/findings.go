@@ -158,6 +158,11 @@ func (r *findings) results(o *config.Observable) *page.Results {
 		if results.Plugin == "collapse" || results.Plugin == "wrapping" {
 			return r.acceptedOfSweep(quantity, engines...)
 		}
+		if results.Plugin == "scaling_fit" && results.Settings["limit"] == "true" {
+			if k, ok := r.acceptedLimit(o); ok {
+				return k, true
+			}
+		}
 		return r.accepted(results.Meaning(quantity), engines...)
 	}
 	if results.Clusters {

@@ -227,7 +227,7 @@ func (r *findings) analysis(m *page.Methods) []string {
 		results := r.results(o)
 		results.Subject = r.which(r.enginesOf(o))
 		own = append(own, results)
-		secondHand = secondHand || o.Plugin.Name == "spanning_probability" || results.Settings["quantity"] != ""
+		secondHand = secondHand || o.Plugin.Name == "spanning_probability" || o.Plugin.Name == "wrapping" || results.Settings["quantity"] != ""
 		exponents := slices.ContainsFunc(results.Tables[tables.Fit], func(fit page.Row) bool {
 			return page.Finite(fit.Number("value")) && !results.IsLimit(fit.Text("quantity"))
 		})
