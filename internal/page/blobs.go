@@ -29,13 +29,13 @@ func blobsFigure(s *Section, r *Results) {
 		}
 		c.Series = append(c.Series, chart.Series{Name: SizeName(bins[0].Number(tables.Size)), Points: points, Joined: true})
 	}
-	caption = append(caption, r.addTau(&c)...)
+	caption = append(caption, r.addTau(&c, c.Series[len(c.Series)-1].Points)...)
 	s.Plot(DistributionTable, Phrase("Blob sizes"), caption, c)
 }
 
-// addTau draws the estimate's slope clear above a chart's last series, and returns what the caption must then say.
-func (r *Results) addTau(c *chart.Chart) canvas.Text {
-	e, largest := r.Estimate("tau"), c.Series[len(c.Series)-1].Points
+// addTau draws the estimate's slope clear above the largest size's points, and returns what the caption must then say.
+func (r *Results) addTau(c *chart.Chart, largest []chart.Point) canvas.Text {
+	e := r.Estimate("tau")
 	if !Finite(e.Value) || len(largest) <= 3 {
 		return nil
 	}

@@ -10,6 +10,17 @@ import (
 	"github.com/percolate/percolate/internal/tables"
 )
 
+// conventions says, for the captions of cluster_sizes, what other work may define otherwise.
+var conventions = map[string]string{
+	"cluster_density":   "Per site of the lattice, whether occupied or not. ",
+	"strength":          "Of all the lattice's sites, whether occupied or not. ",
+	"mean_cluster_size": "The sum is over all clusters, the largest too, and *N* counts the lattice's sites. ",
+}
+
+func (r *Results) convention(quantity string) canvas.Text {
+	return Phrase(If(r.Plugin == "cluster_sizes", conventions[quantity]))
+}
+
 // distributionFigure tells the sizes of clusters from those of blobs by their columns.
 func distributionFigure(s *Section, r *Results) {
 	if r.Tables[DistributionTable][0].Has("min_sites") {
@@ -22,7 +33,7 @@ func distributionFigure(s *Section, r *Results) {
 // clusterSizesFigure shows n_s for a few sizes or, of a sweep, for a few p at the largest size.
 func clusterSizesFigure(s *Section, r *Results) {
 	c := chart.Chart{X: chart.Axis{Label: Phrase("sites in a cluster, *s*"), Log: true}, Y: chart.Axis{Label: Phrase("clusters per site and size, *n*_{*s*}"), Log: true}}
-	caption := Phrase("Clusters of *s* sites, per site of the lattice, as a mean over each bin. The largest cluster counts too, and makes the bump at the end.")
+	caption := Phrase("Clusters of *s* sites, per site of the lattice, as a mean over each bin. The largest cluster counts too, and from *p*_{c} up it makes a bump at the end.")
 	add := func(name canvas.Text, bins []Row) {
 		series := chart.Series{Name: name}
 		for _, bin := range Spaced(bins, MaxPoints) {
@@ -46,7 +57,10 @@ func clusterSizesFigure(s *Section, r *Results) {
 		for _, bins := range Spaced(sizes, 4) {
 			add(SizeName(bins[0].Number(tables.Size)), bins)
 		}
-		caption = append(caption, r.addTau(&c)...)
+		// The bump, in about the last decade, would lift the line far off the rest.
+		points := c.Series[len(c.Series)-1].Points
+		inBump := func(p chart.Point) bool { return 6*p.X > points[len(points)-1].X }
+		caption = append(caption, r.addTau(&c, slices.DeleteFunc(slices.Clone(points), inBump))...)
 	}
 	s.Plot(DistributionTable, Phrase("Cluster sizes"), caption, c)
 }

@@ -29,7 +29,7 @@ var measured = map[string]term{
 	"moment_2": {"second moment", ""}, "moment_3": {"third moment", ""}, "moment_4": {"fourth moment", ""}, "binder": {"Binder cumulant", ""},
 	"conductance": {"conductance", "*G*"}, "length": {"path length", "*l*"}, "attempts": {"attempts per sample", ""}, Radius: {"radius", "*R*"},
 
-	"cluster_density": {"clusters per site", "*n*"}, "strength": {"largest cluster's share of the sites", "*P*"}, "mean_cluster_size": {"mean cluster size", "*χ*"},
+	"cluster_density": {"clusters per site", ""}, "strength": {"largest cluster's share of the sites", ""}, "mean_cluster_size": {"mean cluster size", "Σ*s*^{2}/*N*"},
 	"largest_cluster": {"sites of the largest cluster", ""}, "second_cluster": {"sites of the second largest cluster", ""},
 	"branch_density": {"branches per bond of the lattice", ""}, "junction_density": {"junctions per bond of the lattice", ""},
 	"bridge_density": {"bridges per bond of the lattice", ""}, "non_bridge_density": {"non-bridges per bond of the lattice", ""},

@@ -87,7 +87,7 @@ func (r *Results) plotAgainstSize(s *Section, data []Datum) {
 	if stage != "" {
 		c.Series[0].Name, title = canvas.Plain(stage), Phrase("%s of %s", title, canvas.Plain(stage))
 	}
-	var caption canvas.Text
+	caption := r.convention(quantity)
 	if f, ok := r.BestFit(quantity); ok {
 		// A joint fit may cover sizes that this series lacks.
 		least, most := math.Inf(1), 0.0
@@ -96,7 +96,7 @@ func (r *Results) plotAgainstSize(s *Section, data []Datum) {
 				least, most = min(least, x), max(most, x)
 			}
 		}
-		caption = r.addFit(&c, f, least, most)
+		caption = append(caption, r.addFit(&c, f, least, most)...)
 	}
 	if pc, ok := r.threshold(); ok && math.Abs(data[0].P/pc.Value-1) <= AtThreshold && c.Levels == nil {
 		caption = append(caption, r.addLimit(&c, quantity)...)
@@ -150,6 +150,6 @@ func (r *Results) plotAgainstP(s *Section, data []Datum) {
 		cut = cut || len(curve) > MaxPoints
 		c.Series = append(c.Series, chart.Series{Name: SizeName(curve[0].L), Points: PointsOf(curve, func(d Datum) float64 { return d.P }), Joined: true})
 	}
-	caption := r.addThreshold(&c, data)
+	caption := append(r.convention(quantity), r.addThreshold(&c, data)...)
 	s.Plot(quantity, Phrase("%s against *p*", canvas.Plain(quantity)), thinned(caption, cut), c)
 }

@@ -30,20 +30,23 @@ func (r *findings) measuresWrapping(e *config.Engine) bool {
 
 // censusAlgorithms says how the clusters engines worked.
 func (r *findings) censusAlgorithms(m *page.Methods) []string {
-	var ran, swept, structure bool
+	var ran, swept, wrapping, structure bool
 	for _, e := range r.Engines {
 		if !estimates.AllClusters(e) {
 			continue
 		}
 		for _, t := range r.timing[e.Address] {
-			ran, swept, structure = true, swept || t.Strategy == core.Sweep.String() && len(e.P) > 1, structure || e.Structure
+			ran, swept = true, swept || t.Strategy == core.Sweep.String() && len(e.P) > 1
+			wrapping, structure = wrapping || r.measuresWrapping(e), structure || e.Structure
 		}
 	}
 	if !ran {
 		return nil
 	}
-	sentences := []string{fmt.Sprintf("Clusters were found by union-find, which also detects cycles that wrap, as in the algorithm of Newman and Ziff %s %s.", m.Cite(newmanZiffLetter), m.Cite(newmanZiff)),
-		page.If(swept, "For a list of p, a sample was filled once and read at each p on the way, with no binomial convolution.")}
+	sentences := []string{
+		fmt.Sprintf("Clusters%s were found by union-find, after Newman and Ziff %s %s.", page.If(wrapping, ", and the cycles that wrap,"), m.Cite(newmanZiffLetter), m.Cite(newmanZiff)),
+		page.If(swept, "For a list of p, a sample was filled once and read at each p on the way, with no binomial convolution."),
+	}
 	if structure {
 		sentences = append(sentences, "Occupied bonds were classified after Xu et al. "+m.Cite(xu)+": a bridge is one whose removal splits its cluster, "+
 			"and it is a branch if either part is a tree, and otherwise a junction. Removing all bridges leaves the bridge-free clusters.")

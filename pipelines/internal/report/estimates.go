@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/percolate/percolate/internal/page"
@@ -51,5 +52,23 @@ func (r *findings) addEstimates(p *page.Report, links map[config.Address]string)
 		if group.Rows != nil {
 			p.Estimates = append(p.Estimates, group)
 		}
+	}
+}
+
+// joinRefusals gives one row to the estimates that an observable lacks for one reason, as for a list of p.
+func joinRefusals(p *page.Report) {
+	bare := func(row page.EstimateRow) bool {
+		return row.Estimate.Value+row.Accepted+row.Published+row.Best.Value+row.Power.Value+row.Paper.Value == ""
+	}
+	for i, group := range p.Estimates {
+		var rows []page.EstimateRow
+		for _, row := range group.Rows {
+			if n := len(rows) - 1; n >= 0 && bare(row) && bare(rows[n]) && row.Stage == rows[n].Stage && row.Notes != nil && slices.Equal(row.Notes, rows[n].Notes) {
+				rows[n].Symbol = page.Phrase("%s, %s", rows[n].Symbol, row.Symbol)
+			} else {
+				rows = append(rows, row)
+			}
+		}
+		p.Estimates[i].Rows = rows
 	}
 }

@@ -56,6 +56,7 @@ func (r *findings) report() *page.Report {
 	p.Observables, p.Engines, p.Grown, p.Censuses = r.byBlock(p.Observables), r.byBlock(p.Engines), r.byBlock(p.Grown), r.byBlock(p.Censuses)
 	r.addEstimates(p, links)
 	foldRefusals(p)
+	joinRefusals(p)
 	if r.dated {
 		p.Dated = fmt.Sprintf("These are the stored fits and summaries of a run of percolate %s. This version, %s, may give others. "+
 			"To make them afresh from the same samples, use “percolate run --reduce-only” on the same file and folder.", r.version, version.String())
