@@ -35,7 +35,7 @@ func clusterSizesFigure(s *Section, r *Results) {
 	c := chart.Chart{X: chart.Axis{Label: Phrase("sites in a cluster, *s*"), Log: true}, Y: chart.Axis{Label: Phrase("clusters per site and size, *n*_{*s*}"), Log: true}}
 	caption := Phrase("Clusters of *s* sites, per site of the lattice, as a mean over each bin. The largest cluster counts too, and from *p*_{c} up it makes a bump at the end.")
 	add := func(name canvas.Text, bins []Row) {
-		series := chart.Series{Name: name}
+		series := chart.Series{Name: name, Bold: true}
 		for _, bin := range Spaced(bins, MaxPoints) {
 			if p := (chart.Point{X: math.Sqrt(bin.Number("min_sites") * bin.Number("max_sites")), Y: bin.Number("value"), Error: bin.Number("error")}); p.Y > 0 {
 				series.Points = append(series.Points, p)

@@ -30,6 +30,7 @@ type Series struct {
 	CurveName canvas.Text // gives the Curve an entry of its own in the legend
 
 	Joined bool // the points are joined by lines, in place of a Curve; of many, only some are marked
+	Bold   bool // the markers keep their size, however many
 	Guide  bool // there is only a Curve, dashed and in black
 }
 
@@ -226,7 +227,7 @@ func (l layout) drawSeries(index int, s Series) {
 		points = few
 	}
 	radius := 3.2
-	if len(points) > mostMarkers {
+	if len(points) > mostMarkers && !s.Bold {
 		radius = 1.8
 	}
 	var centres []canvas.Point
