@@ -88,6 +88,10 @@ func newImageFlags(o *volume.Options, s *volume.Selection) *pflag.FlagSet {
 	return flags
 }
 
+func addRegionFlag(flags *pflag.FlagSet, region *volume.Region) {
+	flags.Func("region", "image: use only this `PART`, such as 0:100,50:,: (as NumPy slices)", parseInto(region, volume.ParseRegion))
+}
+
 // anyChanged returns the name of one of these flags that was given, if any was.
 func anyChanged(flags *pflag.FlagSet) (name string) {
 	flags.VisitAll(func(flag *pflag.Flag) {

@@ -25,6 +25,7 @@ func commands() []*cobra.Command {
 		newReportCommand(),
 		newSampleCommand(),
 		newBackboneCommand(),
+		newClustersCommand(),
 		newTransportCommand(),
 		newFitCommand(),
 		newCollapseCommand(),

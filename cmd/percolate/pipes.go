@@ -26,13 +26,16 @@ func worksElsewhere(cmd *cobra.Command) bool {
 	if slices.ContainsFunc([]string{"potential", "current", "report"}, cmd.Flags().Changed) {
 		return true
 	}
-	out := cmd.Flags().Lookup("out")
-	if out == nil || !out.Changed {
+	var paths []string
+	cmd.Flags().Visit(func(flag *pflag.Flag) {
+		if list, isList := flag.Value.(pflag.SliceValue); isList && (flag.Name == "out" || flag.Name == "table") {
+			paths = append(paths, list.GetSlice()...)
+		} else if flag.Name == "out" {
+			paths = append(paths, flag.Value.String())
+		}
+	})
+	if paths == nil {
 		return cmd.Name() == "run" || cmd.Name() == "submit"
-	}
-	paths := []string{out.Value.String()}
-	if list, ok := out.Value.(pflag.SliceValue); ok {
-		paths = list.GetSlice()
 	}
 	return !slices.Contains(paths, "-") && !slices.Contains(paths, "")
 }

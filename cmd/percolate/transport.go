@@ -58,7 +58,7 @@ func addMediumFlags(flags *pflag.FlagSet, o *transport.ImageOptions) {
 	flags.Func("axis", "image: solve along each of the `AXES`, counted as NumPy does, or all (default 0, or the one whose ends the masks lie in)", parseInto(&o.Axes, transport.ParseAxes))
 	flags.Func("spacing", "image: a voxel's `LENGTHS` along each axis, or one for all (default the file's, or else 1)", parseInto(&o.Spacing, volume.ParseSpacing))
 	flags.Func("contacts", "image: the `KIND` of contact with the bars: half (a voxel; the default), layer or unit", setText(&o.Contacts))
-	flags.Func("region", "image: use only this `PART`, such as 0:100,50:,: (as NumPy slices)", parseInto(&o.Region, volume.ParseRegion))
+	addRegionFlag(flags, &o.Region)
 	flags.Func("inlet", "image: a `MASK`, an image of the same shape, of the voxels that touch the bar at potential 1, instead of the first layer", setText(&o.Inlet))
 	flags.Func("outlet", "image: a `MASK` of those that touch the bar at 0, instead of the last layer", setText(&o.Outlet))
 	flags.BoolVar(&o.CriticalRadius, "critical-radius", false, "image: also find the radius of the largest ball that can pass")

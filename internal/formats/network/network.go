@@ -93,6 +93,10 @@ type Options struct {
 	Source, Target []string // the terminals' ids
 	Terminals      string   // "bars", "points", "wrap" or "none"
 
+	// Sides, instead of Terminals, makes any terminals only the sides of an [Interior]. Its nodes
+	// without bonds count too, so a Statoil network's node1 is read.
+	Sides bool
+
 	// Strict turns each note of doubt into an error, for when nobody reads notes.
 	Strict bool
 

@@ -45,6 +45,10 @@ func (n *Network) readStatoil(ctx context.Context) error {
 	switch preferred := o.PreferHydraulic && chosen == "" && o.Resistances == ""; {
 	case chosen == hydraulic || preferred && others.found > 0:
 		return n.readHydraulic(ctx, others)
+	case o.Sides && others.node1 != "":
+		return n.readAllPores(ctx, others.node1)
+	case o.Sides:
+		n.note("pores without throats are not counted, as only a *_node1.dat beside a *_link1.dat lists them")
 	case preferred:
 		n.note("every bond is a unit resistor, and there is no permeability, as %s", others.absence)
 	}

@@ -44,14 +44,10 @@ func (n *Network) readHydraulic(ctx context.Context, others otherFiles) (err err
 		return input.Problemf("put all four together, or say {conductances unit} to make every bond 1", "hydraulic conductances need a network's four files, but %s", others.absence)
 	}
 	n.Format, n.Hydraulic, n.OtherFiles = n.Format+" of four files", true, []string{others.link2, others.node1, others.node2}
-	if n.pores, err = n.readPores(ctx, others.node1); err != nil {
+	if err := n.numberPores(ctx, others.node1); err != nil {
 		return err
 	}
 	count := len(n.pores.places)
-	n.ids.smallLimit = max(n.ids.smallLimit, int64(count)+1)
-	for pore := range count {
-		n.ids.number(int64(pore) + 1)
-	}
 	var ofThroats, ofPores []float64 // conductivities
 	err = n.readThroats(ctx, int64(count), func(rows *fixedRows, fields [][]byte) error {
 		conductivity, err := rows.duct(fields[3:])

@@ -48,6 +48,18 @@ func (r *fixedRows) measures(fields [][]byte, least float64, names ...string) (v
 	return values, nil
 }
 
+// numberPores makes every pore of node1 a node, in their order.
+func (n *Network) numberPores(ctx context.Context, node1 string) (err error) {
+	if n.pores, err = n.readPores(ctx, node1); err != nil {
+		return err
+	}
+	n.ids.smallLimit = max(n.ids.smallLimit, int64(len(n.pores.places))+1)
+	for pore := range n.pores.places {
+		n.ids.number(int64(pore) + 1)
+	}
+	return nil
+}
+
 func (n *Network) readPores(ctx context.Context, path string) (*pores, error) {
 	p := &pores{path: path}
 	return p, n.readOther(ctx, path, func(rows *fixedRows) error {

@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -81,7 +82,9 @@ func (n *Network) isTerminal(id string) bool {
 
 // Circuit shorts the source's nodes together, and the target's. Under wrap and none there are no such nodes.
 func (n *Network) Circuit() (Circuit, error) {
-	if n.options.Wraps() {
+	if n.options.Sides && !n.reservoirs && !n.options.namesTerminals() {
+		return n.withoutTerminals(core.None), nil
+	} else if n.options.Wraps() {
 		c := n.withoutTerminals(core.Wrap)
 		return c, n.checkImages(c)
 	} else if n.options.Terminals == none {
@@ -97,7 +100,7 @@ func (n *Network) Circuit() (Circuit, error) {
 	if source == nil || target == nil {
 		return Circuit{}, input.Problemf("give {source ID} and {target ID}, each one id or a list, or else the {windings} of a periodic network", "a network needs two terminals; %s", n.examples())
 	}
-	if n.Windings != nil {
+	if n.Windings != nil && !n.options.Sides {
 		n.note("between terminals the offsets only tell repeated rows apart: a path may leave the cell, and reach any image of the target")
 	}
 	var c Circuit
@@ -112,6 +115,9 @@ func (n *Network) Circuit() (Circuit, error) {
 	single, reservoirs := len(c.Source) == 1 && len(c.Target) == 1, n.BetweenReservoirs(c)
 	if n.options.Terminals == "points" || n.options.Terminals == "" && single && !reservoirs {
 		c.Terminals = core.Points
+	}
+	if n.options.Sides && n.reservoirs {
+		sites[0], sites[1] = cmp.Or(sites[0], neitherSide), cmp.Or(sites[1], neitherSide)
 	}
 	n.wire(&c, sites)
 	return c, nil

@@ -12,7 +12,7 @@ type Clusters struct {
 	Shape  []int64
 	Voxels iter.Seq2[int64, int64] // a row-major index, rising, and its value; any other voxel is 0
 	Legend string                  // one line that says what the values mean
-	Origin []float64               // by axis; only VTK has a place for it
+	Corner []int64                 // the index of its first voxel in a larger image; only VTK has a place for it
 }
 
 func (c Clusters) cells() cells {
@@ -45,7 +45,13 @@ func (c Clusters) write(w io.Writer, order binary.ByteOrder) (err error) {
 func (c Clusters) WriteNpy(w io.Writer) error { return c.cells().writeNpy(w) }
 
 // WriteVTK writes the clusters as the cells of a legacy VTK grid, whose x is the last axis.
-func (c Clusters) WriteVTK(w io.Writer) error { return c.cells().writeVTK(w, "cluster", c.Origin, nil) }
+func (c Clusters) WriteVTK(w io.Writer) error {
+	var origin []float64
+	for _, index := range c.Corner {
+		origin = append(origin, float64(index))
+	}
+	return c.cells().writeVTK(w, "cluster", origin, nil)
+}
 
 // WriteTIFF writes the clusters as a page for each slice.
 func (c Clusters) WriteTIFF(w io.Writer) error { return c.cells().writeTIFF(w) }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/structure"
@@ -64,6 +65,30 @@ func (v *Volume) Grid(g Geometry) (Grid, error) {
 	}
 	choices := map[int]string{2: "faces (4) or corners (8)", 3: "faces (6), edges (18) or corners (26)"}[dimension]
 	return grid, input.Problemf("set {neighbours} to "+choices, "a %dD image has no neighbourhood %q", dimension, g.Neighbours)
+}
+
+// Describe says which voxels are neighbours.
+func (g Grid) Describe() string {
+	var periodic []string
+	for i, axis := range g.Axes {
+		if g.Periodic[i] {
+			periodic = append(periodic, fmt.Sprint("axis ", axis))
+		}
+	}
+	sides := "open sides"
+	if periodic != nil {
+		sides = "periodic along " + strings.Join(periodic, " and ")
+	}
+	return fmt.Sprintf("%d neighbours; %s", 2*len(g.Offsets), sides)
+}
+
+// AsViewed turns a grid's parts to lie as a viewer shows the image: columns to the right and rows downwards.
+func AsViewed(parts structure.Parts) (*structure.Structure, error) {
+	for _, vector := range parts.Vectors {
+		slices.Reverse(vector)
+		vector[1] = -vector[1]
+	}
+	return structure.New(parts)
 }
 
 // offsets lists the steps that change up to reach coordinates by one, the first

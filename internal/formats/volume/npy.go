@@ -1,6 +1,7 @@
 package volume
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -8,10 +9,9 @@ import (
 	"github.com/percolate/percolate/internal/formats/input"
 )
 
-const asNetwork = "for a network, give {source ID} and {target ID}, or use the lattice edge_list"
-
 // readArray reads an array of an npy, npz or MATLAB file.
 func readArray(ctx context.Context, f *input.File, o Options) (*Volume, error) {
+	asNetwork := cmp.Or(o.AsNetwork, "for a network, give {source ID} and {target ID}, or use the lattice edge_list")
 	a, err := array.Open(ctx, f, o.Array)
 	if err != nil {
 		return nil, err

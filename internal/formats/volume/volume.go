@@ -60,6 +60,9 @@ type Options struct {
 	// Strict turns each note of doubt into an error, for when nobody reads notes.
 	Strict bool
 
+	// AsNetwork is the cure for an array that seems to be a network, if terminals are not.
+	AsNetwork string
+
 	// Jobs is how many cores may decode a TIFF's pages; 0 is one.
 	Jobs int
 

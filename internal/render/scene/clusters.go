@@ -18,6 +18,7 @@ type census struct {
 	*core.Clusters
 	leaders     []leader // the largest, in falling order
 	onlyLargest bool
+	first       int64 // what VTK calls cluster 0
 }
 
 // A leader is a cluster with a colour of its own.
@@ -54,6 +55,13 @@ func OfClusters(engine string, s *results.Sample, onlyLargest bool) Scene {
 	}
 }
 
+// OfLabels is OfClusters for a user's file, whose clusters count from 1.
+func OfLabels(caption string, placed *structure.Structure, c *core.Clusters) Scene {
+	s := OfClusters("", &results.Sample{Structure: placed, Clusters: c}, false)
+	s.Caption, s.clusters.first = caption+wrapping(placed, c.Wrapped), 1
+	return s
+}
+
 func (c *census) shows(cluster int64) bool { return !c.onlyLargest || cluster == c.leaders[0].number }
 
 func (c *census) components() []core.Component {
@@ -67,7 +75,7 @@ func (c *census) components() []core.Component {
 // fields gives each site its cluster's row of the table clusters.
 func (c *census) fields(all []core.Component) []Field {
 	return []Field{
-		{"cluster", func(site int64) float64 { return float64(c.Of(site)) }},
+		{"cluster", func(site int64) float64 { return float64(c.first + c.Of(site)) }},
 		{"sites", func(site int64) float64 { return float64(all[c.Of(site)].Sites) }},
 		{"wrapped", func(site int64) float64 { return float64(all[c.Of(site)].Wrapped) }},
 	}

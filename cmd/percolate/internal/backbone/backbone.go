@@ -5,7 +5,6 @@ package backbone
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"iter"
 	"runtime/debug"
@@ -106,10 +105,8 @@ func read(ctx context.Context, file *input.File, o Options, outputs []files.Outp
 	} else if isImage {
 		return readImage(ctx, file, o)
 	}
-	for _, out := range outputs {
-		if out.Format == "npy" || out.Format == "tiff" {
-			return nil, exit.With(exit.Usage, fmt.Errorf("a network has no voxels to label in %s; write csv, parquet, png, svg or vtk", out.Path))
-		}
+	if err := files.RefuseVoxels(outputs); err != nil {
+		return nil, err
 	}
 	return readNetwork(ctx, file, o, outputs)
 }

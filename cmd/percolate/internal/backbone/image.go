@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 	"iter"
-	"slices"
-	"strings"
 
 	"github.com/percolate/percolate/cmd/percolate/internal/files"
 	"github.com/percolate/percolate/core"
@@ -44,18 +42,8 @@ func readImage(ctx context.Context, file *input.File, o Options) (subject, error
 	if err != nil {
 		return nil, file.Wrap(err)
 	}
-	sides := "open sides"
-	if slices.Contains(grid.Periodic, true) {
-		var periodic []string
-		for i, axis := range grid.Axes {
-			if grid.Periodic[i] {
-				periodic = append(periodic, fmt.Sprint("axis ", axis))
-			}
-		}
-		sides = "periodic along " + strings.Join(periodic, " and ")
-	}
-	fmt.Fprintf(o.Stderr, "Conducting: %s, %s (%.3g%%). %s axis %d; %d neighbours; %s.\n", conductors.Rule,
-		input.Count(conductors.Count, "voxel"), 100*float64(conductors.Count)/float64(v.Voxels()), ends, grid.Axes[0], 2*len(grid.Offsets), sides)
+	fmt.Fprintf(o.Stderr, "Conducting: %s, %s (%.3g%%). %s axis %d; %s.\n", conductors.Rule,
+		input.Count(conductors.Count, "voxel"), 100*float64(conductors.Count)/float64(v.Voxels()), ends, grid.Axes[0], grid.Describe())
 	if size, unequal := v.UnequalSpacing(); unequal && o.Conductance {
 		v.Notes = append(v.Notes, "its voxels measure "+size+", but the conductance is that of cubes: every bond is a unit resistor")
 	} else if unequal {
@@ -83,14 +71,8 @@ func (m *image) ends() []results.Column[results.BondRow] {
 	}
 }
 
-// scene shows the image as a viewer does: columns to the right and rows downwards.
 func (m *image) scene(_ context.Context, bonds iter.Seq[structure.SampledBond], caption string) (scene.Scene, error) {
-	parts := m.parts()
-	for _, vector := range parts.Vectors {
-		slices.Reverse(vector)
-		vector[1] = -vector[1]
-	}
-	placed, err := structure.New(parts)
+	placed, err := volume.AsViewed(m.parts())
 	return scene.Of(placed, bonds, caption), err
 }
 

@@ -3,7 +3,6 @@ package backbone
 import (
 	"context"
 	"iter"
-	"slices"
 
 	"github.com/percolate/percolate/cmd/percolate/internal/files"
 	"github.com/percolate/percolate/cmd/percolate/internal/graph"
@@ -16,7 +15,7 @@ import (
 type bondList struct{ *graph.Graph }
 
 func readNetwork(ctx context.Context, file *input.File, o Options, outputs []files.Output) (subject, error) {
-	o.Network.Positions = slices.ContainsFunc(outputs, func(out files.Output) bool { return slices.Contains(scene.Formats, out.Format) })
+	o.Network.Positions = files.AnyScene(outputs)
 	g, err := graph.Read(ctx, file, o.Network, o.Stderr, func(values string) string {
 		if o.Conductance {
 			return "the conductance does not use " + values + ": every bond is a unit resistor"

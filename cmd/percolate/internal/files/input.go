@@ -16,7 +16,10 @@ import (
 )
 
 // Given names a flag that was given and serves only networks, and one that serves only images.
-type Given struct{ NetworkFlag, ImageFlag string }
+type Given struct {
+	NetworkFlag, ImageFlag string
+	NoBars                 bool // the command puts none on an image
+}
 
 // IsImage reports whether a file is to be read as an image or as a network. It
 // refuses one that is neither, and flags of the other kind.
@@ -37,6 +40,8 @@ func (g Given) IsImage(file *input.File, n network.Options, v volume.Options) (b
 		return false, file.Wrap(format.Refusal())
 	case format.Kind == input.Foreign:
 		return false, file.Wrap(network.Refusal(file))
+	case isImage && g.NoBars:
+		return false, misplaced(g.NetworkFlag, "an image: it is for networks")
 	case isImage:
 		return false, misplaced(g.NetworkFlag, "an image, whose terminals are bars across --axis")
 	case g.ImageFlag != "" && format.Kind == input.Arrays:

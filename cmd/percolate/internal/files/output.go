@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/percolate/percolate/internal/render/scene"
+	"github.com/percolate/percolate/internal/system/exit"
 	"github.com/percolate/percolate/internal/system/outfile"
 )
 
@@ -106,6 +108,21 @@ func CheckOutputs(outputs []Output, inputs []string) error {
 func (o Output) isSame(other Output) bool {
 	return o.Overwrites(other.Path) ||
 		filepath.Base(o.Path) == filepath.Base(other.Path) && Output{Path: filepath.Dir(o.Path)}.Overwrites(filepath.Dir(other.Path))
+}
+
+// RefuseVoxels refuses the outputs that a network cannot have.
+func RefuseVoxels(outputs []Output) error {
+	for _, out := range outputs {
+		if out.Format == "npy" || out.Format == "tiff" {
+			return exit.With(exit.Usage, fmt.Errorf("a network has no voxels to label in %s; write csv, parquet, png, svg or vtk", out.Path))
+		}
+	}
+	return nil
+}
+
+// AnyScene reports whether an output needs the places of a network's nodes.
+func AnyScene(outputs []Output) bool {
+	return slices.ContainsFunc(outputs, func(out Output) bool { return slices.Contains(scene.Formats, out.Format) })
 }
 
 // Write makes the file, whole or not at all, through a buffer. The path "-" is stdout.

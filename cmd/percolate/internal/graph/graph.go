@@ -43,12 +43,14 @@ func Read(ctx context.Context, file *input.File, o network.Options, w io.Writer,
 	if files.SayNotes(w, n.Notes); err != nil {
 		return nil, file.Wrap(err)
 	}
-	switch c := g.Circuit; c.Terminals {
-	case core.Bars:
+	switch c := g.Circuit; {
+	case o.Sides && c.Source != nil:
+		fmt.Fprintf(w, "Sides: from %s to %s, which are in no cluster and join none.\n", g.describe(c.Source), g.describe(c.Target))
+	case c.Terminals == core.Bars:
 		fmt.Fprintf(w, "Terminals: bars, from %s to %s.\n", g.describe(c.Source), g.describe(c.Target))
-	case core.Points:
+	case c.Terminals == core.Points:
 		fmt.Fprintf(w, "Terminals: points, from %s to %s.\n", g.describe(c.Source), g.describe(c.Target))
-	case core.Wrap:
+	case c.Terminals == core.Wrap:
 		fmt.Fprintf(w, "No terminals: a cycle must wind round axis %d.\n", n.Axis())
 	}
 	return g, nil

@@ -21,15 +21,20 @@ type sketch struct {
 	places     [][2]float64
 }
 
-// layOut fills a unit square, with A on the left and B on the right. Sites that
-// neither terminal reaches are set out in rows below it. The places of A and B,
-// as points, follow those of the sites.
-func layOut(ctx context.Context, c network.Circuit) [][2]float64 {
-	s := sketch{make([][]int32, len(c.Nodes)+firstSite), make([][2]float64, len(c.Nodes)+firstSite)}
+func newSketch(c network.Circuit) *sketch {
+	s := &sketch{make([][]int32, len(c.Nodes)+firstSite), make([][2]float64, len(c.Nodes)+firstSite)}
 	for i, u := range c.U {
 		u, v := u+firstSite, c.V[i]+firstSite
 		s.neighbours[u], s.neighbours[v] = append(s.neighbours[u], v), append(s.neighbours[v], u)
 	}
+	return s
+}
+
+// layOut fills a unit square, with A on the left and B on the right. Sites that
+// neither terminal reaches are set out in rows below it. The places of A and B,
+// as points, follow those of the sites.
+func layOut(ctx context.Context, c network.Circuit) [][2]float64 {
+	s := newSketch(c)
 	reached := s.start()
 	const work, mostRounds = 2_000_000, 60 // in sites moved
 	for round := 0; round <= min(mostRounds, work/len(s.places)) && ctx.Err() == nil; round++ {
