@@ -174,11 +174,11 @@ func (r *reference) count(w Weights, p float64, structure bool) counted {
 	for _, site := range sites {
 		want.Sites = append(want.Sites, [2]int64{int64(site), want.Of[site+1]})
 	}
-	want.sumComponents()
+	sumComponents(&want)
 	return want
 }
 
-func (want *counted) sumComponents() {
+func sumComponents(want *counted) {
 	all, sizes, clustersOf := &want.Totals, []int64{0, 0}, map[int64]int64{}
 	for _, c := range want.Components {
 		sizes = append(sizes, c.Sites)
