@@ -62,17 +62,31 @@ func (c *gridCurve) at(p float64) scaling.Estimate {
 	return scaling.Estimate{Value: distuv.UnitNormal.CDF(z), Error: math.Hypot(noise, bend) * distuv.UnitNormal.Prob(z), Samples: c.samples}
 }
 
-// probit follows the parabola through the nodes on either side of p and the next that is nearer the middle. Its errors are
-// the noise of those two, as if fully correlated, and the parabola's whole distance from the line through them.
+// probit follows the parabola through the nodes on either side of p and a third. Its errors are the noise
+// of those two, as if fully correlated, and the parabola's whole distance from the line through them.
 func (c *gridCurve) probit(p float64) (z, noise, bend float64) {
-	i, _ := slices.BinarySearchFunc(c.nodes, p, func(n node, p float64) int { return cmp.Compare(n.p, p) })
-	i = min(max(i, 1), len(c.nodes)-1)
-	a, b, third := c.nodes[i-1], c.nodes[i], i+1
-	if third == len(c.nodes) || i > 1 && math.Abs(c.nodes[i-2].z) < math.Abs(c.nodes[third].z) {
-		third = i - 2
-	}
-	weights := parabolaWeights([3]float64{a.p, b.p, c.nodes[third].p}, p)
-	z = weights[0]*a.z + weights[1]*b.z + weights[2]*c.nodes[third].z
+	i := min(max(c.nodesBelow(p), 1), len(c.nodes)-1)
+	a, b := c.nodes[i-1], c.nodes[i]
+	third := c.third(a, b)
+	weights := parabolaWeights([3]float64{a.p, b.p, third.p}, p)
+	z = weights[0]*a.z + weights[1]*b.z + weights[2]*third.z
 	share := (p - a.p) / (b.p - a.p)
 	return z, a.zError + share*(b.zError-a.zError), math.Abs(z - a.z - share*(b.z-a.z))
+}
+
+func (c *gridCurve) nodesBelow(p float64) int {
+	i, _ := slices.BinarySearchFunc(c.nodes, p, func(n node, p float64) int { return cmp.Compare(n.p, p) })
+	return i
+}
+
+// third returns a node beyond two neighbours, on the side of the curve's middle. One that is
+// very close to them would bend the parabola by its noise, so it is taken only for want of others.
+func (c *gridCurve) third(a, b node) node {
+	reach := (b.p - a.p) / 2
+	below, above := c.nodes[max(c.nodesBelow(a.p-reach)-1, 0)], c.nodes[min(c.nodesBelow(b.p+reach), len(c.nodes)-1)]
+	roomBelow, roomAbove := min(a.p-below.p, reach), min(above.p-b.p, reach)
+	if roomBelow > roomAbove || roomBelow == roomAbove && math.Abs(below.z) < math.Abs(above.z) {
+		return below
+	}
+	return above
 }
