@@ -47,7 +47,8 @@ func countClusters(_ fits.Settings, sample *sdk.Sample, row *sdk.Row) error {
 }
 
 // writeSizes writes the distribution. At a single p, it returns the density of large clusters at each size that has them.
-func writeSizes(r *sdk.Reduction, read int, s *summary) (large []scaling.Point) {
+func writeSizes(r *sdk.Reduction, read int, s *summary) scaling.Series {
+	large := scaling.Series{Name: "large_cluster_density", NoConstant: true}
 	type bin struct {
 		count        int64
 		sum, squares float64 // of the counts per site
@@ -84,7 +85,7 @@ func writeSizes(r *sdk.Reduction, read int, s *summary) (large []scaling.Point) 
 			r.Add(sizesTable.Name, l, p, least, most, math.Sqrt(float64(least)*float64(most)), b.count, mean.Value/width, mean.Error/width, c.samples)
 		}
 		if c.tail != nil {
-			large = append(large, scaling.Point{L: float64(l), Estimate: c.tail.density()})
+			large.Points = append(large.Points, scaling.Point{L: float64(l), Estimate: c.tail.density()})
 		}
 	})
 	return large
@@ -156,20 +157,13 @@ func parabolaWeights(nodes [3]float64, x float64) (weights [3]float64) {
 	return weights
 }
 
-// fitTau follows the distribution at a fixed share of its cutoff S, the mean largest cluster. If n_s = s^-τ·f(s/S), the
-// clusters per site above that share fall as S^(1-τ), whatever f is. A slope at one L would have f's own in it, which in a box is
-// never small. Hyperscaling is not assumed. Rarity is the exponent in L of those clusters.
-func fitTau(settings fits.Settings, s *summary, large []scaling.Point, largest scaling.Result) (tau, rarity scaling.Result) {
-	if s.sweep() {
-		return largest, largest // which says why there is no fit
-	}
-	rarity = fitAs(fits.Form{}, settings, []sdk.Input{s.input}, scaling.Series{Name: "large_cluster_density", Points: large, NoConstant: true})
-	tau = scaling.Ratio(rarity, largest).Affine(1, -1)
+// doubtOfTails names the largest size that is to be fitted and has no tail.
+func doubtOfTails(s *summary, large scaling.Series, options scaling.Options) string {
 	for _, v := range slices.Backward(s.levels) {
-		if settings.Options().Admits(float64(v.l)) && !slices.ContainsFunc(large, func(p scaling.Point) bool { return p.L == float64(v.l) }) {
-			tau.Warn(fmt.Sprintf("Left out L = %d and below: the largest cluster must have %g sites on average.", v.l, largeShare*leastLarge))
-			break
+		l := float64(v.l)
+		if !s.sweep() && options.Admits(l) && !slices.ContainsFunc(large.Points, func(p scaling.Point) bool { return p.L == l }) {
+			return fmt.Sprintf("Left out L = %d and below: the largest cluster must have %g sites on average.", v.l, largeShare*leastLarge)
 		}
 	}
-	return tau, rarity
+	return ""
 }

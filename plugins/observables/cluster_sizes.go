@@ -25,11 +25,12 @@ var clusterSizes = sdk.Observable[fits.Settings]{
 	},
 	Tables: standardTables(sizesTable),
 	Reads: func(settings fits.Settings, inputs []sdk.Input) ([]sdk.Read, error) {
-		columns := slices.Clone(balanceColumns)
+		var columns []string
 		for _, d := range densitiesOf(inputs[0]) {
 			columns = append(append(columns, d.per), d.sum...)
 		}
-		return []sdk.Read{{Table: samplesTable, Columns: columns}, {Measured: true}}, errors.Join(settings.Check(), checkEngine(inputs[0]))
+		reads := []sdk.Read{{Table: samplesTable, Columns: columns}, {Measured: true}}
+		return append(reads, readsOfChecks(inputs)...), errors.Join(settings.Check(), checkEngine(inputs[0]))
 	},
 	Reduce: reduceClusterSizes,
 }
@@ -67,7 +68,7 @@ func densitiesOf(in sdk.Input) []density {
 func getDensity(batch *sdk.Batch, name string) []float64 {
 	i := slices.IndexFunc(allDensities, func(d density) bool { return d.name == name })
 	if i < 0 {
-		return getBalance(batch, name)
+		return batch.Floats(name)
 	}
 	values := make([]float64, batch.Len())
 	for _, column := range allDensities[i].sum {
@@ -86,17 +87,28 @@ func reduceClusterSizes(settings fits.Settings, r *sdk.Reduction) error {
 	for _, d := range densitiesOf(r.Inputs[0]) {
 		names = append(names, d.name)
 	}
-	s := tally(r, 0, getDensity, nil, slices.Concat(names, balanceQuantities, []string{"largest_cluster"}))
+	s := tally(r, 0, getDensity, nil, append(names, "largest_cluster"))
 	s.write(r, names...)
 	large := writeSizes(r, 1, s)
 
-	largest, doubt := s.exponent(settings, "largest_cluster"), offBalance(s, settings)
-	susceptibility := s.exponent(settings, "mean_cluster_size")
-	tau, rarity := fitTau(settings, s, large, largest)
-	w := fitsOf(r)
-	for _, result := range []*scaling.Result{&largest, &susceptibility, &tau} {
-		result.Warn(doubt)
+	checks := checkClusters(r, settings.Options())
+	exponent := func(series scaling.Series) scaling.Result {
+		if s.sweep() {
+			return scaling.Refusal(sweepWarning + ".")
+		}
+		return checks.fit(fits.Form{}, settings, r.Inputs, series)
 	}
+	largest, susceptibility, rarity := exponent(s.series("largest_cluster")), exponent(s.series("mean_cluster_size")), exponent(large)
+	// If n_s = s^-τ·f(s/S), the clusters per site above a fixed share of the cutoff S fall as S^(1-τ), whatever f is.
+	// A slope at one L would have f's own in it, which in a box is never small. Hyperscaling is not assumed.
+	tau := scaling.Ratio(rarity, largest).Affine(1, -1)
+	tau.Warn(doubtOfTails(s, large, settings.Options()))
+	for _, doubt := range checks.doubts {
+		largest.Warn(doubt)
+		susceptibility.Warn(doubt)
+		tau.Warn(doubt)
+	}
+	w := fitsOf(r)
 	w.Write("d_f", largest)
 	w.Write("gamma_over_nu", susceptibility)
 	w.Headline("tau", tau)

@@ -2,11 +2,16 @@ package observables_test
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"math/bits"
+	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/percolate/percolate/internal/dev/coverage"
+	"github.com/percolate/percolate/internal/dev/testenv"
 	"github.com/percolate/percolate/internal/fits"
 	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/plugin/protocol"
@@ -199,6 +204,7 @@ func TestWrappingGivesTheCriticalPointOrSaysWhatTheListLacks(t *testing.T) {
 	if fit := observe("", steps(0.2, 1, 5)).fit("p_c"); !fit.warns(fits.TooCoarse) {
 		t.Errorf("a coarse list gives %v", fit)
 	}
+	agrees(t, observe(fmt.Sprint(`"universal": `, squareWraps), []float64{0.55, 0.589, 0.58901, 0.63}).fit("p_c"), squareSite, 0.005)
 	withholds(t, observe("", steps(0.5, 0.55, 3)).fit("p_c"), "both sides")
 }
 
@@ -235,6 +241,92 @@ func TestEachObservableReadsAnEngineOrNamesOneThatDoes(t *testing.T) {
 			if text := fmt.Sprint(mistakes); len(mistakes) != 1 || !strings.Contains(text, "kind of engine") || !strings.Contains(text, `the observable "`) {
 				t.Errorf("%s on %s under %s: %v", plugin.Name, engine.input.Kind, engine.input.Lattice.Terminals, mistakes)
 			}
+		}
+	}
+}
+
+// Four dimensions, in which the largest cluster grows as L^3.04.
+func TestOpenSidesInManyDimensionsLeaveNoExponent(t *testing.T) {
+	for _, boundary := range []string{"open", "periodic"} {
+		engine := run(t, results.Clusters, results.Settings{P: []float64{0.16013122}},
+			`"dimension": 4, "sizes": [3, 4, 5, 6, 8], "dilution": "bond", "terminals": "none", "boundary": "`+boundary+`"`, 1000, 1)
+		for _, fit := range []row{engine.observe("cluster_sizes", "").fit("d_f"), engine.observe("scaling_fit", `"column": "largest_cluster"`).fit("exponent")} {
+			if boundary == "open" {
+				withholds(t, fit, "use a torus")
+			} else {
+				agrees(t, fit, 3.04, 0.5)
+			}
+		}
+	}
+}
+
+// Every sample has n_s = s^-2.5 up to a cutoff of L, though it has L³ sites: hyperscaling would make τ = 4.
+func TestTauIsThatOfTheDistribution(t *testing.T) {
+	const tau, samples = 2.5, 40
+	engine := counted(t, `"sizes": [4], "terminals": "wrap"`, 1, 1, 0.5)
+	o, _ := engine.configure("cluster_sizes", "")
+	own, measured := tables.NewBuilder(engine.input.Tables[0]), tables.NewBuilder(o.Measured[0])
+	random := rand.New(rand.NewPCG(1, 1))
+	for l := int64(64); l <= 8192; l *= 2 {
+		for index := range int64(samples) {
+			sites, noise := 1000*l*l*l, 1+0.01*random.NormFloat64()
+			above := func(s float64) float64 {
+				return float64(sites) * noise * math.Pow(s-0.5, 1-tau) * math.Exp(-(s-0.5)/float64(l))
+			}
+			var counts []int64
+			for from, to := 1.0, 2.0; from < 20*float64(l); from = to {
+				if to = from + 1; from >= 8 {
+					to = math.Round(math.Exp2(math.Round(2*math.Log2(from)+1) / 2))
+				}
+				counts = append(counts, int64(above(from)-above(to)))
+			}
+			cells := row{"L": l, "sample_id": index, "p": 0.5, "lattice_sites": sites, "size_counts": counts, "clusters": 1, "wrapped": 0,
+				"largest_cluster": l + l/32*(1-index%2*2), "sum_squares": float64(2 * l * l)}
+			for _, rows := range []*tables.Builder{own, measured} {
+				for i, c := range rows.Table.Columns {
+					rows.Vectors[i].Append(cells[c.Name])
+				}
+			}
+		}
+	}
+	engine.records[tables.Samples], engine.measured = own.Take(), measured.Take()
+	agrees(t, engine.observe("cluster_sizes", "").fit("tau"), tau, 0.03)
+}
+
+func TestCalibrationOfAllClusters(t *testing.T) {
+	testenv.Slow(t)
+	const square, cubic = `"dimension": 2, "sizes": [8, 12, 16, 24, 32, 48, 64], `, `"dimension": 3, "sizes": [4, 6, 8, 12, 16, 24], `
+	for _, c := range []struct {
+		name, lattice string
+		pc, d, df     float64
+		list          []float64
+	}{
+		{"2D site torus", square + `"terminals": "wrap"`, squareSite, 2, exactFractal, steps(0.53, 0.65, 7)},
+		{"2D bond box", square + `"terminals": "none", "boundary": "open", "dilution": "bond"`, 0.5, 2, exactFractal, nil},
+		{"3D site torus", cubic + `"terminals": "wrap"`, 0.3116077, 3, 2.52295, steps(0.28, 0.35, 8)},
+	} {
+		exact, scores := map[string]float64{"d_f": c.df, "gamma_over_nu": 2*c.df - c.d, "tau": 1 + c.d/c.df, "p_c": c.pc}, map[string]*coverage.Score{}
+		for seed := range int64(coverage.Replicas(10)) {
+			observe := func(name string, p ...float64) []row {
+				return run(t, results.Clusters, results.Settings{P: p}, c.lattice, 1500, 1000+seed).observe(name, "").rows(tables.Fit, nil)
+			}
+			found := observe("cluster_sizes", c.pc)
+			if c.list != nil {
+				found = append(found, observe("wrapping", c.list...)...)
+			}
+			for _, fit := range found {
+				quantity := fit["quantity"].(string)
+				if scores[quantity] == nil {
+					scores[quantity] = &coverage.Score{Name: fmt.Sprintf("%s, `%s`", c.name, quantity)}
+				}
+				if scores[quantity].Add(fit.number("value")-exact[quantity], fit.number("stat_error"), fit.number("error")); fit.warns(fits.NotCritical) {
+					t.Errorf("%s, seed %d: %s", c.name, seed, fit["warning"])
+				}
+			}
+		}
+		for _, quantity := range slices.Sorted(maps.Keys(scores)) {
+			// Where corrections are simple, the default rule is cautious.
+			scores[quantity].Check(t, coverage.Demand{InOne: coverage.Honest.InOne, InThree: coverage.Honest.InThree, Inflation: 4})
 		}
 	}
 }

@@ -38,6 +38,7 @@ type stage struct {
 	records   map[string]arrow.Record
 	batchRows int64             // how many rows it sends at a time
 	replay    func(visit adder) // makes an engine's samples again
+	measured  arrow.Record      // unless nil, stands for what any measure makes of them
 	origin    *stage            // the engine behind an observable
 }
 
@@ -166,7 +167,9 @@ func (s *stage) observe(name, attributes string, others ...*stage) *stage {
 	}
 	out := newStage(s.TB, o.AsInput("observable."+name, ""))
 	out.origin = s.engine()
-	if o.Measured != nil {
+	if s.measured != nil {
+		out.records[tables.Samples] = s.measured
+	} else if o.Measured != nil {
 		measurer, err := o.Measurer(s.Context())
 		s.ok(err)
 		defer measurer.Close()

@@ -105,7 +105,7 @@ func (p scalingParams) plan(inputs []sdk.Input) (sources []source, reads []sdk.R
 		sources[i].read = len(reads) - 1
 	}
 	if !p.Limit {
-		reads = append(reads, balanceReads(inputs)...)
+		reads = append(reads, readsOfChecks(inputs)...)
 	}
 	return sources, reads, err
 }
@@ -251,8 +251,9 @@ func reduceScalingFit(p scalingParams, r *sdk.Reduction) error {
 		}
 		all[i].Name = s.label
 	}
+	var checks clusterChecks
 	if !p.Limit {
-		doubts = append(doubts, doubtsOfBalance(r, p.Settings)...)
+		checks = checkClusters(r, p.Options())
 	}
 	writeSeries(r, sources, all)
 	if len(mistakes) > 0 {
@@ -262,8 +263,8 @@ func reduceScalingFit(p scalingParams, r *sdk.Reduction) error {
 	if len(p.Quantity.Values) > 0 && len(all) > 1 {
 		correlateLookalikes(r, sources, all)
 	}
-	result := fitAs(p.Form, p.Settings, r.Inputs, all...)
-	for _, doubt := range append(doubts, doubtOfDimensions(r.Inputs)) {
+	result := checks.fit(p.Form, p.Settings, r.Inputs, all...)
+	for _, doubt := range slices.Concat(doubts, checks.doubts, []string{doubtOfDimensions(r.Inputs)}) {
 		result.Warn(doubt)
 	}
 	fitsOf(r).Write(p.estimate(), result)

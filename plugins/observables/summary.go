@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/percolate/percolate/internal/fits"
-	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/scaling"
 	"github.com/percolate/percolate/plugins/sdk"
 )
@@ -167,8 +166,6 @@ const (
 func (s *summary) exponent(settings fits.Settings, name string) scaling.Result {
 	points := s.input.Terminals == sdk.Points
 	switch {
-	case s.sweep() && s.input.Kind == protocol.ClustersEngine:
-		return scaling.Refusal(sweepWarning + ".")
 	case s.sweep():
 		return scaling.Refusal(sweepWarning + ", or one without p.")
 	case points && len(s.input.P) == 0:
