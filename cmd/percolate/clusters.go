@@ -32,7 +32,7 @@ The summary goes to standard output, and how the file was read to standard error
 		Args: oneArgument("an image or a network"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			o.Input, o.Stdout, o.Stderr = args[0], cmd.OutOrStdout(), cmd.ErrOrStderr()
-			if flag := networkFlags.Lookup("network"); flag.Value.String() == "false" {
+			if flag := networkFlags.Lookup("network"); flag.Value.String() == "false" { // --network=false asks for nothing
 				flag.Changed = false
 			}
 			o.Given = files.Given{NetworkFlag: anyChanged(networkFlags), ImageFlag: anyChanged(imageFlags), NoBars: true}

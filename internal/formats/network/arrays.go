@@ -12,7 +12,13 @@ import (
 	"github.com/percolate/percolate/internal/formats/input"
 )
 
-const asImage = "for an image, remove {source} and {target}, or use the lattice voxels"
+// asImage is the cure for an array that seems to be one.
+func (n *Network) asImage() string {
+	if n.options.Sides {
+		return "for an image, remove {network} and any other flag of networks"
+	}
+	return "for an image, remove {source} and {target}, or use the lattice voxels"
+}
 
 // readArrays reads a sparse matrix, a dense and symmetric one, or a list of bonds.
 func (n *Network) readArrays(ctx context.Context) error {
@@ -28,7 +34,7 @@ func (n *Network) readArrays(ctx context.Context) error {
 		return n.readSparse(a)
 	}
 	if len(a.Shape) > 2 {
-		return input.Problemf(asImage, "its array has %d axes, so it is an image and not a network", len(a.Shape))
+		return input.Problemf(n.asImage(), "its array has %d axes, so it is an image and not a network", len(a.Shape))
 	} else if len(a.Shape) < 2 {
 		return errors.New("its array has fewer than 2 axes; save the bonds as one array of N × 2")
 	}
@@ -60,9 +66,9 @@ func (n *Network) readArrays(ctx context.Context) error {
 	case t.Symmetric():
 		return n.readAdjacency(a, t)
 	case t.Rows == t.Columns:
-		return input.Problemf(asImage+"; save a directed network as a sparse matrix", "its array of %d × %[1]d is not symmetric, so it looks like an image", t.Rows)
+		return input.Problemf(n.asImage()+"; save a directed network as a sparse matrix", "its array of %d × %[1]d is not symmetric, so it looks like an image", t.Rows)
 	}
-	return input.Problemf(asImage+"; if each row is a bond, say {columns 1,2}, or name any cell offsets, as in {windings 3,4,5}", "its array of %d × %d looks like an image, as bonds have 2 or 3 columns", a.Shape[0], a.Shape[1])
+	return input.Problemf(n.asImage()+"; if each row is a bond, say {columns 1,2}, or name any cell offsets, as in {windings 3,4,5}", "its array of %d × %d looks like an image, as bonds have 2 or 3 columns", a.Shape[0], a.Shape[1])
 }
 
 // readBonds reads a bond from each row.
@@ -98,7 +104,7 @@ func (n *Network) readBonds(ctx context.Context, t array.Table) error {
 		for end, column := range [2]int{c.u, c.v} {
 			id, ok := t.Whole(t.At(row, column))
 			if !ok {
-				return input.Problemf("save bonds as pairs of integers; "+asImage, "%s: %v is no exact whole number, so it is no id; these may be coordinates", tableRow(row+1), t.Float(t.At(row, column)))
+				return input.Problemf("save bonds as pairs of integers; "+n.asImage(), "%s: %v is no exact whole number, so it is no id; these may be coordinates", tableRow(row+1), t.Float(t.At(row, column)))
 			}
 			ends[end] = n.ids.number(id)
 		}
@@ -132,7 +138,7 @@ func (n *Network) checkBonds(t array.Table) error {
 		return n.suspect(t.Columns, "transpose it, or say {columns 1,2} if each row is a bond", "its array of %d × %d may have a bond in each column", t.Rows, t.Columns)
 	}
 	if n.Nodes() <= 2 && t.Rows > 3 {
-		return n.suspect(t.Rows, "save parallel bonds as CSV; "+asImage, "its ends have only %s, like an image", input.Count(n.Nodes(), "value"))
+		return n.suspect(t.Rows, "save parallel bonds as CSV; "+n.asImage(), "its ends have only %s, like an image", input.Count(n.Nodes(), "value"))
 	}
 	if t.Columns < 3 || n.options.valueColumns() != nil || t.Rows < 2 {
 		return nil

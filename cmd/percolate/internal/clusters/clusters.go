@@ -45,7 +45,7 @@ type Options struct {
 // A subject is an image or a network, ready for the engine.
 type subject interface {
 	parts() structure.Parts
-	// ways lists those that a cluster may cross. At most four have sides.
+	// ways lists those that a cluster may cross.
 	ways() []way
 	// touching yields the sites that touch the first or the second side of a way.
 	touching(w way, side int) iter.Seq[int64]
@@ -86,7 +86,10 @@ func run(ctx context.Context, o Options) error {
 	debug.FreeOSMemory()     // the engine maps its own, and cannot reuse the reader's
 
 	return graph.FindClusters(ctx, file, s.parts(), o.Structure, func(sample *results.Sample) error {
-		r := survey(s, sample)
+		r, err := survey(ctx, s, sample)
+		if err != nil {
+			return err
+		}
 		// One failure must not cost the other results.
 		failure := r.print(files.ForCounts(outputs, o.Stdout, o.Stderr), o)
 		for _, out := range outputs {

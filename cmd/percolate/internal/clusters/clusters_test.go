@@ -301,3 +301,15 @@ func TestRealFiles(t *testing.T) {
 		})
 	}
 }
+
+func BenchmarkRealFiles(b *testing.B) {
+	for _, file := range realFiles {
+		b.Run(file.Input, func(b *testing.B) {
+			o := file.Options
+			o.Input = testenv.Shared(b, "data/"+file.Input)
+			for b.Loop() {
+				find(b, o)
+			}
+		})
+	}
+}

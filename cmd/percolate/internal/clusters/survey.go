@@ -2,6 +2,7 @@ package clusters
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 
@@ -61,7 +62,7 @@ type result struct {
 
 const listedMost = 5
 
-func survey(s subject, sample *results.Sample) *result {
+func survey(ctx context.Context, s subject, sample *results.Sample) (*result, error) {
 	r := &result{subject: s, Sample: sample, sides: make([]uint8, sample.Clusters.Count)}
 	for _, w := range s.ways() {
 		r.crossings = append(r.crossings, crossing{way: w})
@@ -74,6 +75,9 @@ func survey(s subject, sample *results.Sample) *result {
 		}
 	}
 	for c := range r.each {
+		if c.label%(1<<16) == 0 && ctx.Err() != nil {
+			break
+		}
 		for i := range r.crossings {
 			if x := &r.crossings[i]; c.crosses(x.way) {
 				x.clusters, x.sites = x.clusters+1, x.sites+c.Sites
@@ -84,7 +88,7 @@ func survey(s subject, sample *results.Sample) *result {
 			slices.SortStableFunc(r.largest, func(a, b cluster) int { return cmp.Compare(b.Sites, a.Sites) })
 		}
 	}
-	return r
+	return r, ctx.Err()
 }
 
 // label leaves 0 for what is in no cluster, as images have it.
