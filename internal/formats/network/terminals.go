@@ -84,7 +84,8 @@ func (n *Network) isTerminal(id string) bool {
 func (n *Network) Circuit() (Circuit, error) {
 	if n.options.Sides && !n.reservoirs && !n.options.namesTerminals() {
 		return n.withoutTerminals(core.None), nil
-	} else if n.options.Wraps() {
+	}
+	if n.options.Wraps() {
 		c := n.withoutTerminals(core.Wrap)
 		return c, n.checkImages(c)
 	} else if n.options.Terminals == none {

@@ -294,7 +294,7 @@ func TestNeighbourhoods(t *testing.T) {
 		{solid, Geometry{Neighbours: "8"}, `no neighbourhood "8"`},
 		{flat, Geometry{Axis: 2}, "no axis 2"},
 		{flat, Geometry{AllSides: true}, "axis 1 has length 2"},
-		{solid, Geometry{Axis: 1, Periodic: []int{1}}, "cannot be periodic"},
+		{solid, Geometry{Axis: 1, Periodic: []int{1}}, "[1 0 2] [4 3 5] [true false false]"},
 	} {
 		if got := fmt.Sprint(c.v.Grid(c.geometry)); !strings.Contains(got, c.want) {
 			t.Errorf("%+v gives %s, want %s", c.geometry, got, c.want)
