@@ -17,7 +17,7 @@ import (
 
 // counting ends the account of how a clusters engine's samples are made.
 func (r *findings) counting(e *config.Engine, element string) string {
-	return ", and all clusters were counted in every sample. A cluster's size is its number of sites" +
+	return ", and all clusters were counted in every sample. A cluster's size is its number of " + cmp.Or(page.If(is(r.Lattice(e.Lattice), "sticks"), "sticks"), "sites") +
 		page.If(element != protocol.SiteDilution, ", and in bond percolation a site without occupied bonds is a cluster") + "." +
 		page.If(r.measuresWrapping(e), " A sample wraps round an axis if some cycle of occupied bonds winds round it.")
 }

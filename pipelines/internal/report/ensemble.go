@@ -70,12 +70,14 @@ func items(l *config.Lattice, attribute, separator string) string {
 // sides spells a lattice's boundaries, where they are known.
 func sides(l *config.Lattice) string {
 	switch {
-	case !l.Plugin.Builtin() || is(l, "edge_list") || l.Facts.Terminals == protocol.Seed:
+	case is(l, "edge_list"):
+		return labelled("periodic by the offsets", items(l, "windings", " and "))
+	case !l.Plugin.Builtin() || l.Facts.Terminals == protocol.Seed:
 		return ""
-	case l.Facts.Terminals == protocol.Wrap:
-		return "periodic boundaries"
 	case is(l, "voxels") && items(l, "periodic", "") != "":
 		return "periodic along axis " + items(l, "periodic", " and ")
+	case l.Facts.Terminals == protocol.Wrap:
+		return "periodic boundaries"
 	case is(l, "voxels"):
 		return "open sides"
 	}
@@ -123,6 +125,7 @@ func ofImage(l *config.Lattice) []string {
 		labelled("region", items(l, "region", "")), labelled("voxels of value", page.List(values)), labelled("conductivities", items(l, "conductivity", " and ")),
 		"neighbours at " + cmp.Or(items(l, "neighbours", ""), "faces"),
 		page.If(l.Facts.Terminals == protocol.Bars, "bars across axis "+cmp.Or(items(l, "axis", ""), "0")),
+		page.If(l.Facts.Terminals == protocol.Wrap, labelled("wrapping round its axis", items(l, "axis", ""))),
 	}
 }
 
