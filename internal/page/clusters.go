@@ -33,7 +33,7 @@ func distributionFigure(s *Section, r *Results) {
 // clusterSizesFigure shows n_s for a few sizes or, of a sweep, for a few p at the largest size.
 func clusterSizesFigure(s *Section, r *Results) {
 	c := chart.Chart{X: chart.Axis{Label: Phrase("sites in a cluster, *s*"), Log: true}, Y: chart.Axis{Label: Phrase("clusters per site and size, *n*_{*s*}"), Log: true}}
-	caption := Phrase("Clusters of *s* sites, per site of the lattice, as a mean over each bin. The largest cluster counts too, and from *p*_{c} up it makes a bump at the end.")
+	caption := Phrase("Clusters of *s* sites, per site of the lattice, as a mean over each bin. The largest cluster counts too, and may make a bump at the end.")
 	add := func(name canvas.Text, bins []Row) {
 		series := chart.Series{Name: name, Bold: true}
 		for _, bin := range Spaced(bins, MaxPoints) {

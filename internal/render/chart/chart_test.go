@@ -148,3 +148,19 @@ func TestLongLabelsKeepEveryWord(t *testing.T) {
 		t.Errorf("got %s (%v)", svg.String(), err)
 	}
 }
+
+func TestADenseCurveKeepsItsPointsButFewMarkers(t *testing.T) {
+	dense := Series{Joined: true}
+	for i := range 200 {
+		dense.Points = append(dense.Points, Point{X: float64(i), Y: float64(i * i)})
+	}
+	var file strings.Builder
+	if err := (Chart{Series: []Series{{}, dense}}).Draw("").WriteSVG(&file); err != nil {
+		t.Fatal(err)
+	}
+	_, line, _ := strings.Cut(file.String(), `stroke="`+palette[1].String()+`" stroke-width="1.2" d="`)
+	line, _, _ = strings.Cut(line, `"`)
+	if markers, points := strings.Count(file.String(), "<polygon"), len(strings.Fields(line))/2; markers < 20 || markers > mostMarkers || points != 200 {
+		t.Errorf("%d markers on a line of %d points", markers, points)
+	}
+}

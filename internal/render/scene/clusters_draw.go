@@ -5,6 +5,7 @@ import (
 	"image"
 	"image/color"
 	"math"
+	"strings"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -102,14 +103,14 @@ func (v *view) drawClusters() (scale float64) {
 
 // siteSpacing is the length of a bond, unless sites lie closer than that, as in a dense network.
 func (s *space) siteSpacing() float64 {
+	if s.Cell != nil {
+		return s.typical
+	}
 	room, axes := 1.0, 0.0
 	for axis := range s.edges {
 		if side := s.high[axis] - s.low[axis]; side > 0 {
 			room, axes = room*side, axes+1
 		}
-	}
-	if s.Cell != nil {
-		return s.typical
 	}
 	return min(s.typical, math.Pow(room/float64(max(s.SiteNumbers(), 1)), 1/axes))
 }
@@ -255,14 +256,21 @@ func (v *view) drawKey(entries []entry, mosaic bool) {
 		}
 		entries, y = entries[n:], y+rowHeight
 	}
-	caption := v.caption()
+	var remarks []string
+	if v.Axes() > 3 {
+		remarks = append(remarks, fmt.Sprintf("the first 3 of %d axes are drawn", v.Axes()))
+	}
 	if mosaic {
-		caption += "; bonds are not drawn"
+		remarks = append(remarks, "bonds are not drawn")
 	}
 	if !v.flat() {
-		caption += "; darker is further away"
+		remarks = append(remarks, "darker is further away")
 	}
-	for _, line := range canvas.Plain(caption).Wrap(captionStyle.Size, v.Width-margin) {
+	lines := canvas.Plain(v.Caption).Wrap(captionStyle.Size, v.Width-margin)
+	if remarks != nil {
+		lines = append(lines, canvas.Plain(strings.Join(remarks, "; ")))
+	}
+	for _, line := range lines {
 		v.Write(canvas.Point{X: v.Width / 2, Y: y + 8}, captionStyle, line)
 		y += 16
 	}

@@ -97,7 +97,7 @@ func TestAPictureOfClustersAccountsForThemAll(t *testing.T) {
 		{box, 1, false, "largest:|9 sites|e, L = 0, sample 0, p = 1"},
 		{torus(2, 3, core.SiteDilution), 0, true, "no site is occupied|e, L = 0, sample 0, p = 0: it does not wrap round axis 0 or 1"},
 		{torus(4, 3, core.BondDilution), 1, false,
-			"largest:|81 sites, wraps round axes 0, 1, 2 and 3|e, L = 0, sample 0, p = 1: it wraps round axes 0, 1, 2 and 3 (3 of its 4 axes); darker is further away"},
+			"largest:|81 sites, wraps round axes 0, 1, 2 and 3|e, L = 0, sample 0, p = 1: it wraps round axes 0, 1, 2 and 3|the first 3 of 4 axes are drawn; darker is further away"},
 	} {
 		counting(t, c.parts, c.p, func(s *results.Sample) {
 			var file strings.Builder

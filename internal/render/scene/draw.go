@@ -120,7 +120,7 @@ func (s *space) draw() (*canvas.Drawing, float64) {
 	} else {
 		v.drawLegend()
 	}
-	v.Write(canvas.Point{X: v.Width / 2, Y: v.Height - 14}, captionStyle, canvas.Plain(v.caption()).Within(captionStyle.Size, v.Width-margin))
+	v.drawCaption()
 	return v.Drawing, min(max(math.Ceil(4/spacing), 2), 6)
 }
 
@@ -241,9 +241,10 @@ func (v *view) drawLegend() {
 
 var captionStyle = canvas.Style{Size: 12, Color: 0x59636e, Align: canvas.Middle}
 
-func (v *view) caption() string {
+func (v *view) drawCaption() {
+	caption := v.Caption
 	if v.Axes() > 3 {
-		return v.Caption + fmt.Sprintf(" (3 of its %d axes)", v.Axes())
+		caption += fmt.Sprintf(" (3 of its %d axes)", v.Axes())
 	}
-	return v.Caption
+	v.Write(canvas.Point{X: v.Width / 2, Y: v.Height - 14}, captionStyle, canvas.Plain(caption).Within(captionStyle.Size, v.Width-margin))
 }

@@ -1,4 +1,4 @@
-// Package scene shows one sample: drawn as PNG or SVG, or as VTK for ParaView.
+// Package scene shows one sample, by its bonds' roles or its clusters: drawn as PNG or SVG, or as VTK for ParaView.
 package scene
 
 import (

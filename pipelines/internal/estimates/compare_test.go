@@ -1,6 +1,7 @@
 package estimates
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -125,5 +126,28 @@ func TestSoundEstimatesSeldomDisagreeHoweverMany(t *testing.T) {
 			t.Errorf("%d estimates disagree in %v of %d runs", count, alarms, runs)
 		}
 		t.Logf("%d estimates: %v of %d", count, alarms, runs)
+	}
+}
+
+func TestExponentsOfAllClustersAreComparedByWhatTheyAre(t *testing.T) {
+	for _, c := range []struct {
+		name, column, other string
+		compared            bool
+	}{
+		{"exponent", `"largest_block"`, "d_b", true},
+		{"exponent", `["largest_block", "largest_bridge_free"]`, "d_b", true},
+		{"d_b", `"largest_cluster"`, "d_f", true},
+		{"d_b", `"largest_cluster"`, "d_b", false},
+		{"exponent", `["largest_block", "largest_cluster"]`, "d_b", false},
+		{"tau", `"clusters"`, "tau", false},
+	} {
+		var s study
+		a, b := s.add(2), s.add(1.5)
+		a.engine.KindName, a.engine.P, a.lattice.Facts.Terminals = "clusters", []float64{0.3116077}, protocol.Wrap
+		a.Observable.Plugin.Name, a.Observable.Params = "scaling_fit", map[string]json.RawMessage{"column": []byte(c.column)}
+		a.Quantity, b.Quantity = c.name, c.other
+		if Compare(&s.Pipeline, s.all); (a.Disagreement != "") != c.compared {
+			t.Errorf("%+v: the note is %q", c, a.Disagreement)
+		}
 	}
 }
