@@ -179,6 +179,12 @@ func TestExponentsOfAllClusters(t *testing.T) {
 	}
 	near(t, "the exponent of largest_cluster", engine.observe("scaling_fit", `"column": "largest_cluster"`).fit("exponent").number("value"), observed.fit("d_f").number("value"), 0)
 
+	for _, observable := range []string{"scaling_fit", "distribution"} {
+		if _, mistakes := engine.configure(observable, `"column": "largest_block"`); !strings.Contains(fmt.Sprint(mistakes), "structure = true") {
+			t.Errorf("%s without structure: %v", observable, mistakes)
+		}
+	}
+
 	for p, side := range map[float64]string{0.2: "too low", 0.47: "too low", 0.53: "too high", 1: "too high"} {
 		engine := counted(t, lattice, 150, 1, p)
 		sizes := engine.observe("cluster_sizes", "")

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/percolate/percolate/internal/fits"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/scaling"
 	"github.com/percolate/percolate/internal/scaling/collapse"
 	"github.com/percolate/percolate/plugins/sdk"
@@ -96,8 +97,11 @@ func (p collapseParams) read(in sdk.Input) (read sdk.Read, err error) {
 		read, err = readQuantity(atOneP, *p.Quantity)
 	}
 	if table, _ := in.Find(read.Table); err == nil && !table.OwnP && len(in.P) < 2 {
-		err = sdk.Problem{Attribute: "input", Cause: in.Address + " does not have several values of p",
-			Cure: `give the engine a list of p across the transition, or collapse the quantity "spanning_probability" of that observable`}
+		cure := "give the engine a list of p across the transition"
+		if in.Kind != protocol.ClustersEngine {
+			cure += `, or collapse the quantity "spanning_probability" of that observable`
+		}
+		err = sdk.Problem{Attribute: "input", Cause: in.Address + " does not have several values of p", Cure: cure}
 	}
 	return read, err
 }

@@ -65,7 +65,7 @@ func readsOfDistribution(p distributionParams, inputs []sdk.Input) ([]sdk.Read, 
 		}
 	}
 	if !slices.Contains(known, p.Column) {
-		cure := "use one of " + strings.Join(known, ", ")
+		cure := columnCure(in, p.Column, known)
 		if known == nil {
 			cure = "read another stage"
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/percolate/percolate/internal/fits"
 	"github.com/percolate/percolate/internal/plugin/protocol"
+	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/scaling"
 	"github.com/percolate/percolate/plugins/sdk"
 )
@@ -79,6 +80,14 @@ func tellsSpanning(in sdk.Input) bool {
 	table, _ := in.Find(samplesTable)
 	spans, _ := table.Column(spansColumn.Name)
 	return spans.Type == sdk.Bool
+}
+
+// columnCure says which columns there are, or how an engine "clusters" comes by the one that it lacks.
+func columnCure(in sdk.Input, name string, known []string) string {
+	if in.Engine && in.Kind == protocol.ClustersEngine && slices.Contains(results.StructureColumns(), name) {
+		return "set structure = true in " + in.Address
+	}
+	return "use one of " + strings.Join(known, ", ")
 }
 
 // nullUnderSeed says so if a column has no values because its engine grows from a seed.

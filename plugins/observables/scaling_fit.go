@@ -173,7 +173,7 @@ func readColumn(in sdk.Input, name string) (sdk.Read, error) {
 		}
 	}
 	if !slices.Contains(known, name) {
-		cure := "use one of " + strings.Join(known, ", ")
+		cure := columnCure(in, name, known)
 		if len(known) == 0 {
 			cure = "set quantity to fit a summary"
 		}

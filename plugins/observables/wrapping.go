@@ -126,7 +126,7 @@ func whyNoCriticalPoint(occupations []float64, curves []*gridCurve, found scalin
 		return "No sample wraps round axis 0: raise p, or make the lattice periodic."
 	case math.Min(found.Value-low, high-found.Value) < found.StatError:
 		// Only the crossings that chance has brought within the list are seen.
-		return fmt.Sprintf("The curves cross too near an end of the list of p, at about %.6g: extend the list on that side.", found.Value)
+		return fmt.Sprintf("The curves cross too near an end of the list of p, at about %.6g: extend the list on that side, or take more samples.", found.Value)
 	}
 	return ""
 }

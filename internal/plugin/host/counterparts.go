@@ -23,5 +23,5 @@ func (p *Plugin) engineCure() string {
 	if other, ok := counterparts[p.Name]; ok {
 		return cure + ", or use the observable " + other
 	}
-	return cure + `, whose lattice has terminals; all clusters are for the observable "cluster_sizes"`
+	return cure + `, on a lattice with terminals, or use the observable "cluster_sizes"`
 }

@@ -137,6 +137,9 @@ func (b *body) checkTerminals(attribute string, plugin *host.Plugin, inputs []In
 		if d == nil || !slices.Contains(protocol.AllTerminals, d.terminals) {
 			continue
 		}
+		if kind, kinds := b.pipeline.Engine(input.Engine).Kind(), plugin.Supported(); kind != nil && len(kinds) > 0 && !slices.Contains(kinds, kind.Name) {
+			continue // other terminals would not cure that
+		}
 		if len(plugin.Terminals) > 0 && !slices.Contains(plugin.Terminals, d.terminals) {
 			b.invalid(attribute, "%s needs terminals = %s, but %s has %q. Change the lattice's `terminals`, or read another engine.",
 				b.title(), list(quoted(plugin.Terminals), "or"), lattice, d.terminals)

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/percolate/percolate/internal/fits"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
@@ -138,6 +139,8 @@ func TestEstimatesThatCannotBeImitated(t *testing.T) {
 		"stalled":        {evidence{estimate: estimate{"x", "", 0.05, nan, nan}}, []store.Round{earlier(1./16, 0.05)}, Unreachable, "does not fall", 1},
 		"too dear":       {evidence{estimate: estimate{"x", "", 10, nan, nan}}, nil, Unreachable, "more than", 1},
 		"refused":        {evidence{estimate: estimate{"x", "No.", nan, nan, nan}}, nil, Unreachable, "No.", 1},
+		"coarse":         {evidence{estimate: estimate{"x", "More samples. The list " + fits.TooCoarse + " L.", 0.085, nan, nan}}, nil, Unreachable, "The list", 1},
+		"coarse, within": {evidence{estimate: estimate{"x", "The list " + fits.TooCoarse + " L.", 0.009, nan, nan}}, nil, Met, "", 1},
 		"too noisy":      {evidence{estimate: estimate{"x", "", nan, nan, nan}, hasPoints: true}, nil, Uncertain, "", 2},
 		"always so":      {evidence{estimate: estimate{"x", "Why.", nan, nan, nan}, hasPoints: true}, make([]store.Round, blindRounds), Unreachable, "Why.", 1},
 	} {
