@@ -181,6 +181,8 @@ func (l *Lattice) countSites() int64 {
 
 func (l *Lattice) countBonds() int64 {
 	switch {
+	case l.spec.Mask != nil && l.spec.Cell != nil && l.spec.Cell.Sites == 1:
+		return l.countMaskedBonds()
 	case l.spec.Mask != nil:
 		var count int64
 		l.eachBond(func(Bond) bool { count++; return true })

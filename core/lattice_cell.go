@@ -1,5 +1,7 @@
 package core
 
+import "math/bits"
+
 // This file numbers the sites and bonds of a repeated unit cell; see [Cell].
 
 func (l *Lattice) numberCells() {
@@ -105,28 +107,63 @@ func (l *Lattice) contact(number int64) (Bond, bool) {
 	return l.join(number, (l.cells-layer+i/n)*perCell+int64(l.touchB[i%n]), B, 0)
 }
 
-func (l *Lattice) eachCellBond(yield func(Bond) bool) {
+// A bondRun is the bonds of one kind from some cells of a row, which all go the same distance.
+type bondRun struct {
+	kind            int
+	cell, to, count int64 // the first bond's two cells, and how many there are
+	winding         int32
+}
+
+// bondRuns yields them in order of number. A row has two: before and after the bond crosses its end.
+func (l *Lattice) bondRuns(yield func(bondRun) bool) {
 	c := l.spec.Cell
-	row, perCell := c.Shape[len(c.Shape)-1], int64(c.Sites)
+	row := c.Shape[len(c.Shape)-1]
 	for k, kind := range c.Bonds {
-		// A row splits into two runs, before and after the bond crosses its end,
-		// and within a run every bond goes the same distance.
 		split := ((-int64(kind.Offset[len(c.Shape)-1]))%row + row) % row
 		for start := int64(0); start < l.cells; start += row {
-			for _, run := range [2][2]int64{{start, start + split}, {start + split, start + row}} {
-				to, winding, ok := l.shift(run[0], kind.Offset)
-				for cell := run[0]; ok && cell < run[1]; cell, to = cell+1, to+1 {
-					bond, exists := l.join(int64(k)*l.cells+cell, cell*perCell+int64(kind.From), to*perCell+int64(kind.To), winding)
-					if exists && !yield(bond) {
-						return
-					}
+			for _, run := range [2][2]int64{{start, split}, {start + split, row - split}} {
+				if to, winding, ok := l.shift(run[0], kind.Offset); ok && !yield(bondRun{k, run[0], to, run[1], winding}) {
+					return
 				}
 			}
 		}
 	}
+}
+
+func (l *Lattice) eachCellBond(yield func(Bond) bool) {
+	c := l.spec.Cell
+	perCell := int64(c.Sites)
+	for run := range l.bondRuns {
+		from, to := run.cell*perCell+int64(c.Bonds[run.kind].From), run.to*perCell+int64(c.Bonds[run.kind].To)
+		for i := range run.count {
+			bond, exists := l.join(int64(run.kind)*l.cells+run.cell+i, from+i*perCell, to+i*perCell, run.winding)
+			if exists && !yield(bond) {
+				return
+			}
+		}
+	}
+	l.eachContact(yield)
+}
+
+func (l *Lattice) eachContact(yield func(Bond) bool) {
 	for number := l.firstContact(); number < l.bondNumbers; number++ {
 		if bond, ok := l.contact(number); ok && !yield(bond) {
 			return
 		}
 	}
+}
+
+// countMaskedBonds takes a word at a time, so a cell must have one site.
+func (l *Lattice) countMaskedBonds() (count int64) {
+	mask := l.spec.Mask
+	from := func(site int64) uint64 { // past the mask's end, its last word serves
+		return mask[site>>6]>>(site&63) | mask[min(int(site>>6)+1, len(mask)-1)]<<1<<(63-site&63)
+	}
+	for run := range l.bondRuns {
+		for i := int64(0); i < run.count; i += 64 {
+			count += int64(bits.OnesCount64(from(run.cell+i) & from(run.to+i) & (1<<(run.count-i) - 1)))
+		}
+	}
+	l.eachContact(func(Bond) bool { count++; return true })
+	return count
 }
