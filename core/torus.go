@@ -35,7 +35,7 @@ func (l *Lattice) searchSize() search.Size {
 
 func (l *Lattice) torusMemory(blobs int64) (least, most int64) {
 	least, most = search.TorusMemory(l.searchSize())
-	fixed := neighbourMemory(l) + 1<<16
+	fixed := neighbourMemory(l) + 1<<18
 	return least + fixed, most + fixed + 4*l.sites + 16*min(blobs, l.sites)
 }
 

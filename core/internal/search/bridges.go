@@ -35,7 +35,7 @@ type site struct {
 
 // BridgesMemory returns the bytes that [Bridges] needs if all these sites and bonds are in the 2-core.
 func BridgesMemory(size Size) int64 {
-	return 8*size.Numbers + 4*(size.Sites+2) + (8+8)*size.Bonds + size.core().forestBytes() + 1<<16
+	return 8*size.Numbers + 4*(size.Sites+2) + (8+8)*size.Bonds + size.core().forestBytes() + 1<<18
 }
 
 func (s Size) core() Size { return Size{Numbers: s.Sites, Sites: s.Sites, Bonds: s.Bonds} }
