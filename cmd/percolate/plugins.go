@@ -20,6 +20,7 @@ import (
 	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/plugin/reference"
 	"github.com/percolate/percolate/internal/plugin/scaffold"
+	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/system/exit"
 )
 
@@ -39,7 +40,7 @@ func newPluginsCommand() *cobra.Command {
 func newPluginsListCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "list",
-		Short:   "List the plugins that are built in, or on " + host.PathVariable,
+		Short:   "List the plugins that are built in or on " + host.PathVariable + ", and the engines",
 		Example: "  percolate plugins list",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -51,6 +52,9 @@ func newPluginsListCommand() *cobra.Command {
 					summary += " (" + p.Command[0] + ")"
 				}
 				fmt.Fprintf(w, "%s\t%s\t%s\n", p.Kind, p.Name, summary)
+			}
+			for _, e := range reference.Engines() {
+				fmt.Fprintf(w, "%s\t%s\t%s\n", e.Kind, e.Name, e.Help)
 			}
 			return errors.Join(w.Flush(), err)
 		},
@@ -89,8 +93,28 @@ func choosePlugin(ctx context.Context, args []string) (name string, source host.
 	cure := "`percolate plugins list` shows those that there are"
 	if info, err := os.Stat(args[0]); err == nil && !info.IsDir() {
 		cure = "to run the file of that name, write ./" + args[0]
+	} else if args[0] != "" && results.FindEngine(args[0]) != nil {
+		cure = "it is a kind of engine, which is part of percolate"
 	}
 	return "", source, errors.Join(exit.With(exit.Usage, fmt.Errorf("there is no plugin %q; %s", args[0], cure)), failures)
+}
+
+// describeChosen returns the plugins that arguments name or start, or else the engine that they name.
+func describeChosen(ctx context.Context, args []string) (chosen []protocol.Description, err error) {
+	name, source, err := choosePlugin(ctx, args)
+	if err != nil {
+		if engine := slices.DeleteFunc(reference.Engines(), func(e protocol.Description) bool { return e.Name != args[0] }); len(engine) > 0 {
+			return engine, nil
+		}
+		return nil, err
+	}
+	plugins, err := describeAll(ctx, source)
+	for _, p := range plugins {
+		if p.Name == cmp.Or(name, p.Name) {
+			chosen = append(chosen, p.Description)
+		}
+	}
+	return chosen, err
 }
 
 func nameOrCommand(cmd *cobra.Command, args []string) error {
@@ -115,32 +139,25 @@ func newPluginsDescribeCommand() *cobra.Command {
 	var asJSON bool
 	cmd := &cobra.Command{
 		Use:   "describe NAME | PATH [ARGUMENT...]",
-		Short: "Show a plugin's attributes and tables",
+		Short: "Show a plugin's attributes and tables, or an engine's tables",
 		Example: `  percolate plugins describe hypercubic
   percolate plugins describe ./percolate-plugin-gyration --json`,
 		Args:              nameOrCommand,
 		ValidArgsFunction: completePlugins,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			name, source, err := choosePlugin(cmd.Context(), args)
+			chosen, err := describeChosen(cmd.Context(), args)
 			if err != nil {
 				return err
-			}
-			plugins, err := describeAll(cmd.Context(), source)
-			if err != nil {
-				return err
-			}
-			var chosen protocol.Catalogue
-			var pages []string
-			for _, p := range plugins {
-				if p.Name == cmp.Or(name, p.Name) {
-					chosen.Plugins, pages = append(chosen.Plugins, p.Description), append(pages, reference.Text(p.Description))
-				}
 			}
 			if asJSON {
 				encoder := json.NewEncoder(cmd.OutOrStdout())
 				encoder.SetIndent("", "  ")
 				encoder.SetEscapeHTML(false)
-				return encoder.Encode(chosen)
+				return encoder.Encode(protocol.Catalogue{Plugins: chosen})
+			}
+			var pages []string
+			for _, d := range chosen {
+				pages = append(pages, reference.Text(d))
 			}
 			_, err = io.WriteString(cmd.OutOrStdout(), strings.Join(pages, "\n"))
 			return err

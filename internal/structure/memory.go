@@ -124,8 +124,9 @@ func graphMemory(model core.Spec, sites, bonds int64, windings int, engine Engin
 		scaled := func(count int64) int64 { return int64(i+1) * ((count + scale - 1) / scale) }
 		loops := make([]int32, scaled(bonds))
 		model.Graph = &core.Graph{Sites: scaled(sites), U: loops, V: loops}
-		if windings > 0 {
-			model.Graph.Winding, model.Graph.SideWindings = loops, slices.Repeat([][]int32{loops}, windings-1)
+		if windings > 0 { // at worst every bond winds, which a loop may not
+			ones := slices.Repeat([]int32{1}, len(loops))
+			model.Graph = &core.Graph{Sites: max(scaled(sites), 2), U: loops, V: ones, Winding: ones, SideWindings: slices.Repeat([][]int32{ones}, windings-1)}
 		}
 		if bytes[i], err = modelMemory(model, Unknown, engine); err != nil {
 			return Bytes{}, err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -15,7 +16,7 @@ import (
 
 func TestMain(m *testing.M) {
 	if len(os.Args) == 2 && os.Args[1] == "flawed" {
-		sdk.Serve(flawedLattice, flawedObservable, flawedUnderSeed(), density)
+		sdk.Serve(flawedLattice, flawedObservable, flawedUnderSeed(), density, flawedCensus, spanCounter)
 	}
 	os.Exit(m.Run())
 }
@@ -104,9 +105,32 @@ var density = sdk.Observable[flawParam]{Name: "density", Measure: &sdk.Measure[f
 	},
 }}
 
+var flawedCensus = sdk.Observable[flawParam]{Name: "census", Engines: []string{"clusters"}, Measure: &sdk.Measure[flawParam]{
+	Reads: map[string][]string{"samples": {"largest_block"}, "clusters": {"sites"}}, Columns: []sdk.Column{{Name: "x", Type: sdk.Int}},
+	Func: func(p flawParam, s *sdk.Sample, _ *sdk.Row) error {
+		n := len(slices.Collect(s.Clusters()))
+		if p.Flaw == "small" && n > 20_000 || p.Flaw == "empty" && n == 0 || p.Flaw == "box" && len(s.Periods) == 0 {
+			return errors.New("it cannot")
+		}
+		return nil
+	},
+}}
+
+// spanCounter names no engines, reads all columns, and needs one that only the matching engine has.
+var spanCounter = sdk.Observable[flawParam]{
+	Name: "span_counter", Tables: flawedObservable.Tables,
+	Reads: func(flawParam, []sdk.Input) ([]sdk.Read, error) { return []sdk.Read{{Table: "samples"}}, nil },
+	Reduce: func(_ flawParam, r *sdk.Reduction) error {
+		for batch := range r.Batches(0) {
+			batch.Bools("spans")
+		}
+		return nil
+	},
+}
+
 func TestAnObservableNeedNotKnowOfSeedNorOfAnythingElse(t *testing.T) {
 	self, _ := os.Executable()
-	for _, plugin := range []string{"density", "seed_only"} {
+	for _, plugin := range []string{"density", "seed_only", "span_counter"} {
 		if got, passes := failures(t, Options{host.Source{Command: []string{self, "flawed"}}, plugin, []string{"flaw=none"}}); got != "" || passes != 5 {
 			t.Errorf("%s passes %d checks: %s", plugin, passes, got)
 		}
@@ -142,6 +166,9 @@ func TestEachFlawFailsItsCheck(t *testing.T) {
 		{"observable", "empty", "empty batches", "divide by zero"},
 		{"observable", "small", "large batches", "too large"},
 		{"seed_only", "small", "large batches", `terminals = "seed" and p = 1`},
+		{"census", "empty", "declared schemas", `an engine "clusters" with terminals = "wrap"`},
+		{"census", "box", "declared schemas", `terminals = "none"`},
+		{"census", "small", "large batches", "size 182, sample 0, p = 0: "},
 	} {
 		got, _ := failures(t, Options{host.Source{Command: []string{self, "flawed"}}, c.plugin, []string{"flaw=" + c.flaw}})
 		if !strings.HasPrefix(got, c.check) || !strings.Contains(got, c.cause) {

@@ -24,6 +24,8 @@ type fixture struct {
 	terminals string
 	p         []float64
 	summary   bool
+	clusters  bool // the engine counts all clusters, with their structure
+	bonds     bool // are diluted, and not sites
 
 	siteValues, bondValues []string
 }
@@ -38,6 +40,17 @@ var fixtures = []fixture{
 	{terminals: protocol.Seed, p: []float64{0.6}},
 	{terminals: protocol.Seed, p: []float64{1}},
 	{terminals: protocol.Seed, p: []float64{0.6}, summary: true},
+	{terminals: protocol.Wrap, p: []float64{0, 0.6, 1}, clusters: true},
+	{terminals: protocol.None, p: []float64{0, 0.5, 1}, clusters: true, bonds: true}, // a box, which starts as lone sites
+	{terminals: protocol.Wrap, p: []float64{0.6}, clusters: true},
+	{terminals: protocol.Wrap, p: []float64{0.6}, clusters: true, summary: true},
+}
+
+func (f fixture) engine() (*results.Engine, results.Settings) {
+	if f.clusters {
+		return results.Clusters, results.Settings{P: f.p, Structure: true}
+	}
+	return results.Matching, results.Settings{P: f.p}
 }
 
 // withValuesFor gives the lattice each value that a measure names.
@@ -78,6 +91,8 @@ func (f fixture) String() string {
 	switch {
 	case f.summary:
 		return fmt.Sprintf("a summary with terminals = %q", f.terminals)
+	case f.clusters:
+		return fmt.Sprintf("an engine %q with terminals = %q and p = %s", protocol.ClustersEngine, f.terminals, marshal(f.p))
 	case f.terminals == protocol.Seed:
 		return fmt.Sprintf("an engine with terminals = %q and p = %v", f.terminals, f.p[0])
 	case slices.Contains(f.bondValues, protocol.Conductance) && f.p == nil:
@@ -94,11 +109,15 @@ var summaryTable = tables.Table{Name: tables.Summary, Columns: []tables.Column{
 }}
 
 func (f fixture) input() protocol.Input {
-	facts := protocol.Facts{Dimension: 2, Dilution: protocol.SiteDilution, Terminals: f.terminals, Uniform: true, Axes: 2,
+	facts := protocol.Facts{Dimension: 2, Dilution: protocol.SiteDilution, Terminals: f.terminals, Uniform: true, Axes: 2, Windings: 2,
 		SiteValues: f.siteValues, BondValues: f.bondValues}
-	engine := host.EngineInput(results.Matching, facts, "engine.check", "", results.Settings{P: f.p})
+	if f.bonds {
+		facts.Dilution = protocol.BondDilution
+	}
+	kind, settings := f.engine()
+	engine := host.EngineInput(kind, facts, "engine.check", "", settings)
 	if f.summary {
-		return protocol.Input{Address: "observable.check", Table: tables.Summary, Tables: []tables.Table{summaryTable}, Lattice: facts, P: f.p, Origin: &engine}
+		return protocol.Input{Address: "observable.check", Kind: kind.Name, Table: tables.Summary, Tables: []tables.Table{summaryTable}, Lattice: facts, P: f.p, Origin: &engine}
 	}
 	return engine
 }
@@ -110,6 +129,7 @@ var (
 	usual       = workload{{4, 12}, {6, 12}, {9, 12}, {14, 12}}
 	manySamples = workload{{4, protocol.ChunkRows + 100}}
 	largeSample = workload{{136, 1}} // whose bonds fill more than a frame at p = 1
+	manySites   = workload{{182, 1}} // whose sites do, and in bond dilution its clusters at p = 0
 )
 
 // each visits the samples, in the order of their tables unless backwards.
@@ -117,7 +137,8 @@ func (f fixture) each(ctx context.Context, w workload, backwards bool, visit fun
 	if w = slices.Clone(w); backwards {
 		slices.Reverse(w)
 	}
-	runner := results.Runner{Engine: results.Matching, Settings: results.Settings{P: f.p}}
+	var runner results.Runner
+	runner.Engine, runner.Settings = f.engine()
 	for _, part := range w {
 		square, err := structure.New(structure.Parts{Spec: f.spec(part.size)})
 		if err != nil {
@@ -142,7 +163,12 @@ func (f fixture) spec(size int64) core.Spec {
 		Shape: []int64{size, size}, Periodic: []bool{f.terminals != protocol.Bars, true},
 		Sites: 1, Bonds: []core.CellBond{{Offset: []int{1, 0}}, {Offset: []int{0, 1}}},
 	}}
+	if f.bonds {
+		spec.Dilution = core.BondDilution
+	}
 	switch f.terminals {
+	case protocol.None:
+		spec.Terminals, spec.Cell.Periodic = core.None, []bool{false, false}
 	case protocol.Wrap:
 		spec.Terminals = core.Wrap
 	case protocol.Points:
@@ -173,7 +199,8 @@ func (f fixture) rows(ctx context.Context, w workload, read protocol.Read) (arro
 		}
 		return rows.Take(), nil
 	}
-	rows, err := results.Matching.NewRows(table, results.LayoutOf(in.Lattice, results.Settings{P: in.P, Structure: in.Structure}), core.Cluster)
+	kind, settings := f.engine()
+	rows, err := kind.NewRows(table, results.LayoutOf(in.Lattice, settings), core.Cluster)
 	if err != nil {
 		return nil, err
 	}

@@ -71,6 +71,9 @@ func (s *observableSuite) schemas(ctx context.Context) error {
 			if fixture.bondValues != nil && !takesAnyValues(s.twins[0].Measure) {
 				continue
 			}
+			if fixture.clusters && len(s.twins[0].Engines) == 0 && slices.ContainsFunc(s.trials, (*observableTrial).matches) {
+				continue // it may be older than that engine
+			}
 			t := &observableTrial{fixture: fixture.withValuesFor(s.twins[0].Measure), params: params}
 			problems, err := t.configure(ctx, s.twins)
 			if len(problems) > 0 {
@@ -98,6 +101,8 @@ func (s *observableSuite) schemas(ctx context.Context) error {
 }
 
 func (t *observableTrial) bounded() bool { return t.fixture.terminals != protocol.Seed }
+
+func (t *observableTrial) matches() bool { return !t.fixture.clusters }
 
 func (t *observableTrial) configure(ctx context.Context, plugins twins) (problems []protocol.Diagnostic, err error) {
 	for i := 0; i < len(plugins) && problems == nil && err == nil; i++ {
@@ -206,13 +211,24 @@ func (t *observableTrial) repeat(ctx context.Context, o *host.Observable, batch 
 
 func (s *observableSuite) large(ctx context.Context) error {
 	first, dense := s.trials[0], s.trials[0]
-	if i := slices.IndexFunc(s.trials, func(t *observableTrial) bool { return slices.Contains(t.fixture.p, 1) }); i >= 0 {
+	if i := slices.IndexFunc(s.trials, func(t *observableTrial) bool { return t.matches() && slices.Contains(t.fixture.p, 1) }); i >= 0 {
 		dense = s.trials[i]
 	}
 	if err := first.try(ctx, manySamples); err != nil {
 		return first.explain(err)
 	}
-	return dense.explain(dense.try(ctx, largeSample))
+	for _, t := range s.trials {
+		var err error
+		if t.matches() && t == dense {
+			err = t.try(ctx, largeSample)
+		} else if !t.matches() && same(t.params, first.params) {
+			err = t.try(ctx, manySites)
+		}
+		if err != nil {
+			return t.explain(err)
+		}
+	}
+	return nil
 }
 
 // cancellation abandons a measure and a reduction midway, after which the plugin must work as before.

@@ -36,7 +36,7 @@ func self(arguments ...string) host.Source {
 
 func declared(source host.Source) map[string]host.Source {
 	sources := map[string]host.Source{}
-	for _, name := range []string{"chain", "scan", "typed", "echo", "copier", "unnumbered", "rogue"} {
+	for _, name := range []string{"chain", "scan", "typed", "echo", "copier", "unnumbered", "rogue", "torus", "census", "either", "blocks", "kinds"} {
 		sources[name] = source
 	}
 	return sources
@@ -131,10 +131,14 @@ func engineOn(l *host.Lattice, address string, p []float64) protocol.Input {
 // sample visits the first samples of a size.
 func (b *bench) sample(l *host.Lattice, size, count int64, p []float64, visit func(*results.Sample) error) error {
 	b.Helper()
+	return b.sampleWith(results.Runner{Engine: results.Matching, Settings: results.Settings{P: p}}, l, size, count, visit)
+}
+
+func (b *bench) sampleWith(runner results.Runner, l *host.Lattice, size, count int64, visit func(*results.Sample) error) error {
+	b.Helper()
 	sampler, err := l.Sampler(b.Context(), size, 1, core.AES)
 	check(b, err)
 	defer sampler.Close()
-	runner := results.Runner{Engine: results.Matching, Settings: results.Settings{P: p}}
 	for index := range count {
 		drawn, err := sampler.Draw(index)
 		check(b, err)

@@ -39,7 +39,13 @@ func attributes(params []protocol.Param, prefix string) (entries []entry) {
 
 // facts returns what else there is to say of a plugin, in sentences.
 func facts(d protocol.Description) string {
+	if d.Kind == EngineKind {
+		return "Takes terminals " + strings.Join(d.Terminals, " or ") + "."
+	}
 	text := fmt.Sprintf("Result version %d.", d.Version)
+	if engines := d.Supported(); len(engines) > 0 {
+		text += ` Needs engine "` + strings.Join(engines, `" or "`) + `".`
+	}
 	if len(d.Terminals) > 0 {
 		text += " Needs terminals " + strings.Join(d.Terminals, " or ") + "."
 	}
@@ -122,12 +128,30 @@ func columnRows(columns []tables.Column) string {
 	return rows
 }
 
-// Engine returns the section of a kind of engine, in Markdown.
-func Engine(e *results.Engine) string {
-	layout := results.Layout{Facts: protocol.Facts{Terminals: protocol.Seed, Axes: 1, Labels: true, SiteValues: []string{"NAME"}, BondValues: []string{"NAME"}}, FixedP: true}
-	text := fmt.Sprintf("\n## %s\n\nEngine. %s Every table but `timing` begins with these keys:\n\n%s", e.Name, escape(e.Help), columnRows(tables.Keys(true)))
-	for _, table := range e.Measurable(layout) {
-		text += fmt.Sprintf("\nTable `%s`: %s.\n\n%s", table.Name, escape(table.Help), columnRows(table.Columns[len(tables.Keys(true)):]))
+// EngineKind is the kind in the description of an engine, which is no plugin.
+const EngineKind protocol.Kind = "engine"
+
+// Engines describes each kind of engine, with every column that it can have.
+func Engines() (all []protocol.Description) {
+	facts := protocol.Facts{Terminals: protocol.Seed, Axes: 1, Labels: true, SiteValues: []string{"NAME"}, BondValues: []string{"NAME"}}
+	for _, e := range results.Engines {
+		all = append(all, protocol.Description{
+			Kind: EngineKind, Name: e.Name, Help: e.Help, Terminals: e.Terminals,
+			Tables: append(e.Measurable(results.Layout{Facts: facts, FixedP: true, Structure: true}), results.Timing),
+		})
 	}
-	return text + fmt.Sprintf("\nTable `%s`: %s.\n\n%s", results.Timing.Name, results.Timing.Help, columnRows(results.Timing.Columns))
+	return all
+}
+
+// Engine returns the section of one of [Engines], in Markdown.
+func Engine(d protocol.Description) string {
+	keys := tables.Keys(true)
+	text := fmt.Sprintf("\n## %s\n\nEngine. %s %s Every table but `timing` begins with these keys:\n\n%s", d.Name, escape(d.Help), facts(d), columnRows(keys))
+	for _, table := range d.Tables {
+		if table.Name != tables.Timing {
+			table.Columns = table.Columns[len(keys):]
+		}
+		text += fmt.Sprintf("\nTable `%s`: %s.\n\n%s", table.Name, escape(table.Help), columnRows(table.Columns))
+	}
+	return text
 }

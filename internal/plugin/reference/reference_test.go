@@ -8,13 +8,12 @@ import (
 	_ "github.com/percolate/percolate/internal/plugin/builtin" // serves the built-in plugins
 	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/plugin/protocol"
-	"github.com/percolate/percolate/internal/results"
 )
 
 var update = flag.Bool("update", false, "write docs/builtins.md")
 
 const preface = "# Reference\n\n" +
-	"The tables of the engine, and the attributes and tables of every built-in plugin, as `percolate plugins describe NAME`\n" +
+	"The tables of the engines, and the attributes and tables of every built-in plugin, as `percolate plugins describe NAME`\n" +
 	"shows them. A column `p` is there only if the engine has fixed p, except in the summary of `spanning_probability`.\n" +
 	"[HCL](hcl.md) has the attributes that all blocks share, and [definitions](definitions.md), [lattices](lattices.md) and\n" +
 	"[observables](observables.md) explain the physics.\n\n" +
@@ -33,7 +32,7 @@ func TestTheReferenceIsCurrent(t *testing.T) {
 		plugins = append(plugins, p.Description)
 	}
 	want := preface
-	for _, e := range results.Engines {
+	for _, e := range Engines() {
 		want += Engine(e)
 	}
 	want += Markdown(plugins)
