@@ -33,8 +33,8 @@ var measured = map[string]term{
 	"largest_cluster": {"sites of the largest cluster", ""}, "second_cluster": {"sites of the second largest cluster", ""},
 	"branch_density": {"branches per bond of the lattice", ""}, "junction_density": {"junctions per bond of the lattice", ""},
 	"bridge_density": {"bridges per bond of the lattice", ""}, "non_bridge_density": {"non-bridges per bond of the lattice", ""},
-	"large_cluster_density": {"large clusters per site", ""},
-	"largest_block":         {"bonds of the largest block", ""}, "largest_bridge_free": {"sites of the largest bridge-free cluster", ""},
+	"large_cluster_height": {"large clusters per site, scaled", ""},
+	"largest_block":        {"bonds of the largest block", ""}, "largest_bridge_free": {"sites of the largest bridge-free cluster", ""},
 	"axis_0": {"probability of wrapping round axis 0", ""}, "any_axis": {"probability of wrapping round any axis", ""},
 	"all_axes": {"probability of wrapping round all axes", ""}, "only_axis_0": {"probability of wrapping round axis 0 only", ""},
 }

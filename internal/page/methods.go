@@ -233,18 +233,18 @@ func (c claim) source() (what, how string) {
 
 // spoken holds the series whose labels would not do in a sentence.
 var spoken = map[string]string{
-	"crossing":              "crossings of the spanning probabilities of pairs of sizes",
-	"at_universal":          "p at which each size spans with the universal probability",
-	"pair_red_bonds":        "mean number of red bonds between two sites of a cluster",
-	"pair_backbone_bonds":   "mean number of backbone bonds between two sites of a cluster",
-	tables.Size:             "chemical distance L",
-	"cluster_density":       "number of clusters per site",
-	"large_cluster_density": "number of large clusters per site",
-	"branch_density":        "density of branches",
-	"junction_density":      "density of junctions",
-	"bridge_density":        "density of bridges",
-	"non_bridge_density":    "density of non-bridges",
-	"length":                "length of the shortest path",
+	"crossing":             "crossings of the spanning probabilities of pairs of sizes",
+	"at_universal":         "p at which each size spans with the universal probability",
+	"pair_red_bonds":       "mean number of red bonds between two sites of a cluster",
+	"pair_backbone_bonds":  "mean number of backbone bonds between two sites of a cluster",
+	tables.Size:            "chemical distance L",
+	"cluster_density":      "number of clusters per site",
+	"large_cluster_height": "scaled number of large clusters per site",
+	"branch_density":       "density of branches",
+	"junction_density":     "density of junctions",
+	"bridge_density":       "density of bridges",
+	"non_bridge_density":   "density of non-bridges",
+	"length":               "length of the shortest path",
 }
 
 // ofWrapping adapts words on the spanning probability to the observable that has the wrapping one in its place.

@@ -1,12 +1,9 @@
 package observables
 
 import (
-	"fmt"
 	"math"
-	"slices"
 
 	"github.com/percolate/percolate/internal/fits"
-	"github.com/percolate/percolate/internal/scaling"
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
@@ -46,9 +43,8 @@ func countClusters(_ fits.Settings, sample *sdk.Sample, row *sdk.Row) error {
 	return nil
 }
 
-// writeSizes writes the distribution. At a single p, it returns the density of large clusters at each size that has them.
-func writeSizes(r *sdk.Reduction, read int, s *summary) scaling.Series {
-	large := scaling.Series{Name: "large_cluster_density", NoConstant: true}
+// writeSizes writes the distribution. At a single p, it returns the tail of each size that has one.
+func writeSizes(r *sdk.Reduction, read int, s *summary) (tails []*tail) {
 	type bin struct {
 		count        int64
 		sum, squares float64 // of the counts per site
@@ -85,85 +81,8 @@ func writeSizes(r *sdk.Reduction, read int, s *summary) scaling.Series {
 			r.Add(sizesTable.Name, l, p, least, most, math.Sqrt(float64(least)*float64(most)), b.count, mean.Value/width, mean.Error/width, c.samples)
 		}
 		if c.tail != nil {
-			large.Points = append(large.Points, scaling.Point{L: float64(l), Estimate: c.tail.density()})
+			tails = append(tails, c.tail)
 		}
 	})
-	return large
-}
-
-// A cluster is large from 1/largeShare of the mean largest cluster up. Smaller ones bring larger corrections to
-// scaling, and from below leastLarge sites they would be all that there are.
-const largeShare, leastLarge = 8, 1.5
-
-// A tail counts the large clusters of one size of lattice, from the three edges of bins that are nearest to where they begin.
-type tail struct {
-	largest scaling.Estimate
-	first   int // bin
-	from    [3]scaling.Tally
-}
-
-// newTail returns nil if the clusters are too small.
-func newTail(s *summary, l int64) *tail {
-	i := slices.IndexFunc(s.levels, func(v level) bool { return v.l == l })
-	if i < 0 || s.levels[i].get("largest_cluster").Value < largeShare*leastLarge {
-		return nil
-	}
-	t := &tail{largest: s.levels[i].get("largest_cluster"), first: 1}
-	for logEdge(t.first+1)+logEdge(t.first+2) < 2*t.logStart() {
-		t.first++
-	}
-	return t
-}
-
-// logEdge returns the logarithm of a bin's lower edge, which lies between two whole sizes.
-func logEdge(bin int) float64 { return math.Log(float64(binStarts[bin]) - 0.5) }
-
-func (t *tail) logStart() float64 { return math.Log(t.largest.Value / largeShare) }
-
-func (t *tail) add(sample int64, counts []int64, perSite float64) {
-	for i := range t.from {
-		var clusters int64
-		for _, count := range counts[min(t.first+i, len(counts)):] {
-			clusters += count
-		}
-		t.from[i].Add(sample, float64(clusters)*perSite)
-	}
-}
-
-// density interpolates the large clusters per site, in logarithms. Its error has that of where they begin.
-func (t *tail) density() scaling.Estimate {
-	var means [3]scaling.Estimate
-	var edges, logs [3]float64
-	for i := range means {
-		means[i] = t.from[i].Mean()
-		edges[i], logs[i] = logEdge(t.first+i), math.Log(means[i].Value)
-	}
-	weights := parabolaWeights(edges, t.logStart())
-	value := math.Exp(weights[0]*logs[0] + weights[1]*logs[1] + weights[2]*logs[2])
-	slope := (logs[2] - logs[0]) / (edges[2] - edges[0])
-	e, factor := t.largest, value*slope/t.largest.Value
-	for i, mean := range means {
-		e, factor = scaling.Propagate(value, factor, e, value*weights[i]/mean.Value, mean), 1
-	}
-	return e
-}
-
-// parabolaWeights returns what the heights at three nodes count for in the parabola through them, at x.
-func parabolaWeights(nodes [3]float64, x float64) (weights [3]float64) {
-	for i, own := range nodes {
-		a, b := nodes[(i+1)%3], nodes[(i+2)%3]
-		weights[i] = (x - a) * (x - b) / ((own - a) * (own - b))
-	}
-	return weights
-}
-
-// doubtOfTails names the largest size that is to be fitted and has no tail.
-func doubtOfTails(s *summary, large scaling.Series, options scaling.Options) string {
-	for _, v := range slices.Backward(s.levels) {
-		l := float64(v.l)
-		if !s.sweep() && options.Admits(l) && !slices.ContainsFunc(large.Points, func(p scaling.Point) bool { return p.L == l }) {
-			return fmt.Sprintf("Left out L = %d and below: the largest cluster must have %g sites on average.", v.l, largeShare*leastLarge)
-		}
-	}
-	return ""
+	return tails
 }

@@ -89,7 +89,7 @@ func reduceClusterSizes(settings fits.Settings, r *sdk.Reduction) error {
 	}
 	s := tally(r, 0, getDensity, nil, append(names, "largest_cluster"))
 	s.write(r, names...)
-	large := writeSizes(r, 1, s)
+	tails := writeSizes(r, 1, s)
 
 	checks := checkClusters(r, settings.Options())
 	exponent := func(series scaling.Series) scaling.Result {
@@ -98,11 +98,11 @@ func reduceClusterSizes(settings fits.Settings, r *sdk.Reduction) error {
 		}
 		return checks.fit(fits.Form{}, settings, r.Inputs, series)
 	}
-	largest, susceptibility, rarity := exponent(s.series("largest_cluster")), exponent(s.series("mean_cluster_size")), exponent(large)
-	// If n_s = s^-τ·f(s/S), the clusters per site above a fixed share of the cutoff S fall as S^(1-τ), whatever f is.
-	// A slope at one L would have f's own in it, which in a box is never small. Hyperscaling is not assumed.
-	tau := scaling.Ratio(rarity, largest).Affine(1, -1)
-	tau.Warn(doubtOfTails(s, large, settings.Options()))
+	largest, susceptibility := exponent(s.series("largest_cluster")), exponent(s.series("mean_cluster_size"))
+	trial, heights := heightsOf(tails)
+	remainder := exponent(heights)
+	tau := scaling.Ratio(remainder, largest).Affine(trial, -1)
+	tau.Warn(doubtOfTails(s, heights, settings.Options()))
 	for _, doubt := range checks.doubts {
 		largest.Warn(doubt)
 		susceptibility.Warn(doubt)
@@ -112,6 +112,6 @@ func reduceClusterSizes(settings fits.Settings, r *sdk.Reduction) error {
 	w.Write("d_f", largest)
 	w.Write("gamma_over_nu", susceptibility)
 	w.Headline("tau", tau)
-	w.Details("large_clusters_exponent", rarity)
+	w.Details("large_clusters_exponent", remainder)
 	return nil
 }

@@ -314,7 +314,7 @@ func TestCalibrationOfAllClusters(t *testing.T) {
 		exact, scores := map[string]float64{"d_f": c.df, "gamma_over_nu": 2*c.df - c.d, "tau": 1 + c.d/c.df, "p_c": c.pc}, map[string]*coverage.Score{}
 		for seed := range int64(coverage.Replicas(10)) {
 			observe := func(name string, p ...float64) []row {
-				return run(t, results.Clusters, results.Settings{P: p}, c.lattice, 1500, 1000+seed).observe(name, "").rows(tables.Fit, nil)
+				return run(t, results.Clusters, results.Settings{P: p}, c.lattice, 1500, 2000+seed).observe(name, "").rows(tables.Fit, nil)
 			}
 			found := observe("cluster_sizes", c.pc)
 			if c.list != nil {
