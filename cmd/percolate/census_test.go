@@ -83,3 +83,15 @@ func TestBothEnginesSeeTheSameTorus(t *testing.T) {
 	w.write("study.hcl", strings.Replace(censusStudy, `engine "clusters" "x"`, `engine "clusters" "first"`, 1))
 	w.start(runStudy("out")...).expect(1, "engine kind")
 }
+
+func TestWindingsOfTooFewAxesGetAWarning(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	study := outsideBlocks + strings.Replace(oneEngine("grid", `form = "ring"; samples = 1`, "p = 1"), "matching", "clusters", 1)
+	w.write("study.hcl", study)
+	w.start("validate", "study.hcl").expect(0, "gives windings for 1 of its 2 axes")
+	w.write("study.hcl", strings.Replace(study, `"ring"`, `"torus"`, 1))
+	if said := w.start("validate", "study.hcl").expect(0).stderr.String(); strings.Contains(said, "windings") {
+		t.Error(said)
+	}
+}

@@ -40,7 +40,7 @@ func fault(plugin string, sample int64) error {
 }
 
 type gridParams struct {
-	Form string `param:"form" choices:"graph,weights,random,torus" help:"how the lattice is sent"`
+	Form string `param:"form" choices:"graph,weights,random,torus,ring" help:"how the lattice is sent"`
 }
 
 // gridLattice sends a square grid in each form. Its own weights have four levels.
@@ -66,6 +66,11 @@ var gridLattice = sdk.Lattice[gridParams]{Name: "grid", Version: 1, Plan: func(p
 				g.Join(random.IntN(int(g.Sites)), random.IntN(int(g.Sites)))
 			}
 			return g, fault("grid", d.Index)
+		}
+	case "ring":
+		plan.Terminals = sdk.Wrap
+		plan.Graph = func(context.Context, int64) (sdk.Graph, error) {
+			return sdk.Graph{Sites: 3, U: []int32{0, 1, 2}, V: []int32{1, 2, 0}, Winding: []int32{0, 0, 1}}, nil
 		}
 	case "torus":
 		plan.Terminals, plan.Weights = sdk.Wrap, tied

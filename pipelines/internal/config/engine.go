@@ -136,6 +136,10 @@ func (b *body) occupations(e *Engine) []float64 {
 // suitsTerminals reports whether an engine's kind takes its lattice's terminals.
 func (b *body) suitsTerminals(e *Engine) bool {
 	lattice, kind := b.lattices[e.Lattice], e.Kind()
+	if lattice != nil && kind == results.Clusters && 0 < lattice.Windings && lattice.Windings < lattice.Dimension {
+		b.warnf(b.at("input"), "Windings of too few axes", "%s gives windings for %d of its %d axes, so `wrapped` never has the bits of the others, even if they are periodic.",
+			e.Lattice, lattice.Windings, lattice.Dimension)
+	}
 	if lattice == nil || slices.Contains(kind.Terminals, lattice.Terminals) {
 		return true
 	}
