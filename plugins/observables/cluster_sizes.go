@@ -102,7 +102,7 @@ func reduceClusterSizes(settings fits.Settings, r *sdk.Reduction) error {
 	trial, heights := heightsOf(tails)
 	remainder := exponent(heights)
 	tau := scaling.Ratio(remainder, largest).Affine(trial, -1)
-	tau.Warn(doubtOfTails(s, heights, settings.Options()))
+	tau.Warn(doubtOfTails(s, tails, settings.Options()))
 	for _, doubt := range checks.doubts {
 		largest.Warn(doubt)
 		susceptibility.Warn(doubt)

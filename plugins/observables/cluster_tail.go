@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/percolate/percolate/internal/scaling"
 )
@@ -97,13 +98,16 @@ func heightsOf(tails []*tail) (trial float64, heights scaling.Series) {
 	return trial, heights
 }
 
-// doubtOfTails names the largest size that is to be fitted and has no tail.
-func doubtOfTails(s *summary, heights scaling.Series, options scaling.Options) string {
-	for _, v := range slices.Backward(s.levels) {
-		l := float64(v.l)
-		if !s.sweep() && options.Admits(l) && !slices.ContainsFunc(heights.Points, func(p scaling.Point) bool { return p.L == l }) {
-			return fmt.Sprintf("Left out L = %d and below: the largest cluster must have %g sites on average.", v.l, largeShare*leastLarge)
+// doubtOfTails names the sizes that are to be fitted and have no tail.
+func doubtOfTails(s *summary, tails []*tail, options scaling.Options) string {
+	var sizes []string
+	for _, v := range s.levels {
+		if !s.sweep() && options.Admits(float64(v.l)) && !slices.ContainsFunc(tails, func(t *tail) bool { return t.l == v.l }) {
+			sizes = append(sizes, fmt.Sprint(v.l))
 		}
 	}
-	return ""
+	if sizes == nil {
+		return ""
+	}
+	return fmt.Sprintf("Left out L = %s: the largest cluster must have %g sites on average.", strings.Join(sizes, ", "), largeShare*leastLarge)
 }
