@@ -8,7 +8,7 @@
 #   percolate run examples/newman_ziff.hcl --out results/newman_ziff
 #   percolate export results/newman_ziff observable.wraps.summary
 
-variable "samples" { default = 10000 }
+variable "samples" { default = 5000 }
 variable "sizes" { default = [8, 12, 16, 24, 32, 48, 64, 96, 128] }
 
 lattice "hypercubic" "torus" {

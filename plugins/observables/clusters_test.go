@@ -214,6 +214,19 @@ func TestWrappingGivesTheCriticalPointOrSaysWhatTheListLacks(t *testing.T) {
 	withholds(t, observe("", steps(0.5, 0.55, 3)).fit("p_c"), "both sides")
 }
 
+func TestCurvesOfAllClustersCollapse(t *testing.T) {
+	engine := counted(t, `"sizes": [12, 18, 27, 40], "dilution": "bond", "terminals": "wrap"`, 1000, 1, steps(0.42, 0.58, 17)...)
+	agrees(t, engine.observe("wrapping", "").observe("collapse", `"quantity": "any_axis", "exponent": 0`).fit("p_c"), 0.5, 0.01)
+	sizes := engine.observe("cluster_sizes", "")
+	agrees(t, sizes.observe("collapse", `"quantity": "strength"`).fit("exponent"), exactFractal-2, 0.1)
+
+	shape := engine.observe("distribution", `"column": "largest_cluster"`)
+	p := engine.input.P[8]
+	near(t, "the mean largest cluster", shape.one(tables.Summary, row{"L": 40, "p": p, "quantity": "mean"}).number("value"),
+		1600*sizes.one(tables.Summary, row{"L": 40, "p": p, "quantity": "strength"}).number("value"), 1e-9)
+	shape.one("scales", row{"L": 40, "p": p, "n_samples": 1000, "note": ""})
+}
+
 func TestWrappingClaimsNothingOfAxesWithoutWindings(t *testing.T) {
 	engine := counted(t, `"sizes": [4], "terminals": "wrap"`, 5, 1, 0.6)
 	for _, c := range []struct{ dimension, windings, quantities int }{{2, 2, 4}, {2, 1, 1}, {3, 2, 1}, {0, 1, 1}, {0, 2, 4}} {
@@ -236,7 +249,7 @@ func TestEachObservableReadsAnEngineOrNamesOneThatDoes(t *testing.T) {
 	}
 	engines := []*stage{sampled(t, `"sizes": [4]`, 1, 1, 0.5), counted(t, `"sizes": [4], "terminals": "wrap"`, 1, 1, 0.5), counted(t, `"sizes": [4], "terminals": "none"`, 1, 1, 0.5)}
 	for _, plugin := range all {
-		if plugin.Kind != protocol.Observable || strings.Contains("scaling_fit distribution collapse", plugin.Name) {
+		if plugin.Kind != protocol.Observable || slices.Contains([]string{"scaling_fit", "distribution", "collapse"}, plugin.Name) {
 			continue
 		}
 		for i, engine := range engines {
@@ -280,7 +293,8 @@ func TestTauIsThatOfTheDistribution(t *testing.T) {
 				return float64(sites) * noise * math.Pow(s-0.5, 1-tau) * math.Exp(-(s-0.5)/float64(l))
 			}
 			var counts []int64
-			for from, to := 1.0, 2.0; from < 20*float64(l); from = to {
+			var to float64
+			for from := 1.0; from < 20*float64(l); from = to {
 				if to = from + 1; from >= 8 {
 					to = math.Round(math.Exp2(math.Round(2*math.Log2(from)+1) / 2))
 				}
@@ -299,7 +313,7 @@ func TestTauIsThatOfTheDistribution(t *testing.T) {
 	agrees(t, engine.observe("cluster_sizes", "").fit("tau"), tau, 0.03)
 }
 
-func TestCalibrationOfAllClusters(t *testing.T) {
+func TestCoverageOfAllClusters(t *testing.T) {
 	testenv.Slow(t)
 	const square, cubic = `"dimension": 2, "sizes": [8, 12, 16, 24, 32, 48, 64], `, `"dimension": 3, "sizes": [4, 6, 8, 12, 16, 24], `
 	for _, c := range []struct {
@@ -312,7 +326,7 @@ func TestCalibrationOfAllClusters(t *testing.T) {
 		{"3D site torus", cubic + `"terminals": "wrap"`, 0.3116077, 3, 2.52295, steps(0.28, 0.35, 8)},
 	} {
 		exact, scores := map[string]float64{"d_f": c.df, "gamma_over_nu": 2*c.df - c.d, "tau": 1 + c.d/c.df, "p_c": c.pc}, map[string]*coverage.Score{}
-		for seed := range int64(coverage.Replicas(10)) {
+		for seed := range int64(coverage.Replicas(12)) {
 			observe := func(name string, p ...float64) []row {
 				return run(t, results.Clusters, results.Settings{P: p}, c.lattice, 1500, 2000+seed).observe(name, "").rows(tables.Fit, nil)
 			}
@@ -331,8 +345,7 @@ func TestCalibrationOfAllClusters(t *testing.T) {
 			}
 		}
 		for _, quantity := range slices.Sorted(maps.Keys(scores)) {
-			// Where corrections are simple, the default rule is cautious.
-			scores[quantity].Check(t, coverage.Demand{InOne: coverage.Honest.InOne, InThree: coverage.Honest.InThree, Inflation: 4})
+			scores[quantity].Check(t, coverage.Honest)
 		}
 	}
 }
