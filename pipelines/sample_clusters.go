@@ -22,16 +22,10 @@ func (o SampleOptions) writeClusters(ctx context.Context, w io.Writer, engine co
 	if slices.Contains(scene.Formats, o.Format) {
 		return scene.Write(ctx, w, o.Format, scene.OfClusters(engine.String(), s, o.Only == onlyLargest))
 	}
-	largest := int64(-1)
-	for number, cluster := range s.Clusters.Each() {
-		if cluster.Sites == s.Clusters.Largest {
-			largest = number
-			break
-		}
-	}
+	largest := results.Largest(s.Clusters, 1)
 	elements := func(yield func(structure.Element) bool) {
 		for e := range s.Structure.Elements(s.Clusters, s.Weights) {
-			if (o.Only == "" || e.Cluster == largest && largest >= 0) && !yield(e) {
+			if (o.Only == "" || largest != nil && e.Cluster == largest[0].Number) && !yield(e) {
 				return
 			}
 		}

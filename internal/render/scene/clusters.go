@@ -1,7 +1,6 @@
 package scene
 
 import (
-	"cmp"
 	"fmt"
 	"iter"
 	"slices"
@@ -16,31 +15,18 @@ import (
 // A census is the clusters that a scene shows, in place of roles.
 type census struct {
 	*core.Clusters
-	leaders     []leader // the largest, in falling order
+	leaders     []results.Numbered // the largest, which have colours of their own
 	onlyLargest bool
 	first       int64 // what VTK calls cluster 0
-}
-
-// A leader is a cluster with a colour of its own.
-type leader struct {
-	number int64
-	core.Component
 }
 
 // OfClusters returns the scene of a sample of the clusters engine, or of its largest cluster alone.
 func OfClusters(engine string, s *results.Sample, onlyLargest bool) Scene {
 	c := &census{Clusters: s.Clusters, onlyLargest: onlyLargest}
-	most := len(leaderColors)
 	if onlyLargest {
-		most = 1
-	}
-	for number, cluster := range c.Each() {
-		if cluster.Sites == 1 && !onlyLargest || len(c.leaders) == most && cluster.Sites <= c.leaders[most-1].Sites {
-			continue
-		}
-		c.leaders = append(c.leaders, leader{number, cluster})
-		slices.SortStableFunc(c.leaders, func(a, b leader) int { return cmp.Compare(b.Sites, a.Sites) })
-		c.leaders = c.leaders[:min(len(c.leaders), most)]
+		c.leaders = results.Largest(s.Clusters, 1)
+	} else {
+		c.leaders = slices.DeleteFunc(results.Largest(s.Clusters, len(leaderColors)), func(l results.Numbered) bool { return l.Sites == 1 })
 	}
 	return Scene{
 		Structure: s.Structure, clusters: c,
@@ -62,7 +48,7 @@ func OfLabels(caption string, placed *structure.Structure, c *core.Clusters) Sce
 	return s
 }
 
-func (c *census) shows(cluster int64) bool { return !c.onlyLargest || cluster == c.leaders[0].number }
+func (c *census) shows(cluster int64) bool { return !c.onlyLargest || cluster == c.leaders[0].Number }
 
 func (c *census) components() []core.Component {
 	all := make([]core.Component, c.Count)

@@ -81,7 +81,7 @@ func (v *view) drawClusters() (scale float64) {
 		}
 	}
 	for rank, l := range v.clusters.leaders {
-		p.layers[l.number] = leaderLayer(rank)
+		p.layers[l.Number] = leaderLayer(rank)
 	}
 	far := math.Inf(-1)
 	for corner := range 8 {

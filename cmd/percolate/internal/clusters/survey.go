@@ -1,10 +1,8 @@
 package clusters
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/results"
@@ -83,10 +81,9 @@ func survey(ctx context.Context, s subject, sample *results.Sample) (*result, er
 				x.clusters, x.sites = x.clusters+1, x.sites+c.Sites
 			}
 		}
-		if len(r.largest) < listedMost || c.Sites > r.largest[listedMost-1].Sites {
-			r.largest = append(r.largest[:min(len(r.largest), listedMost-1)], c)
-			slices.SortStableFunc(r.largest, func(a, b cluster) int { return cmp.Compare(b.Sites, a.Sites) })
-		}
+	}
+	for _, c := range results.Largest(r.Clusters, listedMost) {
+		r.largest = append(r.largest, cluster{label(c.Number), c.Component, r.sides[c.Number]})
 	}
 	return r, ctx.Err()
 }

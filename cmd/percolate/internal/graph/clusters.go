@@ -21,14 +21,9 @@ func FindClusters(ctx context.Context, file *input.File, parts structure.Parts, 
 // lies between two of its sites that are far apart, and the others in rows below it.
 func SketchClusters(ctx context.Context, g *core.Graph, c *core.Clusters) [][]float64 {
 	circuit := network.Circuit{Network: structure.Network{Nodes: make([]int32, g.Sites), U: g.U, V: g.V}}
-	var largest int64
-	for number, cluster := range c.Each() {
-		if largest = number; cluster.Sites == c.Largest {
-			break
-		}
-	}
+	largest := results.Largest(c, 1)
 	for site, number := range c.Sites() {
-		if number != largest {
+		if number != largest[0].Number {
 			continue
 		}
 		s := newSketch(circuit)
