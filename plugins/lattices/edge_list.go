@@ -81,8 +81,12 @@ func planEdgeList(p edgeListParams) (plan sdk.LatticePlan, err error) {
 			return plan, problem("dilution", `use dilution = "bond"`, "the bond from %q to %q joins the terminals, so in site dilution they are never apart", n.ID(n.U[row]), n.ID(n.V[row]))
 		}
 	}
+	size := sdk.Size{L: int64(n.Nodes()), Sites: int64(len(c.Nodes) + n.Bare), Bonds: int64(len(c.U))}
+	if c.Terminals == core.None {
+		size.L = size.Sites // without a Statoil network's reservoirs
+	}
 	plan = sdk.LatticePlan{
-		Sizes:    []sdk.Size{{L: int64(n.Nodes()), Sites: int64(len(c.Nodes) + n.Bare), Bonds: int64(len(c.U))}},
+		Sizes:    []sdk.Size{size},
 		Dilution: p.Dilution, Terminals: terminalsOf[c.Terminals], Windings: len(c.Windings), Labels: true,
 		Graph: func(context.Context, int64) (sdk.Graph, error) { return graphOf(n.Lattice(c)), nil },
 	}
@@ -101,7 +105,7 @@ func planEdgeList(p edgeListParams) (plan sdk.LatticePlan, err error) {
 	if c.Source != nil {
 		plan.Canonical["source"], plan.Canonical["target"] = n.SortedIDs(c.Source), n.SortedIDs(c.Target)
 	}
-	if n.Hydraulic {
+	if n.OtherFiles != nil { // a Statoil network's, with the places of its pores
 		plan.Dimension, plan.Positions = 3, true
 		if plan.Canonical["file"], err = digest(append([]string{string(p.File)}, n.OtherFiles...)); err != nil {
 			return plan, err

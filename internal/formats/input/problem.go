@@ -39,8 +39,16 @@ func (p *Problem) Error() string {
 	})
 }
 
-// HCL returns the cure with its options spelled as attributes. A value with
-// commas is a list, and one in capitals stands for the user's own.
+// Note words the problem for a pipeline, or else for a command.
+func (p *Problem) Note(pipeline bool) string {
+	if pipeline {
+		return p.Cause + "; " + p.HCL()
+	}
+	return p.Error()
+}
+
+// HCL returns the cure with its options spelled as attributes. Windings, or a value with
+// commas, is a list, and one in capitals stands for the user's own.
 func (p *Problem) HCL() string {
 	return p.spell(func(name, value string) string {
 		if value == "" {
@@ -49,11 +57,11 @@ func (p *Problem) HCL() string {
 		items := strings.Split(value, ",")
 		for i, item := range items {
 			_, err := strconv.ParseFloat(item, 64)
-			if placeholder := item != strings.ToLower(item); err != nil && !placeholder {
+			if placeholder := item != strings.ToLower(item) && item == strings.ToUpper(item); err != nil && !placeholder {
 				items[i] = strconv.Quote(item)
 			}
 		}
-		if len(items) > 1 {
+		if len(items) > 1 || name == "windings" {
 			return name + " = [" + strings.Join(items, ", ") + "]"
 		}
 		return name + " = " + items[0]

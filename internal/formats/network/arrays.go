@@ -92,8 +92,8 @@ func (n *Network) readBonds(ctx context.Context, t array.Table) error {
 		n.Format += ", " + c.String()
 	}
 	n.findUnusedWeights(c, t.Columns, func(int) bool { return true })
-	n.noteOffsets(c, t.Columns, func(column int) bool {
-		return holdsOffsets(min(t.Rows, sampleLines), func(row int) (int64, bool) { return t.Whole(t.At(row, column)) })
+	n.noteOffsets(c, t.Columns, func(column int, named bool) bool {
+		return holdsOffsets(min(t.Rows, sampleLines), named, func(row int) (int64, bool) { return t.Whole(t.At(row, column)) })
 	})
 	n.ids.smallLimit = min(max(n.ids.smallLimit, 4*int64(t.Rows)), 1<<27)
 	for row := range t.Rows {

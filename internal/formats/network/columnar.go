@@ -3,6 +3,7 @@ package network
 import (
 	"cmp"
 	"context"
+	"strings"
 
 	"github.com/percolate/percolate/internal/formats/columnar"
 	"github.com/percolate/percolate/internal/formats/delimited"
@@ -47,7 +48,9 @@ func (n *Network) chooseFields(format string, fields []columnar.Field) (columns,
 	}
 	n.Format = format + ", " + c.String()
 	n.findUnusedWeights(c, len(fields), func(column int) bool { return fields[column].IsNumber })
-	n.noteOffsets(c, len(fields), func(int) bool { return false }) // the other columns are not read
+	n.noteOffsets(c, len(fields), func(column int, named bool) bool { // the other columns are not read
+		return named && strings.Contains(strings.ToLower(fields[column].Holds), "int")
+	})
 	var wanted []int
 	options := []string{"columns", "columns", "weights", n.options.quantity() + "s", "windings"}
 	for i, column := range append([]int{c.u, c.v, c.weight, c.conductance}, c.windings...) {

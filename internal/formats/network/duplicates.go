@@ -93,9 +93,9 @@ func (n *Network) findDuplicates() error {
 		}
 	}
 	if n.Duplicates > 0 && !n.options.MergeDuplicates {
-		n.Notes = append(n.Notes, input.Problemf("{merge_duplicates} makes them one",
+		n.advise("{merge_duplicates} makes them one",
 			"a repeated row is a parallel bond, such as that from %s to %s (%s, %d of them reversed)",
-			input.Quote(n.ID(n.U[example])), input.Quote(n.ID(n.V[example])), input.Count(n.Duplicates, "repeat"), reversed).Error())
+			input.Quote(n.ID(n.U[example])), input.Quote(n.ID(n.V[example])), input.Count(n.Duplicates, "repeat"), reversed)
 	} else if n.Duplicates > 0 {
 		n.keep(func(bond int) bool { return int(firsts[bond]) == bond })
 	}

@@ -2,6 +2,7 @@ package network
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/percolate/percolate/internal/formats/delimited"
@@ -112,8 +113,8 @@ func (r *edgeReader) checkFirstRow() error {
 	}
 	u, v := r.first.At(r.u), r.first.At(r.v)
 	if len(r.U) == 1 && r.windings == nil {
-		if (r.options.Source != nil || findEnds(r.first.Fields).pairing > alike && len(r.first.Fields) > 2) && !delimited.IsNumber(u) && !delimited.IsNumber(v) && !r.isTerminal(u) && !r.isTerminal(v) {
-			return input.Problemf("if that is a bond, name its ends as the terminals", "it holds no bonds, but only what seems a header on line %d", r.first.Line)
+		if (r.options.Source != nil || r.options.lacksTerminals() || findEnds(r.first.Fields).pairing > alike && len(r.first.Fields) > 2) && !delimited.IsNumber(u) && !delimited.IsNumber(v) && !r.isTerminal(u) && !r.isTerminal(v) {
+			return input.Problemf("if that is a bond, say {header no}", "it holds no bonds, but only what seems a header on line %d", r.first.Line)
 		}
 		return nil
 	}
@@ -126,12 +127,24 @@ func (r *edgeReader) checkFirstRow() error {
 	switch {
 	case r.windings == nil && bonds == int64(len(r.U)-1) && len(r.ids.names) == 0 && nodes >= int64(r.Nodes()-2) && nodes >= r.highestLaterID():
 		return r.suspect(len(r.U), sayHeader, "line %d was read as a bond, but may give the numbers of nodes and bonds", r.first.Line)
-	case len(r.first.Fields) > 2 && slices.Equal(r.first.Fields[:3], []string{"0", "1", "2"}):
+	case r.windings != nil && countsUp(r.first.Fields[:delimited.Filled(r.first.Fields)]): // as a bond, it could wrap every axis
+		return input.Problemf(sayHeader, "line %d may number the columns, as pandas does, or be a bond", r.first.Line)
+	case len(r.first.Fields) > 2 && countsUp(r.first.Fields[:3]):
 		return r.doubt(sayHeader, "line %d was read as a bond, but may number the columns", r.first.Line)
 	case r.windings == nil && (!delimited.IsNumber(u) || !delimited.IsNumber(v)) && !r.isTerminal(u) && !r.isTerminal(v) && !recurs(r.U[0]) && !recurs(r.V[0]):
 		return r.doubt(sayHeader, "line %d was read as a bond from %s to %s, which appear nowhere else", r.first.Line, input.Quote(u), input.Quote(v))
 	}
 	return nil
+}
+
+// countsUp reports whether the fields are 0, 1, 2 and so on.
+func countsUp(fields []string) bool {
+	for i, field := range fields {
+		if field != strconv.Itoa(i) {
+			return false
+		}
+	}
+	return true
 }
 
 func (r *edgeReader) highestLaterID() (highest int64) {

@@ -156,6 +156,10 @@ var savings = []saving{
 	{name: "first row left out", text: "name,source,target\n#1,7,8\n3,1,2\n4,2,30\n5,30,-4\n", bonds: numbered, note: "line 2 looks like a bond"},
 	{name: "tripled bond", text: "u,v,w\n0,1,1\n0,1,1\n0,1,1\n", bonds: "0~1 0~1 0~1", note: "parallel"},
 	{name: "star with weights", text: "a hub 1\nb hub 2\nc hub 2\nd hub 3\n", bonds: "a~hub b~hub c~hub d~hub"},
+	{name: "atoms that may be a header", text: "H1 H2\nO1 O2\nO3 O4\n", bonds: "O1~O2 O3~O4", note: "may be a bond", options: Options{Sides: true}},
+	{name: "sure header without terminals", text: "u,v\na,b\nb,c\nc,a\n", bonds: named, options: Options{Sides: true}},
+	{name: "header over numbers without terminals", text: "atom1,atom2\n1,2\n", bonds: "1~2", options: Options{Sides: true}},
+	{name: "lone nodes", text: "1 2\n2 3\n998 1000\n", bonds: "1~2 2~3 998~1000", note: "no bond names 995 of the ids from 1 to 1000", options: Options{Sides: true}},
 	{name: "one bond", text: "a b", bonds: "a~b"},
 	{name: "chain with whole weights", text: "1 2 5\n2 3 7\n3 4 1\n4 5 1\n", bonds: "1~2 2~3 3~4 4~5"},
 }
@@ -176,6 +180,9 @@ var refusals = []struct {
 	options     Options
 }{
 	{text: "from,to\n", cause: "no bonds"},
+	{text: "u,v\n", cause: "no bonds", options: Options{Sides: true}},
+	{text: "atom1,atom2\n", cause: "no bonds", options: Options{Terminals: none}},
+	{text: "N1 N2\nO1 O2\n", cause: "read as a header, but may be a bond", options: Options{Terminals: none, Strict: true}},
 	{text: "u,v,weight\n", cause: "no bonds"},
 	{text: "left,right\n", cause: "no bonds", options: Options{Source: []string{"1"}}},
 	{text: "ITEM: TIMESTEP\n0\nITEM: ENTRIES type a b\n1 1 2\n1 2 3\n2 3 4\n", cause: "LAMMPS dump", options: Options{Skip: 3}},

@@ -228,3 +228,15 @@ func (n *Network) checkIDs() error {
 	}
 	return nil
 }
+
+// noteGaps tells of the nodes that a list of bonds has most likely lost.
+func (n *Network) noteGaps() {
+	ids := n.Numbers()
+	if ids == nil || n.Bare > 0 || n.reservoirs || !n.options.lacksTerminals() {
+		return
+	}
+	least, most := slices.Min(ids), slices.Max(ids)
+	if missing := uint64(most-least) - uint64(len(ids)-1); missing > 0 {
+		n.note("no bond names %d of the ids from %d to %d; if those are lone nodes, they are not counted, as only a matrix can hold them", missing, least, most)
+	}
+}

@@ -90,6 +90,10 @@ func (n *Network) findLayout(ctx context.Context) (*layout, error) {
 	data := l.findStart(rows, n.findHeader(l, rows))
 	if l.header.Line == 0 && n.options.Header != "no" {
 		n.findHeaderInComments(l, comments)
+	} else if n.options.Header == "" && n.options.lacksTerminals() && n.mayBeABond(l.header, data) {
+		if err := n.doubt(sayHeader, "line %d was read as a header, but may be a bond", l.header.Line); err != nil {
+			return nil, err
+		}
 	}
 	// Lines that could not be split alone are for the full reading to explain.
 	if i := slices.IndexFunc(sample, func(s delimited.Line) bool { return s.Number > l.header.Line && l.Rows([]delimited.Line{s}) == nil }); i >= 0 {
@@ -103,8 +107,8 @@ func (n *Network) findLayout(ctx context.Context) (*layout, error) {
 		return nil, err
 	}
 	n.findUnusedWeights(l.columns, l.most, func(column int) bool { return holdsWeights(data, column, column < min(l.u, l.v)) })
-	n.noteOffsets(l.columns, l.most, func(column int) bool {
-		return holdsOffsets(len(data), func(row int) (int64, bool) {
+	n.noteOffsets(l.columns, l.most, func(column int, named bool) bool {
+		return holdsOffsets(len(data), named, func(row int) (int64, bool) {
 			value, form := delimited.ParseWhole([]byte(data[row].At(column)))
 			return value, form.IsExact()
 		})
@@ -193,7 +197,7 @@ func (n *Network) findHeader(l *layout, rows []delimited.Row) int {
 	if first >= 0 && len(lead[first].Fields) > 2 && lead[first].Fields[0] == "" && slices.ContainsFunc(rows[first:], func(r delimited.Row) bool { return r.At(0) != "" }) {
 		return first // pandas and R leave the row numbers unnamed
 	}
-	if end := slices.IndexFunc(lead, func(r delimited.Row) bool { return l.fits(r) && numeric(r) }); end >= 0 {
+	if end := slices.IndexFunc(lead, func(r delimited.Row) bool { return l.fits(r) && (numeric(r) || n.hasOffsets(r)) }); end >= 0 {
 		lead = lead[:end]
 	}
 	for i, r := range lead {
@@ -218,6 +222,25 @@ func (n *Network) findHeader(l *layout, rows []delimited.Row) int {
 		}
 	}
 	return -1
+}
+
+// mayBeABond reports whether a header rests only on names such as H1 and H2, or N1 and N2, over other names.
+func (n *Network) mayBeABond(header delimited.Row, data []delimited.Row) bool {
+	found := findEnds(header.Fields)
+	if found.pairs == nil || header.At(0) == "" || n.holdsWantedNames(header) || headsNumbers(header, data) {
+		return false
+	}
+	u, v := found.pairs[0][0], found.pairs[0][1]
+	return (found.pairing == alike || found.pairing == marked && len(header.At(u)) == 2) &&
+		slices.ContainsFunc(data, func(r delimited.Row) bool { return !delimited.IsNumber(r.At(u)) || !delimited.IsNumber(r.At(v)) })
+}
+
+// hasOffsets reports whether the columns of offsets are given by number, and a row has whole numbers in them.
+func (n *Network) hasOffsets(r delimited.Row) bool {
+	return n.options.Windings != nil && !slices.ContainsFunc(n.options.Windings, func(wanted string) bool {
+		column, err := input.FindColumn(nil, len(r.Fields), wanted, "")
+		return err != nil || !delimited.IsWhole(r.At(column))
+	})
 }
 
 // holdsWantedNames reports whether a row has the columns that the options name.

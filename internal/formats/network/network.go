@@ -41,7 +41,7 @@ type Network struct {
 	Conductances []float64
 	// Hydraulic says that they are those of a Statoil network's ducts, in m³, to a fluid of unit viscosity.
 	Hydraulic bool
-	// OtherFiles are those beside the input that gave the conductances.
+	// OtherFiles are those beside the input that were read.
 	OtherFiles []string
 
 	// UnusedWeights names what the file has for each bond that looks like a weight, if
@@ -97,7 +97,10 @@ type Options struct {
 	// without bonds count too, so a Statoil network's node1 is read.
 	Sides bool
 
-	// Strict turns each note of doubt into an error, for when nobody reads notes.
+	// NoWindings says that the command takes none, so that no message suggests them.
+	NoWindings bool
+
+	// Strict is for a pipeline, whose notes nobody may read: each doubt is an error. Notes spell options as attributes.
 	Strict bool
 
 	listedAt map[string]string // where each id of a terminal stands in a file
@@ -138,6 +141,9 @@ func (o *Options) namesTerminals() bool { return len(o.Source)+len(o.Target) > 0
 func (o *Options) Wraps() bool {
 	return o.Terminals == wrap || (o.Terminals == "" || o.Terminals == auto) && o.Windings != nil && !o.namesTerminals()
 }
+
+// lacksTerminals is true where every node and bond counts, and not only those between two terminals.
+func (o *Options) lacksTerminals() bool { return o.Sides || o.Terminals == none || o.Wraps() }
 
 // valueColumns returns the columns that are asked for, other than the ends.
 func (o *Options) valueColumns() (wanted []string) {
@@ -191,7 +197,7 @@ func Read(ctx context.Context, f *input.File, o Options) (*Network, error) {
 		return nil, f.Wrap(err)
 	}
 	n.noteZeros()
-	n.noteReservoirs()
+	n.noteGaps()
 	n.file = nil
 	return n, nil
 }
@@ -261,13 +267,17 @@ func (n *Network) note(format string, args ...any) {
 	n.Notes = append(n.Notes, fmt.Sprintf(format, args...))
 }
 
+// advise is a note with a cure.
+func (n *Network) advise(cure, cause string, args ...any) {
+	n.Notes = append(n.Notes, input.Problemf(cure, cause, args...).Note(n.options.Strict))
+}
+
 // doubt reports a reading that is likely but not certain.
 func (n *Network) doubt(cure, cause string, args ...any) error {
-	problem := input.Problemf(cure, cause, args...)
 	if n.options.Strict {
-		return problem
+		return input.Problemf(cure, cause, args...)
 	}
-	n.Notes = append(n.Notes, problem.Error())
+	n.advise(cure, cause, args...)
 	return nil
 }
 

@@ -38,6 +38,9 @@ func (n *Network) readStatoil(ctx context.Context) error {
 	n.ids.number(outlet)
 	others := findOtherFiles(n.file.Path)
 	o := &n.options
+	if o.Terminals == none {
+		n.note("the reservoirs, -1 and 0, are left out with their throats")
+	}
 	chosen := o.Conductances
 	if chosen == hydraulic || chosen == unit {
 		o.Conductances = "" // they are no columns
@@ -45,9 +48,9 @@ func (n *Network) readStatoil(ctx context.Context) error {
 	switch preferred := o.PreferHydraulic && chosen == "" && o.Resistances == ""; {
 	case chosen == hydraulic || preferred && others.found > 0:
 		return n.readHydraulic(ctx, others)
-	case o.Sides && others.node1 != "":
+	case o.lacksTerminals() && others.node1 != "":
 		return n.readAllPores(ctx, others.node1)
-	case o.Sides:
+	case o.lacksTerminals():
 		n.note("pores without throats are not counted, as only a *_node1.dat beside a *_link1.dat lists them")
 	case preferred:
 		n.note("every bond is a unit resistor, and there is no permeability, as %s", others.absence)
@@ -61,6 +64,7 @@ func (n *Network) readStatoil(ctx context.Context) error {
 	if !o.Positions || others.node1 == "" {
 		return nil
 	}
+	n.OtherFiles = []string{others.node1}
 	// Nothing but a picture depends on these, so a fault in them costs no result.
 	p, err := n.readPores(ctx, others.node1)
 	if err == nil {

@@ -99,7 +99,7 @@ func (n *Network) Circuit() (Circuit, error) {
 		target = []string{strconv.Itoa(outlet)}
 	}
 	if source == nil || target == nil {
-		return Circuit{}, input.Problemf("give {source ID} and {target ID}, each one id or a list, or else the {windings} of a periodic network", "a network needs two terminals; %s", n.examples())
+		return Circuit{}, input.Problemf(n.options.terminalsCure(), "a network needs two terminals; %s", n.examples())
 	}
 	if n.Windings != nil && !n.options.Sides {
 		n.note("between terminals the offsets only tell repeated rows apart: a path may leave the cell, and reach any image of the target")
@@ -124,6 +124,20 @@ func (n *Network) Circuit() (Circuit, error) {
 	return c, nil
 }
 
+// terminalsCure offers only what the user has not given, and can.
+func (o *Options) terminalsCure() string {
+	const give = "give {source ID} and {target ID}, each one id or a list"
+	switch {
+	case o.Windings != nil:
+		return give + "; for a cycle that winds, give neither, and no {terminals}"
+	case o.namesTerminals() || o.NoWindings:
+		return give
+	case o.Strict:
+		return give + ", or the {windings} of a periodic network, or {terminals none} for the clusters engine"
+	}
+	return give + ", or else the {windings} of a periodic network"
+}
+
 // withoutTerminals has the windings, with those of the chosen axis first. A Statoil network's
 // reservoirs are left out, with their throats: they would join clusters that no throat does.
 func (n *Network) withoutTerminals(kind core.Terminals) Circuit {
@@ -136,16 +150,6 @@ func (n *Network) withoutTerminals(kind core.Terminals) Circuit {
 	}
 	n.wire(&c, sites)
 	return c
-}
-
-func (n *Network) noteReservoirs() {
-	if !n.reservoirs || n.options.Terminals != none {
-		return
-	}
-	n.note("the reservoirs, -1 and 0, are left out with their throats")
-	if !n.Hydraulic {
-		n.note("pores without throats are not counted")
-	}
 }
 
 // wire gives a circuit its sites, which are the nodes that are not yet terminals, and its bonds.

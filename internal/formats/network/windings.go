@@ -119,15 +119,16 @@ func (n *Network) partByOffsets(firsts []int32) {
 // offsetName matches dx, n1, shift_a, image[0] and their like, once they are tokens.
 var offsetName = regexp.MustCompile(`^(?:[dinst] ?[xyz]|[dn] ?[abc]|(?:.* )?(?:offsets?|shifts?|j?images?|windings?|wraps?|pbc)(?: ?[xyzabc0-3])?)$`)
 
-// couldBeOffset is true of the few values that nearly all offsets have.
-func couldBeOffset(value int64, whole bool) bool { return whole && value >= -2 && value <= 2 }
-
-// holdsOffsets reports whether some rows of a column have only such values, and 0 among them.
-func holdsOffsets(rows int, at func(row int) (int64, bool)) bool {
-	zero := false
+// holdsOffsets reports whether some rows of a column are whole, with 0 among them.
+// Unless it is named as offsets are, they must be the few values that nearly all offsets have.
+func holdsOffsets(rows int, named bool, at func(row int) (int64, bool)) bool {
+	zero, most := false, int64(2)
+	if named {
+		most = maxWinding
+	}
 	for row := range rows {
 		value, whole := at(row)
-		if !couldBeOffset(value, whole) {
+		if !whole || value < -most || value > most {
 			return false
 		}
 		zero = zero || value == 0
@@ -135,9 +136,13 @@ func holdsOffsets(rows int, at func(row int) (int64, bool)) bool {
 	return zero
 }
 
-// noteOffsets looks for offsets that were not asked for, by their names or by the values
-// that likely accepts. One column alone may be any flag, unless it is named so or others are offsets.
-func (n *Network) noteOffsets(c columns, width int, likely func(column int) bool) {
+// noteOffsets looks for offsets that were not asked for: columns whose values likely accepts, and which are named
+// as offsets, or follow the ends and have no names. One such alone may be any flag.
+// A study between terminals is spared the note, which it would repeat on every run.
+func (n *Network) noteOffsets(c columns, width int, likely func(column int, named bool) bool) {
+	if n.options.NoWindings || n.options.Strict && n.options.namesTerminals() {
+		return
+	}
 	var found, labels []string
 	named := false
 	for column := range width {
@@ -145,10 +150,11 @@ func (n *Network) noteOffsets(c columns, width int, likely func(column int) bool
 			continue
 		}
 		name := strconv.Itoa(column + 1)
-		if column < len(c.names) && c.names[column] != "" {
+		if column < len(c.names) && c.names[column] != "" && !delimited.IsWhole(c.names[column]) {
 			name = c.names[column]
 		}
-		if byName := offsetName.MatchString(strings.Join(tokens(name), " ")); byName || likely(column) {
+		byName := offsetName.MatchString(strings.Join(tokens(name), " "))
+		if (byName || delimited.IsWhole(name) && column > min(c.u, c.v)) && likely(column, byName) {
 			found, labels, named = append(found, name), append(labels, c.label(column)), named || byName
 		}
 	}
@@ -159,8 +165,8 @@ func (n *Network) noteOffsets(c columns, width int, likely func(column int) bool
 		slices.Sort(found) // x before y
 	}
 	list := strings.Join(slices.Concat(n.options.Windings, found), ",")
-	n.Notes = append(n.Notes, input.Problemf("if it is periodic, say {windings "+list+"}",
-		"it may have cell offsets (%s: %s), without which a bond that leaves the cell is like any other", input.Count(len(labels), "column"), strings.Join(labels, ", ")).Error())
+	n.advise("if it is periodic, say {windings "+list+"}",
+		"it may have cell offsets (%s: %s), without which a bond that leaves the cell is like any other", input.Count(len(labels), "column"), strings.Join(labels, ", "))
 }
 
 // checkImages refuses what the engine cannot follow under wrap.

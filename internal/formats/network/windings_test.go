@@ -25,7 +25,7 @@ var (
 // periodicOutcome spells a network with its windings and notes, or else the error.
 func periodicOutcome(text string, o Options) string {
 	n, err := readText("a.dat", text, o)
-	if err == nil && o.Wraps() {
+	if err == nil {
 		_, err = n.Circuit()
 	}
 	if err != nil {
@@ -46,6 +46,8 @@ var periodicSavings = []struct {
 	{"i,j,n1,n2\n1,2,0,1\n", Options{Windings: []string{"n1", "n2"}}, "1~2 [[0] [1]]"},
 	{"left;right;dx;dy\nSi;O;0;1\n", Options{Windings: byName}, "Si~O [[0] [1]]"},
 	{"Si O 0 1\nAl Fe 1 0\n", Options{Windings: byNumber}, "Si~O Al~Fe [[0 1] [1 0]]"},
+	{"C1 C2 0\nO1 H1 0\nO1 H2 1\n", Options{Windings: []string{"3"}}, "C1~C2 O1~H1 O1~H2 [[0 0 1]]"},
+	{"0,1,2\n1,2,0\n", Options{Windings: []string{"3"}, Header: "yes"}, "1~2 [[0]]"},
 	{"2 2 0 1\n1 2 0 0\n1 2 1 0\n", Options{Windings: byNumber}, "2~2 1~2 1~2 [[0 0 1] [1 0 0]]"},
 	{"0 1 0 0\n0 1 1 0\n0 1 0 1\n0 1 1 1\n", Options{Windings: byNumber}, "0~1 0~1 0~1 0~1 [[0 1 0 1] [0 0 1 1]]"},
 	{"0 0 1 0 0\n0 0 0 1 0\n0 0 0 0 1\n", Options{Windings: []string{"3", "4", "5"}, Terminals: none}, "0~0 0~0 0~0 [[1 0 0] [0 1 0] [0 0 1]]"},
@@ -85,7 +87,9 @@ func TestWindingsNameWhatIsAmiss(t *testing.T) {
 		{ring, Options{Windings: byName, Axis: 2}, "no axis 2"},
 		{ring, Options{Terminals: wrap}, "--windings dx,dy,dz"},
 		{ring, Options{Terminals: none, Source: []string{"1"}}, "remove either --terminals, or --source"},
-		{"0,1,2,3\n1,2,0,0\n", Options{Windings: byNumber}, "may number the columns"},
+		{"0,1,2,3\n1,2,0,0\n", Options{Windings: byNumber}, "may number the columns, as pandas does, or be a bond; say --header yes"},
+		{ring, Options{Windings: byName, Source: []string{"1"}}, "for a cycle that winds, give neither"},
+		{"1 2\n", Options{Strict: true}, "--terminals none for the clusters engine"},
 		{banner + "coordinate pattern general\n2 2 1\n1 2\n", Options{Windings: []string{"3"}}, "Matrix Market has no columns of cell offsets"},
 		{throats, Options{Windings: []string{"4"}, Format: "statoil"}, "has no columns of cell offsets"},
 		{matOf([]int32{1, 0, 0}, []int32{0, 1, 2, 2}), Options{Windings: []string{"3"}}, "has no columns of cell offsets"},
@@ -93,11 +97,18 @@ func TestWindingsNameWhatIsAmiss(t *testing.T) {
 		{npyOf("3, 10", false, slices.Repeat([]int16{1, 2, 0}, 10)...), Options{Windings: []string{"3"}}, "may have a bond in each column"},
 
 		// Offsets that were not asked for, or not all.
-		{"u,v,w,shift_x\n1,2,0.5,7\n", Options{Weights: "w"}, "say --windings shift_x"},
-		{"1 2 0 0 0.5\n2 3 -1 0 0.5\n", Options{Weights: "5"}, "say --windings 3,4"},
+		{"u,v,w,shift_x\n1,2,0.5,7\n2,1,1,0\n", Options{Weights: "w", Sides: true}, "say --windings shift_x"},
+		{"1 2 0 0 0.5\n2 3 -1 0 0.5\n", Options{Weights: "5", Sides: true}, "say --windings 3,4"},
 		{"1 2 0 0\n2 1 1 1\n", Options{Windings: []string{"3"}}, "say --windings 3,4"},
-		{npyOf[int16]("3, 4", false, 1, 2, 0, 0, 2, 3, 0, 0, 3, 1, 1, 0), Options{Columns: []string{"1", "2"}}, "say --windings 3,4"},
-		{"1 2 0\n2 4 1\n", Options{}, `"column 3" []`},
+		{npyOf[int16]("3, 4", false, 1, 2, 0, 0, 2, 3, 0, 0, 3, 1, 1, 0), Options{Columns: []string{"1", "2"}, Sides: true}, "say --windings 3,4"},
+		{",0,1,2,3\n0,1,2,0,0\n1,2,3,0,1\n", Options{Sides: true}, "say --windings 4,5]"},
+		{"u,v,Sx\n1,2,0\n", Options{Terminals: none, Strict: true}, `say windings = ["Sx"]`},
+		{"1 2\n2 1\n", Options{Terminals: none, Strict: true}, "; merge_duplicates makes"},
+		{"1 2 0\n2 3 1\n", Options{Sides: true}, `"column 3" []`},
+		{"u,v,f1,f2\n1,2,0,1\n2,3,1,0\n", Options{Sides: true}, `" []`},
+		{"u,v,offset\n1,2,0\n2,3,0.5\n", Options{Sides: true}, `" []`},
+		{",u,v,dx\n0,1,2,0\n1,2,3,1\n", Options{Windings: []string{"dx"}}, `" []`},
+		{ring + "2,3,0,0\n", Options{Source: []string{"1"}, Target: []string{"3"}, MergeDuplicates: true, Strict: true}, `" []`},
 	} {
 		if got := periodicOutcome(c.text, c.options); !strings.Contains(got, c.want) {
 			t.Errorf("%q with %v: got %s, want %s", c.text, c.options.Windings, got, c.want)
@@ -126,8 +137,8 @@ func TestColumnarWindings(t *testing.T) {
 	if got := fmt.Sprint(spell(n), n.Windings, n.Conductances, n.Weights); got != "7~8[[2] [-1]] [3] [4]" {
 		t.Errorf("got %s", got)
 	}
-	if got := periodicOutcome(file.String(), Options{Weights: "w"}); !strings.Contains(got, "say --windings dx,dy") {
-		t.Errorf("the offsets go unnoticed: %s", got)
+	if got := periodicOutcome(file.String(), Options{Weights: "w", Sides: true}); !strings.Contains(got, "say --windings dy]") {
+		t.Errorf("only the column of integers should be noted: %s", got)
 	}
 }
 

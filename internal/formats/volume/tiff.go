@@ -139,7 +139,7 @@ func (s *stack) choosePlanes(ctx context.Context, o Options) (chosen []int64, er
 	chosen = []int64{0}
 	for _, a := range s.outer {
 		if a.axis == timeAxis && s.guessedTimes && o.Time == "" {
-			s.note("%v", input.Problemf("if they are times, choose one with {time N}", "axis 0 runs through what ImageJ calls frames, which are taken for slices"))
+			s.note("%v", input.Problemf("if they are times, choose one with {time N}", "axis 0 runs through what ImageJ calls frames, which are taken for slices").Note(o.Strict))
 			a.axis = spaceAxis
 		}
 		from, to := int64(0), a.extent
