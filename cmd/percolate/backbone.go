@@ -17,6 +17,7 @@ func newBackboneCommand() *cobra.Command {
 	var o backbone.Options
 	networkFlags, imageFlags := newNetworkFlags(&o.Network), newImageFlags(&o.Image, &o.Selection)
 	addGeometryFlags(imageFlags, &o.Geometry)
+	networkFlags.Lookup("terminals").Usage = "their `KIND`: bars, wrap, or a network's points (the default for two single ids)"
 	cmd := &cobra.Command{
 		Use:   "backbone INPUT",
 		Short: "Find the backbone of your own network or image",
@@ -30,11 +31,12 @@ one file, or - for standard input. The counts go to standard output, and how the
 file was read to standard error. Not spanning is a result: exit 0.
 
 A periodic structure has no terminals, and its backbone is that of the cycles
-that wind round --axis. Give a network --windings, or an image a --periodic that
-lists that axis.`,
+that wind round --axis. Give a network --windings, or an image --terminals wrap,
+which joins all its sides unless --periodic lists some. A bare --periodic keeps
+the bars, and joins only the other sides.`,
 		Example: `  percolate backbone examples/data/network.csv --source inlet --target outlet --out roles.csv
   percolate backbone examples/data/film.png --axis 1 --conductance --out film.svg
-  percolate backbone examples/data/film.png --periodic=0,1 --axis 1
+  percolate backbone examples/data/film.png --terminals wrap --axis 1
   percolate backbone gel.csv --windings dx,dy,dz --axis 2
   percolate backbone scan.tif --min 90 --json --out labels.tif
   percolate backbone scan.raw --shape 200,300,400 --dtype uint16 --phase 1`,
@@ -44,7 +46,11 @@ lists that axis.`,
 			if axis := imageFlags.Lookup("axis"); axis.Changed && o.Network.Wraps() { // it serves such a network too
 				o.Network.Axis, axis.Changed = o.Geometry.Axis, false
 			}
+			o.Geometry.Terminals, networkFlags.Lookup("terminals").Changed = o.Network.Terminals, false // it serves an image too
 			o.Given = files.Given{NetworkFlag: anyChanged(networkFlags), ImageFlag: anyChanged(imageFlags)}
+			if o.Given.NetworkFlag == "" && o.Network.Terminals == "points" {
+				o.Given.NetworkFlag = "terminals points"
+			}
 			o.Network.Array = o.Image.Array
 			return backbone.Run(cmd.Context(), o)
 		},
@@ -56,6 +62,7 @@ lists that axis.`,
 	flags.StringArrayVar(&o.Out, "out", nil, "write bonds' roles (.csv, .parquet), labelled voxels (.npy, .tif, .vtk) or a picture (.png, .svg) to `FILE` (may be repeated)")
 	flags.StringVar(&o.Format, "format", "", "the `FORMAT` of --out, if its extension does not say")
 	addInputFlags(cmd, &o.Image.Array, networkFlags, imageFlags)
+	completeWords(cmd, "terminals", "bars", "points", "wrap")
 	completeWords(cmd, "format", files.Formats...)
 	completeWords(cmd, "neighbours", "faces", "edges", "corners")
 	return cmd
@@ -64,7 +71,7 @@ lists that axis.`,
 func addGeometryFlags(flags *pflag.FlagSet, g *volume.Geometry) {
 	flags.IntVar(&g.Axis, "axis", 0, "the axis `N` that the bars lie across, or that cycles wind round: an image's, counted as NumPy does, or one of --windings, from 0 (default 0)")
 	flags.StringVar(&g.Neighbours, "neighbours", "", "image: voxels touch at `PARTS`: faces (the default; 4 or 6), edges (18) or corners (8 or 26)")
-	flags.Func("periodic", "image: join the sides between the bars, or with --periodic=0,1 those of some `AXES`; with --axis among them, it must wrap", func(list string) error {
+	flags.Func("periodic", "image: join the sides of every axis but --axis, which keeps its bars; --periodic=0,1 joins those of some `AXES`, and wraps if --axis is one", func(list string) error {
 		if g.AllSides = list == "all"; g.AllSides {
 			return nil
 		}

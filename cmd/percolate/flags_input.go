@@ -19,7 +19,7 @@ func addInputFlags(cmd *cobra.Command, array *string, networkFlags, imageFlags *
 	flags.AddFlagSet(networkFlags)
 	flags.AddFlagSet(imageFlags)
 	for flag, words := range map[string][]string{
-		"terminals": {"bars", "points"}, "read-as": {"edges", "mtx", "statoil"},
+		"read-as":   {"edges", "mtx", "statoil"},
 		"delimiter": {"comma", "semicolon", "tab", "space"}, "header": {"yes", "no"}, "ids": {"text", "numbers"},
 		"dtype": {"uint8", "uint16", "uint16be", "int16", "int32", "float32", "float64"},
 	} {

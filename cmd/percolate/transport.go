@@ -48,6 +48,7 @@ and how the file was read to standard error. Not spanning is a result: exit 0.`,
 	flags.Func("potential", "write the potentials to `FILE`: .npy, .tif, .vtk, .csv, .parquet, or a picture in .png or .svg", setText(&o.Potential.Path))
 	flags.Func("current", "write the currents to `FILE`; with several axes, each name must hold {axis}", setText(&o.Current.Path))
 	addInputFlags(cmd, &o.Image.Reading.Array, networkFlags, imageFlags)
+	completeWords(cmd, "terminals", "bars", "points")
 	completeWords(cmd, "contacts", "half", "layer", "unit")
 	completeWords(cmd, "axis", "0", "1", "2", "all")
 	return cmd

@@ -153,24 +153,16 @@ type scan struct {
 
 // layOut squares the terminals with the periodic axes.
 func (p voxelsParams) layOut(v *volume.Volume) (volume.Grid, sdk.Terminals, error) {
-	asked, geometry := sdk.Terminals(p.Terminals), volume.Geometry{Axis: p.Axis, Neighbours: p.Neighbours, Periodic: p.Periodic}
-	if asked == sdk.Wrap && p.Periodic == nil {
-		geometry.Periodic, geometry.AllSides = []int{p.Axis}, true
-	}
-	grid, err := v.Grid(geometry)
+	grid, err := v.Grid(volume.Geometry{Axis: p.Axis, Neighbours: p.Neighbours, Periodic: p.Periodic, Terminals: p.Terminals})
 	if err != nil {
 		return grid, "", err
 	}
-	switch axis, wraps := grid.Axes[0], grid.Periodic[0]; {
-	case asked == sdk.None && axis != 0:
+	switch asked := sdk.Terminals(p.Terminals); {
+	case asked == sdk.None && grid.Axes[0] != 0:
 		return grid, "", problem("axis", "remove it", `axis has no meaning with terminals = "none"`)
 	case asked == sdk.None:
 		return grid, sdk.None, nil
-	case asked == sdk.Bars && wraps:
-		return grid, "", problem("periodic", "change periodic, axis or terminals", "axis %d runs between the bars, so it cannot be periodic", axis)
-	case asked == sdk.Wrap && !wraps:
-		return grid, "", problem("periodic", "list it, or set axis to one that is listed", "axis %d must be periodic for a cycle to wind round it", axis)
-	case wraps:
+	case grid.Periodic[0]:
 		return grid, sdk.Wrap, nil
 	}
 	return grid, sdk.Bars, nil

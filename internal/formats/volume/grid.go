@@ -18,6 +18,7 @@ type Geometry struct {
 	Neighbours string // "faces", "edges", "corners", or how many there are
 	Periodic   []int  // axes whose sides are joined
 	AllSides   bool   // every other axis is periodic
+	Terminals  string // "bars" or "wrap" insists on that, and wrap joins all sides unless Periodic lists some
 }
 
 // Grid is an image's lattice, with the means to reorder its voxels into sites and back.
@@ -46,12 +47,18 @@ func (v *Volume) Grid(g Geometry) (Grid, error) {
 			grid.Axes = append(grid.Axes, axis)
 		}
 	}
+	torus := g.Terminals == "wrap" && g.Periodic == nil
 	for i, axis := range grid.Axes {
-		periodic := g.AllSides && i > 0 || slices.Contains(g.Periodic, axis) || slices.Contains(g.Periodic, axis-dimension)
+		periodic := torus || g.AllSides && i > 0 || slices.Contains(g.Periodic, axis) || slices.Contains(g.Periodic, axis-dimension)
 		if periodic && v.Shape[axis] < 3 {
-			return grid, input.Problemf("leave it out of {periodic}", "axis %d has length %d, but a periodic axis needs at least 3", axis, v.Shape[axis])
+			return grid, input.Problemf("list only the other axes in {periodic}", "axis %d has length %d, but a periodic axis needs at least 3", axis, v.Shape[axis])
 		}
 		grid.Shape, grid.Periodic = append(grid.Shape, v.Shape[axis]), append(grid.Periodic, periodic)
+	}
+	if axis, wraps := grid.Axes[0], grid.Periodic[0]; wraps && g.Terminals == "bars" {
+		return grid, input.Problemf("change {periodic}, {axis} or {terminals}", "axis %d runs between the bars, so it cannot be periodic", axis)
+	} else if !wraps && g.Terminals == "wrap" {
+		return grid, input.Problemf("list it in {periodic}, or set {axis} to one that is listed", "axis %d must be periodic for a cycle to wind round it", axis)
 	}
 	for reach, word := range []string{"faces", "edges", "corners"} {
 		// Pixels touch along edges or at corners, so in 2D "edges" could mean either.

@@ -5,9 +5,11 @@ package backbone
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"iter"
 	"runtime/debug"
+	"slices"
 
 	"github.com/percolate/percolate/cmd/percolate/internal/files"
 	"github.com/percolate/percolate/cmd/percolate/internal/graph"
@@ -49,6 +51,8 @@ type subject interface {
 	ends() []results.Column[results.BondRow]
 	// scene returns a picture of the bonds.
 	scene(ctx context.Context, bonds iter.Seq[structure.SampledBond], caption string) (scene.Scene, error)
+	// otherFiles returns those that were read besides the input.
+	otherFiles() []string
 }
 
 var errNoConductance = errors.New("--conductance needs terminals to pass a current between, and a structure that wraps has none")
@@ -62,6 +66,8 @@ func run(ctx context.Context, o Options) error {
 	outputs, err := planOutputs(o)
 	if o.Network.Terminals == "none" {
 		err = errors.New("a backbone needs terminals, or --windings; without either there are only clusters, which `percolate clusters` finds")
+	} else if !slices.Contains([]string{"", "auto", "bars", "points", "wrap"}, o.Network.Terminals) {
+		err = fmt.Errorf("--terminals is %q; give bars, points or wrap", o.Network.Terminals)
 	} else if o.Conductance && o.Network.Wraps() {
 		err = errNoConductance
 	}
@@ -76,6 +82,11 @@ func run(ctx context.Context, o Options) error {
 	s, err := read(ctx, file, o, outputs)
 	if err != nil {
 		return err
+	}
+	for _, out := range outputs {
+		if err := out.CheckPlace(slices.Concat(files.Lists(o.Network), s.otherFiles())...); err != nil {
+			return exit.With(exit.Usage, err)
+		}
 	}
 	debug.FreeOSMemory() // the engine maps its own, and cannot reuse the reader's
 

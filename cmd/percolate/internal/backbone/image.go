@@ -17,8 +17,9 @@ import (
 
 // image keeps a bit for each voxel, and drops the values.
 type image struct {
-	grid volume.Grid
-	mask []uint64
+	grid      volume.Grid
+	mask      []uint64
+	dataFiles []string
 }
 
 func readImage(ctx context.Context, file *input.File, o Options) (subject, error) {
@@ -37,6 +38,8 @@ func readImage(ctx context.Context, file *input.File, o Options) (subject, error
 		if o.Conductance {
 			return nil, exit.With(exit.Usage, errNoConductance)
 		}
+	} else if o.Geometry.AllSides && o.Geometry.Terminals != "bars" {
+		v.Notes = append(v.Notes, fmt.Sprintf("axis %d lies between the bars and is not periodic, so to span is only to touch both; for a torus, say --terminals wrap", grid.Axes[0]))
 	}
 	conductors, err := v.Select(o.Selection)
 	if err != nil {
@@ -52,10 +55,11 @@ func readImage(ctx context.Context, file *input.File, o Options) (subject, error
 	if o.Conductance && len(grid.Offsets) > len(grid.Axes) {
 		v.Notes = append(v.Notes, "bonds across edges and corners are unit resistors too, so the conductance is not that of the material; for that, use --neighbours faces")
 	}
-	return &image{grid, grid.Mask(conductors)}, nil
+	return &image{grid, grid.Mask(conductors), v.DataFiles}, nil
 }
 
 func (m *image) parts() structure.Parts { return m.grid.Parts(m.mask) }
+func (m *image) otherFiles() []string   { return m.dataFiles }
 func (m *image) axis() int              { return m.grid.Axes[0] }
 
 func (m *image) ends() []results.Column[results.BondRow] {

@@ -26,6 +26,7 @@ func readNetwork(ctx context.Context, file *input.File, o Options, outputs []fil
 }
 
 func (l bondList) parts() structure.Parts                  { return l.Parts() }
+func (l bondList) otherFiles() []string                    { return l.Network.OtherFiles }
 func (l bondList) axis() int                               { return l.Network.Axis() }
 func (l bondList) ends() []results.Column[results.BondRow] { return l.Ends() }
 

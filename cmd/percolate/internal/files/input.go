@@ -43,10 +43,10 @@ func (g Given) IsImage(file *input.File, n network.Options, v volume.Options) (b
 	case isImage && g.NoBars:
 		return false, misplaced(g.NetworkFlag, "an image: it is for networks")
 	case isImage:
-		return false, misplaced(g.NetworkFlag, "an image, whose terminals are bars across --axis")
+		return false, misplaced(g.NetworkFlag, "an image, whose terminals, if any, are bars across --axis")
 	case g.ImageFlag != "" && format.Kind == input.Arrays:
 		return false, exit.With(exit.Usage, fmt.Errorf("--%s is for images, and --%s for networks; give only the flags of what %s holds", g.ImageFlag, g.NetworkFlag, file.Path))
-	case g.ImageFlag == "axis":
+	case g.ImageFlag == "axis" && !n.NoWindings:
 		return false, misplaced(g.ImageFlag, "a network: it is for images, or for a network that wraps, by --windings without terminals")
 	case g.ImageFlag == "periodic":
 		return false, misplaced(g.ImageFlag, "a network: it is for images. A periodic network has a column of cell offsets for each axis; name them, as in --windings 3,4,5")

@@ -36,7 +36,7 @@ func (s Scene) Node(site int64) int32 {
 func (g *Graph) Scene(ctx context.Context, bonds iter.Seq[structure.SampledBond], caption string) (Scene, error) {
 	n, c := g.Network, g.Circuit
 	if c.Terminals == core.Wrap {
-		return g.cutOpen(ctx, bonds, caption)
+		return g.cutOpen(ctx, bonds, caption+", cut open at the seam")
 	}
 	s := Scene{circuitSites: c.Nodes, ends: [2]int32{c.Source[0], c.Target[0]}}
 	parts, sites, points := g.Parts(), c.Sites, c.Terminals == core.Points

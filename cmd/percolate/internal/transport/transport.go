@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/percolate/percolate/cmd/percolate/internal/files"
 	"github.com/percolate/percolate/internal/formats/input"
@@ -65,11 +66,14 @@ func (o *Options) prepare() error {
 		return fmt.Errorf("--tolerance is %v; give a relative error from %v to %v", o.Tolerance, laplace.MinTolerance, laplace.MaxTolerance)
 	case o.Jobs < 0:
 		return fmt.Errorf("--jobs is %d; give a positive number, or leave it out to use every CPU", o.Jobs)
-	case o.Network.Windings != nil || o.Network.Wraps() || o.Network.Terminals == "none":
-		return errors.New("a current passes only from --source to --target, and not round a periodic network; `percolate backbone --windings` finds the cycles that wind")
+	case o.Network.Windings != nil:
+		return errors.New("a current passes only from --source to --target, and not round a periodic network; remove --windings, or find the cycles that wind with `percolate backbone`")
+	case !slices.Contains([]string{"", "auto", "bars", "points"}, o.Network.Terminals):
+		return fmt.Errorf("--terminals is %q, but a current passes only between bars or points", o.Network.Terminals)
 	case o.Conductances != "" && o.Resistances != "":
 		return errors.New("give --conductances or --resistances, not both")
 	}
+	o.Network.NoWindings = true
 	cpus := resources.Granted().CPUs
 	o.Jobs = min(cmp.Or(o.Jobs, cpus), cpus)
 	o.Potential, o.Current = files.NewOutput(potential, o.Potential.Path, ""), files.NewOutput(current, o.Current.Path, "")
