@@ -64,11 +64,12 @@ func Run(ctx context.Context, o Options) error {
 
 func run(ctx context.Context, o Options) error {
 	outputs, err := planOutputs(o)
-	if o.Network.Terminals == "none" {
+	switch {
+	case o.Network.Terminals == "none":
 		err = errors.New("a backbone needs terminals, or --windings; without either there are only clusters, which `percolate clusters` finds")
-	} else if !slices.Contains([]string{"", "auto", "bars", "points", "wrap"}, o.Network.Terminals) {
+	case !slices.Contains([]string{"", "auto", "bars", "points", "wrap"}, o.Network.Terminals):
 		err = fmt.Errorf("--terminals is %q; give bars, points or wrap", o.Network.Terminals)
-	} else if o.Conductance && o.Network.Wraps() {
+	case o.Conductance && o.Network.Wraps():
 		err = errNoConductance
 	}
 	if err != nil {
