@@ -1,6 +1,7 @@
 package main
 
 import (
+	"math"
 	"strings"
 	"testing"
 )
@@ -93,5 +94,37 @@ func TestWindingsOfTooFewAxesGetAWarning(t *testing.T) {
 	w.write("study.hcl", strings.Replace(study, `"ring"`, `"torus"`, 1))
 	if said := w.start("validate", "study.hcl").expect(0).stderr.String(); strings.Contains(said, "windings") {
 		t.Error(said)
+	}
+}
+
+func TestDensitiesOfSticksDoNotDependOnHowManyMoreAreMade(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.write("study.hcl", `
+lattice "sticks" "film" {
+  for_each    = [3, 12]
+  max_density = each.value
+  terminals   = "none"
+  sizes       = [6]
+  samples     = 100
+}
+engine "clusters" "film" {
+  for_each  = lattice.film
+  input     = each.value
+  p         = 2
+  structure = true
+}
+observable "cluster_sizes" "sizes" {
+  for_each = engine.film
+  input    = each.value
+}`)
+	w.run(runStudy("out")...)
+	for table, rows := range map[string]int{"summary": 7, "distribution": 3} {
+		few, many := w.table("out", "observable.sizes[3]."+table), w.table("out", "observable.sizes[12]."+table)
+		for i := range rows {
+			if miss := w.number(few[i], "value") - w.number(many[i], "value"); math.Abs(miss) > 4*math.Hypot(w.number(few[i], "error"), w.number(many[i], "error")) {
+				t.Errorf("%v becomes %v", few[i], many[i])
+			}
+		}
 	}
 }

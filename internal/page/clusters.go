@@ -12,7 +12,7 @@ import (
 
 // conventions says, for the captions of cluster_sizes, what other work may define otherwise.
 var conventions = map[string]string{
-	"cluster_density":   "Per site of the lattice, whether occupied or not. ",
+	"cluster_density":   "Per site, whether occupied or not; of sticks and their like, per one that has arrived. ",
 	"strength":          "Of all the lattice's sites, whether occupied or not. ",
 	"mean_cluster_size": "The sum is over all clusters, the largest too, and *N* counts the lattice's sites. ",
 }
@@ -33,7 +33,7 @@ func distributionFigure(s *Section, r *Results) {
 // clusterSizesFigure shows n_s for a few sizes or, of a sweep, for a few p at the largest size.
 func clusterSizesFigure(s *Section, r *Results) {
 	c := chart.Chart{X: chart.Axis{Label: Phrase("sites in a cluster, *s*"), Log: true}, Y: chart.Axis{Label: Phrase("clusters per site and size, *n*_{*s*}"), Log: true}}
-	caption := Phrase("Clusters of *s* sites, per site of the lattice, as a mean over each bin. The largest cluster counts too, and may make a bump at the end.")
+	caption := Phrase("Clusters of *s* sites, per site, as a mean over each bin. The largest cluster counts too, and may make a bump at the end.")
 	add := func(name canvas.Text, bins []Row) {
 		series := chart.Series{Name: name, Bold: true}
 		for _, bin := range Spaced(bins, MaxPoints) {

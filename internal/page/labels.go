@@ -31,8 +31,8 @@ var measured = map[string]term{
 
 	"cluster_density": {"clusters per site", ""}, "strength": {"largest cluster's share of the sites", ""}, "mean_cluster_size": {"mean cluster size", "Σ*s*^{2}/*N*"},
 	"largest_cluster": {"sites of the largest cluster", ""}, "second_cluster": {"sites of the second largest cluster", ""},
-	"branch_density": {"branches per bond of the lattice", ""}, "junction_density": {"junctions per bond of the lattice", ""},
-	"bridge_density": {"bridges per bond of the lattice", ""}, "non_bridge_density": {"non-bridges per bond of the lattice", ""},
+	"branch_density": {"branches per bond", ""}, "junction_density": {"junctions per bond", ""},
+	"bridge_density": {"bridges per bond", ""}, "non_bridge_density": {"non-bridges per bond", ""},
 	"large_cluster_height": {"large clusters per site, scaled", ""},
 	"largest_block":        {"bonds of the largest block", ""}, "largest_bridge_free": {"sites of the largest bridge-free cluster", ""},
 	"axis_0": {"probability of wrapping round axis 0", ""}, "any_axis": {"probability of wrapping round any axis", ""},

@@ -39,7 +39,7 @@ func countClusters(_ fits.Settings, sample *sdk.Sample, row *sdk.Row) error {
 		counts[used-1] += size.Clusters
 	}
 	row.SetInts("size_counts", counts[:used])
-	row.SetInt("lattice_sites", sample.Int("lattice_sites"))
+	row.SetInt("per_sites", sample.Int(divisor(sample.Input, "lattice_sites")))
 	return nil
 }
 
@@ -56,7 +56,7 @@ func writeSizes(r *sdk.Reduction, read int, s *summary) (tails []*tail) {
 	}
 	open := func(batch *sdk.Batch) func(*cell, int) {
 		sizes, samples := batch.Ints("L"), batch.Ints("sample_id")
-		lists, sites := batch.IntLists("size_counts"), batch.Floats("lattice_sites")
+		lists, sites := batch.IntLists("size_counts"), batch.Floats("per_sites")
 		return func(c *cell, row int) {
 			if c.samples++; c.samples == 1 && !s.sweep() {
 				c.tail = newTail(s, sizes[row])

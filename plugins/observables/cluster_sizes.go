@@ -16,10 +16,10 @@ var clusterSizes = sdk.Observable[fits.Settings]{
 	Version: 1,
 	Engines: ofClusters,
 	Measure: &sdk.Measure[fits.Settings]{
-		Reads: map[string][]string{samplesTable: {"lattice_sites"}, tables.Sizes: {"sites", "clusters"}},
+		Reads: map[string][]string{samplesTable: {"lattice_sites", "step"}, tables.Sizes: {"sites", "clusters"}},
 		Columns: []sdk.Column{
 			column("size_counts", sdk.IntList, "entry i counts the clusters in bin i of the table distribution"),
-			column("lattice_sites", sdk.Int, "as in the engine's samples"),
+			column("per_sites", sdk.Int, "what the counts are divided by: lattice_sites, or step if the lattice has sites only up to some weight"),
 		},
 		Func: countClusters,
 	},
@@ -27,7 +27,7 @@ var clusterSizes = sdk.Observable[fits.Settings]{
 	Reads: func(settings fits.Settings, inputs []sdk.Input) ([]sdk.Read, error) {
 		var columns []string
 		for _, d := range densitiesOf(inputs[0]) {
-			columns = append(append(columns, d.per), d.sum...)
+			columns = append(append(columns, divisor(inputs[0], d.per)), d.sum...)
 		}
 		reads := []sdk.Read{{Table: samplesTable, Columns: columns}, {Measured: true}}
 		return append(reads, readsOfChecks(inputs)...), errors.Join(settings.Check(), checkEngine(inputs[0]))
@@ -64,8 +64,17 @@ func densitiesOf(in sdk.Input) []density {
 	return siteDensities
 }
 
-// getDensity is a [getter] for densities too. A lattice with no sites, or no bonds, has those 0.
-func getDensity(batch *sdk.Batch, name string) []float64 {
+// divisor returns the column that counts a lattice's sites or bonds. One that makes elements only up
+// to MaxP has as many as that limit allows, which says nothing of the sample, so the occupied are counted.
+func divisor(in sdk.Input, column string) string {
+	if in.MaxP != 0 && (in.Dilution == sdk.SiteDilution || column == "lattice_bonds") {
+		return "step"
+	}
+	return column
+}
+
+// getDensity returns a density, or any column. A lattice with no sites, or no bonds, has those 0.
+func getDensity(in sdk.Input, batch *sdk.Batch, name string) []float64 {
 	i := slices.IndexFunc(allDensities, func(d density) bool { return d.name == name })
 	if i < 0 {
 		return batch.Floats(name)
@@ -76,7 +85,7 @@ func getDensity(batch *sdk.Batch, name string) []float64 {
 			values[row] += count
 		}
 	}
-	for row, all := range batch.Floats(allDensities[i].per) {
+	for row, all := range batch.Floats(divisor(in, allDensities[i].per)) {
 		values[row] /= max(all, 1)
 	}
 	return values
@@ -87,7 +96,7 @@ func reduceClusterSizes(settings fits.Settings, r *sdk.Reduction) error {
 	for _, d := range densitiesOf(r.Inputs[0]) {
 		names = append(names, d.name)
 	}
-	s := tally(r, 0, getDensity, nil, append(names, "largest_cluster"))
+	s := tally(r, 0, func(batch *sdk.Batch, name string) []float64 { return getDensity(r.Inputs[0], batch, name) }, nil, append(names, "largest_cluster"))
 	s.write(r, names...)
 	tails := writeSizes(r, 1, s)
 

@@ -120,10 +120,10 @@ func doubtOfGrid(curves []*gridCurve, options scaling.Options, pc float64) strin
 func whyNoCriticalPoint(occupations []float64, curves []*gridCurve, found scaling.Result) string {
 	low, high := occupations[0], occupations[len(occupations)-1]
 	switch {
-	case len(occupations) < leastNodes:
-		return fmt.Sprintf("p_c is where the curves of different sizes cross, and a curve takes %d or more values of p: give the engine a list across the transition.", leastNodes)
 	case !slices.ContainsFunc(curves, func(c *gridCurve) bool { return c.wraps }):
 		return "No sample wraps round axis 0: raise p, or make the lattice periodic."
+	case len(occupations) < leastNodes:
+		return fmt.Sprintf("p_c is where the curves of different sizes cross, and a curve takes %d or more values of p: give the engine a list across the transition.", leastNodes)
 	case math.Min(found.Value-low, high-found.Value) < found.StatError:
 		// Only the crossings that chance has brought within the list are seen.
 		return fmt.Sprintf("The curves cross too near an end of the list of p, at about %.6g: extend the list on that side, or take more samples.", found.Value)

@@ -136,8 +136,8 @@ func TestAMeasureIsRefusedOnAnEngineThatItWasNotWrittenFor(t *testing.T) {
 		input  protocol.Input
 		want   []string
 	}{
-		{"echo", clustersOn(l, 1), []string{`echo is not written for engine.all, whose kind of engine is "clusters"; read an engine "matching" instead`}},
-		{"census", engineOn(l, "engine.e", nil), []string{`census is not written for engine.e, whose kind of engine is "matching"; read an engine "clusters" instead`}},
+		{"echo", clustersOn(l, 1), []string{`the observable "echo" is not written for engine.all, whose kind of engine is "clusters"; read an engine "matching" instead`}},
+		{"census", engineOn(l, "engine.e", nil), []string{`the observable "census" is not written for engine.e, whose kind of engine is "matching"; read an engine "clusters" instead`}},
 		{"blocks", clustersOn(l, 1), []string{`no column "largest_block"`, "set structure = true in engine.all"}},
 	} {
 		_, problems, err := b.find(protocol.Observable, c.plugin).ConfigureObservable(t.Context(), nil, []protocol.Input{c.input})

@@ -86,7 +86,7 @@ func (o *Observable) checkInputs(c *paramChecker) {
 	p, supported := o.Plugin, o.Plugin.Supported()
 	for _, in := range o.Inputs {
 		if kind := cmp.Or(in.Kind, protocol.MatchingEngine); len(supported) > 0 && !slices.Contains(supported, kind) {
-			c.complain("input", p.engineCure(), "%s is not written for %s, whose kind of engine is %q", p.Name, in.Address, kind)
+			c.complain("input", p.engineCure(), "the observable %q is not written for %s, whose kind of engine is %q", p.Name, in.Address, kind)
 			return
 		}
 		if len(p.Terminals) > 0 && !slices.Contains(p.Terminals, in.Lattice.Terminals) {
