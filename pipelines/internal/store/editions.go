@@ -125,14 +125,19 @@ func (f folder) chooseEditions(c *catalog) (notes []string, err error) {
 			stored = coverageOf(ledgers...)
 		}
 		declared, needs := c.Study.table(t.ref), c.Study.Needs[t.ref]
-		chosen := t.fullestEdition(stored, needs)
+		var spare []string // an edition with these too can be read, but not written
+		if c.Study.MakesNoSamples {
+			spare = c.Study.Optional
+		}
+		chosen := t.fullestEdition(stored, needs, spare)
 		if chosen == nil && c.Study.MakesNoSamples {
-			chosen = t.fullestEdition(stored, nil)
+			chosen = t.fullestEdition(stored, nil, spare)
 		}
 		if chosen == nil {
 			how := "with " + strings.Join(lacks(t.schema, namesOf(editions[len(editions)-1])), ", ")
-			if narrow := t.fullestEdition(stored, nil); narrow != nil {
-				how = "without " + strings.Join(lacks(narrow, needs), ", ")
+			if narrow := t.fullestEdition(stored, nil, nil); narrow != nil {
+				needed := slices.DeleteFunc(namesOf(t.schema), func(name string) bool { return !slices.Contains(needs, name) })
+				how = "without " + strings.Join(lacks(narrow, needed), ", ")
 			}
 			notes = append(notes, fmt.Sprintf("%s is stored %s, so its samples are made again from their seeds", t.ref, how))
 			listed := t.dataset.tables(len(t.engine.P) > 0)
@@ -168,16 +173,16 @@ func checkMeasure(now, stored *dataset) error {
 
 // LacksNote tells a user that a table is stored without some columns, and how to get them.
 func LacksNote(table Ref, columns []string) string {
-	return fmt.Sprintf("%s is from before it had %s; a run adds a column once an observable reads it", table, strings.Join(columns, ", "))
+	return fmt.Sprintf("%s is from before it had %s; a run adds a column once an observable reads it, or its block asks for it", table, strings.Join(columns, ", "))
 }
 
 // fullestEdition returns the edition that holds most of what the study asks of
-// t, among those that can still be written and have the needed columns, if there
-// are any. Shards agree on it, since only the one chosen grows.
-func (t *askedTable) fullestEdition(stored coverage, needs []string) (fullest *arrow.Schema) {
+// t, among those that have the needed columns and, but for the spare ones, can still be
+// written, if there are any. Shards agree on it, since only the one chosen grows.
+func (t *askedTable) fullestEdition(stored coverage, needs, spare []string) (fullest *arrow.Schema) {
 	most := 0.0
 	for number, schema := range t.dataset.editions(t.ref.Table, len(t.engine.P) > 0) {
-		if !within(schema, t.schema) || len(lacks(schema, needs)) > 0 {
+		if !within(schema, t.schema) && !within(without(schema, spare), t.schema) || len(lacks(schema, needs)) > 0 {
 			continue
 		}
 		candidate, held := t.edition(), 0.0
