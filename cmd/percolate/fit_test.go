@@ -337,6 +337,19 @@ engine "matching" "box" {
   for_each = lattice.box
   input    = each.value
 }
+lattice "hypercubic" "open" {
+  for_each  = ["open", "periodic"]
+  dimension = 4
+  terminals = "none"
+  boundary  = each.value
+  sizes     = [3, 4, 6]
+  samples   = 30
+}
+engine "clusters" "open" {
+  for_each = lattice.open
+  input    = each.value
+  p        = 0.197
+}
 observable "backbone_fit" "db" { input = engine.box["4"] }
 observable "pc_variance" "pc" {
   input  = engine.box["2"]
@@ -344,7 +357,7 @@ observable "pc_variance" "pc" {
 }
 `)
 	w.run("run", "study.hcl", "--out", "results")
-	for file, address := range map[string]string{"db.csv": "observable.db.summary", "db.arrow": "observable.db.summary", "pc.parquet": "observable.pc.summary", "box.parquet": "engine.box.samples"} {
+	for file, address := range map[string]string{"db.csv": "observable.db.summary", "db.arrow": "observable.db.summary", "pc.parquet": "observable.pc.summary", "box.parquet": "engine.box.samples", "open.parquet": "engine.open.samples"} {
 		w.run("export", "results", address, "--out", file)
 	}
 	const summary, samples = " --x L --y value --error error --where quantity=", " --x L --y backbone_bonds --where key="
@@ -354,6 +367,11 @@ observable "pc_variance" "pc" {
 	} {
 		if got := w.fit(args); want != [2]bool{strings.Contains(got.Warning, "bus bars"), strings.Contains(got.notes, "bus bars")} || strings.Contains(got.Warning, "differ") {
 			t.Errorf("%s says %s%s", args, got.notes, got.Warning)
+		}
+	}
+	for _, sides := range []string{"open", "periodic"} {
+		if got := w.fit("open.parquet --x L --y largest_cluster --where key=" + sides); strings.Contains(got.Warning, "open sides") != (sides == "open") {
+			t.Errorf("with %s sides it says %s", sides, got.Warning)
 		}
 	}
 	if run, got := w.table("results", "observable.db.fit")[0], w.fit("box.parquet"+samples+"4"); !strings.Contains(fmt.Sprint(run), got.Warning) {

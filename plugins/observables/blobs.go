@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/percolate/percolate/internal/fits"
-	"github.com/percolate/percolate/internal/scaling"
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
@@ -63,7 +62,7 @@ func reduceBlobs(settings fits.Settings, r *sdk.Reduction) error {
 	// and there are S^(τ-1) in all. This needs no window of s between the
 	// lattice's scale and the cutoff, which small lattices do not have.
 	number, cutoff := s.exponent(settings, "blobs"), s.exponent(settings, "largest_blob")
-	tau := scaling.Ratio(number, cutoff).Affine(1, 1)
+	tau := ratioOf(number, cutoff).Affine(1, 1)
 	if doubt := s.doubt(settings); !strings.Contains(tau.Warning, doubt) { // a ratio keeps only the fits' own warnings
 		tau.Warn(doubt)
 	}

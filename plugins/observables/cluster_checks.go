@@ -15,17 +15,15 @@ import (
 // clusterChecks is what the samples of engines "clusters" say against an exponent. Its zero value says nothing.
 type clusterChecks struct {
 	doubts []string // that p is critical
-	hidden float64  // the scaling.Options.Hidden of open sides
+	open   bool     // some side is
+	sides  fits.Sides
 }
 
-const openSidesWarning = "No cluster wraps round some axis, and in four or more dimensions open sides cause corrections that the fits cannot see, " +
-	"so the error is widened: use a torus."
-
-// readsOfChecks returns a read from each engine "clusters" behind the inputs that has one p.
+// readsOfChecks returns a read from each engine "clusters" behind the inputs that has one p, or whose sides may hide corrections.
 func readsOfChecks(inputs []sdk.Input) (reads []sdk.Read) {
 	for i, in := range inputs {
 		first := slices.IndexFunc(inputs, func(other sdk.Input) bool { return other.Origin == in.Origin })
-		if in.Kind == protocol.ClustersEngine && in.Origin != "" && len(in.P) == 1 && i == first {
+		if in.Kind == protocol.ClustersEngine && in.Origin != "" && (len(in.P) == 1 || sidesOf(in, true).Hidden > 0) && i == first {
 			reads = append(reads, sdk.Read{Input: i, Origin: true, Columns: []string{"largest_cluster", "sum_squares", "wrapped"}})
 		}
 	}
@@ -35,7 +33,7 @@ func readsOfChecks(inputs []sdk.Input) (reads []sdk.Read) {
 // checkClusters takes the reads of [readsOfChecks], which must be the last.
 func checkClusters(r *sdk.Reduction, options scaling.Options) (checks clusterChecks) {
 	for read := len(r.Reads) - len(readsOfChecks(r.Inputs)); read < len(r.Reads); read++ {
-		type squares struct{ largest, others scaling.Tally }
+		type squares struct{ largest, others, wraps scaling.Tally }
 		var axes uint64
 		open := func(batch *sdk.Batch) func(*squares, int) {
 			samples, largest, all, wrapped := batch.Ints("sample_id"), batch.Floats("largest_cluster"), batch.Floats("sum_squares"), batch.Ints("wrapped")
@@ -43,32 +41,29 @@ func checkClusters(r *sdk.Reduction, options scaling.Options) (checks clusterChe
 				square := largest[row] * largest[row]
 				c.largest.Add(samples[row], square)
 				c.others.Add(samples[row], max(0, all[row]-square))
+				c.wraps.Add(samples[row], float64(wrapped[row]&1))
 				axes |= uint64(wrapped[row])
 			}
 		}
+		in := inputOf(r, read)
 		var balances []balance
 		walk(r, read, open, func(l int64, _ float64, c *squares) {
-			if largest := c.largest.Mean(); options.Admits(float64(l)) && largest.Samples >= scaling.LeastSamples {
-				balances = append(balances, balance{l, math.Sqrt(largest.Value), c.others.Mean().Over(largest)})
+			if largest := c.largest.Mean(); len(in.P) == 1 && options.Admits(float64(l)) && largest.Samples >= scaling.LeastSamples {
+				balances = append(balances, balance{l, math.Sqrt(largest.Value), c.others.Mean().Over(largest), c.wraps.Mean()})
 			}
 		})
-		in := inputOf(r, read)
-		checks.doubts = append(checks.doubts, offBalance(in, balances))
-		if bits.OnesCount64(axes) < min(in.Dimension, max(in.Windings, 1)) {
-			checks.hidden = max(checks.hidden, fits.HiddenByBars(in.Dimension))
+		// An axis that no sample wraps is open, unless p is too low for it, as it must be if that is axis 0 under wrap.
+		unwrapped := bits.OnesCount64(axes) < min(in.Dimension, max(in.Windings, 1))
+		side, sign := offCritical(balances, in.Dimension, !unwrapped)
+		if side != "" {
+			checks.doubts = append(checks.doubts, fmt.Sprintf("p = %g "+fits.NotCritical+" in %s: it is too %s (%s), so this is no critical exponent. "+
+				"Move p; critical_p() gives the published thresholds.", in.P[0], in.Origin, side, sign))
+		}
+		if unwrapped && side != "low" && (in.Terminals != sdk.Wrap || axes&1 != 0) {
+			checks.open, checks.sides = true, checks.sides.Or(sidesOf(in, true))
 		}
 	}
 	return checks
-}
-
-// fit is [fitAs], with a wider error if sides are open.
-func (c clusterChecks) fit(form fits.Form, settings fits.Settings, inputs []sdk.Input, series ...scaling.Series) scaling.Result {
-	if c.hidden == 0 || form != (fits.Form{}) {
-		return fitAs(form, settings, inputs, series...)
-	}
-	options := settings.Options()
-	options.Hidden, options.Advice = c.hidden, openSidesWarning
-	return form.FitChecked(options, series...)
 }
 
 // A box or a network has nothing that spans, so the clusters themselves must show whether p is critical.
@@ -78,26 +73,40 @@ type balance struct {
 	l       int64
 	largest float64 // its root mean square
 	scaling.Estimate
+	wraps scaling.Estimate // the share of samples that wrap round axis 0
 }
 
-// offBalance warns if the balance drifts over the larger half of the sizes.
-func offBalance(in sdk.Input, balances []balance) string {
+// offCritical says whether p is too low or too high, and by what sign: over the larger
+// half of the sizes the balance drifts or, on a torus, the share that wraps.
+func offCritical(balances []balance, dimension int, torus bool) (side, sign string) {
 	if len(balances) < 2 {
-		return ""
+		return "", ""
 	}
 	a, b := balances[(len(balances)-1)/2], balances[len(balances)-1]
+	if a.largest == 0 || b.largest == 0 {
+		return "low", "some size has no cluster at all"
+	}
 	// This covers the corrections to scaling of hypercubic lattices in 2D to 5D, which are largest for sites in a box.
 	allowed := min(0.05+3/math.Sqrt(a.largest), 0.5)
 	drift, doubt := math.Log(b.Value/a.Value), allowed+3*math.Hypot(a.Error/a.Value, b.Error/b.Value)
-	var side string
+	sign = fmt.Sprintf("the other clusters' squared sizes add up to %.3g of the largest's at L = %d, and %.3g at L = %d", a.Value, a.l, b.Value, b.l)
 	switch {
 	case b.Value == 0 || drift < -doubt:
-		side = "high"
-	case b.largest == 0 || drift > doubt:
-		side = "low"
-	default:
-		return ""
+		return "high", sign
+	case drift > doubt:
+		return "low", sign
+	case !torus || dimension == 0: // L may be no length
+		return "", ""
 	}
-	return fmt.Sprintf("p = %g "+fits.NotCritical+" in %s: it is too %s (the other clusters' squared sizes add up to %.3g of the largest's at L = %d, and %.3g at L = %d), "+
-		"so this is no critical exponent. Move p; critical_p() gives the published thresholds.", in.P[0], in.Origin, side, a.Value, a.l, b.Value, b.l)
+	// And this those of tori in 2D to 6D, which are largest for bonds.
+	allowed = 0.005 + (0.1+0.04*math.Pow(float64(dimension-2), 2))/float64(a.l)
+	drift, doubt = b.wraps.Value-a.wraps.Value, allowed+3*math.Hypot(a.wraps.Error, b.wraps.Error)
+	sign = fmt.Sprintf("%.3g of the samples wrap round axis 0 at L = %d, and %.3g at L = %d", a.wraps.Value, a.l, b.wraps.Value, b.l)
+	switch {
+	case drift > doubt:
+		return "high", sign
+	case drift < -doubt:
+		return "low", sign
+	}
+	return "", ""
 }

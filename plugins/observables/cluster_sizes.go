@@ -110,7 +110,7 @@ func reduceClusterSizes(settings fits.Settings, r *sdk.Reduction) error {
 	largest, susceptibility := exponent(s.series("largest_cluster")), exponent(s.series("mean_cluster_size"))
 	trial, heights := heightsOf(tails)
 	remainder := exponent(heights)
-	tau := scaling.Ratio(remainder, largest).Affine(trial, -1)
+	tau := tauOf(trial, remainder, largest, checks.open && r.Inputs[0].Dimension >= 3)
 	tau.Warn(doubtOfTails(s, tails, settings.Options()))
 	for _, doubt := range checks.doubts {
 		largest.Warn(doubt)

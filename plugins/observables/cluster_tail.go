@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/percolate/percolate/internal/fits"
 	"github.com/percolate/percolate/internal/scaling"
 )
 
@@ -96,6 +97,23 @@ func heightsOf(tails []*tail) (trial float64, heights scaling.Series) {
 			Estimate: scaling.Propagate(height, height/density.Value, density, height*(trial-1)/t.largest.Value, t.largest)})
 	}
 	return trial, heights
+}
+
+// tauOf returns τ from the exponents of the heights and of S. In a box of three or more dimensions, S's slow corrections
+// only seem to cancel: the heights' slopes lie level too high. So there the factor S^(trial-1) keeps its systematic error.
+func tauOf(trial float64, heights, largest scaling.Result, box bool) scaling.Result {
+	if box {
+		heights.SysError = math.Hypot(heights.SysError, (trial-1)*largest.SysError)
+		if heights.Free != nil && largest.Free != nil {
+			free := *heights.Free
+			free.SysError, heights.Free = math.Hypot(free.SysError, (trial-1)*largest.Free.SysError), &free
+		}
+	}
+	tau := ratioOf(heights, largest).Affine(trial, -1)
+	if box && !math.IsNaN(tau.Value) {
+		tau.Warn(fits.OpenTau)
+	}
+	return tau
 }
 
 // doubtOfTails names the sizes that are to be fitted and have no tail.

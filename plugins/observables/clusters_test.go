@@ -22,6 +22,8 @@ import (
 const (
 	exactGammaOverNu = 43.0 / 24
 	exactTau         = 187.0 / 91
+
+	cubicSite, cubicFractal = 0.3116077, 2.52295
 )
 
 // counted runs an engine "clusters" on a square lattice with these further attributes.
@@ -185,12 +187,12 @@ func TestExponentsOfAllClusters(t *testing.T) {
 		}
 	}
 
-	for p, side := range map[float64]string{0.2: "too low", 0.47: "too low", 0.53: "too high", 1: "too high"} {
+	for p, side := range map[float64]string{0: "too low", 0.2: "too low", 0.47: "too low", 0.53: "too high", 1: "too high"} {
 		engine := counted(t, lattice, 150, 1, p)
 		sizes := engine.observe("cluster_sizes", "")
 		for _, fit := range append(sizes.rows(tables.Fit, nil), engine.observe("scaling_fit", `"column": "clusters"`).fit("exponent"),
 			sizes.observe("scaling_fit", `"quantity": "strength"`).fit("exponent")) {
-			if !fit.warns(fits.NotCritical) || !fit.warns(side) {
+			if !fit.warns(fits.NotCritical) || !fit.warns(side) || fit.warns("NaN") {
 				t.Errorf("at p = %g, %s warns %q", p, fit["quantity"], fit["warning"])
 			}
 		}
@@ -212,6 +214,7 @@ func TestWrappingGivesTheCriticalPointOrSaysWhatTheListLacks(t *testing.T) {
 	}
 	agrees(t, observe(fmt.Sprint(`"universal": `, squareWraps), []float64{0.55, 0.589, 0.58901, 0.63}).fit("p_c"), squareSite, 0.005)
 	withholds(t, observe("", steps(0.5, 0.55, 3)).fit("p_c"), "both sides")
+	withholds(t, observe("", steps(0.58, 0.6, 3)).fit("p_c"), "from 0.58 to 0.6")
 }
 
 func TestCurvesOfAllClustersCollapse(t *testing.T) {
@@ -279,6 +282,70 @@ func TestOpenSidesInManyDimensionsLeaveNoExponent(t *testing.T) {
 	}
 }
 
+func TestOnlyABoxIsSaidToHaveOpenSides(t *testing.T) {
+	const lattice, box = `"dimension": 4, "sizes": [3, 4, 6, 8], "dilution": "bond", "terminals": `, `"none", "boundary": "open"`
+	for _, terminals := range []string{`"wrap"`, `"none"`} {
+		fit := run(t, results.Clusters, results.Settings{P: []float64{0.03}}, lattice+terminals, 30, 1).observe("cluster_sizes", "").fit("d_f")
+		if fit.warns("open sides") || !fit.warns("too low") {
+			t.Errorf("a torus far below p_c under %s warns %q", terminals, fit["warning"])
+		}
+	}
+	for _, terminals := range []string{`"wrap"`, box} {
+		engine := run(t, results.Clusters, results.Settings{P: steps(0.14, 0.22, 17)}, lattice+terminals, 100, 1)
+		if fit := engine.observe("collapse", `"column": "largest_cluster", "inv_nu": 1.46`).fit("exponent"); fit.warns("open sides") != (terminals == box) {
+			t.Errorf("a collapse under %s warns %q", terminals, fit["warning"])
+		}
+	}
+}
+
+// Its own fits put τ near 2.23 ± 0.02.
+func TestTauInABoxHasTheDoubtOfTheLargestCluster(t *testing.T) {
+	engine := run(t, results.Clusters, results.Settings{P: []float64{cubicSite}}, `"dimension": 3, "sizes": [6, 8, 12, 16, 24, 32], "terminals": "none", "boundary": "open"`, 2000, 1)
+	for _, settings := range []string{"", `"min_omega": 0.7`} {
+		observed := engine.observe("cluster_sizes", settings)
+		tau, df := observed.fit("tau"), observed.fit("d_f")
+		near(t, "tau", tau.number("value"), 1+3/cubicFractal, 2*tau.number("error"))
+		if carried := (tau.number("value") - 1) / df.number("value") * df.number("sys_error"); tau.number("sys_error") < 0.9*carried || !tau.warns(fits.OpenTau) || tau.warns("scaling_fit") {
+			t.Errorf("want a sys_error of at least %.2g, its cause, and no advice of a joint fit: %v", carried, tau)
+		}
+	}
+}
+
+// Wrapping shows a p that is too near p_c for the clusters' sizes to.
+func TestTheShareThatWrapsMustNotDriftBeyondItsCorrections(t *testing.T) {
+	for _, c := range []struct {
+		dimension int
+		sizes     []int64
+		shares    []float64
+		side      string
+	}{
+		{2, []int64{32, 128}, []float64{0.548, 0.597}, "too high"}, // sites at p = 0.595
+		{3, []int64{12, 32}, []float64{0.236, 0.203}, "too low"},   // and at 0.31
+		{3, []int64{3, 16}, []float64{0.277, 0.258}, ""},           // bonds at p_c
+		{5, []int64{3, 8}, []float64{0.25, 0.17}, ""},
+	} {
+		const samples = 20_000
+		engine := counted(t, `"sizes": [4], "terminals": "wrap"`, 1, 1, 0.5)
+		engine.input.Lattice.Dimension, engine.input.Lattice.Windings = c.dimension, c.dimension
+		rows := tables.NewBuilder(engine.input.Tables[0])
+		for i, l := range c.sizes {
+			for index := range samples {
+				cells := row{"L": l, "sample_id": index, "p": 0.5, "largest_cluster": l, "sum_squares": float64(2 * l * l), "wrapped": 0}
+				if float64(index) < c.shares[i]*samples {
+					cells["wrapped"] = 1<<c.dimension - 1
+				}
+				for j, column := range rows.Table.Columns {
+					rows.Vectors[j].Append(cells[column.Name])
+				}
+			}
+		}
+		engine.records[tables.Samples] = rows.Take()
+		if fit := engine.observe("scaling_fit", `"column": "largest_cluster"`).fit("exponent"); fit.warns(fits.NotCritical) != (c.side != "") || !fit.warns(c.side) {
+			t.Errorf("%+v warns %q", c, fit["warning"])
+		}
+	}
+}
+
 // Every sample has n_s = s^-2.5 up to a cutoff of L, though it has L³ sites: hyperscaling would make τ = 4.
 func TestTauIsThatOfTheDistribution(t *testing.T) {
 	const tau, samples = 2.5, 40
@@ -300,7 +367,7 @@ func TestTauIsThatOfTheDistribution(t *testing.T) {
 				}
 				counts = append(counts, int64(above(from)-above(to)))
 			}
-			cells := row{"L": l, "sample_id": index, "p": 0.5, "lattice_sites": sites, "size_counts": counts, "clusters": 1, "wrapped": 0,
+			cells := row{"L": l, "sample_id": index, "p": 0.5, "lattice_sites": sites, "per_sites": sites, "size_counts": counts, "clusters": 1, "wrapped": 0,
 				"largest_cluster": l + l/32*(1-index%2*2), "sum_squares": float64(2 * l * l)}
 			for _, rows := range []*tables.Builder{own, measured} {
 				for i, c := range rows.Table.Columns {
@@ -323,7 +390,8 @@ func TestCoverageOfAllClusters(t *testing.T) {
 	}{
 		{"2D site torus", square + `"terminals": "wrap"`, squareSite, 2, exactFractal, steps(0.53, 0.65, 7)},
 		{"2D bond box", square + `"terminals": "none", "boundary": "open", "dilution": "bond"`, 0.5, 2, exactFractal, nil},
-		{"3D site torus", cubic + `"terminals": "wrap"`, 0.3116077, 3, 2.52295, steps(0.28, 0.35, 8)},
+		{"3D site torus", cubic + `"terminals": "wrap"`, cubicSite, 3, cubicFractal, steps(0.28, 0.35, 8)},
+		{"3D site box", `"dimension": 3, "sizes": [6, 8, 12, 16, 24, 32], "terminals": "none", "boundary": "open"`, cubicSite, 3, cubicFractal, nil},
 	} {
 		exact, scores := map[string]float64{"d_f": c.df, "gamma_over_nu": 2*c.df - c.d, "tau": 1 + c.d/c.df, "p_c": c.pc}, map[string]*coverage.Score{}
 		for seed := range int64(coverage.Replicas(12)) {

@@ -33,11 +33,12 @@ var collapseObservable = sdk.Observable[collapseParams]{
 	Tables:  fits.CollapseTables(),
 	Reads: func(p collapseParams, inputs []sdk.Input) ([]sdk.Read, error) {
 		read, err := p.read(inputs[0])
-		return []sdk.Read{read}, errors.Join(err, p.check())
+		return append([]sdk.Read{read}, readsOfChecks(inputs)...), errors.Join(err, p.check())
 	},
 	Reduce: func(p collapseParams, r *sdk.Reduction) error {
 		result, y := p.fit(r), *cmp.Or(p.Column, p.Quantity)
 		if result.Best != nil {
+			result.Warn(sidesOf(r.Inputs[0], checkClusters(r, scaling.Options{}).open).CollapseWarning())
 			doubtCollapse(&result, r.Inputs[0], y)
 		}
 		writerOf(r).Collapse("p_c", y, result)
@@ -47,9 +48,6 @@ var collapseObservable = sdk.Observable[collapseParams]{
 
 // doubtCollapse warns of what the curves do not show, but the lattice and the name of y do.
 func doubtCollapse(result *collapse.Result, in sdk.Input, y string) {
-	if hiddenBy(in) > 0 {
-		result.Warn(fits.BarsCause + `, and which these errors leave out: collapse spanning_probability under terminals = "wrap".`)
-	}
 	if strings.HasPrefix(y, "dangling_") {
 		result.Warn("The dangling ends are the cluster less its backbone, two close powers of L that no one collapse describes, so these estimates can be many errors off: " +
 			"collapse cluster_sites or backbone_bonds.")

@@ -109,7 +109,7 @@ func reducePcVariance(params thresholdSettings, r *sdk.Reduction) error {
 		fitsOf(r).Write("p_c", limit)
 		return nil
 	}
-	if hiddenBy(s.input) > 0 { // p_c needs the rate at these sizes, which they do show
+	if sidesOf(s.input, false).Hidden > 0 { // p_c needs the rate at these sizes, which they do show
 		invNu = scaling.Exponent(settings.Options(), s.series(width)).Affine(0, -1)
 	}
 	limit := criticalPoint(settings, s, width, invNu)

@@ -104,10 +104,7 @@ func (p scalingParams) plan(inputs []sdk.Input) (sources []source, reads []sdk.R
 		}
 		sources[i].read = len(reads) - 1
 	}
-	if !p.Limit {
-		reads = append(reads, readsOfChecks(inputs)...)
-	}
-	return sources, reads, err
+	return sources, append(reads, readsOfChecks(inputs)...), err
 }
 
 func readsOfScalingFit(p scalingParams, inputs []sdk.Input) ([]sdk.Read, error) {
@@ -251,9 +248,9 @@ func reduceScalingFit(p scalingParams, r *sdk.Reduction) error {
 		}
 		all[i].Name = s.label
 	}
-	var checks clusterChecks
-	if !p.Limit {
-		checks = checkClusters(r, p.Options())
+	checks := checkClusters(r, p.Options())
+	if p.Limit {
+		checks.doubts = nil
 	}
 	writeSeries(r, sources, all)
 	if len(mistakes) > 0 {

@@ -126,7 +126,8 @@ func whyNoCriticalPoint(occupations []float64, curves []*gridCurve, found scalin
 		return fmt.Sprintf("p_c is where the curves of different sizes cross, and a curve takes %d or more values of p: give the engine a list across the transition.", leastNodes)
 	case math.Min(found.Value-low, high-found.Value) < found.StatError:
 		// Only the crossings that chance has brought within the list are seen.
-		return fmt.Sprintf("The curves cross too near an end of the list of p, at about %.6g: extend the list on that side, or take more samples.", found.Value)
+		return fmt.Sprintf("The curves cross at about %.6g with a stat_error of %.2g, and the list of p, from %g to %g, must reach that far to both sides: "+
+			"extend it, or take more samples.", found.Value, found.StatError, low, high)
 	}
 	return ""
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/fits"
 	"github.com/percolate/percolate/internal/page"
-	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/estimates"
@@ -217,8 +216,8 @@ func (r *findings) algorithms(m *page.Methods) string {
 // analysis says what the observables did. It knows nothing of an outside plugin but its name.
 func (r *findings) analysis(m *page.Methods) []string {
 	var own []*page.Results
-	var measuring, binomial, outside []string
-	hidden, secondHand := false, false
+	var measuring, binomial, widening, outside []string
+	secondHand := false
 	for _, o := range r.Observables {
 		if !o.Plugin.Builtin() {
 			outside = append(outside, fmt.Sprintf("%s (version %d)", o.Plugin.Name, o.ResultVersion))
@@ -228,12 +227,20 @@ func (r *findings) analysis(m *page.Methods) []string {
 		results.Subject = r.which(r.enginesOf(o))
 		own = append(own, results)
 		secondHand = secondHand || o.Plugin.Name == "spanning_probability" || o.Plugin.Name == "wrapping" || results.Settings["quantity"] != ""
-		exponents := slices.ContainsFunc(results.Tables[tables.Fit], func(fit page.Row) bool {
-			return page.Finite(fit.Number("value")) && !results.IsLimit(fit.Text("quantity"))
-		})
+		warns := func(phrase string) bool {
+			return slices.ContainsFunc(results.Tables[tables.Fit], func(fit page.Row) bool {
+				return page.Finite(fit.Number("value")) && strings.Contains(fit.Text("warning"), phrase)
+			})
+		}
+		if warns(fits.OpenTau) {
+			widening = append(widening, "With open sides, the systematic error of τ includes (τ - 1)/d_f times that of d_f.")
+		}
 		for _, e := range r.enginesOf(o) {
 			facts := r.Lattice(e.Lattice).Facts
-			hidden = hidden || exponents && o.Plugin.Name != "collapse" && facts.Terminals == protocol.Bars && fits.HiddenByBars(facts.Dimension) > 0
+			if warns(fits.Widened) {
+				widening = append(widening, map[bool]string{false: "Between bus bars", true: "With open sides"}[estimates.AllClusters(e)]+
+					" in four or more dimensions, the systematic error of an exponent has a further, empirical term for corrections that the fits cannot see.")
+			}
 			switch o.Plugin.Name {
 			case "representative_volume":
 				measuring = append(measuring, "Kirchhoff's equations were solved numerically for each sample.", "A sample's effective conductivity is its conductance times its length over its area.")
@@ -253,8 +260,8 @@ func (r *findings) analysis(m *page.Methods) []string {
 	sentences := slices.Concat(page.Distinct(measuring), m.Collapses(own...))
 	if fits := m.Fits(own...); fits != nil {
 		sentences = append(append(sentences, fits...),
-			"Statistical errors were carried through every fit from "+m.Jackknife()+page.If(secondHand, " or, for crossings and other derived data, from their standard errors")+".",
-			page.If(hidden, "Between bus bars in four or more dimensions, the systematic error of an exponent has a further, empirical term for corrections that the fits cannot see."))
+			"Statistical errors were carried through every fit from "+m.Jackknife()+page.If(secondHand, " or, for crossings and other derived data, from their standard errors")+".")
+		sentences = append(sentences, page.Distinct(widening)...)
 	}
 	outside = page.Distinct(outside)
 	return append(sentences, page.If(outside != nil, "Further results come from the plugin"+page.If(len(outside) > 1, "s")+" "+page.List(outside)+", whose methods are not described here."))

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/percolate/percolate/internal/fits"
 	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/tables"
 	"github.com/percolate/percolate/pipelines/internal/config"
@@ -78,6 +79,13 @@ func TestMethodsSayWhatWasDone(t *testing.T) {
 			f.powerLaw(o, "mean", "exponent", 0.7, "")
 		}, []string{"1/ν from the standard deviation of the thresholds", "the exponent of the mean of the red bonds, by a weighted mean of 2 fits",
 			"the only correction has ω = 1 and 1/ν is 4/3", "The canonical spread of thresholds and spanning probability at each p follow from"}},
+		"widened": {func(f fixture, e *config.Engine, _ *config.Lattice) {
+			f.powerLaw(f.observable("red_bonds", e.Address), "red_bonds", "inv_nu", 0.7, fits.Widened)
+		}, []string{"Between bus bars in four or more dimensions, the systematic", "!With open sides"}},
+		"a box": {func(f fixture, e *config.Engine, l *config.Lattice) {
+			e.KindName, e.P, l.Facts.Terminals = protocol.ClustersEngine, []float64{0.2}, protocol.None
+			f.powerLaw(f.observable("cluster_sizes", e.Address), "largest_cluster", "d_f", 3, fits.Widened+fits.OpenTau)
+		}, []string{"With open sides in four or more dimensions, the systematic", "times that of d_f", "!bus bars"}},
 		"two lattices": {func(f fixture, e *config.Engine, l *config.Lattice) {
 			l.Params["aspect"] = json.RawMessage(`[2,1]`)
 			cubic, _ := f.sampled("hypercubic", 3, "frontier")

@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/percolate/percolate/internal/fits"
-	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/scaling"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/estimates"
@@ -77,7 +76,7 @@ func newModel(s *Study, o *config.Observable, e evidence) *model {
 			return nil
 		}
 	}
-	if f, r := m.fits[0], results[0]; len(m.fits) == 1 && f.approach == nil && s.hides(o) && e.err > own {
+	if f, r := m.fits[0], results[0]; len(m.fits) == 1 && f.approach == nil && strings.Contains(e.warning, fits.Widened) && e.err > own {
 		// What the fit adds for corrections that it cannot see is no factor: only larger sizes lessen it.
 		f.options.Hidden = math.Sqrt(e.err*e.err-own*own) * math.Sqrt(r.Largest) / max(math.Abs(r.Value), 1)
 		own = e.err
@@ -140,14 +139,6 @@ func (s *Study) latticeOf(o *config.Observable, series string) *config.Lattice {
 		return nil
 	}
 	return s.Pipeline.Lattice(lattices[0])
-}
-
-// hides reports whether an observable's exponents have a [scaling.Options.Hidden].
-func (s *Study) hides(o *config.Observable) bool {
-	return slices.ContainsFunc(s.latticesOf(o), func(at config.Address) bool {
-		facts := s.Pipeline.Lattice(at).Facts
-		return facts.Terminals == protocol.Bars && fits.HiddenByBars(facts.Dimension) > 0
-	})
 }
 
 // track returns the usable points of a series, as they were measured.

@@ -53,8 +53,8 @@ func Collapse(ctx context.Context, o CollapseOptions) error {
 	if err != nil {
 		return err
 	}
-	if hidden, _ := c.hiddenByBars(); hidden > 0 && result.Best != nil {
-		result.Warn(fits.BarsCause + ", and which these errors leave out.")
+	if sides, _ := c.latticeSides(); result.Best != nil {
+		result.Warn(sides.CollapseWarning())
 	}
 	result.Warning = c.warning(result.Warning)
 	var out bytes.Buffer

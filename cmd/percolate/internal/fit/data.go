@@ -38,8 +38,8 @@ type data struct {
 	named  map[string]int // each group's index
 	key    []byte
 	points int
-	joint  string  // how several series are taken to be related
-	hidden float64 // by bus bars
+	joint  string // how several series are taken to be related
+	sides  fits.Sides
 }
 
 // A group is the rows that --by puts together. It has a series for each --y.
@@ -99,8 +99,8 @@ func readData(ctx context.Context, s *source, o Options) (*data, error) {
 		slices.SortFunc(g.sizes, func(a, b level) int { return cmp.Compare(a.x, b.x) })
 	}
 	var known bool
-	if d.hidden, known = d.hiddenByBars(); !known && (d.isSummary() || d.isSamples()) && d.radiusName == "" && !o.Form.Limit {
-		s.note("this table does not say its lattice, as an export to Parquet does: between bus bars in four or more dimensions, a run rightly gives a much larger error")
+	if d.sides, known = d.latticeSides(); !known && (d.isSummary() || d.isSamples()) && d.radiusName == "" && !o.Form.Limit {
+		s.note("this table does not say its lattice, as an export to Parquet does: with bus bars or open sides in four or more dimensions, a run rightly gives a much larger error")
 	}
 	if lastPart(d.groups[0].quantity) == "p_c" && o.Form.Limit && o.Form.Exponent == nil {
 		s.note("a run extrapolates p_c as L^(-1/ν), which is much tighter: give its -1/ν as --exponent, such as -0.75 in two dimensions")

@@ -74,7 +74,7 @@ func Run(ctx context.Context, o Options) error {
 	if err := o.Form.CheckSeries(len(series)); err != nil {
 		return exit.With(exit.Usage, ofFlag(err))
 	}
-	result, err := interruptibly(ctx, func() scaling.Result { return o.estimate(d.hidden, series) })
+	result, err := interruptibly(ctx, func() scaling.Result { return o.estimate(d.sides, series) })
 	if err != nil {
 		return err
 	}
@@ -158,12 +158,9 @@ func (o Options) describe(f *scaling.Fit) string {
 	return fmt.Sprintf("%s with ω fixed at %.3g", f.Model, f.Omega)
 }
 
-func (o Options) estimate(hidden float64, series []scaling.Series) scaling.Result {
+func (o Options) estimate(sides fits.Sides, series []scaling.Series) scaling.Result {
 	const fewestSizes = 3
-	result := o.Form.FitBetweenBars(hidden, o.Fit, series...)
-	if hidden > 0 && !strings.Contains(result.Warning, fits.BarsCause) {
-		result.Warn(fits.BarsWarning)
-	}
+	result := sides.Fit(o.Form, o.Fit, series...)
 	if i := slices.IndexFunc(series, func(s scaling.Series) bool { return len(s.Points) < fewestSizes }); i >= 0 && len(series) > 1 {
 		result.Warn(fmt.Sprintf("The series %q has under %d sizes, so it adds little or nothing: see that its name is not misspelt.", series[i].Name, fewestSizes))
 	}

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"encoding/json"
 	"slices"
 	"strconv"
@@ -11,12 +12,12 @@ import (
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
-// hiddenByBars returns the most [fits.HiddenByBars] among the lattices that an export names in
+// latticeSides returns the worst [fits.Sides] among the lattices that an export names in
 // its metadata, and whether it names any. Each attribute there follows the address of its stage.
-func (s *source) hiddenByBars() (hidden float64, known bool) {
+func (s *source) latticeSides() (sides fits.Sides, known bool) {
 	var physics map[string]string
 	if json.Unmarshal([]byte(s.Metadata["percolate.physics"]), &physics) != nil {
-		return 0, false
+		return sides, false
 	}
 	var stages []string
 	for field := range physics {
@@ -32,11 +33,10 @@ func (s *source) hiddenByBars() (hidden float64, known bool) {
 	stages = s.picked(stages, quantityColumn, func(stage, quantity string) bool { return strings.HasSuffix(stage, stageOf(quantity)) })
 	for _, stage := range stages {
 		dimension, _ := strconv.Atoi(physics[stage+"dimension"]) // the built-in lattices without it have at most three
-		if terminals := physics[stage+"terminals"]; terminals == "" || terminals == strconv.Quote(string(sdk.Bars)) {
-			hidden = max(hidden, fits.HiddenByBars(dimension))
-		}
+		terminals := cmp.Or(sdk.Terminals(strings.Trim(physics[stage+"terminals"], `"`)), sdk.Bars)
+		sides = sides.Or(fits.SidesOf(dimension, terminals, strings.Contains(physics[stage+"boundary"], `"open"`)))
 	}
-	return hidden, stages != nil
+	return sides, stages != nil
 }
 
 // picked returns the stages that --where leaves by a column, or all if that is unclear.
