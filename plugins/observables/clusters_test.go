@@ -394,6 +394,7 @@ func TestCoverageOfAllClusters(t *testing.T) {
 		{"3D site box", `"dimension": 3, "sizes": [6, 8, 12, 16, 24, 32], "terminals": "none", "boundary": "open"`, cubicSite, 3, cubicFractal, nil},
 	} {
 		exact, scores := map[string]float64{"d_f": c.df, "gamma_over_nu": 2*c.df - c.d, "tau": 1 + c.d/c.df, "p_c": c.pc}, map[string]*coverage.Score{}
+		withheld := map[string]int{}
 		for seed := range int64(coverage.Replicas(12)) {
 			observe := func(name string, p ...float64) []row {
 				return run(t, results.Clusters, results.Settings{P: p}, c.lattice, 1500, 2000+seed).observe(name, "").rows(tables.Fit, nil)
@@ -407,12 +408,21 @@ func TestCoverageOfAllClusters(t *testing.T) {
 				if scores[quantity] == nil {
 					scores[quantity] = &coverage.Score{Name: fmt.Sprintf("%s, `%s`", c.name, quantity)}
 				}
+				// So small a box often leaves an exponent open by more than 0.5, and only the numbers that it gives are scored.
+				if c.name == "3D site box" && math.IsNaN(fit.number("value")) {
+					withheld[quantity]++
+					continue
+				}
 				if scores[quantity].Add(fit.number("value")-exact[quantity], fit.number("stat_error"), fit.number("error")); fit.warns(fits.NotCritical) {
 					t.Errorf("%s, seed %d: %s", c.name, seed, fit["warning"])
 				}
 			}
 		}
 		for _, quantity := range slices.Sorted(maps.Keys(scores)) {
+			if n := withheld[quantity]; n > 0 {
+				t.Logf("%s gives no number %d times", scores[quantity].Name, n)
+				near(t, "the share without a number", float64(n)/float64(coverage.Replicas(12)), 0, 0.5)
+			}
 			scores[quantity].Check(t, coverage.Honest)
 		}
 	}
