@@ -41,7 +41,7 @@ type arrivals struct {
 // A page holds the ends of plain bonds.
 type page [pageBonds][2]uint32
 
-const pageBonds = 128
+const pageBonds = 512
 
 // NewSweep returns a sweep of these p, which rise. It draws o as it needs.
 func NewSweep(o *Occupation, p []float64) *Sweep {
