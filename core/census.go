@@ -9,6 +9,7 @@ import (
 
 	"github.com/percolate/percolate/core/internal/census"
 	"github.com/percolate/percolate/core/internal/frontier"
+	"github.com/percolate/percolate/core/internal/search"
 	"github.com/percolate/percolate/core/internal/weights"
 	"github.com/percolate/percolate/internal/system/pages"
 )
@@ -64,8 +65,8 @@ type Census struct {
 
 	occupation *census.Occupation
 	scan       *census.Scan
-	sweep      *census.Sweep // nil unless that is the strategy
-	structure  structureSearch
+	sweep      *census.Sweep   // nil unless that is the strategy
+	bridges    *search.Bridges // nil without Structure
 
 	clusters       Clusters
 	sizes          []SizeCount
@@ -81,6 +82,9 @@ func NewCensus(l *Lattice, o CensusOptions) (_ *Census, err error) {
 	c := &Census{lattice: l, options: o, occupation: census.NewOccupation(l.counted())}
 	if c.scan = census.NewScan(c.occupation); o.Strategy == Sweep {
 		c.sweep = census.NewSweep(c.occupation, o.P)
+	}
+	if o.Structure {
+		c.bridges = search.NewBridges(l.searchSize())
 	}
 	return c, nil
 }
@@ -119,10 +123,7 @@ func (c *Census) count(ctx context.Context, p float64) (err error) {
 	if err != nil || !c.options.Structure {
 		return err
 	}
-	if err := c.draw(ctx); err != nil {
-		return err
-	}
-	return c.structure.measure(ctx, c.lattice, c.occupation, out)
+	return c.measureStructure(ctx)
 }
 
 // draw brings the occupation to the current p.

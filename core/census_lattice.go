@@ -60,11 +60,7 @@ func (l *Lattice) mostTurns() (most int64) {
 		return 0
 	}
 	for _, windings := range l.spec.Graph.windings() {
-		var sum int64
-		for _, winding := range windings {
-			sum += int64(max(winding, -winding))
-		}
-		most = max(most, sum)
+		most = max(most, totalTurns(windings))
 	}
 	return most
 }

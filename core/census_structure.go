@@ -7,9 +7,6 @@ import (
 	"github.com/percolate/percolate/core/internal/search"
 )
 
-// structureSearch finds the bridges and blocks of all clusters. Its zero value is ready.
-type structureSearch struct{ bridges *search.Bridges }
-
 func structureLimit(l *Lattice) error { return searchLimit(l, "the structure of clusters is measured") }
 
 // structureMemory bounds the bytes for so many occupied bonds. A 2-core has no more sites than bonds.
@@ -17,14 +14,14 @@ func structureMemory(l *Lattice, bonds int64) int64 {
 	return search.BridgesMemory(search.Size{Numbers: l.siteNumbers, Sites: min(l.sites, bonds), Bonds: bonds})
 }
 
-// measure fills in the structure of out, whose clusters have been counted.
-func (s *structureSearch) measure(ctx context.Context, l *Lattice, o *census.Occupation, out *Clusters) error {
-	if s.bridges == nil {
-		s.bridges = search.NewBridges(l.searchSize())
+// measureStructure finds the bridges and blocks at the current p, once its clusters have been counted.
+func (c *Census) measureStructure(ctx context.Context) error {
+	if err := c.draw(ctx); err != nil {
+		return err
 	}
-	bridges := s.bridges
+	bridges, out := c.bridges, &c.clusters
 	bridges.Reset()
-	err := o.EachLink(ctx, func(links []census.Link) {
+	err := c.occupation.EachLink(ctx, func(links []census.Link) {
 		for _, link := range links {
 			bridges.Add(link.U, link.V)
 		}

@@ -21,11 +21,7 @@ func incrementalLimit(l *Lattice) error {
 // turnsLimit is for solvers that count turns modulo 2^32, so that no cycle may make that many.
 func turnsLimit(l *Lattice) error {
 	if g := l.spec.Graph; g != nil && l.spec.Terminals == Wrap {
-		var turns int64
-		for _, winding := range g.Winding {
-			turns += int64(max(winding, -winding))
-		}
-		if turns > math.MaxUint32 {
+		if turns := totalTurns(g.Winding); turns > math.MaxUint32 {
 			return fmt.Errorf("the bonds' windings add up to %d, beyond the limit of 2^32", turns)
 		}
 	}

@@ -212,3 +212,11 @@ func (l *Lattice) terminalsAdjoin() bool {
 	}
 	return adjoin
 }
+
+// totalTurns bounds how often a cycle can wind round the axis that has these windings.
+func totalTurns(windings []int32) (turns int64) {
+	for _, winding := range windings {
+		turns += int64(max(winding, -winding))
+	}
+	return turns
+}

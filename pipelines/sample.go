@@ -61,8 +61,6 @@ func Sample(ctx context.Context, o SampleOptions) error {
 			return outfile.Write(o.Out, o.Stdout, func(w io.Writer) error { return o.writeClusters(ctx, w, engine, s) })
 		case o.Only == onlyLargest:
 			return exit.With(exit.Usage, fmt.Errorf("%s finds the spanning cluster, and not the largest; --only can be backbone or cluster", engine))
-		case s.Matching == nil:
-			return fmt.Errorf("%s finds no backbone, so it has no bonds to list or draw", engine)
 		}
 		bonds := s.Structure.AllBonds(s.Matching, s.Weights)
 		if scoped {

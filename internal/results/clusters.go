@@ -82,22 +82,17 @@ func StructureColumns() []string {
 	return tables.Table{Columns: declarations(structureColumns)}.Names()
 }
 
-type clusterRow struct {
-	number int64
-	core.Component
-}
-
-var clusters = Listing[clusterRow]{
+var clusters = Listing[Numbered]{
 	Name: tables.Clusters, Help: "one row per cluster",
-	Columns: func(Layout) []Column[clusterRow] {
-		return []Column[clusterRow]{
-			Int("cluster", "its number, from 0 in order of their lowest sites", func(c *clusterRow) int64 { return c.number }),
-			Int("sites", "its size", func(c *clusterRow) int64 { return c.Sites }),
-			Int("wrapped", wrappedHelp, func(c *clusterRow) int64 { return int64(c.Wrapped) }),
+	Columns: func(Layout) []Column[Numbered] {
+		return []Column[Numbered]{
+			Int("cluster", "its number, from 0 in order of their lowest sites", func(c *Numbered) int64 { return c.Number }),
+			Int("sites", "its size", func(c *Numbered) int64 { return c.Sites }),
+			Int("wrapped", wrappedHelp, func(c *Numbered) int64 { return int64(c.Wrapped) }),
 		}
 	},
-	Each: func(s *Sample, _ core.Scope, row *clusterRow, next func() bool) {
-		for row.number, row.Component = range s.Clusters.Each() {
+	Each: func(s *Sample, _ core.Scope, row *Numbered, next func() bool) {
+		for row.Number, row.Component = range s.Clusters.Each() {
 			if !next() {
 				return
 			}

@@ -115,13 +115,10 @@ func (o *Observable) checkInputs(c *paramChecker) {
 
 // structureCure says how to get one of the columns, if a stage, which may be nil, lacks it only for want of structure.
 func structureCure(engine *protocol.Input, columns []string) string {
-	if engine == nil || !engine.Engine || engine.Kind != protocol.ClustersEngine {
+	if engine == nil || !engine.Engine || engine.Kind != protocol.ClustersEngine || engine.Structure {
 		return ""
 	}
-	layout := layoutOf(*engine)
-	layout.Structure = true
-	has, could := engine.Tables[0], results.Clusters.Tables(layout)[0]
-	if slices.ContainsFunc(columns, func(name string) bool { return has.Index(name) < 0 && could.Index(name) >= 0 }) {
+	if slices.ContainsFunc(results.StructureColumns(), func(name string) bool { return slices.Contains(columns, name) }) {
 		return "set structure = true in " + engine.Address
 	}
 	return ""
