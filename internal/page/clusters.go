@@ -10,11 +10,13 @@ import (
 	"github.com/percolate/percolate/internal/tables"
 )
 
+const whichSites = "Sites count whether occupied or not, but sticks and their like only once they have arrived. "
+
 // conventions says, for the captions of cluster_sizes, what other work may define otherwise.
 var conventions = map[string]string{
-	"cluster_density":   "Per site, whether occupied or not; of sticks and their like, per one that has arrived. ",
-	"strength":          "Of all the lattice's sites, whether occupied or not. ",
-	"mean_cluster_size": "The sum is over all clusters, the largest too, and *N* counts the lattice's sites. ",
+	"cluster_density":   "Per site. " + whichSites,
+	"strength":          whichSites,
+	"mean_cluster_size": "The sum is over all clusters, the largest too, and *N* is the number of sites. " + whichSites,
 }
 
 func (r *Results) convention(quantity string) canvas.Text {
