@@ -158,12 +158,19 @@ type Runner struct {
 }
 
 // Run solves a sample of which only the lattice and the weights are known.
-func (r *Runner) Run(ctx context.Context, drawn Sample, visit func(*Sample) error) (err error) {
+func (r *Runner) Run(ctx context.Context, drawn Sample, visit func(*Sample) error) error {
+	return r.RunAt(ctx, drawn, r.Settings.P, visit)
+}
+
+// RunAt is Run at only some of the occupations, which must be the same whenever the structure is.
+func (r *Runner) RunAt(ctx context.Context, drawn Sample, p []float64, visit func(*Sample) error) (err error) {
 	if drawn.Structure != r.sample.Structure {
 		r.solver = nil // which can then be collected while the next is built
 	}
 	if r.sample = drawn; r.solver == nil {
-		if r.solver, err = r.Engine.Start(drawn.Structure, r.Settings); err != nil {
+		settings := r.Settings
+		settings.P = p
+		if r.solver, err = r.Engine.Start(drawn.Structure, settings); err != nil {
 			return err
 		}
 	}

@@ -106,6 +106,9 @@ func (a *Assembler) Finish(size int64, outline *protocol.Outline) (*Structure, e
 		sites = p.SiteNumbers()
 	} else {
 		p.Graph, p.Periods = &core.Graph{Sites: sites, U: a.bonds.Vectors[0].Int32s, V: a.bonds.Vectors[1].Int32s}, outline.Periods
+		if len(outline.Sides) > 0 {
+			p.Sides = outline.Sides
+		}
 		if err := a.wind(p.Graph); err != nil {
 			return nil, err
 		}
@@ -117,6 +120,8 @@ func (a *Assembler) Finish(size int64, outline *protocol.Outline) (*Structure, e
 		return nil, fmt.Errorf("it has %d labels for %d sites", a.labels.Len(), sites)
 	case slices.ContainsFunc(p.Periods, a.isNoVector):
 		return nil, fmt.Errorf("each of its periods needs %d coordinates", a.plan.Axes)
+	case p.Sides != nil && (a.isNoVector(p.Sides) || slices.Min(p.Sides) < 0):
+		return nil, fmt.Errorf("its box needs %d sides, none negative, not %v", a.plan.Axes, p.Sides)
 	case a.plan.Labels:
 		labels, _ := a.labels.View().Column(0).(*array.String)
 		p.Label = func(site int64) string { return labels.Value(int(site)) }

@@ -21,6 +21,7 @@ type Parts struct {
 	Positions [][]float64
 	Vectors   [][]float64 // of a unit cell; nil for unit vectors
 	Periods   [][]float64 // the translations under which positions repeat; a unit cell's follow from it
+	Sides     []float64   // unless nil, those of a box from the origin, whose faces across axis 0 are any bars
 
 	Label func(site int64) string
 

@@ -59,7 +59,7 @@ func (g generator) answer() (protocol.Configured, error) {
 		return protocol.Configured{}, err
 	}
 	p := g.plan
-	wire := &protocol.LatticePlan{Form: form, Weights: p.Weights != nil || p.OwnWeights, Masked: p.Masked, Filled: p.Filled, Canonical: protocol.Values{}, Notes: p.Notes}
+	wire := &protocol.LatticePlan{Form: form, Weights: p.Weights != nil || p.OwnWeights, Masked: p.Masked, Filled: p.Filled, Canonical: protocol.Values{}, Unkeyed: p.Unkeyed, Notes: p.Notes}
 	wire.Facts = protocol.Facts{
 		Dimension: p.Dimension,
 		Dilution:  string(cmp.Or(p.Dilution, SiteDilution)),
@@ -73,6 +73,13 @@ func (g generator) answer() (protocol.Configured, error) {
 
 		SiteValues: p.SiteValues,
 		BondValues: p.BondValues,
+
+		Stops: convert(p.Stops, func(stop Stop) protocol.Stop { return protocol.Stop(stop) }),
+		Exact: p.Exact,
+
+		Bodies:     p.Bodies,
+		Box:        p.Box,
+		MeanVolume: p.MeanVolume,
 	}
 	if p.Positions || p.Cell != nil {
 		wire.Axes = p.Dimension
@@ -114,7 +121,7 @@ func (g generator) generate(ctx context.Context, request protocol.Frame, out sen
 		}
 		return out.graph(graph), nil
 	}
-	draw := Draw{Size: request.Size, Index: *request.Index}
+	draw := Draw{Size: request.Size, Index: *request.Index, Stop: request.Stop}
 	if _, err := hex.Decode(draw.Key[:], []byte(request.Key)); err != nil {
 		return nil, err
 	}
@@ -179,7 +186,7 @@ func (s sender) graph(g Graph) *protocol.Outline {
 	s.positions(g.Positions)
 	s.sites(g.Sites, g.Mask, g.Labels)
 	s.values(g.SiteValues, g.BondValues)
-	return &protocol.Outline{Sites: g.Sites, Points: g.Points, Periods: g.Periods}
+	return &protocol.Outline{Sites: g.Sites, Points: g.Points, Periods: g.Periods, Sides: g.Sides}
 }
 
 func (s sender) positions(columns [][]float64) {

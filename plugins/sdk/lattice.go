@@ -68,6 +68,34 @@ type LatticePlan struct {
 
 	// Notes are shown to the user as warnings: say, of what a file holds and the lattice does not use.
 	Notes []string
+
+	// Stops, beside OwnWeights, spare RandomGraph the elements that no engine needs: it makes
+	// only those below [Draw.Stop]. They rise, and the last is MaxP. A sample at a fixed p
+	// is made to the first stop that is not below p, and one at its threshold to the first that spans.
+	Stops []Stop
+	// Exact, beside Stops, says that an element changes those before it, as a junction cuts a wire
+	// in two. A sample is then made to p itself, or to just above the threshold that the stops have shown.
+	Exact bool
+
+	// Unkeyed names attributes that change results but not [Draw.Key], so that a seed gives
+	// the same disorder whatever they are.
+	Unkeyed []string
+
+	// Bodies says that each site is a solid about its position, and is drawn so. The site value "radius" gives
+	// its thickness, and "span_0", "span_1", … its axis from end to end. Those left out are 0.
+	Bodies bool
+	// Box belongs to a continuous medium, whose side along axis a is L·Box[a], rounded.
+	// It turns a conductance into a sheet resistance, or a conductivity.
+	Box []float64
+	// MeanVolume, unless 0, is that of an element, whose weight is then a number density.
+	// It turns a threshold into a volume fraction.
+	MeanVolume float64
+}
+
+// Stop is one of [LatticePlan.Stops].
+type Stop struct {
+	P            float64
+	Sites, Bonds float64 // those below P, as multiples of each [Size]'s
 }
 
 // Size is one size of a lattice. Its counts serve to estimate memory, so they
@@ -76,10 +104,14 @@ type Size struct {
 	L, Sites, Bonds int64
 }
 
-// Draw asks for one sample, which must depend on nothing but Size and Key.
+// Draw asks for one sample, which must depend on nothing but Size, Key and Stop.
 type Draw struct {
 	Size, Index int64
 	Key         [16]byte
+
+	// Stop is the weight below which elements are wanted, if the plan has Stops. A key must
+	// give the same elements and weights at every stop, but may number them otherwise.
+	Stop float64
 }
 
 // Rand returns a new generator, seeded by the key. It is ChaCha8, whose stream
@@ -146,6 +178,8 @@ type Graph struct {
 	Weights []float64 // see [LatticePlan.OwnWeights]
 
 	SideWindings [][]int32 // as Winding, for axis 1, 2, …
+
+	Sides []float64 // for pictures: those of a box from the origin, whose faces across axis 0 are any bars
 }
 
 // Join adds a bond.

@@ -120,6 +120,13 @@ type Input struct {
 	// Windings counts the axes, from 0, round which a cycle's winding is known: all
 	// of a unit cell's, or those that a list of bonds gives, which may be fewer than it has.
 	Windings int
+
+	// Stops says that the lattice has [LatticePlan.Stops]. Then elements, lattice_sites and lattice_bonds
+	// count what a sample was made of, which says nothing of the physics.
+	Stops bool
+
+	Box        []float64 // see [LatticePlan.Box]
+	MeanVolume float64   // see [LatticePlan.MeanVolume]
 }
 
 // Find returns the stage's table of this name, and whether there is one.

@@ -105,5 +105,6 @@ func inputFromWire(in protocol.Input) Input {
 		Uniform: facts.Uniform, MaxP: facts.MaxP, FixedPoints: facts.FixedPoints, Positions: facts.Axes > 0,
 		SiteValues: facts.SiteValues, BondValues: facts.BondValues,
 		Kind: cmp.Or(in.Kind, protocol.MatchingEngine), Windings: facts.Windings,
+		Stops: len(facts.Stops) > 0, Box: facts.Box, MeanVolume: facts.MeanVolume,
 	}
 }

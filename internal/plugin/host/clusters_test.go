@@ -225,7 +225,7 @@ func TestTheMemoryOfAListWithWindingsIsEstimated(t *testing.T) {
 	g, _, err := draw(t.Context(), l, 0)
 	check(t, err)
 	for _, p := range [][]float64{{0.5}, {0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8}} {
-		bytes, err := l.Memory(300, results.Clusters.MemoryWith(results.Settings{P: p}))
+		bytes, err := l.Memory(300, results.Clusters, results.Settings{P: p})
 		check(t, err)
 		least, _, most, err := core.CensusMemory(g.Lattice, core.CensusOptions{P: p})
 		check(t, err)

@@ -44,7 +44,7 @@ func (p *Plugin) ConfigureLattice(ctx context.Context, params protocol.Values) (
 		return nil, nil, p.blamef("answered configure with neither a plan nor diagnostics")
 	}
 	l.LatticePlan = *answer.Lattice
-	if err := cmp.Or(l.checkPlan(), l.respell(canonical)); err != nil {
+	if err := cmp.Or(l.checkPlan(), l.checkStops(), l.respell(canonical)); err != nil {
 		return nil, nil, p.blamef("sent a bad plan: %w", err)
 	}
 	if len(l.Sizes) == 0 {
@@ -64,7 +64,11 @@ func (p *Plugin) ConfigureLattice(ctx context.Context, params protocol.Values) (
 		l.shared[size.L] = &sharedStructure{}
 	}
 	physics := p.withRole(canonical, protocol.Physics)
-	l.Physics, l.identity = encode(physics), newIdentity(p.Name, physics)
+	l.Physics = encode(physics)
+	for _, name := range l.Unkeyed {
+		delete(physics, name)
+	}
+	l.identity = newIdentity(p.Name, physics)
 	return l, nil, nil
 }
 
@@ -90,6 +94,17 @@ func (l *Lattice) checkPlan() error {
 		return fmt.Errorf("it can have windings for 0 to %d axes, not %d", cmp.Or(l.Dimension, structure.MaxAxes), l.Windings)
 	case l.Form != protocol.CellForm && l.Windings > 0 && l.Terminals != protocol.Wrap && l.Terminals != protocol.None:
 		return fmt.Errorf("it has windings, which count only under wrap or none, but its terminals are %q", l.Terminals)
+	case len(l.Box) > 0 && (len(l.Box) != l.Dimension || slices.Min(l.Box) <= 0):
+		return fmt.Errorf("its box needs a positive factor for each of %d axes, not %v", l.Dimension, l.Box)
+	case l.MeanVolume < 0:
+		return fmt.Errorf("its mean volume is %v", l.MeanVolume)
+	case l.Bodies && (l.Form == protocol.CellForm || l.Axes == 0):
+		return errors.New("bodies need a list of bonds with positions")
+	}
+	for _, name := range l.Unkeyed {
+		if l.Plugin.param(name) == nil {
+			return fmt.Errorf("it leaves %q out of the key, which is no parameter", name)
+		}
 	}
 	for _, values := range [][]string{l.SiteValues, l.BondValues} {
 		var taken names
@@ -102,15 +117,23 @@ func (l *Lattice) checkPlan() error {
 	return nil
 }
 
+// param returns the parameter of this name, or nil.
+func (p *Plugin) param(name string) *protocol.Param {
+	if i := slices.IndexFunc(p.Params, func(p protocol.Param) bool { return p.Name == name }); i >= 0 {
+		return &p.Params[i]
+	}
+	return nil
+}
+
 // respell applies the plan's canonical values.
 func (l *Lattice) respell(canonical map[string]tree) error {
 	for name, raw := range l.Canonical {
-		i := slices.IndexFunc(l.Plugin.Params, func(p protocol.Param) bool { return p.Name == name })
-		if i < 0 {
+		param := l.Plugin.param(name)
+		if param == nil {
 			return fmt.Errorf("it has a canonical value for %q, which is no parameter", name)
 		}
 		value := decode(raw)
-		if canonical[name] = value; value == nil || reflect.DeepEqual(value, decode(l.Plugin.Params[i].Default)) {
+		if canonical[name] = value; value == nil || reflect.DeepEqual(value, decode(param.Default)) {
 			delete(canonical, name)
 		}
 	}
@@ -119,13 +142,19 @@ func (l *Lattice) respell(canonical map[string]tree) error {
 
 // Memory estimates what a size needs, without building anything large. Its error
 // says why the engine would refuse the size.
-func (l *Lattice) Memory(size int64, engine structure.EngineMemory) (structure.Bytes, error) {
+func (l *Lattice) Memory(size int64, kind *results.Engine, s results.Settings) (structure.Bytes, error) {
 	counts, err := l.size(size)
 	if err != nil {
 		return structure.Bytes{}, err
 	}
 	fetch := func() (*structure.Structure, error) { return l.fetchStructure(context.Background(), size) }
-	return structure.Memory(&l.LatticePlan, counts, fetch, engine)
+	memory := func(counts protocol.Size) (structure.Bytes, error) {
+		return structure.Memory(&l.LatticePlan, counts, fetch, kind.MemoryWith(s))
+	}
+	if len(l.Stops) > 0 {
+		return l.memoryAtStops(counts, s.P, memory)
+	}
+	return memory(counts)
 }
 
 // EngineInput describes an engine on a lattice as an observable's input. Table may be empty.

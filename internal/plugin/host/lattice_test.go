@@ -175,7 +175,7 @@ func TestMemoryIsEstimatedWithoutTheLattice(t *testing.T) {
 	check(t, os.WriteFile(filepath.Join(b.dir, "level"), []byte("1"), 0o666))
 	for _, l := range []*host.Lattice{b.square("[4096]"), b.lattice("chain", `"size": 200000`), b.lattice("scan", `"file": "level", "sizes": [500]`)} {
 		for _, o := range []core.Options{{Strategy: core.Incremental}, {Strategy: core.Frontier}} {
-			bytes, err := l.Memory(l.Sizes[0].L, results.Matching.MemoryWith(results.Settings{Strategy: o.Strategy.String()}))
+			bytes, err := l.Memory(l.Sizes[0].L, results.Matching, results.Settings{Strategy: o.Strategy.String()})
 			estimate := bytes.PerWorker + bytes.Growth
 			check(t, err)
 			g, weights, err := draw(t.Context(), l, 0)
@@ -187,7 +187,7 @@ func TestMemoryIsEstimatedWithoutTheLattice(t *testing.T) {
 			}
 		}
 	}
-	_, err := b.lattice("chain", `"size": 3000000000`).Memory(3e9, results.Matching.MemoryWith(results.Settings{}))
+	_, err := b.lattice("chain", `"size": 3000000000`).Memory(3e9, results.Matching, results.Settings{})
 	wantError(t, err, "up to 2^31 sites")
 }
 

@@ -91,23 +91,50 @@ func (l *Lattice) assembled(a *structure.Assembler, size int64, end protocol.Fra
 	return s, nil
 }
 
-// Draw returns a sample's structure and weights, valid until the next call. The
+// Draw returns a sample's structure and weights, valid until the next call, as far as any first stop. The
 // structure is the same pointer every time, unless the form is RandomGraphForm.
 // With drawn weights it costs one SHA-256 block, and no hop or allocation.
-func (s *Sampler) Draw(index int64) (drawn results.Sample, err error) {
+func (s *Sampler) Draw(index int64) (results.Sample, error) {
+	if stops := s.lattice.Stops; len(stops) > 0 {
+		return s.drawTo(index, stops[0].P)
+	}
+	return s.drawTo(index, 0)
+}
+
+// Run makes a sample, and calls visit at its threshold or at each of the runner's occupations.
+func (s *Sampler) Run(ctx context.Context, runner *results.Runner, index int64, visit func(*results.Sample) error) error {
+	switch {
+	case len(s.lattice.Stops) == 0:
+		return s.runTo(ctx, runner, index, 0, runner.Settings.P, visit)
+	case len(runner.Settings.P) == 0:
+		return s.runToThreshold(ctx, runner, index, visit)
+	}
+	return s.runByStops(ctx, runner, index, visit)
+}
+
+// runTo solves the sample as far as a stop, at its threshold or at these occupations.
+func (s *Sampler) runTo(ctx context.Context, runner *results.Runner, index int64, stop float64, p []float64, visit func(*results.Sample) error) error {
+	drawn, err := s.drawTo(index, stop)
+	if err != nil {
+		return err
+	}
+	return runner.RunAt(ctx, drawn, p, visit)
+}
+
+func (s *Sampler) drawTo(index int64, stop float64) (drawn results.Sample, err error) {
 	weights := core.Weights{Key: s.lattice.Key(s.seed, s.size, index), Generator: s.generator}
 	drawn = results.Sample{L: s.size, Index: index, Structure: s.structure, Weights: weights}
 	if s.exchange == nil {
 		return drawn, nil
 	}
-	if drawn.Structure, err = s.fetch(index, weights.Key); err == nil && s.lattice.Weights {
+	if drawn.Structure, err = s.fetch(index, weights.Key, stop); err == nil && s.lattice.Weights {
 		drawn.Weights.Values = s.weights.Vectors[0].Floats
-		err = s.checkWeights(drawn.Structure, drawn.Weights.Values)
+		err = s.checkWeights(drawn.Structure, drawn.Weights.Values, stop)
 	}
 	return drawn, err
 }
 
-func (s *Sampler) fetch(index int64, key core.Key) (*structure.Structure, error) {
+func (s *Sampler) fetch(index int64, key core.Key, stop float64) (*structure.Structure, error) {
 	var expected []tables.Sink
 	if s.assembler != nil {
 		expected = s.assembler.Begin()
@@ -115,7 +142,7 @@ func (s *Sampler) fetch(index int64, key core.Key) (*structure.Structure, error)
 	if s.weights.Reset(); s.lattice.Weights {
 		expected = append(expected, s.weights.Sink())
 	}
-	request := protocol.Frame{Op: protocol.OpSample, Size: s.size, Index: &index, Key: hex.EncodeToString(key[:])}
+	request := protocol.Frame{Op: protocol.OpSample, Size: s.size, Index: &index, Key: hex.EncodeToString(key[:]), Stop: stop}
 	end, err := s.exchange.ask(request, expected)
 	if err != nil || s.assembler == nil {
 		return s.structure, err
@@ -123,13 +150,18 @@ func (s *Sampler) fetch(index int64, key core.Key) (*structure.Structure, error)
 	return s.lattice.assembled(s.assembler, s.size, end)
 }
 
-func (s *Sampler) checkWeights(st *structure.Structure, values []float64) error {
+func (s *Sampler) checkWeights(st *structure.Structure, values []float64, stop float64) error {
 	l := s.lattice
 	if need := st.Lattice.NumWeights(); int64(len(values)) != need {
 		return l.Plugin.blamef("sent %d weights, but the lattice has %d %s numbers", len(values), need, l.Dilution)
 	}
 	if i := structure.FirstNonFinite(values); i >= 0 {
 		return l.Plugin.blamef("gave %s %d the weight %v; weights must be finite", l.Dilution, i, values[i])
+	}
+	if len(l.Stops) > 0 {
+		if i := slices.IndexFunc(values, func(w float64) bool { return w >= stop }); i >= 0 {
+			return l.Plugin.blamef("gave %s %d the weight %v, but was asked only for those below %v", l.Dilution, i, values[i], stop)
+		}
 	}
 	if l.Uniform {
 		if i := slices.IndexFunc(values, func(w float64) bool { return w < 0 || w >= 1 }); i >= 0 {

@@ -1,6 +1,10 @@
 package protocol
 
-import "github.com/percolate/percolate/internal/tables"
+import (
+	"strconv"
+
+	"github.com/percolate/percolate/internal/tables"
+)
 
 // Config is one block of a pipeline. Every call carries it, so a plugin need
 // remember nothing.
@@ -65,7 +69,42 @@ type Facts struct {
 	// These name the values that the lattice gives each site, and each bond.
 	SiteValues []string `json:"site_values,omitempty"`
 	BondValues []string `json:"bond_values,omitempty"`
+
+	// Stops are the rising weights up to which a random graph may be asked for. The last is MaxP.
+	Stops []Stop `json:"stops,omitempty"`
+	// Exact says that the graph changes with its stop, which must then be p itself.
+	Exact bool `json:"exact,omitempty"`
+
+	// Bodies says that sites are solid, with the shape that the site values Radius and Span give.
+	Bodies bool `json:"bodies,omitempty"`
+	// Box belongs to a continuous medium, whose side along axis a is L·Box[a], rounded.
+	Box []float64 `json:"box,omitempty"`
+	// MeanVolume, unless 0, is that of an element, whose weight is then a number density.
+	MeanVolume float64 `json:"mean_volume,omitempty"`
 }
+
+// Stop is a weight, with the multiples of a Size's counts that lie below it.
+type Stop struct {
+	P     float64 `json:"p"`
+	Sites float64 `json:"sites"`
+	Bonds float64 `json:"bonds"`
+}
+
+// StopFor returns the first stop that holds all the elements below p.
+func (f Facts) StopFor(p float64) Stop {
+	for _, stop := range f.Stops {
+		if stop.P >= p {
+			return stop
+		}
+	}
+	return f.Stops[len(f.Stops)-1]
+}
+
+// Radius is the site value that gives a body its thickness.
+const Radius = "radius"
+
+// Span names the site value that says how far a body's axis runs along this axis of space, from end to end.
+func Span(axis int) string { return "span_" + strconv.Itoa(axis) }
 
 // Form is the way in which a lattice gives its bonds.
 type Form string
@@ -89,6 +128,9 @@ type LatticePlan struct {
 	// Canonical gives some parameters the one spelling under which they enter
 	// a sample's key. Null leaves a parameter out.
 	Canonical Values `json:"canonical,omitempty"`
+
+	// Unkeyed names parameters that are physics, but are left out of a sample's key.
+	Unkeyed []string `json:"unkeyed,omitempty"`
 
 	Notes []string `json:"notes,omitempty"` // for the user
 }

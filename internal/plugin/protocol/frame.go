@@ -52,9 +52,10 @@ const (
 type Frame struct {
 	Op Op `json:"op"`
 
-	Size  int64  `json:"size,omitempty"`
-	Index *int64 `json:"index,omitempty"`
-	Key   string `json:"key,omitempty"` // in hex
+	Size  int64   `json:"size,omitempty"`
+	Index *int64  `json:"index,omitempty"`
+	Key   string  `json:"key,omitempty"` // in hex
+	Stop  float64 `json:"stop,omitempty"`
 
 	Table   string      `json:"table,omitempty"`
 	Read    *int        `json:"read,omitempty"`    // the reducer's stream that the rows belong to
@@ -74,6 +75,7 @@ type Outline struct {
 	Points []int64 `json:"points,omitempty"`
 
 	Periods [][]float64 `json:"periods,omitempty"` // of a graph
+	Sides   []float64   `json:"sides,omitempty"`   // of a graph's box
 
 	Shape    []int64     `json:"shape,omitempty"`
 	Periodic []bool      `json:"periodic,omitempty"`

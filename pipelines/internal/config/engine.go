@@ -208,7 +208,7 @@ func (b *body) checkSizes(e *Engine, lattice *host.Lattice) {
 	defer b.forKey(e.Lattice.Key)()
 	for _, size := range slices.SortedFunc(slices.Values(lattice.Sizes), func(x, y protocol.Size) int { return cmp.Compare(x.L, y.L) }) {
 		fits := func(strategy string) (need structure.Bytes, ok bool, err error) {
-			need, err = lattice.Memory(size.L, e.Kind().MemoryWith(results.Settings{Strategy: strategy, P: e.P, Structure: e.Structure}))
+			need, err = lattice.Memory(size.L, e.Kind(), results.Settings{Strategy: strategy, P: e.P, Structure: e.Structure})
 			return need, err == nil && (limit == 0 || need.Total() <= limit), err
 		}
 		need, ok, err := fits(e.Strategy)

@@ -75,7 +75,7 @@ func (n *lane) estimateMemory() error {
 }
 
 func (n *lane) memory(p []float64) (structure.Bytes, error) {
-	return n.lattice.Memory(n.size, n.engine.Kind().MemoryWith(n.engine.Settings(p)))
+	return n.lattice.Memory(n.size, n.engine.Kind(), n.engine.Settings(p))
 }
 
 func (n *lane) String() string { return fmt.Sprintf("%s, size %d", n.engine.Address, n.size) }

@@ -127,14 +127,17 @@ func remake(ctx context.Context, n *lane, index int64, occupations []float64, vi
 		if err == nil {
 			err = r.prepare(ctx, occupations)
 		}
-		var drawn results.Sample
+		visited := false // from when on an error is the visitor's
 		if err == nil {
-			drawn, err = r.sampler.Draw(index)
+			err = r.run(ctx, index, func(s *results.Sample) error {
+				visited = true
+				return visit(n.engine.Address, s)
+			})
 		}
-		if err != nil {
+		if err != nil && !visited {
 			return fmt.Errorf("%s, sample %d: %w", n, index, err)
 		}
-		return r.runner.Run(ctx, drawn, func(s *results.Sample) error { return visit(n.engine.Address, s) })
+		return err
 	})
 }
 

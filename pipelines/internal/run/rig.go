@@ -29,11 +29,7 @@ func (r *rig) prepare(ctx context.Context, p []float64) (err error) {
 
 // run makes a sample, and calls visit at its threshold or at each occupation.
 func (r *rig) run(ctx context.Context, index int64, visit func(*results.Sample) error) error {
-	drawn, err := r.sampler.Draw(index)
-	if err != nil {
-		return err
-	}
-	return r.runner.Run(ctx, drawn, visit)
+	return r.sampler.Run(ctx, r.runner, index, visit)
 }
 
 func (r *rig) close() {
