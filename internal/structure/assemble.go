@@ -106,7 +106,7 @@ func (a *Assembler) Finish(size int64, outline *protocol.Outline) (*Structure, e
 		sites = p.SiteNumbers()
 	} else {
 		p.Graph, p.Periods = &core.Graph{Sites: sites, U: a.bonds.Vectors[0].Int32s, V: a.bonds.Vectors[1].Int32s}, outline.Periods
-		if len(outline.Sides) > 0 {
+		if p.Bodies = a.plan.Bodies; len(outline.Sides) > 0 {
 			p.Sides = outline.Sides
 		}
 		if err := a.wind(p.Graph); err != nil {

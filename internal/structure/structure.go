@@ -26,6 +26,8 @@ type Parts struct {
 	Label func(site int64) string
 
 	SiteValues, BondValues []Values
+
+	Bodies bool // sites are solid, with the shapes that their values give
 }
 
 // Values give each site, or each bond, a number such as a conductance.
