@@ -10,7 +10,7 @@ func (r Result) Affine(offset, factor float64) Result {
 	size := math.Abs(factor)
 	out := r
 	out.Value, out.Error, out.StatError, out.SysError = offset+factor*r.Value, size*r.Error, size*r.StatError, size*r.SysError
-	out.shifts = r.statistical().mapped(0, factor).Shifts
+	out.shifts = r.statistical().Mapped(0, factor).Shifts
 	out.Scan, out.Slopes = nil, nil
 	if r.Free != nil {
 		free := r.Free.Affine(offset, factor)

@@ -123,13 +123,13 @@ func (e Estimate) Sqrt() Estimate {
 		return e
 	}
 	root := math.Sqrt(e.Value)
-	return e.mapped(root, 0.5/root)
+	return e.Mapped(root, 0.5/root)
 }
 
-func (e Estimate) log() Estimate { return e.mapped(math.Log(e.Value), 1/e.Value) }
+func (e Estimate) log() Estimate { return e.Mapped(math.Log(e.Value), 1/e.Value) }
 
-// mapped returns the estimate of a function of e with this value and derivative.
-func (e Estimate) mapped(value, derivative float64) Estimate {
+// Mapped returns the estimate of a function of e with this value and derivative.
+func (e Estimate) Mapped(value, derivative float64) Estimate {
 	out := Estimate{value, math.Abs(derivative) * e.Error, e.Samples, nil}
 	if e.Shifts != nil {
 		out.Shifts = make([]float64, Blocks)

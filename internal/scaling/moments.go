@@ -52,7 +52,7 @@ func (m *Moments) jackknife(offset, scale float64, statistic func(powers) float6
 	if all[0] == 0 || !finite(offset+scale*value) {
 		return Estimate{math.NaN(), math.NaN(), int64(all[0]), nil}
 	}
-	return FromShifts(value, int64(all[0]), shifts).mapped(offset+scale*value, scale)
+	return FromShifts(value, int64(all[0]), shifts).Mapped(offset+scale*value, scale)
 }
 
 func (m *Moments) ratio(offset float64, statistic func(central) float64) Estimate {

@@ -191,7 +191,7 @@ func Amplitude(options Options, exponent float64, series Series) Result {
 	scaled := Series{Name: series.Name + "_scaled"}
 	for _, p := range series.Points {
 		factor := math.Pow(p.Length(), -exponent)
-		y := p.mapped(factor*p.Value, factor)
+		y := p.Mapped(factor*p.Value, factor)
 		if p.Radius.Error > 0 {
 			y = Propagate(y.Value, factor, p.Estimate, -exponent*y.Value, p.Radius.log())
 		}

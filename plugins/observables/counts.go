@@ -64,7 +64,7 @@ var backboneFit = sdk.Observable[fits.Settings]{
 		shown, density := columns, (func(*level))(nil)
 		if r.Inputs[0].Terminals != sdk.Seed {
 			shown = []string{"backbone_bonds", "backbone_density"}
-			density = func(v *level) { v.add("backbone_density", v.get("backbone_bonds").Over(v.get("lattice_bonds"))) }
+			density = func(v *level) { v.add("backbone_density", v.get("backbone_bonds").Over(v.get(columns[1]))) }
 		}
 		s := summarise(r, 0, density, columns...)
 		s.write(r, shown...)
@@ -92,6 +92,9 @@ func redColumns(in sdk.Input) []string {
 func backboneColumns(in sdk.Input) []string {
 	if in.Terminals == sdk.Seed {
 		return []string{"pair_backbone_bonds", "backbone_bonds"}
+	}
+	if in.Stops { // whose bonds are as many as the stop happens to hold
+		return []string{"backbone_bonds", "step"}
 	}
 	return []string{"backbone_bonds", "lattice_bonds"}
 }

@@ -87,9 +87,7 @@ func run(t testing.TB, kind *results.Engine, settings results.Settings, attribut
 			s.ok(err)
 			runner := results.Runner{Engine: kind, Settings: settings}
 			for index := range samples {
-				drawn, err := sampler.Draw(index)
-				s.ok(err)
-				s.ok(runner.Run(t.Context(), drawn, visit))
+				s.ok(sampler.Run(t.Context(), &runner, index, visit))
 			}
 			sampler.Close()
 		}

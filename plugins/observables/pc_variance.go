@@ -92,6 +92,7 @@ func reducePcVariance(params thresholdSettings, r *sdk.Reduction) error {
 		v.add("variance", t.threshold.Variance())
 		v.add("sigma", v.get("variance").Sqrt())
 		v.add("sigma_canonical", t.canonicalMean.Variance().Plus(t.canonicalVariance.Mean()).Sqrt())
+		addLoadings(s.input, &v, v.get("p_c"))
 		s.keep(v)
 	})
 	names := []string{"p_c", "variance", "sigma"}
@@ -106,7 +107,7 @@ func reducePcVariance(params thresholdSettings, r *sdk.Reduction) error {
 	if fixed := params.InvNu; fixed != nil && s.input.Terminals != sdk.Points {
 		limit := criticalPoint(settings, s, width, scaling.Result{Value: *fixed})
 		limit.Warn(params.doubtOfInvNu(invNu))
-		fitsOf(r).Write("p_c", limit)
+		writeCriticalPoint(fitsOf(r), s.input, "p_c", limit)
 		return nil
 	}
 	if sidesOf(s.input, false).Hidden > 0 { // p_c needs the rate at these sizes, which they do show
@@ -118,7 +119,7 @@ func reducePcVariance(params thresholdSettings, r *sdk.Reduction) error {
 		free := criticalPoint(settings, s, width, *invNu.Free)
 		limit.MinOmega, limit.Free = invNu.MinOmega, &free
 	}
-	fitsOf(r).Write("p_c", limit)
+	writeCriticalPoint(fitsOf(r), s.input, "p_c", limit)
 	return nil
 }
 

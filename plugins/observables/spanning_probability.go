@@ -102,7 +102,7 @@ func reduceSpanning(params spanningParams, r *sdk.Reduction) error {
 		}
 	}
 	for _, found := range params.criticalPoints(r, params.Universal, transitions) {
-		writerOf(r).Write(found.name, found.Result)
+		writeCriticalPoint(writerOf(r), in, found.name, found.Result)
 	}
 	return nil
 }

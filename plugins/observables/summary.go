@@ -23,11 +23,18 @@ type level struct {
 	l          int64
 	p          float64
 	quantities []quantity
+	extras     []quantity       // which only some lattices have, and are always written
 	spanning   scaling.Estimate // of no samples, if the rows do not say which span
 }
 
 func (v *level) add(name string, e scaling.Estimate) {
 	v.quantities = append(v.quantities, quantity{name, e})
+}
+
+// addExtra adds a quantity that is only shown, and so needs no covariances.
+func (v *level) addExtra(name string, e scaling.Estimate) {
+	e.Shifts = nil
+	v.extras = append(v.extras, quantity{name, e})
 }
 
 func (v *level) get(name string) scaling.Estimate {
@@ -129,6 +136,9 @@ func (s *summary) write(r *sdk.Reduction, names ...string) {
 		for _, name := range names {
 			writeQuantity(r, v.l, v.p, name, v.get(name))
 		}
+		for _, q := range v.extras {
+			writeQuantity(r, v.l, v.p, q.name, q.Estimate)
+		}
 		if s.growth != nil {
 			writeQuantity(r, v.l, v.p, radiusQuantity, s.growth.radiusAt(v.l))
 		} else if withFraction && v.spanning.Samples > 0 {
@@ -203,7 +213,7 @@ func (s *summary) doubt(settings fits.Settings) string {
 	const leastSpanning = 0.99
 	for _, v := range slices.Backward(s.levels) {
 		if v.spanning.Samples > 0 && v.spanning.Value < leastSpanning && settings.Options().Admits(float64(v.l)) {
-			return fmt.Sprintf("At L = %d, %.3g%% of the samples never span, which biases this: give the lattice more elements (for sticks, raise max_density), or raise min_size.",
+			return fmt.Sprintf("At L = %d, %.3g%% of the samples never span, which biases this: give the lattice more elements (raise max_density or cutoff, if it has one), or raise min_size.",
 				v.l, 100*(1-v.spanning.Value))
 		}
 	}

@@ -37,7 +37,7 @@ var conductanceObservable = sdk.Observable[fits.Settings]{
 	Tables: standardTables(),
 	Reads:  readMeasured,
 	Reduce: func(settings fits.Settings, r *sdk.Reduction) error {
-		s := summarise(r, len(r.Reads)-1, nil, "conductance")
+		s := summarise(r, len(r.Reads)-1, func(v *level) { addTransport(r.Inputs[0], v) }, "conductance")
 		s.write(r, "conductance")
 		exponent := scaling.Refusal(`It needs the lattice's dimension d, and this one has none: fit the conductance itself with "scaling_fit".`)
 		if d := scalingDimension(s.input); d > 0 {

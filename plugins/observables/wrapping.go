@@ -91,7 +91,7 @@ func reduceWrapping(params wrappingParams, r *sdk.Reduction) error {
 			found.Warn(doubtOfGrid(curves, params.Options(), found.Value))
 		}
 		found.Warn(omission)
-		writerOf(r).Write(found.name, found.Result)
+		writeCriticalPoint(writerOf(r), in, found.name, found.Result)
 	}
 	return nil
 }

@@ -23,7 +23,7 @@ import (
 )
 
 // The test binary serves these as an outside plugin.
-var fixtures = []sdk.Plugin{chain, scan, typed, echo, copier, unnumbered, torus, census, either, blocks, kinds}
+var fixtures = []sdk.Plugin{chain, scan, typed, echo, copier, unnumbered, torus, census, either, blocks, kinds, ladder}
 
 type chainParams struct {
 	Size    int64  `param:"size" default:"5"`

@@ -36,7 +36,7 @@ func self(arguments ...string) host.Source {
 
 func declared(source host.Source) map[string]host.Source {
 	sources := map[string]host.Source{}
-	for _, name := range []string{"chain", "scan", "typed", "echo", "copier", "unnumbered", "rogue", "torus", "census", "either", "blocks", "kinds"} {
+	for _, name := range []string{"chain", "scan", "typed", "echo", "copier", "unnumbered", "rogue", "torus", "census", "either", "blocks", "kinds", "ladder"} {
 		sources[name] = source
 	}
 	return sources
@@ -140,9 +140,7 @@ func (b *bench) sampleWith(runner results.Runner, l *host.Lattice, size, count i
 	check(b, err)
 	defer sampler.Close()
 	for index := range count {
-		drawn, err := sampler.Draw(index)
-		check(b, err)
-		if err := runner.Run(b.Context(), drawn, visit); err != nil {
+		if err := sampler.Run(b.Context(), &runner, index, visit); err != nil {
 			return err
 		}
 	}

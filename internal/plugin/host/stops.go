@@ -58,7 +58,10 @@ func (s *Sampler) runToThreshold(ctx context.Context, runner *results.Runner, in
 	for i := 0; i < len(l.Stops) && !spans; i++ {
 		err := s.runTo(ctx, runner, index, l.Stops[i].P, nil, func(sample *results.Sample) error {
 			spans, threshold = sample.Matching.Spans, sample.Matching.Threshold
-			if spans && !l.Exact || !spans && i == len(l.Stops)-1 {
+			switch {
+			case spans && i > 0 && threshold < l.Stops[i-1].P:
+				return l.Plugin.blamef("gave a sample whose threshold is %v, but which did not span at the stop %v", threshold, l.Stops[i-1].P)
+			case spans && !l.Exact, !spans && i == len(l.Stops)-1:
 				return visit(sample)
 			}
 			return nil

@@ -102,6 +102,7 @@ class Graph:
     site_values: Optional[dict] = None  # as a Cell's
     bond_values: Optional[dict] = None
     side_windings: Any = None  # an array like `winding` for each of axis 1, 2, ...; see Plan.windings
+    sides: Optional[Sequence[float]] = None  # for pictures: those of a box from the origin
 
 
 @dataclasses.dataclass
@@ -125,6 +126,13 @@ class Plan:
     bond_values: Sequence[str] = ()  # and each bond, such as "conductance"
     windings: int = 0  # the axes for which a Graph gives windings, under wrap or none; under wrap at least 1 unasked
     max_p: float = 0  # unless 0, the weight beyond which the lattice leaves its elements out, which p may not exceed
+    # With stops, each (p, sites, bonds), random_graph is (size, rng, stop), and makes only the elements below stop.
+    stops: Sequence[Sequence[float]] = ()  # p rises to max_p; the counts are multiples of each size's
+    exact: bool = False  # an element changes those before it, so stop must be the engine's p itself
+    unkeyed: Sequence[str] = ()  # attributes that change results but not rng
+    bodies: bool = False  # sites are drawn as solids, by the site values "radius" and "span_0", "span_1", ...
+    box: Sequence[float] = ()  # of a continuous medium: each side is L times its factor, rounded
+    mean_volume: float = 0  # of an element, whose weight is then a number density
 
 
 @dataclasses.dataclass
@@ -306,6 +314,8 @@ class _Generator:
             "weights": bool(p.weights or p.own_weights), "uniform": p.uniform, "masked": p.masked, "labels": p.labels,
             "axes": p.dimension if p.positions else 0, "windings": p.windings, "max_p": p.max_p,
             "site_values": list(p.site_values), "bond_values": list(p.bond_values),
+            "stops": [dict(zip(("p", "sites", "bonds"), stop)) for stop in p.stops], "exact": p.exact,
+            "unkeyed": list(p.unkeyed), "bodies": p.bodies, "box": list(p.box), "mean_volume": p.mean_volume,
             "sizes": [dict(zip(("L", "sites", "bonds"), np.atleast_1d(size))) for size in p.sizes],
         }}
 
@@ -318,7 +328,8 @@ class _Generator:
             else:
                 rng = np.random.Generator(np.random.PCG64(int(request["key"], 16)))
                 if p.random_graph:
-                    outline = self.send_graph(stream, p.random_graph(size, rng))
+                    stop = [request.get("stop", 0.0)] if len(p.stops) else []
+                    outline = self.send_graph(stream, p.random_graph(size, rng, *stop))
                 else:
                     stream.send_column("weights", "weight", "float64", p.weights(size, rng))
             stream.send(op="end", outline=outline)
@@ -335,7 +346,7 @@ class _Generator:
         self.send_windings(stream, graph)
         stream.send_column("weights", "weight", "float64", graph.weights)
         self.send_sites(stream, graph.positions, graph)
-        return {"sites": graph.sites, "points": graph.points, "periods": graph.periods}
+        return {"sites": graph.sites, "points": graph.points, "periods": graph.periods, "sides": graph.sides}
 
     def send_windings(self, stream: _Stream, graph: Graph) -> None:
         sides = [] if graph.side_windings is None else graph.side_windings

@@ -1,0 +1,66 @@
+package observables
+
+import (
+	"math"
+
+	"github.com/percolate/percolate/internal/fits"
+	"github.com/percolate/percolate/internal/scaling"
+	"github.com/percolate/percolate/plugins/sdk"
+)
+
+// What a laboratory would quote of a continuous medium: its loading, and how well it conducts.
+
+// loadings follow from the bodies' summed volume in a unit of space, and give their slope in it too.
+var loadings = []struct {
+	name string
+	of   func(summed float64) (value, slope float64)
+}{
+	{"volume_fraction", func(summed float64) (float64, float64) { return summed, 1 }},
+	{"covered_fraction", func(summed float64) (float64, float64) { return -math.Expm1(-summed), math.Exp(-summed) }},
+}
+
+// addLoadings adds those of a density to a level, if the elements have a volume.
+func addLoadings(in sdk.Input, v *level, density scaling.Estimate) {
+	for _, loading := range loadings {
+		if value, slope := loading.of(in.MeanVolume * density.Value); in.MeanVolume > 0 {
+			v.addExtra(loading.name, density.Mapped(value, slope*in.MeanVolume))
+		}
+	}
+}
+
+// writeCriticalPoint writes an estimate of p_c and, if it is the main one and a density, its loadings.
+func writeCriticalPoint(w fits.Writer, in sdk.Input, name string, pc scaling.Result) {
+	if w.Write(name, pc); name != "p_c" || in.MeanVolume == 0 {
+		return
+	}
+	for _, loading := range loadings {
+		value, slope := loading.of(in.MeanVolume * pc.Value)
+		slope *= in.MeanVolume
+		w.Headline(loading.name, pc.Affine(value-slope*pc.Value, slope))
+	}
+}
+
+// addTransport adds what a level's mean conductance says of the medium between the bars.
+// The mean is of conductances, as films side by side add those, and one that does not span has no resistance to add.
+func addTransport(in sdk.Input, v *level) {
+	if len(in.Box) == 0 || in.Terminals != sdk.Bars {
+		return
+	}
+	side := func(factor float64) float64 { return math.Round(float64(v.l) * factor) }
+	lengthOverArea := side(in.Box[0])
+	for _, factor := range in.Box[1:] {
+		lengthOverArea /= side(factor)
+	}
+	g := v.get("conductance")
+	switch conductivity := g.Value * lengthOverArea; {
+	case in.Dimension != 2:
+		v.addExtra("conductivity", g.Mapped(conductivity, lengthOverArea))
+	case conductivity > 0:
+		v.addExtra("sheet_resistance", g.Mapped(1/conductivity, -1/conductivity/g.Value))
+	default:
+		v.addExtra("sheet_resistance", scaling.Estimate{Value: math.NaN(), Error: math.NaN(), Samples: g.Samples})
+	}
+	if len(in.P) > 0 {
+		addLoadings(in, v, scaling.Estimate{Value: v.p})
+	}
+}
