@@ -64,9 +64,9 @@ type Census struct {
 	source  weights.Source
 
 	occupation *census.Occupation
-	scan       *census.Scan
-	sweep      *census.Sweep   // nil unless that is the strategy
-	bridges    *search.Bridges // nil without Structure
+	scan       census.Scan
+	sweep      census.Sweep   // unused unless that is the strategy
+	bridges    search.Bridges // unused without Structure
 
 	clusters       Clusters
 	sizes          []SizeCount
@@ -74,19 +74,29 @@ type Census struct {
 }
 
 // NewCensus returns a census of l.
-func NewCensus(l *Lattice, o CensusOptions) (_ *Census, err error) {
-	defer pages.Catch(&err)
-	if o, err = o.resolve(l); err != nil {
+func NewCensus(l *Lattice, o CensusOptions) (*Census, error) {
+	c := new(Census)
+	if err := c.Reset(l, o); err != nil {
 		return nil, err
 	}
-	c := &Census{lattice: l, options: o, occupation: census.NewOccupation(l.counted())}
-	if c.scan = census.NewScan(c.occupation); o.Strategy == Sweep {
-		c.sweep = census.NewSweep(c.occupation, o.P)
+	return c, nil
+}
+
+// Reset makes c a census of l, in the memory that it has. It is for a [Graph] that changes
+// with each sample. After an error, c must be reset before it is run.
+func (c *Census) Reset(l *Lattice, o CensusOptions) (err error) {
+	defer pages.Catch(&err)
+	if o, err = o.resolve(l); err != nil {
+		return err
+	}
+	c.lattice, c.options, c.occupation = l, o, census.NewOccupation(l.counted())
+	if c.scan.Fit(c.occupation); o.Strategy == Sweep {
+		c.sweep.Fit(c.occupation, o.P)
 	}
 	if o.Structure {
-		c.bridges = search.NewBridges(l.searchSize())
+		c.bridges.Fit(l.searchSize())
 	}
-	return c, nil
+	return nil
 }
 
 // Strategy returns the strategy in use, which is never Auto.
@@ -100,7 +110,7 @@ func (c *Census) Run(ctx context.Context, w Weights, visit func(*Clusters) error
 		return err
 	}
 	defer runtime.KeepAlive(c) // its large arrays are unmapped once it is unreachable
-	if w.load(&c.source); c.sweep != nil {
+	if w.load(&c.source); c.options.Strategy == Sweep {
 		err = c.sweep.Start(ctx, &c.source)
 	}
 	for i := 0; i < len(c.options.P) && err == nil; i++ {
@@ -114,7 +124,7 @@ func (c *Census) Run(ctx context.Context, w Weights, visit func(*Clusters) error
 func (c *Census) count(ctx context.Context, p float64) (err error) {
 	out := &c.clusters
 	*out, c.drawn, c.scanned = Clusters{P: p, census: c}, false, false
-	if c.sweep != nil {
+	if c.options.Strategy == Sweep {
 		out.Step, err = c.sweep.Next(ctx)
 		out.sum(&c.sweep.Tally)
 	} else if err = c.label(ctx); err == nil {

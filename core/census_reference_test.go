@@ -83,11 +83,7 @@ func (got counted) difference(want counted) string {
 
 func mustCensus(t tester, spec Spec, o CensusOptions) *Census {
 	t.Helper()
-	l, err := NewLattice(spec)
-	if err != nil {
-		t.Fatalf("NewLattice: %v", err)
-	}
-	c, err := NewCensus(l, o)
+	c, err := NewCensus(mustLattice(t, spec), o)
 	if err != nil {
 		t.Fatalf("NewCensus: %v", err)
 	}

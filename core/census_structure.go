@@ -19,7 +19,7 @@ func (c *Census) measureStructure(ctx context.Context) error {
 	if err := c.draw(ctx); err != nil {
 		return err
 	}
-	bridges, out := c.bridges, &c.clusters
+	bridges, out := &c.bridges, &c.clusters
 	bridges.Reset()
 	err := c.occupation.EachLink(ctx, func(links []census.Link) {
 		for _, link := range links {

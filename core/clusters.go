@@ -61,7 +61,7 @@ func (c *Clusters) Sizes() []SizeCount {
 // labelled returns the scan at this p.
 func (c *Clusters) labelled() *census.Scan {
 	_ = c.census.label(context.Background()) // only its context can make it fail
-	return c.census.scan
+	return &c.census.scan
 }
 
 // Each yields the clusters with their numbers.

@@ -119,12 +119,25 @@ type Engine struct {
 }
 
 // NewEngine returns an engine for l.
-func NewEngine(l *Lattice, o Options) (_ *Engine, err error) {
-	defer pages.Catch(&err)
-	if o, err = o.resolve(l); err != nil {
+func NewEngine(l *Lattice, o Options) (*Engine, error) {
+	e := new(Engine)
+	if err := e.Reset(l, o); err != nil {
 		return nil, err
 	}
-	e := &Engine{lattice: l, options: o}
+	return e, nil
+}
+
+// Reset makes e an engine for l, whose samples are those of a new one. It is for a [Graph] that changes
+// with each sample: the frontier strategy then keeps its memory, and what it knows of the thresholds.
+// After an error, e must be reset before it is run.
+func (e *Engine) Reset(l *Lattice, o Options) (err error) {
+	defer pages.Catch(&err)
+	series := seriesAfter(e.solver, &e.sample)
+	e.solver, e.sample = nil, Sample{} // what is not kept can then be collected while the next is built
+	if o, err = o.resolve(l); err != nil {
+		return err
+	}
+	e.lattice, e.options = l, o
 	switch {
 	case l.spec.Terminals == Seed:
 		e.solver = newSeedSolver(l, l.spec.Distance, o.P[0])
@@ -132,10 +145,13 @@ func NewEngine(l *Lattice, o Options) (_ *Engine, err error) {
 		e.solver = &torusSolver{lattice: l, neighbours: newNeighbours(l)}
 	case o.Strategy == Incremental:
 		e.solver = newIncremental(l, o.P)
+	case series != nil && l.spec.Graph != nil:
+		series.turnTo(l, o.P)
+		e.solver = series
 	default:
 		e.solver = fastestFrontier(l)
 	}
-	return e, nil
+	return nil
 }
 
 // Strategy returns the strategy in use, which is never Auto.

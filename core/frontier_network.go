@@ -2,12 +2,11 @@ package core
 
 import (
 	"github.com/percolate/percolate/core/internal/frontier"
-	"github.com/percolate/percolate/internal/system/pages"
 )
 
 // network returns the lattice as the frontier strategy sees it. Its engines share one.
 func (l *Lattice) network() *frontier.Network {
-	l.networkOnce.Do(func() { l.sharedNetwork = l.buildNetwork() })
+	l.networkOnce.Do(func() { l.sharedNetwork = l.buildNetwork(new(frontier.Network), l.allBonds(nil)) })
 	return l.sharedNetwork
 }
 
@@ -28,7 +27,8 @@ func (l *Lattice) grid() (g frontier.Grid) {
 	return g
 }
 
-func (l *Lattice) buildNetwork() *frontier.Network {
+// buildNetwork takes only these bonds of a graph, and uses the memory of another graph's network.
+func (l *Lattice) buildNetwork(old *frontier.Network, bonds bondSet) *frontier.Network {
 	sites := uint32(l.siteNumbers)
 	n := &frontier.Network{
 		Sites: sites, Elements: l.NumWeights(), Source: sites, Goal: sites + 1,
@@ -49,7 +49,7 @@ func (l *Lattice) buildNetwork() *frontier.Network {
 	if l.spec.Cell != nil {
 		l.addCellSteps(n)
 	} else {
-		l.addGraphSteps(n)
+		l.addGraphSteps(n, old, bonds)
 	}
 	if l.spec.Mask != nil {
 		n.RemoveSites(l.spec.Mask)
@@ -96,70 +96,4 @@ func (l *Lattice) networkMemory() int64 {
 		holes /= int64(len(c.Shape))
 	}
 	return 13*l.countSteps() + tables + holes
-}
-
-// addGraphSteps gives each site a row of its own.
-func (l *Lattice) addGraphSteps(n *frontier.Network) {
-	n.Split, n.PerCell, n.ContactsPerCell = frontier.NewDivisor(n.Sites+2), frontier.NewDivisor(1), 1
-	n.Upper, n.Lower, n.Rows = []uint32{0}, pages.Make[uint32](int(n.Sites)+2), pages.Make[frontier.Row](int(n.Sites)+2)
-	g := l.spec.Graph
-	eachStep := func(visit func(bond int64, from, to uint32, winding int8, special bool)) {
-		for bond := range l.bondNumbers {
-			u, v := networkSite(n, int64(g.U[bond])), networkSite(n, int64(g.V[bond]))
-			var winding int8
-			if n.Wrap {
-				winding = int8(g.Winding[bond])
-			}
-			for end := 0; end == 0 || end == 1 && u != v; end++ {
-				if !n.Bars || u < n.Sites && v != n.Source {
-					visit(bond, u, v, winding, winding != 0 || n.Bars && v == n.Goal)
-				}
-				u, v, winding = v, u, -winding
-			}
-		}
-	}
-
-	// First Start counts a row's plain steps, and End its special ones.
-	eachStep(func(_ int64, from, _ uint32, _ int8, special bool) {
-		if special {
-			n.Rows[from].End++
-		} else {
-			n.Rows[from].Start++
-		}
-	})
-	var steps uint32
-	for site, count := range n.Rows {
-		middle := steps + count.Start
-		n.Lower[site], n.Rows[site] = uint32(site), frontier.Row{Start: middle, Special: middle, End: middle}
-		steps = middle + count.End
-	}
-	n.Delta, n.Bond = pages.Make[uint32](int(steps)), pages.Make[int64](int(steps))
-	if n.Wrap {
-		n.Winding = make([]int8, steps)
-	}
-	// Each row then grows outwards from its middle.
-	eachStep(func(bond int64, from, to uint32, winding int8, special bool) {
-		row := &n.Rows[from]
-		step := row.End
-		if special {
-			row.End++
-		} else {
-			row.Start--
-			step = row.Start
-		}
-		n.Delta[step], n.Bond[step] = to-from, bond-int64(from)
-		if winding != 0 {
-			n.Winding[step] = winding
-		}
-	})
-
-	if n.Wrap {
-		n.AddSeam(0, n.Sites)
-	}
-	for bond := int64(0); n.Bars && bond < l.bondNumbers; bond++ {
-		if u, v := g.U[bond], g.V[bond]; (u == A) != (v == A) {
-			site := networkSite(n, int64(u+v-A))
-			n.Contacts = frontier.AppendRun(n.Contacts, frontier.Run{Bond: bond, From: site, To: site, Count: 1})
-		}
-	}
 }

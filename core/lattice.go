@@ -194,23 +194,26 @@ func (l *Lattice) countBonds() int64 {
 }
 
 func (l *Lattice) terminalsAdjoin() bool {
-	adjoin := false
-	note := func(b Bond) bool {
-		adjoin = adjoin || min(b.U, b.V) == B && max(b.U, b.V) == A
-		return !adjoin
-	}
-	if l.spec.Cell == nil {
-		l.eachBond(note)
-		return adjoin
+	if g := l.spec.Graph; g != nil {
+		a, b := int32(A), int32(B)
+		if l.spec.Points != nil {
+			a, b = int32(l.pointA), int32(l.pointB)
+		}
+		for i, u := range g.U {
+			if u == a && g.V[i] == b || u == b && g.V[i] == a {
+				return true
+			}
+		}
+		return false
 	}
 	for _, site := range l.spec.Points {
 		for k := range l.spec.Cell.Bonds {
-			if bond, ok := l.bond(int64(k)*l.cells + site/int64(l.spec.Cell.Sites)); ok {
-				note(bond)
+			if b, ok := l.bond(int64(k)*l.cells + site/int64(l.spec.Cell.Sites)); ok && min(b.U, b.V) == B && max(b.U, b.V) == A {
+				return true
 			}
 		}
 	}
-	return adjoin
+	return false
 }
 
 // totalTurns bounds how often a cycle can wind round the axis that has these windings.

@@ -69,13 +69,18 @@ func listDifference[T comparable](what string, got, want []T) string {
 
 var bothStrategies = []Strategy{Incremental, Frontier}
 
-func mustEngine(t tester, spec Spec, o Options) *Engine {
+func mustLattice(t tester, spec Spec) *Lattice {
 	t.Helper()
 	l, err := NewLattice(spec)
 	if err != nil {
 		t.Fatalf("NewLattice: %v", err)
 	}
-	e, err := NewEngine(l, o)
+	return l
+}
+
+func mustEngine(t tester, spec Spec, o Options) *Engine {
+	t.Helper()
+	e, err := NewEngine(mustLattice(t, spec), o)
 	if err != nil {
 		t.Fatalf("NewEngine: %v", err)
 	}

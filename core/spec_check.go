@@ -112,8 +112,11 @@ func (g *Graph) check(s *Spec) error {
 	if bare || s.Points != nil {
 		lowest = 0
 	}
-	for i, u := range g.U {
-		for _, end := range [2]int32{u, g.V[i]} {
+	for i, count := 0, uint32(g.Sites)-uint32(lowest); i < len(g.U); i++ {
+		if max(uint32(g.U[i]-lowest), uint32(g.V[i]-lowest)) < count {
+			continue
+		}
+		for _, end := range [2]int32{g.U[i], g.V[i]} {
 			if end < lowest || int64(end) >= g.Sites {
 				return fmt.Errorf("bond %d ends at site %d, outside the range %d to %d", i, end, lowest, g.Sites-1)
 			}
@@ -134,7 +137,9 @@ func (g *Graph) checkWindings(terminals Terminals) error {
 			return fmt.Errorf("wrapping needs a winding for each of the %d bonds, not %d", len(g.U), len(windings))
 		}
 		for i, w := range windings {
-			if w != 0 && g.U[i] == g.V[i] && axis == 0 && terminals == Wrap {
+			if w == 0 {
+				continue
+			} else if g.U[i] == g.V[i] && axis == 0 && terminals == Wrap {
 				return fmt.Errorf("bond %d winds from site %d straight back to it; make the torus longer", i, g.U[i])
 			} else if w < -maxWinding || w > maxWinding {
 				return fmt.Errorf("bond %d has winding %d, beyond the limit of %d", i, w, maxWinding)

@@ -54,7 +54,7 @@ func (w Weights) check(l *Lattice) error {
 		return fmt.Errorf("%d weights are given, but the lattice needs %d", len(w.Values), l.NumWeights())
 	}
 	for element, value := range w.Values {
-		if math.IsNaN(value) || math.IsInf(value, 0) {
+		if !(math.Abs(value) <= math.MaxFloat64) {
 			return fmt.Errorf("element %d has weight %v; weights must be finite", element, value)
 		}
 	}

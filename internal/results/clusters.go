@@ -30,13 +30,7 @@ var Clusters = &Engine{
 		}
 		return structure.Bytes{PerWorker: least, Growth: most - least}, err
 	},
-	Start: func(st *structure.Structure, s Settings) (Solver, error) {
-		census, err := core.NewCensus(st.Lattice, s.censusOptions())
-		if err != nil {
-			return nil, err
-		}
-		return censusSolver{census}, nil
-	},
+	New: func() Solver { return censusSolver{new(core.Census)} },
 }
 
 func (s Settings) censusOptions() core.CensusOptions {
@@ -44,6 +38,10 @@ func (s Settings) censusOptions() core.CensusOptions {
 }
 
 type censusSolver struct{ census *core.Census }
+
+func (c censusSolver) Reset(l *core.Lattice, s Settings) error {
+	return c.census.Reset(l, s.censusOptions())
+}
 
 func (c censusSolver) Strategy() string { return c.census.Strategy().String() }
 

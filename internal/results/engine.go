@@ -46,7 +46,7 @@ type Engine struct {
 	Details []Detail
 
 	Memory func(*core.Lattice, structure.Samples, Settings) (structure.Bytes, error)
-	Start  func(*structure.Structure, Settings) (Solver, error)
+	New    func() Solver
 }
 
 // Settings are what an engine block asks of its engine.
@@ -65,8 +65,10 @@ func (s Settings) strategy() core.Strategy {
 	return core.Auto
 }
 
-// A Solver is an engine at work on one structure.
+// A Solver is an engine at work.
 type Solver interface {
+	// Reset turns it to a lattice, and must come first.
+	Reset(*core.Lattice, Settings) error
 	// Run completes s and passes it to visit: at its threshold, or at each p.
 	Run(ctx context.Context, s *Sample, visit func(*Sample) error) error
 	// Strategy names the one in use, for the timing table.
@@ -147,8 +149,8 @@ var Timing = tables.Table{Name: tables.Timing, Help: "one row per size and strat
 	{Name: "n_samples", Type: tables.Int64, Help: "samples made", Required: true},
 }}
 
-// A Runner runs an engine on any structures. It keeps the solver of the latest,
-// so that the samples of one structure reuse its memory.
+// A Runner runs an engine on any structures. It keeps its solver, so that
+// samples reuse its memory.
 type Runner struct {
 	Engine   *Engine
 	Settings Settings
@@ -163,17 +165,18 @@ func (r *Runner) Run(ctx context.Context, drawn Sample, visit func(*Sample) erro
 }
 
 // RunAt is Run at only some of the occupations, which must be the same whenever the structure is.
-func (r *Runner) RunAt(ctx context.Context, drawn Sample, p []float64, visit func(*Sample) error) (err error) {
-	if drawn.Structure != r.sample.Structure {
-		r.solver = nil // which can then be collected while the next is built
+func (r *Runner) RunAt(ctx context.Context, drawn Sample, p []float64, visit func(*Sample) error) error {
+	if r.solver == nil {
+		r.solver = r.Engine.New()
 	}
-	if r.sample = drawn; r.solver == nil {
+	if drawn.Structure != r.sample.Structure {
 		settings := r.Settings
-		settings.P = p
-		if r.solver, err = r.Engine.Start(drawn.Structure, settings); err != nil {
+		settings.P, r.sample = p, Sample{}
+		if err := r.solver.Reset(drawn.Structure.Lattice, settings); err != nil {
 			return err
 		}
 	}
+	r.sample = drawn
 	return r.solver.Run(ctx, &r.sample, visit)
 }
 

@@ -26,18 +26,16 @@ var Matching = &Engine{
 		}
 		return structure.Bytes{PerWorker: least, Growth: most - least}, err
 	},
-	Start: func(st *structure.Structure, s Settings) (Solver, error) {
-		engine, err := core.NewEngine(st.Lattice, s.options())
-		if err != nil {
-			return nil, err
-		}
-		return matchingSolver{engine}, nil
-	},
+	New: func() Solver { return matchingSolver{new(core.Engine)} },
 }
 
 func (s Settings) options() core.Options { return core.Options{Strategy: s.strategy(), P: s.P} }
 
 type matchingSolver struct{ engine *core.Engine }
+
+func (m matchingSolver) Reset(l *core.Lattice, s Settings) error {
+	return m.engine.Reset(l, s.options())
+}
 
 func (m matchingSolver) Strategy() string { return m.engine.Strategy().String() }
 

@@ -29,16 +29,15 @@ type Scan struct {
 	mappings [2]pages.Mapping
 }
 
-// NewScan returns a scan of whatever o holds when it is run.
-func NewScan(o *Occupation) *Scan {
+// Fit makes s a scan of whatever o holds when it is run. It keeps what memory it can.
+func (s *Scan) Fit(o *Occupation) {
 	l := o.lattice
-	s := &Scan{Tally: newTally(l), occupation: o, runs: make(numbering, len(o.Sites()))}
+	s.Tally, s.occupation, s.runs, s.joined = newTally(l), o, pages.Remake(s.runs, len(o.Sites())), nil
 	if l.along() >= 0 {
 		s.joined = newBitmap(l.Sites)
 	}
-	s.labels = pages.Reserve[uint32](s, &s.mappings[0], l.Sites, nil)[:0]
-	s.marks = pages.Reserve[mark](s, &s.mappings[1], l.Sites, nil)[:0]
-	return s
+	s.labels = pages.Fit(s, &s.mappings[0], l.Sites, s.labels)[:0]
+	s.marks = pages.Fit(s, &s.mappings[1], l.Sites, s.marks)[:0]
 }
 
 // ScanMemory returns the most bytes of a scan.

@@ -43,14 +43,13 @@ type page [pageBonds][2]uint32
 
 const pageBonds = 512
 
-// NewSweep returns a sweep of these p, which rise. It draws o as it needs.
-func NewSweep(o *Occupation, p []float64) *Sweep {
+// Fit makes s a sweep of these p, which rise. It keeps what memory it can, and draws o as it needs.
+func (s *Sweep) Fit(o *Occupation, p []float64) {
 	l := o.lattice
-	s := &Sweep{Tally: newTally(l), occupation: o, ladder: newLadder(p), arrivals: make([]arrivals, len(p))}
-	s.levels = pages.Reserve[uint16](s, &s.mappings[0], l.elements(), nil)
-	s.parent = pages.Reserve[uint32](s, &s.mappings[1], l.Sites, nil)
-	s.pages = pages.Reserve[page](s, &s.mappings[2], l.Bonds/pageBonds+min(l.Bonds, int64(len(p))), nil)
-	return s
+	s.Tally, s.occupation, s.ladder, s.arrivals = newTally(l), o, newLadder(p), make([]arrivals, len(p))
+	s.levels = pages.Fit(s, &s.mappings[0], l.elements(), s.levels)
+	s.parent = pages.Fit(s, &s.mappings[1], l.Sites, s.parent)
+	s.pages = pages.Fit(s, &s.mappings[2], l.Bonds/pageBonds+min(l.Bonds, int64(len(p))), s.pages)
 }
 
 func (l *Lattice) elements() int64 {

@@ -75,11 +75,16 @@ const (
 
 func newFlood(o *occupancy) *flood {
 	f := &flood{occupancy: o}
-	f.makeLinkRoom(batchLinks + o.net.maxDegree())
-	f.doubts.first = make([]uint32, 64+int(math.Sqrt(float64(o.net.Elements))))
-	f.reached = pages.Reserve[uint64](f, &f.reachedMemory, wordsFor(int64(o.net.Sites)), nil)
+	f.makeRoomFor(o.net)
 	f.reserve(o.net, len(f.linkBonds))
 	return f
+}
+
+// makeRoomFor sizes all but the tree, which can grow as it floods.
+func (f *flood) makeRoomFor(n *Network) {
+	f.makeLinkRoom(batchLinks + n.maxDegree())
+	f.doubts.first = pages.Remake(f.doubts.first, 64+int(math.Sqrt(float64(n.Elements))))
+	f.reached = pages.Fit(f, &f.reachedMemory, wordsFor(int64(n.Sites)), f.reached)
 }
 
 // start plants the root.
@@ -162,7 +167,11 @@ func (f *flood) linkGoal(site, node uint32) {
 	n := f.net
 	row := n.row(site)
 	for step := row.Special; step < row.End; step++ {
-		f.addLink(link{To: n.Goal, From: node}, n.contact(site, step))
+		var contact int64
+		if n.ByBond {
+			contact = n.contact(site, step)
+		}
+		f.addLink(link{To: n.Goal, From: node}, contact)
 	}
 }
 

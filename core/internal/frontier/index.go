@@ -100,9 +100,7 @@ func (x *Index) listBackbone() {
 }
 
 func (x *Index) listCluster() {
-	if x.clusterRoom == nil {
-		x.clusterRoom = pages.Reserve[uint64](x, &x.clusterMemory, int64(len(x.inBackbone)), nil)
-	}
+	x.clusterRoom = pages.Fit(x, &x.clusterMemory, int64(len(x.inBackbone)), x.clusterRoom)
 	x.inCluster = x.clusterRoom
 	copy(x.inCluster, x.inBackbone)
 	for node, tag := range x.backbone.tags {

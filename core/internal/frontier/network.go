@@ -30,8 +30,8 @@ type Network struct {
 
 	// A step from site s leads to site s+Delta, over bond number Bond + s's cell.
 	Delta   []uint32
-	Bond    []int64
-	Winding []int8 // only under Wrap
+	Bond    []int64 // a graph needs them only in bond dilution, or under Wrap
+	Winding []int8  // only under Wrap
 
 	// Under Bars, a row's special steps lead to the goal whatever their Delta,
 	// over bond number Bond + ContactsPerCell·cell. No site below NearGoal has any.

@@ -26,11 +26,16 @@ type occupancy struct {
 }
 
 func newOccupancy(net *Network, work *Work) *occupancy {
-	o := &occupancy{net: net, work: work, drawer: newDrawer(net, work)}
-	o.open = pages.Reserve[uint64](o, &o.openMemory, wordsFor(net.Elements), nil)
-	o.sure = pages.Reserve[uint64](o, &o.sureMemory, wordsFor(net.Elements), nil)
+	o := &occupancy{work: work}
+	o.fit(net)
 	o.marks = make(bitmap, o.drawer.longestSpan())
 	return o
+}
+
+func (o *occupancy) fit(net *Network) {
+	o.net, o.drawer = net, newDrawer(net, o.work)
+	o.open = pages.Fit(o, &o.openMemory, wordsFor(net.Elements), o.open)
+	o.sure = pages.Fit(o, &o.sureMemory, wordsFor(net.Elements), o.sure)
 }
 
 // weigh returns an element as a doubt, and whether it lies below the cut.

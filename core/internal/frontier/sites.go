@@ -16,9 +16,13 @@ const (
 
 func newSiteGrain(n *Network) *siteGrain {
 	g := new(siteGrain)
+	g.fit(n)
+	return g
+}
+
+func (g *siteGrain) fit(n *Network) {
 	// A graph's flood is wide, so the nodes that it looks up are not so young.
 	g.directory.resize(min(n.Sites+2, uint32(max(1<<13, len(n.Rows)))))
-	return g
 }
 
 func (g *siteGrain) expand(f *flood) {

@@ -73,6 +73,20 @@ func (s *Solver) Expect(threshold, deviation float64) {
 	s.threshold.window.expect(threshold, deviation)
 }
 
+// Reset turns a solver from one graph's network to another's, in the same memory. Its first
+// window will be from low to high, in weight, unless they are NaN. They never change a result.
+func (s *Solver) Reset(net *Network, low, high float64) {
+	f := s.flood
+	f.rewind(0)
+	f.fit(net)
+	clear(f.open)
+	clear(f.sure)
+	f.makeRoomFor(net)
+	s.sites.fit(net)
+	w := &s.threshold.window
+	*w = window{probes: w.probes, aimed: low <= high, aim: [2]float64{low, high}}
+}
+
 func (s *Solver) turnTo(source *weights.Source) {
 	s.flood.source, s.terminals.contacts = source, s.flood.net.Contacts
 	s.Index.forget()

@@ -11,7 +11,8 @@ import (
 //
 //   - At most two windows lie too high. After those it starts from level 0, and
 //     then only rises. They begin below twice the last sample's level, so
-//     over a run they flood at most four times what its samples occupy.
+//     over a run they flood at most four times what its samples occupy. (After a
+//     Reset they begin where they are told to, and cost about what the new network did.)
 //   - A window that lies too low is flooded again only if it followed fewer links
 //     than a window of rampLevels has elements.
 //   - A larger flood climbs on, and takes no site twice (climb.go). It finds the

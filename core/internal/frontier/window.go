@@ -23,6 +23,10 @@ type window struct {
 
 	expectedError float64 // of a mean of one sample, in levels; 0 until expect gives one, which is at most 1
 
+	// From one graph to the next a level means less than a weight does.
+	aimed bool
+	aim   [2]float64 // the weights of the first window
+
 	probes []weights.Cut // of supplied weights, in order; none if they are drawn
 }
 
@@ -91,6 +95,10 @@ func (w *window) blind() bool { return w.samples == 0 && w.expectedError == 0 }
 // guess starts close to the mean and risks a miss, because a flood is several
 // times faster in one piece than when it grows by one doubtful element at a time.
 func (w *window) guess(margin float64) (low, high float64) {
+	if w.aimed && w.samples == 0 {
+		low = min(w.levelOf(weights.Cut{Weight: w.aim[0]}), levels-1)
+		return low, min(w.levelOf(weights.Cut{Weight: w.aim[1]})+1, levels)
+	}
 	if w.blind() {
 		return 0, rampLevels
 	}

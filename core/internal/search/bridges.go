@@ -23,7 +23,7 @@ type Bridges struct {
 
 	// The 2-core, with its sites numbered anew. The neighbours of s are arcs[first[s]:first[s+1]].
 	first, arcs []uint32
-	forest      *forest
+	forest      forest
 
 	memory [4]pages.Mapping
 }
@@ -40,14 +40,13 @@ func BridgesMemory(size Size) int64 {
 
 func (s Size) core() Size { return Size{Numbers: s.Sites, Sites: s.Sites, Bonds: s.Bonds} }
 
-// NewBridges returns a graph with no bonds. It takes most of its memory only as it is used.
-func NewBridges(size Size) *Bridges {
-	b := &Bridges{forest: newForest(size.core())}
-	b.sites = pages.Reserve[site](b, &b.memory[0], size.Numbers, nil)
-	b.bonds = pages.Reserve[[2]uint32](b, &b.memory[1], size.Bonds, nil)[:0]
-	b.first = pages.Reserve[uint32](b, &b.memory[2], size.Sites+2, nil)
-	b.arcs = pages.Reserve[uint32](b, &b.memory[3], 2*size.Bonds, nil)
-	return b
+// Fit makes room for graphs of this size, and takes most of it only as it is used. [Bridges.Reset] must come next.
+func (b *Bridges) Fit(size Size) {
+	b.forest.fit(size.core())
+	b.sites = pages.Fit(b, &b.memory[0], size.Numbers, b.sites)
+	b.bonds = pages.Fit(b, &b.memory[1], size.Bonds, b.bonds)
+	b.first = pages.Fit(b, &b.memory[2], size.Sites+2, b.first)
+	b.arcs = pages.Fit(b, &b.memory[3], 2*size.Bonds, b.arcs)
 }
 
 // Reset removes every bond.
@@ -75,7 +74,7 @@ func (b *Bridges) Count(ctx context.Context) (s Structure, err error) {
 	if err != nil {
 		return s, err
 	}
-	f := b.forest
+	f := &b.forest
 	f.reset(sites)
 	for root := range sites {
 		if f.ranks[root] != 0 {

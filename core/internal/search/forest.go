@@ -42,10 +42,14 @@ type forest struct {
 
 func newForest(size Size) *forest {
 	f := &forest{}
-	f.ranks = pages.Reserve[uint32](f, &f.memory[0], size.Numbers, nil)
-	f.nodes = pages.Reserve[node](f, &f.memory[1], size.Sites+1, nil)[:1]
-	f.stack = pages.Reserve[uint32](f, &f.memory[2], size.Bonds+2, nil)
+	f.fit(size)
 	return f
+}
+
+func (f *forest) fit(size Size) {
+	f.ranks = pages.Fit(f, &f.memory[0], size.Numbers, f.ranks)
+	f.nodes = pages.Fit(f, &f.memory[1], size.Sites+1, f.nodes)[:1]
+	f.stack = pages.Fit(f, &f.memory[2], size.Bonds+2, f.stack)
 }
 
 func (s Size) forestBytes() int64 {

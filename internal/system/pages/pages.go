@@ -17,3 +17,19 @@ func Make[T any](n int) []T {
 	}
 	return array
 }
+
+// Remake is Make in the memory of array, whose values it leaves, if that has room.
+func Remake[T any](array []T, n int) []T {
+	if n > cap(array) {
+		array = Make[T](int(roomFor(array, int64(n))))
+	}
+	return array[:n]
+}
+
+// roomFor spares an array that has been outgrown once from being outgrown by each new record.
+func roomFor[T any](outgrown []T, n int64) int64 {
+	if outgrown == nil {
+		return n
+	}
+	return n + n/16
+}

@@ -38,6 +38,14 @@ func Reserve[T, Owner any](owner *Owner, m *Mapping, n int64, kept []T) []T {
 	return array
 }
 
+// Fit is Reserve in the memory of array, whose values it leaves, if that has room.
+func Fit[T, Owner any](owner *Owner, m *Mapping, n int64, array []T) []T {
+	if n > int64(cap(array)) {
+		array = Reserve[T](owner, m, roomFor(array, n), nil)
+	}
+	return array[:n]
+}
+
 // Ask makes sure that Go's heap can grow by so many bytes. Where it cannot, the
 // runtime would end the program.
 func Ask(bytes int64) {
