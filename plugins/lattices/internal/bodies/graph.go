@@ -1,0 +1,102 @@
+package bodies
+
+import (
+	"context"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/percolate/percolate/plugins/sdk"
+)
+
+// Graph has a site for each body and a bond for each contact, and shares the set's slices.
+// Under wrap and none the bonds have windings. Between bars, they are followed by a contact
+// for each body that, grown by half the gap, reaches beyond a face of axis 0.
+// The site values are "radius" and "span_0", "span_1"…, of which it has those that the set has.
+func Graph(ctx context.Context, box Box, set Set, terminals sdk.Terminals, options Options) (sdk.Graph, error) {
+	if _, err := check(box, set, options); err != nil {
+		return sdk.Graph{}, err
+	}
+	var bars sdk.Graph
+	if terminals == sdk.Bars {
+		for i, centre := range set.Centres[0] {
+			reach := options.Gap / 2
+			if set.Radii != nil {
+				reach += set.Radii[i]
+			}
+			if len(set.Spans) != 0 {
+				reach += math.Abs(set.Spans[0][i]) / 2
+			}
+			if centre < reach {
+				bars.Join(sdk.A, i)
+			}
+			if centre+reach > box.Sides[0] {
+				bars.Join(i, sdk.B)
+			}
+		}
+	}
+	options.Windings = terminals == sdk.Wrap || terminals == sdk.None
+	contacts, err := find(ctx, box, set, options, len(bars.U))
+	if err != nil {
+		return sdk.Graph{}, err
+	}
+	g := sdk.Graph{
+		Sites: int64(len(set.Centres[0])), U: append(contacts.U, bars.U...), V: append(contacts.V, bars.V...),
+		Positions: set.Centres, Sides: box.Sides, SiteValues: map[string][]float64{},
+	}
+	if options.Windings {
+		g.Winding, g.SideWindings = contacts.Windings[0], contacts.Windings[1:]
+	}
+	for a, side := range box.Sides {
+		if box.Periodic[a] {
+			period := make([]float64, len(box.Sides))
+			period[a] = side
+			g.Periods = append(g.Periods, period)
+		}
+	}
+	if set.Radii != nil {
+		g.SiteValues["radius"] = set.Radii
+	}
+	for a, spans := range set.Spans {
+		g.SiteValues["span_"+strconv.Itoa(a)] = spans
+	}
+	return g, nil
+}
+
+// Order lists the bodies so that near ones come close together: body order[i] should get the
+// number i. [Find] is right in any numbering, and fastest in this.
+//
+// They come by the cube that holds their centre, row by row, and then as they were. A cube's side is the least power
+// of two at which there are no more cubes than bodies. Stored samples depend on that.
+func Order(box Box, set Set) []int32 {
+	count := len(set.Centres[0])
+	cubes := func(width float64) float64 {
+		product := 1.0
+		for _, side := range box.Sides {
+			product *= max(1, math.Ceil(side/width))
+		}
+		return product
+	}
+	_, power := math.Frexp(slices.Max(box.Sides))
+	width := math.Ldexp(1, power)
+	for cubes(width/2) <= float64(count) {
+		width /= 2
+	}
+	keys := make([]int32, count)
+	for a, side := range box.Sides {
+		along := max(1, int32(math.Ceil(side/width)))
+		for i, x := range set.Centres[a] {
+			keys[i] = keys[i]*along + max(0, min(int32(x/width), along-1))
+		}
+	}
+	next, order := make([]int32, count+1), make([]int32, count)
+	for _, key := range keys {
+		next[key]++
+	}
+	startsOf(next, 0)
+	for i, key := range keys {
+		order[next[key]] = int32(i)
+		next[key]++
+	}
+	return order
+}
