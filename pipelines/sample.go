@@ -62,21 +62,21 @@ func Sample(ctx context.Context, o SampleOptions) error {
 		case o.Only == onlyLargest:
 			return exit.With(exit.Usage, fmt.Errorf("%s finds the spanning cluster, and not the largest; --only can be backbone or cluster", engine))
 		}
-		bonds := s.Structure.AllBonds(s.Matching, s.Weights)
+		part := s.Structure.Whole(s.Matching, s.Weights)
 		if scoped {
-			bonds = structure.ClusterBonds(s.Matching, scope)
+			part = structure.Within(s.Matching, scope)
 		} else if o.Format == "png" || o.Format == "svg" {
-			bonds = scene.ClearBonds(s)
+			part = scene.Clear(s)
 		}
 		return outfile.Write(o.Out, o.Stdout, func(w io.Writer) error {
 			if slices.Contains(scene.Formats, o.Format) {
-				return scene.Write(ctx, w, o.Format, scene.OfSample(engine.String(), s, bonds))
+				return scene.Write(ctx, w, o.Format, scene.OfSample(engine.String(), s, part))
 			}
 			columns := results.BondColumns("u", "v", "weight", "role", "blob")
 			if s.Structure.Terminals == core.Wrap {
 				columns = append(columns, results.BondColumns("winding")...)
 			}
-			return export.Write(w, "csv", export.Source{Stream: results.ListBonds(ctx, bonds, columns), ShortFloats: true})
+			return export.Write(w, "csv", export.Source{Stream: results.ListBonds(ctx, part.Bonds, columns), ShortFloats: true})
 		})
 	})
 }

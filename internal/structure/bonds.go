@@ -92,6 +92,40 @@ func (s *Structure) AllBonds(sample *core.Sample, w core.Weights) iter.Seq[Sampl
 	}
 }
 
+// Part is some of a sample's bonds, and the occupied sites that go with them.
+type Part struct {
+	Bonds iter.Seq[SampledBond]
+	Sites iter.Seq[core.ClusterSite]
+}
+
+// Within returns a sample's spanning cluster, or its backbone.
+func Within(sample *core.Sample, scope core.Scope) Part {
+	return Part{ClusterBonds(sample, scope), sample.Sites(scope)}
+}
+
+// Whole returns all of a sample. Sites off the spanning cluster have the role Outside.
+func (s *Structure) Whole(sample *core.Sample, w core.Weights) Part {
+	if s.Terminals == core.Seed {
+		return Within(sample, core.Cluster)
+	}
+	return Part{s.AllBonds(sample, w), func(yield func(core.ClusterSite) bool) {
+		roles, weightOf := make([]core.Role, s.SiteNumbers()), w.Func()
+		for site := range sample.Sites(core.Cluster) {
+			roles[site.Site] = site.Role
+		}
+		for site := range s.SiteNumbers() {
+			occupied := s.exists(site) && (s.Dilution == core.BondDilution || sample.Occupies(site, weightOf(site)))
+			if occupied && !yield(core.ClusterSite{Site: site, Role: roles[site]}) {
+				return
+			}
+		}
+	}}
+}
+
+func (s *Structure) exists(site int64) bool {
+	return s.Mask == nil || s.Mask[site/64]>>(site%64)&1 != 0
+}
+
 // Element is a site or a bond that is diluted, as one sample has it.
 type Element struct {
 	core.Bond // of a site, just its Number
@@ -105,8 +139,7 @@ func (s *Structure) Elements(c *core.Clusters, w core.Weights) iter.Seq[Element]
 		weightOf := w.Func()
 		if s.Dilution == core.SiteDilution {
 			for site := range s.SiteNumbers() {
-				exists := s.Mask == nil || s.Mask[site/64]>>(site%64)&1 != 0
-				if exists && !yield(Element{core.Bond{Number: site}, weightOf(site), c.Of(site)}) {
+				if s.exists(site) && !yield(Element{core.Bond{Number: site}, weightOf(site), c.Of(site)}) {
 					return
 				}
 			}

@@ -39,6 +39,14 @@ const (
 // RGB returns the red, green and blue parts.
 func (c Color) RGB() [3]uint8 { return [3]uint8{uint8(c >> 16), uint8(c >> 8), uint8(c)} }
 
+// Towards returns the colour that is a fraction t of the way to another.
+func (c Color) Towards(other Color, t float64) (mixed Color) {
+	for i, part := range c.RGB() {
+		mixed = mixed<<8 | Color(math.Round(float64(part)+t*(float64(other.RGB()[i])-float64(part))))
+	}
+	return mixed
+}
+
 // String returns the colour as CSS spells it.
 func (c Color) String() string { return fmt.Sprintf("#%06x", uint32(c)) }
 
@@ -60,6 +68,7 @@ type Drawing struct {
 // surface is a file format.
 type surface interface {
 	stroke(Pen, iter.Seq[Segment])
+	pile(iter.Seq2[Pen, Segment])
 	fill(Color, []Point)
 	text(Point, Style, Text)
 	bitmap(low, high Point, pixels image.Image)
@@ -77,6 +86,25 @@ func (d *Drawing) Stroke(pen Pen, segments iter.Seq[Segment]) {
 	d.marks = append(d.marks, func(s surface) { s.stroke(pen, segments) })
 }
 
+// Pile is Stroke for segments that each have their own pen, and cover those before. It takes them all, and never breaks off.
+func (d *Drawing) Pile(strokes iter.Seq2[Pen, Segment]) {
+	d.marks = append(d.marks, func(s surface) { s.pile(strokes) })
+}
+
+// pileInRuns makes one stroke of each run of segments that share a pen.
+func pileInRuns(s surface, strokes iter.Seq2[Pen, Segment]) {
+	var last Pen
+	var run []Segment
+	for pen, segment := range strokes {
+		if pen != last && len(run) > 0 {
+			s.stroke(last, slices.Values(run))
+			run = run[:0]
+		}
+		last, run = pen, append(run, segment)
+	}
+	s.stroke(last, slices.Values(run))
+}
+
 // Keep reads all the segments now, so that the drawing outlives their source.
 func (d *Drawing) Keep() {
 	var kept Drawing
@@ -90,6 +118,19 @@ func (r recorder) stroke(pen Pen, s iter.Seq[Segment])   { r.Lines(pen, slices.C
 func (r recorder) fill(color Color, corners []Point)     { r.Fill(color, corners...) }
 func (r recorder) text(at Point, style Style, text Text) { r.Write(at, style, text) }
 func (r recorder) bitmap(low, high Point, p image.Image) { r.Bitmap(low, high, p) }
+
+func (r recorder) pile(strokes iter.Seq2[Pen, Segment]) {
+	var pens []Pen
+	var segments []Segment
+	for pen, segment := range strokes {
+		pens, segments = append(pens, pen), append(segments, segment)
+	}
+	r.Pile(func(yield func(Pen, Segment) bool) {
+		for i, pen := range pens {
+			yield(pen, segments[i])
+		}
+	})
+}
 
 // Lines adds a few segments.
 func (d *Drawing) Lines(pen Pen, segments ...Segment) { d.Stroke(pen, slices.Values(segments)) }

@@ -84,6 +84,8 @@ func (p *pdf) stroke(pen Pen, segments iter.Seq[Segment]) {
 	}
 }
 
+func (p *pdf) pile(strokes iter.Seq2[Pen, Segment]) { pileInRuns(p, strokes) }
+
 func (p *pdf) fill(color Color, corners []Point) {
 	p.color("rg", color)
 	operator := "m"

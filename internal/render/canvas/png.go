@@ -14,12 +14,15 @@ import (
 )
 
 // WritePNG writes the drawing with scale pixels to a unit.
-func (d *Drawing) WritePNG(w io.Writer, scale float64) error {
+func (d *Drawing) WritePNG(w io.Writer, scale float64) error { return png.Encode(w, d.Pixels(scale)) }
+
+// Pixels returns the image that WritePNG writes.
+func (d *Drawing) Pixels(scale float64) image.Image {
 	bounds := image.Rect(0, 0, int(math.Ceil(d.Width*scale)), int(math.Ceil(d.Height*scale)))
 	r := &raster{image: image.NewRGBA(bounds), cover: image.NewAlpha(bounds), scale: scale}
 	draw.Draw(r.image, bounds, image.White, image.Point{}, draw.Src)
 	d.paint(r)
-	return png.Encode(w, r.image)
+	return r.image
 }
 
 // raster paints each mark in two steps: how much of each pixel it covers, and
@@ -48,15 +51,35 @@ func (r *raster) ink(c Color) {
 }
 
 func (r *raster) stroke(pen Pen, segments iter.Seq[Segment]) {
-	const longest = 32 // pixels in a piece: a long diagonal's box is mostly empty
 	for s := range segments {
-		from, to := r.pixel(s.From), r.pixel(s.To)
-		pieces := math.Floor(max(math.Abs(to.X-from.X), math.Abs(to.Y-from.Y))/longest) + 1
-		for i := 0.0; i < pieces; i++ {
-			r.capsule(from.Towards(to, i/pieces), from.Towards(to, (i+1)/pieces), pen.Width*r.scale/2)
+		for from, to := range r.pieces(s) {
+			r.capsule(from, to, pen.Width*r.scale/2)
 		}
 	}
 	r.ink(pen.Color)
+}
+
+func (r *raster) pile(strokes iter.Seq2[Pen, Segment]) {
+	for pen, s := range strokes {
+		for from, to := range r.pieces(s) {
+			r.capsule(from, to, pen.Width*r.scale/2)
+			r.ink(pen.Color)
+		}
+	}
+}
+
+// pieces yields a segment in pixels, and in short pieces: a long diagonal's box is mostly empty.
+func (r *raster) pieces(s Segment) iter.Seq2[Point, Point] {
+	const longest = 32
+	return func(yield func(from, to Point) bool) {
+		from, to := r.pixel(s.From), r.pixel(s.To)
+		count := math.Floor(max(math.Abs(to.X-from.X), math.Abs(to.Y-from.Y))/longest) + 1
+		for i := 0.0; i < count; i++ {
+			if !yield(from.Towards(to, i/count), from.Towards(to, (i+1)/count)) {
+				return
+			}
+		}
+	}
 }
 
 // capsule covers all within a radius of a segment. A line thinner than a pixel is made fainter instead.

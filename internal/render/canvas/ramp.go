@@ -1,7 +1,5 @@
 package canvas
 
-import "math"
-
 // rampStops darken steadily, so the ramp needs no colour vision, and none is lost on white.
 var rampStops = []Color{0xf2c14e, 0xea7b3a, 0xc73e57, 0x7c2378, 0x1d1a5c}
 
@@ -9,10 +7,5 @@ var rampStops = []Color{0xf2c14e, 0xea7b3a, 0xc73e57, 0x7c2378, 0x1d1a5c}
 func Ramp(level float64) Color {
 	along := min(max(level, 0), 1) * float64(len(rampStops)-1)
 	i := min(max(int(along), 0), len(rampStops)-2)
-	var c Color
-	for part, low := range rampStops[i].RGB() {
-		high := rampStops[i+1].RGB()[part]
-		c = c<<8 | Color(math.Round(float64(low)+(along-float64(i))*(float64(high)-float64(low))))
-	}
-	return c
+	return rampStops[i].Towards(rampStops[i+1], along-float64(i))
 }

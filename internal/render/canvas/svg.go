@@ -52,6 +52,8 @@ func (s svg) stroke(pen Pen, segments iter.Seq[Segment]) {
 	finish()
 }
 
+func (s svg) pile(strokes iter.Seq2[Pen, Segment]) { pileInRuns(s, strokes) }
+
 func (s svg) fill(color Color, corners []Point) {
 	var points []byte
 	for _, p := range corners {

@@ -29,7 +29,7 @@ func OfClusters(engine string, s *results.Sample, onlyLargest bool) Scene {
 		c.leaders = slices.DeleteFunc(results.Largest(s.Clusters, len(leaderColors)), func(l results.Numbered) bool { return l.Sites == 1 })
 	}
 	return Scene{
-		Structure: s.Structure, clusters: c,
+		Structure: s.Structure, clusters: c, continuous: isMedium(s.Structure),
 		Caption: fmt.Sprintf("%s, L = %d, sample %d, p = %.12g%s", engine, s.L, s.Index, s.P, wrapping(s.Structure, c.Wrapped)),
 		Bonds: func(yield func(core.ClusterBond) bool) {
 			for b := range c.Bonds() {

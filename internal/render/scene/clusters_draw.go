@@ -67,21 +67,29 @@ type painter struct {
 	spacing    float64 // between sites, on the drawing
 }
 
+// layers returns each cluster's, as at the back.
+func (c *census) layers() []layer {
+	all := make([]layer, c.Count)
+	for number, cluster := range c.Each() {
+		// Neighbours' numbers differ by little, or by about a row, so they are scrambled.
+		if all[number] = firstPale + layer(uint64(number)*0x9e3779b97f4a7c15>>32%uint64(len(paleColors))); cluster.Sites == 1 {
+			all[number] = loneLayer
+		}
+	}
+	for rank, l := range c.leaders {
+		all[l.Number] = leaderLayer(rank)
+	}
+	return all
+}
+
 // drawClusters returns the pixels to a unit that resolve the drawing.
 func (v *view) drawClusters() (scale float64) {
-	p := painter{view: v, layers: make([]layer, v.clusters.Count), near: math.Inf(1)}
+	p := painter{view: v, layers: v.clusters.layers(), near: math.Inf(1)}
 	var sites int64
 	for number, cluster := range v.clusters.Each() {
-		// Neighbours' numbers differ by little, or by about a row, so they are scrambled.
-		if p.layers[number] = firstPale + layer(uint64(number)*0x9e3779b97f4a7c15>>32%uint64(len(paleColors))); cluster.Sites == 1 {
-			p.layers[number] = loneLayer
-		}
 		if v.clusters.shows(number) {
 			sites += cluster.Sites
 		}
-	}
-	for rank, l := range v.clusters.leaders {
-		p.layers[l.Number] = leaderLayer(rank)
 	}
 	far := math.Inf(-1)
 	for corner := range 8 {
@@ -193,6 +201,7 @@ func (p *painter) drawMosaic(scale float64) {
 type entry struct {
 	colors []canvas.Color
 	name   string
+	ringed bool // as a red contact is
 }
 
 func counted(n int64, thing string) string {
@@ -215,7 +224,7 @@ func (c *census) key(onlyLeaders bool) (entries []entry) {
 		if l.Wrapped != 0 {
 			name += ", wraps round " + axesOf(l.Wrapped, "and")
 		}
-		entries = append(entries, entry{leaderColors[rank:][:1], name})
+		entries = append(entries, entry{colors: leaderColors[rank:][:1], name: name})
 	}
 	rest := c.Count - int64(len(c.leaders))
 	if onlyLeaders {
@@ -226,10 +235,10 @@ func (c *census) key(onlyLeaders bool) (entries []entry) {
 		lone = sizes[0].Clusters
 	}
 	if others := rest - lone; others > 0 {
-		entries = append(entries, entry{paleColors[:], counted(others, "other cluster")})
+		entries = append(entries, entry{colors: paleColors[:], name: counted(others, "other cluster")})
 	}
 	if lone > 0 {
-		entries = append(entries, entry{[]canvas.Color{loneColor}, counted(lone, "lone site")})
+		entries = append(entries, entry{colors: []canvas.Color{loneColor}, name: counted(lone, "lone site")})
 	}
 	return entries
 }
@@ -250,6 +259,9 @@ func (v *view) drawKey(entries []entry, mosaic bool) {
 			for i, c := range e.colors {
 				at := canvas.Point{X: x + disc/2 + float64(i*step), Y: y}
 				v.Lines(canvas.Pen{Color: c, Width: disc}, canvas.Segment{From: at, To: at})
+				if e.ringed {
+					v.drawContacts(at)
+				}
 			}
 			v.Write(canvas.Point{X: x + indent(e), Y: y + 5}, canvas.Style{Size: typeSize, Color: canvas.Ink}, canvas.Plain(e.name))
 			x += width(e)

@@ -66,8 +66,11 @@ type view struct {
 
 // project is an oblique projection, whose slant keeps a cubic lattice's sites from hiding each other.
 func project(p r3.Vec) canvas.Point {
-	return canvas.Point{X: p.X + 0.41*p.Z, Y: -p.Y - 0.29*p.Z}
+	return canvas.Point{X: p.X - sight.X*p.Z, Y: -p.Y + sight.Y*p.Z}
 }
+
+// sight is the direction in which the viewer looks.
+var sight = r3.Vec{X: -0.41, Y: -0.29, Z: 1}
 
 func (v *view) place(p r3.Vec) canvas.Point {
 	at := project(p)
@@ -76,16 +79,15 @@ func (v *view) place(p r3.Vec) canvas.Point {
 
 // draw returns the drawing, and the pixels to a unit that would resolve its bonds.
 func (s *space) draw() (*canvas.Drawing, float64) {
+	if s.continuous {
+		return s.drawMedium()
+	}
 	v := s.frame()
 	if s.clusters != nil {
 		return v.Drawing, v.drawClusters()
 	}
 	spacing := v.zoom * s.typical
-	terminals := s.Terminals
-	if terminals == core.Bars && !s.flat() {
-		v.Fill(plateColor, v.bar(core.A)...)
-		v.Fill(plateColor, v.bar(core.B)...)
-	}
+	v.drawPlates()
 	if !s.Unbounded {
 		v.drawBox()
 	}
@@ -104,17 +106,7 @@ func (s *space) draw() (*canvas.Drawing, float64) {
 			v.Stroke(l.pen(spacing*thinning), v.segments(core.Role(role)))
 		}
 	}
-	for i, terminal := range []int64{core.A, core.B} {
-		name := canvas.Plain("AB"[i : i+1])
-		switch terminals {
-		case core.Bars:
-			v.drawBar(terminal, name)
-		case core.Points:
-			at := v.place(s.points[i])
-			v.Lines(canvas.Pen{Color: canvas.Ink, Width: 18}, canvas.Segment{From: at, To: at})
-			v.Write(canvas.Point{X: at.X, Y: at.Y + 4.3}, canvas.Style{Size: 12, Color: canvas.White, Align: canvas.Middle}, name)
-		}
-	}
+	v.drawTerminals()
 	if s.Shading != nil {
 		v.drawScale()
 	} else {
@@ -124,16 +116,51 @@ func (s *space) draw() (*canvas.Drawing, float64) {
 	return v.Drawing, min(max(math.Ceil(4/spacing), 2), 6)
 }
 
+// drawPlates fills the bars in space, where they go behind all else.
+func (v *view) drawPlates() {
+	if v.Terminals == core.Bars && !v.flat() {
+		v.Fill(plateColor, v.bar(core.A)...)
+		v.Fill(plateColor, v.bar(core.B)...)
+	}
+}
+
+func (v *view) drawTerminals() {
+	for i, terminal := range []int64{core.A, core.B} {
+		name := canvas.Plain("AB"[i : i+1])
+		switch v.Terminals {
+		case core.Bars:
+			v.drawBar(terminal, name)
+		case core.Points:
+			at := v.place(v.points[i])
+			v.Lines(canvas.Pen{Color: canvas.Ink, Width: 18}, canvas.Segment{From: at, To: at})
+			v.Write(canvas.Point{X: at.X, Y: at.Y + 4.3}, canvas.Style{Size: 12, Color: canvas.White, Align: canvas.Middle}, name)
+		}
+	}
+}
+
 // frame returns an empty view that just holds the box, or else the bonds.
 func (s *space) frame() *view {
-	low := project(s.corner(0))
-	high := low
-	for corner := range 8 {
-		low, high = widen(low, high, project(s.corner(corner)))
-	}
 	if s.Unbounded {
-		low, high = s.outline()
+		return s.frameOf(s.outline())
 	}
+	var corners []r3.Vec
+	for corner := range 8 {
+		corners = append(corners, s.corner(corner))
+	}
+	return s.frameRound(corners)
+}
+
+func (s *space) frameRound(corners []r3.Vec) *view {
+	low := project(corners[0])
+	high := low
+	for _, corner := range corners {
+		low, high = widen(low, high, project(corner))
+	}
+	return s.frameOf(low, high)
+}
+
+// frameOf returns an empty view of a rectangle of the projection.
+func (s *space) frameOf(low, high canvas.Point) *view {
 	zoom := longestSide / max(high.X-low.X, high.Y-low.Y)
 	d := &canvas.Drawing{
 		Width:  math.Round(max(zoom*(high.X-low.X), leastWidth) + 2*margin),
@@ -176,15 +203,6 @@ func (v *view) drawBox() {
 		}
 	}
 	v.Lines(canvas.Pen{Color: frameColor, Width: 1}, edges...)
-}
-
-func (v *view) repeatsAlong(axis int) bool {
-	for _, period := range v.Periods {
-		if p := vec(period); math.Abs(v.coordinates(p)[axis]) > 0.99*r3.Norm(p) {
-			return true
-		}
-	}
-	return false
 }
 
 // bar returns the corners of a terminal's face of the box, with the first again at the end.

@@ -21,22 +21,25 @@ func Of(s *structure.Structure, bonds iter.Seq[structure.SampledBond], caption s
 	}}
 }
 
-// ClearBonds yields all of a sample's bonds, unless the other clusters would hide
-// the spanning one, or be too fine to see.
-func ClearBonds(s *results.Sample) iter.Seq[structure.SampledBond] {
+// Clear returns all of a sample, unless the other clusters would hide the spanning one, or be too fine to see.
+// Bodies hide nothing, as they are drawn behind it.
+func Clear(s *results.Sample) structure.Part {
 	const visibleBonds = 600_000
-	if s.Matching.Spans && (s.Structure.Axes() > 2 || s.Structure.Lattice.NumBonds() > visibleBonds) {
-		return structure.ClusterBonds(s.Matching, core.Cluster)
+	if s.Matching.Spans && (s.Structure.Axes() > 2 && !s.Structure.Bodies || s.Structure.Lattice.NumBonds() > visibleBonds) {
+		return structure.Within(s.Matching, core.Cluster)
 	}
-	return s.Structure.AllBonds(s.Matching, s.Weights)
+	return s.Structure.Whole(s.Matching, s.Weights)
 }
 
-// OfSample is Of for some bonds of an engine's sample.
-func OfSample(engine string, s *results.Sample, bonds iter.Seq[structure.SampledBond]) Scene {
-	scene := Of(s.Placed(), bonds, caption(engine, s))
-	scene.Unbounded = s.Structure.Terminals == core.Seed
+// OfSample is Of for a part of an engine's sample.
+func OfSample(engine string, s *results.Sample, part structure.Part) Scene {
+	scene := Of(s.Placed(), part.Bonds, caption(engine, s))
+	scene.Unbounded, scene.continuous, scene.sites = s.Structure.Terminals == core.Seed, isMedium(s.Structure), part.Sites
 	return scene
 }
+
+// isMedium reports whether a lattice has bodies, or bonds that are wires in a box.
+func isMedium(s *structure.Structure) bool { return s.Bodies || s.Sides != nil }
 
 // caption says which sample of which engine a scene shows.
 func caption(engine string, s *results.Sample) string {

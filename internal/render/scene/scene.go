@@ -35,13 +35,13 @@ type Scene struct {
 	SiteFields, BondFields []Field
 	Shading                *Shading
 
-	// Sides, unless nil, are those of a box from the origin, whose two faces across the first axis are any bars.
-	Sides []float64
-
 	// Unbounded says that the structure is just a cluster, which lies in no box.
 	Unbounded bool
 
 	clusters *census // if not nil, the bonds have no roles
+
+	continuous bool                       // it is a sample of a medium, in which things have their true sizes
+	sites      iter.Seq[core.ClusterSite] // which are drawn if they are bodies
 }
 
 // maxSVGBonds keeps an SVG within what editors and browsers can open.
@@ -66,8 +66,12 @@ func Write(ctx context.Context, w io.Writer, format string, scene Scene) error {
 		d, scale := s.draw()
 		err = d.WritePNG(w, scale)
 	default:
-		if s.bonds > maxSVGBonds && s.clusters == nil { // so many clusters become a bitmap
-			return fmt.Errorf("%d bonds are too many for an SVG, which can have %d; PNG and VTK can hold them", s.bonds, maxSVGBonds)
+		shapes := s.bonds
+		if s.clusters != nil || s.continuous { // so many others become a bitmap
+			shapes = s.roles[core.Red]
+		}
+		if shapes > maxSVGBonds {
+			return fmt.Errorf("%d bonds are too many for an SVG, which can have %d; PNG and VTK can hold them", shapes, maxSVGBonds)
 		}
 		d, _ := s.draw()
 		err = d.WriteSVG(w)

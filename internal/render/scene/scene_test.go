@@ -151,13 +151,22 @@ func TestRolesDifferWithoutColourVision(t *testing.T) {
 	for vision, weights := range map[string][3]float64{
 		"normal": {0.213, 0.715, 0.072}, "protan": {0.114, 0.783, 0.103}, "deutan": {0.278, 0.667, 0.055}, "tritan": {0.211, 0.699, 0.090},
 	} {
-		var lightness []float64
-		for _, l := range looks {
+		of := func(c canvas.Color) float64 {
 			luminance := 0.0
-			for i, part := range l.color.RGB() {
+			for i, part := range c.RGB() {
 				luminance += weights[i] * math.Pow(float64(part)/255, 2.2)
 			}
-			lightness = append(lightness, 116*math.Cbrt(luminance)-16)
+			return 116*math.Cbrt(luminance) - 16
+		}
+		for _, pair := range [][2]core.Role{{core.InBlob, core.Red}, {core.Red, core.Dangling}, {core.Dangling, core.Outside}} {
+			darker, lighter := roleTones[pair[0]], roleTones[pair[1]]
+			if gap := min(of(lighter.at(0)), of(lighter.at(1))) - of(darker.at(0)); gap < 4 {
+				t.Errorf("for %s vision, shading leaves %s and %s %.0f apart", vision, darker.name, lighter.name, gap)
+			}
+		}
+		var lightness []float64
+		for _, l := range looks {
+			lightness = append(lightness, of(l.color))
 		}
 		slices.Sort(lightness)
 		for i := 1; i < len(lightness); i++ {

@@ -18,16 +18,18 @@ import (
 type space struct {
 	Scene
 	box
+	shapes
 	ctx context.Context
 
-	turns     mat.Dense // row i tells how many of period i a displacement holds
-	across    int       // the box's axis that runs from bar to bar
-	reversed  bool      // A is at its high end
-	points    [2]r3.Vec // where A and B are, under core.Points
-	bonds     int64
-	roles     [core.Red + 1]int64
-	typical   float64   // the mean length of a bond
-	from, gap []float64 // scratch
+	turns      mat.Dense  // row i tells how many of period i a displacement holds
+	repeats    [3]float64 // in a medium, the length of each periodic side, and otherwise 0
+	across     int        // the box's axis that runs from bar to bar
+	reversed   bool       // A is at its high end
+	points     [2]r3.Vec  // where A and B are, under core.Points
+	bonds      int64
+	roles      [core.Red + 1]int64
+	typical    float64   // the mean length of a bond
+	from, step []float64 // scratch
 }
 
 // A line is a placed bond. One that crosses a periodic side ends at the image of its second site.
@@ -78,10 +80,14 @@ func survey(ctx context.Context, scene Scene) (*space, error) {
 		s.include(at)
 	}
 	if s.Sides != nil {
-		s.include(r3.Vec{})
-		s.include(vec(s.Sides))
+		s.fitSides()
 	}
 	s.placeTerminals()
+	if s.Bodies {
+		if err := s.measureBodies(); err != nil {
+			return nil, err
+		}
+	}
 
 	total, measured := 0.0, 0.0
 	for b := range s.eachBond() {
@@ -104,10 +110,31 @@ func survey(ctx context.Context, scene Scene) (*space, error) {
 	default: // all sites are in one place
 		s.typical = max(1, r3.Norm(s.corner(0)))
 	}
-	if s.Sides == nil {
+	if s.Sides == nil || s.diagonal() == 0 {
 		s.grow(s.typical / 2)
 	}
 	return s, ctx.Err()
+}
+
+// fitSides widens the box to the sides. A medium's box is just that, and its wires may stick out.
+func (s *space) fitSides() {
+	s.filled = s.filled && !s.continuous
+	s.include(r3.Vec{})
+	s.include(vec(s.Sides))
+	for axis, side := range s.high {
+		if s.continuous && s.repeatsAlong(axis) {
+			s.repeats[axis] = side
+		}
+	}
+}
+
+func (s *space) repeatsAlong(axis int) bool {
+	for _, period := range s.Periods {
+		if p := vec(period); math.Abs(s.coordinates(p)[axis]) > 0.99*r3.Norm(p) {
+			return true
+		}
+	}
+	return false
 }
 
 // eachBond yields the scene's bonds until its context ends.
@@ -196,7 +223,7 @@ func (s *space) placeTerminals() {
 			s.across = axis
 		}
 	}
-	s.reversed = apart[s.across] < 0
+	s.reversed = apart[s.across] < 0 && (s.Sides == nil || !s.continuous)
 }
 
 // highEnd reports whether a terminal's bar is at the high end of the box.
@@ -240,17 +267,17 @@ func (s *space) line(b core.Bond) line {
 
 // shortest returns the line from u to the nearest image of v.
 func (s *space) shortest(u, v int64) line {
-	s.gap = s.Position(s.gap[:0], v)
-	l := line{from: s.at(u), to: vec(s.gap)}
-	floats.Sub(s.gap, s.from)
+	s.step = s.Position(s.step[:0], v)
+	l := line{from: s.at(u), to: vec(s.step)}
+	floats.Sub(s.step, s.from)
 	for i, period := range s.Periods {
-		if turns := floats.Dot(s.gap, s.turns.RawRowView(i)); math.Abs(turns) > 0.5+1e-9 {
-			floats.AddScaled(s.gap, -math.Round(turns), period)
+		if turns := floats.Dot(s.step, s.turns.RawRowView(i)); math.Abs(turns) > 0.5+1e-9 {
+			floats.AddScaled(s.step, -math.Round(turns), period)
 			l.wraps = true
 		}
 	}
 	if l.wraps {
-		image := r3.Add(l.from, vec(s.gap))
+		image := r3.Add(l.from, vec(s.step))
 		l.to, l.shift = image, r3.Sub(l.to, image)
 	}
 	return l

@@ -28,7 +28,7 @@ func grown(t *testing.T, axes int, scope core.Scope) (scene Scene, sites int) {
 	must(t, err)
 	must(t, engine.Run(t.Context(), core.Weights{Key: core.Key{3}}, func(s *core.Sample) error {
 		bonds := slices.Collect(structure.ClusterBonds(s, scope))
-		scene = OfSample("engine.a", &results.Sample{L: 20, P: p, Structure: st, Matching: s}, slices.Values(bonds))
+		scene = OfSample("engine.a", &results.Sample{L: 20, P: p, Structure: st, Matching: s}, structure.Part{Bonds: slices.Values(bonds)})
 		sites = len(slices.Collect(s.Sites(scope))) + 2
 		return nil
 	}))

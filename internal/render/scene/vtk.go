@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/tables"
 )
 
@@ -93,6 +94,24 @@ func (s *space) writeVTK(w io.Writer) error {
 			}
 		}
 	}
+	switch {
+	case s.Bodies && s.clusters != nil:
+		for site := range s.eachSite() {
+			sites.add(site)
+		}
+	case s.Bodies:
+		roles := make([]core.Role, s.SiteNumbers())
+		for site := range s.sites {
+			sites.add(site.Site)
+			roles[site.Site] = site.Role
+		}
+		s.SiteFields = []Field{{"site_role", func(site int64) float64 {
+			if site < 0 {
+				return math.NaN()
+			}
+			return float64(roles[site])
+		}}}
+	}
 	if cells, most := s.bonds+int64(len(lone)), int64(math.MaxInt32/3); cells > most {
 		return fmt.Errorf("%d bonds and lone sites are too many for a VTK file, which can have %d; a PNG can hold them", cells, most)
 	}
@@ -132,7 +151,9 @@ func (s *space) writeVTK(w io.Writer) error {
 	} else {
 		s.writeBondData(f)
 	}
-	s.writeSiteData(f, count, points)
+	if s.writeSiteData(f, count, points); s.Bodies {
+		s.writeShapes(f, points)
+	}
 	fmt.Fprintln(f)
 	return f.Flush()
 }
@@ -226,10 +247,30 @@ func (s *space) writeSiteData(f vtkFile, count int64, points iter.Seq[end]) {
 		for p := range points {
 			x := math.NaN()
 			if p.node >= 0 {
-				s.gap = s.Position(s.gap[:0], p.node)
-				x = s.gap[axis]
+				s.step = s.Position(s.step[:0], p.node)
+				x = s.step[axis]
 			}
 			f.double(x)
 		}
+	}
+}
+
+// writeShapes writes what a glyph needs to show each body. A point that only ends a line has no size.
+func (s *space) writeShapes(f vtkFile, points iter.Seq[end]) {
+	fmt.Fprintf(f, "\nSCALARS %s double 1\nLOOKUP_TABLE default\n", protocol.Radius)
+	for p := range points {
+		if p.own {
+			f.double(0)
+		} else {
+			f.double(valueAt(s.radii, p.node))
+		}
+	}
+	fmt.Fprint(f, "\nVECTORS span double\n")
+	for p := range points {
+		var span r3.Vec
+		if !p.own {
+			span = s.span(p.node)
+		}
+		f.double(span.X, span.Y, span.Z)
 	}
 }

@@ -61,7 +61,7 @@ func (r *findings) drawSample(ctx context.Context, snapshot *store.Snapshot, all
 		if c := s.Clusters; c != nil {
 			picture, r.census = scene.OfClusters(engine.String(), s, false), &page.Census{Clusters: c.Count, Largest: c.Largest, Second: c.Second}
 		} else {
-			picture, r.counts = scene.OfSample(engine.String(), s, scene.ClearBonds(s)), s.Matching.Counts
+			picture, r.counts = scene.OfSample(engine.String(), s, scene.Clear(s)), s.Matching.Counts
 		}
 		if r.sample, err = scene.Draw(ctx, picture); err == nil {
 			r.sample.Keep()

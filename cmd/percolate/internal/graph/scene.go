@@ -57,6 +57,7 @@ func (g *Graph) Scene(ctx context.Context, bonds iter.Seq[structure.SampledBond]
 		// Only terminals that are sites can have places. The scene has its own bonds.
 		parts.Graph, parts.Terminals, parts.Points = &core.Graph{Sites: count + 2}, core.Points, []int64{count, count + 1}
 	}
+	parts.Sides = n.Sides()
 	placed, err := structure.New(parts)
 	if err != nil {
 		return s, err
@@ -68,7 +69,6 @@ func (g *Graph) Scene(ctx context.Context, bonds iter.Seq[structure.SampledBond]
 			}
 		}
 	}, caption)
-	s.Sides = n.Sides()
 	return s, nil
 }
 
