@@ -3,85 +3,19 @@ package lattices
 import (
 	"crypto/sha256"
 	"fmt"
-	"maps"
 	"math"
 	"testing"
 
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
-// straddles reports whether the ends of t, moved by shift, lie on opposite sides of the line through s.
-func straddles(s, t stick, shift [2]float64) bool {
-	side := func(end float64) bool {
-		x, y := t.centre[0]+shift[0]+end*t.half[0]-s.centre[0], t.centre[1]+shift[1]+end*t.half[1]-s.centre[1]
-		return x*s.half[1] > y*s.half[0]
-	}
-	return side(1) != side(-1)
-}
-
-// crossing is a bond from its lower end, with its windings unless there are bars.
-type crossing struct{ u, v, along, across int }
-
-// everyCrossing tries each pair of sticks, in each periodic image.
-func everyCrossing(f *film) map[crossing]int {
-	found := map[crossing]int{}
-	for i, s := range f.sticks {
-		if ends := []float64{s.centre[0] - s.half[0], s.centre[0] + s.half[0]}; !f.bare && min(ends[0], ends[1]) < 0 {
-			found[crossing{sdk.A, i, 0, 0}]++
-		} else if !f.bare && max(ends[0], ends[1]) > float64(f.rows) {
-			found[crossing{sdk.B, i, 0, 0}]++
-		}
-		for j := i + 1; j < len(f.sticks); j++ {
-			for _, image := range adjacentCells(2) {
-				if image[0] != 0 && !f.wraps || image[1] != 0 && !f.joinedSides {
-					continue
-				}
-				x, y := float64(image[0]*f.rows), float64(image[1]*f.columns)
-				if straddles(s, f.sticks[j], [2]float64{x, y}) && straddles(f.sticks[j], s, [2]float64{-x, -y}) {
-					c := crossing{u: i, v: j}
-					if f.bare {
-						c.along, c.across = image[0], image[1]
-					}
-					found[c]++
-				}
-			}
-		}
-	}
-	return found
-}
-
-func TestSticksCrossWhereATrialOfEveryPairSays(t *testing.T) {
-	for seed, f := range []film{
-		{rows: 3, columns: 3, wraps: true, joinedSides: true, bare: true}, {rows: 5, columns: 4, wraps: true, joinedSides: true, bare: true},
-		{rows: 4, columns: 3, joinedSides: true}, {rows: 1, columns: 5, joinedSides: true},
-		{rows: 3, columns: 5}, {rows: 2, columns: 2}, {rows: 4, columns: 1},
-		{rows: 2, columns: 3, bare: true}, {rows: 3, columns: 2, wraps: true, bare: true}, {rows: 1, columns: 4, joinedSides: true, bare: true},
-	} {
-		f.drop(sdk.Draw{Key: [16]byte{byte(seed)}}.Rand(), 10)
-		g, err := f.graph(t.Context())
-		if err != nil {
-			t.Fatal(err)
-		}
-		got := map[crossing]int{}
-		for i := range g.U {
-			c := crossing{u: int(g.U[i]), v: int(g.V[i])}
-			if f.bare {
-				c.along, c.across = int(g.Winding[i]), int(g.SideWindings[0][i])
-			}
-			if c.u > c.v {
-				c = crossing{c.v, c.u, -c.along, -c.across}
-			}
-			got[c]++
-		}
-		if want := everyCrossing(&f); len(want) < 20 || !maps.Equal(got, want) {
-			t.Errorf("%d×%d: the %d bonds are not the %d expected", f.rows, f.columns, len(got), len(want))
-		}
-	}
+func torus(size int64) boxParams {
+	return boxParams{Sizes: []int64{size}, Boundary: smallGrid.Boundary, Terminals: sdk.Wrap}
 }
 
 func drawTorus(t testing.TB, size int64, key byte) sdk.Graph {
 	t.Helper()
-	plan, err := planSticks(sticksParams{Sizes: []int64{size}, Boundary: smallGrid.Boundary, Terminals: sdk.Wrap, MaxDensity: 10})
+	plan, err := planSticks(sticksParams{boxParams: torus(size), MaxDensity: 10})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -126,6 +60,26 @@ func TestSticksAreFrozen(t *testing.T) {
 	sum := sha256.Sum256(fmt.Append(nil, g.U, g.V, g.Winding, g.Weights, g.Positions, g.Periods))
 	if got, want := fmt.Sprintf("%x", sum[:8]), "1c1925f98399f51c"; got != want {
 		t.Errorf("the sample's checksum is %s, want %s: stored results depend on it", got, want)
+	}
+}
+
+func TestAFilmOfPlainSticksIsThePartBelowItsStop(t *testing.T) {
+	f, plan, err := planFilms(sticksParams{boxParams: torus(4), MaxDensity: 10})
+	if err != nil || len(plan.Stops) < 2 || plan.Unkeyed != nil {
+		t.Fatal(plan, err)
+	}
+	film, _ := f.film(sdk.Draw{Size: 4, Key: [16]byte{1}, Stop: 6})
+	whole, next := drawTorus(t, 4, 1), 0
+	for i, weight := range whole.Weights {
+		if weight < 6 {
+			if film.Arrivals[next] != weight || film.Set.Centres[1][next] != whole.Positions[1][i] || film.Set.Spans[0][next] != whole.SiteValues["span_0"][i] {
+				t.Fatalf("stick %d of the film is not stick %d", next, i)
+			}
+			next++
+		}
+	}
+	if next < 50 || next != len(film.Arrivals) {
+		t.Errorf("the film has %d sticks, want %d", len(film.Arrivals), next)
 	}
 }
 

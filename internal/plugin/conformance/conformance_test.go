@@ -186,6 +186,7 @@ func TestTheBuiltinsConform(t *testing.T) {
 	}
 	settings := map[string][]string{
 		"unit_cell":    {`bonds=[{"offset": [1, 0]}, {"offset": [0, 1]}]`},
+		"rods":         {"aspect_ratio=2"},
 		"edge_list":    {"file=net.csv", "source=a", "target=d"},
 		"voxels":       {"file=scan.raw", "shape=[2, 3]", "dtype=uint8"},
 		"scaling_fit":  {"column=backbone_bonds"},

@@ -41,6 +41,7 @@ var thresholds = func() []Threshold {
 		jacobsen2015     = "J. L. Jacobsen, J. Phys. A 48, 454003 (2015), arXiv:1507.03027."
 		scullardJacobsen = "C. R. Scullard and J. L. Jacobsen, Phys. Rev. Research 2, 012050 (2020)."
 		xu               = "Xu, Wang, Lv and Deng, Front. Phys. 9, 113 (2014), arXiv:1310.5399."
+		lorenzZiff       = "C. D. Lorenz and R. M. Ziff, J. Chem. Phys. 114, 3659 (2001)."
 		mertensMoore2012 = "S. Mertens and C. Moore, arXiv:1209.4936."
 		mertensMoore2018 = "S. Mertens and C. Moore, Phys. Rev. E 98, 022120 (2018), arXiv:1806.08067."
 	)
@@ -58,12 +59,16 @@ var thresholds = func() []Threshold {
 		{"fcc", 3, site, 0.19923517, 2e-7, xu}, {"fcc", 3, bond, 0.12016377, 1.5e-7, xu},
 		{"diamond", 3, site, 0.4299870, 4e-7, xu}, {"diamond", 3, bond, 0.3895892, 5e-7, xu},
 		{"sticks", 2, site, 5.6372858, 6e-7, mertensMoore2012},
+		{"spheres", 2, site, 1.43633, 5e-6, mertensMoore2012}, {"spheres", 3, site, 0.65296, 5e-6, lorenzZiff},
 	}
 }()
 
+// unequalBodies are the attributes that take sticks and spheres away from their published thresholds.
+var unequalBodies = []string{"length_spread", "lengths", "order_parameter", "diameter_spread"}
+
 // Threshold returns the lattice's published p_c, if it has one. Nil has none.
 func (l *Lattice) Threshold() (Threshold, bool) {
-	if l == nil {
+	if l == nil || slices.ContainsFunc(unequalBodies, func(name string) bool { return l.Physics[name] != nil }) {
 		return Threshold{}, false
 	}
 	t, err := findThreshold(l.Plugin.Name, strconv.Itoa(l.Facts.Dimension), l.Facts.Dilution)
@@ -132,6 +137,8 @@ func (b *body) traceP(e *Engine) (taken []Threshold) {
 			cure := "If the two are the same lattice, give p as a number."
 			if published {
 				cure = "Its own is " + own.Call() + "."
+			} else if t.Plugin == lattice.Plugin.Name && t.Dimension == lattice.Facts.Dimension {
+				cure = "That threshold holds only for equal, isotropic bodies."
 			}
 			b.warnf(b.at("p"), "Another lattice's threshold", "`p` is %s, but %s is %q in %dD, with %s dilution. %s",
 				t.Call(), e.Lattice, lattice.Plugin.Name, lattice.Facts.Dimension, lattice.Facts.Dilution, cure)

@@ -24,6 +24,8 @@ func TestCriticalPIsFrozen(t *testing.T) {
 		`"fcc", 3`:        "0.19923517,0.12016377",
 		`"diamond", 3`:    "0.429987,0.3895892",
 		`"sticks", 2`:     "5.6372858",
+		`"spheres", 2`:    "1.43633",
+		`"spheres", 3`:    "0.65296",
 	}
 	count := 0
 	for lattice, both := range frozen {
@@ -98,5 +100,17 @@ engine "matching" "typed" {
 	}
 	if len(warnings) != 1 || !strings.Contains(warnings[0], `(for "wrong")`) || !strings.Contains(warnings[0], `Its own is critical_p("hypercubic", 2, "bond")`) {
 		t.Errorf("the warnings are %q", warnings)
+	}
+}
+
+func TestUnequalBodiesHaveNoPublishedThreshold(t *testing.T) {
+	for lattice, want := range map[string]bool{
+		`"sticks" "l" {`: true, `"sticks" "l" { ; order_parameter = 0`: true, `"spheres" "l" { ; diameter_spread = 0`: true,
+		`"sticks" "l" { ; order_parameter = 0.5`: false, `"sticks" "l" { ; length_spread = 0.1`: false, `"spheres" "l" { ; diameter_spread = 0.1`: false,
+	} {
+		text := "lattice " + lattice + `; sizes = [8]; samples = 1; }; engine "matching" "e" { input = lattice.l }`
+		if _, got := mustLoad(t, strings.ReplaceAll(text, ";", "\n"), Options{}).Lattices[0].Threshold(); got != want {
+			t.Errorf("%s: got %v", lattice, got)
+		}
 	}
 }

@@ -1,0 +1,159 @@
+package lattices
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/percolate/percolate/internal/formats/delimited"
+	"github.com/percolate/percolate/internal/formats/input"
+	"github.com/percolate/percolate/internal/formats/table"
+	"github.com/percolate/percolate/plugins/sdk"
+)
+
+const (
+	shortestLength = 1e-9
+	maxLengths     = 10_000_000
+	lengthsColumn  = "lengths_column"
+)
+
+// lengthList is a file's column of measured lengths.
+type lengthList struct {
+	longest float64 // that is allowed
+
+	lengths []float64
+	column  int
+	notes   []string
+}
+
+func (l *lengthList) read(path, column string) error {
+	ctx := context.Background()
+	file, err := input.Open(ctx, path)
+	if err == nil {
+		defer file.Close()
+		err = l.readFile(ctx, file, column)
+	}
+	switch p, curable := errors.AsType[*input.Problem](err); {
+	case err == nil:
+		return nil
+	case !curable:
+		return sdk.Problem{Attribute: "lengths", Cause: err.Error()}
+	case p.Option() == lengthsColumn:
+		return sdk.Problem{Attribute: lengthsColumn, Cause: p.Cause, Cure: p.HCL()}
+	default: // the block has none of the reader's other options
+		return sdk.Problem{Attribute: "lengths", Cause: p.Cause, Cure: "save the lengths as CSV, with a header"}
+	}
+}
+
+func (l *lengthList) readFile(ctx context.Context, file *input.File, column string) error {
+	read := l.readTable
+	if file.IsText() && !file.IsMarked() && isOneColumn(ctx, file) {
+		read = l.readLines
+	}
+	err := read(ctx, file, column)
+	if err == nil && l.lengths == nil {
+		err = errors.New("it holds no lengths")
+	}
+	if err != nil {
+		return file.Wrap(err)
+	}
+	return nil
+}
+
+func (l *lengthList) add(length float64) error {
+	switch {
+	case math.IsNaN(length):
+		return errors.New("the length is missing")
+	case length < shortestLength || length > l.longest:
+		return fmt.Errorf("the length is %v, but must be from %g to %g", length, shortestLength, l.longest)
+	case len(l.lengths) == maxLengths:
+		return fmt.Errorf("there are more lengths than the limit of %d", maxLengths)
+	}
+	l.lengths = append(l.lengths, length)
+	return nil
+}
+
+func (l *lengthList) readTable(ctx context.Context, file *input.File, column string) error {
+	t, err := table.Open(ctx, file, table.Options{}, column)
+	if err != nil {
+		return err
+	}
+	if l.column, err = findLengths(t, column); err != nil {
+		return err
+	}
+	err = t.Scan(ctx, []int{l.column}, func(row *table.Row) error {
+		length, err := row.Number(l.column)
+		if err != nil {
+			return err
+		} else if err := l.add(length); err != nil {
+			return row.At(l.column, err)
+		}
+		return nil
+	})
+	for _, note := range t.Notes {
+		note, _, _ = strings.Cut(note, "; say --") // a flag of the commands
+		l.notes = append(l.notes, "in its lengths, "+note)
+	}
+	return err
+}
+
+func findLengths(t *table.Table, column string) (int, error) {
+	if column != "" || slices.ContainsFunc(t.Names, func(name string) bool { return strings.EqualFold(name, "length") }) {
+		return t.Find(cmp.Or(column, "length"), lengthsColumn)
+	}
+	var numeric []int
+	for column, kind := range t.Kinds {
+		if kind == table.Numbers && column != t.Block {
+			numeric = append(numeric, column)
+		}
+	}
+	if len(numeric) != 1 {
+		return 0, input.Problemf("say which holds the lengths with {lengths_column}", `it has %s of numbers, and none is called "length"`, input.Count(len(numeric), "column"))
+	}
+	return numeric[0], nil
+}
+
+// isOneColumn judges a text by its first two lines. A header may hold spaces, and a number below it a decimal comma.
+func isOneColumn(ctx context.Context, file *input.File) bool {
+	lines := delimited.NewLines(ctx, file.Start())
+	if !nextRow(lines) || strings.ContainsAny(string(lines.Text), "\t;|,") {
+		return false
+	}
+	return !nextRow(lines) || delimited.IsNumber(string(lines.Text)) || !strings.ContainsAny(string(lines.Text), "\t;|, ")
+}
+
+// nextRow moves to a line that is not a comment, and trims it.
+func nextRow(lines *delimited.Lines) bool {
+	for lines.NextFilled() {
+		if lines.Text = delimited.Trim(lines.Text); !new(delimited.Splitter).IsComment(lines.Text) {
+			return true
+		}
+	}
+	return false
+}
+
+// readLines reads a text of one column, which is no table to the package of that name.
+func (l *lengthList) readLines(ctx context.Context, file *input.File, column string) error {
+	lines, decimals := delimited.NewLines(ctx, file), delimited.Decimals{Quantity: "length"}
+	var header []string
+	for first := true; nextRow(lines); first = false {
+		text := strings.Trim(string(lines.Text), `"`)
+		length, err := decimals.Parse([]byte(text))
+		if first && err != nil && strings.IndexAny(text, "0123456789+-.") != 0 {
+			header = []string{delimited.Normalise(text)}
+			continue
+		}
+		if err == nil {
+			err = l.add(length)
+		}
+		if err != nil {
+			return input.At(fmt.Sprint("line ", lines.Number), err)
+		}
+	}
+	_, err := input.FindColumn(header, 1, delimited.Normalise(cmp.Or(column, "1")), lengthsColumn)
+	return cmp.Or(lines.Err, err, decimals.CheckMarks())
+}
