@@ -80,6 +80,9 @@ var (
 	// SPICE is foreign, but its resistors can be read as a list of bonds.
 	SPICE = &Format{Name: "a SPICE netlist", is: isSPICE, SettledBy: byColumns, cure: "keep only the lines of its resistors, and say {columns 2,3}"}
 
+	// XYZ is foreign to all but the reader of points.
+	XYZ = &Format{Name: "XYZ", is: isXYZ, SettledBy: bySkip, cure: "its rows are points and not bonds, so give it to the lattice particles"}
+
 	// JSON is foreign, but a table may have an object on each line.
 	JSON = &Format{Name: "JSON", text: starts(`\{\s*"|\[\s*[\[{]`), names: ".json", cure: viaNetworkX}
 
@@ -181,7 +184,7 @@ var foreignTexts = []*Format{
 		cure: "keep only its section Bonds, whose rows are a number, a type and two atoms, and say {columns 3,4}"},
 	{Name: "an ESRI grid", text: starts(`ncols[ \t]+\d+\s+nrows[ \t]|nrows[ \t]+\d+\s+ncols[ \t]`), cure: "convert it to TIFF with gdal_translate"},
 	{Name: "a Gmsh or PLY mesh", text: starts(`\$meshformat|ply\nformat `), SettledBy: bySkip, cure: saveEither},
-	SPICE,
+	XYZ, SPICE,
 	{Name: "one of a Statoil network's other files", names: "link2.dat node1.dat node2.dat", cure: "the one to read is *_link1.dat"},
 	{Name: "METIS", is: isMETIS, names: ".graph", SettledBy: byColumns, cure: "its rows list each node's neighbours, so save a row for each bond as CSV"},
 	{Name: "voxels as text, one a line", is: isColumn, cure: "load them with numpy.loadtxt, reshape them, and save them with numpy.save"},
@@ -189,5 +192,5 @@ var foreignTexts = []*Format{
 		cure: "load it with numpy.loadtxt, and save a picture with numpy.save, or a matrix with scipy.io.mmwrite"},
 	{Name: "a table of voxels, or of all the entries of a matrix", is: isVoxelTable, SettledBy: byAny,
 		cure: "save an image's values as an array with numpy.save, or keep only the rows that are bonds"},
-	{Name: "a table of coordinates", is: isCoordinates, SettledBy: byAny, cure: "its rows are points and not bonds, so list the pairs that touch, as SciPy's KDTree.query_pairs does"},
+	{Name: "a table of coordinates", is: isCoordinates, SettledBy: byAny, cure: "its rows are points and not bonds, so give it to the lattice particles"},
 }

@@ -78,9 +78,11 @@ var samples = map[string][]string{
 	"table of voxels": {"x y z phase\n" + grid(27, 4, func(i, j int) int { return []int{i / 9, i / 3 % 3, i % 3, 1}[j] }),
 		grid(12, 3, func(i, j int) int { return []int{i%4 + 1, i/4 + 1, i % 2}[j] })},
 	"coordinates": {"1 0.5 0.25\n2 0.1 0.3\n3 0.7 0.9\n", "x;y\n0,5;0,25\n0,1;0,3\n0,7;0,9\n"},
+	"XYZ":         {"2\n\n6 0.0 0.0 0.0\n8 1.2 0.0 0.0\n", "1\nwater\nO 0 0 0\n", "1\nmade by a program\nO 0.0 0.0 0.0\n", "1\nProperties=pos:R:3\n0 0 0\n"},
 
 	// Lists of bonds that come close.
 	"text": {
+		"2\n1 2 0.5 0.5\n2 3 0.5 0.5\n", "2\n\n1 2 0.5 0.5\n2 3 0.5 0.5\n", "2\nname u v w\na 1 2 0.5\nb 2 3 0.5\n",
 		"P1 5 3\nP2 5 4\n", "PAR1,BM2\n", "GIF89a x\n", "BZh91AY&SY 2\n", "p edge 3 2\nq edge 1 1\n", "graph node\nnode edge\n", "# Avizo 3D ASCII export\n1 2\n",
 		"NDims = 3\n1 2\n2 3\n", "R1 R2 5 1\nR2 R3 5 1\nR3 R1 5 1\n", "name from to ohms\nR1 0 1 5\nR2 1 2 5\nR3 1 3 5\n", "# name u v ohms\nR1 0 1 5\nR2 1 2 5\nR3 1 3 5\n",
 		"# Created by Octave 8.4.0\n# name: E\n# type: matrix\n# rows: 2\n# columns: 2\n 1 2\n 2 3\n",

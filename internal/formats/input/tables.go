@@ -162,6 +162,30 @@ func isCoordinates(o *opening) bool {
 	return true
 }
 
+var (
+	xyzStart    = regexp.MustCompile(`\A\s*\d+[ \t]*\n(.*)\n?(.*)`)
+	xyzExtended = regexp.MustCompile(`\bproperties *= *"?\w+:[a-z]:\d|\blattice *= *"`)
+)
+
+// isXYZ wants a count, a comment and an atom. Unless the comment or the name says
+// so, it must be plain that the second line is neither a row nor a header.
+func isXYZ(o *opening) bool {
+	lines := xyzStart.FindStringSubmatch(o.text)
+	if lines == nil || o.binary {
+		return false
+	}
+	comment, atom := strings.Fields(lines[1]), strings.Fields(lines[2])
+	isAtom := func(row []string) bool { return len(row) >= 4 && numbers(row[1:4]) != nil }
+	switch {
+	case xyzExtended.MatchString(lines[1]) || strings.HasSuffix(o.file.Name(), "xyz"):
+		return true
+	case !isAtom(atom) || isAtom(comment):
+		return false
+	}
+	return strings.Count(strings.Join(atom[1:4], ""), ".") == 3 && (len(comment) != len(atom) || len(atom) == 4 && len(atom[0]) <= 2) ||
+		len(atom) == 4 && len(comment) != 4 && numbers(atom[:1]) == nil
+}
+
 // isMETIS wants the numbers of nodes and bonds, and then rows of neighbours of several lengths.
 func isMETIS(o *opening) bool {
 	if len(o.rows) < 4 || len(o.rows[0]) < 2 || len(o.rows[0]) > 4 || strings.ContainsAny(o.text, ",;#\t") {

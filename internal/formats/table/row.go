@@ -14,6 +14,9 @@ import (
 
 // A Row is valid until the next.
 type Row struct {
+	// Part counts, from 0, the parts of a text: a new one starts with each block, and wherever the header comes again.
+	Part int
+
 	table  *Table
 	number int // of its line or, where there are no lines, its own from 1
 

@@ -65,6 +65,8 @@ func Open(ctx context.Context, f *input.File, o Options, wanted ...string) (*Tab
 		err = t.openColumnar(ctx, f)
 	case format.Kind == input.Arrays:
 		err = t.openArray(ctx, f, o.Array, wanted)
+	case format == input.XYZ && o.Skip == 0:
+		return nil, input.Problemf("give it to the lattice particles, or read its one frame as a table with {skip 2}", "it looks like XYZ, a list of atoms")
 	case format == input.JSON && f.IsMarked():
 		err = t.openJSON(ctx, f)
 	case f.IsText() && !f.IsMarked() || f.IsText() && o.Skip > 0 || format == input.Binary && o.Delimiter != "":
@@ -91,6 +93,13 @@ func (o *Options) check() error {
 		return input.Problemf("set {skip} to 0 or more", "%d lines cannot be skipped", o.Skip)
 	}
 	return nil
+}
+
+// DropBlock removes the column Block and its note, for a reader that asks each row for its Part.
+func (t *Table) DropBlock() {
+	if t.Block >= 0 {
+		t.Kinds, t.Block = t.Kinds[:t.Block], -1
+	}
 }
 
 // Find returns a column, from 0, given its name or its number from 1. An error names the option that asked for it.

@@ -24,10 +24,11 @@ type textReader struct {
 	firstComment int // the line of the first
 	spanningRow  int // the first line of a row that has several
 
-	blocks  int    // so far
-	parted  bool   // the next row starts one
-	heading string // the first comment among the rows
-	second  int    // the line of the second block's first row
+	blocks   int    // so far
+	parted   bool   // the next row starts one
+	repeated bool   // the header has come again since the last row
+	heading  string // the first comment among the rows
+	second   int    // the line of the second block's first row
 }
 
 func (t *Table) openText(ctx context.Context, f *input.File, o Options, wanted []string) error {
@@ -71,7 +72,7 @@ func (r *textReader) read(ctx context.Context, _ []int, use func(*Row) error) (e
 		switch count := r.count(row.fields); {
 		case count == 0:
 		case r.repeatsHeader(row.fields):
-			r.repeats++
+			r.repeats, r.repeated = r.repeats+1, true
 		case r.mayBeHeader(row.fields) && r.changesHeader(delimited.NewRow(0, row.fields)):
 			return r.otherHeader(lines)
 		case len(row.fields) < r.least || count > r.most:
@@ -145,6 +146,7 @@ func (r *textReader) readComment(lines *delimited.Lines) error {
 	readings := r.readings(delimited.Line{Number: lines.Number, Text: string(lines.Text)})
 	switch {
 	case slices.ContainsFunc(readings, func(line delimited.Row) bool { return slices.Equal(line.Fields, r.header.Fields) }):
+		r.repeated = true
 	case slices.ContainsFunc(readings, r.changesHeader):
 		return r.otherHeader(lines)
 	default:
@@ -156,6 +158,10 @@ func (r *textReader) readComment(lines *delimited.Lines) error {
 }
 
 func (r *textReader) numberBlock(row *Row) {
+	if r.blocks > 0 && (r.parted || r.repeated) {
+		row.Part++
+	}
+	r.repeated = false
 	if r.parted || r.blocks == 0 {
 		if r.blocks++; r.blocks == 2 {
 			r.second = row.number
@@ -168,7 +174,7 @@ func (r *textReader) addNotes() {
 	if r.repeats > 0 {
 		r.note("skipped %s of the header", input.Count(r.repeats, "repeat"))
 	}
-	if r.blocks > 1 {
+	if r.blocks > 1 && r.Block >= 0 {
 		r.note("the rows come in %d blocks, which the column %s numbers from 1; the second starts on line %d%s", r.blocks, r.Quote(r.Block), r.second, r.heading)
 	}
 	if r.spanningRow > 0 {
