@@ -6,5 +6,5 @@ import "github.com/percolate/percolate/plugins/sdk"
 
 // All returns the built-in lattices.
 func All() []sdk.Plugin {
-	return []sdk.Plugin{hypercubic, triangular, honeycomb, kagome, bcc, fcc, diamond, unitCell, sticks, spheres, rods, edgeList, voxels}
+	return []sdk.Plugin{hypercubic, triangular, honeycomb, kagome, bcc, fcc, diamond, unitCell, sticks, spheres, rods, edgeList, voxels, particles}
 }
