@@ -31,6 +31,7 @@ func listOf[T any](values ...T) sdk.OneOrList[T] { return sdk.OneOrList[T]{Value
 func planText(t *testing.T, text string, p particlesParams) (sdk.LatticePlan, error) {
 	t.Helper()
 	p.File, p.Axis, p.Terminals = sdk.File(filepath.Join(t.TempDir(), "particles")), cmp.Or(p.Axis, "x"), cmp.Or(p.Terminals, "auto")
+	p.Delimiter, p.Header, p.Comments = "auto", "auto", "auto"
 	if err := os.WriteFile(string(p.File), []byte(text), 0o666); err != nil {
 		t.Fatal(err)
 	}

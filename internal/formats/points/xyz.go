@@ -10,7 +10,6 @@ import (
 
 	"github.com/percolate/percolate/internal/formats/delimited"
 	"github.com/percolate/percolate/internal/formats/input"
-	"github.com/percolate/percolate/internal/formats/table"
 )
 
 const lastFrame = "last"
@@ -30,8 +29,10 @@ func (r *reader) readXYZ(ctx context.Context) error {
 	if r.Frame != lastFrame && (err != nil || wanted < 0) {
 		return input.Problemf("count it from 0, or say {frame last}", "XYZ has no frame %s", input.Quote(r.Frame))
 	}
-	if o := r.Options.Options; o != (table.Options{}) {
-		return input.Problemf("remove {delimiter}, {header}, {comments} and {array}", "XYZ has its own layout")
+	for i, value := range []string{r.Delimiter, r.Header, r.Comments, r.Array} {
+		if value != "" && value != "auto" {
+			return input.Problemf("remove {"+[]string{"delimiter", "header", "comments", "array"}[i]+"}", "XYZ has its own layout")
+		}
 	}
 	f, frames := frame{lines: delimited.NewLines(ctx, r.file), decimals: delimited.Decimals{Quantity: "value"}}, 0
 	for ; f.lines.NextFilled(); frames++ {
