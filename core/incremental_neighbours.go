@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/percolate/percolate/core/internal/matching"
+	"github.com/percolate/percolate/internal/system/pages"
 )
 
 // neighbours finds the bonds that a site brings when it is occupied.
@@ -55,33 +56,41 @@ func newNeighbours(l *Lattice) *neighbours {
 	return n
 }
 
+// listArcs takes no notice of a mask, whose missing sites are never occupied.
 func (n *neighbours) listArcs() {
-	l := n.lattice
-	eachArc := func(visit func(from, to int64, winding int32)) {
-		for b := range l.Bonds() {
-			if b.U >= 0 {
-				visit(b.U, b.V, b.Winding)
-			}
-			if b.V >= 0 && b.V != b.U {
-				visit(b.V, b.U, -b.Winding)
-			}
+	l, g := n.lattice, n.lattice.spec.Graph
+	first := make([]uint32, l.siteNumbers+1)
+	for bond := range g.U {
+		u, v := l.node(int64(g.U[bond])), l.node(int64(g.V[bond]))
+		if u >= 0 {
+			first[u]++
+		}
+		if v >= 0 && v != u {
+			first[v]++
+		}
+		if max(u, v) < 0 {
+			n.permanent = append(n.permanent, graphBond(Bond{U: u, V: v}))
 		}
 	}
-	n.first = make([]uint32, l.siteNumbers+1)
-	eachArc(func(from, _ int64, _ int32) { n.first[from]++ })
 	for site := range l.siteNumbers {
-		n.first[site+1] += n.first[site]
+		first[site+1] += first[site]
 	}
-	n.arcs = make([]neighbourArc, n.first[l.siteNumbers])
-	eachArc(func(from, to int64, winding int32) {
-		n.first[from]--
-		n.arcs[n.first[from]] = neighbourArc{int32(to), winding}
-	})
-	for b := range l.Bonds() {
-		if max(b.U, b.V) < 0 {
-			n.permanent = append(n.permanent, graphBond(b))
+	arcs := pages.Make[neighbourArc](int(first[l.siteNumbers]))
+	for bond := range g.U {
+		u, v, winding := l.node(int64(g.U[bond])), l.node(int64(g.V[bond])), int32(0)
+		if l.spec.Terminals == Wrap {
+			winding = g.Winding[bond]
+		}
+		if u >= 0 {
+			first[u]--
+			arcs[first[u]] = neighbourArc{int32(v), winding}
+		}
+		if v >= 0 && v != u {
+			first[v]--
+			arcs[first[v]] = neighbourArc{int32(u), -winding}
 		}
 	}
+	n.first, n.arcs = first, arcs
 }
 
 func (n *neighbours) listSteps() {
