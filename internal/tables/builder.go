@@ -176,11 +176,11 @@ func (v *Vector) AppendArray(a arrow.Array) {
 func (v *Vector) appendRun(a arrow.Array, start, end int) {
 	switch a := a.(type) {
 	case *array.Int64:
-		v.Ints = append(v.Ints, a.Int64Values()[start:end]...)
+		v.Ints = appendRun(v.Ints, a.Int64Values()[start:end])
 	case *array.Int32:
-		v.Int32s = append(v.Int32s, a.Int32Values()[start:end]...)
+		v.Int32s = appendRun(v.Int32s, a.Int32Values()[start:end])
 	case *array.Float64:
-		v.Floats = append(v.Floats, a.Float64Values()[start:end]...)
+		v.Floats = appendRun(v.Floats, a.Float64Values()[start:end])
 	case *array.Boolean:
 		for row := start; row < end; row++ {
 			v.Bools = append(v.Bools, a.Value(row))
@@ -196,6 +196,14 @@ func (v *Vector) appendRun(a arrow.Array, start, end int) {
 			v.offsets = append(v.offsets, int32(len(v.Ints)+len(v.Floats)))
 		}
 	}
+}
+
+// appendRun doubles a full list. Append adds only a quarter, which copies a long one five times over.
+func appendRun[T any](list, run []T) []T {
+	if length := len(list) + len(run); length > cap(list) {
+		list = append(make([]T, 0, max(length, 2*len(list))), list...)
+	}
+	return append(list, run...)
 }
 
 func (v *Vector) clone() *Vector {
