@@ -82,8 +82,8 @@ func NewCensus(l *Lattice, o CensusOptions) (*Census, error) {
 	return c, nil
 }
 
-// Reset makes c a census of l, in the memory that it has. It is for a [Graph] that changes
-// with each sample. After an error, c must be reset before it is run.
+// Reset makes c, which may be the zero Census, a census of l in the memory that it has. It is for
+// a [Graph] that has only one sample. After an error, c must be reset before it is run.
 func (c *Census) Reset(l *Lattice, o CensusOptions) (err error) {
 	defer pages.Catch(&err)
 	if o, err = o.resolve(l); err != nil {

@@ -121,23 +121,30 @@ type Engine struct {
 // NewEngine returns an engine for l.
 func NewEngine(l *Lattice, o Options) (*Engine, error) {
 	e := new(Engine)
-	if err := e.Reset(l, o); err != nil {
+	if err := e.turnTo(l, o, nil); err != nil {
 		return nil, err
 	}
 	return e, nil
 }
 
-// Reset makes e an engine for l, whose samples are those of a new one. It is for a [Graph] that changes
-// with each sample: the frontier strategy then keeps its memory, and what it knows of the thresholds.
-// After an error, e must be reset before it is run.
-func (e *Engine) Reset(l *Lattice, o Options) (err error) {
+// Reset makes e, which may be the zero Engine, an engine for a [Graph] that has only one sample. Its results
+// are those of a new engine, but the frontier strategy keeps its memory, and what it knows of the
+// thresholds, from one graph to the next. After an error, e must be reset before it is run.
+func (e *Engine) Reset(l *Lattice, o Options) error {
+	series, ok := e.solver.(*graphSeries)
+	if !ok {
+		series = newGraphSeries()
+	}
+	e.solver = nil // any other can then be collected while the next is built
+	return e.turnTo(l, o, series)
+}
+
+func (e *Engine) turnTo(l *Lattice, o Options, series *graphSeries) (err error) {
 	defer pages.Catch(&err)
-	series := seriesAfter(e.solver, &e.sample)
-	e.solver, e.sample = nil, Sample{} // what is not kept can then be collected while the next is built
 	if o, err = o.resolve(l); err != nil {
 		return err
 	}
-	e.lattice, e.options = l, o
+	e.lattice, e.options, e.sample = l, o, Sample{}
 	switch {
 	case l.spec.Terminals == Seed:
 		e.solver = newSeedSolver(l, l.spec.Distance, o.P[0])
@@ -146,8 +153,7 @@ func (e *Engine) Reset(l *Lattice, o Options) (err error) {
 	case o.Strategy == Incremental:
 		e.solver = newIncremental(l, o.P)
 	case series != nil && l.spec.Graph != nil:
-		series.turnTo(l, o.P)
-		e.solver = series
+		series.lattice, series.p, e.solver = l, o.P, series
 	default:
 		e.solver = fastestFrontier(l)
 	}

@@ -17,31 +17,18 @@ type graphSeries struct {
 	frontierSolver
 	p []float64
 
-	whole, ready bool // the network has all of the graph; it has all that this sample needs at first
+	ready, whole bool // the network is this sample's; it has all of the graph
 	sites        []uint64
 	bonds        bondSet
 
 	samples, mean, squares float64 // of the thresholds, after Welford
 }
 
-// seriesAfter returns the series that goes on from a solver and its last sample, or nil.
-func seriesAfter(before solver, last *Sample) *graphSeries {
-	s, _ := before.(*graphSeries)
-	if first, ok := before.(*frontierSolver); ok && first.lattice.spec.Graph != nil {
-		s = &graphSeries{frontierSolver: frontierSolver{net: new(frontier.Network), solver: first.solver, started: true}}
-	}
-	if s != nil && last.Spans && math.IsNaN(last.P) {
-		s.samples++
-		deviation := last.Threshold - s.mean
-		s.mean += deviation / s.samples
-		s.squares += deviation * (last.Threshold - s.mean)
-	}
-	return s
+func newGraphSeries() *graphSeries {
+	return &graphSeries{frontierSolver: frontierSolver{net: new(frontier.Network), started: true}}
 }
 
-func (s *graphSeries) turnTo(l *Lattice, p []float64) { s.lattice, s.p, s.whole = l, p, false }
-
-func (s *graphSeries) start(source *weights.Source) { s.source, s.ready = source, s.whole }
+func (s *graphSeries) start(source *weights.Source) { s.source, s.ready = source, false }
 
 // likely returns the weight so many deviations above the mean threshold, or NaN if there has been none.
 // The deviation of a few thresholds says little, so it starts from a share of their mean.
@@ -50,14 +37,19 @@ func (s *graphSeries) likely(deviations float64) float64 {
 }
 
 func (s *graphSeries) toThreshold(ctx context.Context, out *Sample) error {
-	if !s.ready {
-		s.index(s.likely(4))
+	s.index(s.likely(4))
+	err := s.frontierSolver.toThreshold(ctx, out)
+	if err == nil && !out.Spans && !s.whole {
+		s.index(math.Inf(1))
+		err = s.frontierSolver.toThreshold(ctx, out)
 	}
-	if err := s.frontierSolver.toThreshold(ctx, out); err != nil || out.Spans || s.whole {
-		return err
+	if out.Spans {
+		s.samples++
+		deviation := out.Threshold - s.mean
+		s.mean += deviation / s.samples
+		s.squares += deviation * (out.Threshold - s.mean)
 	}
-	s.index(math.Inf(1))
-	return s.frontierSolver.toThreshold(ctx, out)
+	return err
 }
 
 func (s *graphSeries) toP(ctx context.Context, p float64, out *Sample) error {
@@ -76,7 +68,9 @@ func (s *graphSeries) index(ceiling float64) {
 	} else {
 		s.bonds = l.bondsAmong(s.bonds, s.sites)
 	}
-	s.net = l.buildNetwork(s.net, s.bonds)
+	if s.net = l.buildNetwork(s.net, s.bonds); s.solver == nil {
+		s.solver = frontier.NewSolver(s.net)
+	}
 	s.solver.Reset(s.net, s.likely(-1.3), s.likely(2))
 	s.whole, s.ready = whole, true
 }

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"math"
 	"math/rand/v2"
 	"testing"
 
@@ -59,11 +60,15 @@ func TestAnEngineThatIsResetEqualsANewOne(t *testing.T) {
 						w.Values = append(w.Values, weight(element))
 					}
 				}
+				ceiling := math.NaN()
+				if s, ok := e.solver.(*graphSeries); ok {
+					ceiling = s.likely(4)
+				}
 				got := outcomesOf(t, e, w)
 				checkOutcomes(t, "the engine that was reset", got, outcomesOf(t, mustEngine(t, spec, o), w))
 				if s, ok := e.solver.(*graphSeries); ok && !s.whole {
 					partial++
-				} else if ok && spec.Dilution == SiteDilution && e.sample.Threshold > s.likely(4) {
+				} else if ok && spec.Dilution == SiteDilution && e.sample.Threshold > ceiling {
 					again++
 				}
 			}

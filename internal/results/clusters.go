@@ -39,8 +39,8 @@ func (s Settings) censusOptions() core.CensusOptions {
 
 type censusSolver struct{ census *core.Census }
 
-func (c censusSolver) Reset(l *core.Lattice, s Settings) error {
-	return c.census.Reset(l, s.censusOptions())
+func (c censusSolver) Reset(st *structure.Structure, s Settings) error {
+	return c.census.Reset(st.Lattice, s.censusOptions())
 }
 
 func (c censusSolver) Strategy() string { return c.census.Strategy().String() }

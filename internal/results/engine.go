@@ -67,8 +67,8 @@ func (s Settings) strategy() core.Strategy {
 
 // A Solver is an engine at work.
 type Solver interface {
-	// Reset turns it to a lattice, and must come first.
-	Reset(*core.Lattice, Settings) error
+	// Reset turns it to a structure, and must come first.
+	Reset(*structure.Structure, Settings) error
 	// Run completes s and passes it to visit: at its threshold, or at each p.
 	Run(ctx context.Context, s *Sample, visit func(*Sample) error) error
 	// Strategy names the one in use, for the timing table.
@@ -172,7 +172,7 @@ func (r *Runner) RunAt(ctx context.Context, drawn Sample, p []float64, visit fun
 	if drawn.Structure != r.sample.Structure {
 		settings := r.Settings
 		settings.P, r.sample = p, Sample{}
-		if err := r.solver.Reset(drawn.Structure.Lattice, settings); err != nil {
+		if err := r.solver.Reset(drawn.Structure, settings); err != nil {
 			return err
 		}
 	}

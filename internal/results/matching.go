@@ -26,20 +26,28 @@ var Matching = &Engine{
 		}
 		return structure.Bytes{PerWorker: least, Growth: most - least}, err
 	},
-	New: func() Solver { return matchingSolver{new(core.Engine)} },
+	New: func() Solver { return &matchingSolver{new(core.Engine)} },
 }
 
 func (s Settings) options() core.Options { return core.Options{Strategy: s.strategy(), P: s.P} }
 
 type matchingSolver struct{ engine *core.Engine }
 
-func (m matchingSolver) Reset(l *core.Lattice, s Settings) error {
-	return m.engine.Reset(l, s.options())
+func (m *matchingSolver) Reset(st *structure.Structure, s Settings) error {
+	if st.OneSample {
+		return m.engine.Reset(st.Lattice, s.options())
+	}
+	m.engine = new(core.Engine) // so that the last can be collected while the next is built
+	engine, err := core.NewEngine(st.Lattice, s.options())
+	if err == nil {
+		m.engine = engine
+	}
+	return err
 }
 
-func (m matchingSolver) Strategy() string { return m.engine.Strategy().String() }
+func (m *matchingSolver) Strategy() string { return m.engine.Strategy().String() }
 
-func (m matchingSolver) Run(ctx context.Context, s *Sample, visit func(*Sample) error) error {
+func (m *matchingSolver) Run(ctx context.Context, s *Sample, visit func(*Sample) error) error {
 	return m.engine.Run(ctx, s.Weights, func(found *core.Sample) error {
 		s.P, s.Matching = found.P, found
 		return visit(s)

@@ -137,6 +137,7 @@ func (a *Assembler) Finish(size int64, outline *protocol.Outline) (*Structure, e
 	if err != nil {
 		return nil, err
 	}
+	s.OneSample = a.plan.Form == protocol.RandomGraphForm
 	return s, nil
 }
 

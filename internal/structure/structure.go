@@ -39,7 +39,8 @@ type Values struct {
 // Structure is a checked lattice, with its parts. It never changes.
 type Structure struct {
 	Parts
-	Lattice *core.Lattice
+	Lattice   *core.Lattice
+	OneSample bool // the next sample has another graph
 }
 
 // New checks the lattice. The structure keeps the slices of its parts.
@@ -54,7 +55,7 @@ func New(p Parts) (*Structure, error) {
 			p.Positions = slices.Repeat([][]float64{{0}}, len(p.Cell.Shape))
 		}
 	}
-	return &Structure{p, lattice}, nil
+	return &Structure{Parts: p, Lattice: lattice}, nil
 }
 
 func (p Parts) cellPeriods() (periods [][]float64) {
