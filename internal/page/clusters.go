@@ -10,19 +10,6 @@ import (
 	"github.com/percolate/percolate/internal/tables"
 )
 
-const whichSites = "Sites count whether occupied or not, but sticks and their like only once they have arrived. "
-
-// conventions says, for the captions of cluster_sizes, what other work may define otherwise.
-var conventions = map[string]string{
-	"cluster_density":   "Per site. " + whichSites,
-	"strength":          whichSites,
-	"mean_cluster_size": "The sum is over all clusters, the largest too, and *N* is the number of sites. " + whichSites,
-}
-
-func (r *Results) convention(quantity string) canvas.Text {
-	return Phrase(If(r.Plugin == "cluster_sizes", conventions[quantity]))
-}
-
 // distributionFigure tells the sizes of clusters from those of blobs by their columns.
 func distributionFigure(s *Section, r *Results) {
 	if r.Tables[DistributionTable][0].Has("min_sites") {

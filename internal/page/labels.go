@@ -12,6 +12,15 @@ import (
 // Radius names, in a summary and in the table residuals, the length that scales when clusters grow from a seed.
 const Radius = "radius"
 
+// The loadings of a continuous medium.
+const (
+	VolumeFraction  = "volume_fraction"
+	CoveredFraction = "covered_fraction"
+)
+
+// Transport lists the quantities that say how well one conducts.
+var Transport = []string{"sheet_resistance", "conductivity"}
+
 // A term is a quantity in words, and in the markup of [canvas.Math] if it has a symbol.
 type term struct{ words, symbol string }
 
@@ -28,6 +37,8 @@ var measured = map[string]term{
 	"spanning_fraction": {"share of samples that span", ""}, "crossing": {"crossing point", "*p*_{×}"}, "at_universal": {"p at the universal probability", ""},
 	"moment_2": {"second moment", ""}, "moment_3": {"third moment", ""}, "moment_4": {"fourth moment", ""}, "binder": {"Binder cumulant", ""},
 	"conductance": {"conductance", "*G*"}, "length": {"path length", "*l*"}, "attempts": {"attempts per sample", ""}, Radius: {"radius", "*R*"},
+	"sheet_resistance": {"sheet resistance", "*R*_{s}"}, "conductivity": {"conductivity", ""},
+	VolumeFraction: {"volume fraction", "*η*"}, CoveredFraction: {"covered fraction", "*φ*"},
 
 	"cluster_density": {"clusters per site", ""}, "strength": {"largest cluster's share of the sites", ""}, "mean_cluster_size": {"mean cluster size", "Σ*s*^{2}/*N*"},
 	"largest_cluster": {"sites of the largest cluster", ""}, "second_cluster": {"sites of the second largest cluster", ""},
@@ -47,6 +58,29 @@ var estimated = map[string]term{
 	"beta_over_nu": {"exponent", "*β*/*ν*"}, "beta_prime_over_nu": {"exponent", "*β*′/*ν*"}, "gamma_over_nu": {"exponent", "*γ*/*ν*"},
 	"blobs_exponent": {"exponent of blobs", "*x*_{blobs}"}, "largest_blob_exponent": {"exponent of the largest", "*x*_{largest}"},
 	"large_clusters_exponent": {"exponent of large clusters", "*x*_{large}"},
+	VolumeFraction:            {"critical volume fraction", "*η*_{c}"}, CoveredFraction: {"critical covered fraction", "*φ*_{c}"},
+}
+
+const (
+	whichSites = "Sites count whether occupied or not, but sticks and their like only once they have arrived. "
+	summed     = "The density times a body's mean volume, so overlaps count twice. "
+	covered    = "The share of space that lies in some body. "
+)
+
+// conventions says, for captions, what other work may define otherwise. It goes by plugin and quantity.
+var conventions = map[string]string{
+	"cluster_sizes.cluster_density":   "Per site. " + whichSites,
+	"cluster_sizes.strength":          whichSites,
+	"cluster_sizes.mean_cluster_size": "The sum is over all clusters, the largest too, and *N* is the number of sites. " + whichSites,
+	"conductance.sheet_resistance":    "From the mean conductance, in the unit of the resistances. There is no point where no sample conducts. ",
+	"conductance.conductivity":        "From the mean conductance, in which a sample that does not span counts as zero. ",
+	"conductance." + VolumeFraction:   summed, "conductance." + CoveredFraction: covered,
+	"pc_variance." + VolumeFraction: "At the threshold. " + summed, "pc_variance." + CoveredFraction: "At the threshold. " + covered,
+}
+
+// Convention starts a quantity's caption, if it needs a word of definition.
+func (r *Results) Convention(quantity string) canvas.Text {
+	return Phrase(conventions[r.Plugin+"."+quantity])
 }
 
 // moment matches a moment of the currents, or its exponent.
@@ -103,7 +137,7 @@ func (r *Results) Label(quantity string) canvas.Text {
 
 // isStatistic reports whether a series means nothing without its column.
 func (r *Results) isStatistic(series string) bool {
-	return r.Column != "" && !slices.Contains([]string{"spanning_fraction", Radius, "p_c", "sigma_canonical"}, series)
+	return r.Column != "" && !slices.Contains([]string{"spanning_fraction", Radius, "p_c", "sigma_canonical", VolumeFraction, CoveredFraction}, series)
 }
 
 // ifSpanning ends the name of a mean over the samples that span.

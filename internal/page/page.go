@@ -23,8 +23,9 @@ const (
 // Report is what page.html shows. What is empty is left out.
 type Report struct {
 	Title, Subtitle string
-	Notes           []string // what it lacks, and why
-	Dated           string   // says that another version made the fits
+	Notes           []string  // what it lacks, and why
+	Dated           string    // says that another version made the fits
+	Leading         []*Figure // of a material, which come before all else
 	Estimates       []EstimateGroup
 	Sources         []canvas.Text // of accepted values
 	Observables     []*Section
@@ -91,6 +92,7 @@ func (s *Section) Plot(name string, title, caption canvas.Text, c chart.Chart) {
 
 // Figures returns every figure, with names that are unique and fit for files.
 func (p *Report) Figures() (figures []*Figure) {
+	figures = slices.Clone(p.Leading)
 	for _, s := range slices.Concat(p.Observables, p.Engines, p.Grown, p.Censuses) {
 		figures = append(figures, s.Figures...)
 		for _, part := range s.Parts {

@@ -35,6 +35,9 @@ func heaviest(rows []Row) (best Row) {
 
 // basis returns the quantities of the table scan that an estimate comes from. Some built-in ones have no fits of their own.
 func (r *Results) basis(quantity string) []string {
+	if r.Plugin != "" && r.Plugin != "scaling_fit" && (quantity == VolumeFraction || quantity == CoveredFraction) {
+		return []string{"p_c"}
+	}
 	switch r.Plugin + "." + quantity {
 	case "backbone_fit.beta_prime_over_nu":
 		return []string{"d_b"}

@@ -87,7 +87,7 @@ func (r *Results) plotAgainstSize(s *Section, data []Datum) {
 	if stage != "" {
 		c.Series[0].Name, title = canvas.Plain(stage), Phrase("%s of %s", title, canvas.Plain(stage))
 	}
-	caption := r.convention(quantity)
+	caption := r.Convention(quantity)
 	if f, ok := r.BestFit(quantity); ok {
 		// A joint fit may cover sizes that this series lacks.
 		least, most := math.Inf(1), 0.0
@@ -121,13 +121,16 @@ func (r *Results) addLimit(c *chart.Chart, series string) canvas.Text {
 // addThreshold draws a line at the published p_c, and the series' limit there, if the sweep passes it.
 func (r *Results) addThreshold(c *chart.Chart, data []Datum) canvas.Text {
 	pc, ok := r.threshold()
+	if !ok { // as for unequal bodies, whose limits may be known all the same
+		return r.addLimit(c, data[0].Quantity)
+	}
 	low, high := chart.Point{X: math.Inf(1), Y: math.Inf(1)}, chart.Point{X: math.Inf(-1), Y: math.Inf(-1)}
 	for _, d := range data {
 		if Finite(d.Value) && (d.Value > 0 || !c.Y.Log) {
 			low.X, low.Y, high.X, high.Y = min(low.X, d.P), min(low.Y, d.Value), max(high.X, d.P), max(high.Y, d.Value)
 		}
 	}
-	if !ok || pc.Value < low.X || pc.Value > high.X {
+	if pc.Value < low.X || pc.Value > high.X {
 		return nil
 	}
 	low.X, high.X = pc.Value, pc.Value
@@ -135,14 +138,20 @@ func (r *Results) addThreshold(c *chart.Chart, data []Datum) canvas.Text {
 	return r.addLimit(c, data[0].Quantity)
 }
 
+// ChartAgainstP returns the axes of a quantity's sweep.
+func (r *Results) ChartAgainstP(quantity string) chart.Chart {
+	c := chart.Chart{X: chart.Axis{Label: r.PLabel}, Y: chart.Axis{Label: r.Label(quantity)}}
+	if r.PLabel == nil {
+		c.X.Label = Phrase("occupation *p*")
+	}
+	// These change by orders of magnitude, and would lie flat on one side of p_c.
+	c.Y.Log = r.Clusters && quantity == "mean_cluster_size" || r.Plugin == "conductance" && slices.Contains(Transport, quantity)
+	return c
+}
+
 func (r *Results) plotAgainstP(s *Section, data []Datum) {
 	quantity := data[0].Quantity
-	c := chart.Chart{X: chart.Axis{Label: Phrase("occupation *p*")}, Y: chart.Axis{Label: r.Label(quantity)}}
-	if r.Weighted {
-		c.X.Label = Phrase("*p*")
-	}
-	// This one grows by orders of magnitude, and would lie flat up to p_c.
-	c.Y.Log = r.Clusters && quantity == "mean_cluster_size"
+	c := r.ChartAgainstP(quantity)
 	sizes := Groups(data, func(d Datum) string { return Whole(d.L) })
 	slices.SortFunc(sizes, func(a, b []Datum) int { return cmp.Compare(a[0].L, b[0].L) })
 	cut := len(sizes) > chart.MaxSeries
@@ -150,6 +159,6 @@ func (r *Results) plotAgainstP(s *Section, data []Datum) {
 		cut = cut || len(curve) > MaxPoints
 		c.Series = append(c.Series, chart.Series{Name: SizeName(curve[0].L), Points: PointsOf(curve, func(d Datum) float64 { return d.P }), Joined: true})
 	}
-	caption := append(r.convention(quantity), r.addThreshold(&c, data)...)
+	caption := append(r.Convention(quantity), r.addThreshold(&c, data)...)
 	s.Plot(quantity, Phrase("%s against *p*", canvas.Plain(quantity)), thinned(caption, cut), c)
 }

@@ -58,7 +58,7 @@ func exponentOf(p *config.Pipeline, e *Estimate) (x exponent, ok bool) {
 	}
 	for i, engine := range EnginesOf(p, e.Observable) {
 		c, known := classOf(p, engine)
-		if !known || i > 0 && c != x.class {
+		if !known || !ContinuumOf(p.Lattice(engine.Lattice)).HasUsual(quantity) || i > 0 && c != x.class {
 			return x, false
 		}
 		x, ok = exponent{c, quantity, quantity == "tau" && AllClusters(engine)}, true
@@ -138,7 +138,7 @@ func advice(p *config.Pipeline, pair ...*Estimate) string {
 			pc, _ := l.Threshold()
 			bars, boxed = bars || l.Facts.Terminals == protocol.Bars, boxed || l.Facts.Terminals != protocol.Seed && !AllClusters(engine)
 			inexact = inexact || len(engine.P) == 1 && engine.P[0] != pc.Value
-			regular = regular && l.Plugin.Name != "sticks"
+			regular = regular && !ContinuumOf(l).Exists()
 		}
 	}
 	var cures []string

@@ -33,13 +33,13 @@ func EnginesOf(p *config.Pipeline, o *config.Observable) (engines []*config.Engi
 }
 
 // Critical reports whether an engine's samples are known to have the ordinary
-// exponents of their dimension: those of a lattice with a published p_c, at their
-// thresholds or at p_c itself. Two points join well above p_c, and scale otherwise.
+// exponents of their dimension: those of a continuum or of a lattice with a published
+// p_c, at their thresholds or at p_c itself. Two points join well above p_c, and scale otherwise.
 func Critical(p *config.Pipeline, e *config.Engine) bool {
 	l := p.Lattice(e.Lattice)
 	pc, published := l.Threshold()
-	offCritical := slices.ContainsFunc(e.P, func(p float64) bool { return math.Abs(p/pc.Value-1) > page.AtThreshold })
-	return published && l.Facts.Terminals != protocol.Points && !offCritical
+	offCritical := slices.ContainsFunc(e.P, func(p float64) bool { return !published || math.Abs(p/pc.Value-1) > page.AtThreshold })
+	return (published || ContinuumOf(l).Exists()) && l.Facts.Terminals != protocol.Points && !offCritical
 }
 
 // AllClusters reports whether there are engines, and each of them counts all clusters.

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/percolate/percolate/internal/page"
@@ -51,8 +52,14 @@ func (r *findings) lookUp(table map[int]map[string]page.Known, quantity string, 
 		if pc, published := l.Threshold(); isThreshold(quantity) {
 			k, found = known(pc.Value, pc.Error, page.If(pc.Error == 0, exact)+pc.Source), published
 			k.Where = "for " + subject(l)
+			if v := l.Facts.MeanVolume; quantity == page.VolumeFraction {
+				k.Value, k.Error = v*k.Value, v*k.Error
+			} else if quantity == page.CoveredFraction {
+				k.Value, k.Error = -math.Expm1(-v*k.Value), v*k.Error*math.Exp(-v*k.Value)
+			}
+			found = found && k.Value > 0
 		}
-		if !estimates.Critical(r.Pipeline, e) || !found || i > 0 && k != value {
+		if !estimates.Critical(r.Pipeline, e) || !estimates.ContinuumOf(l).HasUsual(quantity) || !found || i > 0 && k != value {
 			return page.Known{}, false
 		}
 		value, ok = k, true
@@ -60,7 +67,9 @@ func (r *findings) lookUp(table map[int]map[string]page.Known, quantity string, 
 	return value, ok
 }
 
-func isThreshold(quantity string) bool { return quantity == "p_c" || quantity == "p_c_crossings" }
+func isThreshold(quantity string) bool {
+	return slices.Contains([]string{"p_c", "p_c_crossings", page.VolumeFraction, page.CoveredFraction}, quantity)
+}
 
 func reference(k page.Known) string { return strings.TrimPrefix(k.Source, exact) }
 

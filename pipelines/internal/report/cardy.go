@@ -12,6 +12,7 @@ import (
 	"github.com/percolate/percolate/internal/render/canvas"
 	"github.com/percolate/percolate/internal/render/chart"
 	"github.com/percolate/percolate/pipelines/internal/config"
+	"github.com/percolate/percolate/pipelines/internal/estimates"
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
@@ -39,18 +40,23 @@ func (r *findings) rectangle(d reading) (aspect float64, ok bool) {
 	}
 	l := r.Lattice(e.Lattice)
 	pc, published := l.Threshold()
-	// With open sides the other lattices of two dimensions are parallelograms.
-	boxed := published && l.Facts.Dimension == 2 && (l.Plugin.Name == "hypercubic" || l.Plugin.Name == "sticks")
 	var grid sdk.Grid
 	var sides []string
-	if !boxed || l.Facts.Terminals != protocol.Bars || !physics(l, "aspect", &grid.Aspect) || !physics(l, "boundary", &sides) {
+	if !published || !isRectangle(l) || l.Facts.Terminals != protocol.Bars || !physics(l, "aspect", &grid.Aspect) || !physics(l, "boundary", &sides) {
 		return 0, false
 	}
 	cells := grid.Extents(2, int64(d.L))
-	if l.Facts.Dilution == protocol.BondDilution {
+	if dilution(l) == protocol.BondDilution {
 		cells[0]++ // the contacts are diluted too, and n layers of n + 1 sites are self-dual
 	}
 	return float64(cells[0]) / float64(cells[1]), slices.Equal(sides, []string{"open"}) && math.Abs(d.P/pc.Value-1) < 1e-5
+}
+
+// isRectangle reports whether a lattice's box is one, and has the shape that its clusters see. The other
+// crystals' are parallelograms, and alignment stretches the clusters.
+func isRectangle(l *config.Lattice) bool {
+	c := estimates.ContinuumOf(l)
+	return l.Facts.Dimension == 2 && (is(l, "hypercubic") || c.Exists() && !c.Aligned)
 }
 
 // physics reads a canonical parameter, unless it is at its default.

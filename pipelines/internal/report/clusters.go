@@ -17,8 +17,16 @@ import (
 
 // counting ends the account of how a clusters engine's samples are made.
 func (r *findings) counting(e *config.Engine, element string) string {
-	return ", and all clusters were counted in every sample. A cluster's size is its number of " + cmp.Or(page.If(is(r.Lattice(e.Lattice), "sticks"), "sticks"), "sites") +
-		page.If(element != protocol.SiteDilution, ", and in bond percolation a site without occupied bonds is a cluster") + "." +
+	sites := "sites" + page.If(element != protocol.SiteDilution, ", and in bond percolation a site without occupied bonds is a cluster")
+	switch l := r.Lattice(e.Lattice); {
+	case estimates.ContinuumOf(l).Wired:
+		sites = "sites, which are the ends of segments"
+	case estimates.ContinuumOf(l).Exists():
+		sites = estimates.ContinuumOf(l).Bodies
+	case is(l, "particles"):
+		sites = "particles"
+	}
+	return ", and all clusters were counted in every sample. A cluster's size is its number of " + sites + "." +
 		page.If(r.measuresWrapping(e), " A sample wraps round an axis if some cycle of occupied bonds winds round it.")
 }
 
@@ -114,10 +122,9 @@ func (r *findings) acceptedLimit(o *config.Observable) (page.Known, bool) {
 	return r.atPC(o, names[0])
 }
 
-// isSquareTorus leaves out the other crystals, whose tori are rhombi.
 func isSquareTorus(l *config.Lattice) bool {
 	var aspect []float64
-	return is(l, "hypercubic", "sticks") && l.Facts.Dimension == 2 && sides(l) == "periodic boundaries" && items(l, "shape", "") == "" &&
+	return isRectangle(l) && sides(l) == "periodic boundaries" && items(l, "shape", "") == "" &&
 		physics(l, "aspect", &aspect) && len(slices.Compact(aspect)) <= 1
 }
 

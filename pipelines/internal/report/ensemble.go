@@ -21,7 +21,7 @@ import (
 func (r *findings) describe(e *config.Engine) string {
 	l := r.Lattice(e.Lattice)
 	name := page.If(l.Facts.Dimension > 0, fmt.Sprintf("%dD ", l.Facts.Dimension)) + l.Plugin.Name
-	parts := []string{name, l.Facts.Dilution + " dilution", r.ensembleInBrief(e), sides(l)}
+	parts := []string{name, page.If(dilution(l) != "", dilution(l)+" dilution"), r.ensembleInBrief(e), sides(l)}
 	if n := len(l.Sizes); n > 0 {
 		parts = append(parts, "L = "+between(l.Sizes[0].L, l.Sizes[n-1].L)+page.If(r.grown(e), " steps"))
 	}
@@ -74,6 +74,10 @@ func sides(l *config.Lattice) string {
 		return labelled("periodic by the offsets", items(l, "windings", " and "))
 	case !l.Plugin.Builtin() || l.Facts.Terminals == protocol.Seed:
 		return ""
+	case is(l, "particles"):
+		var axes []string
+		physics(l, "periodic", &axes)
+		return cmp.Or(labelled("periodic along", page.List(axes)), "open sides")
 	case is(l, "voxels") && items(l, "periodic", "") != "":
 		return "periodic along axis " + items(l, "periodic", " and ")
 	case l.Facts.Terminals == protocol.Wrap:
@@ -86,7 +90,7 @@ func sides(l *config.Lattice) string {
 
 // subject names what percolates.
 func subject(l *config.Lattice) string {
-	return page.If(!is(l, "sticks"), l.Facts.Dilution+" percolation on ") + medium(l)
+	return page.If(dilution(l) != "", dilution(l)+" percolation on ") + medium(l)
 }
 
 // undiluted reports whether all of the lattice is occupied.
@@ -98,11 +102,13 @@ func (r *findings) undiluted(e *config.Engine) bool {
 func medium(l *config.Lattice) string {
 	d, file := l.Facts.Dimension, filepath.Base(items(l, "file", ""))
 	name := "the " + l.Plugin.Name + " lattice"
-	switch {
+	switch c := estimates.ContinuumOf(l); {
 	case !l.Plugin.Builtin():
 		name = fmt.Sprintf("the lattice of the plugin %s, version %d", l.Plugin.Name, l.ResultVersion) + page.If(d > 0, fmt.Sprintf(", in %d dimensions", d))
-	case is(l, "sticks"):
-		return "the percolation of randomly placed sticks of unit length in the plane"
+	case c.Exists():
+		name = ofContinuum(l, c)
+	case is(l, "particles"):
+		name = "the particles of " + file
 	case is(l, "hypercubic"):
 		name = cmp.Or(map[int]string{2: "the square lattice", 3: "the simple cubic lattice"}[d], fmt.Sprintf("the %d-dimensional hypercubic lattice", d))
 	case is(l, "unit_cell"):
@@ -137,8 +143,13 @@ func geometry(l *config.Lattice) []string {
 		return nil
 	}
 	details := []string{labelled("aspect", items(l, "aspect", ":")), page.If(!is(l, "voxels"), labelled("shape", items(l, "shape", " × "))), sides(l)}
-	if is(l, "voxels") {
+	switch c := estimates.ContinuumOf(l); {
+	case is(l, "voxels"):
 		details = append(ofImage(l), details...)
+	case is(l, "particles"):
+		details = append(ofParticles(l), details...)
+	case c.Exists():
+		details = append(ofBodies(l, c), details...)
 	}
 	if l.Facts.Terminals == protocol.Points && !is(l, "edge_list") {
 		apart := "terminals " + cmp.Or(items(l, "separation", ""), "0.5") + " of the length apart"
@@ -160,16 +171,19 @@ func (r *findings) ensemble(e *config.Engine, element string, cite func(referenc
 	}[l.Facts.Terminals]
 	elements := strings.Replace(element, " or", "s or", 1) + "s"
 	filled, fixed := elements+" were occupied in random order", "Each "+element+" was occupied with a fixed probability p"
-	if is(l, "sticks") {
-		filled, fixed = "sticks were added", "Sticks were dropped at a fixed mean density p"
-	} else if !l.Facts.Uniform {
+	switch c := estimates.ContinuumOf(l); {
+	case c.Exists():
+		filled, fixed = c.Bodies+" were added", strings.ToUpper(c.Bodies[:1])+c.Bodies[1:]+" were dropped at a fixed mean density p"
+	case byDistance(l):
+		filled, fixed = "pairs of particles were joined in order of distance", "Particles less than a fixed distance p apart were joined"
+	case !l.Facts.Uniform:
 		filled, fixed = elements+" were occupied in the order of their given weights", "Each "+element+" whose given weight is below a fixed p was occupied"
 	}
 	if r.undiluted(e) {
 		fixed = "Nothing was removed at random"
 	}
 	fixed += page.If(len(e.P) > 1, ", the same samples serving for every p")
-	provisos := page.If(isCut(l), " The samples may overlap, so errors are those of this image, and not of its material.")
+	provisos := modelOf(l) + page.If(isCut(l), " The samples may overlap, so errors are those of this image, and not of its material.")
 	if estimates.AllClusters(e) {
 		return fixed + r.counting(e, element) + provisos
 	}

@@ -31,9 +31,10 @@ func (r *findings) addEstimates(p *page.Report, links map[config.Address]string)
 			var dilutions, ensembles []string
 			for _, e := range engines {
 				l := r.Lattice(e.Lattice)
-				dilutions, ensembles = append(dilutions, l.Facts.Dilution), append(ensembles, r.ensembleInBrief(e), sides(l))
+				dilutions, ensembles = append(dilutions, dilution(l)), append(ensembles, r.ensembleInBrief(e), sides(l))
 			}
-			group.Subtitle = "fitted jointly: " + page.List(page.Distinct(dilutions)) + " dilution, " + strings.Join(page.Distinct(ensembles), ", ")
+			dilutions = page.Distinct(dilutions)
+			group.Subtitle = "fitted jointly: " + page.If(dilutions != nil, page.List(dilutions)+" dilution, ") + strings.Join(page.Distinct(ensembles), ", ")
 		}
 		for _, o := range observables {
 			results, fits := r.results(o), r.table(o, tables.Fit)

@@ -38,6 +38,8 @@ type findings struct {
 	dated    bool     // it shows fits that another version stored
 	notes    []string // what is missing, and why
 
+	leading []*page.Figure // which open the page
+
 	sample   *canvas.Drawing // nil if there is no picture
 	counts   core.Counts
 	census   *page.Census
@@ -119,9 +121,16 @@ func (r *findings) enginesOf(o *config.Observable) []*config.Engine {
 
 // about returns what a page may know of these engines' results, but for their tables.
 func (r *findings) about(engines ...*config.Engine) *page.Results {
+	var p canvas.Text
+	for i, e := range engines {
+		if own := pLabel(r.Lattice(e.Lattice)); i == 0 {
+			p = own
+		} else if !slices.Equal(p, own) {
+			p = page.Phrase("*p*")
+		}
+	}
 	return &page.Results{
-		Tables: map[string][]page.Row{}, Grown: r.grown(engines...), Clusters: estimates.AllClusters(engines...),
-		Weighted: slices.ContainsFunc(engines, func(e *config.Engine) bool { return !r.Lattice(e.Lattice).Facts.Uniform }),
+		Tables: map[string][]page.Row{}, Grown: r.grown(engines...), Clusters: estimates.AllClusters(engines...), PLabel: p,
 		Accepted: func(quantity string) (page.Known, bool) { return r.accepted(quantity, engines...) },
 	}
 }

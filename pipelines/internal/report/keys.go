@@ -22,6 +22,7 @@ import (
 const (
 	maxUnfolded   = estimates.MaxUnfolded
 	sizesByTheKey = 4 // in a figure
+	aspectRatio   = "aspect_ratio"
 )
 
 // byBlock gathers the sections of each block with for_each, in the order of their keys.
@@ -90,10 +91,13 @@ func (r *findings) plotAgainstKey(s *page.Section, block config.Address, keys co
 	s.Subtitle = instances[0].Plugin.Name + ", " + s.Subtitle
 	x := keyAxis(cmp.Or(r.keyedAttribute(instances), "key of "+block.Name), keys.Numbers)
 	for _, rows := range page.By(fits, "quantity") {
-		estimateAgainstKey(s, x, rows[0].Text("quantity"), instances)
+		r.estimateAgainstKey(s, x, rows[0].Text("quantity"), instances)
 	}
 	for _, quantity := range page.Groups(readings, func(d reading) string { return d.Quantity }) {
-		r.summaryAgainstKey(s, x, quantity)
+		r.summaryAgainstKey(s, x, quantity, instances)
+	}
+	if r.ofMaterial(instances[0].Observable) {
+		r.leadByKey(s, instances)
 	}
 }
 
@@ -131,14 +135,18 @@ func (r *findings) keyedAttribute(instances []*instance) string {
 // keyAxis is logarithmic if the keys, which rise, are spread more evenly that way.
 func keyAxis(name string, keys []float64) chart.Axis {
 	first, last := keys[0], keys[len(keys)-1]
+	if name == aspectRatio { // of rods, whose loadings go as its powers
+		return chart.Axis{Label: canvas.Plain("aspect ratio"), Log: first > 0 && last >= 4*first}
+	}
 	middle := (keys[(len(keys)-1)/2] + keys[len(keys)/2]) / 2
 	return chart.Axis{Label: canvas.Plain(name), Log: first > 0 && last >= 16*first && middle < (first+last)/4}
 }
 
-func estimateAgainstKey(s *page.Section, x chart.Axis, quantity string, instances []*instance) {
+func (r *findings) estimateAgainstKey(s *page.Section, x chart.Axis, quantity string, instances []*instance) {
 	c := chart.Chart{X: x, Y: chart.Axis{Label: instances[0].results.EstimateLabel(quantity)}}
 	found, accepted := chart.Series{Name: page.Phrase("this run")}, chart.Series{Name: page.Phrase("accepted")}
 	var warned int
+	low, high := math.Inf(1), math.Inf(-1)
 	var assumptions, given []string
 	for _, in := range page.Spaced(instances, page.MaxPoints) {
 		e := in.results.Estimate(quantity)
@@ -146,6 +154,7 @@ func estimateAgainstKey(s *page.Section, x chart.Axis, quantity string, instance
 			continue
 		}
 		found.Points = append(found.Points, chart.Point{X: in.key, Y: e.Value, Error: e.Error})
+		low, high = min(low, e.Value), max(high, e.Value)
 		if k, ok := in.results.Accepted(quantity); ok {
 			accepted.Points = append(accepted.Points, chart.Point{X: in.key, Y: k.Value, Error: k.Error})
 		}
@@ -184,7 +193,9 @@ func estimateAgainstKey(s *page.Section, x chart.Axis, quantity string, instance
 	}
 	note("with a warning", warned)
 	note("no estimate", shown-len(found.Points))
-	s.Plot(quantity+".estimate", page.Phrase("%s against %s", page.Symbol(quantity), x.Label), thinnedKeys(page.Phrase("Each point is one stage's estimate, with its total error."), len(instances)), c)
+	c.Y.Log = r.spreadWidely(instances[0], quantity, low, high)
+	caption := page.Phrase("%sEach point is one stage's estimate, with its total error.%s", instances[0].results.Convention(quantity), r.addExcludedVolume(&c, quantity, instances))
+	s.Plot(quantity+".estimate", page.Phrase("%s against %s", page.Symbol(quantity), x.Label), thinnedKeys(caption, len(instances)), c)
 }
 
 func thinnedKeys(caption canvas.Text, keys int) canvas.Text {
@@ -232,7 +243,7 @@ func (r *findings) atOneP(readings []reading) []reading {
 	return slices.DeleteFunc(slices.Clone(readings), func(d reading) bool { return d.P != p })
 }
 
-func (r *findings) summaryAgainstKey(s *page.Section, x chart.Axis, readings []reading) {
+func (r *findings) summaryAgainstKey(s *page.Section, x chart.Axis, readings []reading, instances []*instance) {
 	quantity := readings[0].Quantity
 	if readings = r.atOneP(readings); readings == nil {
 		s.Notes = append(s.Notes, quantity+" is not plotted against the key, since the stages share no p.")
@@ -267,18 +278,15 @@ func (r *findings) summaryAgainstKey(s *page.Section, x chart.Axis, readings []r
 		}
 		add(name, largest)
 	}
-	c.Y.Log = low > 0 && high > 30*low
+	c.Y.Log = low > 0 && high > 30*low || r.spreadWidely(instances[0], quantity, low, high)
 
 	if occupations := page.Groups(largest, func(d reading) string { return page.Whole(d.P) }); len(occupations) > 1 {
 		c.Notes = append(c.Notes, page.Phrase("each key at its own *p*"))
 	} else if p := largest[0].P; page.Finite(p) {
 		c.Notes = append(c.Notes, page.Phrase("*p* = %s", canvas.Plain(page.Number(p, 8))))
 	}
-	var caption canvas.Text
-	if len(sizes) > sizesByTheKey {
-		caption = page.Phrase("Smaller sizes are left out. ")
-	}
-	caption = append(caption, r.addCardy(&c, largest)...)
+	caption := slices.Concat(instances[0].results.Convention(quantity), page.Phrase(page.If(len(sizes) > sizesByTheKey, "Smaller sizes are left out. ")),
+		r.addCardy(&c, largest), r.addExcludedVolume(&c, quantity, instances))
 	s.Plot(quantity, page.Phrase("%s against %s", canvas.Plain(quantity), c.X.Label), thinnedKeys(caption, len(largest)), c)
 }
 

@@ -81,7 +81,7 @@ func (r *findings) subjects(engines []*config.Engine, details func(*config.Engin
 		var dilutions []string
 		for _, e := range same {
 			l := r.Lattice(e.Lattice)
-			dilutions = append(dilutions, page.If(!is(l, "sticks") && !r.undiluted(e), l.Facts.Dilution))
+			dilutions = append(dilutions, page.If(!r.undiluted(e), dilution(l)))
 		}
 		dilutions = page.Distinct(dilutions)
 		kind := page.If(dilutions != nil, page.List(dilutions)+" percolation on ")
@@ -159,6 +159,8 @@ func (r *findings) budget(e *config.Engine) string {
 	at := "at L = " + page.List(sizes) + ", "
 	if l := r.Lattice(e.Lattice); l.Plugin.Builtin() && len(sizes) == 1 && items(l, "shape", "") != "" {
 		at = ""
+	} else if is(l, "particles") {
+		at = "which number " + sizes[0] + ", "
 	} else if len(sizes) > mostListed {
 		at = fmt.Sprintf("at %d sizes from L = %s to %s, ", len(sizes), sizes[0], sizes[len(sizes)-1])
 	}
@@ -177,9 +179,9 @@ func (r *findings) generators(m *page.Methods) string {
 		if isCut(l) {
 			sources = append(sources, "Go's ChaCha8 for the places in the image")
 		}
-		switch {
-		case is(l, "sticks"):
-			sources = append(sources, "Go's ChaCha8 for the sticks")
+		switch c := estimates.ContinuumOf(l); {
+		case c.Exists():
+			sources = append(sources, "Go's ChaCha8 for the "+c.Bodies)
 		case !l.Facts.Uniform || r.undiluted(e):
 		case l.Generator == "philox":
 			used = append(used, "Philox4x32-10 "+m.Cite(salmon))
@@ -251,6 +253,7 @@ func (r *findings) analysis(m *page.Methods) []string {
 					binomial = append(binomial, map[string]string{"spanning_probability": "spanning probability at each p", "pc_variance": "canonical spread of thresholds"}[o.Plugin.Name])
 				}
 			}
+			measuring = append(measuring, derived(o.Plugin.Name, r.Lattice(e.Lattice))...)
 		}
 	}
 	if binomial = page.Distinct(binomial); binomial != nil {

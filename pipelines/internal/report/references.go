@@ -9,6 +9,7 @@ const (
 	newmanZiff       = "M. E. J. Newman and R. M. Ziff, Phys. Rev. E 64, 016706 (2001)."
 	newmanZiffLetter = "M. E. J. Newman and R. M. Ziff, Phys. Rev. Lett. 85, 4104 (2000)."
 	xu               = "X. Xu, J. Wang, Z. Zhou, T. M. Garoni and Y. Deng, Phys. Rev. E 89, 012120 (2014)."
+	balberg          = "I. Balberg, C. H. Anderson, S. Alexander and N. Wagner, Phys. Rev. B 30, 3933 (1984)."
 	salmon           = `J. K. Salmon, M. A. Moraes, R. O. Dror and D. E. Shaw, "Parallel random numbers: as easy as 1, 2, 3", SC11 (2011).`
 
 	smirnovWerner = "S. Smirnov and W. Werner, Math. Res. Lett. 8, 729 (2001)."

@@ -27,6 +27,7 @@ func New(ctx context.Context, snapshot *store.Snapshot, allowPlugins bool) (*pag
 
 func (r *findings) report() *page.Report {
 	p := &page.Report{Title: strings.TrimSuffix(filepath.Base(r.File), ".hcl"), Counts: r.counts, Census: r.census, Seeded: r.seeded, NoSample: r.noSample}
+	r.leading = nil
 	for _, e := range r.Engines {
 		switch s := r.engineSection(e); {
 		case s.Figures == nil:
@@ -53,7 +54,9 @@ func (r *findings) report() *page.Report {
 			p.Observables, links[o.Address] = append(p.Observables, s), s.ID
 		}
 	}
+	r.leadBySweeps(p.Observables)
 	p.Observables, p.Engines, p.Grown, p.Censuses = r.byBlock(p.Observables), r.byBlock(p.Engines), r.byBlock(p.Grown), r.byBlock(p.Censuses)
+	p.Leading = r.leading
 	r.addEstimates(p, links)
 	foldRefusals(p)
 	joinRefusals(p)
