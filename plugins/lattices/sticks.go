@@ -9,6 +9,7 @@ type sticksParams struct {
 	boxParams
 	MaxDensity float64 `param:"max_density" default:"10" min:"0" help:"the density at which sticks stop arriving"`
 	axisParams
+	resistances
 }
 
 var sticks = sdk.Lattice[sticksParams]{
@@ -32,10 +33,19 @@ type films struct {
 
 func planSticks(p sticksParams) (sdk.LatticePlan, error) {
 	f, plan, err := planFilms(p)
-	if err != nil || !f.plain {
+	if err == nil {
+		err = p.resistances.check(f.Lengths.Mean())
+	}
+	if err != nil {
 		return plan, err
 	}
-	return f.planWhole(plan)
+	if plan.Unkeyed = append(plan.Unkeyed, "junction_resistance", "wire_resistance"); p.WireResistance > 0 {
+		return p.planWires(f, plan)
+	}
+	if f.plain {
+		plan, err = f.planWhole(plan)
+	}
+	return p.planJunctions(plan), err
 }
 
 // planFilms returns a plan with stops, even for plain sticks.

@@ -15,7 +15,7 @@ func torus(size int64) boxParams {
 
 func drawTorus(t testing.TB, size int64, key byte) sdk.Graph {
 	t.Helper()
-	plan, err := planSticks(sticksParams{boxParams: torus(size), MaxDensity: 10})
+	plan, err := planSticks(sticksParams{boxParams: torus(size), MaxDensity: 10, resistances: resistances{JunctionResistance: 1}})
 	if err != nil {
 		t.Fatal(err)
 	}

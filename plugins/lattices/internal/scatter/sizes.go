@@ -45,6 +45,9 @@ func (s Sizes) moment(power float64) float64 {
 	return sum / float64(len(s.measured))
 }
 
+// Mean returns the mean size.
+func (s Sizes) Mean() float64 { return s.moment(1) }
+
 // Large returns the largest size or, of a log-normal, the one that 1 in 1000 exceeds.
 func (s Sizes) Large() float64 {
 	if s.measured != nil {
