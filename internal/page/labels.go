@@ -21,6 +21,17 @@ const (
 // Transport lists the quantities that say how well one conducts.
 var Transport = []string{"sheet_resistance", "conductivity"}
 
+// A Scale says what p is, if that is known: say, a density, in rods per unit volume.
+type Scale struct{ Name, Unit string }
+
+// withUnit adds that of p to the label of a quantity that is some p.
+func (r *Results) withUnit(quantity string, label canvas.Text) canvas.Text {
+	if r.P.Unit == "" || quantity != "p" && quantity != "p_c" {
+		return label
+	}
+	return Phrase("%s, %s", label, canvas.Plain(r.P.Unit))
+}
+
 // A term is a quantity in words, and in the markup of [canvas.Math] if it has a symbol.
 type term struct{ words, symbol string }
 
@@ -126,7 +137,7 @@ func (r *Results) Label(quantity string) canvas.Text {
 		}
 	}
 	if !scaled {
-		return label
+		return r.withUnit(quantity, label)
 	}
 	length := r.size()
 	if r.Grown {
@@ -160,7 +171,7 @@ func (r *Results) EstimateLabel(quantity string) canvas.Text {
 	if !ok && r.YName != "" {
 		return Phrase("%s of %s", canvas.Plain(quantity), canvas.Plain(r.YName))
 	}
-	return t.label()
+	return r.withUnit(quantity, t.label())
 }
 
 // isCrossing reports whether a series' sizes are the geometric means of two.

@@ -27,7 +27,7 @@ type Results struct {
 	Inputs    []string                                  // their addresses, with which a joint fit's series start
 	Grown     bool                                      // from a seed, so that L is a chemical distance
 	Clusters  bool                                      // of all clusters, so that τ is theirs and not the blobs'
-	PLabel    canvas.Text                               // says what p is, such as a probability or a density
+	P         Scale                                     // what p is
 	Accepted  func(quantity string) (Known, bool)       // its published value
 	Meaning   func(quantity string) string              // the exponent that it is, which may have another name
 	AtPC      func(series string) (Known, bool)         // the limit of a summary's quantity at p_c, or "p_c" itself

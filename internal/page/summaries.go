@@ -140,10 +140,7 @@ func (r *Results) addThreshold(c *chart.Chart, data []Datum) canvas.Text {
 
 // ChartAgainstP returns the axes of a quantity's sweep.
 func (r *Results) ChartAgainstP(quantity string) chart.Chart {
-	c := chart.Chart{X: chart.Axis{Label: r.PLabel}, Y: chart.Axis{Label: r.Label(quantity)}}
-	if r.PLabel == nil {
-		c.X.Label = Phrase("occupation *p*")
-	}
+	c := chart.Chart{X: chart.Axis{Label: r.withUnit("p", Phrase(strings.TrimSpace(r.P.Name+" *p*")))}, Y: chart.Axis{Label: r.Label(quantity)}}
 	// These change by orders of magnitude, and would lie flat on one side of p_c.
 	c.Y.Log = r.Clusters && quantity == "mean_cluster_size" || r.Plugin == "conductance" && slices.Contains(Transport, quantity)
 	return c

@@ -116,6 +116,10 @@ func TestWiresCrossPeriodicSides(t *testing.T) {
 			{5.9, 9, dangling, "a dead end"}, {4, 9 - ring, canvas.Ink, "the ring of a junction"},
 		})
 	})
+	film.BondValues = []structure.Values{{Name: "length", ByNumber: []float64{0, 4, 0, math.Hypot(4, 6), 2, 0, 2}}}
+	atThreshold(t, film, core.Weights{Values: make([]float64, 7)}, func(s *results.Sample) {
+		checkColours(t, OfSample("", s, Clear(s)), []probe{{6, 6, red, "a segment of over half a period"}, {5.1, 0.1, canvas.White, "the shorter way"}})
+	})
 }
 
 func TestBodiesTakeTheColoursOfTheirClusters(t *testing.T) {

@@ -144,9 +144,9 @@ func nearest(a, b solid) solid {
 
 // gap returns the stretch of a bond that lies in neither of its bodies. Where they touch it is a point, their contact.
 func (s *space) gap(bond core.Bond) solid {
-	u, v := s.siteOf(min(bond.U, bond.V)), s.siteOf(max(bond.U, bond.V))
+	u, v := s.siteOf(bond.U), s.siteOf(bond.V)
 	u, v = min(u, v), max(u, v)
-	l := s.line(core.Bond{U: u, V: v})
+	l := s.line(core.Bond{Number: bond.Number, U: u, V: v})
 	between := solid{from: l.from, to: l.to}
 	var radii [2]float64
 	for i, node := range []int64{u, v} {

@@ -23,6 +23,7 @@ type space struct {
 
 	turns      mat.Dense  // row i tells how many of period i a displacement holds
 	repeats    [3]float64 // in a medium, the length of each periodic side, and otherwise 0
+	lengths    []float64  // of a medium's wires, by bond, if it gives them
 	across     int        // the box's axis that runs from bar to bar
 	reversed   bool       // A is at its high end
 	points     [2]r3.Vec  // where A and B are, under core.Points
@@ -124,6 +125,11 @@ func (s *space) fitSides() {
 	for axis, side := range s.high {
 		if s.continuous && s.repeatsAlong(axis) {
 			s.repeats[axis] = side
+		}
+	}
+	for _, values := range s.BondValues {
+		if values.Name == "length" && s.continuous {
+			s.lengths = values.ByNumber
 		}
 	}
 }
@@ -249,7 +255,7 @@ func (s *space) siteOf(node int64) int64 {
 func (s *space) line(b core.Bond) line {
 	u, v := s.siteOf(b.U), s.siteOf(b.V)
 	if u >= 0 && v >= 0 {
-		return s.shortest(u, v)
+		return s.ofLength(s.shortest(u, v), valueAt(s.lengths, b.Number))
 	}
 	end := func(node, other int64) r3.Vec {
 		switch {
@@ -279,6 +285,25 @@ func (s *space) shortest(u, v int64) line {
 	if l.wraps {
 		image := r3.Add(l.from, vec(s.step))
 		l.to, l.shift = image, r3.Sub(l.to, image)
+	}
+	return l
+}
+
+// ofLength returns the line to an image that is this far away, if the nearest is not: a wire may be over half a period long.
+func (s *space) ofLength(l line, length float64) line {
+	fits := func(to r3.Vec) bool { return math.Abs(r3.Norm(r3.Sub(to, l.from))-length) < 1e-7*s.diagonal() }
+	if length == 0 || fits(l.to) {
+		return l
+	}
+	var round bounds
+	for axis, period := range s.repeats {
+		round.low[axis], round.high[axis] = coordinate(l.from, axis)-period, coordinate(l.from, axis)+period
+	}
+	for image := range s.images(solid{from: l.to, to: l.to}, round) {
+		if fits(image.to) {
+			shift := r3.Sub(r3.Add(l.to, l.shift), image.to)
+			return line{l.from, image.to, shift, r3.Norm(shift) > 1e-7*s.diagonal()}
+		}
 	}
 	return l
 }

@@ -71,7 +71,11 @@ func (l *Lattice) Threshold() (Threshold, bool) {
 	if l == nil || slices.ContainsFunc(unequalBodies, func(name string) bool { return l.Physics[name] != nil }) {
 		return Threshold{}, false
 	}
-	t, err := findThreshold(l.Plugin.Name, strconv.Itoa(l.Facts.Dimension), l.Facts.Dilution)
+	dilution := l.Facts.Dilution
+	if l.Plugin.Name == "sticks" { // which arrive whole, even if they are then cut into bonds
+		dilution = protocol.SiteDilution
+	}
+	t, err := findThreshold(l.Plugin.Name, strconv.Itoa(l.Facts.Dimension), dilution)
 	return t, err == nil && l.Plugin.Builtin()
 }
 

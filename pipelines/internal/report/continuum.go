@@ -7,7 +7,6 @@ import (
 
 	"github.com/percolate/percolate/internal/page"
 	"github.com/percolate/percolate/internal/plugin/protocol"
-	"github.com/percolate/percolate/internal/render/canvas"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/estimates"
 )
@@ -22,17 +21,15 @@ func dilution(l *config.Lattice) string {
 	return page.If(!estimates.ContinuumOf(l).Exists() && !byDistance(l), l.Facts.Dilution)
 }
 
-// pLabel says on an axis what a lattice's p is.
-func pLabel(l *config.Lattice) canvas.Text {
+// scaleOf says what a lattice's p is.
+func scaleOf(l *config.Lattice) page.Scale {
 	switch c := estimates.ContinuumOf(l); {
 	case c.Exists():
-		return page.Phrase("density *p*, " + c.Bodies + " per unit " + page.If(l.Facts.Dimension == 2, "area") + page.If(l.Facts.Dimension != 2, "volume"))
+		return page.Scale{Name: "density", Unit: c.Bodies + " per unit " + map[int]string{2: "area", 3: "volume"}[l.Facts.Dimension]}
 	case byDistance(l):
-		return page.Phrase("connection distance *p*")
-	case l.Facts.Uniform:
-		return page.Phrase("occupation *p*")
+		return page.Scale{Name: "connection distance"}
 	}
-	return page.Phrase("*p*")
+	return page.Scale{Name: page.If(l.Facts.Uniform, "occupation")}
 }
 
 // nonzero is items for a number whose 0 means that it is left out.

@@ -61,6 +61,8 @@ func read(ctx context.Context, snapshot *store.Snapshot) (*findings, error) {
 		Pipeline: pipeline, version: snapshot.Study().Version, tables: map[store.Ref][]page.Row{},
 		timing: map[config.Address][]store.Timing{}, progress: map[config.Address][]store.Progress{},
 	}
+	r.Engines = inOrderOfKey(r.Engines, func(e *config.Engine) config.Address { return e.Address })
+	r.Observables = inOrderOfKey(r.Observables, func(o *config.Observable) config.Address { return o.Address })
 	r.aimed = snapshot.Study().Aim != nil && len(snapshot.Study().Aim.Rounds) > 0
 	for _, e := range r.Engines {
 		r.timing[e.Address] = snapshot.Timing(e.Address.String())
@@ -121,16 +123,16 @@ func (r *findings) enginesOf(o *config.Observable) []*config.Engine {
 
 // about returns what a page may know of these engines' results, but for their tables.
 func (r *findings) about(engines ...*config.Engine) *page.Results {
-	var p canvas.Text
+	var p page.Scale
 	for i, e := range engines {
-		if own := pLabel(r.Lattice(e.Lattice)); i == 0 {
+		if own := scaleOf(r.Lattice(e.Lattice)); i == 0 {
 			p = own
-		} else if !slices.Equal(p, own) {
-			p = page.Phrase("*p*")
+		} else if own != p {
+			p = page.Scale{}
 		}
 	}
 	return &page.Results{
-		Tables: map[string][]page.Row{}, Grown: r.grown(engines...), Clusters: estimates.AllClusters(engines...), PLabel: p,
+		Tables: map[string][]page.Row{}, Grown: r.grown(engines...), Clusters: estimates.AllClusters(engines...), P: p,
 		Accepted: func(quantity string) (page.Known, bool) { return r.accepted(quantity, engines...) },
 	}
 }

@@ -63,6 +63,20 @@ func (r *findings) byBlock(sections []*page.Section) (out []*page.Section) {
 	return out
 }
 
+// inOrderOfKey sorts the stages of each block, so that 2 comes before 10.
+func inOrderOfKey[S any](stages []S, address func(S) config.Address) []S {
+	blocks := page.Groups(stages, func(s S) config.Address { return address(s).Block() })
+	for _, block := range blocks {
+		var keys []string
+		for _, s := range block {
+			keys = append(keys, address(s).Key)
+		}
+		keys = config.SortKeys(keys).Texts
+		slices.SortFunc(block, func(a, b S) int { return slices.Index(keys, address(a).Key) - slices.Index(keys, address(b).Key) })
+	}
+	return slices.Concat(blocks...)
+}
+
 // An instance is one stage of a block whose keys are numbers.
 type instance struct {
 	*config.Observable

@@ -30,10 +30,10 @@ func (r *findings) spreadWidely(in *instance, quantity string, low, high float64
 }
 
 // lead moves a section's figure, if it has one of this name, to the top of the page.
-func (r *findings) lead(s *page.Section, name string) {
+func (r *findings) lead(s *page.Section, name, remark string) {
 	if i := slices.IndexFunc(s.Figures, func(f *page.Figure) bool { return f.Name == s.Prefix+"."+name }); i >= 0 {
 		f := s.Figures[i]
-		f.Caption = page.Phrase("%s From %s.", f.Caption, canvas.Plain(s.Title))
+		f.Caption = page.Phrase("%s"+remark+" From %s.", f.Caption, canvas.Plain(s.Title))
 		r.leading, s.Figures = append(r.leading, f), slices.Delete(s.Figures, i, i+1)
 	}
 }
@@ -42,14 +42,14 @@ func (r *findings) lead(s *page.Section, name string) {
 func (r *findings) leadByKey(s *page.Section, instances []*instance) {
 	for _, quantity := range loadings {
 		if !slices.ContainsFunc(instances, func(in *instance) bool { return !page.Finite(in.results.Estimate(quantity).Value) }) {
-			r.lead(s, quantity+".estimate")
+			r.lead(s, quantity+".estimate", "")
 		} else if instances[0].Plugin.Name == "pc_variance" {
-			r.lead(s, quantity)
+			r.lead(s, quantity, " These are means over finite boxes, as not every key has an estimate for an infinite one.")
 		}
 	}
 	for _, quantity := range page.Transport {
 		if sweepOf(instances[0].results, quantity) == nil {
-			r.lead(s, quantity)
+			r.lead(s, quantity, "")
 		}
 	}
 }
@@ -71,11 +71,11 @@ func sweepOf(results *page.Results, quantity string) []page.Datum {
 func (r *findings) leadBySweeps(sections []*page.Section) {
 	for _, quantity := range page.Transport {
 		swept := slices.DeleteFunc(slices.Clone(r.Observables), func(o *config.Observable) bool { return !r.ofMaterial(o) || sweepOf(r.results(o), quantity) == nil })
-		for _, alike := range page.Groups(swept, func(o *config.Observable) string { return r.results(o).PLabel.String() }) {
+		for _, alike := range page.Groups(swept, func(o *config.Observable) page.Scale { return r.results(o).P }) {
 			if len(alike) > 1 {
 				r.compareSweeps(alike, quantity)
 			} else if i := slices.IndexFunc(sections, func(s *page.Section) bool { return s.Prefix == alike[0].Address.Path() }); i >= 0 {
-				r.lead(sections[i], quantity)
+				r.lead(sections[i], quantity, "")
 			}
 		}
 	}
@@ -89,12 +89,13 @@ func (r *findings) compareSweeps(observables []*config.Observable, quantity stri
 			key, _ := strconv.ParseFloat(o.Address.Key, 64) // one that is no number matches no attribute but by chance
 			instances = append(instances, &instance{o, key, r.results(o)})
 		}
-		slices.SortStableFunc(instances, func(a, b *instance) int { return cmp.Compare(a.key, b.key) })
 		attribute := page.If(len(block) > 1 && len(block) == len(observables), r.keyedAttribute(instances))
 		for _, in := range instances {
 			data, name := sweepOf(in.results, quantity), shortName(in.Address)
 			if attribute != "" {
 				name = attribute + " = " + page.Number(in.key, 12)
+			} else if len(block) == len(observables) {
+				name = in.Address.Key
 			}
 			c.Series = append(c.Series, chart.Series{
 				Name: page.Phrase("%s, %s", canvas.Plain(name), page.SizeName(data[0].L)), Points: page.PointsOf(data, func(d page.Datum) float64 { return d.P }), Joined: true,

@@ -44,6 +44,7 @@ func (r *findings) addMethods(p *page.Report) {
 // studies lists the lattices of some engines, gathering those that have the same sizes and samples.
 func (r *findings) studies(m *page.Methods, engines []*config.Engine) string {
 	var all []string
+	var last string
 	for _, alike := range page.Groups(engines, r.budget) {
 		// References are numbered in the order of the text, which goes by dilution.
 		alike = slices.Concat(page.Groups(alike, func(e *config.Engine) string { return r.Lattice(e.Lattice).Facts.Dilution })...)
@@ -60,7 +61,11 @@ func (r *findings) studies(m *page.Methods, engines []*config.Engine) string {
 				details[e] = " (" + contrast(variants) + ")"
 			}
 		}
-		all = append(all, r.subjects(alike, func(e *config.Engine) string { return details[e] })+", "+r.budget(alike[0]))
+		text, subject := r.subjects(alike, func(e *config.Engine) string { return details[e] }), r.subjects(alike, nil)
+		if rest, ok := strings.CutPrefix(text, subject); ok && subject == last && estimates.ContinuumOf(r.Lattice(alike[0].Lattice)).Exists() {
+			text = "the same" + rest // each aspect ratio has its own sizes, and the name is long
+		}
+		all, last = append(all, text+", "+r.budget(alike[0])), subject
 	}
 	return page.Abridged(all, "systems")
 }
