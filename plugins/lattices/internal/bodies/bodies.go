@@ -60,7 +60,11 @@ const maxCount = 2e9
 // Find returns all contacts. It refuses a body that is over 200 times as large as a
 // periodic side, or 5000 times in 2D.
 func Find(ctx context.Context, box Box, set Set, options Options) (Contacts, error) {
-	return find(ctx, box, set, options, 0)
+	sizes, err := check(box, set, options)
+	if err != nil {
+		return Contacts{}, err
+	}
+	return find(ctx, box, set, options, sizes, 0)
 }
 
 // survey is what one pass over a set learns.

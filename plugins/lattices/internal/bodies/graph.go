@@ -14,7 +14,8 @@ import (
 // for each body that, grown by half the gap, reaches beyond a face of axis 0.
 // The site values are "radius" and "span_0", "span_1"…, of which it has those that the set has.
 func Graph(ctx context.Context, box Box, set Set, terminals sdk.Terminals, options Options) (sdk.Graph, error) {
-	if _, err := check(box, set, options); err != nil {
+	sizes, err := check(box, set, options)
+	if err != nil {
 		return sdk.Graph{}, err
 	}
 	var bars sdk.Graph
@@ -36,7 +37,7 @@ func Graph(ctx context.Context, box Box, set Set, terminals sdk.Terminals, optio
 		}
 	}
 	options.Windings = terminals == sdk.Wrap || terminals == sdk.None
-	contacts, err := find(ctx, box, set, options, len(bars.U))
+	contacts, err := find(ctx, box, set, options, sizes, len(bars.U))
 	if err != nil {
 		return sdk.Graph{}, err
 	}
@@ -70,26 +71,10 @@ func Graph(ctx context.Context, box Box, set Set, terminals sdk.Terminals, optio
 // of two at which there are no more cubes than bodies. Stored samples depend on that.
 func Order(box Box, set Set) []int32 {
 	count := len(set.Centres[0])
-	cubes := func(width float64) float64 {
-		product := 1.0
-		for _, side := range box.Sides {
-			product *= max(1, math.Ceil(side/width))
-		}
-		return product
+	keys, next, order := make([]int32, count), make([]int32, count+1), make([]int32, count)
+	if _, err := check(box, Set{Centres: set.Centres}, Options{}); err == nil { // or else Find will say why
+		numberCubes(box, set.Centres, keys)
 	}
-	_, power := math.Frexp(slices.Max(box.Sides))
-	width := math.Ldexp(1, power)
-	for cubes(width/2) <= float64(count) {
-		width /= 2
-	}
-	keys := make([]int32, count)
-	for a, side := range box.Sides {
-		along := max(1, int32(math.Ceil(side/width)))
-		for i, x := range set.Centres[a] {
-			keys[i] = keys[i]*along + max(0, min(int32(x/width), along-1))
-		}
-	}
-	next, order := make([]int32, count+1), make([]int32, count)
 	for _, key := range keys {
 		next[key]++
 	}
@@ -99,4 +84,26 @@ func Order(box Box, set Set) []int32 {
 		next[key]++
 	}
 	return order
+}
+
+// numberCubes sets each body's key to the number of its cube.
+func numberCubes(box Box, centres [][]float64, keys []int32) {
+	cubes := func(width float64) float64 {
+		product := 1.0
+		for _, side := range box.Sides {
+			product *= max(1, math.Ceil(side/width))
+		}
+		return product
+	}
+	_, power := math.Frexp(slices.Max(box.Sides))
+	width := math.Ldexp(1, power)
+	for width/2 > 0 && cubes(width/2) <= float64(len(keys)) {
+		width /= 2
+	}
+	for a, side := range box.Sides {
+		along := max(1, int32(math.Ceil(side/width)))
+		for i, x := range centres[a] {
+			keys[i] = keys[i]*along + min(int32(x/width), along-1)
+		}
+	}
 }

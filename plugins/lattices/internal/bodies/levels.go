@@ -96,17 +96,18 @@ func (s *search) file(spans [3]float64) {
 	if s.shape != balls {
 		s.cut, pieces = s.chooseCut(spans)
 	}
-	// Sizes below the mean spacing need no levels of their own, unless the bodies are clumped.
+	// Sizes below the cut or the mean spacing need no levels of their own, unless the bodies are clumped.
 	volume := 1.0
 	for _, side := range s.sides[3-s.axes:] {
 		volume *= side
 	}
-	if s.tally(math.Pow(volume/pieces, 1/float64(s.axes)), true) > crowd {
+	largest := 1.001 * (cmp.Or(s.cut, slices.Max(spans[:])) + s.thickness + 2*s.margin)
+	if s.tally(largest, max(s.cut, math.Pow(volume/pieces, 1/float64(s.axes))), true) > crowd {
 		var powers int
 		for body := range s.count {
 			powers += math.Ilogb(s.extentOf(body, s.partsOf(body)).longest())
 		}
-		s.tally(math.Ldexp(2, powers/int(s.count)), false)
+		s.tally(largest, math.Ldexp(2, powers/int(s.count)), false)
 	}
 	s.pieces = resized(s.pieces, len(s.unsorted))
 	for _, l := range s.levels {
@@ -126,10 +127,10 @@ func (s *search) file(spans [3]float64) {
 	}
 }
 
-// tally makes the levels, of which the lowest has all sizes below base. It lists their pieces,
-// counts them in their tables, and returns the mean number in a piece's place.
-func (s *search) tally(base float64, even bool) float64 {
-	base = max(base, s.margin)
+// tally makes the levels, by halving the largest size while it stays above the least. It lists
+// their pieces, counts them in their tables, and returns the mean number in a piece's place.
+func (s *search) tally(largest, least float64, even bool) float64 {
+	base := math.Ldexp(largest, -math.Ilogb(largest/max(least, s.margin)))
 	var counts [maxLevels]int
 	var extents [maxLevels]vec
 	s.ranks = resized(s.ranks, int(s.count))
@@ -187,19 +188,18 @@ func (s *search) fileSquares() {
 	}
 }
 
-// outline lays out, in the order of the pieces, what the sieves read.
-func (s *search) outline() {
-	s.bounds = resized(s.bounds, len(s.pieces))
+// layOut stores what the sieves read, in the order of the pieces.
+func (s *search) layOut() {
+	s.outlines = resized(s.outlines, len(s.pieces))
 	if s.shape != balls {
 		s.halves = resized(s.halves, len(s.pieces))
 	}
 	for i := range s.pieces {
-		p, bound := &s.pieces[i], &s.bounds[i]
-		bound.centre, _ = s.centreOf(p)
-		bound.radius = s.radius(p.body) + s.Gap/2 + s.margin
+		p, o := &s.pieces[i], &s.outlines[i]
+		o.centre, _ = s.centreOf(p)
+		o.radius = s.radius(p.body) + s.Gap/2 + s.margin
 		if s.shape != balls {
 			s.halves[i] = s.spans.at(p.body).times(0.5 / float64(p.parts))
-			bound.radius += math.Sqrt(s.halves[i].dot(s.halves[i]))
 		}
 	}
 }

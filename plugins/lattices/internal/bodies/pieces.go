@@ -27,8 +27,8 @@ func (p *piece) holds(at float64) bool {
 	return min(uint16((at+1)/2*float64(p.parts)), p.parts-1) == p.part
 }
 
-// ball holds a piece, with its margin and half the gap.
-type ball struct {
+// outline is a piece's centre, and its radius with the margin and half the gap.
+type outline struct {
 	centre vec
 	radius float64
 }

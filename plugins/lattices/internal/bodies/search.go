@@ -36,10 +36,11 @@ type search struct {
 	margin         float64 // by which pieces are grown, against rounding
 	cut            float64 // see chooseCut
 
-	laps, shift vec     // the periodic image of the listed pairs
-	slack       float64 // a sieve's allowance for rounding
-	listed      int     // pairs
-	work        int     // since the context was last heeded
+	laps, shift   vec     // the periodic image of the listed pairs
+	middle, reach vec     // of the box round the pieces that are visiting
+	slack         float64 // a sieve's allowance for rounding
+	listed        int     // pairs
+	work          int     // since the context was last heeded
 
 	scratch
 }
@@ -50,8 +51,9 @@ type scratch struct {
 	levels           []*level // those in use
 	ranks            []uint8  // each body's level
 	unsorted, pieces []piece
-	bounds           []ball
-	halves           []vec // from a piece's centre to its end
+	outlines         []outline
+	halves           []vec   // from a piece's centre to its end
+	others           []int32 // see entering
 	pairs            []pair
 	found
 }
@@ -59,15 +61,11 @@ type scratch struct {
 var searches = sync.Pool{New: func() any { return &search{scratch: scratch{pairs: make([]pair, batch)}} }}
 
 // find leaves room for so many more bonds.
-func find(ctx context.Context, box Box, set Set, options Options, room int) (Contacts, error) {
-	sizes, err := check(box, set, options)
-	if err != nil {
-		return Contacts{}, err
-	}
+func find(ctx context.Context, box Box, set Set, options Options, sizes survey, room int) (Contacts, error) {
 	// The sieves take sixth powers of lengths.
 	if _, power := math.Frexp(sizes.unit); power < -40 || power > 40 {
 		box, set, options = rescaled(box, set, options, -power)
-		return find(ctx, box, set, options, room)
+		return Find(ctx, box, set, options)
 	}
 	s := searches.Get().(*search)
 	defer func() {
@@ -102,7 +100,7 @@ func find(ctx context.Context, box Box, set Set, options Options, room int) (Con
 		} else {
 			s.file(sizes.spans)
 		}
-		s.outline()
+		s.layOut()
 		for i, l := range s.levels {
 			s.within(l)
 			for _, lower := range s.levels[:i] {
@@ -137,7 +135,7 @@ func (s *search) within(l *level) {
 		if s.Squares != nil {
 			home[1], home[2] = key/l.cells[2], key%l.cells[2]
 		} else {
-			home[0], home[1], home[2] = l.cellOf(s.bounds[lo].centre)
+			home[0], home[1], home[2] = l.cellOf(s.outlines[lo].centre)
 		}
 		for a := range home {
 			near.low[a], near.high[a] = home[a]-reach[a], home[a]+reach[a]
@@ -170,9 +168,12 @@ func (s *search) between(lower, upper *level) {
 	}
 	var near block
 	for i := from.lo; i < from.hi && s.err == nil; i++ {
-		bound := &s.bounds[i]
-		for a, x := range [3]float64{bound.centre.x, bound.centre.y, bound.centre.z} {
-			reach := min(bound.radius, from.extent[a]/2) + to.extent[a]/2
+		o, length := &s.outlines[i], 0.0
+		if s.shape != balls {
+			length = s.halves[i].longest()
+		}
+		for a, x := range [3]float64{o.centre.x, o.centre.y, o.centre.z} {
+			reach := min(o.radius+length, from.extent[a]/2) + to.extent[a]/2
 			if s.periodic[a] {
 				// A centre on the far face is in the last cell, which the margin lets this reach.
 				near.low[a], near.high[a] = int(math.Floor((x-reach)*to.density[a])), int(math.Floor((x+reach)*to.density[a]))
@@ -188,7 +189,9 @@ func (s *search) between(lower, upper *level) {
 // allow sets the sieves' slack for the pieces of two levels.
 func (s *search) allow(l, m *level) {
 	size := slices.Max(l.extent[:]) + slices.Max(m.extent[:])
-	if s.slack = size * size * size; s.shape == sticks {
+	if s.slack = size * size * size; s.Squares != nil {
+		s.slack = 0
+	} else if s.shape == sticks {
 		s.slack *= 4 * s.margin
 	} else {
 		s.slack *= 1e-24 * s.slack
@@ -202,6 +205,9 @@ func (s *search) visit(lo, hi int, l *level, near *block, home *[3]int) {
 		if !periodic {
 			near.low[a], near.high[a] = max(near.low[a], 0), min(near.high[a], l.cells[a]-1)
 		}
+	}
+	if s.shape != balls {
+		s.enclose(lo, hi)
 	}
 	x, y, z, own := near.low[0], near.low[1], near.low[2], home != nil
 	if own {
@@ -243,19 +249,25 @@ const batch = 2048
 
 // meet sieves the pairs of two ranges of pieces, as many at a time as the list has room for.
 func (s *search) meet(lo, hi, start, end int, own bool) {
-	for lo < hi && s.err == nil {
+	for s.work++; lo < hi && start < end && s.err == nil; {
 		some, others := hi-lo, end-start
-		if s.work += some*others + 1; s.listed+some*others > len(s.pairs) || s.work > 1<<20 {
+		if s.work += some * others; s.listed+some*others > len(s.pairs) || s.work > 1<<20 {
 			s.settle()
 			if others > len(s.pairs) {
 				s.pairs = make([]pair, batch+2*others)
 			}
-			some = min(some, len(s.pairs)/max(others, 1))
+			some = min(some, len(s.pairs)/others)
 		}
-		if s.shape == sticks {
-			s.sieveSticks(lo, lo+some, start, end, own)
-		} else {
+		if own {
+			start = lo
+		}
+		switch s.shape {
+		case balls:
 			s.sieveBalls(lo, lo+some, start, end, own)
+		case sticks:
+			s.sieveSticks(lo, lo+some, s.entering(start, end), own)
+		case rods:
+			s.sieveRods(lo, lo+some, s.entering(start, end), own)
 		}
 		lo += some
 	}
@@ -263,9 +275,6 @@ func (s *search) meet(lo, hi, start, end int, own bool) {
 
 // settle tests the listed pairs, and keeps the contacts.
 func (s *search) settle() {
-	if s.shape == rods {
-		s.sieveLines()
-	}
 	for _, pair := range s.pairs[:s.listed] {
 		p, q, laps := &s.pieces[pair.i], &s.pieces[pair.j], s.laps
 		if p.body == q.body {

@@ -10,6 +10,7 @@ func (a vec) plus(b vec) vec      { return vec{a.x + b.x, a.y + b.y, a.z + b.z} 
 func (a vec) minus(b vec) vec     { return vec{a.x - b.x, a.y - b.y, a.z - b.z} }
 func (a vec) times(f float64) vec { return vec{float64(a.x * f), float64(a.y * f), float64(a.z * f)} }
 func (a vec) dot(b vec) float64   { return float64(a.x*b.x) + float64(a.y*b.y) + float64(a.z*b.z) }
+func (a vec) abs() vec            { return vec{math.Abs(a.x), math.Abs(a.y), math.Abs(a.z)} }
 
 // area is the cross product in 2D.
 func (a vec) area(b vec) float64 { return float64(a.y*b.z) - float64(a.z*b.y) }
@@ -63,62 +64,4 @@ func (s *search) touches(p, q *piece, shift vec) bool {
 	reach, sum := s.radius(p.body)+s.radius(q.body)+s.Gap, u.plus(v)
 	reach += float64(0x1p-50 * (reach + sum.x + sum.y + sum.z))
 	return d.dot(d) <= reach*reach
-}
-
-// pair is two pieces that may touch.
-type pair struct{ i, j int32 }
-
-// The sieves list pairs of the pieces from lo to hi and those from start to end, the latter
-// moved by the shift of the present image. If own is set, a piece meets only those after it.
-// They lose no contact. Sign bits give their verdicts, because a branch could not be predicted.
-
-// sieveBalls lists the pieces whose bounding balls overlap.
-func (s *search) sieveBalls(lo, hi, start, end int, own bool) {
-	pairs, count := s.pairs, uint64(s.listed)
-	for i := lo; i < hi; i++ {
-		if own {
-			start = i + 1
-		}
-		centre, radius := s.bounds[i].centre.minus(s.shift), s.bounds[i].radius
-		others := s.bounds[:end]
-		for j := start; j < len(others); j++ {
-			d, reach := others[j].centre.minus(centre), others[j].radius+radius
-			pairs[count] = pair{int32(i), int32(j)}
-			count += math.Float64bits(d.dot(d)-reach*reach) >> 63
-		}
-	}
-	s.listed = int(count)
-}
-
-// sieveSticks lists the pieces that cross, or nearly. With no slack it is exact.
-func (s *search) sieveSticks(lo, hi, start, end int, own bool) {
-	pairs, count, slack := s.pairs, uint64(s.listed), s.slack
-	for i := lo; i < hi; i++ {
-		if own {
-			start = i + 1
-		}
-		centre, h := s.bounds[i].centre.minus(s.shift), s.halves[i]
-		others, halves := s.bounds[:end], s.halves[:end]
-		for j := start; j < len(others); j++ {
-			d, g := others[j].centre.minus(centre), halves[j]
-			a, b, det := d.area(g), d.area(h), h.area(g)
-			limit := float64(det*det) + slack
-			pairs[count] = pair{int32(i), int32(j)}
-			count += math.Float64bits(float64(a*a)-limit) & math.Float64bits(float64(b*b)-limit) >> 63
-		}
-	}
-	s.listed = int(count)
-}
-
-// sieveLines keeps those of the listed pairs whose axes, however long, pass within a thickness.
-func (s *search) sieveLines() {
-	var count uint64
-	reach := 1.001 * (s.thickness + 2*s.margin)
-	for _, p := range s.pairs[:s.listed] {
-		d, normal := s.bounds[p.j].centre.minus(s.bounds[p.i].centre).plus(s.shift), s.halves[p.i].cross(s.halves[p.j])
-		apart := d.dot(normal)
-		s.pairs[count] = p
-		count += math.Float64bits(apart*apart-reach*reach*normal.dot(normal)-s.slack) >> 63
-	}
-	s.listed = int(count)
 }
