@@ -148,6 +148,7 @@ func (p particlesParams) place(read *points.Points, rows []int) (*cloud, error) 
 		}
 	}
 	c.ruler = newRuler(largest)
+	var strays []string
 	for _, axis := range c.axes {
 		name, side, folded := axisNames[axis], high[axis]-low[axis], 0
 		// What is periodic in the file may have drifted out of its box, even if that is now cut open.
@@ -179,9 +180,12 @@ func (p particlesParams) place(read *points.Points, rows []int) (*cloud, error) 
 			}
 		}
 		if folded > 0 {
-			c.notef("it folds %s into the box along %s", input.Count(folded, "centre"), name)
+			strays = append(strays, input.Count(folded, "centre")+" along "+name)
 		}
 		c.Centres, c.Sides, c.Periodic = append(c.Centres, centres), append(c.Sides, side), append(c.Periodic, periodic[axis])
+	}
+	if strays != nil {
+		c.notef("it folds into the box %s", strings.Join(strays, ", "))
 	}
 	return c, nil
 }

@@ -228,7 +228,7 @@ const alloy = "5\nLattice=\"6 0 0 0 9 0 0 0 9\" Origin=\"0 1 0\"\nAg 1 2 1\nO 2 
 func TestSpeciesHaveTheirOwnRadiiAndKeepTheirRows(t *testing.T) {
 	got := pack(t, alloy, particlesParams{Species: listOf("Cu", "Ag"), Radius: listOf(0.25, 0.5), Weights: "distance"})
 	if want := "wrap 1.25 [0 2 3] [0.5 0.25 0.5] [[1 3 5] [1 1 1] [1 1 1]] [6 9 9] " +
-		`[it leaves out 2 particles, of species "N", "O" it folds 1 centre into the box along x]`; want !=
+		`[it leaves out 2 particles, of species "N", "O" it folds into the box 1 centre along x]`; want !=
 		fmt.Sprintf("%v %v %v %v %v %v %v", got.Terminals, got.threshold, got.g.Labels, got.g.SiteValues["radius"], got.g.Positions, got.g.Sides, got.Notes) {
 		t.Errorf("got %+v, want %s", got, want)
 	}

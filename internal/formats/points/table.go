@@ -3,6 +3,7 @@ package points
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,6 +26,7 @@ func (r *reader) readTable(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	isText := t.Block >= 0
 	t.DropBlock()
 	h := make(header, len(t.Kinds))
 	copy(h, t.Names)
@@ -34,12 +36,14 @@ func (r *reader) readTable(ctx context.Context) error {
 	for _, column := range r.columns.used() {
 		if column >= 0 && t.Kinds[column] == table.Unreadable {
 			return input.Problemf("save a column for each number, or change {columns}", "column %s holds neither numbers nor text", h.quote(column))
+		} else if column >= 0 && h[column] != "" && table.Label(h[column]) == "" {
+			return input.Problemf("mend it, or pass over it with {skip 1}", "its first row has the missing value %s, and is no header", h.quote(column))
 		}
 	}
 	if found := h.matching(frameNames, r.columns.used()...); found != nil && r.Frame != allFrames && t.Kinds[found[0]] != table.Unreadable {
 		r.columns.frame = found[0]
 	}
-	if err := r.scan(ctx, t, h); err != nil {
+	if err := r.scan(ctx, t, h, isText); err != nil {
 		return err
 	}
 	if rows := len(r.points.Centres[0]); h.isBlank() && rows <= 4 && len(h) > 2*max(rows, 4) {
@@ -51,7 +55,7 @@ func (r *reader) readTable(ctx context.Context) error {
 }
 
 // scan reads the rows of one frame. A column such as frame or time tells them apart, or else the parts of a text do.
-func (r *reader) scan(ctx context.Context, t *table.Table, h header) error {
+func (r *reader) scan(ctx context.Context, t *table.Table, h header, isText bool) error {
 	const cure = "choose one by its number in {frame}, or take the rows together with {frame all}"
 	var text []byte
 	var first, frame string
@@ -66,6 +70,8 @@ func (r *reader) scan(ctx context.Context, t *table.Table, h header) error {
 			first, started = frame, true
 		}
 		switch {
+		case isText && isSummary(row.Text(0)):
+			return fmt.Errorf("%s starts with %s, and seems to be no particle; remove it", row.Place(), input.Quote(row.Text(0)))
 		case column >= 0 && frame == "":
 			return row.At(column, input.Problemf("give one, or take the rows together with {frame all}", "the frame is missing"))
 		case r.Frame == "" && frame != first && column >= 0:
@@ -81,4 +87,9 @@ func (r *reader) scan(ctx context.Context, t *table.Table, h header) error {
 		return input.Problemf("change {frame}", "it has no frame %s: its first row is of frame %s, and its last of frame %s", input.Quote(r.Frame), first, frame)
 	}
 	return err
+}
+
+// isSummary reports whether a row's first cell is like that of a spreadsheet's last row.
+func isSummary(cell []byte) bool {
+	return slices.ContainsFunc([]string{"total", "sum", "mean", "average"}, func(word string) bool { return strings.EqualFold(string(cell), word) })
 }

@@ -52,6 +52,9 @@ func parseComment(line string) (c comment, err error) {
 			return c, fmt.Errorf("%s=%s: %w", key, input.Quote(strings.Trim(pair[2], `"`)), err)
 		}
 	}
+	if c.sides == nil && strings.Contains(line, `Lattice="`) {
+		return c, errors.New("the key Lattice is joined to other text; put a space before it")
+	}
 	if c.origin == nil {
 		c.origin = make([]float64, 3)
 	}
