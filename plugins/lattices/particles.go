@@ -185,5 +185,8 @@ func (c *cloud) canonical(read *points.Points, labels []string) map[string]any {
 	for _, name := range []string{"radius", "radii", "diameters", "species", "species_column", "columns", "frame", "delimiter", "header", "skip", "comments", "array"} {
 		values[name] = nil
 	}
+	if radius := slices.Max(c.Radii); radius > 0 && radius == slices.Min(c.Radii) { // so that a change of it is named
+		values["radius"] = radius
+	}
 	return values
 }

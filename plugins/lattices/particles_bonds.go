@@ -81,7 +81,8 @@ func (c *cloud) join(ctx context.Context, cutoff float64, memory int64) (g sdk.G
 	g.Sides, g.BondValues = c.Sides, map[string][]float64{distanceValue: c.measure(&g, cutoff)}
 	if c.terminals == sdk.None {
 		return g, math.NaN(), nil
-	} else if c.terminals == sdk.Bars {
+	}
+	if c.terminals == sdk.Bars {
 		c.addBars(&g, cutoff)
 	}
 	threshold, err = firstSpan(ctx, g, c.terminals)

@@ -62,6 +62,9 @@ const (
 var readable = []example{
 	{"x,y\n1,2.5\n4,5\n", Options{}, flat},
 	{"1 2.5\n4 5\n", Options{}, flat},
+	{"x y\n0 1\n4 5\n", Options{}, "[[0 4] [1 5]]"},
+	{"0 1\n4 5\n", Options{Options: table.Options{Header: "no"}}, "[[0 4] [1 5]]"},
+	{"a b\n0 1\n4 5\n", Options{Options: table.Options{Header: "yes"}, Columns: []string{"1", "2"}}, "[[0 4] [1 5]]"},
 	{"# X Y Z\n1 2.5 3\n4 5 -6\n", Options{}, solid},
 	{"z [nm];Position.X;y_nm;Diameter (nm)\n3;1;2,5;1\n-6;4;5;3\n", Options{}, solid + " radii [0.5 1.5]"},
 	{"id,x,y,r,mass\n1,1,2.5,0,7\n2,4,5,2,7\n", Options{}, flat + ` radii [0 2]; it does not use the columns "id", "mass"`},
@@ -85,11 +88,11 @@ var readable = []example{
 	{"2\n\n1.0 2.5 3 1\n4 5 -6 2\n", Options{Columns: []string{"1", "2", "3"}, Radii: "4"}, solid + " radii [1 2]"},
 	{other + "2\n\n" + atoms + other, Options{Frame: "1"}, solid + noSpecies},
 	{other + other + "2\n\n" + atoms, Options{Frame: "last"}, solid + noSpecies},
-	{"1 2.5 3\n4 5 -6\n", columnsAre("1 2 3"), solid},
 }
 
 var unreadable = []example{
 	{"1 2 3\n4 5 6\n", Options{}, "its 3 columns have no names, and could be x y z, x y r or more; say which are the coordinates, as in columns = [1, 2, 3]"},
+	{"0 1 2\n4 5 6\n", columnsAre("1 2 3"), "may be a particle or the columns' names"},
 	{"a,b\n1,2\n", Options{}, `it has no column x, only "a", "b"`},
 	{"x,y,zc\n1,2,3\n", Options{}, `"zc" may be a third coordinate`},
 	{"x,pos_x,y\n1,2,3\n", Options{}, `each of the columns "x", "pos_x" could be x`},

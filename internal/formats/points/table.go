@@ -30,6 +30,9 @@ func (r *reader) readTable(ctx context.Context) error {
 	t.DropBlock()
 	h := make(header, len(t.Kinds))
 	copy(h, t.Names)
+	if isText && r.Header != "yes" && len(h) > 1 && h[0] == "0" && h[1] == "1" {
+		return input.Problemf("say {header no} if the file has no header, and otherwise {header yes}", "its first numbers count from 0, and may be a particle or the columns' names")
+	}
 	if err := r.choose(h, nil); err != nil {
 		return err
 	}

@@ -188,7 +188,7 @@ func (t *Table) findStart(l *layout, s sample, rows []delimited.Row, header stri
 	}
 	if header == "yes" && l.header.Line == 0 {
 		l.header = rows[first]
-	} else if header == "" && numbersColumns(rows[first]) {
+	} else if header == "" && s.holds(l.header) == 0 && numbersColumns(rows[first]) {
 		l.header = rows[first]
 		t.note("%v", input.Problemf("say {header no} if it is a row", "line %d was taken to number the columns from 0, but options count them from 1", l.header.Line))
 	}
