@@ -33,6 +33,7 @@ const (
 	maxSide       = 4e9
 	maxContacts   = 400 // of a body, on average
 	usualContacts = 60
+	leastDensity  = 1e-100
 )
 
 // A continuum is a box into which bodies fall, each with the density at which it arrives for its weight.
@@ -102,8 +103,8 @@ func stopsUpTo(maxDensity, likely float64) (stops []sdk.Stop) {
 
 func (c *continuum) checkDensity(density float64) error {
 	switch most := c.densityOf(maxContacts); {
-	case density == 0:
-		return problem("max_density", "give a density above 0", "nothing arrives below a density of 0")
+	case density < leastDensity:
+		return problem("max_density", fmt.Sprintf("make it at least %v", leastDensity), "nothing arrives below a density of %v", density)
 	case density > most:
 		return problem("max_density", fmt.Sprintf("make it at most %v", most), "at a density of %v a body has %.3g contacts, and the limit is %d", density, density*c.excluded, maxContacts)
 	}
@@ -115,7 +116,10 @@ func (c *continuum) planBox() (sdk.LatticePlan, error) {
 	// A regular lattice checks and spells the boundaries. It is a small one, as a box may have far more cells than bodies.
 	grid := sdk.Grid{Sizes: []int64{3}, Boundary: c.Boundary, Terminals: c.Terminals, Separation: 0.5}
 	for _, factor := range c.Aspect {
-		grid.Aspect = append(grid.Aspect, min(math.Ceil(factor), 1))
+		if factor > 0 {
+			factor = 1
+		}
+		grid.Aspect = append(grid.Aspect, factor)
 	}
 	regular, err := hypercubic.Plan(hypercubicParams{c.Dimension, grid})
 	if err != nil {

@@ -2,6 +2,7 @@ package lattices
 
 import (
 	"errors"
+	"maps"
 	"math"
 	"slices"
 
@@ -34,9 +35,7 @@ func (p axisParams) read(dimension int, mean, longest float64) (axes, error) {
 
 // describe adds to a plan what it should say of the axes.
 func (a axes) describe(plan *sdk.LatticePlan) {
-	for name, value := range a.canonical {
-		plan.Canonical[name] = value
-	}
+	maps.Copy(plan.Canonical, a.canonical)
 	plan.Notes = append(plan.Notes, a.notes...)
 }
 
@@ -95,12 +94,11 @@ func (p axisParams) director(dimension int) ([]float64, error) {
 	}
 	largest := max(slices.Max(director), -slices.Min(director))
 	for axis, x := range director {
-		director[axis] = math.Round(x/largest*1e8) / 1e8
+		director[axis] = math.Round(x / largest * 1e8)
 	}
-	if director[slices.IndexFunc(director, nonzero)] < 0 {
-		for axis := range director {
-			director[axis] *= -1
-		}
+	sign := math.Copysign(1, director[slices.IndexFunc(director, nonzero)])
+	for axis, x := range director {
+		director[axis] = float64(int(sign*x)) / 1e8 // an int has no -0
 	}
 	return director, nil
 }

@@ -120,10 +120,15 @@ func findLengths(t *table.Table, column string) (int, error) {
 // isOneColumn judges a text by its first two lines. A header may hold spaces, and a number below it a decimal comma.
 func isOneColumn(ctx context.Context, file *input.File) bool {
 	lines := delimited.NewLines(ctx, file.Start())
-	if !nextRow(lines) || strings.ContainsAny(string(lines.Text), "\t;|,") {
+	if !nextRow(lines) {
 		return false
 	}
-	return !nextRow(lines) || delimited.IsNumber(string(lines.Text)) || !strings.ContainsAny(string(lines.Text), "\t;|, ")
+	const delimiters = "\t;|,"
+	parted, last := strings.ContainsAny(string(lines.Text), delimiters), string(lines.Text)
+	if nextRow(lines) {
+		last = string(lines.Text)
+	}
+	return !strings.ContainsAny(last, delimiters+" ") || !parted && delimited.IsNumber(last)
 }
 
 // nextRow moves to a line that is not a comment, and trims it.
@@ -142,11 +147,11 @@ func (l *lengthList) readLines(ctx context.Context, file *input.File, column str
 	var header []string
 	for first := true; nextRow(lines); first = false {
 		text := strings.Trim(string(lines.Text), `"`)
-		length, err := decimals.Parse([]byte(text))
-		if first && err != nil && strings.IndexAny(text, "0123456789+-.") != 0 {
+		if first && isName(text) {
 			header = []string{delimited.Normalise(text)}
 			continue
 		}
+		length, err := decimals.Parse([]byte(text))
 		if err == nil {
 			err = l.add(length)
 		}
@@ -156,4 +161,10 @@ func (l *lengthList) readLines(ctx context.Context, file *input.File, column str
 	}
 	_, err := input.FindColumn(header, 1, delimited.Normalise(cmp.Or(column, "1")), lengthsColumn)
 	return cmp.Or(lines.Err, err, decimals.CheckMarks())
+}
+
+// isName tells a header from a length that is damaged or missing.
+func isName(text string) bool {
+	_, err := new(delimited.Decimals).Parse([]byte(text))
+	return err != nil && strings.IndexAny(text, "0123456789+-.#") != 0 && text != "" && !slices.Contains(delimited.MissingValues, text)
 }

@@ -35,8 +35,8 @@ func (f films) dropBySquares(draw sdk.Draw) (film scatter.Sample, squares []int)
 			squares = append(squares, len(film.Arrivals))
 			// Knuth's method: the factors that keep a product above e^-λ are Poisson in number.
 			for product := random.Float64(); product > none; product *= random.Float64() {
-				centres[0] = append(centres[0], float64(row)+float64(random.Float64()))
-				centres[1] = append(centres[1], float64(column)+float64(random.Float64()))
+				centres[0] = append(centres[0], float64(row)+random.Float64())
+				centres[1] = append(centres[1], float64(column)+random.Float64())
 				x, y := towardsB(random)
 				spans[0], spans[1] = append(spans[0], x), append(spans[1], y)
 				film.Arrivals = append(film.Arrivals, f.maxDensity*random.Float64())
@@ -49,7 +49,7 @@ func (f films) dropBySquares(draw sdk.Draw) (film scatter.Sample, squares []int)
 // towardsB returns the direction of a random point of the half disc on the side of B.
 func towardsB(random *rand.Rand) (x, y float64) {
 	for {
-		x, y = random.Float64(), float64(2*random.Float64())-1
+		x, y = random.Float64(), 2*random.Float64()-1
 		if r := math.Sqrt(float64(x*x) + float64(y*y)); 0 < r && r <= 1 {
 			return x / r, y / r
 		}

@@ -11,8 +11,8 @@ import (
 // that starts at x has an odd length with probability e^-x.
 func exponential(random *rand.Rand) float64 {
 	for whole := 0.0; ; whole++ {
-		first, odd := uniform(random), true
-		for last, next := first, uniform(random); next < last; last, next = next, uniform(random) {
+		first, odd := random.Float64(), true
+		for last, next := first, random.Float64(); next < last; last, next = next, random.Float64() {
 			odd = !odd
 		}
 		if odd {
@@ -25,18 +25,15 @@ func exponential(random *rand.Rand) float64 {
 func normal(random *rand.Rand) float64 {
 	const widest = 0.8578 // just over √(2/e)
 	for {
-		u := 1 - uniform(random)
+		u := 1 - random.Float64()
 		if z := widest * signed(random) / u; z*z <= -4*math.Log(u) {
 			return z
 		}
 	}
 }
 
-// uniform lies in [0, 1). The library ends on a product, which could be fused with what follows.
-func uniform(random *rand.Rand) float64 { return float64(random.Float64()) }
-
-// signed lies in [-1, 1).
-func signed(random *rand.Rand) float64 { return float64(2*random.Float64()) - 1 }
+// signed lies in [-1, 1). It is exact, fused or not.
+func signed(random *rand.Rand) float64 { return 2*random.Float64() - 1 }
 
 // exp sums the series for what is left of x without its multiples of ln 2.
 func exp(x float64) float64 {

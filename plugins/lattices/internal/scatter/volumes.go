@@ -30,14 +30,17 @@ func (m Medium) ExcludedVolume() float64 {
 func (m Medium) LikelyThreshold() float64 {
 	switch {
 	case !m.Diameters.Exist():
-		return 3.59 / (m.Lengths.moment(2) * m.Directions.meanSine(2))
+		return 3.59 * m.Lengths.waste() / (m.Lengths.moment(2) * m.Directions.meanSine(2))
 	case m.Lengths.Exist():
 		return m.likelyOfRods()
 	case m.Dimension == 2:
-		return 1.13 / m.MeanVolume()
+		return 1.13 * m.Diameters.waste() / m.MeanVolume()
 	}
-	return 0.342 / m.MeanVolume()
+	return 0.342 * m.Diameters.waste() / m.MeanVolume()
 }
+
+// waste is a fit to how much more it takes of unequal bodies, as small ones lie within the reach of large ones.
+func (s Sizes) waste() float64 { return math.Pow(s.moment(2)/(s.moment(1)*s.moment(1)), 0.16) }
 
 // likelyOfRods starts from the threshold of a branching process, which long rods approach. Rods of lengths a and
 // b exclude 4π/3 + π(a + b) + 2ab·sin γ, so a generation grows by the larger eigenvalue of a 2 × 2 matrix.
@@ -50,5 +53,5 @@ func (m Medium) likelyOfRods() float64 {
 	// Loops waste contacts, unless the rods reach many diameters along every axis.
 	order := m.Directions.order
 	reach := square / mean * math.Sqrt(min(1-order, 1+2*order))
-	return (1 + 1.735/math.Pow(1+reach/3.5, 0.65)) / growth
+	return (1 + 1.735/math.Pow(1+reach/5, 2./3)) / growth
 }
