@@ -34,7 +34,7 @@ type films struct {
 func planSticks(p sticksParams) (sdk.LatticePlan, error) {
 	f, plan, err := planFilms(p)
 	if err == nil {
-		err = p.resistances.check(f.Lengths.Mean())
+		err = p.checkResistances(f.Lengths.Mean())
 	}
 	if err != nil {
 		return plan, err

@@ -31,7 +31,7 @@ const (
 
 func (r resistances) welded() bool { return r.JunctionResistance == 0 }
 
-func (r resistances) check(meanLength float64) error {
+func (r resistances) checkResistances(meanLength float64) error {
 	inRange := func(attribute string, resistance float64) error {
 		if resistance == 0 || leastResistance <= resistance && resistance <= mostResistance {
 			return nil
