@@ -243,6 +243,17 @@ func crystal(side int, origin, spacing float64) Set {
 	return set
 }
 
+// The rod spans so many of the balls' cells that their keys repeat along it.
+func TestAGiantTouchesEachOfAClumpOnce(t *testing.T) {
+	set := crystal(6, 5e8, 1)
+	count := len(set.Centres[0])
+	set.Spans, set.Radii = [][]float64{make([]float64, count), make([]float64, count), make([]float64, count)}, slices.Repeat([]float64{0.4}, count)
+	set.Spans[2][0], set.Radii[0] = 1e8, 0.9
+	if got, err := matchEveryPair(t.Context(), torus(1e9, 1e9, 1e9), set, 0); err != nil || got != 17 {
+		t.Errorf("there are %d contacts, want 17: %v", got, err)
+	}
+}
+
 func TestACrystalTouchesAtItsSpacingAndNoSooner(t *testing.T) {
 	for _, spacing := range []float64{1, 0.1, 1.0 / 3, 3.567e-10, 7e200} {
 		for _, side := range []int{2, 3, 7} {
