@@ -28,6 +28,7 @@ var sections = []section{
 	{"wrap", "Wrap's time over that of bus bars", "", printWrap},
 	{"workers", "Two workers' speed over one's", "", printWorkers},
 	{"growth", "θ in time ~ sites^θ, from 2^16 to 2^24 sites", "", printGrowth},
+	{"continuum", "Sticks, spheres and rods: CPU time per sample, per body at the threshold, and that over the smallest size's", "", printContinuum},
 	{"billion", "One sample of a billion sites", "", printBillion},
 }
 

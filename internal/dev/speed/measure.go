@@ -36,12 +36,13 @@ type experiment struct {
 	lattice
 	dilution, terminals, strategy string
 	jobs                          int
-	p                             string // in HCL
-	census                        bool   // the engine is clusters, with its two observables
+	p                             string  // in HCL
+	census                        bool    // the engine is clusters, with its two observables
+	medium                        *medium // in place of the hypercubic lattice
 }
 
 func plain(l lattice, dilution string) experiment {
-	return experiment{l, dilution, "bars", "auto", 1, "null", false}
+	return experiment{l, dilution, "bars", "auto", 1, "null", false, nil}
 }
 
 func (e experiment) pipeline(samples int) []byte {
@@ -51,14 +52,17 @@ func (e experiment) pipeline(samples int) []byte {
 	} else if e.terminals == "seed" {
 		observables = meanObservables
 	}
-	return fmt.Appendf(nil, pipeline+observables, e.dimension, e.size, e.dilution, e.terminals, samples, engine, e.strategy, e.p)
+	plugin, attributes := "hypercubic", fmt.Sprintf("dimension = %d\n  dilution = %q", e.dimension, e.dilution)
+	if e.medium != nil {
+		plugin, attributes = e.medium.plugin, e.medium.attributes
+	}
+	return fmt.Appendf(nil, pipeline+observables, plugin, attributes, e.size, e.terminals, samples, engine, e.strategy, e.p)
 }
 
 const pipeline = `
-lattice "hypercubic" "timed" {
-  dimension = %d
+lattice %q "timed" {
+  %s
   sizes     = [%d]
-  dilution  = %q
   terminals = %q
   samples   = %d
   seed      = 1
@@ -117,8 +121,8 @@ func (b *bench) run(e experiment, samples int) (cost, error) {
 	return c, nil
 }
 
-// lastResult returns a column of the last run's first sample.
-func (b *bench) lastResult(column string) (float64, error) {
+// lastMean returns the mean of a column of the last run's samples.
+func (b *bench) lastMean(column string) (mean float64, _ error) {
 	out, err := exec.Command(b.binary, "export", b.results(), "engine.timed.samples").Output()
 	if err != nil {
 		return 0, fmt.Errorf("exporting the samples: %w", err)
@@ -127,7 +131,14 @@ func (b *bench) lastResult(column string) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return strconv.ParseFloat(rows[1][slices.Index(rows[0], column)], 64)
+	for _, row := range rows[1:] {
+		value, err := strconv.ParseFloat(row[slices.Index(rows[0], column)], 64)
+		if err != nil {
+			return 0, err
+		}
+		mean += value / float64(len(rows)-1)
+	}
+	return mean, nil
 }
 
 // A timer measures seconds per sample, over so many samples.
@@ -171,24 +182,38 @@ func (b *bench) settle(measure timer, l lattice) (seconds float64, samples int, 
 	}
 }
 
-// pair settles two timers, and returns their means over rounds in which they take
-// turns, so that a machine whose speed drifts slows both alike.
-func (b *bench) pair(first, second timer, l lattice) (x, y float64, err error) {
-	var samples [2]int
-	var means [2]float64
+// A trial is a timer, with the lattice that it times.
+type trial struct {
+	lattice
+	measure timer
+}
+
+// inTurns settles the trials, and returns their means over rounds in which they take
+// turns, so that a machine whose speed drifts slows all alike.
+func (b *bench) inTurns(trials ...trial) (means []float64, err error) {
+	samples, means := make([]int, len(trials)), make([]float64, len(trials))
 	for round := range b.rounds {
-		for i, measure := range []timer{first, second} {
+		for i, t := range trials {
 			var seconds float64
 			if round == 0 {
-				seconds, samples[i], err = b.settle(measure, l)
+				seconds, samples[i], err = b.settle(t.measure, t.lattice)
 			} else {
-				seconds, err = measure(samples[i])
+				seconds, err = t.measure(samples[i])
 			}
 			if err != nil {
-				return 0, 0, err
+				return nil, err
 			}
 			means[i] += seconds / float64(b.rounds)
 		}
+	}
+	return means, nil
+}
+
+// pair is inTurns for two timers of one lattice.
+func (b *bench) pair(first, second timer, l lattice) (x, y float64, err error) {
+	means, err := b.inTurns(trial{l, first}, trial{l, second})
+	if err != nil {
+		return 0, 0, err
 	}
 	return means[0], means[1], nil
 }

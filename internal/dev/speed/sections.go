@@ -89,7 +89,7 @@ func printBillion(b *bench) error {
 		if err != nil {
 			return "", err
 		}
-		pc, err := b.lastResult("occupied_fraction")
+		pc, err := b.lastMean("occupied_fraction")
 		return fmt.Sprintf("%.0f s, %.1f GiB, p_c %.5f", c.wall, float64(c.peakBytes)/(1<<30), pc), err
 	})
 }

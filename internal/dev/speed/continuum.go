@@ -1,0 +1,58 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"strings"
+)
+
+// A medium is a lattice whose bodies arrive at random.
+type medium struct {
+	name, plugin, attributes string
+	dimension                int
+	density                  float64 // about its threshold, from which the sizes are chosen
+}
+
+var media = []medium{
+	{"sticks", "sticks", "", 2, 5.64},
+	{"discs", "spheres", "dimension = 2", 2, 1.44},
+	{"spheres", "spheres", "dimension = 3", 3, 0.653},
+	{"rods of aspect ratio 10", "rods", "aspect_ratio = 10", 3, 0.0081},
+}
+
+// holding returns an experiment that has about so many bodies at its threshold.
+func (m *medium) holding(bodies float64) experiment {
+	side := math.Pow(bodies/m.density, 1/float64(m.dimension))
+	e := plain(lattice{m.dimension, int(math.Round(side))}, "site")
+	e.medium = m
+	return e
+}
+
+func printContinuum(b *bench) error {
+	counts := []float64{1e4, 1e5, 1e6, 4e6}
+	fmt.Printf("| bodies | 10⁴ | 10⁵ | 10⁶ | 4·10⁶ |\n|%s\n", strings.Repeat("---|", 1+len(counts)))
+	for _, m := range media {
+		bodies, trials := make([]float64, len(counts)), make([]trial, len(counts))
+		for i, count := range counts {
+			e := m.holding(count)
+			trials[i] = trial{e.lattice, func(samples int) (float64, error) {
+				c, err := b.run(e, samples)
+				if err == nil {
+					bodies[i], err = b.lastMean("step")
+				}
+				return c.cpu, err
+			}}
+		}
+		seconds, err := b.inTurns(trials...)
+		if err != nil {
+			return err
+		}
+		fmt.Printf("| %s |", m.name)
+		for i := range counts {
+			perBody := seconds[i] / bodies[i]
+			fmt.Printf(" %v, %.0f ns, **%.2f** |", threeDigits(seconds[i]), 1e9*perBody, perBody*bodies[0]/seconds[0])
+		}
+		fmt.Println()
+	}
+	return nil
+}
