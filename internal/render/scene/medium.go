@@ -33,6 +33,7 @@ type medium struct {
 	tones    []tone
 	bodies   iter.Seq2[int64, int] // sites, with their tones
 	bondTone func(core.ClusterBond) int
+	lowest   int // the first tone that is drawn
 
 	window  bounds  // all beyond it is cut off
 	spacing float64 // between lines, on the drawing
@@ -54,14 +55,19 @@ const mostSolids = 50_000
 // drawMedium returns the drawing, and the pixels to a unit that resolve it.
 func (s *space) drawMedium() (*canvas.Drawing, float64) {
 	m := &medium{view: &view{space: s}}
+	onlyLeaders := !s.flat() && s.SiteNumbers()+s.bonds > mostMarks // as the rest would be a solid block
 	if s.clusters != nil {
 		m.toneByCluster()
+		if onlyLeaders {
+			m.lowest = int(firstLeader)
+		}
 	} else {
 		m.toneByRole()
 	}
 	m.layOut()
 	scale := min(max(math.Ceil(3/m.spacing), 2), 4)
 	if len(m.marks) > mostSolids {
+		scale = 2 // more would outgrow what XML parsers accept
 		sheet := &view{s, &canvas.Drawing{Width: m.Width, Height: m.Height}, m.origin, m.zoom}
 		sheet.drawPlates()
 		sheet.Pile(m.strokes)
@@ -74,7 +80,7 @@ func (s *space) drawMedium() (*canvas.Drawing, float64) {
 	m.drawBox()
 	m.drawTerminals()
 	if s.clusters != nil {
-		m.drawKey(s.clusters.key(s.clusters.onlyLargest), false)
+		m.drawKey(s.clusters.key(s.clusters.onlyLargest || onlyLeaders), false)
 	} else {
 		m.drawKey(m.roleKey(m.drawRedContacts()), false)
 	}
@@ -114,14 +120,16 @@ func (m *medium) toneByCluster() {
 func (m *medium) eachSolid(visit func(b solid, tone int, isBody bool)) {
 	if !m.long {
 		for b := range m.eachBond() {
-			if gap := m.gap(b.Bond); gap.from != gap.to {
+			if gap := m.gap(b.Bond); gap.from != gap.to && m.bondTone(b) >= m.lowest {
 				visit(gap, m.bondTone(b), false)
 			}
 		}
 	}
 	if m.Bodies {
 		for site, tone := range m.bodies {
-			visit(m.body(site), tone, true)
+			if tone >= m.lowest {
+				visit(m.body(site), tone, true)
+			}
 		}
 	}
 }
@@ -245,14 +253,15 @@ func (m *medium) drawMat() {
 	m.Fill(canvas.White, paper...)
 }
 
-// drawRedContacts marks the red bonds that have no length, over all else, and counts them.
+// drawRedContacts marks, over all else, the red bonds that have no length or that a body may hide. It counts them.
 func (m *medium) drawRedContacts() (count int64) {
 	var places []canvas.Point
 	for b := range m.eachBond() {
 		if b.Role != core.Red {
 			continue
 		}
-		if gap := m.gap(b.Bond); m.long || gap.from == gap.to {
+		thick := m.radii != nil && max(b.U, b.V) >= 0 && m.radii[max(b.U, b.V)] > 0
+		if gap := m.gap(b.Bond); m.long || thick || gap.from == gap.to {
 			count++
 			for image := range m.images(solid{from: gap.centre(), to: gap.centre()}, m.window) {
 				places = append(places, m.place(image.from))
@@ -276,20 +285,23 @@ func (v *view) drawContacts(places ...canvas.Point) {
 
 // roleKey lists the roles that are drawn.
 func (m *medium) roleKey(redContacts int64) (entries []entry) {
-	var bodies, bonds [core.Red + 1]bool
+	var drawn [core.Red + 1]bool
 	for _, k := range m.marks {
-		bodies[k.tone], bonds[k.tone] = bodies[k.tone] || k.isBody, bonds[k.tone] || !k.isBody
+		drawn[k.tone] = true
 	}
 	for role, t := range slices.Backward(roleTones) {
-		if core.Role(role) == core.Red && bonds[role] {
-			t.name = map[bool]string{false: "red bonds", true: "red sites and bonds"}[bodies[role]]
+		if core.Role(role) == core.Red && !m.Bodies {
+			t.name = "red segments"
+		} else if core.Role(role) == core.Red && m.roles[role] > redContacts {
+			t.name = "red sites and bonds"
 		}
-		if bodies[role] || bonds[role] {
+		if drawn[role] {
 			entries = append(entries, entry{colors: []canvas.Color{t.color}, name: t.name})
 		}
 	}
 	if redContacts > 0 {
-		entries = slices.Insert(entries, 0, entry{colors: []canvas.Color{canvas.White}, name: "red bonds, at a contact", ringed: true})
+		name := map[bool]string{true: "red bonds", false: "red junctions"}[m.Bodies]
+		entries = slices.Insert(entries, 0, entry{colors: []canvas.Color{canvas.White}, name: name, ringed: true})
 	}
 	return entries
 }

@@ -98,7 +98,7 @@ func TestSticksAreDrawnFromEndToEnd(t *testing.T) {
 func TestDiscsHaveTheirSizesAndGapsAreBridged(t *testing.T) {
 	atThreshold(t, beads(), arrivals, func(s *results.Sample) {
 		checkColours(t, OfSample("", s, Clear(s)), []probe{
-			{4, 6.9, red, "a disc"}, {4, 7.1, canvas.White, "beyond it"}, {7, 5, red, "a bond across a gap"}, {7, 5.2, canvas.White, "beside it"},
+			{4, 6.9, red, "a disc"}, {4, 7.1, canvas.White, "beyond it"}, {6.5, 5, red, "a bond across a gap"}, {7.25, 5 + ring, canvas.Ink, "its ring"}, {7, 5.2, canvas.White, "beside it"},
 			{7, 8.1, outside, "a disc across the side"}, {7, 0.9, outside, "its image"}, {7, 1.1, canvas.White, "beyond that"}, {7, 10.3, canvas.White, "above the box"},
 			{2.25, 5.045, canvas.White, "the ring amid an overlap"},
 		})

@@ -99,7 +99,8 @@ func modelOf(l *config.Lattice) string {
 func derived(plugin string, l *config.Lattice) []string {
 	c, conducts := estimates.ContinuumOf(l), plugin == "conductance" && l.Facts.Box != nil
 	return []string{
-		page.If(conducts && c.Exists() && !c.Wired, "All resistance lay in the contacts between "+c.Bodies+" and with the bars, and was the same for each."),
+		page.If(conducts && c.Exists() && !c.Wired, page.If(c.Bodies == "sticks", "Without wire resistance, all")+page.If(c.Bodies != "sticks", "All")+
+			" resistance lay in the contacts between "+c.Bodies+" and with the bars, and was the same for each."),
 		page.If(conducts && l.Facts.Dimension == 2, "The sheet resistance is the film's width over its length and its mean conductance."),
 		page.If(conducts && l.Facts.Dimension != 2, "The conductivity is the mean conductance times the box's length over its cross-section."),
 		page.If(l.Facts.MeanVolume > 0 && (conducts || plugin == "pc_variance"),

@@ -89,8 +89,8 @@ func TestMethodsDescribeBodies(t *testing.T) {
 	for block, phrases := range map[string][]string{
 		"sticks 2 length_spread=0.3 order_parameter=0.5 direction=30 wire_resistance=2": {
 			"sticks of log-normal lengths with mean 1", "deviation 0.3, order parameter 0.5 about 30° from axis 0, wire resistance 2 per unit length, junction resistance 1",
-			"sticks were added", "cut at its junctions", "sheet resistance", "!bond percolation", "!All resistance", "!unit length in", "!volume fraction"},
-		"sticks 2 length_spread=0":         {"sticks of unit length", "All resistance lay in the contacts", "!deviation", "!order parameter"},
+			"sticks were added", "cut at its junctions", "sheet resistance", "!bond percolation", "!resistance lay", "!unit length in", "!volume fraction"},
+		"sticks 2 length_spread=0":         {"sticks of unit length", "all resistance lay in the contacts", "!deviation", "!order parameter"},
 		"spheres 2 diameter_spread=0.1":    {"overlapping discs of log-normal diameters", "ChaCha8 for the discs", "volume fraction", "!site"},
 		`rods 3 lengths="/data/tubes.csv"`: {"lengths drawn from tubes.csv", "without the round ends", "The conductivity is", "!/data", "!aspect ratio 0"},
 		`particles 3 file="a.xyz" periodic=["y","z"]`: {

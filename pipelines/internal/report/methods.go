@@ -110,13 +110,17 @@ func (r *findings) which(engines []*config.Engine) string {
 	traits := func(e *config.Engine) []string {
 		return append(geometry(r.Lattice(e.Lattice)), r.ensembleInBrief(e), page.If(len(e.P) == 1, "p = "+strings.Trim(fmt.Sprint(e.P), "[]")))
 	}
-	return r.subjects(engines, func(e *config.Engine) string {
+	named := r.subjects(engines, func(e *config.Engine) string {
 		like := slices.DeleteFunc(slices.Clone(r.Engines), func(other *config.Engine) bool { return r.subjectOf(other) != r.subjectOf(e) })
 		own := page.Distinct(slices.DeleteFunc(traits(e), func(trait string) bool {
 			return !slices.ContainsFunc(like, func(other *config.Engine) bool { return !slices.Contains(traits(other), trait) })
 		}))
 		return page.If(own != nil, " ("+strings.Join(own, ", ")+")")
 	})
+	if l := r.Lattice(r.Engines[0].Lattice); estimates.ContinuumOf(l).Exists() && len(page.Groups(r.Engines, r.subjectOf)) == 1 {
+		return strings.ReplaceAll(named, medium(l), "the "+estimates.ContinuumOf(l).Bodies)
+	}
+	return named
 }
 
 // contrast lists the details that all variants share, and then those in which they differ.
