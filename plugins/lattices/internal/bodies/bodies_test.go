@@ -30,8 +30,6 @@ func listOf(c Contacts) []contact {
 	return list
 }
 
-func compareContacts(a, b contact) int { return slices.Compare(a[:], b[:]) }
-
 type point = [3]float64
 
 func pointOf(columns [][]float64, body int) (p point) {

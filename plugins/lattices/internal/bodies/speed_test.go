@@ -103,10 +103,11 @@ func BenchmarkFind(b *testing.B) {
 			b.Run(fmt.Sprintf("%s/%d", m.name, count), func(b *testing.B) {
 				box, set, options := m.draw(count, 1)
 				contacts, err := Find(b.Context(), box, set, options) // fills the scratch memory
-				for b.Loop() {
-					if contacts, err = Find(b.Context(), box, set, options); err != nil {
-						b.Fatal(err)
-					}
+				for b.Loop() && err == nil {
+					_, err = Find(b.Context(), box, set, options)
+				}
+				if err != nil {
+					b.Fatal(err)
 				}
 				bodies := float64(len(set.Centres[0]))
 				b.ReportMetric(float64(b.Elapsed())/float64(b.N)/bodies, "ns/body")
