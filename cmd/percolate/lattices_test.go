@@ -91,6 +91,8 @@ func TestEveryLatticePassesTheOracle(t *testing.T) {
 	}
 	add("sticks", "bars", "sizes = [4]")
 	add("sticks", "wrap", "sizes = [4]")
+	add("spheres", "bars", "sizes = [4]")
+	add("rods", "wrap", "sizes = [7]", "aspect_ratio = 5")
 	w.write("study.hcl", study)
 	w.run("run", "study.hcl", "--out", "out")
 
