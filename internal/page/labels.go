@@ -84,7 +84,7 @@ var conventions = map[string]string{
 	"cluster_sizes.strength":          whichSites,
 	"cluster_sizes.mean_cluster_size": "The sum is over all clusters, the largest too, and *N* is the number of sites. " + whichSites,
 	"conductance.sheet_resistance":    "From the mean conductance, in the unit of the resistances. It is left out where no sample conducts. ",
-	"conductance.conductivity":        "From the mean conductance, in which a sample that does not span counts as zero. ",
+	"conductance.conductivity":        "From the mean conductance, in which a sample that does not span counts as zero. A logarithmic axis leaves out zeros. ",
 	"conductance." + VolumeFraction:   summed, "conductance." + CoveredFraction: covered,
 	"pc_variance." + VolumeFraction: "At the threshold. " + summed, "pc_variance." + CoveredFraction: "At the threshold. " + covered,
 }

@@ -172,8 +172,8 @@ func TestThePictureOfRodsIsSomeLengthsWide(t *testing.T) {
 		if side := math.Cbrt(sitesToDraw(l, nil) / density); side < 2.49*length {
 			t.Errorf("rods of length %v get a side of %v", length, side)
 		}
-		if bonds := 81 * sitesToDraw(l, []float64{8 * density}); bonds > pictureBonds {
-			t.Errorf("dense rods of length %v get %v bonds", length, bonds)
+		if sites := sitesToDraw(l, []float64{8 * density}); 9*sites > pictureThinRods+1 || length < 100 && math.Cbrt(sites/density) < 2.49*length {
+			t.Errorf("the picture has %v dense rods of length %v", 9*sites, length)
 		}
 	}
 }

@@ -58,12 +58,13 @@ func (r *findings) drawSample(ctx context.Context, snapshot *store.Snapshot, all
 	}
 	ctx, cancel := context.WithTimeout(ctx, picturePatience)
 	defer cancel()
+	l, p := r.Lattice(best.Lattice), r.pictured(best)
 	draw := func(engine config.Address, s *results.Sample) (err error) {
 		bonds := s.Structure.Lattice.NumBonds()
 		if r.seeded = r.grown(best); r.seeded {
 			bonds = s.Matching.ClusterBonds
 		}
-		if bonds > pictureBonds {
+		if c := estimates.ContinuumOf(l); bonds > pictureBonds && (!c.Exists() || c.Wired) { // contacts are not drawn
 			return fmt.Errorf("it has %d bonds", bonds)
 		}
 		var picture scene.Scene
@@ -77,7 +78,6 @@ func (r *findings) drawSample(ctx context.Context, snapshot *store.Snapshot, all
 		}
 		return err
 	}
-	l, p := r.Lattice(best.Lattice), r.pictured(best)
 	err := run.RemakeSmall(ctx, snapshot, r.Pipeline, best, p, sitesToDraw(l, p), allowPlugins, draw)
 	if err != nil && estimates.ContinuumOf(l).Unequal { // the box must hold the largest bodies
 		err = run.RemakeSmall(ctx, snapshot, r.Pipeline, best, p, pictureThinRods, allowPlugins, draw)
@@ -100,12 +100,12 @@ func sitesToDraw(l *config.Lattice, p []float64) float64 {
 	if stops == nil {
 		return sites
 	}
-	if l.Facts.Bodies && l.Facts.Axes > 2 {
-		sites = min(max(pictureSolids, stops[0].P*math.Pow(lengthsWide*rodLength(l), 3)), pictureThinRods)
-	}
+	growth := 1.0
 	if p != nil {
-		stop := l.Facts.StopFor(p[0])
-		sites /= max(stop.Sites, stop.Bonds/3)
+		growth = l.Facts.StopFor(p[0]).Sites
 	}
-	return sites
+	if l.Facts.Bodies && l.Facts.Axes > 2 {
+		sites = min(max(pictureSolids, growth*stops[0].P*math.Pow(lengthsWide*rodLength(l), 3)), pictureThinRods)
+	}
+	return sites / growth
 }
