@@ -74,18 +74,23 @@ var estimated = map[string]term{
 
 const (
 	whichSites = "Sites count whether occupied or not, but sticks and their like only once they have arrived. "
+	whichBonds = "For sticks and their like it is per occupied element instead. "
 	summed     = "The density times a body's mean volume, so overlaps count twice. "
 	covered    = "The share of space that lies in some body. "
 )
 
 // conventions says, for captions, what other work may define otherwise. It goes by plugin and quantity.
 var conventions = map[string]string{
-	"cluster_sizes.cluster_density":   "Per site. " + whichSites,
-	"cluster_sizes.strength":          whichSites,
-	"cluster_sizes.mean_cluster_size": "The sum is over all clusters, the largest too, and *N* is the number of sites. " + whichSites,
-	"conductance.sheet_resistance":    "From the mean conductance, in the unit of the resistances. It is left out where no sample conducts. ",
-	"conductance.conductivity":        "From the mean conductance, in which a sample that does not span counts as zero. A logarithmic axis leaves out zeros. ",
-	"conductance." + VolumeFraction:   summed, "conductance." + CoveredFraction: covered,
+	"cluster_sizes.cluster_density":    "Per site. " + whichSites,
+	"cluster_sizes.strength":           whichSites,
+	"cluster_sizes.mean_cluster_size":  "The sum is over all clusters, the largest too, and *N* is the number of sites. " + whichSites,
+	"cluster_sizes.branch_density":     whichBonds,
+	"cluster_sizes.junction_density":   whichBonds,
+	"cluster_sizes.bridge_density":     whichBonds,
+	"cluster_sizes.non_bridge_density": whichBonds,
+	"conductance.sheet_resistance":     "From the mean conductance, in the unit of the resistances. It is left out where no sample conducts. ",
+	"conductance.conductivity":         "From the mean conductance, in which a sample that does not span counts as zero. A logarithmic axis leaves out zeros. ",
+	"conductance." + VolumeFraction:    summed, "conductance." + CoveredFraction: covered,
 	"pc_variance." + VolumeFraction: "At the threshold. " + summed, "pc_variance." + CoveredFraction: "At the threshold. " + covered,
 }
 
