@@ -3,6 +3,7 @@ package core
 import (
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -49,7 +50,7 @@ func TestAnEngineThatIsResetEqualsANewOne(t *testing.T) {
 			}
 			l := mustLattice(t, spec)
 			if err := e.Reset(l, o); err != nil {
-				t.Fatalf("%v", err)
+				t.Fatalf("Reset: %v", err)
 			}
 			for range 1 + r.IntN(4)/3 {
 				w := drawnWeights(r.Uint64())
@@ -79,6 +80,28 @@ func TestAnEngineThatIsResetEqualsANewOne(t *testing.T) {
 	}
 }
 
+func TestAResetKeepsTheMemory(t *testing.T) {
+	const sites = 1 << 14
+	chain := &Graph{Sites: sites, U: []int32{A}}
+	for site := range int32(sites) {
+		chain.U, chain.V = append(chain.U, site), append(chain.V, site)
+	}
+	chain.V = append(chain.V, B)
+	e, l := new(Engine), mustLattice(t, Spec{Graph: chain})
+	var before, after runtime.MemStats
+	for range 2 {
+		runtime.ReadMemStats(&before)
+		if err := e.Reset(l, Options{P: []float64{1}}); err != nil {
+			t.Fatal(err)
+		}
+		mustRun(t, e, drawnWeights(0), func(*Sample) {})
+		runtime.ReadMemStats(&after)
+	}
+	if bytes := after.TotalAlloc - before.TotalAlloc; bytes > sites || e.sample.RedSites != sites {
+		t.Errorf("a second chain of %d sites took %d new bytes, and has %d red ones", sites, bytes, e.sample.RedSites)
+	}
+}
+
 func TestACensusThatIsResetMatchesBruteForce(t *testing.T) {
 	eachKindOfCensus(t, 40, func(t *rapid.T, r *rand.Rand, terminals Terminals) {
 		c := new(Census)
@@ -91,7 +114,7 @@ func TestACensusThatIsResetMatchesBruteForce(t *testing.T) {
 			want := newReference(spec)
 			o := CensusOptions{Strategy: []Strategy{Scan, Sweep}[r.IntN(2)], P: randomOccupations(r, 3), Structure: len(want.bonds) < 100 && r.IntN(4) > 0}
 			if err := c.Reset(mustLattice(t, spec), o); err != nil {
-				t.Fatalf("%v", err)
+				t.Fatalf("Reset: %v", err)
 			}
 			want.checkCensuses(t, randomWeights(r, want.numWeights()), r.IntN(60), c)
 		}

@@ -137,9 +137,7 @@ func (g *Graph) checkWindings(terminals Terminals) error {
 			return fmt.Errorf("wrapping needs a winding for each of the %d bonds, not %d", len(g.U), len(windings))
 		}
 		for i, w := range windings {
-			if w == 0 {
-				continue
-			} else if g.U[i] == g.V[i] && axis == 0 && terminals == Wrap {
+			if w != 0 && g.U[i] == g.V[i] && axis == 0 && terminals == Wrap {
 				return fmt.Errorf("bond %d winds from site %d straight back to it; make the torus longer", i, g.U[i])
 			} else if w < -maxWinding || w > maxWinding {
 				return fmt.Errorf("bond %d has winding %d, beyond the limit of %d", i, w, maxWinding)

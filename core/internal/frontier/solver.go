@@ -79,7 +79,7 @@ func (s *Solver) Reset(net *Network, low, high float64) {
 	f := s.flood
 	f.rewind(0)
 	f.fit(net)
-	clear(f.open)
+	clear(f.open) // no pass draws their spare words, and a climb round a torus reads them
 	clear(f.sure)
 	f.makeRoomFor(net)
 	s.sites.fit(net)
