@@ -83,7 +83,9 @@ func BenchmarkPlan(b *testing.B) {
 		{"200^3 at 0.9", cubic(`dimension = 3; dilution = "bond"; sizes = [200]; samples = 16`, "p = 0.9", "")},
 		{"sticks", func(*workspace) string { return oneEngine("sticks", "sizes = [700]; samples = 6", "") }},
 		{"spheres", func(*workspace) string { return oneEngine("spheres", "sizes = [150]; samples = 6", "") }},
-		{"rods", func(*workspace) string { return oneEngine("rods", "aspect_ratio = 50; sizes = [1400]; samples = 6", "") }},
+		{"rods", func(*workspace) string {
+			return oneEngine("rods", "aspect_ratio = 50; sizes = [1400]; samples = 6", "")
+		}},
 		{"200 lattices", func(*workspace) string {
 			return strings.ReplaceAll(`lattice "hypercubic" "x" {; for_each = {for i in range(200) : "n${i}" => i}
 				dimension = 2; sizes = [8, 16, 32, 64, 128]; samples = 200; seed = each.value; }

@@ -23,7 +23,7 @@ type block func(boxParams) (sdk.LatticePlan, error)
 
 func sticksOf(a axisParams, maxDensity float64) block {
 	return func(box boxParams) (sdk.LatticePlan, error) {
-		return sticks.Plan(sticksParams{boxParams: box, MaxDensity: maxDensity, axisParams: a})
+		return sticks.Plan(sticksParams{boxParams: box, MaxDensity: maxDensity, axisParams: a, resistances: resistances{JunctionResistance: 1}})
 	}
 }
 
@@ -165,7 +165,7 @@ func TestStopsNest(t *testing.T) {
 			t.Errorf("the %d bonds at the stop %v are not those of the whole film below it", len(got), stop.P)
 		}
 	}
-	if last := len(few.Stops) - 1; last == 0 || few.Stops[last].P != 7 || !slices.Equal(few.Stops[:last], many.Stops[:last]) || !slices.Equal(few.Unkeyed, []string{"max_density"}) {
+	if last := len(few.Stops) - 1; last == 0 || few.Stops[last].P != 7 || !slices.Equal(few.Stops[:last], many.Stops[:last]) || !slices.Contains(few.Unkeyed, "max_density") {
 		t.Errorf("max_density changes the stops from %v to %v, or the key", few.Stops, many.Stops)
 	}
 }
