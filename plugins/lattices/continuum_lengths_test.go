@@ -19,6 +19,7 @@ var lengthFiles = []struct{ text, column, want string }{
 	{"wire;um\na;2,5\nb;3\n", "", "[2.5 3]"},
 	{"1 20\n2 30\n", "2", "[20 30]"},
 	{"id,l\n1,20\n2,30\n", "l", "[20 30]"},
+	{"\x93NUMPY\x01\x00\x3a\x00{'descr': '|u1', 'fortran_order': False, 'shape': (3,), }\n\x02\x03\x05", "", "[2 3 5]"},
 
 	{"id,l\n1,20\n2,30\n", "", "say which holds the lengths with lengths_column"},
 	{"12,5\n13,1\n", "", "2 columns of numbers"},

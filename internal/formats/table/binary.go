@@ -78,6 +78,9 @@ func (t *Table) openArray(ctx context.Context, f *input.File, name string, wante
 	if err != nil {
 		return err
 	}
+	if len(a.Shape) == 1 { // a list is a table of one column
+		a.Shape = append(a.Shape, 1)
+	}
 	if a.Sparse != nil || len(a.Shape) != 2 || a.Shape[0] == 0 || a.Shape[1] == 0 || !a.Type.IsReal() {
 		return errors.New("its array is no table; save one of real numbers, with rows and columns")
 	}

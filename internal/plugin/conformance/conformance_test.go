@@ -179,7 +179,7 @@ func TestEachFlawFailsItsCheck(t *testing.T) {
 
 func TestTheBuiltinsConform(t *testing.T) {
 	t.Chdir(t.TempDir())
-	for name, content := range map[string]string{"net.csv": "a,b\nb,c\nc,d\nb,d\n", "scan.raw": "\x01\x01\x00\x01\x01\x01"} {
+	for name, content := range map[string]string{"net.csv": "a,b\nb,c\nc,d\nb,d\n", "scan.raw": "\x01\x01\x00\x01\x01\x01", "atoms.csv": "x,y\n0,0\n1,0\n2,1\n"} {
 		if err := os.WriteFile(name, []byte(content), 0o666); err != nil {
 			t.Fatal(err)
 		}
@@ -187,6 +187,7 @@ func TestTheBuiltinsConform(t *testing.T) {
 	settings := map[string][]string{
 		"unit_cell":    {`bonds=[{"offset": [1, 0]}, {"offset": [0, 1]}]`},
 		"rods":         {"aspect_ratio=2"},
+		"particles":    {"file=atoms.csv", "cutoff=1.5"},
 		"edge_list":    {"file=net.csv", "source=a", "target=d"},
 		"voxels":       {"file=scan.raw", "shape=[2, 3]", "dtype=uint8"},
 		"scaling_fit":  {"column=backbone_bonds"},
