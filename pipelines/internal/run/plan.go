@@ -69,7 +69,7 @@ const (
 // MakePlan looks at a folder, which need not exist, and tries a few samples. It
 // writes nothing. With targets, the plan is for the budget that is forecast to reach them.
 func MakePlan(ctx context.Context, file *config.Pipeline, o Options) (plan *Plan, err error) {
-	defer paceCollector(o.garbage())()
+	defer resources.PaceCollector(o.garbage(), math.MaxInt)()
 	aim := o.aim(file)
 	var targets []PlannedTarget
 	if len(o.Targets) > 0 {

@@ -14,6 +14,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"time"
 
@@ -76,7 +77,7 @@ type run struct {
 // Run makes and reduces what the folder lacks, and then more until any targets are met.
 // If ctx ends first, it saves what is finished and returns an error with the code [exit.Resumable].
 func Run(ctx context.Context, p *config.Pipeline, o Options) error {
-	defer paceCollector(o.garbage())()
+	defer resources.PaceCollector(o.garbage(), math.MaxInt)()
 	r := run{Options: o, notes: notes{to: o.Stderr}, file: p, aim: o.aim(p)}
 	r.stages = newStages(Extended(p, r.aim), true)
 	defer func() { r.close() }()

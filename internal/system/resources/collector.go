@@ -1,4 +1,4 @@
-package run
+package resources
 
 import (
 	"os"
@@ -14,21 +14,22 @@ const paceInterval = 25 * time.Millisecond
 
 var pacing sync.Mutex
 
-// paceCollector lets about so many bytes of garbage gather between collections,
-// until restore is called. By default garbage would match the live heap: too
+// PaceCollector lets about so many bytes of garbage gather between collections, but at
+// most this percentage of the live heap, until restore is called.
+// By default garbage would match the live heap: too
 // little beside small engines, where collections would be incessant, and far too
 // much beside large ones. Of runs that overlap in one process, the first decides.
-func paceCollector(garbage int64) (restore func()) {
+func PaceCollector(garbage int64, mostPercent int) (restore func()) {
 	if os.Getenv("GOGC") != "" || !pacing.TryLock() {
 		return func() {}
 	}
-	before := debug.SetGCPercent(percentFor(garbage))
+	before := debug.SetGCPercent(min(percentFor(garbage), mostPercent))
 	ticker, stop := time.NewTicker(paceInterval), make(chan struct{})
 	go func() {
 		for {
 			select {
 			case <-ticker.C:
-				debug.SetGCPercent(percentFor(garbage))
+				debug.SetGCPercent(min(percentFor(garbage), mostPercent))
 			case <-stop:
 				return
 			}

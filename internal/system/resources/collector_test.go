@@ -1,6 +1,7 @@
-package run
+package resources
 
 import (
+	"math"
 	"runtime"
 	"runtime/metrics"
 	"slices"
@@ -11,7 +12,7 @@ import (
 func TestGarbageDoesNotFollowTheLiveHeap(t *testing.T) {
 	t.Setenv("GOGC", "")
 	const garbage = 64 << 20
-	defer paceCollector(garbage)()
+	defer PaceCollector(garbage, math.MaxInt)()
 	var engine []byte
 	for _, size := range slices.Repeat([]int{8 << 20, 512 << 20, 16 << 20}, 10) {
 		// The old engine dies between two collections that leave no time to react.
