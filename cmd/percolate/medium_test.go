@@ -29,7 +29,7 @@ observable "conductance" "g" { input = engine.film["exact"] }
 	for key, want := range map[string]string{"stops": "0 2 5", "exact": "0 1 3"} {
 		var made []string
 		for _, r := range w.table("out", fmt.Sprintf("engine.film[%q].samples", key)) {
-			made = append(made, r["lattice_sites"])
+			made = append(made, r["lattice_sites"]+r["occupied_fraction"]) // which is null
 		}
 		if got := strings.Join(made, " "); got != want {
 			t.Errorf("with %s, the graphs have %s sites, want %s", key, got, want)

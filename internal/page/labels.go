@@ -39,6 +39,7 @@ type term struct{ words, symbol string }
 var measured = map[string]term{
 	"red_bonds": {"red bonds", "*N*_{red}"}, "pair_red_bonds": {"red bonds of a pair", "*N*_{red}"},
 	"backbone_bonds": {"backbone bonds", "*M*_{b}"}, "pair_backbone_bonds": {"backbone bonds of a pair", "*M*_{b}"},
+	"backbone_share":   {"backbone's share of what has arrived", ""},
 	"backbone_density": {"backbone density", "*ρ*_{b}"}, "cluster_sites": {"cluster sites", "*M*"}, "all_sites": {"cluster sites", "*M*"},
 	"blobs": {"number of blobs", "*N*_{blobs}"}, "blob_bonds": {"bonds in blobs", ""}, "largest_blob": {"bonds of the largest blob", "*S*"},
 	"dangling_bonds": {"bonds in dangling ends", ""}, "dangling_fraction": {"dangling share of the bonds", ""},

@@ -55,12 +55,14 @@ func (m *matchingSolver) Run(ctx context.Context, s *Sample, visit func(*Sample)
 }
 
 func matchingColumns(l Layout) []Column[Sample] {
-	if l.Terminals != protocol.Seed {
-		return sampleColumns
+	columns, null := slices.Clone(sampleColumns), []string(nil)
+	if l.Terminals == protocol.Seed {
+		columns, null = append(columns, growthColumns...), protocol.NullUnderSeed
+	} else if len(l.Stops) > 0 { // it would tell only where the stop lies
+		null = []string{"occupied_fraction"}
 	}
-	columns := slices.Concat(sampleColumns, growthColumns)
 	for i, c := range columns {
-		if slices.Contains(protocol.NullUnderSeed, c.Name) {
+		if slices.Contains(null, c.Name) {
 			columns[i] = c.null()
 		}
 	}

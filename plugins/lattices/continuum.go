@@ -74,9 +74,9 @@ func (c *continuum) plan(maxDensity float64) (sdk.LatticePlan, error) {
 	}
 	likely := c.LikelyThreshold()
 	if maxDensity < likely {
-		plan.Notes = []string{fmt.Sprintf("max_density is %v, but the threshold is likely to be near %.2g, so few samples will span", maxDensity, likely)}
+		plan.Notes = append(plan.Notes, fmt.Sprintf("max_density is %v, but the threshold is likely to be near %.2g, so few samples will span", maxDensity, likely))
 	}
-	c.stops = stopsUpTo(maxDensity, likely)
+	c.stops = stopsUpTo(maxDensity, likely, c.searchMemory())
 	plan.MaxP, plan.Stops, plan.Unkeyed = maxDensity, c.stops, []string{"max_density"}
 	plan.RandomGraph = func(ctx context.Context, draw sdk.Draw) (sdk.Graph, error) {
 		sample, err := c.drop(draw)
@@ -89,13 +89,21 @@ func (c *continuum) plan(maxDensity float64) (sdk.LatticePlan, error) {
 	return plan, err
 }
 
-// stopsUpTo starts a little above the likely threshold. Counts are multiples of the first stop's.
-func stopsUpTo(maxDensity, likely float64) (stops []sdk.Stop) {
+// searchMemory returns a body's memory as a multiple of a site's. The search cuts long rods into pieces.
+func (c *continuum) searchMemory() float64 {
+	if !c.Diameters.Exist() {
+		return 1
+	}
+	return min(1+math.Sqrt(c.Lengths.Mean())/8, 4.5)
+}
+
+// stopsUpTo starts a little above the likely threshold. Counts are multiples of the first stop's, and a body counts as so many sites.
+func stopsUpTo(maxDensity, likely, sitesPerBody float64) (stops []sdk.Stop) {
 	const margin, ratio = 1.07, 1.25
 	first := min(threeDigits(margin*likely), maxDensity)
 	for density := first; ; density = min(threeDigits(ratio*density), maxDensity) {
 		growth := density / first
-		if stops = append(stops, sdk.Stop{P: density, Sites: growth, Bonds: growth * growth}); density == maxDensity {
+		if stops = append(stops, sdk.Stop{P: density, Sites: sitesPerBody * growth, Bonds: growth * growth}); density == maxDensity {
 			return stops
 		}
 	}
@@ -114,12 +122,11 @@ func (c *continuum) checkDensity(density float64) error {
 // planBox checks the box, and returns all of the plan that does not depend on the density.
 func (c *continuum) planBox() (sdk.LatticePlan, error) {
 	// A regular lattice checks and spells the boundaries. It is a small one, as a box may have far more cells than bodies.
-	grid := sdk.Grid{Sizes: []int64{3}, Boundary: c.Boundary, Terminals: c.Terminals, Separation: 0.5}
-	for _, factor := range c.Aspect {
+	grid := sdk.Grid{Sizes: []int64{3}, Aspect: slices.Clone(c.Aspect), Boundary: c.Boundary, Terminals: c.Terminals, Separation: 0.5}
+	for axis, factor := range c.Aspect {
 		if factor > 0 {
-			factor = 1
+			grid.Aspect[axis] = 1
 		}
-		grid.Aspect = append(grid.Aspect, factor)
 	}
 	regular, err := hypercubic.Plan(hypercubicParams{c.Dimension, grid})
 	if err != nil {
@@ -148,12 +155,18 @@ func (c *continuum) planBox() (sdk.LatticePlan, error) {
 	}
 	for _, size := range c.Sizes {
 		err = errors.Join(err, c.checkSides(size))
+		if gap := c.box(size).Sides[0]; c.Terminals == sdk.Bars && gap < c.large() {
+			plan.Notes = append(plan.Notes, fmt.Sprintf("at size %d the bars are %v apart, and the large bodies measure %.4g, so one alone can join them", size, gap, c.large()))
+		}
 	}
 	return plan, err
 }
 
+// large is how far the large bodies reach, from end to end.
+func (c *continuum) large() float64 { return c.Lengths.Large() + c.Diameters.Large() }
+
 func (c *continuum) checkSides(size int64) error {
-	large := c.Lengths.Large() + c.Diameters.Large()
+	large := c.large()
 	least := max(3, math.Floor(large)+1) // a longer body would lie across its own image
 	for axis, side := range c.box(size).Sides {
 		switch {
@@ -200,7 +213,11 @@ func (c *continuum) counts(size int64, density float64) (sdk.Size, error) {
 	count := density * scatter.Volume(c.box(size))
 	contacts := count * density * c.excluded / 2
 	if max(count, contacts) > maxCount {
-		return sdk.Size{}, problem("sizes", "use a smaller size", "size %d has %.3g bodies and %.3g contacts at a density of %v, and the limit is %g of each", size, count, contacts, density, maxCount)
+		cure := "use a smaller size"
+		if c.large() < 0.1 {
+			cure = "write the lengths in a smaller unit, as a size is a whole number of those"
+		}
+		return sdk.Size{}, problem("sizes", cure, "size %d has %.3g bodies and %.3g contacts at a density of %v, and the limit is %g of each", size, count, contacts, density, maxCount)
 	}
 	return sdk.Size{L: size, Sites: int64(math.Ceil(count)), Bonds: int64(math.Ceil(contacts))}, nil
 }

@@ -82,12 +82,13 @@ func (l *lengthList) readTable(ctx context.Context, file *input.File, column str
 	if err != nil {
 		return err
 	}
-	if l.column, err = findLengths(t, column); err != nil {
+	t.DropBlock()
+	if err := l.findColumn(t, column); err != nil {
 		return err
 	}
 	err = t.Scan(ctx, []int{l.column}, func(row *table.Row) error {
 		length, err := row.Number(l.column)
-		if err != nil {
+		if err = cmp.Or(row.CheckNoSummary(), err); err != nil {
 			return err
 		} else if err := l.add(length); err != nil {
 			return row.At(l.column, err)
@@ -101,20 +102,28 @@ func (l *lengthList) readTable(ctx context.Context, file *input.File, column str
 	return err
 }
 
-func findLengths(t *table.Table, column string) (int, error) {
-	if column != "" || slices.ContainsFunc(t.Names, func(name string) bool { return strings.EqualFold(name, "length") }) {
-		return t.Find(cmp.Or(column, "length"), lengthsColumn)
+var (
+	lengthNames = table.UsualName("lengths?|len")
+	countNames  = table.UsualName("counts?|frequency|freq")
+)
+
+// findColumn guesses only by name, as a table's other numbers may be anything.
+func (l *lengthList) findColumn(t *table.Table, wanted string) (err error) {
+	switch named := table.Matching(t.Names, lengthNames); {
+	case wanted != "":
+		l.column, err = t.Find(wanted, lengthsColumn)
+	case len(named) == 1:
+		l.column = named[0]
+	case len(t.Kinds) > 1:
+		err = input.Problemf("say which holds the lengths with {lengths_column}", `it has %d columns, and %d are called "length"`, len(t.Kinds), len(named))
 	}
-	var numeric []int
-	for column, kind := range t.Kinds {
-		if kind == table.Numbers && column != t.Block {
-			numeric = append(numeric, column)
-		}
+	if counts := table.Matching(t.Names, countNames, l.column); err == nil && counts != nil {
+		err = fmt.Errorf("its column %s makes it look like a histogram; list each length as often as it occurs, without that column", t.Quote(counts[0]))
 	}
-	if len(numeric) != 1 {
-		return 0, input.Problemf("say which holds the lengths with {lengths_column}", `it has %s of numbers, and none is called "length"`, input.Count(len(numeric), "column"))
+	if len(t.Kinds) > 1 {
+		l.notes = append(l.notes, fmt.Sprintf("of its file's %d columns it takes %s for the lengths", len(t.Kinds), t.Quote(l.column)))
 	}
-	return numeric[0], nil
+	return err
 }
 
 // isOneColumn judges a text by its first two lines. A header may hold spaces, and a number below it a decimal comma.

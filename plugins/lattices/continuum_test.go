@@ -176,8 +176,8 @@ func TestBodiesAreFrozen(t *testing.T) {
 		size int64
 		want string
 	}{
-		{sticksOf(axisParams{LengthSpread: 0.5}, 10), 5, "c3a58172328800c2"},
-		{sticksOf(measured(t, "1\n2\n3.5\n"), 10), 8, "ded12067e6dea021"},
+		{sticksOf(axisParams{LengthSpread: 0.5}, 10), 5, "174d005699175ff5"},
+		{sticksOf(measured(t, "1\n2\n3.5\n"), 10), 8, "eb42c271fe501bc2"},
 		{sticksOf(aligned(0.7, 30), 20), 4, "995bbeb1961f66a1"},
 		{spheresOf(2, 0), 8, "ec8e7ce7bd654128"},
 		{spheresOf(2, 0.4), 8, "d38c2e183c0ecb0e"},
@@ -292,7 +292,8 @@ func TestBlocksOfBodiesAreRefused(t *testing.T) {
 		{rodsOf(new(2.0), aligned(0.5, 30)), torus(8), "direction", "in 3 dimensions"},
 		{sticksOf(with(file, func(a *axisParams) { a.LengthSpread = 0.1 }), 10), torus(20), "length_spread", "both"},
 		{sticksOf(axisParams{LengthsColumn: "2"}, 10), torus(8), "lengths_column", "without lengths"},
-		{rodsOf(new(2.0), file), torus(20), "aspect_ratio", "both"},
+		{sticksOf(measured(t, "1e-5"), 10), torus(3), "sizes", "a smaller unit"},
+		{spheresOf(2, 0), box(func(b *boxParams) { b.Aspect = []float64{} }), "aspect", "0 factors"},
 		{rodsOf(nil, axisParams{}), torus(8), "aspect_ratio", "no length"},
 		{rodsOf(nil, measured(t, "20000")), torus(8), "lengths", "to 10000"},
 		{rodsOf(nil, file), torus(10), "sizes", "measure 10; make it at least 11"},
@@ -328,7 +329,32 @@ func TestMaxDensitySuitsAnyUnit(t *testing.T) {
 	if first := nanometres.Stops[0].P * 4e8; first < 5.7 || first > 6.3 || nanometres.MaxP > 2e-6 || nanometres.Notes != nil {
 		t.Errorf("the stops are %v, with the notes %q", nanometres.Stops, nanometres.Notes)
 	}
-	if notes := sticksOf(measured(t, "0.02"), 10).on(t, torus(3)).Notes; len(notes) != 1 || !strings.Contains(notes[0], "near 1.4e+04") {
+	if notes := sticksOf(measured(t, "0.02"), 12).on(t, torus(3)).Notes; len(notes) != 1 || !strings.Contains(notes[0], "near 1.4e+04") {
+		t.Errorf("the notes are %q", notes)
+	}
+}
+
+func TestTheDefaultMaxDensityIsFarAboveAnyThreshold(t *testing.T) {
+	for _, a := range []axisParams{aligned(0.75, 90), aligned(0.99), measured(t, "0.02")} {
+		if plan := sticksOf(a, 10).on(t, torus(3)); plan.MaxP < 5*plan.Stops[0].P || plan.Notes != nil {
+			t.Errorf("%+v: the stops are %v, with the notes %q", a, plan.Stops, plan.Notes)
+		}
+	}
+}
+
+func TestAFileOfRodsIsScaledToTheAspectRatioOrSaysWhatThatIs(t *testing.T) {
+	scaled, asItIs := rodsOf(new(4.0), measured(t, "1e-5\n3e-5\n")).on(t, torus(9)), rodsOf(nil, measured(t, "2\n6\n")).on(t, torus(9))
+	if want := math.Pi * (1 + 1.0/6); math.Abs(scaled.MeanVolume-want) > 1e-12 || math.Abs(asItIs.MeanVolume-want) > 1e-12 || scaled.Stops[0].P != asItIs.Stops[0].P {
+		t.Errorf("the volumes are %v and %v, want %v; the first stops %v and %v", scaled.MeanVolume, asItIs.MeanVolume, want, scaled.Stops[0], asItIs.Stops[0])
+	}
+	if scaled.Notes != nil || !strings.Contains(fmt.Sprint(asItIs.Notes), "mean aspect ratio 4;") {
+		t.Errorf("the notes are %q and %q", scaled.Notes, asItIs.Notes)
+	}
+}
+
+func TestABoxThatOneBodyCanSpanIsNoted(t *testing.T) {
+	box := boxParams{Sizes: []int64{8, 12}, Boundary: sdk.OneOrList[string]{One: true, Values: []string{"open"}}, Terminals: sdk.Bars}
+	if notes := sticksOf(measured(t, "11"), 10).on(t, box).Notes; len(notes) != 1 || !strings.Contains(notes[0], "at size 8") {
 		t.Errorf("the notes are %q", notes)
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/formats/points"
 	"github.com/percolate/percolate/internal/formats/table"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
@@ -101,7 +102,7 @@ func planParticles(p particlesParams) (plan sdk.LatticePlan, err error) {
 	plan = sdk.LatticePlan{
 		Sizes:     []sdk.Size{{L: g.Sites, Sites: g.Sites, Bonds: int64(len(g.U))}},
 		Dimension: len(c.axes), Dilution: cmp.Or(p.Dilution, sdk.SiteDilution), Terminals: c.terminals,
-		Positions: true, Bodies: true, Labels: rows != nil, SiteValues: []string{"radius"}, BondValues: []string{distanceValue},
+		Positions: true, Bodies: true, Labels: rows != nil, SiteValues: []string{protocol.Radius}, BondValues: []string{distanceValue},
 		Notes: append(read.Notes, c.notes...),
 		Graph: func(context.Context, int64) (sdk.Graph, error) { return g, nil },
 	}

@@ -209,9 +209,11 @@ func (c *cloud) findCutoff(ctx context.Context, memory int64) (g sdk.Graph, cuto
 	for trial > 1e4*c.grain && c.seemsToExceed(ctx, min(trial, longest), 8*count) {
 		trial /= 2
 	}
-	for {
+	for tried := 0.0; ; tried = cutoff {
 		cutoff = min(c.roundAbove(trial), longest)
 		switch g, threshold, err = c.join(ctx, cutoff, memory); {
+		case tried > 0 && errors.As(err, new(sdk.Problem)):
+			return g, 0, 0, problem("file", "look for stray particles, or an empty stretch of the box", "nothing spans at a distance of %g, and more pairs lie within %g than fit in memory", tried, cutoff)
 		case err != nil:
 			return g, 0, 0, err
 		case !math.IsNaN(threshold):

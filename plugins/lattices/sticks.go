@@ -7,7 +7,7 @@ import (
 
 type sticksParams struct {
 	boxParams
-	MaxDensity float64 `param:"max_density" default:"10" min:"0" help:"the density at which sticks stop arriving"`
+	MaxDensity float64 `param:"max_density" default:"10" min:"0" help:"the density at which sticks stop arriving; for unequal or aligned ones, 10 stands for that at which each has 60 contacts"`
 	axisParams
 	resistances
 }
@@ -56,8 +56,8 @@ func planFilms(p sticksParams) (f films, plan sdk.LatticePlan, err error) {
 	}
 	f.continuum = newContinuum(p.boxParams, scatter.Medium{Dimension: 2, Lengths: a.lengths, Directions: a.directions})
 	f.plain = p.Lengths == "" && p.LengthSpread == 0 && a.directions == scatter.Directions{}
-	if f.maxDensity = p.MaxDensity; f.maxDensity == usualMaxDensity { // which sticks of many units never reach
-		f.maxDensity = min(f.maxDensity, f.densityOf(maxContacts))
+	if f.maxDensity = p.MaxDensity; f.maxDensity == usualMaxDensity && !f.plain { // the default suits no other length or alignment
+		f.maxDensity = f.densityOf(usualContacts)
 	}
 	if plan, err = f.plan(f.maxDensity); err != nil {
 		return f, plan, err

@@ -57,14 +57,8 @@ func (r resistances) cut(ctx context.Context, film scatter.Sample, terminals sdk
 		}
 	}
 	g := w.graph
-	g.Sides = w.Box.Sides
+	g.Sides, g.Periods = w.Box.Sides, w.Box.Periods()
 	g.BondValues = map[string][]float64{protocol.Conductance: w.conductances, lengthValue: w.lengths, stickValue: w.owners}
-	for axis, side := range w.Box.Sides {
-		if w.Box.Periodic[axis] {
-			period := make([]float64, 2)
-			period[axis], g.Periods = side, append(g.Periods, period)
-		}
-	}
 	return g, nil
 }
 

@@ -1,6 +1,8 @@
 package observables
 
 import (
+	"slices"
+
 	"github.com/percolate/percolate/internal/fits"
 	"github.com/percolate/percolate/internal/scaling"
 	"github.com/percolate/percolate/plugins/sdk"
@@ -63,8 +65,9 @@ var backboneFit = sdk.Observable[fits.Settings]{
 		columns := backboneColumns(r.Inputs[0])
 		shown, density := columns, (func(*level))(nil)
 		if r.Inputs[0].Terminals != sdk.Seed {
-			shown = []string{"backbone_bonds", "backbone_density"}
-			density = func(v *level) { v.add("backbone_density", v.get("backbone_bonds").Over(v.get(columns[1]))) }
+			name, part, whole := backboneShare(r.Inputs[0])
+			shown = []string{"backbone_bonds", name}
+			density = func(v *level) { v.add(name, v.get(part).Over(v.get(whole))) }
 		}
 		s := summarise(r, 0, density, columns...)
 		s.write(r, shown...)
@@ -93,10 +96,20 @@ func backboneColumns(in sdk.Input) []string {
 	if in.Terminals == sdk.Seed {
 		return []string{"pair_backbone_bonds", "backbone_bonds"}
 	}
-	if in.Stops { // whose bonds are as many as the stop happens to hold
-		return []string{"backbone_bonds", "step"}
+	_, part, whole := backboneShare(in)
+	return slices.Compact([]string{"backbone_bonds", part, whole})
+}
+
+// backboneShare names a quotient of two columns. A lattice with stops has as many
+// bonds as its stop happens to hold, so there it is a share of the occupied elements.
+func backboneShare(in sdk.Input) (name, part, whole string) {
+	switch {
+	case !in.Stops:
+		return "backbone_density", "backbone_bonds", "lattice_bonds"
+	case in.Dilution == sdk.SiteDilution:
+		return "backbone_share", "backbone_sites", "step"
 	}
-	return []string{"backbone_bonds", "lattice_bonds"}
+	return "backbone_share", "backbone_bonds", "step"
 }
 
 func readCounts(columns func(sdk.Input) []string) func(fits.Settings, []sdk.Input) ([]sdk.Read, error) {

@@ -40,10 +40,10 @@ func writeCriticalPoint(w fits.Writer, in sdk.Input, name string, pc scaling.Res
 	}
 }
 
-// addTransport adds what a level's mean conductance says of the medium between the bars.
+// addTransport adds what a level's mean conductance says of the medium between the bars. At the threshold it says nothing, as it falls to 0 with size.
 // The mean is of conductances, as films side by side add those, and one that does not span has no resistance to add.
 func addTransport(in sdk.Input, v *level) {
-	if len(in.Box) == 0 || in.Terminals != sdk.Bars {
+	if len(in.Box) == 0 || in.Terminals != sdk.Bars || len(in.P) == 0 {
 		return
 	}
 	side := func(factor float64) float64 { return math.Round(float64(v.l) * factor) }
@@ -60,7 +60,5 @@ func addTransport(in sdk.Input, v *level) {
 	default:
 		v.addExtra("sheet_resistance", scaling.Estimate{Value: math.NaN(), Error: math.NaN(), Samples: g.Samples})
 	}
-	if len(in.P) > 0 {
-		addLoadings(in, v, scaling.Estimate{Value: v.p})
-	}
+	addLoadings(in, v, scaling.Estimate{Value: max(v.p, 0)})
 }

@@ -32,6 +32,27 @@ func TestADensityIsAlsoGivenAsLoadings(t *testing.T) {
 	}
 }
 
+func TestWithStopsTheBackboneIsAShareOfWhatHasArrived(t *testing.T) {
+	for dilution, want := range map[string]float64{protocol.SiteDilution: 0.5, protocol.BondDilution: 0.75} {
+		facts := protocol.Facts{Dimension: 2, Dilution: dilution, Terminals: protocol.Bars, Stops: []protocol.Stop{{P: 1}}}
+		summary := invented(t, facts, []int64{8}, 3, func(float64, int) row {
+			return row{"backbone_sites": 4.0, "backbone_bonds": 6.0, "step": 8.0, "lattice_bonds": 99.0}
+		}).observe("backbone_fit", "")
+		near(t, dilution, summary.one(tables.Summary, row{"quantity": "backbone_share"}).number("value"), want, 1e-15)
+		if rows := summary.rows(tables.Summary, row{"quantity": "backbone_density"}); rows != nil {
+			t.Errorf("it has %v", rows)
+		}
+	}
+}
+
+func TestACriticalFilmHasNoSheetResistance(t *testing.T) {
+	engine := sampled(t, `"sizes": [6]`, 3, 1)
+	engine.input.Lattice.Box = []float64{1, 1}
+	if rows := engine.observe("conductance", "").rows(tables.Summary, nil); len(rows) != 1 {
+		t.Errorf("the summary is %v", rows)
+	}
+}
+
 // A full lattice of unit resistors with n layers has n + 1 bonds from bar to bar.
 func TestAMediumsConductanceIsScaledByItsBox(t *testing.T) {
 	for _, c := range []struct {

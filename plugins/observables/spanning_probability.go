@@ -42,7 +42,7 @@ func checkOccupations(in sdk.Input, occupations ...float64) error {
 			return sdk.Problem{Attribute: "p", Cause: fmt.Sprintf("%g is not a probability", p), Cure: "give values from 0 to 1"}
 		case in.MaxP != 0 && p > in.MaxP:
 			return sdk.Problem{Attribute: "p", Cause: fmt.Sprintf("the lattice leaves out its elements of weight over %g, but p has %g", in.MaxP, p),
-				Cure: "lower p, or raise that limit in the lattice's block"}
+				Cure: "lower p, or raise that limit (max_density or cutoff) in the lattice's block"}
 		}
 	}
 	return nil

@@ -82,7 +82,7 @@ var samples = map[string][]string{
 
 	// Lists of bonds that come close.
 	"text": {
-		"2\n1 2 0.5 0.5\n2 3 0.5 0.5\n", "2\n\n1 2 0.5 0.5\n2 3 0.5 0.5\n", "2\nname u v w\na 1 2 0.5\nb 2 3 0.5\n",
+		"6\nL y err chi\n8 2.83 0.01 1.2\n", "2\n1 2 0.5 0.5\n2 3 0.5 0.5\n", "2\n\n1 2 0.5 0.5\n2 3 0.5 0.5\n", "2\nname u v w\na 1 2 0.5\nb 2 3 0.5\n",
 		"P1 5 3\nP2 5 4\n", "PAR1,BM2\n", "GIF89a x\n", "BZh91AY&SY 2\n", "p edge 3 2\nq edge 1 1\n", "graph node\nnode edge\n", "# Avizo 3D ASCII export\n1 2\n",
 		"NDims = 3\n1 2\n2 3\n", "R1 R2 5 1\nR2 R3 5 1\nR3 R1 5 1\n", "name from to ohms\nR1 0 1 5\nR2 1 2 5\nR3 1 3 5\n", "# name u v ohms\nR1 0 1 5\nR2 1 2 5\nR3 1 3 5\n",
 		"# Created by Octave 8.4.0\n# name: E\n# type: matrix\n# rows: 2\n# columns: 2\n 1 2\n 2 3\n",

@@ -182,7 +182,7 @@ func isXYZ(o *opening) bool {
 	case !isAtom(atom) || isAtom(comment):
 		return false
 	}
-	return strings.Count(strings.Join(atom[1:4], ""), ".") == 3 && (len(comment) != len(atom) || len(atom) == 4 && len(atom[0]) <= 2) ||
+	return strings.Count(strings.Join(atom[1:4], ""), ".") == 3 && (len(comment) != len(atom) || len(atom) == 4 && len(atom[0]) <= 2 && numbers(atom[:1]) == nil) ||
 		len(atom) == 4 && len(comment) != 4 && numbers(atom[:1]) == nil
 }
 

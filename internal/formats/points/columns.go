@@ -10,6 +10,7 @@ import (
 
 	"github.com/percolate/percolate/internal/formats/delimited"
 	"github.com/percolate/percolate/internal/formats/input"
+	"github.com/percolate/percolate/internal/formats/table"
 )
 
 // columns count from 0, and are -1 if they are not read.
@@ -24,36 +25,21 @@ func (c columns) used() []int { return append([]int{c.size, c.species, c.frame},
 // A header names each column, or leaves it empty.
 type header []string
 
-// usual matches any of these names, with a unit in brackets or after a mark.
-func usual(names string) *regexp.Regexp {
-	return regexp.MustCompile(`^(?:` + names + `)(?:[ _]*[(\[](.*)[)\]]|[ _/]+([pnuµμmc]?m|å|px))?$`)
-}
-
 func coordinate(axis string) *regexp.Regexp {
 	const place = `(?:pos|position|coord|cent(?:re|er|roid))`
-	return usual(place + `[ ._]?` + axis + `|` + axis + `(?:[ ._]?` + place + `)?`)
+	return table.UsualName(place + `[ ._]?` + axis + `|` + axis + `(?:[ ._]?` + place + `)?`)
 }
 
 var (
 	coordinateNames = []*regexp.Regexp{coordinate("x"), coordinate("y"), coordinate("z")}
-	radiusNames     = usual("radius|radii|rad|r")
-	diameterNames   = usual("diameters?|diam")
-	speciesNames    = usual("species|element|symbol|(?:particle[ _]|atom[ _])?type")
-	frameNames      = usual("frame|time[ _]?step|step|time|t")
+	radiusNames     = table.UsualName("radius|radii|rad|r")
+	diameterNames   = table.UsualName("diameters?|diam")
+	speciesNames    = table.UsualName("species|element|symbol|(?:particle[ _]|atom[ _])?type")
+	frameNames      = table.UsualName("frame|time[ _]?step|step|time|t")
 
 	likeDepth = regexp.MustCompile(`^z|[^a-z]z(?:$|[^a-z])|^.z$|depth|height|slice`)
-	besideR   = usual("g|theta|phi") // r is then red, or a polar coordinate
+	besideR   = table.UsualName("g|theta|phi") // r is then red, or a polar coordinate
 )
-
-// matching returns the columns with such a name, other than those taken.
-func (h header) matching(names *regexp.Regexp, taken ...int) (found []int) {
-	for column, name := range h {
-		if names.MatchString(strings.ToLower(name)) && !slices.Contains(taken, column) {
-			found = append(found, column)
-		}
-	}
-	return found
-}
 
 func (h header) quote(columns ...int) string {
 	const most = 12
@@ -117,15 +103,15 @@ func (h header) findCentre() (centre []int, err error) {
 		return nil, input.Problemf(cure, "its %s have no names, and could be x y z, x y r or more", input.Count(len(h), "column"))
 	}
 	for axis, names := range coordinateNames {
-		switch found := h.matching(names); {
+		switch found := table.Matching(h, names); {
 		case len(found) == 1:
 			centre = append(centre, found[0])
 		case len(found) > 1:
 			return nil, input.Problemf(cure, "each of the columns %s could be %c", h.quote(found...), "xyz"[axis])
 		case axis < 2:
 			return nil, input.Problemf(cure, "it has no column %c, only %s", "xyz"[axis], input.ListNames(h))
-		case h.matching(likeDepth) != nil:
-			return nil, input.Problemf(cure, "it has no column z, but %s may be a third coordinate", h.quote(h.matching(likeDepth)...))
+		case table.Matching(h, likeDepth) != nil:
+			return nil, input.Problemf(cure, "it has no column z, but %s may be a third coordinate", h.quote(table.Matching(h, likeDepth)...))
 		}
 	}
 	return centre, nil
@@ -133,7 +119,7 @@ func (h header) findCentre() (centre []int, err error) {
 
 func (r *reader) findSize(h header, c *columns) (err error) {
 	const cure = "name one in {radii} or {diameters}, or give all particles one {radius}, which may be 0"
-	radii, diameters := h.matching(radiusNames, c.centre...), h.matching(diameterNames, c.centre...)
+	radii, diameters := table.Matching(h, radiusNames, c.centre...), table.Matching(h, diameterNames, c.centre...)
 	switch both := slices.Concat(radii, diameters); {
 	case r.Radii != "":
 		c.size, err = h.find(r.Radii, "radii")
@@ -145,8 +131,8 @@ func (r *reader) findSize(h header, c *columns) (err error) {
 		return input.Problemf(cure, "each of the columns %s could give the sizes", h.quote(both...))
 	case diameters != nil:
 		c.size, c.toRadius = diameters[0], 0.5
-	case strings.EqualFold(h[radii[0]], "r") && h.matching(besideR) != nil:
-		return input.Problemf(cure, "beside %s, the column %s may not be a radius", h.quote(h.matching(besideR)...), h.quote(radii...))
+	case strings.EqualFold(h[radii[0]], "r") && table.Matching(h, besideR) != nil:
+		return input.Problemf(cure, "beside %s, the column %s may not be a radius", h.quote(table.Matching(h, besideR)...), h.quote(radii...))
 	default:
 		c.size = radii[0]
 	}
@@ -154,7 +140,7 @@ func (r *reader) findSize(h header, c *columns) (err error) {
 }
 
 func (r *reader) findSpecies(h header, c *columns) (err error) {
-	switch found := h.matching(speciesNames); {
+	switch found := table.Matching(h, speciesNames); {
 	case !r.Species:
 	case r.SpeciesColumn != "":
 		c.species, err = h.find(r.SpeciesColumn, "species_column")

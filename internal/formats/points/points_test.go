@@ -113,7 +113,7 @@ var unreadable = []example{
 	{"x y z\n1 2 3\n1 2\n1 2 3\n", Options{}, `line 3: "1 2" has 2 fields`},
 	{npy(3, 9, make([]float64, 27)...), columnsAre("1 2 3"), "transpose it"},
 	{"nan nan\n1 2\n3 4\n", columnsAre("1 2"), `its first row has the missing value "nan"`},
-	{"id,x,y\n1,1,2\n2,3,4\nTotal,4,6\n", Options{}, `line 4 starts with "Total"`},
+	{"id,x,y\n1,1,2\n2,3,4\nTotal,4,6\n", Options{}, `line 4 has "Total"`},
 	{timeline, Options{}, `it has several frames: on line 3, column "frame" turns from 1 to 2`},
 	{timeline, Options{Frame: "0"}, `it has no frame "0"`},
 	{"x y\n1 2\n\n\n3 4\n", Options{}, "set the rows from line 5 apart"},

@@ -3,7 +3,6 @@ package points
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -43,10 +42,10 @@ func (r *reader) readTable(ctx context.Context) error {
 			return input.Problemf("mend it, or pass over it with {skip 1}", "its first row has the missing value %s, and is no header", h.quote(column))
 		}
 	}
-	if found := h.matching(frameNames, r.columns.used()...); found != nil && r.Frame != allFrames && t.Kinds[found[0]] != table.Unreadable {
+	if found := table.Matching(h, frameNames, r.columns.used()...); found != nil && r.Frame != allFrames && t.Kinds[found[0]] != table.Unreadable {
 		r.columns.frame = found[0]
 	}
-	if err := r.scan(ctx, t, h, isText); err != nil {
+	if err := r.scan(ctx, t, h); err != nil {
 		return err
 	}
 	if rows := len(r.points.Centres[0]); h.isBlank() && rows <= 4 && len(h) > 2*max(rows, 4) {
@@ -58,7 +57,7 @@ func (r *reader) readTable(ctx context.Context) error {
 }
 
 // scan reads the rows of one frame. A column such as frame or time tells them apart, or else the parts of a text do.
-func (r *reader) scan(ctx context.Context, t *table.Table, h header, isText bool) error {
+func (r *reader) scan(ctx context.Context, t *table.Table, h header) error {
 	const cure = "choose one by its number in {frame}, or take the rows together with {frame all}"
 	var text []byte
 	var first, frame string
@@ -72,9 +71,9 @@ func (r *reader) scan(ctx context.Context, t *table.Table, h header, isText bool
 		if !started {
 			first, started = frame, true
 		}
-		switch {
-		case isText && isSummary(row.Text(0)):
-			return fmt.Errorf("%s starts with %s, and seems to be no particle; remove it", row.Place(), input.Quote(row.Text(0)))
+		switch err := row.CheckNoSummary(); {
+		case err != nil:
+			return err
 		case column >= 0 && frame == "":
 			return row.At(column, input.Problemf("give one, or take the rows together with {frame all}", "the frame is missing"))
 		case r.Frame == "" && frame != first && column >= 0:
@@ -90,9 +89,4 @@ func (r *reader) scan(ctx context.Context, t *table.Table, h header, isText bool
 		return input.Problemf("change {frame}", "it has no frame %s: its first row is of frame %s, and its last of frame %s", input.Quote(r.Frame), first, frame)
 	}
 	return err
-}
-
-// isSummary reports whether a row's first cell is like that of a spreadsheet's last row.
-func isSummary(cell []byte) bool {
-	return slices.ContainsFunc([]string{"total", "sum", "mean", "average"}, func(word string) bool { return strings.EqualFold(string(cell), word) })
 }

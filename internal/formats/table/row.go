@@ -36,6 +36,18 @@ func (r *Row) Place() string {
 	return fmt.Sprint("line ", r.number)
 }
 
+var summaries = []string{"total", "sum", "mean", "average", "median", "sd", "min", "max"}
+
+// CheckNoSummary refuses a row of text that sums up the others, as spreadsheets and ImageJ label one in the first two cells.
+func (r *Row) CheckNoSummary() error {
+	for _, cell := range r.fields[:min(len(r.fields), 2)] {
+		if len(cell) > 0 && cell[0] >= 'A' && slices.ContainsFunc(summaries, func(word string) bool { return strings.EqualFold(string(cell), word) }) {
+			return fmt.Errorf("%s has %s, and seems to sum up the other rows; remove it", r.Place(), input.Quote(cell))
+		}
+	}
+	return nil
+}
+
 // At puts a cell's place before an error.
 func (r *Row) At(column int, err error) error {
 	return input.At(r.Place()+", column "+r.table.Quote(column), err)

@@ -113,7 +113,7 @@ func (b *body) occupations(e *Engine) []float64 {
 			return nil
 		}
 		if lattice != nil && lattice.MaxP != 0 && value > lattice.MaxP {
-			b.invalid("p", "%s leaves out its elements of weight over %v, but `p` has %s. Lower `p`, or raise that limit in the lattice's block.", input, lattice.MaxP, describe(item))
+			b.invalid("p", "%s leaves out its elements of weight over %v, but `p` has %s. Lower `p`, or raise that limit in the lattice's block: for a built-in one it is `max_density` or `cutoff`.", input, lattice.MaxP, describe(item))
 			return nil
 		}
 		p = append(p, value)

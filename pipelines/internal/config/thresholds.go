@@ -59,16 +59,21 @@ var thresholds = func() []Threshold {
 		{"fcc", 3, site, 0.19923517, 2e-7, xu}, {"fcc", 3, bond, 0.12016377, 1.5e-7, xu},
 		{"diamond", 3, site, 0.4299870, 4e-7, xu}, {"diamond", 3, bond, 0.3895892, 5e-7, xu},
 		{"sticks", 2, site, 5.6372858, 6e-7, mertensMoore2012},
-		{"spheres", 2, site, 1.43633, 5e-6, mertensMoore2012}, {"spheres", 3, site, 0.65296, 5e-6, lorenzZiff},
+		{"spheres", 2, site, 1.43632545, 8e-8, mertensMoore2012}, {"spheres", 3, site, 0.65296, 5e-6, lorenzZiff},
 	}
 }()
 
-// unequalBodies are the attributes that take sticks and spheres away from their published thresholds.
-var unequalBodies = []string{"length_spread", "lengths", "order_parameter", "diameter_spread"}
+// Unequal reports whether a lattice's sticks, spheres or rods differ in size.
+func (l *Lattice) Unequal() bool {
+	return l.Physics["length_spread"] != nil || l.Physics["lengths"] != nil || l.Physics["diameter_spread"] != nil
+}
+
+// Aligned reports whether they favour a direction.
+func (l *Lattice) Aligned() bool { return l.Physics["order_parameter"] != nil }
 
 // Threshold returns the lattice's published p_c, if it has one. Nil has none.
 func (l *Lattice) Threshold() (Threshold, bool) {
-	if l == nil || slices.ContainsFunc(unequalBodies, func(name string) bool { return l.Physics[name] != nil }) {
+	if l == nil || l.Unequal() || l.Aligned() {
 		return Threshold{}, false
 	}
 	dilution := l.Facts.Dilution

@@ -24,7 +24,7 @@ func TestCriticalPIsFrozen(t *testing.T) {
 		`"fcc", 3`:        "0.19923517,0.12016377",
 		`"diamond", 3`:    "0.429987,0.3895892",
 		`"sticks", 2`:     "5.6372858",
-		`"spheres", 2`:    "1.43633",
+		`"spheres", 2`:    "1.43632545",
 		`"spheres", 3`:    "0.65296",
 	}
 	count := 0

@@ -1,8 +1,6 @@
 package estimates
 
 import (
-	"encoding/json"
-
 	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/pipelines/internal/config"
 )
@@ -26,11 +24,7 @@ func ContinuumOf(l *config.Lattice) (c Continuum) {
 	default:
 		c.Bodies = name
 	}
-	set := func(attribute string) bool {
-		var value any
-		return json.Unmarshal(l.Params[attribute], &value) == nil && value != nil && value != 0.0 && value != ""
-	}
-	c.Unequal, c.Aligned = set("length_spread") || set("lengths") || set("diameter_spread"), set("order_parameter")
+	c.Unequal, c.Aligned = l.Unequal(), l.Aligned()
 	c.Wired = l.Facts.Dilution == protocol.BondDilution
 	return c
 }

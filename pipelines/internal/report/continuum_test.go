@@ -19,11 +19,14 @@ func (f fixture) material(block string) (*config.Engine, *config.Lattice) {
 	words := strings.Fields(block)
 	dimension, _ := strconv.Atoi(words[1])
 	e, l := f.sampled(words[0], dimension, "frontier")
-	l.Facts.Uniform, l.Facts.Box, l.Physics = false, slices.Repeat([]float64{1}, dimension), l.Params
+	l.Facts.Uniform, l.Facts.Box, l.Physics = false, slices.Repeat([]float64{1}, dimension), protocol.Values{}
 	for _, attribute := range words[2:] {
 		name, value, _ := strings.Cut(attribute, "=")
 		if l.Params[name] = json.RawMessage(value); name == "wire_resistance" {
 			l.Facts.Dilution = protocol.BondDilution
+		}
+		if value != "0" { // the physics leaves out defaults
+			l.Physics[name] = l.Params[name]
 		}
 	}
 	if words[0] != "sticks" {

@@ -44,7 +44,8 @@ func (r *findings) leadByKey(s *page.Section, instances []*instance) {
 		if !slices.ContainsFunc(instances, func(in *instance) bool { return !page.Finite(in.results.Estimate(quantity).Value) }) {
 			r.lead(s, quantity+".estimate", "")
 		} else if instances[0].Plugin.Name == "pc_variance" {
-			r.lead(s, quantity, " These are means over finite boxes, as not every key has an estimate for an infinite one.")
+			r.lead(s, quantity, " These are means over finite boxes, as not every key has an estimate for an infinite one."+page.If(slices.ContainsFunc(instances, isCutOff),
+				" Some samples never span, and are left out, so some means are too low: raise max_density."))
 		}
 	}
 	for _, quantity := range page.Transport {
@@ -52,6 +53,11 @@ func (r *findings) leadByKey(s *page.Section, instances []*instance) {
 			r.lead(s, quantity, "")
 		}
 	}
+}
+
+// isCutOff reports whether over 1% of some size's samples have no threshold.
+func isCutOff(in *instance) bool {
+	return slices.ContainsFunc(in.results.Summary(), func(d page.Datum) bool { return d.Quantity == "spanning_fraction" && d.Value < 0.99 })
 }
 
 // sweepOf returns a quantity at its largest size, if that has several p.

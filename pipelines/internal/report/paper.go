@@ -108,9 +108,6 @@ func (r *findings) densityFigure(s *page.Section, e *config.Engine) {
 	results := r.results(o)
 	c := chart.Chart{X: page.SizeAxis(), Y: chart.Axis{Label: results.Label("backbone_density"), Log: true}, Series: []chart.Series{{Points: page.PointsOf(density, page.BySize)}}}
 	caption := page.Phrase("The backbone's share of the lattice's bonds falls as *L*^{−*β*′/*ν*}, with *β*′/*ν* = *d* − *d*_{b}.")
-	if r.Lattice(e.Lattice).Facts.Stops != nil {
-		caption = page.Phrase("The backbone's bonds, for each element that has arrived, fall as *L*^{−*β*′/*ν*}, with *β*′/*ν* = *d* − *d*_{b}.")
-	}
 	// It is the number of bonds that was fitted, so the curve takes each size's own denominator.
 	if f, ok := results.BestFit("backbone_bonds"); ok {
 		_, bonds := r.find(e, "backbone_fit", "backbone_bonds")

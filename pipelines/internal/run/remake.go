@@ -114,7 +114,7 @@ func (c Choice) checkP(engine *config.Engine, lattice protocol.Facts) error {
 	case lattice.Uniform && (*c.P < 0 || *c.P > 1):
 		return fmt.Errorf("--p is a probability, from 0 to 1, not %v", *c.P)
 	case lattice.MaxP != 0 && *c.P > lattice.MaxP:
-		return fmt.Errorf("the lattice leaves out its elements of weight over %v; lower --p, or raise that limit in its block", lattice.MaxP)
+		return fmt.Errorf("the lattice leaves out its elements of weight over %v; lower --p, or raise that limit (max_density or cutoff) in its block", lattice.MaxP)
 	}
 	return nil
 }

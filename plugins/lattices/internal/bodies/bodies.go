@@ -20,6 +20,18 @@ type Box struct {
 	Periodic []bool
 }
 
+// Periods returns the translations under which the box repeats.
+func (b Box) Periods() (periods [][]float64) {
+	for axis, side := range b.Sides {
+		if b.Periodic[axis] {
+			period := make([]float64, len(b.Sides))
+			period[axis] = side
+			periods = append(periods, period)
+		}
+	}
+	return periods
+}
+
 // Set holds bodies, whose centres lie in the box or on its faces.
 type Set struct {
 	Centres [][]float64 // [axis][body]

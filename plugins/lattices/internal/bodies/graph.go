@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
-	"strconv"
 
+	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
@@ -43,23 +43,16 @@ func Graph(ctx context.Context, box Box, set Set, terminals sdk.Terminals, optio
 	}
 	g := sdk.Graph{
 		Sites: int64(len(set.Centres[0])), U: append(contacts.U, bars.U...), V: append(contacts.V, bars.V...),
-		Positions: set.Centres, Sides: box.Sides, SiteValues: map[string][]float64{},
+		Positions: set.Centres, Sides: box.Sides, Periods: box.Periods(), SiteValues: map[string][]float64{},
 	}
 	if options.Windings {
 		g.Winding, g.SideWindings = contacts.Windings[0], contacts.Windings[1:]
 	}
-	for a, side := range box.Sides {
-		if box.Periodic[a] {
-			period := make([]float64, len(box.Sides))
-			period[a] = side
-			g.Periods = append(g.Periods, period)
-		}
-	}
 	if set.Radii != nil {
-		g.SiteValues["radius"] = set.Radii
+		g.SiteValues[protocol.Radius] = set.Radii
 	}
 	for a, spans := range set.Spans {
-		g.SiteValues["span_"+strconv.Itoa(a)] = spans
+		g.SiteValues[protocol.Span(a)] = spans
 	}
 	return g, nil
 }

@@ -85,11 +85,18 @@ func (s *search) sieveRods(lo, hi int, others []int32, own bool) {
 			others = others[1:]
 		}
 		centre, radius, h := outlines[i].centre.minus(s.shift), outlines[i].radius, halves[i]
+		length := h.dot(h)
 		for _, j := range others {
-			normal, reach := h.cross(halves[j]), 1.001*(radius+outlines[j].radius)
-			apart := outlines[j].centre.minus(centre).dot(normal)
+			d, normal, reach := outlines[j].centre.minus(centre), h.cross(halves[j]), 1.001*(radius+outlines[j].radius)
 			pairs[count] = pair{int32(i), j}
-			count += math.Float64bits(apart*apart-reach*reach*normal.dot(normal)-slack) >> 63
+			// All of a nearly parallel piece is within half the reach of its centre's distance from this axis.
+			if area, limit := normal.dot(normal), reach*reach*length; 4*area < limit {
+				off := d.cross(h)
+				count += math.Float64bits(off.dot(off)-2.25*limit) >> 63
+			} else {
+				apart := d.dot(normal)
+				count += math.Float64bits(apart*apart-reach*reach*area-slack) >> 63
+			}
 		}
 	}
 	s.listed = int(count)

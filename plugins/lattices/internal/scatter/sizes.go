@@ -20,6 +20,15 @@ func LogNormal(mean, spread float64) Sizes {
 // Measured draws from a list.
 func Measured(sizes []float64) Sizes { return Sizes{measured: sizes} }
 
+// ScaledTo returns measured sizes in the same proportions, with this mean.
+func (s Sizes) ScaledTo(mean float64) Sizes {
+	scaled, factor := make([]float64, len(s.measured)), mean/s.Mean()
+	for i, size := range s.measured {
+		scaled[i] = factor * size
+	}
+	return Measured(scaled)
+}
+
 // Exist reports whether the sizes are other than 0.
 func (s Sizes) Exist() bool { return s.mean > 0 || s.measured != nil }
 
