@@ -82,7 +82,7 @@ func (s *Sampler) runToThreshold(ctx context.Context, runner *results.Runner, in
 }
 
 // likelyStops is how many the search for a threshold is expected to try, at most.
-const likelyStops = 4
+const likelyStops = 3
 
 // memoryAtStops counts what the largest p needs. A threshold needs the first stop, and may grow to a later one.
 func (l *Lattice) memoryAtStops(whole protocol.Size, p []float64, memory func(protocol.Size) (structure.Bytes, error)) (structure.Bytes, error) {

@@ -121,7 +121,7 @@ func TestMemoryIsThatOfTheStopsInUse(t *testing.T) {
 	if high/low < 4 || high/low > 5.5 {
 		t.Errorf("five times the elements need %v bytes, against %v", high, low)
 	}
-	if least, most := memory(); most/least < 3.5 {
-		t.Errorf("a threshold may need four times the elements, but only %v bytes against %v", most, least)
+	if least, most := memory(); most/least < 2.7 {
+		t.Errorf("a threshold may need three times the elements, but only %v bytes against %v", most, least)
 	}
 }

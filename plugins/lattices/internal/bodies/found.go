@@ -27,6 +27,15 @@ func (s *search) keep(u, v int32, laps vec) {
 	s.us, s.ends = append(s.us, u), append(s.ends, uint64(v)<<32|uint64(windings))
 }
 
+// foresight is how many times the pieces outnumber those from which the contacts are foreseen.
+const foresight = 16
+
+// reserve makes room for all contacts at once, as a long list that grows by steps costs more than the search.
+func (s *search) reserve() {
+	more := int(min(foresight*int64(len(s.us)), s.Limit))
+	s.us, s.ends = slices.Grow(s.us, more), slices.Grow(s.ends, more)
+}
+
 // contacts puts what was found in order, with room for so many more bonds.
 func (s *search) contacts(room int) Contacts {
 	count, ends := len(s.us), s.ends

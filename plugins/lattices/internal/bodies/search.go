@@ -141,6 +141,9 @@ func (s *search) within(l *level) {
 			near.low[a], near.high[a] = home[a]-reach[a], home[a]+reach[a]
 		}
 		s.visit(lo, hi, l, &near, &home)
+		if some := len(s.pieces) / foresight; lo < some && some <= hi {
+			s.reserve()
+		}
 	}
 	s.settle()
 }
