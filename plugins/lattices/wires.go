@@ -16,11 +16,8 @@ type resistances struct {
 	WireResistance     float64 `param:"wire_resistance" default:"0" min:"0" help:"that of a unit length of stick; unless it is 0, the bonds are segments and junctions. A seed keeps its film"`
 }
 
-// The bond values of wires, beside the conductance.
-const (
-	lengthValue = "length"
-	stickValue  = "stick"
-)
+// stickValue says which stick a bond of the wires arrives with.
+const stickValue = "stick"
 
 const (
 	// These keep a segment of any length within the range of conductances.
@@ -74,7 +71,7 @@ func (r resistances) planJunctions(plan sdk.LatticePlan) sdk.LatticePlan {
 // planWires turns a plan of whole sticks, with stops, into one of their segments.
 func (r resistances) planWires(f films, plan sdk.LatticePlan) (sdk.LatticePlan, error) {
 	plan.Dilution, plan.Exact, plan.Bodies = sdk.BondDilution, true, false
-	plan.SiteValues, plan.BondValues = nil, []string{protocol.Conductance, lengthValue, stickValue}
+	plan.SiteValues, plan.BondValues = nil, []string{protocol.Conductance, protocol.Length, stickValue}
 	first := plan.Stops[0].P
 	sites, bonds := r.countsAt(first, f.excluded)
 	plan.Stops = slices.Clone(plan.Stops)

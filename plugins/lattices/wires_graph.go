@@ -58,7 +58,7 @@ func (r resistances) cut(ctx context.Context, film scatter.Sample, terminals sdk
 	}
 	g := w.graph
 	g.Sides, g.Periods = w.Box.Sides, w.Box.Periods()
-	g.BondValues = map[string][]float64{protocol.Conductance: w.conductances, lengthValue: w.lengths, stickValue: w.owners}
+	g.BondValues = map[string][]float64{protocol.Conductance: w.conductances, protocol.Length: w.lengths, stickValue: w.owners}
 	return g, nil
 }
 
@@ -103,11 +103,11 @@ func (w *wiring) appendTipsAndEdges(points []wirePoint, stick int) []wirePoint {
 		return points
 	}
 	centre, span, side := w.Set.Centres[0][stick], w.Set.Spans[0][stick], w.Box.Sides[0]
-	reach := float64(math.Abs(span) / 2)
-	if centre < reach {
+	touchesA, touchesB := w.Set.Bars(stick, w.Box, 0)
+	if touchesA {
 		points = append(points, wirePoint{along: betweenTips(-centre / span), what: sdk.A})
 	}
-	if centre+reach > side {
+	if touchesB {
 		points = append(points, wirePoint{along: betweenTips((side - centre) / span), what: sdk.B})
 	}
 	return points

@@ -10,20 +10,11 @@ import (
 
 // What a laboratory would quote of a continuous medium: its loading, and how well it conducts.
 
-// loadings follow from the bodies' summed volume in a unit of space, and give their slope in it too.
-var loadings = []struct {
-	name string
-	of   func(summed float64) (value, slope float64)
-}{
-	{"volume_fraction", func(summed float64) (float64, float64) { return summed, 1 }},
-	{"covered_fraction", func(summed float64) (float64, float64) { return -math.Expm1(-summed), math.Exp(-summed) }},
-}
-
 // addLoadings adds those of a density to a level, if the elements have a volume.
 func addLoadings(in sdk.Input, v *level, density scaling.Estimate) {
-	for _, loading := range loadings {
-		if value, slope := loading.of(in.MeanVolume * density.Value); in.MeanVolume > 0 {
-			v.addExtra(loading.name, density.Mapped(value, slope*in.MeanVolume))
+	for _, loading := range fits.Loadings {
+		if value, slope := loading.At(density.Value, in.MeanVolume); in.MeanVolume > 0 {
+			v.addExtra(loading.Name, density.Mapped(value, slope))
 		}
 	}
 }
@@ -33,10 +24,9 @@ func writeCriticalPoint(w fits.Writer, in sdk.Input, name string, pc scaling.Res
 	if w.Write(name, pc); name != "p_c" || in.MeanVolume == 0 {
 		return
 	}
-	for _, loading := range loadings {
-		value, slope := loading.of(in.MeanVolume * pc.Value)
-		slope *= in.MeanVolume
-		w.Headline(loading.name, pc.Affine(value-slope*pc.Value, slope))
+	for _, loading := range fits.Loadings {
+		value, slope := loading.At(pc.Value, in.MeanVolume)
+		w.Headline(loading.Name, pc.Affine(value-slope*pc.Value, slope))
 	}
 }
 
@@ -46,10 +36,10 @@ func addTransport(in sdk.Input, v *level) {
 	if len(in.Box) == 0 || in.Terminals != sdk.Bars || len(in.P) == 0 {
 		return
 	}
-	side := func(factor float64) float64 { return math.Round(float64(v.l) * factor) }
-	lengthOverArea := side(in.Box[0])
-	for _, factor := range in.Box[1:] {
-		lengthOverArea /= side(factor)
+	sides := sdk.Grid{Aspect: in.Box}.Extents(in.Dimension, v.l)
+	lengthOverArea := float64(sides[0])
+	for _, side := range sides[1:] {
+		lengthOverArea /= float64(side)
 	}
 	g := v.get("conductance")
 	switch conductivity := g.Value * lengthOverArea; {

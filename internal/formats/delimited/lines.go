@@ -61,6 +61,14 @@ func lineSplitter() bufio.SplitFunc {
 	}
 }
 
+// Failure is Err without the cure that serves images.
+func (l *Lines) Failure() error {
+	if problem, ok := errors.AsType[*input.Problem](l.Err); ok {
+		return errors.New(problem.Cause)
+	}
+	return l.Err
+}
+
 // Next moves to the next line. At the end, or once Err is set, it returns false.
 func (l *Lines) Next() bool {
 	if l.Err != nil {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"strconv"
 
@@ -55,12 +54,10 @@ func (r *reader) readXYZ(ctx context.Context) error {
 			return err
 		}
 	}
-	if problem, ok := errors.AsType[*input.Problem](f.lines.Err); ok {
-		return errors.New(problem.Cause) // its cure serves images
-	} else if f.lines.Err == nil && frames <= wanted {
+	if f.lines.Err == nil && frames <= wanted {
 		return input.Problemf("lower {frame}, which counts from 0", "it has no frame %d among its %s", wanted, input.Count(frames, "frame"))
 	}
-	return f.lines.Err
+	return f.lines.Failure()
 }
 
 // begin reads the count on the current line.

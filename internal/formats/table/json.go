@@ -79,7 +79,7 @@ func (t *Table) openJSON(ctx context.Context, f *input.File) error {
 				return err
 			}
 		}
-		return failure(l)
+		return l.Failure()
 	}
-	return failure(l)
+	return l.Failure()
 }

@@ -63,7 +63,7 @@ func takeSample(ctx context.Context, f *input.File, o Options, wanted []string) 
 	if l.Err == nil && s.lines == nil {
 		return s, errors.New("it holds no rows")
 	}
-	return s, failure(l)
+	return s, l.Failure()
 }
 
 // holds counts the wanted names in a row.

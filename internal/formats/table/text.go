@@ -3,7 +3,6 @@ package table
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -35,14 +34,6 @@ func (t *Table) openText(ctx context.Context, f *input.File, o Options, wanted [
 	l, err := t.findLayout(ctx, f, o, wanted)
 	t.scan = (&textReader{Table: t, layout: l, file: f}).read
 	return err
-}
-
-// failure returns why lines ended early, without the cure that serves images.
-func failure(l *delimited.Lines) error {
-	if problem, ok := errors.AsType[*input.Problem](l.Err); ok {
-		return errors.New(problem.Cause)
-	}
-	return l.Err
 }
 
 // isRule reports whether a line only sets others apart, as in Markdown.
@@ -86,7 +77,7 @@ func (r *textReader) read(ctx context.Context, _ []int, use func(*Row) error) (e
 			}
 		}
 	}
-	if err := failure(lines); err != nil {
+	if err := lines.Failure(); err != nil {
 		return err
 	}
 	r.addNotes()

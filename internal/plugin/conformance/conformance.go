@@ -88,9 +88,7 @@ func marshal[T any](value T) json.RawMessage {
 	return text
 }
 
-func declares(p *host.Plugin, name string) bool {
-	return slices.ContainsFunc(p.Params, func(param protocol.Param) bool { return param.Name == name })
-}
+func declares(p *host.Plugin, name string) bool { return p.Param(name) != nil }
 
 func parseSettings(settings []string) (protocol.Values, error) {
 	values := protocol.Values{}

@@ -102,7 +102,7 @@ func (l *Lattice) checkPlan() error {
 		return errors.New("bodies need a list of bonds with positions")
 	}
 	for _, name := range l.Unkeyed {
-		if l.Plugin.param(name) == nil {
+		if l.Plugin.Param(name) == nil {
 			return fmt.Errorf("it leaves %q out of the key, which is no parameter", name)
 		}
 	}
@@ -117,8 +117,8 @@ func (l *Lattice) checkPlan() error {
 	return nil
 }
 
-// param returns the parameter of this name, or nil.
-func (p *Plugin) param(name string) *protocol.Param {
+// Param returns the parameter of this name, or nil.
+func (p *Plugin) Param(name string) *protocol.Param {
 	if i := slices.IndexFunc(p.Params, func(p protocol.Param) bool { return p.Name == name }); i >= 0 {
 		return &p.Params[i]
 	}
@@ -128,7 +128,7 @@ func (p *Plugin) param(name string) *protocol.Param {
 // respell applies the plan's canonical values.
 func (l *Lattice) respell(canonical map[string]tree) error {
 	for name, raw := range l.Canonical {
-		param := l.Plugin.param(name)
+		param := l.Plugin.Param(name)
 		if param == nil {
 			return fmt.Errorf("it has a canonical value for %q, which is no parameter", name)
 		}

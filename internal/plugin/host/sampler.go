@@ -91,8 +91,8 @@ func (l *Lattice) assembled(a *structure.Assembler, size int64, end protocol.Fra
 	return s, nil
 }
 
-// Draw returns a sample's structure and weights, valid until the next call, as far as any first stop. The
-// structure is the same pointer every time, unless the form is RandomGraphForm.
+// Draw returns a sample's structure and weights, valid until the next call. A lattice with stops
+// is made to its first. The structure is the same pointer every time, unless the form is RandomGraphForm.
 // With drawn weights it costs one SHA-256 block, and no hop or allocation.
 func (s *Sampler) Draw(index int64) (results.Sample, error) {
 	if stops := s.lattice.Stops; len(stops) > 0 {

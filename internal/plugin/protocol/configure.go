@@ -100,6 +100,9 @@ func (f Facts) StopFor(p float64) Stop {
 	return f.Stops[len(f.Stops)-1]
 }
 
+// Length is the bond value that tells a medium's picture which periodic image a long bond reaches.
+const Length = "length"
+
 // Radius is the site value that gives a body its thickness.
 const Radius = "radius"
 

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/percolate/percolate/core"
+	"github.com/percolate/percolate/internal/plugin/protocol"
 )
 
 // A space is a scene with its bonds and terminals placed in three dimensions.
@@ -128,7 +129,7 @@ func (s *space) fitSides() {
 		}
 	}
 	for _, values := range s.BondValues {
-		if values.Name == "length" && s.continuous {
+		if values.Name == protocol.Length && s.continuous {
 			s.lengths = values.ByNumber
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/percolate/percolate/internal/fits"
 	"github.com/percolate/percolate/internal/page"
 	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/estimates"
@@ -52,10 +53,10 @@ func (r *findings) lookUp(table map[int]map[string]page.Known, quantity string, 
 		if pc, published := l.Threshold(); isThreshold(quantity) {
 			k, found = known(pc.Value, pc.Error, page.If(pc.Error == 0, exact)+pc.Source), published
 			k.Where = "for " + subject(l)
-			if v := l.Facts.MeanVolume; quantity == page.VolumeFraction {
-				k.Value, k.Error = v*k.Value, v*k.Error
-			} else if quantity == page.CoveredFraction {
-				k.Value, k.Error = -math.Expm1(-v*k.Value), v*k.Error*math.Exp(-v*k.Value)
+			for _, loading := range fits.Loadings {
+				if value, slope := loading.At(pc.Value, l.Facts.MeanVolume); loading.Name == quantity {
+					k.Value, k.Error = value, slope*pc.Error
+				}
 			}
 			found = found && k.Value > 0
 		}

@@ -11,7 +11,7 @@ import (
 
 // Graph has a site for each body and a bond for each contact, and shares the set's slices.
 // Under wrap and none the bonds have windings. Between bars, they are followed by a contact
-// for each body that, grown by half the gap, reaches beyond a face of axis 0.
+// for each bar that a body touches.
 // The site values are "radius" and "span_0", "span_1"…, of which it has those that the set has.
 func Graph(ctx context.Context, box Box, set Set, terminals sdk.Terminals, options Options) (sdk.Graph, error) {
 	sizes, err := check(box, set, options)
@@ -20,18 +20,12 @@ func Graph(ctx context.Context, box Box, set Set, terminals sdk.Terminals, optio
 	}
 	var bars sdk.Graph
 	if terminals == sdk.Bars {
-		for i, centre := range set.Centres[0] {
-			reach := options.Gap / 2
-			if set.Radii != nil {
-				reach += set.Radii[i]
-			}
-			if len(set.Spans) != 0 {
-				reach += math.Abs(set.Spans[0][i]) / 2
-			}
-			if centre < reach {
+		for i := range set.Centres[0] {
+			touchesA, touchesB := set.Bars(i, box, options.Gap)
+			if touchesA {
 				bars.Join(sdk.A, i)
 			}
-			if centre+reach > box.Sides[0] {
+			if touchesB {
 				bars.Join(i, sdk.B)
 			}
 		}
@@ -55,6 +49,18 @@ func Graph(ctx context.Context, box Box, set Set, terminals sdk.Terminals, optio
 		g.SiteValues[protocol.Span(a)] = spans
 	}
 	return g, nil
+}
+
+// Bars reports whether a body, grown by half the gap, reaches beyond each face of axis 0.
+func (s *Set) Bars(body int, box Box, gap float64) (touchesA, touchesB bool) {
+	centre, reach := s.Centres[0][body], gap/2
+	if s.Radii != nil {
+		reach += s.Radii[body]
+	}
+	if len(s.Spans) != 0 {
+		reach += math.Abs(s.Spans[0][body]) / 2
+	}
+	return centre < reach, centre+reach > box.Sides[0]
 }
 
 // Order lists the bodies so that near ones come close together: body order[i] should get the
