@@ -33,7 +33,16 @@ file was read to standard error. Not spanning is a result: exit 0.
 A periodic structure has no terminals, and its backbone is that of the cycles
 that wind round --axis. Give a network --windings, or an image --terminals wrap,
 which joins all its sides unless --periodic lists some. A bare --periodic keeps
-the bars, and joins only the other sides.`,
+the bars, and joins only the other sides.
+
+--out - prints CSV. Otherwise the extension chooses what --out writes:
+  csv, parquet  u,v,role,blob for every bond, in the file's order and with its ids.
+                A role is red, blob, dangling, or other off the spanning cluster.
+                A voxel's id is its row-major index, and the bars are -1 and -2.
+  npy, tif      a byte a voxel: 0 not conducting, 1 other, 2 dangling, 3 blob, 4 red
+  vtk           those bytes on a grid whose x is the last axis, or a network's bonds
+  png, svg      a picture; a 3D image is projected. A network is only sketched, and
+                cut open if periodic, but Statoil's pores are at their positions.`,
 		Example: `  percolate backbone examples/data/network.csv --source inlet --target outlet --out roles.csv
   percolate backbone examples/data/film.png --axis 1 --conductance --out film.svg
   percolate backbone examples/data/film.png --terminals wrap --axis 1
@@ -57,7 +66,7 @@ the bars, and joins only the other sides.`,
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.BoolVar(&o.Conductance, "conductance", false, "also find the conductance, with every bond a unit resistor")
+	flags.BoolVar(&o.Conductance, "conductance", false, "also find the conductance, to 1e-9, with every bond a unit resistor")
 	flags.BoolVar(&o.JSON, "json", false, "print the counts as one JSON object")
 	flags.StringArrayVar(&o.Out, "out", nil, "write bonds' roles (.csv, .parquet), labelled voxels (.npy, .tif, .vtk) or a picture (.png, .svg) to `FILE` (may be repeated)")
 	flags.StringVar(&o.Format, "format", "", "the `FORMAT` of --out, if its extension does not say")

@@ -23,8 +23,19 @@ the sides that each touches and the periodic axes that it wraps.
 
 INPUT is anything that 'percolate backbone' reads. Clusters are numbered from 1,
 in order of their first voxel or node, and 0 is in no cluster. A network needs no
-terminals. Given any, they are its sides, which are in no cluster and join none.
-The summary goes to standard output, and how the file was read to standard error.`,
+terminals. Any that it has, such as a Statoil network's reservoirs, are its sides:
+they are in no cluster and join none, and a cluster touches one by a bond to it.
+The summary goes to standard output, and how the file was read to standard error.
+
+--out writes int32 labels in an image's shape, or a row for each chosen voxel or
+each node. --table has cluster, sites and wrapped; then touches_low_0 and
+touches_high_0 for an open axis, wraps_0 for a periodic one, or touches_source and
+touches_target. A network's axes are the columns of --windings.
+
+--json has the clusters engine's counts, an image's shape and porosity, and the
+list axes. Each axis has axis, periodic, spans (also if it wraps), spanning_clusters,
+spanning_sites and an image's connected_porosity. A network with sides has its
+own spans, spanning_clusters and spanning_sites.`,
 		Example: `  percolate clusters examples/data/film.png --table clusters.csv --out labels.tif
   percolate clusters examples/data/network.csv --source inlet --target outlet --out nodes.csv
   percolate clusters scan.tif --min 90 --neighbours corners --periodic --json

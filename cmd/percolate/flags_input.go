@@ -15,7 +15,7 @@ import (
 // addInputFlags gives a command the flags that say how to read a network or an image.
 func addInputFlags(cmd *cobra.Command, array *string, networkFlags, imageFlags *pflag.FlagSet) {
 	flags := cmd.Flags()
-	flags.StringVar(array, "array", "", "the `NAME` of the array to read from an npz, MATLAB, VTK or VTI file")
+	flags.StringVar(array, "array", "", "the `NAME` of the array to read from an npz, MATLAB, VTK or VTI file; point:NAME or cell:NAME if VTK has both")
 	flags.AddFlagSet(networkFlags)
 	flags.AddFlagSet(imageFlags)
 	for flag, words := range map[string][]string{
@@ -73,7 +73,7 @@ func newImageFlags(o *volume.Options, s *volume.Selection) *pflag.FlagSet {
 	}{{&o.Channel, "channel", "channels"}, {&o.Time, "time", "times"}, {&o.Series, "series", "series"}} {
 		flags.StringVar(choice.to, choice.name, "", "image: read number `N` of its "+choice.what+", from 0; all stacks them as slices")
 	}
-	flags.Func("shape", "image: the extents `Z,Y,X` of raw voxels, slowest axis first", func(list string) error {
+	flags.Func("shape", "image: the extents `Z,Y,X` of raw voxels, slowest axis first; H,W says that an array of H × W × 3 is a picture in colours", func(list string) error {
 		o.Shape = nil
 		for text := range strings.SplitSeq(strings.ReplaceAll(list, "x", ","), ",") {
 			extent, err := strconv.ParseInt(strings.TrimSpace(text), 10, 64)

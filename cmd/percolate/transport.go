@@ -14,7 +14,7 @@ import (
 func newTransportCommand() *cobra.Command {
 	var o transport.Options
 	networkFlags, imageFlags := newNetworkFlags(&o.Network), newImageFlags(&o.Image.Reading, &o.Image.Selection)
-	networkFlags.Func("conductances", "network: the `COLUMN` of each bond's conductance, by name or by number from 1", setText(&o.Conductances))
+	networkFlags.Func("conductances", "network: the `COLUMN` of each bond's conductance, by name or by number from 1; value for a matrix; hydraulic or unit for Statoil", setText(&o.Conductances))
 	networkFlags.Func("resistances", "network: the `COLUMN` of each bond's resistance", setText(&o.Resistances))
 	networkFlags.Lookup("windings").Hidden = true // it is there to be refused with a reason
 	addMediumFlags(imageFlags, &o.Image)
@@ -27,7 +27,24 @@ An image gives its porosity, effective conductivity, and tortuosity and formatio
 factors, between bars at potentials 1 and 0 and with insulated sides. A network
 gives its conductance, and a Statoil network its permeability. INPUT is anything
 that 'percolate backbone' reads. The results go to standard output, and progress
-and how the file was read to standard error. Not spanning is a result: exit 0.`,
+and how the file was read to standard error. Not spanning is a result: exit 0.
+
+--json has every digit, and null for what is infinite or undefined. For an image
+it has shape, spacing, contacts and porosity, and the other results in the list axes.
+
+The extension chooses what --potential and --current write:
+  npy, tif      a float64, or a float32, for each voxel
+  vtk           Those on a grid with the real spacing, whose x is the last axis. It
+                starts at the region's corner, whatever the input's origin.
+                --current adds current_density, the mean over opposite faces of
+                current over area. A network's has both fields, and each bond's
+                conductance, role, blob and any numeric ids.
+  csv, parquet  The potential of each node or conducting voxel, or the current from
+                u to v in each of a network's rows or of an image's spanning bonds.
+                A voxel's id is its row-major index; the inlet is -1, the outlet -2.
+                Under --contacts layer there are no rows for contacts.
+  png, svg      A picture of a network, or of an image or region one voxel thick.
+                Currents are shares of the total, on a logarithmic scale.`,
 		Example: `  percolate transport examples/data/film.png --axis all --current current{axis}.png
   percolate transport scan.tif --phase 0 --axis all --spacing 0.4,0.4,0.4 --json
   percolate transport scan.tif --conductivity 85=1,170=1e-3 --region 0:128,:,: --potential potential.vtk
@@ -43,7 +60,7 @@ and how the file was read to standard error. Not spanning is a result: exit 0.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.BoolVar(&o.JSON, "json", false, "print the results as one JSON object")
-	flags.Float64Var(&o.Tolerance, "tolerance", 1e-6, "the largest relative `ERROR` of a result")
+	flags.Float64Var(&o.Tolerance, "tolerance", 1e-6, "the largest relative `ERROR` of a result, from 1e-12 to 0.1")
 	flags.IntVar(&o.Jobs, "jobs", 0, "use at most `N` CPUs, which changes no result (default all that are granted)")
 	flags.Func("potential", "write the potentials to `FILE`: .npy, .tif, .vtk, .csv, .parquet, or a picture in .png or .svg", setText(&o.Potential.Path))
 	flags.Func("current", "write the currents to `FILE`; with several axes, each name must hold {axis}", setText(&o.Current.Path))
@@ -60,7 +77,7 @@ func addMediumFlags(flags *pflag.FlagSet, o *transport.ImageOptions) {
 	flags.Func("spacing", "image: a voxel's `LENGTHS` along each axis, or one for all (default the file's, or else 1)", parseInto(&o.Spacing, volume.ParseSpacing))
 	flags.Func("contacts", "image: the `KIND` of contact with the bars: half (a voxel; the default), layer or unit", setText(&o.Contacts))
 	addRegionFlag(flags, &o.Region)
-	flags.Func("inlet", "image: a `MASK`, an image of the same shape, of the voxels that touch the bar at potential 1, instead of the first layer", setText(&o.Inlet))
+	flags.Func("inlet", "image: a `MASK`, an image of the same shape (if raw, of bytes), of the voxels that touch the bar at potential 1, instead of the first layer", setText(&o.Inlet))
 	flags.Func("outlet", "image: a `MASK` of those that touch the bar at 0, instead of the last layer", setText(&o.Outlet))
 	flags.BoolVar(&o.CriticalRadius, "critical-radius", false, "image: also find the radius of the largest ball that can pass")
 }

@@ -16,13 +16,13 @@ type edgeListParams struct {
 	Target          sdk.OneOrList[string] `param:"target" optional:"true" help:"the other terminal; a Statoil network's outlet by default"`
 	Terminals       string                `param:"terminals" default:"auto" choices:"auto,bars,points,wrap,none" help:"their kind; auto is points for two single ids, and wrap for windings without source and target"`
 	Dilution        sdk.Dilution          `param:"dilution" default:"bond" choices:"site,bond" help:"what is occupied"`
-	Weights         string                `param:"weights" optional:"true" help:"a column, by name or by number from 1, in whose order bonds are occupied instead of at random"`
+	Weights         string                `param:"weights" optional:"true" help:"a column, by name or by number from 1, in whose order bonds are occupied instead of at random; value for a matrix; radius, shape_factor or length for a Statoil network. They are no conductances"`
 	Order           string                `param:"order" default:"rising" choices:"rising,falling" help:"falling negates the weights, so the largest comes first"`
-	Conductances    string                `param:"conductances" optional:"true" help:"the column of each bond's conductance, where 0 is no bond; value for a matrix; hydraulic for a Statoil network of four files"`
+	Conductances    string                `param:"conductances" optional:"true" help:"the column of each bond's conductance, where 0 is no bond; value for a matrix; hydraulic for a Statoil network of four files, which also places its sites"`
 	Resistances     string                `param:"resistances" optional:"true" help:"the column of each bond's resistance instead, where inf is no bond"`
 	MergeDuplicates bool                  `param:"merge_duplicates" default:"false" help:"make repeated rows one bond"`
 	Columns         []string              `param:"columns" optional:"true" help:"the two ends' columns, by name or by number from 1"`
-	Windings        []string              `param:"windings" optional:"true" help:"of a periodic network: a column for each axis, with the cells from a bond's first end to its second. Under wrap a cycle must wind round the first"`
+	Windings        []string              `param:"windings" optional:"true" help:"of a periodic network: a column for each axis, with the cells from a bond's first end to its second. Under wrap a cycle must wind round the first, and bit a of wrapped is the a-th"`
 	Delimiter       string                `param:"delimiter" default:"auto" help:"comma, semicolon, tab, space or one character"`
 	Header          string                `param:"header" default:"auto" choices:"auto,yes,no" help:"whether the first row names the columns"`
 	Skip            int                   `param:"skip" default:"0" min:"0" help:"lines to ignore at the start"`
@@ -33,8 +33,9 @@ type edgeListParams struct {
 }
 
 var edgeList = sdk.Lattice[edgeListParams]{
-	Name:    "edge_list",
-	Help:    "Your own network, diluted at random or filled in order of its weights. Its size L is its number of nodes.",
+	Name: "edge_list",
+	Help: "Your own network, diluted at random or filled in order of its weights. Its size L is its number of nodes, and a site's label is its id. " +
+		"A row that is no bond gets no bond's number. Under terminals none, a Statoil network loses its reservoirs and their throats, and gains its lone pores.",
 	Version: 1,
 	Plan: func(p edgeListParams) (sdk.LatticePlan, error) {
 		plan, err := planEdgeList(p)

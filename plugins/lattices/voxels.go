@@ -36,15 +36,16 @@ type voxelsParams struct {
 	Channel    string                 `param:"channel" optional:"true" help:"the channel to read, from 0, or all to stack them as slices"`
 	Time       string                 `param:"time" optional:"true" help:"the time to read, from 0, or all to stack them as slices"`
 	Series     string                 `param:"series" optional:"true" help:"the image to read from a file of several, from 0, or all to stack them"`
-	Doubts     string                 `param:"doubts" default:"refuse" choices:"refuse,accept" help:"what to do if the file may mean something other than what is read"`
+	Doubts     string                 `param:"doubts" default:"refuse" choices:"refuse,accept" help:"what to do if the file may mean something other than what is read; changing it keeps the results"`
 	Region     *string                `param:"region" help:"the part of the image to use, with FROM:TO for each axis as NumPy slices it, such as 0:100,50:,:"`
 	Sizes      []int64                `param:"sizes" optional:"true" role:"budget" min:"1" help:"makes each sample a cube, or square, of one of these sides, at a random place in the image, and gives the bonds their conductances as contacts does"`
 	materialParams
 }
 
 var voxels = sdk.Lattice[voxelsParams]{
-	Name:    "voxels",
-	Help:    "Your own image, diluted at random or filled in order of its grey levels. Its size L is its extent along axis, unless it has sizes.",
+	Name: "voxels",
+	Help: "Your own image, diluted at random or filled in order of its grey levels. Its size L is its extent along axis, unless it has sizes. " +
+		"A site's position is its voxel's indices.",
 	Version: 1,
 	Plan: func(p voxelsParams) (sdk.LatticePlan, error) {
 		plan, err := planVoxels(p)

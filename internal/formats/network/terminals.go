@@ -227,6 +227,7 @@ func (n *Network) examples() string {
 }
 
 // ExpandLists replaces each terminal @FILE that exists by the ids on its lines.
+// A line may be quoted, end in a separator, or be a comment that starts with "# ".
 func (o *Options) ExpandLists(ctx context.Context) error {
 	o.listedAt = map[string]string{}
 	for _, terminal := range []*[]string{&o.Source, &o.Target} {

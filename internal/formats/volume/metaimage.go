@@ -230,6 +230,8 @@ func (m *metaImage) dataFiles(header string) ([]string, error) {
 	return names, nil
 }
 
+// readMetaImage finds the voxels after the header, or in one data file, a LIST or a pattern of them.
+// A data file may be an image itself. A fourth axis is time.
 func readMetaImage(ctx context.Context, f *input.File, _ Options) (*Volume, error) {
 	m := metaImage{Volume: &Volume{}}
 	if err := m.readHeader(ctx, f); err != nil {

@@ -26,6 +26,7 @@ type nrrdData struct {
 var nrrdEncodings = map[string]string{"raw": "raw", "txt": "ascii", "text": "ascii", "ascii": "ascii", "hex": "hex",
 	"gz": "gzip", "gzip": "gzip", "bz2": "bzip2", "bzip2": "bzip2"}
 
+// readNRRD finds the voxels after the header, or in one data file, a LIST or a pattern of them.
 func readNRRD(ctx context.Context, f *input.File, _ Options) (*Volume, error) {
 	h, err := readNRRDHeader(ctx, f)
 	if err != nil {

@@ -103,6 +103,7 @@ func (v *Volume) readChunks(ctx context.Context, f *input.File) error {
 	return ctx.Err()
 }
 
+// readBMP reads 1, 2, 4, 8, 24 or 32 bits a pixel, but no run lengths, bit fields or headers of OS/2.
 func readBMP(ctx context.Context, f *input.File, o Options) (*Volume, error) {
 	head := append(f.Head(54), make([]byte, 54)...)
 	field := func(offset int) uint32 { return binary.LittleEndian.Uint32(head[offset:]) }

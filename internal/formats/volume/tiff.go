@@ -77,6 +77,8 @@ type stack struct {
 	decoder pageDecoder
 }
 
+// readTIFF reads a classic TIFF or a BigTIFF of either byte order, with any predictor. It decodes only
+// the pages that are chosen, and skips thumbnails. Tiles may be missing, and OME's planes in any order.
 func readTIFF(ctx context.Context, f *input.File, o Options) (*Volume, error) {
 	file, err := openTIFF(ctx, f)
 	if err != nil {
