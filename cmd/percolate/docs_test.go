@@ -13,7 +13,7 @@ import (
 )
 
 // followedElsewhere are the sections that followPluginManual runs.
-var followedElsewhere = []string{"docs/plugins.md#tutorial", "docs/plugins.md#in-python"}
+var followedElsewhere = []string{"docs/plugins.md#in-python", "docs/plugins.md#in-go", "docs/plugins.md#the-study"}
 
 // TestManualExamples tries every block of the manual as its info says; the
 // table of those is in docs/architecture.md. It is not parallel, because

@@ -28,6 +28,11 @@ func newPluginsCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "plugins",
 		Short: "List, describe, write and check lattices and observables",
+		Long: `List, describe, write and check lattices and observables.
+
+Beside the built-in plugins, there are those of the executables percolate-plugin-* in
+the folders of PERCOLATE_PLUGIN_PATH, which are separated by colons. A run first asks
+the one that is named after the plugin that it needs.`,
 		Example: `  percolate plugins list
   percolate plugins describe hypercubic`,
 		Args: cobra.NoArgs,
@@ -217,6 +222,17 @@ func newPluginsCheckCommand() *cobra.Command {
 		Short: "Test that a plugin keeps to the protocol",
 		Long: `Test that a plugin keeps to its declared schemas, gives the same results in any
 process, order and batches, takes empty and large batches, and survives cancellation.
+The plugin is started twice, and tried with each choice of each attribute.
+
+A lattice makes its samples again in the other process, backwards and concurrently.
+If its sizes are left to the check, it also makes a sample of over 32,768 bonds.
+
+An observable reads a square lattice in site dilution, which has any values that it
+names, under each kind of terminals and at fixed p, where some samples do not span.
+It gets no rows at all, over 32,768 samples, and a sample of as many bonds. If it
+reads "values" of bonds, it is tried with and without conductances. Seed is skipped
+if it reads columns that are null there and does not list seed. If it lists the
+engine clusters, or takes no other, that is tried on a torus and in a box of bonds.
 
 Sizes, and required choices and bounded numbers, are guessed. Give any other
 attribute that the plugin needs with --set.`,

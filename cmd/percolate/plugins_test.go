@@ -16,20 +16,29 @@ import (
 	"github.com/percolate/percolate/internal/dev/testenv"
 )
 
-var fencedBlock = regexp.MustCompile("(?s)(?:Replace `([^`]+)` with this:\n\n)?```(\\w+)\n(.*?)```")
+var fencedBlock = regexp.MustCompile("(?s)(?:Replace (the stages of )?`([^`]+)`[^\n]* with this:\n\n)?```(\\w+)\n(.*?)```")
 
-// followPluginManual does what a section of docs/plugins.md says, in an empty
+// followPluginManual does what these sections of docs/plugins.md say, in an empty
 // folder, and returns what its last command prints.
-func (w *workspace) followPluginManual(heading string) string {
+func (w *workspace) followPluginManual(headings ...string) string {
 	w.Helper()
 	page, err := os.ReadFile("../../docs/plugins.md")
 	w.check(err)
-	_, section, _ := strings.Cut(string(page), "\n## "+heading+"\n")
-	section, _, _ = strings.Cut(section, "\n## ")
+	var sections string
+	for _, heading := range headings {
+		_, section, found := strings.Cut(string(page), "\n## "+heading+"\n")
+		if !found {
+			w.Fatalf("there is no section %q", heading)
+		}
+		section, _, _ = strings.Cut(section, "\n## ")
+		sections += section
+	}
 	const mark = "=== next ==="
 	var script string
-	for _, block := range fencedBlock.FindAllStringSubmatch(section, -1) {
-		switch file, language, text := block[1], block[2], block[3]; {
+	for _, block := range fencedBlock.FindAllStringSubmatch(sections, -1) {
+		switch onlyStages, file, language, text := block[1] != "", block[2], block[3], block[4]; {
+		case onlyStages:
+			script += fmt.Sprintf("kept=$(sed '/^lattice/,$d' %s)\ncat > %[1]s <<END\n$kept\n\n%sEND\n", file, text)
 		case file != "":
 			script += fmt.Sprintf("test -f %s\ncat > %[1]s <<'END'\n%sEND\n", file, text)
 		case language == "sh":
@@ -42,7 +51,7 @@ func (w *workspace) followPluginManual(heading string) string {
 	}
 	outputs := strings.Split(w.startProgram("sh", "-ec", script).expect(0).stdout.String(), mark+"\n")
 	if len(outputs) < 2 {
-		w.Fatalf("the section %q has no commands", heading)
+		w.Fatalf("the sections %q have no commands", headings)
 	}
 	return outputs[len(outputs)-1]
 }
@@ -77,12 +86,20 @@ func (w *workspace) columnMean(rows []row, column string) (mean, sigma float64) 
 
 func TestThePluginTutorialEndsInAnExponent(t *testing.T) {
 	t.Parallel()
-	w := newWorkspace(t)
-	fit := w.parseCSV(w.followPluginManual("Tutorial"))[0]
-	value, sigma := w.number(fit, "value"), w.number(fit, "error")
-	t.Logf("the radius grows as L^(%.4f ± %.4f)", value, sigma)
-	if fit["quantity"] != "exponent" || sigma > 0.05 || math.Abs(value-1) > 3*sigma {
-		t.Errorf("the radius should grow as L, but the fit is %v", fit)
+	for _, language := range []string{"Go", "Python"} {
+		t.Run(language, func(t *testing.T) {
+			w := newWorkspace(t)
+			if language == "Python" {
+				testenv.Slow(t)
+				w.withPython()
+			}
+			fit := w.parseCSV(w.followPluginManual("In "+language, "The study"))[0]
+			value, sigma := w.number(fit, "value"), w.number(fit, "error")
+			t.Logf("the radius grows as L^(%.4f ± %.4f)", value, sigma)
+			if fit["quantity"] != "exponent" || sigma > 0.05 || math.Abs(value-1) > 3*sigma {
+				t.Errorf("the radius should grow as L, but the fit is %v", fit)
+			}
+		})
 	}
 }
 
@@ -105,7 +122,8 @@ func TestNewPluginsWorkAsTheyAre(t *testing.T) {
 		inPython := newWorkspace(t).withPython()
 		write(inPython, "observable", "true", "--python")
 		inPython.sameTables(inGo.path("my-observable/results"), "my-observable/results", "observable.mine.samples")
-		if table := inPython.followPluginManual("In Python"); !strings.Contains(table, "p_c") {
+		write(inPython, "lattice", "percolate plugins check python3 plugin.py", "--python")
+		if table := inPython.run("export", "my-lattice/results", "observable.pc.fit"); !strings.Contains(table, "p_c") {
 			t.Errorf("the new lattice gives no threshold:\n%s", table)
 		}
 	})

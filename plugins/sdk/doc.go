@@ -1,5 +1,6 @@
 // Package sdk is all that the author of a percolate plugin imports. Declare a
-// [Lattice] or an [Observable], and pass it to [Serve] in main.
+// [Lattice] or an [Observable], and pass it to [Serve] in main. The program must not
+// link version 18 of Arrow's Flight, which panics at start beside this package's version 17.
 //
 // # Parameters
 //

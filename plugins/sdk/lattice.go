@@ -47,7 +47,8 @@ type LatticePlan struct {
 	FixedPoints bool
 
 	// Windings is the number of axes for which a Graph gives windings, under Wrap or None:
-	// Winding, and then each of SideWindings. Under Wrap it is at least 1 unasked.
+	// Winding, and then each of SideWindings. Under Wrap it is at least 1 unasked. It is at most
+	// Dimension or, without one, 16. A cluster never counts as wrapped round any further axis.
 	Windings int
 
 	Masked    bool // there is a Mask
@@ -56,7 +57,9 @@ type LatticePlan struct {
 
 	// SiteValues and BondValues name the numbers that the Tiling or the Graph gives
 	// each site and each bond. The bond value "conductance" is the one that built-in
-	// observables pass current through. It may be 0, but not negative.
+	// observables pass current through: 0, or from 1e-100 to 1e100. The site value "length_over_area",
+	// which representative_volume needs, is the same at all sites. It says that a sample is a cube of
+	// L^d voxels, whose conductance times this is its conductivity.
 	SiteValues, BondValues []string
 
 	// Canonical gives a parameter that can be spelled in several ways the one
@@ -74,7 +77,8 @@ type LatticePlan struct {
 	// is made to the first stop that is not below p, and one at its threshold to the first that spans.
 	Stops []Stop
 	// Exact, beside Stops, says that an element changes those before it, as a junction cuts a wire
-	// in two. A sample is then made to p itself, or to just above the threshold that the stops have shown.
+	// in two. A sample is then made to p itself, or to just above the threshold that the stops have shown,
+	// so each p costs a graph.
 	Exact bool
 
 	// Unkeyed names attributes that change results but not [Draw.Key], so that a seed gives
@@ -142,6 +146,7 @@ type CellBond struct {
 // Tiling is a unit cell repeated along each axis. Cells are numbered row-major,
 // axis 0 slowest, and site i of cell c has number c·len(Sites) + i. With n cells,
 // bond k of cell c has number k·n + c; the contacts of A follow, and then B's.
+// Under [Seed], only the Cell counts, and it must have no weights, mask, labels or values.
 type Tiling struct {
 	Cell
 	Shape    []int64 // cells along each axis
@@ -179,7 +184,9 @@ type Graph struct {
 
 	SideWindings [][]int32 // as Winding, for axis 1, 2, …
 
-	Sides []float64 // for pictures: those of a box from the origin, whose faces across axis 0 are any bars
+	// Sides are for pictures: those of a box from the origin, whose faces across axis 0 are any bars.
+	// A bond value "length" then tells which periodic image a long bond reaches.
+	Sides []float64
 }
 
 // Join adds a bond.

@@ -12,8 +12,12 @@ type Observable[P any] struct {
 	// Version is that of the results. Raise it when a row would change.
 	Version int
 
-	Terminals  []Terminals // those it supports; nil means all
-	ManyInputs bool        // it takes `inputs = [...]` too; one that measures cannot
+	// Terminals lists those that it supports. Nil means all, even [Seed], under which step, elements,
+	// occupied_fraction, threshold, lattice_bonds and lattice_sites are null. Reading one of those by
+	// name draws a warning, unless Seed is listed.
+	Terminals []Terminals
+
+	ManyInputs bool // it takes `inputs = [...]` too; one that measures cannot
 
 	// Engines lists the kinds that it supports, of "matching" and "clusters". Nil means
 	// "matching" if it measures, and any if it only reduces.
@@ -50,7 +54,7 @@ type Measure[P any] struct {
 
 	// Columns declares the row. The host puts L, sample_id and p before them.
 	Columns []Column
-	// Tables declares further ones, likewise, which [Row.Add] fills.
+	// Tables declares further ones, likewise, which [Row.Add] fills. A sample's rows must fit in memory.
 	Tables []Table
 
 	// Func is called for every sample and p, whether or not it spans, and from
@@ -122,7 +126,8 @@ type Input struct {
 	Windings int
 
 	// Stops says that the lattice has [LatticePlan.Stops]. Then elements, lattice_sites and lattice_bonds
-	// count what a sample was made of, which says nothing of the physics.
+	// count what a sample was made of, which says nothing of the physics. Site and bond numbers refer
+	// to the graph of the row's own stop, step counts what is occupied, and occupied_fraction is null.
 	Stops bool
 
 	Box        []float64 // see [LatticePlan.Box]
@@ -138,7 +143,8 @@ func (in Input) Find(table string) (Table, bool) {
 	return in.Tables[i], true
 }
 
-// Read is one stream of rows into a reducer, in order of L, sample and p.
+// Read is one stream of rows into a reducer, in order of L, sample and p. Origin is how
+// scaling_fit, say, finds the clusters' radii for the rows of another observable.
 type Read struct {
 	Input    int    // an index into the inputs
 	Table    string // one of that input's tables; if empty, [Input.Table]

@@ -7,12 +7,12 @@ import (
 )
 
 // Config is one block of a pipeline. Every call carries it, so a plugin need
-// remember nothing.
+// remember nothing. A whole number written for a string without choices has become its digits.
 type Config struct {
 	Kind   Kind    `json:"kind"`
-	Name   string  `json:"name"`   // the plugin's
-	Params Values  `json:"params"` // checked, with defaults filled in and paths absolute
-	Inputs []Input `json:"inputs,omitempty"`
+	Name   string  `json:"name"`             // the plugin's
+	Params Values  `json:"params"`           // checked, with defaults filled in and paths absolute
+	Inputs []Input `json:"inputs,omitempty"` // an observable's
 }
 
 // Configured answers a Config, with diagnostics or with a plan.
@@ -30,7 +30,7 @@ const (
 	Bars   = "bars"
 	Wrap   = "wrap"
 	Points = "points"
-	Seed   = "seed"
+	Seed   = "seed" // needs a cell without weights, mask, labels or values
 	None   = "none"
 )
 
@@ -49,30 +49,36 @@ var NullUnderSeed = []string{"step", "elements", "occupied_fraction", "threshold
 
 // Facts is what every later stage knows of a lattice.
 type Facts struct {
-	Dimension int    `json:"dimension"` // 0 if it has none
-	Dilution  string `json:"dilution"`
-	Terminals string `json:"terminals"`
+	Dimension int    `json:"dimension"`        // 0 if it has none; a unit cell needs one
+	Dilution  string `json:"dilution"`         // "site" or "bond"
+	Terminals string `json:"terminals"`        // one of AllTerminals
 	Uniform   bool   `json:"uniform"`          // weights are independent and uniform on [0, 1)
-	Axes      int    `json:"axes,omitempty"`   // coordinates in a position; 0 if sites have none
+	Axes      int    `json:"axes,omitempty"`   // coordinates in a position, or 0 for none; the host fills in a cell's
 	Labels    bool   `json:"labels,omitempty"` // sites have labels
 
-	// Windings counts the axes, from 0, round which a cycle's winding is known. In a
-	// plan it is what a list of bonds sends, and the host fills in the rest.
+	// Windings counts the axes, from 0, round which a cycle's winding is known. In a plan it is
+	// what a list of bonds sends under wrap or none: up to its dimension or, without one, 16.
+	// The host makes it at least 1 under wrap, and a cell's dimension.
 	Windings int `json:"windings,omitempty"`
 
 	// MaxP, unless 0, is the weight beyond which the lattice leaves its elements out.
+	// An engine's p may not exceed it.
 	MaxP float64 `json:"max_p,omitempty"`
 
 	// FixedPoints says that point terminals are as far apart at every size.
 	FixedPoints bool `json:"fixed_points,omitempty"`
 
 	// These name the values that the lattice gives each site, and each bond.
+	// Conductance, LengthOverArea and Length have a meaning.
 	SiteValues []string `json:"site_values,omitempty"`
 	BondValues []string `json:"bond_values,omitempty"`
 
 	// Stops are the rising weights up to which a random graph may be asked for. The last is MaxP.
+	// The host asks for the first that is not below the engine's p, or else for each in turn until one
+	// spans. A key must give the same elements at every stop.
 	Stops []Stop `json:"stops,omitempty"`
-	// Exact says that the graph changes with its stop, which must then be p itself.
+	// Exact says that the graph changes with its stop, which is then p itself or,
+	// in the end, just above the threshold.
 	Exact bool `json:"exact,omitempty"`
 
 	// Bodies says that sites are solid, with the shape that the site values Radius and Span give.
@@ -119,13 +125,13 @@ const (
 	RandomGraphForm Form = "random_graph" // a list of bonds per sample
 )
 
-// LatticePlan says what a configured lattice will send.
+// LatticePlan says what a configured lattice will send. Nothing large should be built to say so.
 type LatticePlan struct {
 	Facts
 	Form    Form    `json:"form"`
 	Weights bool    `json:"weights,omitempty"` // it sends each sample's weights
 	Masked  bool    `json:"masked,omitempty"`  // it sends a mask
-	Filled  float64 `json:"filled,omitempty"`  // the share of the sites in that mask, if known
+	Filled  float64 `json:"filled,omitempty"`  // the most that it keeps of the sites, as a share, to estimate memory
 	Sizes   []Size  `json:"sizes"`             // in the order written
 
 	// Canonical gives some parameters the one spelling under which they enter
@@ -135,7 +141,7 @@ type LatticePlan struct {
 	// Unkeyed names parameters that are physics, but are left out of a sample's key.
 	Unkeyed []string `json:"unkeyed,omitempty"`
 
-	Notes []string `json:"notes,omitempty"` // for the user
+	Notes []string `json:"notes,omitempty"` // shown to the user as warnings
 }
 
 // Size is one size of a lattice. Its counts serve to estimate memory, so they
@@ -150,7 +156,7 @@ type Size struct {
 type Input struct {
 	Address string         `json:"address"`        // as "engine.square"
 	Engine  bool           `json:"engine"`         // the stage is an engine, not an observable
-	Kind    string         `json:"kind,omitempty"` // of that engine, or of those behind the observable
+	Kind    string         `json:"kind,omitempty"` // of that engine or those behind the stage: "matching", "clusters" or "mixed"
 	Table   string         `json:"table"`          // the table that the reference names, or else the stage's first
 	Tables  []tables.Table `json:"tables"`         // all the stage's tables
 	Lattice Facts          `json:"lattice"`
@@ -171,11 +177,13 @@ func (in Input) Source() *Input {
 	return in.Origin
 }
 
-// Read is one stream of rows into a reducer.
+// Read is one stream of rows into a reducer. Its Table is by default the one that the input
+// refers to or, with Measured or Origin, samples. Until a run is complete, the origin's table
+// may have other samples than a measure's.
 type Read struct {
 	Input    int      `json:"input"`              // an index into Config.Inputs
 	Measured bool     `json:"measured,omitempty"` // a table that the observable's own measure made, not the input's
 	Origin   bool     `json:"origin,omitempty"`   // a table of the input's Source
 	Table    string   `json:"table"`
-	Columns  []string `json:"columns,omitempty"`
+	Columns  []string `json:"columns,omitempty"` // all if empty; L, sample_id and p come unasked, where the table has them
 }

@@ -1,5 +1,6 @@
 // Package protocol holds what the host and a plugin say to each other, as
-// docs/protocol.md specifies it.
+// docs/protocol.md specifies it. The fields and comments of the types that
+// travel as JSON are part of that specification.
 package protocol
 
 import (
@@ -51,30 +52,31 @@ type Description struct {
 	Params  []Param `json:"params,omitempty"`
 
 	// The rest is for observables.
-	Terminals  []string       `json:"terminals,omitempty"`   // those it supports; all if empty
-	Engines    []string       `json:"engines,omitempty"`     // the kinds it supports; see Supported
-	ManyInputs bool           `json:"many_inputs,omitempty"` // it takes `inputs` as well as `input`
+	Terminals  []string       `json:"terminals,omitempty"`   // those of AllTerminals that it supports; all if empty
+	Engines    []string       `json:"engines,omitempty"`     // of "matching" and "clusters"; if empty, see Supported
+	ManyInputs bool           `json:"many_inputs,omitempty"` // it takes `inputs` as well as `input`; one that measures cannot
 	Measure    *Measure       `json:"measure,omitempty"`
-	Tables     []tables.Table `json:"tables,omitempty"` // made by reducing; a column p is dropped unless an input has p
+	Tables     []tables.Table `json:"tables,omitempty"` // made by reducing
 }
 
 // Measure declares what an observable needs of each sample, and makes of it.
 type Measure struct {
-	// Reads maps the engine's tables to the columns wanted; none means all.
+	// Reads maps any of the engine's tables but timing to the columns wanted. An empty
+	// list means all that are stored, so "bond" must be named. See also AllValues.
 	Reads        map[string][]string `json:"reads,omitempty"`
-	BackboneOnly bool                `json:"backbone_only,omitempty"`
-	Columns      []tables.Column     `json:"columns"` // without L, sample_id and p, which the host adds
+	BackboneOnly bool                `json:"backbone_only,omitempty"` // leave out the dangling ends
+	Columns      []tables.Column     `json:"columns"`                 // without L, sample_id and p, which the host adds
 	// Tables are further ones, likewise without keys, with any number of rows a sample.
 	Tables []tables.Table `json:"tables,omitempty"`
 }
 
-// AllValues stands, among the columns that a measure reads, for every named
-// value that the lattice has, which may be none.
+// AllValues stands, among the columns that a measure reads, for every column
+// value_NAME that the lattice has, which may be none.
 const AllValues = "values"
 
 // The values that have a meaning to built-in observables.
 const (
-	// Conductance is a bond's. None is negative, and 0 carries no current.
+	// Conductance is a bond's. It is from 1e-100 to 1e100, or 0 to carry no current.
 	Conductance = "conductance"
 	// LengthOverArea is the same at every site of a cube of L^d voxels. It turns the cube's conductance into a conductivity.
 	LengthOverArea = "length_over_area"
@@ -131,7 +133,8 @@ const (
 	Setting Role = "setting" // changes only a reduction
 )
 
-// Param declares an attribute of a plugin's block, or a field of an object.
+// Param declares an attribute of a plugin's block, or a field of an object. The host keeps the
+// names for_each, a lattice's samples, seed and generator, and an observable's input and inputs.
 type Param struct {
 	Name string `json:"name"`
 	Type Type   `json:"type"`
@@ -139,7 +142,7 @@ type Param struct {
 	Role Role   `json:"role,omitempty"` // Physics if empty
 
 	// A parameter that is left out is an error if Required, and else takes
-	// its Default, if it has one.
+	// its Default, if it has one, or else is absent. A file has no default.
 	Required bool            `json:"required,omitempty"`
 	Default  json.RawMessage `json:"default,omitempty"`
 

@@ -71,17 +71,19 @@ type Frame struct {
 
 // Outline is the part of a geometry that is no table.
 type Outline struct {
-	Sites  int64   `json:"sites"` // of the graph, or of one unit cell
-	Points []int64 `json:"points,omitempty"`
+	Sites  int64   `json:"sites"`            // of the graph, or of one unit cell
+	Points []int64 `json:"points,omitempty"` // under point terminals, the two sites, unless a graph's bonds name A and B
 
-	Periods [][]float64 `json:"periods,omitempty"` // of a graph
-	Sides   []float64   `json:"sides,omitempty"`   // of a graph's box
+	Periods [][]float64 `json:"periods,omitempty"` // the translations under which a graph's positions repeat
+	Sides   []float64   `json:"sides,omitempty"`   // for pictures: those of a graph's box, from the origin
 
-	Shape    []int64     `json:"shape,omitempty"`
-	Periodic []bool      `json:"periodic,omitempty"`
-	Vectors  [][]float64 `json:"vectors,omitempty"`
-	TouchA   []int       `json:"touch_a"`
-	TouchB   []int       `json:"touch_b"`
+	// The rest is for a unit cell. Under seed, all of it but Vectors is ignored.
+	Shape    []int64     `json:"shape,omitempty"`    // the cells along each axis
+	Periodic []bool      `json:"periodic,omitempty"` // per axis; axis 0 is open between bars, and periodic under wrap
+	Vectors  [][]float64 `json:"vectors,omitempty"`  // the translation along each axis; unit vectors if left out
+	// These list, rising, the sites of a cell in the first and the last layer that touch the bar; all if left out.
+	TouchA []int `json:"touch_a"`
+	TouchB []int `json:"touch_b"`
 }
 
 // CountColumn names the column of samples, to a measure or from it, that says
