@@ -17,6 +17,9 @@ errors that cover the choice of window, of smallest size and of corrections to
 scaling. It needs no starting values.
 
 The rows are means with their standard errors, one for each L and x.
+--json prints noise, warning, and the parameters x_c, inv_nu and exponent, each
+with value, error, stat_error, sys_error and fixed.
+
 ` + tableHelp,
 		Example: `  percolate collapse binder.dat --size L --x T --y U4 --error dU4 --exponent 0 --report collapse.html
   percolate collapse summary.csv --size L --x p --y value --error error --where quantity=spanning_fraction --json`,

@@ -150,6 +150,14 @@ func always(laws ...synthetic.Law) func(*rand.Rand) []synthetic.Law {
 	return func(*rand.Rand) []synthetic.Law { return laws }
 }
 
+// With -replicas 200, as [coverage.Score.String] has them:
+//
+//	means: 1 + 1/L; --model one_correction --omega 1             0  68%  100%  100.0%  0.0025  6.43
+//	means: shifted size, L = 8 to 256                            0  66%   98%  100.0%  0.0081  2.08
+//	samples: small corrections, L = 8 to 256                     0  71%   99%  100.0%  0.0051  2.01
+//	means: shifted size, two series, L = 4 to 26; --by series    0  50%   92%  100.0%   0.029  2.02
+//	samples: shifted size, two series, L = 4 to 26; --by series  0  52%   94%  100.0%    0.03  1.97
+//	means: shifted size, L = 8 to 256; --limit                   0  63%   96%  100.0%  0.0061  1.31
 func TestCalibrationOfFitOnTables(t *testing.T) {
 	testenv.Slow(t)
 	t.Parallel()

@@ -20,10 +20,10 @@ That the data support no number is a result, with a warning: exit 0.`
 // addTableFlags gives a command on a user's table its flags for the rows, the outputs and the layout.
 func addTableFlags(cmd *cobra.Command, o *fit.Common) {
 	flags := cmd.Flags()
-	flags.StringArrayVar(&o.Where, "where", nil, "take only the rows with `COLUMN=VALUE`; values of one column are alternatives (may be repeated)")
+	flags.StringArrayVar(&o.Where, "where", nil, "take only the rows with `COLUMN=VALUE`; values of one column are alternatives, and numbers match to 14 digits (may be repeated)")
 	flags.BoolVar(&o.JSON, "json", false, "print the result as one JSON object")
 	flags.StringVar(&o.Report, "report", "", "write the result and its figures to `FILE`, as one HTML page")
-	flags.StringVar(&o.Figures, "figures", "", "write each figure to `FOLDER`")
+	flags.StringVar(&o.Figures, "figures", "", "write each figure to `FOLDER`, as percolate report does")
 	flags.StringVar(&o.Layout.Delimiter, "delimiter", "", "what parts the fields: comma, semicolon, tab, space or a `CHARACTER`")
 	flags.StringVar(&o.Layout.Header, "header", "", "whether the first row names the columns: `yes|no`")
 	flags.IntVar(&o.Layout.Skip, "skip", 0, "ignore the first `N` lines")

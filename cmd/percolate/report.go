@@ -12,7 +12,16 @@ func newReportCommand() *cobra.Command {
 		Use:   "report DIR",
 		Short: "Write a results folder's estimates and figures as one HTML page",
 		Long: `Write a results folder's estimates and figures as one HTML page, which works
-offline. A run ends by writing the same page.`,
+offline. A run ends by writing the same page, and only warns if it cannot.
+
+Fits that are older than their samples are made afresh. If one cannot be, the
+page says that it is left out, and the exit code is 1. Fits that another version
+stored are shown as they are, until run --reduce-only replaces them.
+
+A saved SVG keeps its text editable, a PDF needs no font, and a PNG has 384
+pixels to the inch. The CSV has the columns kind (point, curve or level; for a
+fit, accepted or rejected), name (as in the legend), x and y under their axes'
+labels, error and, for fits, weight.`,
 		Example: `  percolate report results/study
   percolate report results/study --out study.html --figures figures`,
 		Args: oneArgument("a results folder"),

@@ -28,7 +28,17 @@ var aimedStudies = []aimedStudy{
 	{"seed", "sizes = [4, 6, 8, 12, 16, 24, 32, 48]\nterminals = \"seed\"", "p = 0.59274605", "red_bonds", "min_omega = 0.7", "inv_nu", 0.02, 0.75},
 }
 
-// TestTargetCalibration prints the table of docs/targets.md.
+// Each seed runs a pilot of 4,000 samples a size, then plan --target, then run --target. Times are median CPU times
+// of all processes, with one worker on a busy two-core AMD EPYC. The last column also has the first and ninth
+// deciles:
+//
+//	                      seeds  within error  within 3   pilot    run           run / plan
+//	bars, d_b to 0.025      100            99       100  0.56 s  5.6 s  0.88 (0.37 to 2.58)
+//	wrap, p_c to 0.0003      20            17        20  0.81 s  4.8 s  1.02 (0.40 to 1.33)
+//	seed, inv_nu to 0.02     20            14        19  0.35 s  5.7 s  0.99 (0.51 to 3.48)
+//
+// In the last row every estimate is too high, by 0.015 on average. The fit causes that, and not the stopping: at a fixed
+// budget, of 20,000 samples at L = 4 down to 400 at 768, the same seeds are too high by 0.018, and 14 are within their error.
 func TestTargetCalibration(t *testing.T) {
 	testenv.Slow(t)
 	for i, study := range aimedStudies {

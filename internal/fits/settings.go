@@ -11,14 +11,14 @@ import (
 
 // Settings are the attributes of every observable that fits.
 type Settings struct {
-	Model   string   `param:"model" role:"setting" default:"auto" choices:"auto,power,one_correction,two_corrections" help:"the form of the corrections to scaling; auto averages over all"`
+	Model   string   `param:"model" role:"setting" default:"auto" choices:"auto,power,one_correction,two_corrections" help:"the form of the corrections to scaling; auto averages over all, and one_correction without omega is Moukarzel's four-parameter fit"`
 	Omega   *float64 `param:"omega" role:"setting" min:"0.05" max:"10" help:"fixes the exponent of the leading correction"`
 	MinSize *int64   `param:"min_size" role:"setting" min:"1" help:"leaves smaller sizes out of the fits; with model or omegas, the fit starts exactly here, and is shown however poor"`
 
 	MinOmega *float64 `param:"min_omega" role:"setting" min:"0.05" max:"4" help:"assumes that no correction has a smaller exponent, which leaves slower models out of the value and the error"`
 
 	MaxSize *int64                 `param:"max_size" role:"setting" min:"1" help:"leaves larger sizes out of the fits"`
-	Omegas  sdk.OneOrList[float64] `param:"omegas" role:"setting" optional:"true" min:"0.05" max:"10" help:"instead of model and omega, the exponents of all corrections, at most three"`
+	Omegas  sdk.OneOrList[float64] `param:"omegas" role:"setting" optional:"true" min:"0.05" max:"10" help:"instead of model and omega, the exponents of all corrections, at most three; an empty list narrows nothing"`
 }
 
 // The ranges of the settings, as their tags have them.

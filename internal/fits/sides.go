@@ -12,7 +12,11 @@ import (
 // slopes lie level at a value that is too low.
 const seenDimension = 3
 
-// hiddenPerDimension is the doubt that each further dimension adds; docs/fits.md has its calibration.
+// hiddenPerDimension is the doubt that each further dimension adds. It was set against the accepted d_b, d_f
+// and 1/ν (from red bonds and from σ), over ranges of four or more sizes of site and bond dilution, alone and
+// jointly, with and without added noise. Within 3⁴ to 24⁴, 316 of 576 fits keep a number, and 306 of those
+// are within their error. Within 3⁵ to 16⁵ none of 432 does; without the doubt they miss by up to 12 errors.
+// p_c gets none, since it needs only the rate at the sizes sampled.
 const hiddenPerDimension = 0.75
 
 // Widened is in the warning of every exponent that [Sides] widen. Reports and forecasts learn of it from there.

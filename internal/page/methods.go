@@ -147,7 +147,7 @@ func rule(claims []claim) []string {
 	}
 }
 
-// Collapses returns the sentences that say how any of these results were collapsed. It follows docs/collapse.md.
+// Collapses returns the sentences that say how any of these results were collapsed. It follows docs/fits.md.
 func (m *Methods) Collapses(all ...*Results) (sentences []string) {
 	all = slices.DeleteFunc(slices.Clone(all), func(r *Results) bool { return !r.isCollapse() || len(r.Tables[tables.Fit]) == 0 })
 	noise := func(r *Results) string { return noises[r.Tables[tables.Fit][0].Text("noise")] }

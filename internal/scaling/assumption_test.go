@@ -55,6 +55,16 @@ func (g growth) draw(random *rand.Rand) (all []scaling.Series) {
 
 func contradicted(r scaling.Result) bool { return strings.Contains(r.Warning, "speak against") }
 
+// With -replicas 200, as [coverage.Score.String] has them:
+//
+//	d_min = 1.1, x = 1.6, s = 0.45                    0  75%  92%  100.0%  0.0013  1.37
+//	d_min = 1.1, x = 0.8, s = 0.45                    0  56%  80%  100.0%  0.0022  1.24
+//	d_min = 1.4, x = 1.9, s = 0.35                    0  52%  80%   99.0%  0.0034  0.96
+//	d_min = 1.6, x = 1.4, s = 0.13                    0  63%  86%  100.0%  0.0029  1.20
+//	d_min = 1.6, x = 1.9, s = 0.25, one series        0  51%  76%   99.0%  0.0063  0.85
+//	d_min = 1.8, x = 2.1, s = 0.18                    0  46%  80%  100.0%  0.0067  1.15
+//	d_min = 1.8, x = 2.1, s = 0.18, weak corrections  0  52%  76%  100.0%   0.003  1.12
+//	d_min = 1.8, x = 1.7, s = 0.09, ω = 0.7           0  40%  76%   99.5%  0.0082  1.11
 func TestCalibrationOfLongStudiesFromASeed(t *testing.T) {
 	testenv.Slow(t)
 	for seed, g := range []growth{

@@ -7,7 +7,8 @@ import (
 )
 
 // A rule accepts and weights fits. The constants were chosen on synthetic data
-// and in two dimensions; change none without repeating the calibration in docs/fits.md.
+// and in two dimensions, with no sight of clusters from a seed in any higher one.
+// Change none without repeating the calibration in docs/fits.md.
 type rule struct {
 	leastPValue float64 // a fit below this is rejected
 	fewestTerms int     // of correction, in a fit that counts
@@ -29,7 +30,8 @@ var (
 
 	// With ω bounded, every fit that counts allows for the corrections, so they
 	// can be weighted by their variances, and none needs a floor. Small sizes earn
-	// less: precise ones bend a fit well before they fail its χ².
+	// less: precise ones bend a fit well before they fail its χ². In a short study, fits
+	// with no degree of freedom can pull so far apart that only the free estimate is left.
 	assumedRule = rule{leastPValue: 0.001, fewestTerms: opposedTerms, dofWeight: 0.375, errorWeight: 2, extrapolationDoubt: 0.5}
 )
 
@@ -98,6 +100,7 @@ func (a *analysis) systematic(scan []*Fit, m *average) float64 {
 // floor returns the error of the best fit with a slow correction: data too noisy
 // to show one do not show that there is none. If chance has rejected all such
 // fits, it takes those over no more sizes than the mean's own.
+// On a few noisy sizes that fit's error can diverge, and the floor is then far too high.
 func (a *analysis) floor(scan []*Fit, m *average) float64 {
 	terms, smallest := 1, math.Inf(1)
 	if a.hasRadii() {

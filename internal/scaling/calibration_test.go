@@ -41,6 +41,13 @@ func (s scenario) scoreOf(seed int, estimate estimator) *coverage.Score {
 	return score
 }
 
+// With -replicas 200, as [coverage.Score.String] has them:
+//
+//	pure power; power                                    0  66%  100%  100.0%  0.00092  6.77
+//	1 + 1/L; one_correction, omega = 1                   0  68%  100%  100.0%   0.0038  4.25
+//	1 + 2/L^0.8; one_correction                          1  69%  100%  100.0%   0.0048  7.22
+//	1 + 2/L^0.8; auto                                    0  73%   98%  100.0%    0.011  3.05
+//	1 + 2/L^0.8 and 1 - 1/L^0.8 jointly; one_correction  0  71%  100%  100.0%   0.0017  5.18
 func TestCalibrationUnderTheTrueModel(t *testing.T) {
 	one := scaling.OneCorrection
 	for seed, s := range []scenario{
@@ -66,6 +73,14 @@ func logarithmic(random *rand.Rand) []law {
 	return []law{func(l float64) float64 { return pure(l) * (1 + a*math.Log(l)/l) }}
 }
 
+// Each replica draws its own corrections. With -replicas 200, as [coverage.Score.String] has them:
+//
+//	shifted size, L = 8 to 256                          0  72%  99%  100.0%  0.0085  1.99
+//	shifted size, L = 4 to 26                           0  51%  90%  100.0%   0.041  1.80
+//	small corrections, L = 8 to 256                     0  70%  98%  100.0%  0.0069  1.52
+//	three terms, one slow, L = 8 to 256                 0  36%  72%   98.0%   0.031  1.02
+//	shifted size, two series jointly, L = 4 to 26       0  56%  92%  100.0%   0.029  1.83
+//	small corrections, six series jointly, L = 4 to 26  0  66%  98%  100.0%   0.013  1.32
 func TestCalibrationWithCorrectionsThatNoModelHas(t *testing.T) {
 	for seed, s := range map[int]scenario{
 		100: {"shifted size, L = 8 to 256", scaling.Options{}, wideSizes, 0.003, shifted},
@@ -80,6 +95,11 @@ func TestCalibrationWithCorrectionsThatNoModelHas(t *testing.T) {
 }
 
 // Here the rule is at the edge of coverage.Honest, or short of it. These bounds keep it from getting worse.
+// With -replicas 200, as [coverage.Score.String] has them:
+//
+//	far from the limit, L = 4 to 26  1  10%  59%   99.0%   0.15  1.06
+//	ln(L)/L, L = 8 to 256            0  66%  98%  100.0%  0.013  2.42
+//	ln(L)/L, L = 4 to 26             0  18%  40%   79.0%  0.074  0.46
 func TestCalibrationAtTheRulesLimits(t *testing.T) {
 	scenario{"far from the limit, L = 4 to 26", scaling.Options{}, shortSizes, 0.003, farFromLimit}.score(104).
 		Check(t, coverage.Demand{InOne: 0.55, InThree: 0.98, Inflation: 2.5})

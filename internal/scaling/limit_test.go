@@ -10,6 +10,15 @@ import (
 	"github.com/percolate/percolate/internal/scaling"
 )
 
+// With -replicas 200, as [coverage.Score.String] has them:
+//
+//	limit: shifted size, L = 8 to 256                        0  60%  96%  100.0%  0.0059  1.40
+//	limit: small corrections, L = 8 to 256                   0  68%  96%  100.0%  0.0036  1.52
+//	limit: three terms, one slow, L = 8 to 256               0  52%  89%  100.0%   0.027  1.05
+//	limit: shifted size, two series jointly, L = 4 to 26     0  57%  92%   99.5%   0.016  1.00
+//	limit, exponent = -0.75: shifted size, L = 8 to 256      0  73%  89%  100.0%  0.0031  1.62
+//	limit, min_omega = 0.7: small corrections, L = 8 to 256  0  75%  90%  100.0%  0.0023  1.56
+//	amplitude: shifted size, L = 4 to 26                     0  58%  98%  100.0%   0.044  1.58
 func TestCalibrationOfLimitsAndAmplitudes(t *testing.T) {
 	limit := func(theta float64) estimator {
 		return func(o scaling.Options, series ...scaling.Series) (scaling.Result, float64) {

@@ -29,6 +29,14 @@ func TestMinOmegaReachesEveryEstimate(t *testing.T) {
 }
 
 // Each replica grows site and bond clusters on the square lattice, with a seed of its own.
+// With -replicas 200, as [coverage.Score.String] has them:
+//
+//	d_b, site             1  71%  90%  100.0%  0.071  1.22
+//	d_b, bond             1  65%  87%  100.0%  0.072  1.21
+//	d_b, both jointly     0  66%  90%  100.0%  0.054  1.20
+//	inv_nu, site          2  67%  88%  100.0%  0.076  1.39
+//	inv_nu, bond          2  68%  90%  100.0%  0.059  1.47
+//	inv_nu, both jointly  0  62%  83%  100.0%  0.062  1.17
 func TestCalibrationFromASeed(t *testing.T) {
 	testenv.Slow(t)
 	const (

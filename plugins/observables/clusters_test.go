@@ -380,6 +380,23 @@ func TestTauIsThatOfTheDistribution(t *testing.T) {
 	agrees(t, engine.observe("cluster_sizes", "").fit("tau"), tau, 0.03)
 }
 
+// At sizes so small, most of the miss of tau in 3D is a bias, which sys_error covers. With -replicas 40, as
+// [coverage.Score.String] has them:
+//
+//	2D site torus, d_f             0  75%  100%  100.0%   0.018  1.77
+//	2D site torus, gamma_over_nu   0  70%  100%  100.0%   0.027  1.53
+//	2D site torus, p_c             0  72%   92%  100.0%  0.0049  1.51
+//	2D site torus, tau             0  75%  100%  100.0%   0.015  2.00
+//	2D bond box, d_f               0  78%  100%  100.0%   0.028  2.12
+//	2D bond box, gamma_over_nu     1  77%   95%  100.0%   0.039  2.27
+//	2D bond box, tau               1  82%   95%  100.0%   0.011  2.37
+//	3D site torus, d_f             0  72%   92%  100.0%   0.052  1.30
+//	3D site torus, gamma_over_nu   0  68%   98%  100.0%   0.067  1.32
+//	3D site torus, p_c             0  80%  100%  100.0%  0.0014  1.63
+//	3D site torus, tau             0  10%  100%  100.0%    0.04  1.74
+//	3D site box, d_f               8  19%   88%  100.0%    0.12  2.08
+//	3D site box, gamma_over_nu    13   4%   63%  100.0%    0.21  1.27
+//	3D site box, tau               8   0%   84%  100.0%    0.06  2.14
 func TestCoverageOfAllClusters(t *testing.T) {
 	testenv.Slow(t)
 	const square, cubic = `"dimension": 2, "sizes": [8, 12, 16, 24, 32, 48, 64], `, `"dimension": 3, "sizes": [4, 6, 8, 12, 16, 24], `

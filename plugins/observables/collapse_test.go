@@ -107,6 +107,18 @@ func TestCollapseFindsTheSquareLattice(t *testing.T) {
 	agrees(t, c.fit("exponent"), 0, 0.01)
 }
 
+// With -replicas 20, which fix a share only to about 10%, all give a number. A cell has the shares within one error
+// and within three, and the median error in RMS misses:
+//
+//	y                           dilution             p_c  median error          inv_nu  median error
+//	spanning_probability, bars  site      75%, 100%, 1.1        0.0002  90%, 100%, 1.5         0.008
+//	spanning_probability, bars  bond      90%, 100%, 1.6        0.0002  70%, 100%, 0.9         0.009
+//	spanning_probability, wrap  site      95%, 100%, 1.4        0.0002  90%, 100%, 1.4         0.008
+//	spanning_probability, wrap  bond      80%, 100%, 1.0        0.0001  90%, 100%, 1.4         0.007
+//	spans of a sweep            site      65%, 100%, 1.0        0.0007  85%, 100%, 1.5         0.024
+//	spans of a sweep            bond      75%, 100%, 1.3        0.0007  80%, 100%, 0.9         0.023
+//	red_bonds of a sweep        site      60%, 100%, 0.9        0.0009  90%, 100%, 1.4         0.028
+//	red_bonds of a sweep        bond      70%, 100%, 1.1        0.0008  75%, 100%, 0.9         0.026
 func TestCoverageOfCollapseOnTheSquareLattice(t *testing.T) {
 	replicas := int64(coverage.Replicas(0))
 	if replicas == 0 {

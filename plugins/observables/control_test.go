@@ -106,6 +106,10 @@ func TestAUniversalValueGivesTheCriticalPoint(t *testing.T) {
 	}
 }
 
+// With -replicas 200, as [coverage.Score.String] has them:
+//
+//	wrap, p_c from crossings  0  80%  96%  100.0%   0.0036  1.30
+//	wrap, p_c from universal  0  70%  84%  100.0%  0.00058  1.26
 func TestCalibrationOfTheUniversalValue(t *testing.T) {
 	testenv.Slow(t)
 	scores := map[string]*coverage.Score{"p_c": {Name: "wrap, `p_c` from `universal`"}, "p_c_crossings": {Name: "wrap, `p_c` from crossings"}}

@@ -185,6 +185,18 @@ func TestTau(t *testing.T) {
 }
 
 // Each replica is a whole run of the square lattice, with a seed of its own.
+// With -replicas 200, as [coverage.Score.String] has them:
+//
+//	bars, inv_nu from red_bonds    0  59%   98%  100.0%    0.05  1.42
+//	bars, inv_nu from pc_variance  0  74%   98%  100.0%   0.047  1.53
+//	bars, p_c from pc_variance     0  74%   96%  100.0%  0.0042  1.26
+//	bars, d_b from backbone_fit    2  59%   91%  100.0%   0.047  1.91
+//	bars, d_f from dangling_ends   0  60%   92%  100.0%   0.035  1.60
+//	wrap, inv_nu from red_bonds    1  64%   88%  100.0%   0.043  1.68
+//	wrap, inv_nu from pc_variance  0  74%   98%  100.0%   0.041  1.66
+//	wrap, p_c from pc_variance     0  74%   96%  100.0%  0.0033  1.39
+//	wrap, d_b from backbone_fit    0  82%  100%  100.0%   0.036  1.43
+//	wrap, d_f from dangling_ends   0  84%  100%  100.0%   0.022  1.46
 func TestCalibrationOnTheSquareLattice(t *testing.T) {
 	testenv.Slow(t)
 	replicas := coverage.Replicas(60)

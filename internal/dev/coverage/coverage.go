@@ -59,7 +59,8 @@ func (s *Score) medianError() float64 {
 	return slices.Sorted(slices.Values(s.errors))[len(s.errors)/2]
 }
 
-// String returns the score as a row of the table in docs/fits.md.
+// String returns the score as a row of a table: the replicas without a number; the shares within stat_error,
+// within error and within three errors; the RMS miss; and the median error in RMS misses.
 func (s *Score) String() string {
 	return fmt.Sprintf("| %s | %d | %.0f%% | %.0f%% | %.1f%% | %.2g | %.2f |", s.Name, s.withheld,
 		100*s.share(s.inStat), 100*s.share(s.inError), 100*s.share(s.inThree), s.rmsMiss(), s.medianError()/s.rmsMiss())

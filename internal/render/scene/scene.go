@@ -48,6 +48,7 @@ type Scene struct {
 const maxSVGBonds = 1_000_000
 
 // Write writes a scene in one of the Formats. If it refuses the scene, it writes nothing.
+// A PNG has at most about 5,000 pixels a side.
 func Write(ctx context.Context, w io.Writer, format string, scene Scene) error {
 	if !slices.Contains(Formats, format) {
 		return fmt.Errorf("there is no picture format %q, only %q", format, Formats)

@@ -80,6 +80,7 @@ func (f vtkFile) double(xs ...float64) {
 }
 
 // writeVTK writes an unstructured grid with a line for each bond, and a vertex for each site that is a cluster.
+// Every body has a point, even a lone one. An unbounded scene keeps its true coordinates, with the seed's cell at the origin.
 func (s *space) writeVTK(w io.Writer) error {
 	sites := siteSet{words: make([]uint64, s.SiteNumbers()/64+1)}
 	title := "role: 0 other, 1 dangling, 2 blob, 3 red"

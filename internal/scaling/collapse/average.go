@@ -8,7 +8,7 @@ import (
 )
 
 // The rule's constants were chosen on synthetic data and on the square lattice.
-// Change none without repeating the calibration in docs/collapse.md.
+// Change none without repeating the calibration in docs/fits.md.
 const (
 	leastPValue = 0.01 // a fit below this is rejected
 	fairPValue  = 0.3  // and one below this loses weight in proportion

@@ -33,6 +33,31 @@ func calibrate(t *testing.T, seed int, name string, s system, draw func(*rand.Ra
 	}
 }
 
+// The analysis is not told the noise.
+// With -replicas 200, the noise is mistaken in at most 5 of a row. A cell has the shares within one error and within
+// three, and the median error in RMS misses:
+//
+//	f                corrections  noise        no number              x_c           inv_nu         exponent
+//	probability      no           independent          0   81%, 100%, 1.2   82%, 100%, 1.2   94%, 100%, 1.6
+//	probability      yes          independent          0   84%, 100%, 1.3   78%, 100%, 1.1   94%, 100%, 1.6
+//	probability      no           shared               0   80%, 100%, 1.2   90%, 100%, 1.3   96%, 100%, 1.7
+//	probability      yes          shared               0   80%, 100%, 1.3  84%, 99.5%, 1.2   90%, 100%, 1.4
+//	peak             no           independent          0   78%, 100%, 1.1   94%, 100%, 1.4   96%, 100%, 1.4
+//	peak             yes          independent          0   84%, 100%, 1.3   82%, 100%, 1.2  78%, 99.5%, 1.2
+//	peak             no           shared               0   76%, 100%, 1.0   96%, 100%, 1.6   93%, 100%, 1.5
+//	peak             yes          shared               1  80%, 99.5%, 1.2   80%, 100%, 1.2   78%, 100%, 1.1
+//	order parameter  no           independent          0   81%, 100%, 1.2   96%, 100%, 1.6   95%, 100%, 1.5
+//	order parameter  yes          independent          0   80%, 100%, 1.3   80%, 100%, 1.1  82%, 99.5%, 1.3
+//	order parameter  no           shared               0   76%, 100%, 1.1   96%, 100%, 1.6   96%, 100%, 1.5
+//	order parameter  yes          shared               0   78%, 100%, 1.3    79%, 99%, 1.2   74%, 100%, 1.1
+//	cumulant         no           independent          0   72%, 100%, 1.1   98%, 100%, 1.7   96%, 100%, 1.7
+//	cumulant         yes          independent          1   78%, 100%, 1.2  74%, 99.5%, 1.0   85%, 100%, 1.3
+//	cumulant         no           shared               1   76%, 100%, 1.0   97%, 100%, 1.8   96%, 100%, 1.8
+//	cumulant         yes          shared               0   76%, 100%, 1.1   82%, 100%, 1.3    80%, 99%, 1.2
+//	tanh             no           independent          0   73%, 100%, 1.0   96%, 100%, 1.5   98%, 100%, 1.5
+//	tanh             yes          independent          2   85%, 100%, 1.4   89%, 100%, 0.9   91%, 100%, 0.5
+//	tanh             no           shared               0   70%, 100%, 0.7   98%, 100%, 1.8   94%, 100%, 1.3
+//	tanh             yes          shared               3  75%, 98.5%, 0.8   96%, 100%, 1.6   89%, 100%, 1.2
 func TestCalibration(t *testing.T) {
 	testenv.Slow(t)
 	for i, s := range systems {
@@ -43,6 +68,10 @@ func TestCalibration(t *testing.T) {
 	}
 }
 
+// Its rows, as those of TestCalibration:
+//
+//	probability, 400 times the samples  yes  shared  0  82%, 99.5%, 1.1   86%, 100%, 1.2  89%, 100%, 1.9
+//	peak, 400 times the samples         yes  shared  0  87%, 99.5%, 1.3  83%, 99.5%, 1.1   81%, 99%, 1.0
 func TestCalibrationOnPreciseData(t *testing.T) {
 	testenv.Slow(t)
 	for i, s := range []system{step, peak} {
@@ -52,6 +81,10 @@ func TestCalibrationOnPreciseData(t *testing.T) {
 }
 
 // Here the rule is short of coverage.Honest. These bounds keep it from getting worse.
+// Its rows, as those of TestCalibration:
+//
+//	probability  slow  independent  0    34%, 98%, 0.7    30%, 80%, 0.4   87%, 100%, 0.9
+//	peak         slow  independent  0  33%, 97.5%, 0.6  35%, 84.5%, 0.5  28%, 73.5%, 0.4
 func TestCalibrationWithSlowCorrections(t *testing.T) {
 	testenv.Slow(t)
 	for i, s := range []system{step, peak} {

@@ -1,7 +1,14 @@
 // Package collapse fits y = L^exponent·f((x - x_c)·L^inv_nu) to curves of several
 // sizes L, with errors that cover the choice of window, of smallest size and of
-// corrections to scaling. docs/collapse.md states the rule and its calibration.
-// It needs no starting values, and knows no accepted ones.
+// corrections to scaling. docs/fits.md states its limits and calibration.
+// It needs no starting values, knows no accepted ones and draws no random numbers.
+// The units of L, x and y, and the origin of x, do not matter.
+//
+// A search lays neighbouring sizes on each other, which sets the scaled x by which
+// windows are cut. Each window is fitted from several smallest sizes with each
+// [Correction], and average.go has the rule that weighs those fits.
+// Five sizes of 41 points take some 20 ms, and [MostPoints] up to 2 s. A fixed
+// parameter doubles that, as it is checked against a free fit.
 package collapse
 
 import (

@@ -41,6 +41,8 @@ func (n noise) correlation(c curve, a, b datum) float64 {
 // Points from the same samples lie more smoothly than their errors allow. That bounds how
 // far they can be correlated, but does not tell it: so of all the lengths that are not too
 // smooth for the pilot's residuals, this takes the one that makes its errors largest.
+// Overstated errors look shared too, which only widens the result's. Shared points can look
+// independent if they are few, far apart, or so precise that the fit's own faults outweigh their noise.
 func (d *data) noiseOf(pilot *fit, stated Noise) noise {
 	const significant, roughest, leeway = 2.5, 0.7, 1.5
 	if stated == Independent {

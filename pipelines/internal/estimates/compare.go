@@ -80,7 +80,7 @@ func Compare(p *config.Pipeline, all []*Estimate) {
 			peers[x] = append(peers[x], e)
 		}
 	}
-	// Bonferroni: the run's pairs share its chance of a false alarm.
+	// Bonferroni: the run's pairs share its chance of a false alarm. That is 2.6 errors for one pair, and 3.9 for 100.
 	limit := -distuv.UnitNormal.Quantile(falseAlarms / 2 / float64(max(pairs, 1)))
 	for _, alike := range peers {
 		markDisagreements(p, alike, limit)

@@ -27,7 +27,8 @@ const (
 	picturePatience = 10 * time.Second
 )
 
-// drawSample pictures a small sample of the engine that will show best. If that fails, the page says why.
+// drawSample pictures sample 0 of the engine that will show best, at a small size that the run need not have.
+// If that fails, the page says why.
 func (r *findings) drawSample(ctx context.Context, snapshot *store.Snapshot, allowPlugins bool) {
 	var best *config.Engine
 	bestScore := 0.0

@@ -8,7 +8,7 @@ import (
 	"github.com/percolate/percolate/pipelines/internal/config"
 )
 
-// The bounds of a study. docs/targets.md states them.
+// The bounds of a study. docs/fits.md states them.
 const (
 	mostCost    = 1e5     // times that of the file's own budget
 	mostSamples = 1e8     // at one size

@@ -1,6 +1,12 @@
 // Package target works out the budget at which an estimate reaches a wanted error.
-// docs/targets.md states the method. All of it is a function of the tables and of
-// a model of cost: nothing here sees a clock or a machine.
+// All of it is a function of the tables and of a model of cost: nothing here sees
+// a clock or a machine.
+//
+// An error is mostly systematic, so it does not fall as 1/√n. A [model] continues
+// the fitted curves and their noise to larger sizes, and runs the observable's own
+// analysis on seeded replicas of a budget. A [search] finds the cheapest budget whose
+// typical error is small enough. A sample costs its sites, or L^1.8 from a seed, and
+// a constant, for each engine and p. Measures are not counted.
 package target
 
 import (

@@ -14,6 +14,7 @@ import (
 
 // latticeSides returns the worst [fits.Sides] among the lattices that an export names in
 // its metadata, and whether it names any. Each attribute there follows the address of its stage.
+// It goes by dimension, terminals and boundary, which a plugin's lattice may lack.
 func (s *source) latticeSides() (sides fits.Sides, known bool) {
 	var physics map[string]string
 	if json.Unmarshal([]byte(s.Metadata["percolate.physics"]), &physics) != nil {

@@ -15,6 +15,9 @@ const spanningFraction = "spanning_fraction"
 
 // A summary gathers the rows of an exported summary that go with those that are fitted:
 // the radii of clusters grown from a seed, and the fractions that span. It is nil for any other table.
+//
+// docs/fits.md compares a summary's fit with the run's. That was on square site lattices with 3000 samples a size: d_b and 1/ν at
+// L = 6 to 48, and d_b from a seed at L = 4 to 64, where nine of the 40 seeds gave no number in the run or from its summary.
 type summary struct {
 	*data
 	quantity int
