@@ -1,6 +1,8 @@
 # Cardy's formula: the probability that a rectangle with open sides is crossed
 # at p_c, against its aspect ratio. The report draws it beside the exact curve.
 # Each rectangle has one size, so the run has no crossings from which to fit p_c.
+# The curve is drawn for a 2D hypercubic lattice, or equal and isotropic sticks
+# or discs, between bars, with open sides, and within 0.001% of p_c.
 #
 #   percolate run examples/cardy.hcl --out results/cardy
 #   percolate export results/cardy observable.crossing.summary

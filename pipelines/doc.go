@@ -4,5 +4,6 @@
 //
 // To serve the built-in plugins, these functions start the calling program again.
 // That copy does its work while this package is being initialised, and never
-// reaches main.
+// reaches main, but packages that do not import this one may be initialised in it.
+// So a program needs no other call, and only [Submit] needs the percolate command.
 package pipelines

@@ -17,10 +17,19 @@ func newExportCommand() *cobra.Command {
 KIND.NAME.TABLE, or KIND.NAME for a stage's first table; status lists them.
 A block with for_each gives one table with a column key, and KIND.NAME[KEY].TABLE
 that of one of its stages.
-Arrow is an IPC stream on standard output, and an IPC file with --out.
 
-It only reads, so it works while a run is writing. A partial table comes with a
-warning, and one with a damaged file is refused.`,
+It only reads, so it works while a run is writing. A summary or fit that is out
+of date is made afresh, in memory. A partial table comes with a warning, and one
+with a damaged file is refused. The file of --out appears whole or not at all.
+
+  csv      has a header and RFC 4180 quotes. Null is empty, and a list is JSON.
+           Floats read back exactly, and may be NaN, inf or -inf. Text that starts
+           with =, +, - or @, and is no integer, gets a ' in front, so that no
+           spreadsheet runs it.
+  jsonl    has an object a line. NaN and infinities become null.
+  arrow    is an IPC stream on standard output (pyarrow.ipc.open_stream), and an
+           IPC file with --out (pyarrow.ipc.open_file, polars.read_ipc).
+  parquet  is one file, compressed with Snappy.`,
 		Example: `  percolate export results/study observable.db.fit
   percolate export results/study engine.square --format parquet --out samples.parquet`,
 		Args: func(_ *cobra.Command, args []string) error {

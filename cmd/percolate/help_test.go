@@ -2,6 +2,7 @@ package main
 
 import (
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -46,7 +47,7 @@ func TestCommandsAreInTheManual(t *testing.T) {
 		t.Fatal(err)
 	}
 	mentions := func(word string) {
-		if !strings.Contains(string(page), "`"+word) {
+		if !regexp.MustCompile("(?m)(`|^percolate .*)" + word + `\b`).Match(page) { // as code, or in an example
 			t.Errorf("docs/commands.md does not mention %s", word)
 		}
 	}

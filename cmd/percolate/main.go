@@ -113,7 +113,11 @@ func newRootCommand() *cobra.Command {
 
 Data goes to standard output and messages to standard error. The exit code is
 0 when done, 1 on an error, 2 for bad usage or invalid HCL, and 75 for a run
-that stopped early and can be resumed.`,
+that stopped early and can be resumed.
+
+A flag given twice with different values is refused, unless it gathers a list.
+If the reader of standard output leaves, a command ends at once by SIGPIPE,
+unless it writes to a file or folder. A closed standard error stops nothing.`,
 		Example: `  percolate init
   percolate run study.hcl
   percolate export results/study observable.db.fit`,

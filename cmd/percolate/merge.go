@@ -16,7 +16,12 @@ them already. A sample that several have is counted once, and folders whose
 physics differs are refused, as are those whose samples differ when a few are
 made again. The others are only read.
 
-It says which samples are missing. If none are, it makes the summaries and fits.`,
+Stages are paired by their physics, whatever their names. The merged pipeline is
+that of the first folder with the most tables, with the largest samples and all
+the sizes and p of any. An engine's table keeps the columns that every folder has.
+
+It says which samples are missing, and exits with 0 all the same. If none are,
+it makes the summaries and fits. If it is stopped, the same command carries on.`,
 		Example: `  percolate run study.hcl --shard 0/2 --out here
   percolate run study.hcl --shard 1/2 --out there
   percolate merge --out results/study here there`,

@@ -22,7 +22,7 @@ Only what the results folder lacks is made, so the same command resumes a run
 and extends it. A few stored samples are made again first, and if they differ,
 as after an edit to a plugin, the run is refused. Work is committed every few
 seconds. Ctrl-C, SIGTERM and --time-limit save what is finished, and exit with
-code 75.
+code 75. A second Ctrl-C kills at once, which is safe too.
 
 With --target it goes on in rounds, adding samples and larger sizes, until the
 estimate has that error. The folder keeps the budget reached for later runs, and
@@ -43,7 +43,7 @@ estimate has that error. The folder keeps the budget reached for later runs, and
 		o.TimeLimit, err = duration.Parse(text)
 		return err
 	})
-	cmd.Flags().BoolVar(&o.ReduceOnly, "reduce-only", false, "make no samples, and fit those that are stored")
+	cmd.Flags().BoolVar(&o.ReduceOnly, "reduce-only", false, "make no samples, and fit those that are stored; exit with 75 if some are missing")
 	cmd.MarkFlagsMutuallyExclusive("reduce-only", "shard")
 	return cmd
 }

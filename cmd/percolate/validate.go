@@ -12,6 +12,8 @@ func newValidateCommand() *cobra.Command {
 		Use:   "validate FILE",
 		Short: "Check a pipeline without running it",
 		Long: `Check a pipeline without running it, and report all its mistakes at once.
+Syntax errors come alone, and what only follows from another mistake is left out.
+A size must fit in the memory of the slurm block, or else of this machine.
 
 The file's plugins are started, to ask them about their parameters, so a file
 with a plugin block runs that program.`,

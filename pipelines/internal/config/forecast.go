@@ -61,6 +61,7 @@ func (l *loop) end() {
 }
 
 // endTurn stops the meter if the loops under way will pass a limit, at their pace so far.
+// That usually shows within a second.
 func (l *loop) endTurn(at hcl.Range) hcl.Diagnostics {
 	m := l.meter
 	m.mu.Lock()

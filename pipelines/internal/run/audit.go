@@ -166,6 +166,8 @@ type budget struct {
 }
 
 // budgetBeside returns the budget of one of so many engines, beside work of so many seconds.
+// The timing table lacks the measures' time, so a slow measure costs a sample, or two
+// if the first counts as warming up.
 func budgetBeside(work float64, engines int) budget {
 	return budget{first: max(5, work/10), origins: max(2, work/50), others: max(0.2/float64(engines), min(work/200, 5)), shard: store.Whole}
 }

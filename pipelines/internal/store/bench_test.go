@@ -46,7 +46,16 @@ func noise(schema *arrow.Schema, n int) arrow.Record {
 }
 
 // BenchmarkSamples stores an engine's samples table, opens it again and reads it.
-// It reports CPU time, of all threads and the kernel.
+// It reports CPU time, of all threads and the kernel. With a commit every 60,000 rows,
+// on a busy two-core AMD EPYC, and each case run alone for its peak resident memory:
+//
+//	samples  shards  writing a row  reading a row  reopening  bytes a row  memory
+//	10⁶      1       1.3 µs         0.5 µs         0.04 s     50           78 MB
+//	10⁷      1       1.6 µs         0.6 µs         0.54 s     50           97 MB
+//	10⁶      3       1.4 µs         1.5 µs         0.05 s     50           79 MB
+//	10⁶      100     5.6 µs         3.0 µs         0.15 s     63           226 MB
+//
+// Reopening is mostly checksums.
 func BenchmarkSamples(b *testing.B) {
 	for _, c := range []struct{ samples, shards int64 }{{1e6, 1}, {1e7, 1}, {1e6, 3}, {1e6, 100}} {
 		b.Run(fmt.Sprintf("samples=%d/shards=%d", c.samples, c.shards), func(b *testing.B) {

@@ -82,7 +82,8 @@ func (s *Snapshot) remembered(table Ref) arrow.Record {
 	return s.reduced[table.Stage][table.Table]
 }
 
-// Reduced reports whether a reducer's tables are all stored and current.
+// Reduced reports whether a reducer's tables are all stored and current: made by
+// this version of percolate, with the same recipe and code, from the same rows.
 func (s *Snapshot) Reduced(stage string) bool {
 	r := s.Study().Reducer(stage)
 	return r != nil && !slices.ContainsFunc(r.Tables, func(t TableSchema) bool {

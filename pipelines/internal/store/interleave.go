@@ -17,7 +17,8 @@ import (
 
 // interleave passes on, in order, the usable rows of parts of one size. Where more
 // of them overlap than can be read at once, as those of a thousand shards do, it
-// first joins them in groups, each into a temporary file.
+// first joins them in groups, each into a temporary file. That takes room in TMPDIR
+// for one size of the table.
 func (h *shelf) interleave(ctx context.Context, parts []part, usable usableSet, emit func(rows.Span) error) error {
 	slices.SortFunc(parts, func(a, b part) int { return cmp.Compare(a.taken.Samples.First, b.taken.Samples.First) })
 	tracks := tracksOf(parts)
