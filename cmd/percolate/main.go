@@ -115,7 +115,10 @@ Data goes to standard output and messages to standard error. The exit code is
 0 when done, 1 on an error, 2 for bad usage or invalid HCL, and 75 for a run
 that stopped early and can be resumed.
 
-A flag given twice with different values is refused, unless it gathers a list.
+A flag given twice with different values is refused, unless its help says that it
+may be repeated. The lists of --source, --target, --columns, --windings, --phase
+and --periodic add up too.
+
 If the reader of standard output leaves, a command ends at once by SIGPIPE,
 unless it writes to a file or folder. A closed standard error stops nothing.`,
 		Example: `  percolate init
