@@ -9,7 +9,7 @@ import (
 	"github.com/percolate/percolate/core/internal/weights"
 )
 
-// This file grows a sample as docs/seed.md and docs/weights.md state it, with maps and lists.
+// This file grows a sample as docs/lattices.md and docs/weights.md state it, with maps and lists.
 
 // spot is a site of an unbounded lattice.
 type spot struct {

@@ -52,7 +52,7 @@ func (c censusSolver) Run(ctx context.Context, s *Sample, visit func(*Sample) er
 	})
 }
 
-const wrappedHelp = "bit a is set if a cycle winds round axis a"
+const wrappedHelp = "bit a is set if a cycle winds round axis a; a spiral sets that of each axis it winds round"
 
 var censusColumns = []Column[Sample]{
 	Int("step", "occupied elements", func(s *Sample) int64 { return s.Clusters.Step }).OfOccupation(),
@@ -71,8 +71,8 @@ var structureColumns = []Column[Sample]{
 	Int("branch_bonds", "with structure: bridges that have a tree on either side", func(s *Sample) int64 { return s.Clusters.BranchBonds }),
 	Int("junction_bonds", "with structure: the other bridges", func(s *Sample) int64 { return s.Clusters.JunctionBonds }),
 	Int("non_bridges", "with structure: occupied bonds whose removal splits no cluster", func(s *Sample) int64 { return s.Clusters.NonBridges }),
-	Int("largest_bridge_free", "with structure: sites in the largest cluster that is left without bridges", func(s *Sample) int64 { return s.Clusters.LargestBridgeFree }),
-	Int("largest_block", "with structure: bonds in the largest biconnected block", func(s *Sample) int64 { return s.Clusters.LargestBlock }),
+	Int("largest_bridge_free", "with structure: sites in the largest cluster that is left without bridges; 1 if there are sites but no cycle", func(s *Sample) int64 { return s.Clusters.LargestBridgeFree }),
+	Int("largest_block", "with structure: bonds in the largest biconnected block; a bridge, or a bond from a site to itself, is a block of one", func(s *Sample) int64 { return s.Clusters.LargestBlock }),
 }
 
 // StructureColumns names the columns of samples that only [Settings.Structure] gives.

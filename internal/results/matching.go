@@ -72,8 +72,8 @@ func matchingColumns(l Layout) []Column[Sample] {
 var growthColumns = []Column[Sample]{
 	Int("attempts", "under seed: the clusters grown, the last included", func(s *Sample) int64 { return s.Matching.Attempts }),
 	Int("shell_sites", "under seed: the sites at L steps", func(s *Sample) int64 { return s.Matching.ShellSites }),
-	Float("radius_squared", "under seed: the squared radius of gyration of all n sites, A and B included", func(s *Sample) float64 { return s.Matching.RadiusSquared }),
-	Float("pair_backbone_bonds", "under seed: the bonds of the backbone between two sites, as a mean over all n² ordered pairs", func(s *Sample) float64 { return s.Matching.PairBackboneBonds }),
+	Float("radius_squared", "under seed: the squared radius of gyration of all n sites, A and B included, in the unit of their positions", func(s *Sample) float64 { return s.Matching.RadiusSquared }),
+	Float("pair_backbone_bonds", "under seed: the bonds of the backbone between two sites, as a mean over all n² ordered pairs; a site paired with itself has none", func(s *Sample) float64 { return s.Matching.PairBackboneBonds }),
 	Float("pair_red_bonds", "under seed: its red bonds, likewise", func(s *Sample) float64 { return s.Matching.PairRedBonds }),
 }
 
@@ -84,10 +84,10 @@ var sampleColumns = []Column[Sample]{
 	Bool("spans", "whether the terminals connect or, under wrap, a cycle winds; if not, the cluster's counts are 0", func(s *Sample) bool { return s.Matching.Spans }),
 	Int("step", "occupied elements", func(s *Sample) int64 { return s.Matching.Step }).OfOccupation(),
 	elementsColumn,
-	Float("occupied_fraction", "step / elements", func(s *Sample) float64 {
+	Float("occupied_fraction", "step / elements, which at the threshold is the sample's own p_c", func(s *Sample) float64 {
 		return float64(s.Matching.Step) / float64(max(s.Structure.Lattice.NumElements(), 1))
 	}).OfOccupation(),
-	FloatOrNull("threshold", "the weight at which it first spans; null at fixed p", func(s *Sample) float64 { return s.Matching.Threshold }).OfOccupation(),
+	FloatOrNull("threshold", "the weight at which it first spans; null if it never does, and at fixed p", func(s *Sample) float64 { return s.Matching.Threshold }).OfOccupation(),
 	Int("red_bonds", "backbone bonds whose removal alone disconnects the terminals", func(s *Sample) int64 { return s.Matching.RedBonds }),
 	Int("red_sites", "backbone sites whose removal alone disconnects the terminals", func(s *Sample) int64 { return s.Matching.RedSites }),
 	Int("blobs", "blobs in the backbone", func(s *Sample) int64 { return s.Matching.Blobs }),
@@ -112,7 +112,7 @@ var blobs = Listing[blobRow]{
 	Name: tables.Blobs, Help: "one row per blob",
 	Columns: func(Layout) []Column[blobRow] {
 		return []Column[blobRow]{
-			Int("blob", "the blob's number, from 0", func(b *blobRow) int64 { return b.number }),
+			Int("blob", "its number, from 0: along the chain from A or, under wrap, in order of the blobs' lowest bonds", func(b *blobRow) int64 { return b.number }),
 			Int("bonds", "its bonds", func(b *blobRow) int64 { return b.Bonds }),
 			Int("sites", "its sites; one that two blobs share counts in both", func(b *blobRow) int64 { return b.Sites }),
 		}
@@ -138,7 +138,7 @@ const roleHelp = "red, blob or dangling"
 var bondColumns = []Column[BondRow]{
 	Int("u", "one end: a site, or -1 for A and -2 for B", func(b *BondRow) int64 { return b.U }),
 	Int("v", "the other end", func(b *BondRow) int64 { return b.V }),
-	Float("weight", "in site dilution, the larger of its sites' weights", func(b *BondRow) float64 { return b.Weight }),
+	Float("weight", "in site dilution, the larger of its sites' weights, which under seed include B's", func(b *BondRow) float64 { return b.Weight }),
 	Int32("winding", "crossings of the seam of axis 0 from u to v; 0 unless under wrap", func(b *BondRow) int32 { return b.Winding }),
 	String("role", roleHelp, func(b *BondRow) string {
 		if b.Absent {
@@ -151,7 +151,7 @@ var bondColumns = []Column[BondRow]{
 }
 
 var bonds = Listing[BondRow]{
-	Name: tables.Bonds, Help: "one row per bond of the spanning cluster, in the lattice's order",
+	Name: tables.Bonds, Help: "one row per bond of the spanning cluster, in the lattice's order. Under seed, those by which sites were reached come first, and then those that close loops",
 	Columns: func(l Layout) []Column[BondRow] {
 		return slices.Concat(bondColumns, valueColumns(l.BondValues, func(b *BondRow, i int) float64 { return b.values[i].ByNumber[b.Number] }))
 	},

@@ -12,10 +12,10 @@ import (
 
 // axisParams give sticks and rods their lengths and directions.
 type axisParams struct {
-	LengthSpread   float64                `param:"length_spread" default:"0" min:"0" max:"2" help:"the standard deviation of log-normal lengths, over their mean"`
-	Lengths        sdk.File               `param:"lengths" optional:"true" help:"a table of measured lengths to draw from instead. For sticks, sizes and densities are then in their unit"`
+	LengthSpread   float64                `param:"length_spread" default:"0" min:"0" max:"2" help:"the standard deviation of log-normal lengths, over their mean; the tail is not cut"`
+	Lengths        sdk.File               `param:"lengths" optional:"true" help:"up to 1e7 measured lengths to draw from instead, one a line or in a table. For sticks, sizes and densities are then in their unit"`
 	LengthsColumn  string                 `param:"lengths_column" optional:"true" help:"their column, by name or by number from 1; if left out, the one called length, or the only one"`
-	OrderParameter *float64               `param:"order_parameter" min:"-1" max:"1" help:"the mean of cos 2θ in 2D, or of (3 cos²θ - 1)/2 in 3D, where θ is the angle from direction; 0 or left out is isotropic"`
+	OrderParameter *float64               `param:"order_parameter" min:"-1" max:"1" help:"the mean of cos 2θ in 2D, or of (3 cos²θ - 1)/2 in 3D, where the angle θ from direction has the weight exp(κ cos²θ). 0 or left out is isotropic, and rods go from -0.5, in a plane, to 1, parallel"`
 	Direction      sdk.OneOrList[float64] `param:"direction" optional:"true" help:"a vector or, in 2D, an angle in degrees from axis 0 towards axis 1; axis 0 if left out"`
 }
 

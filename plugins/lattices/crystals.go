@@ -10,23 +10,31 @@ import (
 // The order of a cell's sites numbers a lattice's sites and bonds, and so
 // decides their weights. It must never change.
 var (
-	triangular = crystal("triangular", "The triangular lattice: a rhombic cell of 1 site, with 6 neighbours.",
+	triangular = crystal("triangular", "The triangular lattice: a rhombic cell of 1 site, with 6 neighbours.\n\n"+
+		"A rhombic cell has its vectors along (√3, 1) and (0, 1), and its bonds have length 1.",
 		rhombus(1), [][]float64{{0, 0}})
-	honeycomb = crystal("honeycomb", "The honeycomb lattice: a rhombic cell of 2 sites, with 3 neighbours each.",
+	honeycomb = crystal("honeycomb", "The honeycomb lattice: a rhombic cell of 2 sites, with 3 neighbours each."+
+		sitesAre+"(⅓, ⅓) and (⅔, ⅔).",
 		rhombus(math.Sqrt(3)), [][]float64{{1. / 3, 1. / 3}, {2. / 3, 2. / 3}})
-	kagome = crystal("kagome", "The kagome lattice: a rhombic cell of 3 sites, with 4 neighbours each.",
+	kagome = crystal("kagome", "The kagome lattice: a rhombic cell of 3 sites, with 4 neighbours each."+
+		sitesAre+"(0, 0), (0, ½) and (½, 0).",
 		rhombus(2), [][]float64{{0, 0}, {0, .5}, {.5, 0}})
 
-	bcc = crystal("bcc", "The body-centred cubic lattice: a cubic cell of 2 sites, with 8 neighbours each.",
+	bcc = crystal("bcc", "The body-centred cubic lattice: a cubic cell of 2 sites, with 8 neighbours each."+
+		sitesAre+"(0, 0, 0) and (½, ½, ½).",
 		cube, [][]float64{{0, 0, 0}, {.5, .5, .5}})
-	fcc = crystal("fcc", "The face-centred cubic lattice: a cubic cell of 4 sites, with 12 neighbours each.",
+	fcc = crystal("fcc", "The face-centred cubic lattice: a cubic cell of 4 sites, with 12 neighbours each."+
+		sitesAre+"(0, 0, 0), (0, ½, ½), (½, 0, ½) and (½, ½, 0).",
 		cube, [][]float64{{0, 0, 0}, {0, .5, .5}, {.5, 0, .5}, {.5, .5, 0}})
-	diamond = crystal("diamond", "The diamond lattice: a cubic cell of 8 sites, with 4 neighbours each.",
+	diamond = crystal("diamond", "The diamond lattice: a cubic cell of 8 sites, with 4 neighbours each."+
+		sitesAre+"(0, 0, 0), (0, ½, ½), (¼, ¼, ¼), (¼, ¾, ¾), (½, 0, ½), (½, ½, 0), (¾, ¼, ¾) and (¾, ¾, ¼).",
 		cube, [][]float64{
 			{0, 0, 0}, {0, .5, .5}, {.25, .25, .25}, {.25, .75, .75},
 			{.5, 0, .5}, {.5, .5, 0}, {.75, .25, .75}, {.75, .75, .25},
 		})
 )
+
+const sitesAre = "\n\nIn order, and in fractions of the cell, its sites are at "
 
 var cube = [][]float64{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}
 

@@ -20,20 +20,20 @@ import (
 
 type particlesParams struct {
 	File          sdk.File                 `param:"file" help:"the centres, in 2D or 3D: plain or extended XYZ, or a table (text, CSV, Parquet, Arrow, npy, npz or MATLAB)"`
-	Cutoff        *float64                 `param:"cutoff" min:"-1e100" max:"1e100" help:"particles at most this far apart are joined: their centres or, with radii, their surfaces. By default 0 or, with weights, one that spans"`
+	Cutoff        *float64                 `param:"cutoff" min:"-1e100" max:"1e100" help:"particles at most this far apart are joined: their centres or, with radii, their surfaces. By default 0 or, with weights, the first of …1, 1.25, 1.6, 2… above the threshold, unless 0 spans. It bounds a p that is a distance"`
 	Weights       string                   `param:"weights" optional:"true" choices:"distance" help:"occupy bonds in order of distance instead of at random, so that threshold and p are distances"`
 	Dilution      sdk.Dilution             `param:"dilution" optional:"true" choices:"site,bond" help:"what is occupied: sites by default, and bonds with weights"`
 	Radius        sdk.OneOrList[float64]   `param:"radius" optional:"true" min:"0" max:"1e100" help:"one for all particles, or one for each of species, instead of any in the file"`
-	Radii         string                   `param:"radii" optional:"true" help:"the column of radii, by name or by number from 1, unless it has a usual name"`
-	Diameters     string                   `param:"diameters" optional:"true" help:"a column of diameters instead"`
+	Radii         string                   `param:"radii" optional:"true" help:"the column of radii, by name or by number from 1, unless it has a name like radius or r"`
+	Diameters     string                   `param:"diameters" optional:"true" help:"a column of diameters instead, unless it has a name like diameter"`
 	Species       sdk.OneOrList[string]    `param:"species" optional:"true" help:"the species to keep; all by default"`
-	SpeciesColumn string                   `param:"species_column" optional:"true" help:"their column, unless it has a usual name"`
+	SpeciesColumn string                   `param:"species_column" optional:"true" help:"their column, unless it has a name like species or type"`
 	Box           []sdk.OneOrList[float64] `param:"box" optional:"true" min:"-1e100" max:"1e100" help:"its sides, from the origin, or its low and high corners; the file's own by default, or else the least that holds the centres"`
 	Periodic      []string                 `param:"periodic" optional:"true" help:"the axes whose opposite sides are joined; by default the file's own or, under wrap, all"`
 	Axis          string                   `param:"axis" default:"x" help:"x, y or z, or 0, 1 or 2: the axis between the bars, or that a cycle must wind round. It is the lattice's axis 0, and the others follow in their order"`
 	Terminals     string                   `param:"terminals" default:"auto" choices:"auto,bars,wrap,none" help:"what a cluster must join; auto is wrap if axis is periodic, and otherwise bars"`
-	Columns       []string                 `param:"columns" optional:"true" help:"the two or three coordinates' columns, unless they have their usual names"`
-	Frame         string                   `param:"frame" optional:"true" help:"the one to read from a file of several: its number, last in XYZ, or all to take a table's rows together"`
+	Columns       []string                 `param:"columns" optional:"true" help:"the two or three coordinates' columns, unless they have names like x, y and z; two make XYZ 2D"`
+	Frame         string                   `param:"frame" optional:"true" help:"the one to read from a file of several: its number from 0, last in XYZ, or all to take a table's rows together. In a table it is a value of a column such as frame or time, or else counts the parts that comments, headers or two blank lines set apart"`
 	Delimiter     string                   `param:"delimiter" default:"auto" help:"comma, semicolon, tab, space or one character"`
 	Header        string                   `param:"header" default:"auto" choices:"auto,yes,no" help:"whether the first row names the columns"`
 	Skip          int                      `param:"skip" default:"0" min:"0" help:"lines to ignore at the start of a table"`
@@ -42,8 +42,14 @@ type particlesParams struct {
 }
 
 var particles = sdk.Lattice[particlesParams]{
-	Name:    "particles",
-	Help:    "Your own points or spheres, joined where they are near, and diluted at random or filled in order of distance. Its size L is their number.",
+	Name: "particles",
+	Help: `Your own points or spheres, joined where they are near, and diluted at random or filled in order of distance. Its size L is their number.
+
+Extended XYZ gives the box by Lattice, Origin and pbc, and may have a radius or diameter among its Properties.
+A centre outside the box is folded in along a periodic axis, and terminals = "bars" cuts a periodic file open along axis.
+Distances are rounded to 13 digits of the largest length, so a crystal's shells tie exactly unless its file rounds them.
+Every bond is a unit resistor, with the value distance. Site i is the file's particle i, from 0, unless species leaves some out:
+then its label has that number. Positions count from the box's low corner, with axis first.`,
 	Version: 1,
 	Plan: func(p particlesParams) (sdk.LatticePlan, error) {
 		plan, err := planParticles(p)

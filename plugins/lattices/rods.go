@@ -14,8 +14,10 @@ type rodsParams struct {
 }
 
 var rods = sdk.Lattice[rodsParams]{
-	Name:    "rods",
-	Help:    "Spherocylinders of unit diameter, dropped at random in 3D and free to overlap. A rod's weight is the density at which it arrives.",
+	Name: "rods",
+	Help: `Spherocylinders of unit diameter, dropped at random in 3D and free to overlap. A rod's weight is the density at which it arrives.
+
+A rod is a cylinder with a hemisphere on each end. Long, parallel rods are slow unless they lie along an axis.`,
 	Version: 1,
 	Plan:    planRods,
 }

@@ -13,8 +13,18 @@ type sticksParams struct {
 }
 
 var sticks = sdk.Lattice[sticksParams]{
-	Name:    "sticks",
-	Help:    "Sticks of no width, and of unit length unless given others, dropped at random on a square. A stick's weight is the density at which it arrives.",
+	Name: "sticks",
+	Help: `Sticks of no width, and of unit length unless given others, dropped at random on a square. A stick's weight is the density at which it arrives.
+
+Equal, isotropic sticks are all drawn up to max_density, so another value gives other films. Without wire resistance, their
+time and memory grow as its square, and elements, occupied_fraction, lattice_sites and lattice_bonds refer to them all.
+In other ways the box and its samples are as for spheres.
+
+With wire resistance, the sites are a wire's tips, its junctions, and where it crosses a bar's edge, beyond which it goes on.
+The elements are the bonds: segments, junctions and contacts, each with its stick's weight, or the later of two.
+They have the values conductance, stick (that stick's number) and length. Only segments have a length, so its sum by role
+is the wire in each part. Under wrap the last stick's segments come first, from tip to tip, and then its junctions;
+those after the bond that closes the ring are absent.`,
 	Version: 1,
 	Plan:    planSticks,
 }

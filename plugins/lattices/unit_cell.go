@@ -19,8 +19,11 @@ type unitCellParams struct {
 }
 
 var unitCell = sdk.Lattice[unitCellParams]{
-	Name:    "unit_cell",
-	Help:    "Any regular lattice, from the sites and bonds of its unit cell.",
+	Name: "unit_cell",
+	Help: `Any regular lattice, from the sites and bonds of its unit cell.
+
+A cell may have 4096 sites and as many bonds, and is about as fast as a built-in one.
+With an offset of k cells, a periodic axis needs 2k + 1.`,
 	Version: 1,
 	Plan: func(p unitCellParams) (sdk.LatticePlan, error) {
 		plan, err := p.Plan(p.Dimension, sdk.Cell{Vectors: p.Vectors, Sites: p.Sites, Bonds: p.Bonds})

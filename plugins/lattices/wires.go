@@ -12,7 +12,7 @@ import (
 
 // resistances are those of a film of sticks.
 type resistances struct {
-	JunctionResistance float64 `param:"junction_resistance" default:"1" min:"0" help:"that of a crossing, and of a bar's contact; 0 welds the wires. A seed keeps its film"`
+	JunctionResistance float64 `param:"junction_resistance" default:"1" min:"0" help:"that of a crossing, and of a bar's contact; 0 welds the wires, so that a junction is one site, a point on a bar's edge is that bar, and all bonds are segments, which pictures draw square to a bar that they end on. A seed keeps its film"`
 	WireResistance     float64 `param:"wire_resistance" default:"0" min:"0" help:"that of a unit length of stick; unless it is 0, the bonds are segments and junctions. A seed keeps its film"`
 }
 

@@ -9,8 +9,11 @@ import (
 )
 
 var blobs = sdk.Observable[fits.Settings]{
-	Name:    "blobs",
-	Help:    "The number and sizes of blobs, and the exponent τ of their size distribution.",
+	Name: "blobs",
+	Help: `The number and sizes of blobs, and the exponent τ of their size distribution.
+
+The summary has blobs, blob_bonds and largest_blob. The fit's tau is 1 + x(blobs)/x(largest_blob), where x is the exponent
+in L; scan and slopes have those two as blobs_exponent and largest_blob_exponent. The engine need not store its blobs.`,
 	Version: 1,
 	Measure: &sdk.Measure[fits.Settings]{
 		Reads:   map[string][]string{"blobs": {"bonds"}},

@@ -7,7 +7,7 @@ import (
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
-var sizesTable = sdk.Table{Name: distributionTable.Name, Help: "one row per size, p and bin of cluster sizes", Columns: []sdk.Column{
+var sizesTable = sdk.Table{Name: distributionTable.Name, Help: "one row per size, p and bin of cluster sizes: a bin for each up to 7, and then two an octave", Columns: []sdk.Column{
 	sizeColumn,
 	pColumn,
 	column("min_sites", sdk.Int, "the smallest cluster size in the bin"),

@@ -11,8 +11,16 @@ import (
 )
 
 var clusterSizes = sdk.Observable[fits.Settings]{
-	Name:    "cluster_sizes",
-	Help:    "The number and sizes of all clusters, the densities of bridges, and the exponents d_f, γ/ν and τ.",
+	Name: "cluster_sizes",
+	Help: `The number and sizes of all clusters, the densities of bridges, and the exponents d_f, γ/ν and τ.
+
+Per site of the lattice, occupied or not, cluster_density is the number of clusters, strength the size of the largest, and
+mean_cluster_size the sum of all their squared sizes, the largest's too. With structure, branch_density, junction_density,
+their sum bridge_density, and non_bridge_density are per bond. If elements exist only up to a limit such as max_density,
+"per" counts the occupied elements instead: in site dilution for all seven, and in bond dilution for the last four.
+
+At a single p, d_f is from the mean largest cluster S, and gamma_over_nu from mean_cluster_size. The clusters per site of over
+S/8 sites go as S^(1-τ), which gives tau from the sizes where S ≥ 12; scan has that fit as large_clusters_exponent.`,
 	Version: 1,
 	Engines: ofClusters,
 	Measure: &sdk.Measure[fits.Settings]{

@@ -170,6 +170,20 @@ func TestTheBinsHoldEveryClusterOnce(t *testing.T) {
 	withholds(t, engine.observe("wrapping", "").fit("p_c"), "make the lattice periodic")
 }
 
+// With more samples, on square tori of 9 sizes from 8 to 128, the estimates are these. The bonds are examples/bridges.hcl with
+// 30,000 samples and seed 2801 (27 s of CPU), and the sites have 300,000 and seed 2802 (45 s). The limits of
+// densities are scaling_fit's, with an exponent of -1.25, or -2 for cluster_density.
+//
+//	                               bonds                    sites                 exact
+//	d_f                            1.896(6)                 1.898(5)              1.8958
+//	gamma_over_nu                  1.792(7)                 1.793(6)              1.7917
+//	tau                            2.054(8)                 2.060(8)              2.0549
+//	d_b of block, bridge-free      1.637(10), 1.637(11)                           1.6433
+//	bridge, non_bridge_density     0.25005(8), 0.24996(10)                        0.25
+//	branch_density                 0.21412(7)
+//	cluster_density                0.09806(2)                                     0.098076
+//	axis_0, any_axis at 128                                 0.5231(9), 0.6924(8)  0.5211, 0.6905
+//	all_axes, only_axis_0 at 128                            0.3533(9), 0.1699(7)  0.3516, 0.1694
 func TestExponentsOfAllClusters(t *testing.T) {
 	const lattice = `"sizes": [8, 12, 16, 24, 32, 48], "dilution": "bond", "terminals": "wrap"`
 	engine := counted(t, lattice, 1500, 1, 0.5)

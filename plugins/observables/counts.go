@@ -11,8 +11,10 @@ import (
 // The observables that need only the means of an engine's counts.
 
 var redBonds = sdk.Observable[fits.Settings]{
-	Name:    "red_bonds",
-	Help:    "Mean numbers of red bonds and sites, and 1/ν from red bonds ~ L^(1/ν).",
+	Name: "red_bonds",
+	Help: `Mean numbers of red bonds and sites, and 1/ν from red bonds ~ L^(1/ν).
+
+The summary has red_bonds and red_sites, and the fit inv_nu. Under seed, that is from pair_red_bonds.`,
 	Version: 1,
 	Engines: ofMatching,
 	Tables:  standardTables(),
@@ -27,8 +29,11 @@ var redBonds = sdk.Observable[fits.Settings]{
 }
 
 var danglingEnds = sdk.Observable[fits.Settings]{
-	Name:    "dangling_ends",
-	Help:    "The dangling ends' share of the spanning cluster, and d_f from its sites ~ L^d_f.",
+	Name: "dangling_ends",
+	Help: `The dangling ends' share of the spanning cluster, and d_f from its sites ~ L^d_f.
+
+The summary has dangling_bonds, cluster_sites and dangling_fraction, the mean dangling bonds over the mean cluster bonds.
+Under seed, d_f is from all_sites, which counts A and B too, and beta_over_nu is from attempts.`,
 	Version: 1,
 	Engines: ofMatching,
 	Tables:  standardTables(),
@@ -55,8 +60,12 @@ var danglingEnds = sdk.Observable[fits.Settings]{
 }
 
 var backboneFit = sdk.Observable[fits.Settings]{
-	Name:    "backbone_fit",
-	Help:    "The backbone's size and density, and d_b from its bonds ~ L^d_b.",
+	Name: "backbone_fit",
+	Help: `The backbone's size and density, and d_b from its bonds ~ L^d_b.
+
+The summary has backbone_bonds and backbone_density, their share of lattice_bonds. A lattice that is made by stops has
+backbone_share instead, of the occupied elements. The fit also has beta_prime_over_nu = d - d_b.
+Under seed, d_b is from pair_backbone_bonds, and d counts as 6 above six dimensions.`,
 	Version: 1,
 	Engines: ofMatching,
 	Tables:  standardTables(),

@@ -10,7 +10,7 @@ import (
 	"github.com/percolate/percolate/plugins/sdk"
 )
 
-var crossingsTable = sdk.Table{Name: "crossings", Help: "one row per pair of sizes whose curves cross", Columns: []sdk.Column{
+var crossingsTable = sdk.Table{Name: "crossings", Help: "one row per size whose curve crosses that of the next at least 1.4 times as large", Columns: []sdk.Column{
 	column("L", sdk.Int, "the smaller size"),
 	column("next_L", sdk.Int, "the larger size"),
 	column("value", sdk.Float, "the p at which they cross"),

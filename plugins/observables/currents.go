@@ -14,13 +14,17 @@ import (
 
 type currentsParams struct {
 	Orders    []float64 `param:"orders" default:"[0,1,2,3,4,6]" help:"the orders q of the moments: multiples of 0.5, from 0 to 100"`
-	ListBonds bool      `param:"list_bonds" default:"false" help:"fill the table currents, which is otherwise empty"`
+	ListBonds bool      `param:"list_bonds" default:"false" help:"fill the table currents, which is otherwise empty. A plugin can read it as observable.NAME.currents"`
 	fits.Settings
 }
 
 var currents = sdk.Observable[currentsParams]{
-	Name:      "currents",
-	Help:      "The moments M_q = Σ|i|^q of the bonds' currents at unit total current, and the exponents x_q from their means ~ L^x_q.",
+	Name: "currents",
+	Help: `The moments M_q = Σ|i|^q of the bonds' currents at unit total current, and the exponents x_q from their means ~ L^x_q.
+
+The summary has M_0, M_1, …, and the fit x_0, x_1, …. Sums are over the backbone of the bonds whose conductance is not 0,
+and M_0 counts even those that a balanced bridge leaves without current. Each current is within 1e-9, so a moment of
+q ≥ 1 is within about q·M_(q-1)·1e-9, and M_0.5 within M_0·3.2e-5.`,
 	Version:   1,
 	Terminals: twoTerminals,
 	Measure: &sdk.Measure[currentsParams]{
@@ -44,7 +48,7 @@ var currentsTable = sdk.Table{Name: "currents", Help: "with list_bonds, one row 
 	column("bond", sdk.Int, "the bond's number"),
 	column("u", sdk.Int, "one end: a site, or -1 for A and -2 for B"),
 	column("v", sdk.Int, "the other end"),
-	column("current", sdk.Float, "from u to v, when a unit current goes from A to B; to within 1e-9"),
+	column("current", sdk.Float, "from u to v, when a unit current goes from A to B; to within 1e-9. Times the sample's conductance, it is that at unit voltage"),
 }}
 
 // highestOrder keeps a red bond's share of a moment right to 1e-7.

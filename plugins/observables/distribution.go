@@ -13,14 +13,19 @@ import (
 
 type distributionParams struct {
 	Column   string  `param:"column" role:"setting" help:"a column of numbers, y, of the input's samples"`
-	Scale    string  `param:"scale" role:"setting" default:"auto" choices:"auto,mean,sigma" help:"the histogram is of y/⟨y⟩ (mean) or of (y - ⟨y⟩)/σ (sigma); auto takes sigma for threshold, occupied_fraction, step, porosity and any column with a negative value"`
-	BinWidth float64 `param:"bin_width" role:"setting" default:"0.25" min:"0.01" max:"10" help:"about how wide a bin is, as a multiple of σ"`
-	Over     string  `param:"over" role:"setting" default:"spanning" choices:"spanning,all" help:"the samples that count"`
+	Scale    string  `param:"scale" role:"setting" default:"auto" choices:"auto,mean,sigma" help:"the histogram is of y/⟨y⟩ (mean) or of (y - ⟨y⟩)/σ (sigma); auto takes sigma for threshold, occupied_fraction, step, porosity and any column with a negative value. Away from p_c, give sigma for every column"`
+	BinWidth float64 `param:"bin_width" role:"setting" default:"0.25" min:"0.01" max:"10" help:"about how wide a bin is, as a multiple of σ. If the values lie on a grid, it holds a whole number of its points"`
+	Over     string  `param:"over" role:"setting" default:"spanning" choices:"spanning,all" help:"the samples that count; for the column spans, all do"`
 }
 
 var distribution = sdk.Observable[distributionParams]{
-	Name:    "distribution",
-	Help:    "The moments and cumulant ratios of any column, and its histogram, scaled so that the sizes collapse.",
+	Name: "distribution",
+	Help: `The moments and cumulant ratios of any column, and its histogram, scaled so that the sizes collapse.
+
+The summary has mean, moment_2, moment_3 and moment_4, which are ⟨y⟩ to ⟨y⁴⟩; moment_ratio = ⟨y²⟩/⟨y⟩²; and
+binder = 1 - ⟨y⁴⟩/(3⟨y²⟩²). From the unbiased cumulants k₂, k₃ and k₄ it has variance = k₂, sigma = √k₂,
+relative_variance = k₂/⟨y⟩², skewness = k₃/k₂^(3/2) and excess_kurtosis = k₄/k₂².
+Nulls and infinities never count. A size whose values are all the same has no histogram, skewness or kurtosis.`,
 	Version: 1,
 	Tables:  []sdk.Table{summaryTable, histogramTable, scalesTable},
 	Reads:   readsOfDistribution,

@@ -18,7 +18,7 @@ var histogramTable = sdk.Table{Name: "histogram", Help: "one row per size and bi
 	column("x_high", sdk.Float, "its upper edge"),
 	column("count", sdk.Int, "the samples in it"),
 	column("value", sdk.Float, "the probability density of x"),
-	column("error", sdk.Float, "its binomial standard error"),
+	column("error", sdk.Float, "its binomial standard error, without that of the scale"),
 	samplesColumn,
 }}
 

@@ -229,6 +229,14 @@ func TestKnownDistributionsAreFound(t *testing.T) {
 	}
 }
 
+// With -replicas 200, these percentages lay within one error, and within three, of the exact value.
+// The bins are those that should hold 20 samples.
+//
+//	                      relative_variance  skewness  excess_kurtosis  binder    bins
+//	normal, σ/mean 1e-9   68, 99.5           63, 99.5  65, 99.0                   72, 99.6
+//	gamma of shape 8      68, 99.5           69, 99.0  68, 98.5         68, 99.0  70, 99.8
+//	exponential           70, 100            65, 97.5  61, 93.0         61, 95.5  70, 99.5
+//	Poisson of mean 40    69, 100            65, 100   68, 100          67, 99.5  68, 99.6
 func TestCalibrationOfDistributions(t *testing.T) {
 	testenv.Slow(t)
 	replicas := coverage.Replicas(60)

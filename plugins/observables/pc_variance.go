@@ -27,8 +27,13 @@ func (s thresholdSettings) doubtOfInvNu(own scaling.Result) string {
 }
 
 var pcVariance = sdk.Observable[thresholdSettings]{
-	Name:      "pc_variance",
-	Help:      "The mean and spread of the samples' thresholds, 1/ν from σ ~ L^(-1/ν), and p_c.",
+	Name: "pc_variance",
+	Help: `The mean and spread of the samples' thresholds, 1/ν from σ ~ L^(-1/ν), and p_c.
+
+The summary's p_c, variance and sigma are the mean, variance and standard deviation of occupied_fraction. inv_nu is fitted to
+sigma_canonical, which lacks a slow correction of sigma, and follows from ⟨p⟩ = ⟨k⟩/(N+1) and ⟨p²⟩ = ⟨k(k+1)⟩/((N+1)(N+2)),
+with k = step and N = elements. Unless weights are independent and uniform, there is none, and the others describe threshold.
+The fit's p_c is the limit of the means, with the same samples' 1/ν. At a fixed p there is only spanning_fraction.`,
 	Version:   1,
 	Engines:   ofMatching,
 	Terminals: withThresholds,

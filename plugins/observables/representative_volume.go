@@ -8,8 +8,10 @@ import (
 )
 
 var representativeVolume = sdk.Observable[struct{}]{
-	Name:      "representative_volume",
-	Help:      "The porosity and effective conductivity of cubes of a scan, which voxels cuts if it has sizes, and their scatter from cube to cube.",
+	Name: "representative_volume",
+	Help: `The porosity and effective conductivity of cubes of a scan, which voxels cuts if it has sizes, and their scatter from cube to cube.
+
+The summary has the mean of each number in samples, and its standard deviation under a name such as porosity_scatter.`,
 	Version:   1,
 	Terminals: []sdk.Terminals{sdk.Bars},
 	Measure: &sdk.Measure[struct{}]{
@@ -29,7 +31,7 @@ var representativeVolume = sdk.Observable[struct{}]{
 var cubeColumns = [...]sdk.Column{
 	column("porosity", sdk.Float, "the share of the cube's voxels that conduct and are occupied"),
 	column("connected_porosity", sdk.Float, "the share that is joined to both bars"),
-	column("effective_conductivity", sdk.Float, "conductance · length / area; 0 if the cube does not span"),
+	column("effective_conductivity", sdk.Float, "conductance · length / area, where the length is L voxels, or L + 1 with unit contacts; 0 if the cube does not span"),
 }
 
 func measureCube(_ struct{}, sample *sdk.Sample, row *sdk.Row) error {

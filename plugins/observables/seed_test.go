@@ -160,7 +160,15 @@ func TestAJointFitAcrossDimensionsWarns(t *testing.T) {
 	}
 }
 
-// The figures are those of docs/observables.md.
+// With 2,000 samples at each of nine sizes from 4 to 64, -replicas 25 gave no false alarm on any
+// lattice. These are the least offsets, in percent of p_c, that five studies running caught:
+//
+//	           2D site  bond  3D site  bond  4D site  bond  5D site  bond
+//	too low          4     4        3     2        3   1.5        4     2
+//	too high         4     3        3     3        3     2        3     3
+//
+// Larger sizes catch less: a 3D bond study to L = 512, with 1,000 samples there, caught 0.5% either way.
+// With 20 to 99 samples at each of 11 sizes from 4 to 128, 400 studies gave no false alarm.
 func TestCalibrationOfTheCheckOfP(t *testing.T) {
 	testenv.Slow(t)
 	replicas, seed := coverage.Replicas(1), int64(1000)

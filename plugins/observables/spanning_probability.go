@@ -21,8 +21,13 @@ type spanningParams struct {
 var curvesTable = sdk.Table{Name: summaryTable.Name, Help: "one row per size and p", Columns: summaryTable.Columns, OwnP: true}
 
 var spanningProbability = sdk.Observable[spanningParams]{
-	Name:      "spanning_probability",
-	Help:      "The probability of spanning or wrapping at any p, from the samples' thresholds, and p_c from the crossings of sizes.",
+	Name: "spanning_probability",
+	Help: `The probability of spanning or wrapping at any p, from the samples' thresholds, and p_c from the crossings of sizes.
+
+It reads an engine without p. A sample spans at p with the chance that a binomial count of its elements reaches its step,
+and the summary's spanning_probability is the mean of that. Unless weights are independent and uniform, it is the share of
+thresholds below p. The fit's p_c is the limit of two or more crossings, against the geometric mean of their sizes.
+With universal, it is the limit of the p at which each curve has that value, and the other is p_c_crossings.`,
 	Version:   1,
 	Engines:   ofMatching,
 	Terminals: withThresholds,

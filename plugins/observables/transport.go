@@ -23,15 +23,21 @@ var (
 	conductsColumn = column(spansColumn.Name, sdk.Bool, "whether the terminals connect, by bonds whose conductance is not 0")
 )
 
+// Under seed a path of L bonds always joins A to B. So no rare sample dominates the mean
+// conductance or the mean resistance, and the two have one exponent.
 var conductanceObservable = sdk.Observable[fits.Settings]{
-	Name:      "conductance",
-	Help:      "The conductance between the terminals, of unit resistors unless the lattice gives conductances, and t/ν from its mean ~ L^(d-2-t/ν).",
+	Name: "conductance",
+	Help: `The conductance between the terminals, of unit resistors unless the lattice gives conductances, and t/ν from its mean ~ L^(d-2-t/ν).
+
+The summary has conductance, and the fit t_over_nu; under seed, d counts as 6 above six dimensions.
+At a fixed p, a film also has sheet_resistance, width / (length · mean conductance), which is null if no sample conducts.
+A solid has conductivity, mean conductance · length / area. Spheres and rods also have volume_fraction and covered_fraction.`,
 	Version:   1,
 	Terminals: twoTerminals,
 	Measure: &sdk.Measure[fits.Settings]{
 		Reads:        map[string][]string{"bonds": {"u", "v", "blob", protocol.AllValues}},
 		BackboneOnly: true,
-		Columns:      []sdk.Column{column("conductance", sdk.Float, "to a relative 1e-9; 0 if the sample does not span"), conductsColumn},
+		Columns:      []sdk.Column{column("conductance", sdk.Float, "proven to a relative 1e-9, or else the run fails; 0 if the sample does not span"), conductsColumn},
 		Func:         measureConductance,
 	},
 	Tables: standardTables(),
@@ -49,8 +55,11 @@ var conductanceObservable = sdk.Observable[fits.Settings]{
 }
 
 var shortestPath = sdk.Observable[fits.Settings]{
-	Name:      "shortest_path",
-	Help:      "The fewest bonds from one terminal to the other, and d_min from their mean ~ L^d_min.",
+	Name: "shortest_path",
+	Help: `The fewest bonds from one terminal to the other, and d_min from their mean ~ L^d_min.
+
+The summary has length, which ignores conductances. Under seed it is always L, so scaling_fit with column = "L" gives d_min
+without measuring.`,
 	Version:   1,
 	Terminals: twoTerminals,
 	Measure: &sdk.Measure[fits.Settings]{

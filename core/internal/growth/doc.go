@@ -1,5 +1,5 @@
 // Package growth grows clusters from a seed on an unbounded lattice, by Leath's
-// method, and splits them into blocks. docs/seed.md defines a sample.
+// method, and splits them into blocks. docs/lattices.md defines a sample.
 //
 //  1. An attempt grows shell after shell, and leaves a spanning tree and the bonds
 //     that close loops (grow.go). It needs no array as large as a lattice: weights are

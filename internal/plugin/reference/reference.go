@@ -59,13 +59,19 @@ func facts(d protocol.Description) string {
 	return text
 }
 
+// introduce returns a plugin's summary with its facts, and then any further paragraphs of its help.
+func introduce(d protocol.Description, separator string) string {
+	summary, details, _ := strings.Cut(d.Help, "\n\n")
+	return strings.TrimSpace(summary + separator + facts(d) + "\n\n" + details)
+}
+
 func heading(t tables.Table) string { return strings.TrimSuffix(t.Name+": "+t.Help, ": ") }
 
 // Text returns a plugin's reference for a terminal.
 func Text(d protocol.Description) string {
 	var text strings.Builder
 	w := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(w, "%s %q\n\n%s\n", d.Kind, d.Name, strings.TrimSpace(d.Help+"\n"+facts(d)))
+	fmt.Fprintf(w, "%s %q\n\n%s\n", d.Kind, d.Name, introduce(d, "\n"))
 	common := map[protocol.Kind]string{protocol.Lattice: "samples, seed and generator", protocol.Observable: "input"}
 	if len(d.Params) > 0 {
 		fmt.Fprintf(w, "\nAttributes, besides %s\n", common[d.Kind])
@@ -88,7 +94,7 @@ func Markdown(plugins []protocol.Description) string {
 	var text strings.Builder
 	first := map[string]string{} // the plugin under which each row of attributes, or table, first stood
 	for _, d := range plugins {
-		fmt.Fprintf(&text, "\n## %s\n\n%s. %s %s\n", d.Name, map[protocol.Kind]string{protocol.Lattice: "Lattice", protocol.Observable: "Observable"}[d.Kind], escape(d.Help), facts(d))
+		fmt.Fprintf(&text, "\n## %s\n\n%s. %s\n", d.Name, map[protocol.Kind]string{protocol.Lattice: "Lattice", protocol.Observable: "Observable"}[d.Kind], escape(introduce(d, " ")))
 		var rows string
 		shared := map[string][]string{}
 		for _, e := range attributes(d.Params, "") {
@@ -102,20 +108,29 @@ func Markdown(plugins []protocol.Description) string {
 		if rows != "" {
 			text.WriteString("\n| attribute | type | default | meaning |\n|---|---|---|---|\n" + rows)
 		}
-		for _, owner := range slices.Sorted(maps.Keys(shared)) {
-			fmt.Fprintf(&text, "\nAs for [%s](#%[1]s): %s.\n", owner, strings.Join(shared[owner], ", "))
-		}
+		text.WriteString(asFor("Attributes", shared))
+		clear(shared)
+		var own string
 		for _, table := range d.AllTables() {
 			rows := columnRows(table.Columns)
 			if owner := first[rows]; owner != "" {
-				fmt.Fprintf(&text, "\nTable `%s`: as for [%s](#%[2]s).\n", table.Name, owner)
+				shared[owner] = append(shared[owner], "`"+table.Name+"`")
 			} else {
 				first[rows] = d.Name
-				fmt.Fprintf(&text, "\nTable `%s`: %s.\n\n%s", table.Name, escape(table.Help), rows)
+				own += fmt.Sprintf("\nTable `%s`: %s.\n\n%s", table.Name, escape(table.Help), rows)
 			}
 		}
+		text.WriteString(asFor("Tables", shared) + own)
 	}
 	return text.String()
+}
+
+// asFor points to the plugins under which these names are spelled out.
+func asFor(what string, shared map[string][]string) (text string) {
+	for _, owner := range slices.Sorted(maps.Keys(shared)) {
+		text += fmt.Sprintf("\n%s as for [%s](#%[2]s): %s.\n", what, owner, strings.Join(shared[owner], ", "))
+	}
+	return text
 }
 
 var escape = strings.NewReplacer("|", `\|`, "<", `\<`, "*", `\*`).Replace

@@ -11,7 +11,7 @@ import (
 	"github.com/percolate/percolate/pipelines/internal/estimates"
 )
 
-// Sticks, spheres, rods and particles, in words. docs/continuum.md has the same at length.
+// Sticks, spheres, rods and particles, in words. docs/lattices.md has the same at length.
 
 // byDistance reports whether a lattice is of particles that are joined in order of distance.
 func byDistance(l *config.Lattice) bool { return is(l, "particles") && !l.Facts.Uniform }
