@@ -11,6 +11,11 @@ import (
 )
 
 // BenchmarkFrontier times the engine alone, with the blob sizes that a run asks for.
+// On Ice Lake, with the builds sharing one core, fewer instructions multiply its time by these (site, bond):
+//
+//	                         64²         1024²       256³        60⁴         26⁵
+//	GODEBUG=cpu.avx512f=off  1.06, 1.03  1.02, 1.04  1.05, 1.12  1.02, 1.01  1.04, 1.06
+//	-tags purego             2.6, 3.3    2.7, 4.8    8.1, 8.0    16, 28      26, 28
 func BenchmarkFrontier(b *testing.B) {
 	for _, lattice := range [][2]int{{2, 16}, {2, 64}, {2, 256}, {2, 1024}, {2, 4096}, {3, 16}, {3, 32}, {3, 64}, {3, 256}, {4, 12}, {4, 24}, {4, 60}, {5, 8}, {5, 14}, {5, 26}} {
 		for dilution, dilutionName := range []string{"site", "bond"} {

@@ -22,6 +22,10 @@ func cpuTime(b *testing.B) time.Duration {
 
 // BenchmarkHardCases gives the frontier strategy's CPU time over the incremental
 // one's, as they take turns on the same samples: in all, and for the first alone.
+//
+// On its 110 lattices of about 64³, a first sample alone takes up to 3.9 times as long, where it spans
+// within milliseconds. Of the larger cases in cmd/percolate's BenchmarkPlan, on Zen 3, one sample of the
+// 256³ neck takes the engine 2.5 s against 12 s, and one of the 200³ gradient 2.3 s against 4.5 s.
 func BenchmarkHardCases(b *testing.B) {
 	for _, c := range hardCases(*hardSide) {
 		b.Run(c.name, func(b *testing.B) {

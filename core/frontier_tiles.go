@@ -5,7 +5,8 @@ import "slices"
 // This file says where the frontier strategy's tiles are the faster way, as measured. It never changes a result.
 
 // tilesPay is for drawn weights. The more axes there are, the fewer sites a piece
-// of a tile has, until all that tiles save is misses of the cache.
+// of a tile has, until all that tiles save is misses of the cache. From 4D up only a torus of
+// bonds gains, as it is peeled before its sweep. The cells of bcc, fcc and diamond need too many moves.
 func (l *Lattice) tilesPay() bool {
 	const large = 1 << 19 // elements
 	c, byBond := l.spec.Cell, l.spec.Dilution == BondDilution

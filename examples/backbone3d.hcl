@@ -4,6 +4,13 @@
 #
 #   percolate run examples/backbone3d.hcl
 #   percolate run examples/backbone3d.hcl --var effort=0.1
+#
+# It takes 8 minutes of CPU. The joint d_b = 1.878(4) lies 1.6 errors above the paper's. It agrees
+# with records.hcl, whose samples are independent, and with precision.hcl, which shares some. By series:
+#
+#   cubic 1.873(9), bcc 1.884(6), fcc 1.876(8)
+#   site 1.882(12), bond 1.870(5)
+#   aes 1.877(6), philox 1.877(8)
 
 variable "effort" { default = 1 } # scales every number of samples
 variable "seed" { default = 1 }

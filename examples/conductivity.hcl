@@ -2,6 +2,14 @@
 # grow from a seed, in about five minutes on two cores. records.hcl explains the method.
 #
 #   percolate run examples/conductivity.hcl
+#
+# The conductance goes as R^x, and t/ν is d - 2 - x. docs/results.md has the joint fits, which
+# take 8 minutes of CPU. Each dilution alone gives these, and in brackets those without min_omega:
+#
+#   d  site                  bond
+#   3  2.302(6) [2.301(11)]  2.282(10) [2.282(17)]
+#   4  3.555(7) [3.563(22)]  3.561(10) [3.552(21)]
+#   5  4.755(18) [4.78(5)]   4.794(7) [4.793(14)]
 
 variable "effort" { default = 1 } # scales every number of samples
 variable "seed" { default = 1 }

@@ -4,6 +4,16 @@
 #
 #   percolate run examples/paper.hcl
 #   percolate run examples/paper.hcl --var effort=0.1
+#
+# It takes 36 minutes of CPU. docs/results.md has d_b and 1/ν, and explains † in the rest, below.
+# θ is the report's exponent of the CPU time of the paper's own algorithm, whose 5,538 samples
+# have the same rows by both strategies.
+#
+#   d  p_c           accepted  1/ν from p_c  d_f        tau        1 + 1/(ν·d_b)  θ     the paper's θ
+#   2  0.592761(23)  0.592746  0.752(5)      1.898(5)   1.457(9)   1.456          1.13  1.07
+#   3  0.31163(3)    0.311608  1.151(23)     2.529(29)  1.604(11)  1.61           1.12  1.06
+#   4  0.1969(3)     0.196886  1.48(19) †    3.0(3) †   none †     1.736          1.04  1.05
+#   5  0.1407(10)    0.140796  none †        none †     none †     1.862          1.06  1.05
 
 variable "effort" { default = 1 } # scales every number of samples
 variable "seed" { default = 1 }

@@ -5,6 +5,8 @@
 #
 #   percolate run examples/precision.hcl
 #   percolate run examples/precision.hcl --var effort=0.1
+#
+# docs/results.md has the exponents. They take 124 minutes of CPU.
 
 variable "effort" { default = 1 } # scales every number of samples
 variable "seed" { default = 1 }

@@ -5,6 +5,9 @@
 #
 #   percolate run examples/records.hcl
 #   percolate run examples/records.hcl --var effort=0.02
+#
+# docs/results.md has the exponents. They take 95 minutes of CPU, and the statistical
+# part of d_b's error is 0.0011, 0.0024, 0.0042 and 0.0036 in 2D to 5D.
 
 variable "effort" { default = 1 } # scales every number of samples
 variable "seed" { default = 1 }

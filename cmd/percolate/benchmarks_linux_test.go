@@ -56,6 +56,7 @@ func scale(n int) int {
 
 // BenchmarkManySamples runs one million and then ten million samples of 16² with
 // all five observables, and the latter again with nothing to do.
+// On Ice Lake the ten million take 8.6 times as long and 239 MB for 229 (PSS, all processes), and again 1.2 s.
 func BenchmarkManySamples(b *testing.B) {
 	for b.Loop() {
 		w := newSquareWorkspace(newWorkspace(b))
@@ -96,6 +97,7 @@ func BenchmarkTwoWorkers(b *testing.B) {
 
 // BenchmarkSweep reports the CPU time of a run at 200 values of p, over that of the
 // incremental strategy's run at the largest.
+// On Zen 3, with -short, that is 1.0 to 1.1.
 func BenchmarkSweep(b *testing.B) {
 	const counts = `observable "red_bonds" "red" { input = engine.x }`
 	for name, observables := range map[string]string{"counts": counts, "five observables": strings.ReplaceAll(squareObservables, "square", "x")} {

@@ -15,9 +15,16 @@ import (
 // followedElsewhere are the sections that followPluginManual runs.
 var followedElsewhere = []string{"docs/plugins.md#in-python", "docs/plugins.md#in-go", "docs/plugins.md#the-study"}
 
-// TestManualExamples tries every block of the manual as its info says; the
-// table of those is in docs/architecture.md. It is not parallel, because
-// testenv.Slurm sets the environment.
+// TestManualExamples tries each page's fenced blocks in order, in a temporary folder
+// with a copy of examples. What follows the opening fence says how:
+//
+//   - sh, python: it is run.
+//   - sh slow: its syntax and flags are checked, and the examples, packages and tests that it
+//     names. This is for commands that take long, run the tests, or need the reader's own files.
+//   - text output: it must be among what the last sh block printed.
+//   - hcl: it is validated, with any lattice and engine that it lacks. One with a plugin block is only parsed.
+//
+// It is not parallel, because testenv.Slurm sets the environment.
 func TestManualExamples(t *testing.T) {
 	for _, p := range readManual(t) {
 		t.Run(p.name, func(t *testing.T) {

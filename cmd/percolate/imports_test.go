@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-// layers are those of docs/architecture.md, from the bottom.
+// layers run from the bottom. A package may import only from its own and those before it.
 var layers = []string{
 	"internal/system/pages", "core", "internal/system", "internal/tables", "internal/plugin/protocol", "internal/structure", "internal/results",
 	"internal/formats", "internal/render", "internal/scaling", "internal/laplace", "internal/page",

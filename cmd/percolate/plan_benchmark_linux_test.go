@@ -58,6 +58,31 @@ func (w *workspace) pythonExample(name string) string {
 // should be near 1, the latter where the report is not most of it.
 // Memory is the plan over the sum of all processes' peaks, and must be at least 1;
 // less its fixed part, over the peak of their sum, at most 3.
+// With two workers on Ice Lake, or Zen 5 where marked, and a fixed part of 419 MB:
+//
+//	                    plan-s  run-s  run-MB  time  memory  less fixed
+//	small samples       0.4     10.3   216     0.82  1.61    0.24
+//	bonds stored        3.0     26.3   214     0.81  1.53    0.11
+//	conductance*        1.1     9.9    461     1.06  1.36    0.56
+//	dense conductance*  2.7     3.0    450     0.90  2.06    1.36
+//	too large to try    4.3     16.7   511     0.92  1.40    0.75
+//	sweep               2.8     14.1   297     0.87  1.58    0.41
+//	wrap in 4D          1.2     6.6    198     1.15  2.01    0.52
+//	1000^3 at 0.1       1.7     3.6    1007    1.03  2.76    2.51
+//	800^3 at p_c        4.9     5.3    1128    1.01  1.65    1.34
+//	200^3 at 0.9        3.2     10.0   543     1.05  1.62    0.98
+//	sticks*             2.9     10.3   3283    0.62  2.11    2.09
+//	spheres*            1.5     3.7    1485    0.86  2.88    2.78
+//	rods*               4.5     4.1    1193    0.92  2.78    2.64
+//	200 lattices        10.8    32.3   309     0.87  1.50    0.35
+//	narrow neck         7.8     8.4    1176    0.94  1.22    0.91
+//	gradient            4.0     3.9    634     1.03  1.48    1.01
+//	porous              2.1     4.6    201     1.04  3.88    2.65
+//	network             3.4     15.4   438     0.80  2.12    1.36
+//	Python measure      1.5     7.6    287     0.99  1.68    0.51
+//	Python lattice      5.4     12.9   669     1.08  1.93    1.56
+//	grown, 2D           1.6     19.2   633     0.82  1.64    1.21
+//	grown, 5D           1.2     31.3   2750    0.97  1.40    1.28
 func BenchmarkPlan(b *testing.B) {
 	five := strings.ReplaceAll(squareObservables, "square", "x")
 	observable := func(name string) string { return fmt.Sprintf("observable %q \"o\" { input = engine.x }\n", name) }

@@ -16,7 +16,19 @@ import (
 
 // TestReleases holds this build to what each release promised. A release's
 // archive has the files of testdata/releases/inputs as they then were, its
-// SDKs, a results folder, and under want/ what its own binary answered.
+// SDKs, a results folder, and under want/ what its own binary answered. A check fails if:
+//
+//   - results: its folder exports other rows, or extending it makes other samples, or makes any again.
+//   - go, python: a plugin on its SDK gives other tables under today's host.
+//   - commands, outputs: a command, flag or JSON field is gone, or sample or backbone answers otherwise.
+//   - pipelines: one of its HCL files is refused.
+//   - attributes: a built-in plugin loses an attribute, value, default or column.
+//   - names: apidiff finds an incompatible change to an exported Go name.
+//
+// To add a release, put any new features into the inputs, run this with git and a
+// Python that can run plugins, and commit the new archive:
+//
+//	go test ./cmd/percolate -run Releases -record COMMIT
 func TestReleases(t *testing.T) {
 	t.Parallel()
 	if *recordCommit != "" {

@@ -93,6 +93,12 @@ func (w *workspace) solved(text string) (conducting, conductance float64) {
 
 // BenchmarkTransportOfScans compares the whole command with the first release's
 // `backbone --conductance`, with PyAMG, and with itself on two cores.
+// It needs git and GNU time too. PyAMG gets conjugate gradients under the faster of its classical and
+// smoothed-aggregation hierarchies, and stops once it is within 1e-6 of the known answer.
+//
+// Beside the figures of docs/performance.md, the scans are 17, 7.4 and 24 times as fast as that release, which
+// solves to 1e-9, and take 112, 112 and 93 bytes a conducting voxel. Two cores give 1.63, 1.70 and 1.69,
+// but as little as 1.3 while the machine's other tenants are busy.
 func BenchmarkTransportOfScans(b *testing.B) {
 	python, tools := testenv.Python(b, "pyamg", "scipy"), newWorkspace(b)
 	percolate, release := tools.buildCommand(), tools.buildCommit(firstRelease)
@@ -127,6 +133,8 @@ func BenchmarkTransportOfScans(b *testing.B) {
 }
 
 // BenchmarkTransportGrowth mirrors each scan into a large cube, and into one of a tenth of its voxels.
+// On Zen 5 the large ones take 6.0, 13 and 24 s, and 1.4, 2.0 and 5.0 GB. That is 11.5, 11.9 and 12.4 times
+// the CPU time of the small ones, or 10.4, 10.8 and 11.1 times their user time.
 func BenchmarkTransportGrowth(b *testing.B) {
 	percolate := newWorkspace(b).buildCommand()
 	for _, scan := range realScans {
@@ -164,6 +172,7 @@ func BenchmarkTransportGrowth(b *testing.B) {
 }
 
 // BenchmarkCriticalConductance reports the CPU time of a run with `conductance` over the first release's.
+// On Zen 5 that is 0.97, 0.94 and 1.02.
 func BenchmarkCriticalConductance(b *testing.B) {
 	tools := newWorkspace(b)
 	percolate, release := tools.buildCommand(), tools.buildCommit(firstRelease)

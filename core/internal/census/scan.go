@@ -40,7 +40,7 @@ func (s *Scan) Fit(o *Occupation) {
 	s.marks = pages.Fit(s, &s.mappings[1], l.Sites, s.marks)[:0]
 }
 
-// ScanMemory returns the most bytes of a scan.
+// ScanMemory returns the most bytes of a scan: up to 8 a site, beside its bitmaps and tally.
 func ScanMemory(l *Lattice, load Load) int64 {
 	return (8+16)*bitmapWords(l.Sites) + 8*load.Runs + 2*16*bitmapWords(load.Runs) + tallyMemory(l, load)
 }

@@ -59,7 +59,7 @@ func (l *Lattice) elements() int64 {
 	return l.Sites
 }
 
-// SweepMemory returns the most bytes of a sweep.
+// SweepMemory returns the most bytes of a sweep: about 4 a site, 2 an element, and 8 a bond at the last p.
 func SweepMemory(l *Lattice, levels int, load Load) int64 {
 	const perLevel, perPage = 72 + 2*rungsPerLevel, 8*pageBonds + 2*8
 	filed := perPage*(load.Bonds/pageBonds+min(load.Bonds, int64(levels))) + 2*8*load.Crossing

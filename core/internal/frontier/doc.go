@@ -1,5 +1,10 @@
 // Package frontier finds a sample's backbone while touching as little of the
-// lattice as it can. A [Solver] only passes a sample from one of these to the next:
+// lattice as it can. Blobs do not depend on the order of insertion, so it guesses a window round
+// the threshold, floods all that is surely below it, and takes in order of weight only the doubtful
+// elements at the flood's edge. The flood's loops are then condensed into blocks, of which those on
+// the way from source to goal are the backbone.
+//
+// A [Solver] only passes a sample from one of these to the next:
 //
 //   - occupancy marks the elements below a cut, and those that may be (draw.go).
 //   - flood spreads over them, and leaves a tree and its loops. Its grain says what a node

@@ -8,6 +8,7 @@ import (
 // pieceGrain makes a node of each piece: sites of one tile that are joined within
 // it, by elements that are sure. Shifts and masks find a piece at once, and only
 // the bonds between pieces become links. A node's site is one of its piece.
+// At a threshold a piece has about ten sites in 2D, four in 3D, and two or three from 4D up.
 //
 // A piece takes all the sites that it can, so while no element is in doubt, its
 // moves within the tile need not be tried. One that is occupied later is a link like any other.

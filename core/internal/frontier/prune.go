@@ -13,7 +13,7 @@ import (
 //
 // A bond that is a bridge between pieces is one between sites too, and what hangs
 // from it, unless it is on the way to the goal, is dangling. What is left of the
-// ends that are trees lies within single tiles, and is peeled.
+// ends that are trees lies within single tiles, and is peeled. At 1024² a quarter to a half of the cluster is kept.
 type pruner struct {
 	flood  *flood
 	pieces *pieceGrain

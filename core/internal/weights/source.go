@@ -3,7 +3,12 @@
 //
 // A weight's leading byte and its other 45 bits come from separate blocks of a
 // counter-based generator. One block holds 16 leading bytes, and a leading byte
-// settles all but 1 in 256 comparisons, so the rest is seldom drawn.
+// settles all but 1 in 256 comparisons, so the rest is seldom drawn. Among 5·10^9
+// elements, the chance that another ties with the one at the threshold is under 10^-6.
+//
+// No sample's stream is a shift of another's: the counter changes only 64 of the 128
+// bits that enter the cipher, and the others come from the key alone. Philox has no vector
+// kernel, and costs about 1 ns an element and pass, where AES costs under 0.1.
 package weights
 
 import "encoding/binary"

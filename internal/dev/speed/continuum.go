@@ -28,6 +28,16 @@ func (m *medium) holding(bodies float64) experiment {
 	return e
 }
 
+// printContinuum gave these on Zen 5, with -seconds 15 -rounds 2:
+//
+//	bodies                   10⁴                     10⁵                    10⁶                   4·10⁶
+//	sticks                   6.09 ms, 620 ns, 1.00   54.1 ms, 545 ns, 0.88  537 ms, 540 ns, 0.87  3.39 s, 851 ns, 1.37
+//	discs                    4.06 ms, 414 ns, 1.00   33 ms, 331 ns, 0.80    324 ms, 326 ns, 0.79  1.63 s, 409 ns, 0.99
+//	spheres                  4.54 ms, 447 ns, 1.00   37.4 ms, 364 ns, 0.82  388 ms, 392 ns, 0.88  1.86 s, 464 ns, 1.04
+//	rods of aspect ratio 10  9.94 ms, 1006 ns, 1.00  96.6 ms, 968 ns, 0.96  975 ms, 973 ns, 0.97  4.91 s, 1228 ns, 1.22
+//
+// Most of the time goes to making the bodies and finding their contacts. Equal, isotropic sticks are made
+// up to max_density, which is 1.8 times as many as the threshold needs. A worker's first sample is its slowest.
 func printContinuum(b *bench) error {
 	counts := []float64{1e4, 1e5, 1e6, 4e6}
 	fmt.Printf("| bodies | 10⁴ | 10⁵ | 10⁶ | 4·10⁶ |\n|%s\n", strings.Repeat("---|", 1+len(counts)))

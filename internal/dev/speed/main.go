@@ -1,7 +1,11 @@
-// Speed measures the whole percolate command, plugins included, and prints the
-// tables of docs/performance.md. Run it from the repository's root, on an idle machine:
+// Speed measures the whole percolate command: its start-up (about 0.5 s), plugins, storing
+// and report. A baseline's set-up is not timed. Run it from the repository's root, on an idle machine:
 //
 //	go run ./internal/dev/speed [-baseline PATH] [SECTION...]
+//
+// docs/performance.md has the headline figures, and each section's function has the rest. Those
+// that name no processor are from its Ice Lake. That, Zen 4 and Zen 5 have AVX-512, and Zen 3 only AVX2
+// and VAES. The baselines in C are not part of the project, and were built with gcc -O3 -march=native.
 package main
 
 import (

@@ -42,6 +42,17 @@ func threeDigits(seconds float64) time.Duration {
 	return d.Round(unit)
 }
 
+// printTable gave these against a baseline in C, with -seconds 8 on Ice Lake and 5 on Zen 4:
+//
+//	                64²            1024²           4096²        256³          60⁴           26⁵
+//	Ice Lake, site  90.8 µs, 1.9×  8.63 ms, 11.6×  119 ms, 24×  46.0 ms, 35×  16.9 ms, 54×  13.0 ms, 67×
+//	Ice Lake, bond  121 µs, 2.6×   11.0 ms, 14.8×  165 ms, 27×  87.1 ms, 39×  46.7 ms, 45×  39.3 ms, 54×
+//	Zen 4, site     92.0 µs, 2.0×  10.2 ms, 15.5×  144 ms, 26×  55.9 ms, 37×  17.8 ms, 57×  12.6 ms, 71×
+//	Zen 4, bond     122 µs, 2.4×   12.0 ms, 17.9×  214 ms, 24×  89.0 ms, 42×  55.1 ms, 40×  38.0 ms, 46×
+//
+// Against the one in Go, 1024² gave 10.1 ms and 19× by site, and 13.7 ms and 16× by bond. There a third of the
+// time goes to the flood of pieces, and two fifths to the sites that are left and their blocks. At 64² a fifth
+// is spent outside the engine, and in 5D about half on drawing weights.
 func printTable(b *bench) error {
 	return printGrid(tableSizes, func(l lattice, dilution string) (string, error) {
 		ours, theirs, err := b.pair(b.cpuOf(plain(l, dilution)), b.baselineOf(l, dilution), l)
@@ -49,6 +60,11 @@ func printTable(b *bench) error {
 	})
 }
 
+// printIncremental gave these on Zen 3, with -seconds 8 and the baseline in C:
+//
+//	dilution  4096²  256³  60⁴   26⁵
+//	site      1.68   1.25  0.87  0.84
+//	bond      1.62   1.53  0.89  1.06
 func printIncremental(b *bench) error {
 	return printGrid(paperLargest, func(l lattice, dilution string) (string, error) {
 		e := plain(l, dilution)
@@ -58,6 +74,11 @@ func printIncremental(b *bench) error {
 	})
 }
 
+// printWrap shows what it costs to flood both sides of the seam, with a larger cluster and no scout:
+//
+//	dilution  64²  16³  12⁴  8⁵   4096²  256³  60⁴  26⁵
+//	site      2.1  2.0  2.0  1.9  2.3    2.0   3.9  4.1
+//	bond      2.1  2.4  2.6  3.0  2.2    2.6   4.0  5.2
 func printWrap(b *bench) error {
 	lattices := append([]lattice{{2, 64}, {3, 16}, {4, 12}, {5, 8}}, paperLargest...)
 	return printGrid(lattices, func(l lattice, dilution string) (string, error) {
@@ -68,6 +89,11 @@ func printWrap(b *bench) error {
 	})
 }
 
+// printWorkers goes by the clock, so a value over 2 is noise. On Zen 3, with -seconds 4 -rounds 2:
+//
+//	dilution  64²   1024²  256³  26⁵
+//	site      1.84  2.33   1.83  1.98
+//	bond      1.97  1.74   1.66  1.86
 func printWorkers(b *bench) error {
 	return printGrid([]lattice{{2, 64}, {2, 1024}, {3, 256}, {5, 26}}, func(l lattice, dilution string) (string, error) {
 		wallWith := func(jobs int) timer {
@@ -83,6 +109,11 @@ func printWorkers(b *bench) error {
 	})
 }
 
+// printBillion gives one sample's time by the clock, peak memory and occupied fraction:
+//
+//	dilution  32768²                  1024³                  180⁴                   64⁵
+//	site      6 s, 1.4 GiB, 0.59278   4 s, 1.3 GiB, 0.31169  3 s, 0.7 GiB, 0.19687  3 s, 0.7 GiB, 0.14030
+//	bond      11 s, 2.1 GiB, 0.49986  7 s, 1.9 GiB, 0.24881  6 s, 1.6 GiB, 0.16004  10 s, 1.9 GiB, 0.11779
 func printBillion(b *bench) error {
 	return printGrid([]lattice{{2, 32768}, {3, 1024}, {4, 180}, {5, 64}}, func(l lattice, dilution string) (string, error) {
 		c, err := b.run(plain(l, dilution), 1)
@@ -99,6 +130,17 @@ type grown lattice
 
 func (g grown) String() string { return fmt.Sprintf("%dD, L = %d", g.dimension, g.size) }
 
+// printSeed gave these with -seconds 10 -rounds 6, against a program in C with a hash table, the same
+// condensation and the same means over pairs:
+//
+//	processor, dilution  3D, L = 64            3D, L = 1024          5D, L = 64            5D, L = 1024
+//	Ice Lake, site       54.9µs, 2.0×, 166 MB  6.33ms, 4.4×, 122 MB  48.4µs, 2.2×, 169 MB  9.89ms, 4.1×, 141 MB
+//	Ice Lake, bond       32.9µs, 2.8×, 169 MB  7.74ms, 3.1×, 150 MB  34.9µs, 2.8×, 166 MB  9.5ms, 3.1×, 189 MB
+//	Zen 4, site          45.9µs, 1.9×, 174 MB  5.69ms, 4.0×, 127 MB  52.8µs, 1.7×, 167 MB  10.6ms, 3.1×, 136 MB
+//	Zen 4, bond          34.1µs, 2.4×, 158 MB  7.49ms, 3.1×, 152 MB  32µs, 2.3×, 162 MB    10.4ms, 2.9×, 187 MB
+//
+// Small clusters gain least: they fit the cache, so there are no misses to overlap. On Zen 4 at L = 64 in 5D,
+// site dilution spends a third of its time on AES, and a tenth on start-up, storing and reducing.
 func printSeed(b *bench) error {
 	thresholds := map[string][]float64{"site": {3: 0.3116077, 5: 0.14079633}, "bond": {3: 0.24881182, 5: 0.11817145}}
 	return printGrid([]grown{{3, 64}, {3, 1024}, {5, 64}, {5, 1024}}, func(g grown, dilution string) (string, error) {
@@ -122,6 +164,14 @@ func torus(l lattice, dilution, p string) experiment {
 	return e
 }
 
+// printClusters gave these on Zen 5, with -rounds 4 and the baseline in C:
+//
+//	                               1024², site   1024², bond    128³, site     128³, bond
+//	at p_c                         2.73ms, 8.5×  4.88ms, 6.8×   5.44ms, 8.4×   12.3ms, 11.3×
+//	200 values of p up to 1.2 p_c  34ms, 0.69×   31.5ms, 1.03×  38.4ms, 1.04×  74.8ms, 1.83×
+//	bytes a site at p_c            2.4           4.2            2.4            5.6
+//
+// At these sizes the engine's structure would add 25 to 50 ms for each p near p_c.
 func printClusters(b *bench) error {
 	return printGrid([]lattice{{2, 1024}, {3, 128}}, func(l lattice, dilution string) (string, error) {
 		var cells []string

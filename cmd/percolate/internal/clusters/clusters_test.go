@@ -302,6 +302,9 @@ func TestRealFiles(t *testing.T) {
 	}
 }
 
+// BenchmarkRealFiles times the counting alone. On Zen 5 the whole command, with labels and table, takes 0.10 s and
+// 58 MB for the sandstone, and 0.19 s and 79 MB for the electrode. A script with SciPy 1.18 takes 0.36 s and 99 MB,
+// and 0.46 s and 148 MB, but after its imports only 0.06 and 0.15 s. These are medians of seven runs' CPU time.
 func BenchmarkRealFiles(b *testing.B) {
 	for _, file := range realFiles {
 		b.Run(file.Input, func(b *testing.B) {
