@@ -36,7 +36,7 @@ func Merge(ctx context.Context, o MergeOptions) error {
 	writer, merged, err := store.Merge(ctx, o.Out, o.Dirs, run.MergeCheck(o.AllowPlugins, o.Stderr))
 	if err == nil {
 		for _, note := range writer.Notes() {
-			fmt.Fprintln(o.Stderr, note)
+			fmt.Fprintln(o.Stderr, "Note:", note)
 		}
 		o.describe(merged)
 		err = cmp.Or(o.conclude(ctx, writer), writer.Close())

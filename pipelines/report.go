@@ -21,6 +21,7 @@ type ReportOptions struct {
 	Out          string // a file, or "-" for Stdout; if empty, report.html in Dir
 	Figures      string // if not empty, a folder for every figure as SVG, PDF and PNG, with its data as CSV
 	AllowPlugins bool   // start the outside plugins that the folder names
+	JSON         bool   // print the estimates to Stdout, instead of any page and figures
 
 	Stdout, Stderr io.Writer
 }
@@ -34,19 +35,28 @@ func Report(ctx context.Context, o ReportOptions) error {
 		return err
 	}
 	unreduced := run.Reduce(ctx, snapshot, run.ReduceOptions{AllowPlugins: o.AllowPlugins})
+	if o.JSON {
+		notes, err := report.WriteEstimates(ctx, orDiscard(o.Stdout), snapshot)
+		o.warn(notes)
+		return errors.Join(unreduced, err)
+	}
 	r, err := o.write(ctx, snapshot)
 	if err != nil {
 		return err
 	}
-	for _, note := range r.Notes {
-		fmt.Fprintln(orDiscard(o.Stderr), "Warning:", note)
-	}
+	o.warn(r.Notes)
 	if o.Figures != "" {
 		if err = r.SaveFigures(ctx, o.Figures); err == nil {
 			fmt.Fprintln(orDiscard(o.Stderr), "Figures:", o.Figures)
 		}
 	}
 	return errors.Join(unreduced, err)
+}
+
+func (o ReportOptions) warn(notes []string) {
+	for _, note := range notes {
+		fmt.Fprintln(orDiscard(o.Stderr), "Warning:", note)
+	}
 }
 
 func (o ReportOptions) write(ctx context.Context, snapshot *store.Snapshot) (*page.Report, error) {

@@ -75,6 +75,8 @@ func (o RunOptions) resolve() (run.Options, error) {
 	}
 	var err error
 	switch {
+	case o.File == config.StandardInput && o.Out == "":
+		err = errors.New("a pipeline on standard input has no name for its results folder; give --out")
 	case o.Jobs < 0:
 		err = fmt.Errorf("--jobs is %d; give a positive number, or leave it out for a worker on each CPU", o.Jobs)
 	case o.Shard < 0 || o.Shard >= options.Shard.Count:

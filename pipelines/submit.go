@@ -45,6 +45,9 @@ const defaultShards = 8
 // jobs run the percolate command: this program if it is that, or else the one on PATH.
 func Submit(ctx context.Context, o SubmitOptions) error {
 	stdout, stderr := orDiscard(o.Stdout), orDiscard(o.Stderr)
+	if o.File == config.StandardInput {
+		return exit.With(exit.Usage, errors.New("the jobs read the pipeline again, so it must be a file, and not standard input"))
+	}
 	var flags config.Slurm
 	if err := o.override(&flags); err != nil {
 		return err

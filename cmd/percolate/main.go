@@ -5,12 +5,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/signal"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/percolate/percolate/internal/system/client"
 	"github.com/percolate/percolate/internal/system/exit"
 	"github.com/percolate/percolate/internal/system/version"
 )
@@ -39,7 +41,8 @@ func commands() []*cobra.Command {
 }
 
 func main() {
-	os.Exit(execute(interruptible(), os.Args[1:]))
+	ctx, messages := client.Connect(interruptible())
+	os.Exit(execute(ctx, os.Args[1:], messages))
 }
 
 // interruptible returns a context that the first Ctrl-C, SIGTERM or hangup ends.
@@ -62,8 +65,9 @@ func interruptible() context.Context {
 }
 
 // execute runs a command line, and returns its exit code.
-func execute(ctx context.Context, args []string) int {
+func execute(ctx context.Context, args []string, messages io.Writer) int {
 	root := newRootCommand()
+	root.SetErr(messages)
 	root.SetArgs(args)
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		if cmd.DisableFlagParsing { // a shell is asking for completions
@@ -83,9 +87,9 @@ func execute(ctx context.Context, args []string) int {
 	if ctx.Err() != nil && errors.Is(err, context.Canceled) {
 		err = context.Cause(ctx)
 	}
-	fmt.Fprintln(os.Stderr, "percolate:", err)
+	fmt.Fprintln(messages, "percolate:", err)
 	if !began {
-		fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
+		fmt.Fprintf(messages, "Run '%s --help' for usage.\n", cmd.CommandPath())
 		return exit.Usage
 	}
 	return exit.Code(err)

@@ -34,5 +34,8 @@ labels, error and, for fits, weight.`,
 	flags.StringVar(&o.Out, "out", "", "write to `FILE`, or - for standard output (default DIR/report.html)")
 	flags.StringVar(&o.Figures, "figures", "", "also save every figure in `FOLDER`, as SVG, PDF and PNG, with its data as CSV")
 	flags.BoolVar(&o.AllowPlugins, "allow-plugins", false, "start the outside plugins that the folder names")
+	flags.BoolVar(&o.JSON, "json", false, "instead of the page, print its estimates with their warnings as one JSON object")
+	cmd.MarkFlagsMutuallyExclusive("json", "out")
+	cmd.MarkFlagsMutuallyExclusive("json", "figures")
 	return cmd
 }

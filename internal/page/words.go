@@ -23,6 +23,14 @@ func Phrase(markup string, texts ...canvas.Text) (text canvas.Text) {
 // Finite reports whether x is neither NaN nor infinite.
 func Finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
+// OrNull returns x as JSON can hold it.
+func OrNull(x float64) *float64 {
+	if !Finite(x) {
+		return nil
+	}
+	return &x
+}
+
 // Number writes x to so many digits, but a whole number in full, and nothing if it is NaN.
 func Number(x float64, digits int) string {
 	if math.IsNaN(x) {

@@ -3,6 +3,8 @@ package network
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/percolate/percolate/internal/formats/columnar"
@@ -29,11 +31,36 @@ func (n *Network) readColumnar(ctx context.Context, format string) error {
 		return err
 	}
 	n.ids.smallLimit = min(max(n.ids.smallLimit, 4*t.Rows), 1<<27)
+	if err := n.addNodes(t.Metadata[nodesKey]); err != nil {
+		return err
+	}
 	values := n.newValueParser()
 	if err := t.Scan(ctx, wanted, func(rows int, batch []columnar.Cells) error { return n.addRows(rows, batch, c, &values) }); err != nil {
 		return err
 	}
 	return cmp.Or(values.checkMarks(), n.checkMatrix(c, len(c.names)))
+}
+
+// nodesKey, in a table's metadata, says that the ids run from 0 to one less than its value.
+// This is how the Python package keeps a graph's lone nodes.
+const nodesKey = "percolate.nodes"
+
+func (n *Network) addNodes(count string) error {
+	if count == "" {
+		return nil
+	}
+	nodes, err := strconv.ParseInt(count, 10, 64)
+	if err != nil || nodes < 0 {
+		return fmt.Errorf("its metadata gives %s as %s, which is no count", nodesKey, input.Quote(count))
+	}
+	if err := n.afford(nodes, 0); err != nil {
+		return err
+	}
+	n.ids.smallLimit = max(n.ids.smallLimit, nodes)
+	for id := range nodes {
+		n.ids.number(id)
+	}
+	return nil
 }
 
 // chooseFields returns the columns, and a list of those to read: the ends, and any weight, conductance and offsets.

@@ -69,6 +69,23 @@ func (n *Network) keep(wanted func(bond int) bool) {
 	}
 }
 
+// merge keeps the first of each bond.
+func (n *Network) merge(firsts []int32) {
+	n.Merged = make([]int32, len(firsts))
+	var kept int32
+	for row, first := range firsts {
+		switch {
+		case int(first) == row:
+			n.Merged[row], kept = kept, kept+1
+		case n.U[row] == n.U[first]:
+			n.Merged[row] = n.Merged[first]
+		default:
+			n.Merged[row] = ^n.Merged[first]
+		}
+	}
+	n.keep(func(bond int) bool { return int(firsts[bond]) == bond })
+}
+
 func (n *Network) findDuplicates() error {
 	firsts, reversed, example := n.firsts(), 0, 0
 	if n.Windings != nil {
@@ -97,7 +114,7 @@ func (n *Network) findDuplicates() error {
 			"a repeated row is a parallel bond, such as that from %s to %s (%s, %d of them reversed)",
 			input.Quote(n.ID(n.U[example])), input.Quote(n.ID(n.V[example])), input.Count(n.Duplicates, "repeat"), reversed)
 	} else if n.Duplicates > 0 {
-		n.keep(func(bond int) bool { return int(firsts[bond]) == bond })
+		n.merge(firsts)
 	}
 	for i, u := range n.U {
 		if u == n.V[i] {

@@ -76,6 +76,7 @@ func (m *matrix) addConductor(i, j int64, value float64) error {
 }
 
 func (m *matrix) finish() error {
+	m.Matrix = true
 	m.numberRows(m.first, m.size)
 	if m.diagonal > 0 {
 		m.note("ignored the diagonal, with %s", input.Count(m.diagonal, "value"))

@@ -52,6 +52,11 @@ type Network struct {
 	// They are nodes, but have no numbers and take no memory.
 	Bare int
 
+	// Matrix says that the bonds were a matrix's entries.
+	Matrix bool
+	// Merged is nil unless duplicates were. It gives each row's bond, or the complement of that if the row is reversed.
+	Merged []int32
+
 	SelfLoops  int
 	Duplicates int // bonds that repeat an earlier one, whether or not they were merged
 

@@ -3,6 +3,7 @@ package config
 import (
 	"context"
 	"encoding/json"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -60,19 +61,26 @@ type loader struct {
 	failure    error // not the file's fault
 }
 
+// StandardInput is the path that stands for it.
+const StandardInput = "-"
+
 // Load reads, evaluates and checks an HCL file. It starts the file's plugins to
 // ask about their parameters, and stops them again. The user's mistakes come
 // back as one [*Invalid].
 func Load(ctx context.Context, path string, options Options) (*Pipeline, error) {
-	raw, err := ReadFile(path)
+	from, name := path, path
+	if path == StandardInput {
+		from, name = os.Stdin.Name(), "standard input" // as if it were a file in the current folder
+	}
+	raw, err := ReadFile(from)
 	if err != nil {
 		return nil, err
 	}
-	absolute, err := filepath.Abs(path)
+	absolute, err := filepath.Abs(name)
 	if err != nil {
 		return nil, err
 	}
-	l := newLoader(ctx, path, options)
+	l := newLoader(ctx, name, options)
 	l.pipeline.File = absolute
 	if file := l.parse(normalize(raw)); file != nil {
 		l.evaluateFile(file)

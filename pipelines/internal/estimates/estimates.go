@@ -22,6 +22,9 @@ type Estimate struct {
 // Of reads one.
 func Of(o *config.Observable, row page.Row) *Estimate { return &Estimate{page.EstimateOf(row), o} }
 
+// Mark follows the number of an estimate that was not fitted.
+func (e *Estimate) Mark() string { return page.If(e.Row.Bool("fixed"), " (given)") }
+
 // read returns the estimates of every fit that is current.
 func read(ctx context.Context, p *config.Pipeline, snapshot *store.Snapshot) (all []*Estimate, err error) {
 	for _, o := range p.Observables {

@@ -58,7 +58,7 @@ func format(all []*Estimate) []byte {
 		if len(same) > 1 {
 			stage = fmt.Sprintf("%s, at %d keys", e.Observable.Address.Block(), len(same))
 		}
-		fmt.Fprintf(table, "\n%s\t%s\t%s", stage, e.Quantity, page.WithError(e.Value, e.Error)+page.If(e.Row.Bool("fixed"), " (given)"))
+		fmt.Fprintf(table, "\n%s\t%s\t%s", stage, e.Quantity, page.WithError(e.Value, e.Error)+e.Mark())
 		if e.Assumes() {
 			fmt.Fprintf(table, "\t%s\t%s", e.Assumption(), page.WithError(e.FreeValue, e.FreeError))
 		} else if anyAssumes {

@@ -1,5 +1,5 @@
-// Package progress shows how far a run has come: as a bar on a terminal, and as
-// plain lines elsewhere.
+// Package progress shows how far a run has come: as a bar on a terminal, as
+// messages to a client, and as plain lines elsewhere.
 package progress
 
 import (
@@ -12,6 +12,8 @@ import (
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/decor"
 	"golang.org/x/term"
+
+	"github.com/percolate/percolate/internal/system/client"
 )
 
 // State is a run's progress at one moment.
@@ -40,6 +42,13 @@ func Show(w io.Writer, state func() State) (stop func()) {
 	quit, done := make(chan struct{}), make(chan struct{})
 	go func() {
 		defer close(done)
+		if caller, ok := w.(*client.Conn); ok {
+			caller.ShowProgress(quit, func() (string, *float64) {
+				s := state()
+				return s.detail(), &s.Fraction
+			})
+			return
+		}
 		show(w, state, quit)
 	}()
 	return func() {

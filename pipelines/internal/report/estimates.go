@@ -11,17 +11,23 @@ import (
 	"github.com/percolate/percolate/pipelines/internal/estimates"
 )
 
-func (r *findings) addEstimates(p *page.Report, links map[config.Address]string) {
-	key := func(o *config.Observable) string { return fmt.Sprint(r.enginesOf(o)) } // as pointers
-	var all []*estimates.Estimate
-	first := map[*config.Observable]int{}
+// estimates returns those of every observable in turn, held against each other.
+func (r *findings) estimates() (all []*estimates.Estimate) {
 	for _, o := range r.Observables {
-		first[o] = len(all)
 		for _, fit := range r.table(o, tables.Fit) {
 			all = append(all, estimates.Of(o, fit))
 		}
 	}
 	estimates.Compare(r.Pipeline, all)
+	return all
+}
+
+func (r *findings) addEstimates(p *page.Report, links map[config.Address]string) {
+	key := func(o *config.Observable) string { return fmt.Sprint(r.enginesOf(o)) } // as pointers
+	of := map[*config.Observable][]*estimates.Estimate{}
+	for _, e := range r.estimates() {
+		of[e.Observable] = append(of[e.Observable], e)
+	}
 	for _, observables := range page.Groups(r.Observables, key) {
 		engines := r.enginesOf(observables[0])
 		group := page.EstimateGroup{Title: addresses(engines)}
@@ -37,11 +43,11 @@ func (r *findings) addEstimates(p *page.Report, links map[config.Address]string)
 			group.Subtitle = "fitted jointly: " + page.If(dilutions != nil, page.List(dilutions)+" dilution, ") + strings.Join(page.Distinct(ensembles), ", ")
 		}
 		for _, o := range observables {
-			results, fits := r.results(o), r.table(o, tables.Fit)
+			results, fits := r.results(o), of[o]
 			if len(fits) > page.MaxTableRows {
 				r.note("Only the first %d estimates of %s are listed.", page.MaxTableRows, o.Address)
 			}
-			for _, e := range all[first[o]:][:min(len(fits), page.MaxTableRows)] {
+			for _, e := range fits[:min(len(fits), page.MaxTableRows)] {
 				row := p.Row(&e.Estimate, results, shortName(o.Address))
 				row.Link = links[o.Address]
 				if k, ok := r.papers(results.Meaning(e.Quantity), engines...); ok {

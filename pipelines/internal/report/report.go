@@ -25,6 +25,11 @@ func New(ctx context.Context, snapshot *store.Snapshot, allowPlugins bool) (*pag
 	return r.report(), ctx.Err()
 }
 
+func (r *findings) datedNote() string {
+	return fmt.Sprintf("These are the stored fits and summaries of a run of percolate %s. This version, %s, may give others. "+
+		"To make them afresh from the same samples, use “percolate run --reduce-only” on the same file and folder.", r.version, version.String())
+}
+
 func (r *findings) report() *page.Report {
 	p := &page.Report{Title: strings.TrimSuffix(filepath.Base(r.File), ".hcl"), Counts: r.counts, Census: r.census, Seeded: r.seeded, NoSample: r.noSample}
 	r.leading = nil
@@ -61,8 +66,7 @@ func (r *findings) report() *page.Report {
 	foldRefusals(p)
 	joinRefusals(p)
 	if r.dated {
-		p.Dated = fmt.Sprintf("These are the stored fits and summaries of a run of percolate %s. This version, %s, may give others. "+
-			"To make them afresh from the same samples, use “percolate run --reduce-only” on the same file and folder.", r.version, version.String())
+		p.Dated = r.datedNote()
 	}
 	r.addMethods(p)
 	r.addSetup(p)

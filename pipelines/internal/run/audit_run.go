@@ -40,7 +40,7 @@ func (r *run) open(ctx context.Context, study store.Study) error {
 		}
 	}
 	for _, note := range r.writer.Notes() {
-		fmt.Fprintln(r.Stderr, note)
+		fmt.Fprintln(r.Stderr, "Note:", note)
 	}
 	return nil
 }

@@ -98,7 +98,7 @@ func planBudgets(ctx context.Context, p *config.Pipeline, o Options) (*Plan, err
 		return nil, err
 	}
 	for _, note := range snapshot.Lacking() {
-		fmt.Fprintln(o.Stderr, note)
+		fmt.Fprintln(o.Stderr, "Note:", note)
 	}
 	lanes, err := s.lanes(o.Shard, func(engine string) []store.Task { return snapshot.Missing(engine, o.Shard) })
 	if err != nil {

@@ -43,8 +43,12 @@ func (r *result) print(o Options, outputs []files.Output) error {
 
 func (r *result) write(ctx context.Context, out files.Output, o Options) error {
 	what, bonds := "each bond's role", r.Structure.Roles(r.Matching)
+	m, isImage := r.subject.(*image)
+	if isImage {
+		out = out.OfImage()
+	}
 	err := out.Write(o.Stdout, func(w io.Writer) (err error) {
-		switch m, isImage := r.subject.(*image); {
+		switch {
 		case out.Format == "csv", out.Format == "parquet":
 			columns := append(r.ends(), results.BondColumns("role", "blob")...)
 			if g, ok := r.subject.(bondList); ok {

@@ -20,6 +20,8 @@ func (r *result) write(ctx context.Context, out files.Output, o Options) error {
 	m, isImage := r.subject.(*image)
 	if !isImage {
 		what = "each node's cluster, from 1"
+	} else if out.Flag != tableFlag {
+		out = out.OfImage()
 	}
 	if out.Format == "arrow" && out.Path == files.StandardOutput {
 		out.Format = export.ArrowStream

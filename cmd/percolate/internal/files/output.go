@@ -22,8 +22,15 @@ var Formats = []string{"csv", "parquet", "npy", "tiff", "vtk", "png", "svg"}
 // StandardOutput is the path that stands for it.
 const StandardOutput = "-"
 
+// The Python package names a pipe of its own as client:DESCRIPTOR. It gets an image's
+// arrays as npy, one axis after another, and all else as Parquet.
+const clientPrefix = "client:"
+
 // Output is a file to write, and the flag that asks for it.
-type Output struct{ Flag, Path, Format string }
+type Output struct {
+	Flag, Path, Format string
+	ToClient           bool
+}
 
 // Request is a flag that names outputs, and the one that can give their format.
 type Request struct {
@@ -47,7 +54,7 @@ func (r Request) Plan(input string, json bool) ([]Output, error) {
 		switch {
 		case path == "":
 			return nil, fmt.Errorf("--%s needs a file's name, or - for standard output", r.Flag)
-		case !slices.Contains(r.Formats, out.Format):
+		case !slices.Contains(r.Formats, out.Format) && !out.ToClient:
 			return nil, fmt.Errorf("cannot write %s as %q; its extension, or --%s, must be one of %s", path, out.Format, r.FormatFlag, strings.Join(r.Formats, ", "))
 		case path == StandardOutput && json:
 			return nil, fmt.Errorf("--json and --%s - would both write to standard output", r.Flag)
@@ -62,11 +69,22 @@ func (r Request) Plan(input string, json bool) ([]Output, error) {
 
 // NewOutput takes the format from the path's extension, unless one is given. It may be none of Formats.
 func NewOutput(flag, path, format string) Output {
+	if descriptor, ok := strings.CutPrefix(path, clientPrefix); ok {
+		return Output{Flag: flag, Path: "/dev/fd/" + descriptor, Format: "parquet", ToClient: true}
+	}
 	format = cmp.Or(format, strings.ToLower(strings.TrimPrefix(filepath.Ext(path), ".")))
 	if format == "tif" {
 		format = "tiff"
 	}
-	return Output{flag, path, format}
+	return Output{Flag: flag, Path: path, Format: format}
+}
+
+// OfImage returns the output, once the input has turned out to be an image.
+func (o Output) OfImage() Output {
+	if o.ToClient {
+		o.Format = "npy"
+	}
+	return o
 }
 
 // Overwrites reports whether the output is this file.

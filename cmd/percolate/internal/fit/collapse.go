@@ -145,14 +145,8 @@ func printCollapseJSON(w io.Writer, r collapse.Result) error {
 		SysError  *float64 `json:"sys_error"`
 		Fixed     bool     `json:"fixed"`
 	}
-	orNull := func(x float64) *float64 {
-		if !page.Finite(x) {
-			return nil
-		}
-		return &x
-	}
 	of := func(p collapse.Parameter) parameter {
-		return parameter{orNull(p.Value), orNull(p.Error), orNull(p.StatError), orNull(p.SysError), p.Fixed}
+		return parameter{page.OrNull(p.Value), page.OrNull(p.Error), page.OrNull(p.StatError), page.OrNull(p.SysError), p.Fixed}
 	}
 	return json.NewEncoder(w).Encode(struct {
 		XC       parameter      `json:"x_c"`

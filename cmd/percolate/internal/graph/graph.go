@@ -12,6 +12,7 @@ import (
 	"github.com/percolate/percolate/internal/formats/network"
 	"github.com/percolate/percolate/internal/results"
 	"github.com/percolate/percolate/internal/structure"
+	"github.com/percolate/percolate/internal/system/client"
 )
 
 // Graph is a network with its terminals, if it has any.
@@ -37,6 +38,9 @@ func Read(ctx context.Context, file *input.File, o network.Options, w io.Writer,
 		input.Count(n.Nodes(), "node"), input.Count(len(n.U), "bond"), duplicates, input.Count(n.SelfLoops, "self-loop"))
 	if n.UnusedWeights != "" {
 		n.Notes = append(n.Notes, unused(n.UnusedWeights))
+	}
+	if caller, ok := w.(*client.Conn); ok {
+		caller.Send(client.Message{Kind: "network", Matrix: n.Matrix, Merged: n.Merged})
 	}
 	g := &Graph{Network: n}
 	g.Circuit, err = n.Circuit()

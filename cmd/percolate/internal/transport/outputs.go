@@ -44,6 +44,8 @@ func (o Options) checkOutputs(axes []int, parts []string) error {
 	var all []files.Output
 	for _, out := range o.outputs() {
 		switch marked := strings.Contains(out.Path, axisMark); {
+		case out.ToClient:
+			continue
 		case axes == nil && marked:
 			return fmt.Errorf("a network has no axes; take %s out of --%s", axisMark, out.Flag)
 		case len(axes) > 1 && !marked:

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"golang.org/x/term"
+
+	"github.com/percolate/percolate/internal/system/client"
 )
 
 // A progress shows how far a long task has come: in one line that a terminal
@@ -47,6 +49,13 @@ func (p *progress) show(w io.Writer, task string) {
 	f, isFile := w.(*os.File)
 	terminal := isFile && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb"
 	start, drawn := time.Now(), false
+	line := func() string {
+		return fmt.Sprintf("%s: %s%s", task, time.Since(start).Round(time.Second), *p.state.Load())
+	}
+	if caller, ok := w.(*client.Conn); ok {
+		caller.ShowProgress(p.quit, func() (string, *float64) { return line(), nil })
+		return
+	}
 	for pause := time.Second; ; {
 		select {
 		case <-p.quit:
@@ -56,12 +65,11 @@ func (p *progress) show(w io.Writer, task string) {
 			return
 		case <-time.After(pause):
 		}
-		line := fmt.Sprintf("%s: %s%s", task, time.Since(start).Round(time.Second), *p.state.Load())
 		if terminal {
-			fmt.Fprint(w, erase, line)
+			fmt.Fprint(w, erase, line())
 			pause, drawn = time.Second/4, true
 		} else {
-			fmt.Fprintln(w, line)
+			fmt.Fprintln(w, line())
 			pause = min(2*pause, 10*time.Minute)
 		}
 	}

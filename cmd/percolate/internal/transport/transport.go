@@ -53,6 +53,7 @@ func Run(ctx context.Context, o Options) error {
 		case err != nil:
 			return err
 		case isImage:
+			o.Potential, o.Current = o.Potential.OfImage(), o.Current.OfImage()
 			return runImage(ctx, file, o)
 		}
 		return runNetwork(ctx, file, o)
