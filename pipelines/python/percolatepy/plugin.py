@@ -1,0 +1,1 @@
+../../../plugins/sdk/python/percolate_plugin.py
