@@ -73,7 +73,7 @@ func installed() []host.Source {
 
 // describeAll returns what these programs serve, even if some of them fail. They have ended by then.
 func describeAll(ctx context.Context, sources ...host.Source) (plugins []*host.Plugin, err error) {
-	processes := host.New(host.Options{})
+	processes := host.New(host.Options{ConfigureOnly: true})
 	defer processes.Close()
 	for _, source := range sources {
 		served, failure := processes.Served(ctx, source)

@@ -168,7 +168,7 @@ func (s *stage) observe(name, attributes string, others ...*stage) *stage {
 	if s.measured != nil {
 		out.records[tables.Samples] = s.measured
 	} else if o.Measured != nil {
-		measurer, err := o.Measurer(s.Context())
+		measurer, err := o.Measurer(s.Context(), 0)
 		s.ok(err)
 		defer measurer.Close()
 		s.replay(measurer.Add)
@@ -176,7 +176,7 @@ func (s *stage) observe(name, attributes string, others ...*stage) *stage {
 		s.ok(err)
 		out.records[tables.Samples] = made[0]
 	}
-	reducer, err := o.Reducer(s.Context())
+	reducer, err := o.Reducer(s.Context(), 0)
 	s.ok(err)
 	defer reducer.Close()
 	for i, read := range o.Reads {

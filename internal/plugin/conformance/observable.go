@@ -130,7 +130,7 @@ func (t *observableTrial) measure(ctx context.Context, o *host.Observable, w wor
 	if o.Measured == nil {
 		return nil, nil
 	}
-	m, err := o.Measurer(ctx)
+	m, err := o.Measurer(ctx, 0)
 	if err != nil {
 		return nil, err
 	}
@@ -157,7 +157,7 @@ func (t *observableTrial) reduce(ctx context.Context, o *host.Observable, w work
 	if o.Reduced == nil {
 		return nil, nil
 	}
-	r, err := o.Reducer(ctx)
+	r, err := o.Reducer(ctx, 0)
 	if err != nil {
 		return nil, err
 	}
@@ -238,7 +238,7 @@ func (t *observableTrial) cancellation(ctx context.Context) error {
 		if o.Measured == nil {
 			return nil
 		}
-		m, err := o.Measurer(ctx)
+		m, err := o.Measurer(ctx, 0)
 		if err != nil {
 			return err
 		}

@@ -49,11 +49,11 @@ func BenchmarkOverhead(b *testing.B) {
 		input := engineOn(l, "engine.e", nil)
 		var reducers []*host.Reducer
 		for _, name := range []string{"blobs", "red_bonds", "dangling_ends", "pc_variance", "backbone_fit"} {
-			r, err := h.observable(name, "", input).Reducer(b.Context())
+			r, err := h.observable(name, "", input).Reducer(b.Context(), 0)
 			check(b, err)
 			reducers = append(reducers, r)
 		}
-		m, err := h.observable("blobs", "", input).Measurer(b.Context())
+		m, err := h.observable("blobs", "", input).Measurer(b.Context(), 0)
 		check(b, err)
 		rows, err := results.Matching.NewRows(input.Tables[0], results.Layout{}, core.Cluster)
 		check(b, err)

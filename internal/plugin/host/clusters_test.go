@@ -108,7 +108,7 @@ func TestAMeasureSeesEveryCluster(t *testing.T) {
 	b := newBench(t)
 	for dilution, p := range map[string][]float64{"site": {0, 0.59}, "bond": {0.01}} {
 		l := b.lattice("hypercubic", fmt.Sprintf(`"dimension": 2, "sizes": [8, 185], "terminals": "wrap", "dilution": %q`, dilution))
-		m, err := b.observable("census", "", clustersOn(l, p...)).Measurer(t.Context())
+		m, err := b.observable("census", "", clustersOn(l, p...)).Measurer(t.Context(), 0)
 		check(t, err)
 		defer m.Close()
 		var want []string
@@ -144,7 +144,7 @@ func TestAMeasureIsRefusedOnAnEngineThatItWasNotWrittenFor(t *testing.T) {
 		check(t, err)
 		wantError(t, fmt.Errorf("%v", problems), c.want...)
 	}
-	m, err := b.observable("either", "", clustersOn(l, 1)).Measurer(t.Context())
+	m, err := b.observable("either", "", clustersOn(l, 1)).Measurer(t.Context(), 0)
 	check(t, err)
 	defer m.Close()
 	check(t, b.sampleWith(clustersAt(1), l, 6, 1, m.Add))
@@ -162,7 +162,7 @@ func TestAReducerKnowsTheEngineBehindItsInput(t *testing.T) {
 	for want, input := range map[string]protocol.Input{
 		"clusters 1": clustersOn(released, 1), "clusters 2": through(through(all)), "matching 3": through(spanning), "mixed 2": through(all, spanning),
 	} {
-		r, err := b.observable("kinds", "", input).Reducer(t.Context())
+		r, err := b.observable("kinds", "", input).Reducer(t.Context(), 0)
 		check(t, err)
 		defer r.Close()
 		made, err := r.Finish()

@@ -16,11 +16,12 @@ import (
 
 // exchange is a conversation with a plugin. Its errors name the plugin.
 type exchange struct {
-	plugin *Plugin
-	ctx    context.Context
-	close  context.CancelFunc
-	stream protocol.Stream
-	files  map[string]os.FileInfo // on which the answers depend
+	plugin  *Plugin
+	program *program // the process at the other end
+	ctx     context.Context
+	close   context.CancelFunc
+	stream  protocol.Stream
+	files   map[string]os.FileInfo // on which the answers depend
 }
 
 // reported is a failure that a plugin sent in a frame.
@@ -31,16 +32,19 @@ type reported struct {
 
 func (r reported) Error() string { return "failed: " + r.message }
 
-func (p *Plugin) open(ctx context.Context, task protocol.Task, config protocol.Config, files map[string]os.FileInfo) (*exchange, error) {
+func (p *Plugin) open(ctx context.Context, worker int, task protocol.Task, config protocol.Config, files map[string]os.FileInfo) (*exchange, error) {
 	command, err := json.Marshal(protocol.Opening{Task: task, Config: config})
 	if err != nil {
 		return nil, err
 	}
 	e := &exchange{plugin: p, files: files}
+	if e.program, err = p.processFor(ctx, worker); err != nil {
+		return nil, err
+	}
 	e.ctx, e.close = context.WithCancel(ctx)
-	if e.stream.Exchange, err = p.program.flight.DoExchange(withoutDeadline{e.ctx}); err != nil {
+	if e.stream.Exchange, err = e.program.flight.DoExchange(withoutDeadline{e.ctx}); err != nil {
 		defer e.close()
-		return nil, p.blame(p.program.explain(e.ctx, err))
+		return nil, p.blame(e.program.explain(e.ctx, err))
 	}
 	// If this fails, so does the next receive, which says why.
 	_ = e.stream.Exchange.Send(&flight.FlightData{FlightDescriptor: &flight.FlightDescriptor{Type: flight.DescriptorCMD, Cmd: command}})
@@ -55,7 +59,7 @@ func (withoutDeadline) Deadline() (time.Time, bool) { return time.Time{}, false 
 
 // send reports whether a frame went. If not, the reason is waiting to be received.
 func (e *exchange) send(frame protocol.Frame) bool {
-	return e.plugin.program.within(answerLimit, "take its input", func() error {
+	return e.program.within(answerLimit, "take its input", func() error {
 		if frame.Rows != nil {
 			return e.stream.SendRows(frame)
 		}
@@ -71,7 +75,7 @@ func (e *exchange) ask(request protocol.Frame, expected []tables.Sink) (protocol
 
 // answer is receive, with a limit on the wait.
 func (e *exchange) answer(expected ...tables.Sink) (end protocol.Frame, err error) {
-	err = e.plugin.program.within(answerLimit, "answer", func() error {
+	err = e.program.within(answerLimit, "answer", func() error {
 		end, err = e.receive(expected)
 		return err
 	})
@@ -86,7 +90,7 @@ func (e *exchange) receive(expected []tables.Sink) (protocol.Frame, error) {
 		case errors.Is(err, io.EOF):
 			err = errors.New("ended the exchange without an answer")
 		case err != nil:
-			err = e.plugin.program.explain(e.ctx, err)
+			err = e.program.explain(e.ctx, err)
 		case frame.Op == protocol.OpEnd:
 			return frame, checkFiles(e.files)
 		case frame.Op == protocol.OpError:

@@ -77,7 +77,7 @@ func TestABadLatticeIsNamedWithTheCause(t *testing.T) {
 
 func (b *bench) measure(name, params string, samples int64) error {
 	l := b.square("[32]")
-	m, err := b.observable(name, params, engineOn(l, "engine.e", nil)).Measurer(b.Context())
+	m, err := b.observable(name, params, engineOn(l, "engine.e", nil)).Measurer(b.Context(), 0)
 	check(b, err)
 	defer m.Close()
 	if err := b.sample(l, 32, samples, nil, m.Add); err != nil {
@@ -111,7 +111,7 @@ func TestAFailedMeasureNamesItsSample(t *testing.T) {
 func TestAFailedReducerStopsItsSender(t *testing.T) {
 	input, rows := newBench(t).echoRows()
 	for fault, want := range faults {
-		r, err := newBench(t).observable("copier", fmt.Sprintf(`"fault": %q`, fault), input).Reducer(t.Context())
+		r, err := newBench(t).observable("copier", fmt.Sprintf(`"fault": %q`, fault), input).Reducer(t.Context(), 0)
 		check(t, err)
 		wantError(t, r.Send(0, rows), append(want, `observable plugin "copier"`)...)
 		r.Close()

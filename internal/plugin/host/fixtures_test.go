@@ -245,6 +245,8 @@ func serveRogue(fault string) {
 func (r *rogue) DoAction(action *flight.Action, results flight.FlightService_DoActionServer) error {
 	answer := `{"plugins": [{"kind": "observable", "name": "rogue", "measure": {"columns": [{"name": "x", "type": "int64"}]}}]}`
 	switch {
+	case r.fault == "copies":
+		answer = copiesAnswer(answer, action.Type == protocol.ActionConfigure)
 	case action.Type == protocol.ActionConfigure:
 		answer = `{}`
 	case r.fault == "type":
@@ -268,7 +270,7 @@ func (r *rogue) DoExchange(exchange flight.FlightService_DoExchangeServer) error
 		}
 	}
 	table := tables.Table{Name: tables.Samples, Columns: []tables.Column{{Name: "x", Type: tables.Int64}}}
-	column := tables.Array([]int64{1})
+	column := tables.Array([]int64{int64(os.Getpid())})
 	switch r.fault {
 	case "schema":
 		table.Columns[0].Type, column = tables.Float64, tables.Array([]float64{1})

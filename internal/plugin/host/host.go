@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/percolate/percolate/internal/plugin/protocol"
@@ -25,6 +26,8 @@ type Options struct {
 	Dir         string            // the HCL file's folder: commands run there, and paths start there
 	Declared    map[string]Source // the `plugin` blocks, by name
 	BuiltinOnly bool              // refuse to start any outside plugin, with ErrOutside
+
+	ConfigureOnly bool // no plugin will be asked for samples or rows
 }
 
 // ErrOutside is wrapped by Find's error for a plugin that Options.BuiltinOnly rules out.
@@ -42,11 +45,12 @@ func (e *NotFoundError) Error() string {
 }
 
 // Host owns plugin processes: one for all built-ins, and one for each outside
-// command. Each starts when first needed. A Host is safe for concurrent use.
+// command, which may have [copies]. Each starts when first needed. A Host is safe for concurrent use.
 type Host struct {
 	options     Options
 	healthy     context.Context // ends when a plugin dies
 	reportDeath context.CancelCauseFunc
+	allowed     atomic.Int64 // processes of each program
 
 	mutex    sync.Mutex
 	programs map[string]*program // by their source; nil once closed
@@ -56,6 +60,7 @@ type Host struct {
 func New(o Options) *Host {
 	h := &Host{options: o, programs: map[string]*program{}}
 	h.healthy, h.reportDeath = context.WithCancelCause(context.Background())
+	h.allowed.Store(1)
 	return h
 }
 
@@ -65,6 +70,7 @@ func (h *Host) Close() {
 	defer h.mutex.Unlock()
 	for _, p := range h.programs {
 		p.close()
+		p.copies.closeFrom(1)
 	}
 	h.programs = nil
 }
@@ -144,16 +150,21 @@ func (h *Host) Served(ctx context.Context, source Source) ([]*Plugin, error) {
 	}
 	key := fmt.Sprintf("%q", source)
 	if h.programs[key] == nil {
-		p, err := startProgram(ctx, source, h.options.Dir)
+		p, err := startFirst(ctx, source, h.options)
 		if err != nil {
 			return nil, err
 		}
-		h.programs[key] = p
-		context.AfterFunc(p.process.alive, func() {
-			if err := p.whyEnded(); !errors.Is(err, errClosed) {
-				h.reportDeath(err)
-			}
-		})
+		h.programs[key], p.host = p, h
+		h.watch(p)
 	}
 	return h.programs[key].plugins, nil
+}
+
+// watch reports the death of a process.
+func (h *Host) watch(p *program) {
+	context.AfterFunc(p.process.alive, func() {
+		if err := p.whyEnded(); !errors.Is(err, errClosed) {
+			h.reportDeath(err)
+		}
+	})
 }

@@ -35,9 +35,9 @@ type Measurer struct {
 	sent     int // samples, answered or not
 }
 
-// Measurer returns a measurer for one goroutine, which must be closed. It
+// Measurer returns a measurer for one worker, which must be closed. It
 // serves any size, and stops when ctx ends.
-func (o *Observable) Measurer(ctx context.Context) (_ *Measurer, err error) {
+func (o *Observable) Measurer(ctx context.Context, worker int) (_ *Measurer, err error) {
 	in, measure := o.Inputs[0], o.Plugin.Measure
 	engine, layout, scope := results.FindEngine(in.Kind), layoutOf(in), core.Cluster
 	if measure.BackboneOnly {
@@ -57,7 +57,7 @@ func (o *Observable) Measurer(ctx context.Context) (_ *Measurer, err error) {
 			m.sinks = append(m.sinks, m.made[i].SinkFrom(m.keys))
 		}
 	}
-	if m.exchange, err = o.Plugin.open(ctx, protocol.Measuring, o.config, o.files); err != nil {
+	if m.exchange, err = o.Plugin.open(ctx, worker, protocol.Measuring, o.config, o.files); err != nil {
 		return nil, err
 	}
 	return m, nil

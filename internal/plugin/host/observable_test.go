@@ -41,7 +41,7 @@ func TestAMeasureSeesEverySampleAsTheEngineMadeIt(t *testing.T) {
 	b := newBench(t)
 	for terminals, p := range map[string][]float64{"bars": {0.2, 0.7}, "wrap": nil} {
 		l := b.lattice("hypercubic", fmt.Sprintf(`"dimension": 2, "sizes": [12, 240], "terminals": %q`, terminals))
-		m, err := b.observable("echo", "", engineOn(l, "engine.e", p)).Measurer(t.Context())
+		m, err := b.observable("echo", "", engineOn(l, "engine.e", p)).Measurer(t.Context(), 0)
 		check(t, err)
 		defer m.Close()
 		// Many samples in a turn, several turns, a sample of several chunks, and nothing at all.
@@ -102,7 +102,7 @@ func TestAReducerMayWriteWhileItReads(t *testing.T) {
 	if want := []string{"L", "sample_id", "ids", "spans"}; o.Reads[0].Table != "samples" || !slices.Equal(o.Reads[0].Columns, want) {
 		t.Errorf("it reads %+v", o.Reads)
 	}
-	r, err := o.Reducer(t.Context())
+	r, err := o.Reducer(t.Context(), 0)
 	check(t, err)
 	defer r.Close()
 	cuts := []int64{0, 0, 3, 100_001, rows.NumRows()}
@@ -125,7 +125,7 @@ func TestParametersReachThePluginWithTheirDefaults(t *testing.T) {
 	if got, want := fmt.Sprintf("%s %s", o.Physics, o.Settings), `map[bonds:[{"offset":[1,-1],"to":2}] count:3 kinds:["b"]] map[tidy:true]`; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
-	r, err := o.Reducer(t.Context())
+	r, err := o.Reducer(t.Context(), 0)
 	check(t, err)
 	defer r.Close()
 	made, err := r.Finish()

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"regexp"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -38,27 +39,34 @@ type program struct {
 	client  *plugin.Client
 	flight  flight.Client
 	plugins []*Plugin
+
+	defaults  []string // of its environment
+	catalogue protocol.Catalogue
+
+	// These are only the first process's.
+	host   *Host
+	copies copies
 }
 
-func startProgram(ctx context.Context, source Source, dir string) (*program, error) {
+func startProgram(ctx context.Context, source Source, dir string, defaults []string) (*program, error) {
 	cmd, err := source.command(dir)
 	if err != nil {
 		return nil, fmt.Errorf("%s was not started: %w", source.title(), err)
 	}
 	hashes := source.hashes(dir, cmd.Path) // first, so that an edit during the start counts as a later one
-	p := &program{source: source, process: &process{cmd: cmd, outside: source.Command != nil}}
+	p := &program{source: source, process: &process{cmd: cmd, outside: source.Command != nil}, defaults: defaults}
+	p.copies.byNumber = map[int]*replica{}
 	p.process.cancelled, p.process.cancel = context.WithCancelCause(context.Background())
 	defer context.AfterFunc(ctx, func() { p.process.cancel(context.Cause(ctx)) })()
 
-	var catalogue protocol.Catalogue
 	err = p.within(startLimit, "start", p.connect)
 	if err == nil {
-		err = p.act(ctx, startLimit, protocol.ActionDescribe, struct{}{}, &catalogue)
+		err = p.act(ctx, startLimit, protocol.ActionDescribe, struct{}{}, &p.catalogue)
 	}
 	// The connection outlasts its socket, which a killed host could not remove.
 	_ = os.RemoveAll(p.process.socketDir)
 	if err == nil {
-		if err = checkCatalogue(catalogue); err != nil {
+		if err = checkCatalogue(p.catalogue); err != nil {
 			err = fmt.Errorf("describes itself wrongly: %w", err)
 		}
 	}
@@ -66,7 +74,7 @@ func startProgram(ctx context.Context, source Source, dir string) (*program, err
 		p.close()
 		return nil, cmp.Or(context.Cause(ctx), fmt.Errorf("%s %w", source.title(), err))
 	}
-	for _, d := range catalogue.Plugins {
+	for _, d := range p.catalogue.Plugins {
 		p.plugins = append(p.plugins, &Plugin{Description: d, Command: source.Command, Hashes: hashes, program: p, dir: dir})
 	}
 	return p, nil
@@ -84,7 +92,7 @@ func (p *program) connect() error {
 			grpc.WithInitialWindowSize(protocol.Window), grpc.WithInitialConnWindowSize(protocol.Window),
 		},
 		RunnerFunc: func(_ hclog.Logger, template *exec.Cmd, socketDir string) (runner.Runner, error) {
-			p.process.cmd.Env, p.process.socketDir = template.Env, socketDir
+			p.process.cmd.Env, p.process.socketDir = slices.Concat(p.defaults, template.Env), socketDir
 			return p.process, nil
 		},
 	})
@@ -247,5 +255,10 @@ func (p *Plugin) blamef(format string, args ...any) error {
 func (p *Plugin) configure(ctx context.Context, config protocol.Config) (protocol.Configured, error) {
 	var answer protocol.Configured
 	err := p.program.act(ctx, answerLimit, protocol.ActionConfigure, config, &answer)
+	if c := &p.program.copies; err == nil && p.HasCopies() {
+		c.mutex.Lock()
+		defer c.mutex.Unlock()
+		c.configured = append(c.configured, configuration{config, answer})
+	}
 	return answer, p.blame(err)
 }

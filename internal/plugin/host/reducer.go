@@ -19,9 +19,9 @@ type Reducer struct {
 	err        error
 }
 
-// Reducer starts a reduction, which must be closed. Several may run at once.
-func (o *Observable) Reducer(ctx context.Context) (*Reducer, error) {
-	e, err := o.Plugin.open(ctx, protocol.Reducing, o.config, o.files)
+// Reducer starts a worker's reduction, which must be closed. Several may run at once.
+func (o *Observable) Reducer(ctx context.Context, worker int) (*Reducer, error) {
+	e, err := o.Plugin.open(ctx, worker, protocol.Reducing, o.config, o.files)
 	if err != nil {
 		return nil, err
 	}
@@ -69,7 +69,7 @@ func (r *Reducer) Send(read int, rows arrow.Record) error {
 }
 
 func (r *Reducer) wait() error {
-	return r.observable.Plugin.program.within(answerLimit, "finish its reduction", func() error {
+	return r.exchange.program.within(answerLimit, "finish its reduction", func() error {
 		<-r.done
 		return r.err
 	})

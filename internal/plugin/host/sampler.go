@@ -6,6 +6,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/apache/arrow/go/v17/arrow"
+
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/plugin/protocol"
 	"github.com/percolate/percolate/internal/results"
@@ -18,6 +20,7 @@ type sharedStructure struct {
 	mutex     sync.Mutex
 	users     int
 	structure *structure.Structure
+	askedOf   sync.Map // the copies of the plugin that have made it too
 }
 
 // Sampler makes the samples of one size.
@@ -28,6 +31,7 @@ type Sampler struct {
 	structure  *structure.Structure // nil for random graphs, and once closed
 
 	exchange  *exchange            // nil if a key is all that a sample needs
+	worker    int                  // whose exchange that is
 	assembler *structure.Assembler // of a random graph
 	weights   *tables.Builder
 }
@@ -46,14 +50,46 @@ func (l *Lattice) Sampler(ctx context.Context, size, seed int64, generator core.
 	} else if s.structure, err = l.borrowStructure(ctx, size); err != nil {
 		return nil, err
 	}
-	if l.Weights || s.assembler != nil {
+	if l.AskedForSamples() {
 		s.weights = tables.NewBuilder(tables.Weights)
-		if s.exchange, err = l.Plugin.open(ctx, protocol.Generating, l.config, l.files); err != nil {
+		if s.exchange, err = l.Plugin.open(ctx, 0, protocol.Generating, l.config, l.files); err != nil {
 			s.Close()
 			return nil, err
 		}
 	}
 	return s, nil
+}
+
+// AskedForSamples reports whether the plugin has work to do for each sample.
+func (l *Lattice) AskedForSamples() bool { return l.Weights || l.Form == protocol.RandomGraphForm }
+
+// HandTo turns the sampler, which at first is worker 0's, to another worker's process.
+func (s *Sampler) HandTo(ctx context.Context, worker int) error {
+	l := s.lattice
+	if s.exchange == nil || worker == s.worker || !l.Plugin.HasCopies() {
+		return nil
+	}
+	e, err := l.Plugin.open(ctx, worker, protocol.Generating, l.config, l.files)
+	if err != nil {
+		return err
+	}
+	s.exchange.close()
+	if s.exchange, s.worker = e, worker; s.structure == nil || e.program == l.Plugin.program {
+		return nil
+	}
+	// A plugin may keep something of a geometry for its weights, so every process makes that first.
+	askedOf := &l.shared[s.size].askedOf
+	if _, asked := askedOf.Load(e.program); asked {
+		return nil
+	}
+	ignored := structure.NewAssembler(&l.LatticePlan).Begin()
+	for i := range ignored {
+		ignored[i].Add = func(arrow.Record) {}
+	}
+	if _, err = e.ask(protocol.Frame{Op: protocol.OpGeometry, Size: s.size}, ignored); err == nil {
+		askedOf.Store(e.program, true)
+	}
+	return err
 }
 
 func (l *Lattice) borrowStructure(ctx context.Context, size int64) (_ *structure.Structure, err error) {
@@ -70,7 +106,7 @@ func (l *Lattice) borrowStructure(ctx context.Context, size int64) (_ *structure
 }
 
 func (l *Lattice) fetchStructure(ctx context.Context, size int64) (*structure.Structure, error) {
-	e, err := l.Plugin.open(ctx, protocol.Generating, l.config, l.files)
+	e, err := l.Plugin.open(ctx, 0, protocol.Generating, l.config, l.files)
 	if err != nil {
 		return nil, err
 	}

@@ -41,6 +41,10 @@ const (
 // Catalogue lists the plugins that one program serves.
 type Catalogue struct {
 	Plugins []Description `json:"plugins"`
+	// Copies asks for a process for each worker, as one can use only one core.
+	Copies bool `json:"copies,omitempty"`
+	// Loaded has a stamp for each file of code that the process has read. A copy must agree on those that it has.
+	Loaded map[string]string `json:"loaded,omitempty"`
 }
 
 // Description is all that is known of a plugin before it is configured.

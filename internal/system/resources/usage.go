@@ -32,6 +32,9 @@ type Processes []int
 // Descendants lists this process's, which are its plugins. Only Linux tells of any.
 func Descendants() Processes { return descendants(os.Getpid()) }
 
+// Family lists a process and its descendants.
+func Family(pid int) Processes { return append(descendants(pid), pid) }
+
 // CPU returns the time that they have used.
 func (p Processes) CPU() (total time.Duration) {
 	for _, pid := range p {

@@ -126,7 +126,7 @@ func (l *loader) evaluateFile(file *hclsyntax.Body) {
 	if memory := l.pipeline.Slurm.Memory; l.options.SlurmMemory && memory > 0 {
 		l.options.Memory, l.options.MemoryFrom = memory, "the slurm block"
 	}
-	l.host = host.New(host.Options{Dir: filepath.Dir(l.pipeline.File), Declared: l.programs})
+	l.host = host.New(host.Options{Dir: filepath.Dir(l.pipeline.File), Declared: l.programs, ConfigureOnly: true})
 	defer l.host.Close()
 	for _, n := range l.order {
 		l.valueOf(n, n.declared)

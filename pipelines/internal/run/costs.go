@@ -42,6 +42,7 @@ type surveyor struct {
 	memory   int64
 	deadline time.Time // of this engine's share of the budget
 
+	processes      int   // of each plugin that may have copies
 	pluginsAtStart int64 // bytes, before the first trial
 
 	known       cost    // at the largest size that has been tried

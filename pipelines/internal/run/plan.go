@@ -105,7 +105,16 @@ func planBudgets(ctx context.Context, p *config.Pipeline, o Options) (*Plan, err
 		return nil, err
 	}
 	plan := &Plan{Dir: o.Dir, Workers: o.workers(), GrantedCPUs: o.Grant.CPUs, Granted: o.Grant.Memory}
-	total := totals{fixed: 2 * time.Since(began).Seconds()} // evaluating the file configured every plugin too
+	var missing int64
+	for _, n := range lanes {
+		missing += n.missing
+	}
+	room := s.spreadOver(lanes, int(max(min(int64(plan.Workers), missing), 1)), o.engineMemory())
+	starts, copies := 2.0, int64(room.processes-1)*room.each // evaluating the file configured every plugin too
+	if copies > 0 {
+		starts++
+	}
+	total := totals{fixed: starts * time.Since(began).Seconds()}
 	plugins := resources.Descendants()
 	configured := plugins.Peak()
 	for _, l := range p.Lattices {
@@ -113,7 +122,7 @@ func planBudgets(ctx context.Context, p *config.Pipeline, o Options) (*Plan, err
 	}
 	end := time.Now().Add(planBudget)
 	for i, e := range p.Engines {
-		v := surveyor{stages: s, study: snapshot, plugins: plugins, pluginsAtStart: plugins.Peak(), memory: o.engineMemory()}
+		v := surveyor{stages: s, study: snapshot, plugins: plugins, pluginsAtStart: plugins.Peak(), memory: o.engineMemory(), processes: room.processes}
 		v.deadline = time.Now().Add(time.Until(end) / time.Duration(len(p.Engines)-i))
 		stage := PlannedStage{e.Address, e.Kind().Name, []string{e.Lattice.String()}, e.Tables(), new(true), nil}
 		for _, n := range lanes {
@@ -124,7 +133,7 @@ func planBudgets(ctx context.Context, p *config.Pipeline, o Options) (*Plan, err
 			if err != nil {
 				return nil, err
 			}
-			stage.Sizes = append(stage.Sizes, total.add(n, c, from, o))
+			stage.Sizes = append(stage.Sizes, total.add(n, c, from, o, room.forRigs))
 			*stage.Current = *stage.Current && n.missing == 0
 		}
 		plan.Stages = append(plan.Stages, stage)
@@ -132,7 +141,7 @@ func planBudgets(ctx context.Context, p *config.Pipeline, o Options) (*Plan, err
 	for _, block := range p.Observables {
 		plan.addObservable(block, snapshot)
 	}
-	plan.sumUp(total, newScheduler(lanes, plan.Workers, o.engineMemory()).mostHeld()+max(configured+int64(total.plugins), plugins.Peak()))
+	plan.sumUp(total, newScheduler(lanes, plan.Workers, room.forRigs).mostHeld()+copies+max(configured+int64(total.plugins), plugins.Peak()))
 	return plan, nil
 }
 
@@ -158,10 +167,10 @@ type totals struct {
 	fixed   float64 // seconds before and after the samples
 }
 
-func (t *totals) add(n *lane, c cost, from basis, o Options) PlannedSize {
+func (t *totals) add(n *lane, c cost, from basis, o Options, memory int64) PlannedSize {
 	const spread = 1.6 // a run meets larger samples than a trial does
 	plugins := spread * c.plugins
-	fit := max(1, (o.engineMemory()-n.shared)/(n.perRig+int64(plugins)+1))
+	fit := max(1, (memory-n.shared)/(n.perRig+int64(plugins)+1))
 	workers := min(int64(o.workers()), n.missing, fit)
 	all, setUp := c.times(float64(n.missing)), c.setUp*float64(workers)
 	t.missing += n.missing

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
@@ -38,6 +39,7 @@ func Reduce(ctx context.Context, snapshot *store.Snapshot, o ReduceOptions) erro
 type reduction struct {
 	store.Reducer
 	observable *observable
+	worker     int
 	stream     *host.Reducer
 	err        error
 }
@@ -69,6 +71,7 @@ func (s *stages) reduceInWaves(ctx context.Context, snapshot *store.Snapshot, on
 		for _, r := range wave {
 			r.observable, r.err = s.reducerOf(ctx, r.Reducer)
 		}
+		s.spreadWave(wave, workers)
 		var group errgroup.Group
 		group.SetLimit(min(workers, store.ScansAtOnce()))
 		for _, readers := range byInput(wave, 0) {
@@ -143,12 +146,20 @@ func byInput(reductions []*reduction, i int) map[store.Ref][]*reduction {
 // reduceTogether makes several reductions with one scan of each table that they
 // share, since decoding it costs more than most reducers do.
 func reduceTogether(ctx context.Context, snapshot *store.Snapshot, reductions []*reduction) {
+	var opening sync.WaitGroup // each may start a process
+	for _, r := range reductions {
+		opening.Go(func() {
+			var err error
+			r.stream, err = r.observable.Reducer(ctx, r.worker)
+			r.note(err)
+		})
+	}
+	opening.Wait()
 	reads := 0
 	for _, r := range reductions {
-		stream, err := r.observable.Reducer(ctx)
-		if r.note(err); err == nil {
-			defer stream.Close()
-			r.stream, reads = stream, max(reads, len(r.Inputs))
+		if r.err == nil {
+			defer r.stream.Close()
+			reads = max(reads, len(r.Inputs))
 		}
 	}
 	for read := range reads {

@@ -125,7 +125,7 @@ func remake(ctx context.Context, n *lane, index int64, occupations []float64, vi
 	return resources.Guarded(ctx, func(ctx context.Context) error {
 		err := n.fitsAlone(occupations)
 		if err == nil {
-			err = r.prepare(ctx, occupations)
+			err = r.prepare(ctx, 0, occupations)
 		}
 		visited := false // from when on an error is the visitor's
 		if err == nil {

@@ -16,15 +16,17 @@ type rig struct {
 	runner  *results.Runner
 }
 
-// prepare turns the rig to these occupations. ctx must last as long as the rig.
-func (r *rig) prepare(ctx context.Context, p []float64) (err error) {
+// prepare turns the rig to a worker and these occupations. ctx must last as long as the rig.
+func (r *rig) prepare(ctx context.Context, worker int, p []float64) (err error) {
 	if e := r.lane.engine; r.runner == nil || !slices.Equal(p, r.runner.Settings.P) {
 		r.runner = &results.Runner{Engine: e.Kind(), Settings: e.Settings(p)}
 	}
 	if r.sampler == nil {
-		r.sampler, err = r.lane.lattice.sampler(ctx, r.lane.size)
+		if r.sampler, err = r.lane.lattice.sampler(ctx, r.lane.size); err != nil {
+			return err
+		}
 	}
-	return err
+	return r.sampler.HandTo(ctx, worker)
 }
 
 // run makes a sample, and calls visit at its threshold or at each occupation.

@@ -37,17 +37,24 @@ func (r *run) sample(ctx context.Context) error {
 		return nil
 	}
 	workers := int(min(int64(r.workers()), missing))
-	r.announce(lanes, missing, wanted, workers)
+	room := r.spreadOver(lanes, workers, r.engineMemory())
+	r.announce(lanes, missing, wanted, workers, room)
 
 	for began := time.Now(); ; {
-		jobs := newScheduler(lanes, workers, r.engineMemory())
+		r.host.AllowProcesses(room.processes)
+		jobs := newScheduler(lanes, workers, room.forRigs)
 		hide := progress.Show(r.Stderr, jobs.forecast)
 		err = r.makeSamples(ctx, jobs, r.writer)
 		hide()
 		if err == nil {
 			fmt.Fprintf(r.Stderr, "Made %s in %s.\n", countSamples(missing), progress.Duration(time.Since(began)))
 		}
+		processes, notes := r.host.Copies()
+		r.say(notes...)
 		shortage, short := errors.AsType[*outgrown](err)
+		if short {
+			shortage.workers = max(shortage.workers, processes) // an idle worker's process holds memory too
+		}
 		if !short || shortage.workers == 1 {
 			return err
 		}
@@ -56,6 +63,7 @@ func (r *run) sample(ctx context.Context) error {
 		if lanes, err = r.startAfresh(ctx); err != nil {
 			return err
 		}
+		room = r.spreadOver(lanes, workers, r.engineMemory())
 	}
 }
 
@@ -66,7 +74,7 @@ func (r *run) shardNote() string {
 	return fmt.Sprintf(" (shard %s)", r.Shard)
 }
 
-func (r *run) announce(lanes []*lane, missing, wanted int64, workers int) {
+func (r *run) announce(lanes []*lane, missing, wanted int64, workers int, room spread) {
 	what := countSamples(missing)
 	if missing < wanted {
 		what = fmt.Sprintf("the missing %s of %s", progress.Count(missing), countSamples(wanted))
@@ -75,8 +83,12 @@ func (r *run) announce(lanes []*lane, missing, wanted int64, workers int) {
 	if r.Jobs > r.Grant.CPUs {
 		fmt.Fprintf(r.Stderr, "--jobs is %d, but %s grants only %s.\n", r.Jobs, r.Grant.CPUsFrom, counted(int64(r.Grant.CPUs), "CPU"))
 	}
+	if room.processes < workers {
+		fmt.Fprintf(r.Stderr, "Python plugins get processes for only %s: each needs %s, and %s grants %s.\n", counted(int64(room.processes), "worker"),
+			resources.FormatBytes(room.each), r.Grant.MemoryFrom, resources.FormatBytes(r.Grant.Memory))
+	}
 	for _, n := range lanes {
-		if fit := n.workersWithin(r.engineMemory()); fit < min(int64(workers), n.missing) {
+		if fit := n.workersWithin(room.forRigs); fit < min(int64(workers), n.missing) {
 			fmt.Fprintf(r.Stderr, "%s gets only %s: each needs %s, and %s grants %s.\n", n, counted(fit, "worker"),
 				resources.FormatBytes(n.perRig), r.Grant.MemoryFrom, resources.FormatBytes(r.Grant.Memory))
 		}
@@ -95,8 +107,9 @@ func (s *stages) makeSamples(ctx context.Context, jobs *scheduler, writer *store
 	context.AfterFunc(working, jobs.stop)
 
 	var workers sync.WaitGroup
-	for range jobs.workers {
+	for number := range jobs.workers {
 		w := s.newWorker(writer.Columns)
+		w.number = number
 		workers.Go(func() {
 			if err := w.work(working, jobs, writer); err != nil {
 				fail(err)

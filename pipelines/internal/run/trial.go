@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"syscall"
@@ -11,9 +12,9 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 
+	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/system/resources"
 	"github.com/percolate/percolate/internal/tables/rows"
-	"github.com/percolate/percolate/pipelines/internal/config"
 	"github.com/percolate/percolate/pipelines/internal/store"
 )
 
@@ -21,7 +22,7 @@ import (
 type cost struct {
 	cpu, clock float64 // seconds a sample, of all processes and of its worker
 	engine     float64 // those of cpu that the timing table counts
-	serial     float64 // those of cpu that no two workers can share
+	serial     float64 // seconds a sample, of the busiest process that has only one core
 	reduce     float64 // seconds a sample, of outside reducers
 	setUp      float64 // seconds, once for each worker
 	disk       float64 // bytes a sample
@@ -74,7 +75,7 @@ func (v *surveyor) try(ctx context.Context, n *lane, e errand) (c cost, whole bo
 	defer t.worker.close()
 
 	began := time.Now()
-	err = t.job.rig.prepare(limited, e.task.P)
+	err = t.job.rig.prepare(limited, 0, e.task.P)
 	prepared := time.Since(began).Seconds()
 	var first cost // which also pays for fresh memory, and for a first guess at the threshold
 	if err == nil {
@@ -147,9 +148,7 @@ func (t *trial) round(ctx context.Context, first, count int64) (c cost, err erro
 	}
 	c.clock, c.cpu, c.engine = time.Since(began).Seconds(), (resources.ProcessTime() - before).Seconds(), engine.Seconds()
 	plugins := (t.plugins.CPU() - pluginsBefore).Seconds()
-	if c.cpu += plugins; t.usesPython() {
-		c.serial = plugins
-	}
+	c.cpu, c.serial = c.cpu+plugins, plugins/float64(t.pluginCores())
 	return c, err
 }
 
@@ -163,17 +162,27 @@ func (t *trial) keepForReducers(table store.Ref, rec arrow.Record) {
 	}
 }
 
-// usesPython reports whether a Python process, which has one lock for all workers, takes part.
-func (t *trial) usesPython() bool {
-	plugins := []config.Plugin{t.job.lattice.block.Plugin}
+// pluginCores returns how many the plugins can use. A Python process has one lock for all its workers.
+func (t *trial) pluginCores() int {
+	var plugins []*host.Plugin
+	if l := t.job.lattice; l.AskedForSamples() {
+		plugins = append(plugins, l.Plugin)
+	}
 	for _, ref := range t.job.task.Tables {
 		if o := t.worker.measures[ref.Stage]; o != nil {
-			plugins = append(plugins, o.block.Plugin)
+			plugins = append(plugins, o.Plugin)
 		}
 	}
-	return slices.ContainsFunc(plugins, func(p config.Plugin) bool {
-		return slices.ContainsFunc(p.Command, func(word string) bool { return strings.HasSuffix(word, ".py") || strings.Contains(word, "python") })
-	})
+	python := func(word string) bool { return strings.HasSuffix(word, ".py") || strings.Contains(word, "python") }
+	cores := math.MaxInt
+	for _, p := range plugins {
+		if p.HasCopies() {
+			cores = t.processes
+		} else if slices.ContainsFunc(p.Command, python) {
+			return 1
+		}
+	}
+	return cores
 }
 
 // outsideReducers lists those whose first input is this table. The built-in ones
@@ -192,7 +201,7 @@ func (t *trial) timeReducers(ctx context.Context) (seconds float64) {
 	reduce := func(o *observable, records []arrow.Record) float64 {
 		began := time.Now()
 		// A reducer may well refuse so few samples. The run will tell of any other failure.
-		if stream, err := o.Reducer(ctx); err == nil {
+		if stream, err := o.Reducer(ctx, 0); err == nil {
 			defer stream.Close()
 			for i := 0; i < len(records) && err == nil; i++ {
 				err = stream.Send(0, records[i])

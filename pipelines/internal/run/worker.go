@@ -18,6 +18,7 @@ import (
 
 // A worker turns jobs into rows.
 type worker struct {
+	number   int                      // which decides the process of a plugin that serves it
 	columns  func(store.Ref) []string // of an engine's table
 	measures map[string]*observable   // by address
 
@@ -43,7 +44,7 @@ type keeper func(store.Ref, arrow.Record) error
 
 // newWorker returns a worker for the observables that are configured. It must be closed.
 func (s *stages) newWorker(columns func(store.Ref) []string) *worker {
-	w := &worker{columns, map[string]*observable{}, map[rowsKind]*results.Rows{}, map[string]*host.Measurer{}}
+	w := &worker{0, columns, map[string]*observable{}, map[rowsKind]*results.Rows{}, map[string]*host.Measurer{}}
 	for address, o := range s.observables {
 		w.measures[address.String()] = o
 	}
@@ -77,7 +78,7 @@ func (w *worker) work(ctx context.Context, jobs *scheduler, writer *store.Writer
 
 // do gives keep all of a job's rows, and returns the CPU time of its samples.
 func (w *worker) do(ctx context.Context, j *job, keep keeper) (time.Duration, error) {
-	if err := j.rig.prepare(ctx, j.task.P); err != nil {
+	if err := j.rig.prepare(ctx, w.number, j.task.P); err != nil {
 		return 0, fmt.Errorf("%s: %w", j.lane, err)
 	}
 	var outputs []output
@@ -176,7 +177,7 @@ func (w *worker) measureOutput(ctx context.Context, stage string, keep keeper) (
 	m := w.measurers[stage]
 	if m == nil {
 		var err error
-		if m, err = w.measures[stage].Measurer(ctx); err != nil {
+		if m, err = w.measures[stage].Measurer(ctx, w.number); err != nil {
 			return output{}, named(err)
 		}
 		w.measurers[stage] = m

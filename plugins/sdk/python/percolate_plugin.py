@@ -4,6 +4,7 @@ Keep this file beside yours, declare a Lattice or an Observable, and pass it to
 serve(). Your functions are called from several threads at once, and must depend
 on nothing but their arguments. `params` has the block's attributes as fields,
 checked and with their defaults; those that were left out are None.
+Each worker gets a process of its own; see serve().
 """
 
 import dataclasses
@@ -12,6 +13,7 @@ import os
 import shutil
 import signal
 import sys
+import threading
 import traceback
 import types
 from typing import Any, Callable, Optional, Sequence
@@ -190,18 +192,44 @@ class Observable:
     engines: Optional[Sequence[str]] = None  # those it supports; None for "matching" if it measures, and else for all
 
 
-def serve(*plugins):
-    """Serves the plugins until the host ends, and then exits."""
+def serve(*plugins, one_process: Optional[bool] = None):
+    """Serves the plugins until the host ends, and then exits.
+
+    The host starts the script once for each worker, with one thread for NumPy unless
+    OMP_NUM_THREADS is set. With one_process, all workers share one interpreter instead.
+    That is the default if the script, or a module beside it, imports threading,
+    since a lock would not hold between processes.
+    """
     if _handshake is None:
         sys.exit(f"This is a plugin for percolate, which starts it. Try: percolate plugins check python3 {sys.argv[0]}")
     for name in (signal.SIGINT, signal.SIGTERM):  # the host needs its plugins while it saves
         signal.signal(name, signal.SIG_IGN)
     folder = os.environ["PLUGIN_UNIX_SOCKET_DIR"]
-    with _Server(f"grpc+unix://{folder}/socket", plugins):
+    copies = not (_uses_threading() if one_process is None else one_process)
+    with _Server(f"grpc+unix://{folder}/socket", plugins, copies):
         print(f"1|{_PROTOCOL}|unix|{folder}/socket|grpc", file=_handshake, flush=True)
         os.read(int(os.environ["PERCOLATE_LIFELINE_FD"]), 1)
         shutil.rmtree(folder, ignore_errors=True)
         os._exit(0)  # without waiting for calls in progress
+
+
+def _module_files() -> dict:
+    """Returns the path of each module that is loaded, without waking one that is lazy."""
+    modules = {name: module for name, module in sys.modules.copy().items() if isinstance(module, types.ModuleType)}
+    paths = {name: object.__getattribute__(module, "__dict__").get("__file__") for name, module in modules.items()}
+    return {name: os.path.abspath(path) for name, path in paths.items() if isinstance(path, str) and os.path.isfile(path)}
+
+
+def _uses_threading() -> bool:
+    files, own = _module_files(), ["__main__"]
+    folder = os.path.dirname(os.path.realpath(files.get("__main__", "-")))
+    for name, path in files.items():
+        package = name.partition(".")[0]
+        beside = os.path.dirname(path) == folder or path.startswith(os.path.join(folder, package, ""))
+        if beside and package != __name__.partition(".")[0]:
+            own.append(name)
+    signs = (threading, threading.Lock, threading.RLock, threading.Semaphore, threading.BoundedSemaphore, threading.Condition)
+    return any(value is sign for name in own for value in list(vars(sys.modules[name]).values()) for sign in signs)
 
 
 def _json(value):
@@ -459,9 +487,10 @@ def _failure():
 
 
 class _Server(flight.FlightServerBase):
-    def __init__(self, location, plugins):
+    def __init__(self, location, plugins, copies):
         described = [_describe(plugin) for plugin in plugins]
-        self.catalogue = _json({"plugins": described})
+        loaded = {path: str(os.stat(path).st_mtime_ns) for path in _module_files().values()}
+        self.catalogue = _json({"plugins": described, "copies": copies, "loaded": loaded})
         self.plugins = {(d["kind"], d["name"]): plugin for d, plugin in zip(described, plugins)}
         self.stages = {}  # by their configuration, since a plan may have read a large file
         super().__init__(location)
