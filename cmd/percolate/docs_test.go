@@ -51,7 +51,8 @@ func TestManualExamples(t *testing.T) {
 							t.Errorf("the page shows\n%sbut its commands print\n%s", block.text, printed)
 						}
 					case "python":
-						w.startProgram(testenv.Python(t, "duckdb"), "-c", block.text).expect(0)
+						w.withPythonPackage()
+						w.startProgram(testenv.Python(t, "duckdb", "pyarrow"), "-c", block.text).expect(0)
 					case "hcl":
 						w.checkPipelineBlock(block.text)
 					case "text", "json", "csv", "go":

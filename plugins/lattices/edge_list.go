@@ -34,7 +34,7 @@ type edgeListParams struct {
 
 var edgeList = sdk.Lattice[edgeListParams]{
 	Name: "edge_list",
-	Help: "Your own network, diluted at random or filled in order of its weights. Its size L is its number of nodes, and a site's label is its id. " +
+	Help: "Your own network, diluted at random or filled in order of its weights. Its size L is its number of nodes, and a site's label is its id.\n\n" +
 		"A row that is no bond gets no bond's number. Under terminals none, a Statoil network loses its reservoirs and their throats, and gains its lone pores.",
 	Version: 1,
 	Plan: func(p edgeListParams) (sdk.LatticePlan, error) {
