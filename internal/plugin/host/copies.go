@@ -11,7 +11,6 @@ import (
 	"sync"
 
 	"github.com/percolate/percolate/internal/plugin/protocol"
-	"github.com/percolate/percolate/internal/system/resources"
 )
 
 // copies are the further processes of a program whose catalogue asks for them, as
@@ -118,18 +117,8 @@ func (h *Host) Copies() (most int, notes []string) {
 // HasCopies reports whether workers may each get a process of the plugin.
 func (p *Plugin) HasCopies() bool { return p.program.catalogue.Copies }
 
-// CopyBytes returns the memory that one more process would take of each program that serves
-// these plugins and may have copies. It goes by what the first has taken so far.
-func CopyBytes(plugins []*Plugin) (bytes int64) {
-	counted := map[*program]bool{}
-	for _, p := range plugins {
-		if p.HasCopies() && !counted[p.program] {
-			counted[p.program] = true
-			bytes += resources.Family(p.program.process.cmd.Process.Pid).Peak()
-		}
-	}
-	return bytes
-}
+// PID returns the id of the plugin's first process.
+func (p *Plugin) PID() int { return p.program.process.cmd.Process.Pid }
 
 // processFor returns the process that serves a worker. That is the first if a copy would be
 // another program, so an edit during a run neither ends it nor mixes two programs' rows.

@@ -31,7 +31,7 @@ func (s *stages) spreadOver(lanes []*lane, workers int, memory int64) spread {
 	if !slices.ContainsFunc(busy, (*host.Plugin).HasCopies) {
 		return spread{processes: workers, forRigs: memory}
 	}
-	count, each := int64(workers), host.CopyBytes(busy)
+	count, each := int64(workers), copyBytes(busy)
 	cramped := func(n *lane) bool {
 		return n.waiting > 0 && n.shared+min(count, n.waiting)*n.perRig+count*each > memory
 	}
@@ -39,6 +39,19 @@ func (s *stages) spreadOver(lanes []*lane, workers int, memory int64) spread {
 		count--
 	}
 	return spread{int(count), each, memory - (count-1)*each}
+}
+
+// copyBytes returns the memory that one more process would take of each program that serves
+// these plugins and may have copies. It goes by what the first has taken so far.
+func copyBytes(plugins []*host.Plugin) (bytes int64) {
+	counted := map[int]bool{}
+	for _, p := range plugins {
+		if p.HasCopies() && !counted[p.PID()] {
+			counted[p.PID()] = true
+			bytes += resources.Family(p.PID()).Peak()
+		}
+	}
+	return bytes
 }
 
 // spreadWave numbers the reductions of each program, so that they get a process each. What
@@ -59,6 +72,6 @@ func (s *stages) spreadWave(wave []*reduction, workers int) {
 			counts[program]++
 		}
 	}
-	fit := resources.Granted().Memory / 4 / max(host.CopyBytes(all), 1)
+	fit := resources.Granted().Memory / 4 / max(copyBytes(all), 1)
 	s.host.AllowProcesses(int(min(int64(workers), max(fit, 1))))
 }
