@@ -17,6 +17,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+import numpy.typing as npt
 
 import percolatepy as pc
 from percolatepy._command import program
@@ -40,12 +41,13 @@ def measure(side: int) -> None:
     greys = np.random.default_rng(1).random((side, side, side))
     pores = greys < 0.35
     channels = np.repeat(pores[:1] & (greys[1] < 0.1), side, axis=0)
-    for name, array, call, flags in [
+    cases: list[tuple[str, npt.NDArray[np.generic], Callable[[], object], str]] = [
         ("backbone", pores, partial(pc.backbone, pores), "--out a.npy"),
         ("backbone", greys, partial(pc.backbone, greys, max=0.35), "--out a.npy --max 0.35"),
         ("clusters", pores, partial(pc.clusters, pores), "--out a.npy --table c.parquet"),
         ("transport", channels, partial(pc.transport, channels), "--potential a.npy --current b.npy"),
-    ]:
+    ]
+    for name, array, call, flags in cases:
         np.save("in.npy", array)
         ours, theirs, start = medians(41 if side < 100 else 9, call, command(f"{name} in.npy --json {flags}"), command("version"))
         times = (f"{1000 * seconds:9.1f}" for seconds in (ours, theirs, start, ours - theirs + start))

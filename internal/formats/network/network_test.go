@@ -1,6 +1,7 @@
 package network
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"os"
@@ -9,10 +10,13 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"pgregory.net/rapid"
 
 	"github.com/percolate/percolate/core"
 	"github.com/percolate/percolate/internal/dev/property"
+	"github.com/percolate/percolate/internal/formats/input"
 	"github.com/percolate/percolate/internal/structure"
 )
 
@@ -138,6 +142,21 @@ func TestBareRows(t *testing.T) {
 	bare, got := describe(1)
 	if none, want := describe(size); bare != size-5 || none != 0 || got != want {
 		t.Errorf("with %d bare rows it is %s, and with %d, %s", bare, got, none, want)
+	}
+}
+
+func TestNodesInMetadata(t *testing.T) {
+	for count, want := range map[string]string{"5": "", "-1": "no count", "x": "no count", "9999999999": "beyond the limit"} {
+		metadata := arrow.MetadataFrom(map[string]string{nodesKey: count})
+		schema := arrow.NewSchema([]arrow.Field{{Name: "u", Type: arrow.PrimitiveTypes.Int64}, {Name: "v", Type: arrow.PrimitiveTypes.Int64}}, &metadata)
+		var data bytes.Buffer
+		if err := ipc.NewWriter(&data, ipc.WithSchema(schema)).Close(); err != nil {
+			t.Fatal(err)
+		}
+		n, err := Read(t.Context(), input.FromBytes("graph", data.Bytes(), 1<<30), Options{})
+		if want == "" && (err != nil || n.Nodes() != 5) || want != "" && !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%s nodes give %+v and %v, want %q", count, n, err, want)
+		}
 	}
 }
 

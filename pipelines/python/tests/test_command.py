@@ -84,6 +84,7 @@ def test_an_interrupt_keeps_the_work(monkeypatch):
     assert "kept" in caught.value.__notes__[0]
     with pytest.warns(pc.PercolateWarning, match="partial"):
         study = pc.load("kept")
+    with pytest.warns(pc.PercolateWarning, match="partial"):
         assert study.table("engine.square").num_rows >= shown[0]
     assert not study.complete and "samples are missing" in repr(study)
 

@@ -96,6 +96,7 @@ def test_an_entry_stored_twice():
     twice = sparse.coo_array(([1, 1, 1], ([0, 0, 1], [1, 1, 2])), shape=(3, 3))
     with pytest.warns(pc.PercolateWarning, match="parallel bond"):
         assert pc.backbone(twice, source=0, target=2).roles[0, 1] == Role.BLOB
+    with pytest.warns(pc.PercolateWarning, match="parallel bond"):
         close(pc.transport(twice, source=0, target=2).currents[1, 0], -2 / 3)
 
 
@@ -114,6 +115,7 @@ def test_graphs():
     close(got.currents, CURRENTS[rows] * signs)
     with pytest.warns(pc.PercolateWarning, match='"weight"'):
         assert_array_equal(pc.backbone(graph, **ends).roles, np.take(ROLES, rows))
+    with pytest.warns(pc.PercolateWarning, match='"weight"'):
         got = pc.clusters(graph)
     assert [set(got.nodes[got.labels == label]) for label in (1, 2, 3)] == list(nx.connected_components(graph))
     assert pc.clusters(nx.empty_graph(4)).clusters == 4

@@ -102,8 +102,7 @@ def test_a_time_limit_returns_what_there_is():
     small = {"sizes": [256], "samples": 10}
     pc.run(STUDY, vars=small)
     with pytest.warns(pc.PercolateWarning) as caught:
-        study = pc.run(STUDY, vars=small | {"samples": 10**9}, time_limit=0.3, jobs=1)
-        assert study.table("engine.square").num_rows >= 10
+        assert pc.run(STUDY, vars=small | {"samples": 10**9}, time_limit=0.3, jobs=1).table("engine.square").num_rows >= 10
     assert "time limit" in str(caught[0].message)
 
 
