@@ -18,7 +18,8 @@ made again. The others are only read.
 
 Stages are paired by their physics, whatever their names. The merged pipeline is
 that of the first folder with the most tables, with the largest samples and all
-the sizes and p of any. An engine's table keeps the columns that every folder has.
+the sizes and p of any. Rows that it does not ask for are not copied, and an
+engine's table keeps only the columns that every folder has.
 
 It says which samples are missing, and exits with 0 all the same. If none are,
 it makes the summaries and fits. If it is stopped, the same command carries on.`,

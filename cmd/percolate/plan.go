@@ -24,6 +24,8 @@ compares no stored samples. The basis of a size's time is one of:
 With --target it forecasts, from a pilot in the folder, the sizes and samples
 that reach that error most cheaply, and shows their cost.
 
+` + pipedPipeline + `, and --out is needed.
+
 The fields of --json:
 
   dir, missing, workers  the folder, the samples to make, and the workers

@@ -11,6 +11,9 @@ import (
 	"github.com/percolate/percolate/pipelines"
 )
 
+const pipedPipeline = `FILE may be - for standard input. Its paths then start in the current
+folder`
+
 func newRunCommand() *cobra.Command {
 	var o pipelines.RunOptions
 	cmd := &cobra.Command{
@@ -26,7 +29,9 @@ code 75. A second Ctrl-C kills at once, which is safe too.
 
 With --target it goes on in rounds, adding samples and larger sizes, until the
 estimate has that error. The folder keeps the budget reached for later runs, and
---target none goes back to the file's own.`,
+--target none goes back to the file's own.
+
+` + pipedPipeline + `, and --out is needed.`,
 		Example: `  percolate run study.hcl
   percolate run study.hcl --out results/big --var samples=1000000 --time-limit 2h
   percolate run study.hcl --shard 0/4

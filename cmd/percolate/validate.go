@@ -16,7 +16,9 @@ Syntax errors come alone, and what only follows from another mistake is left out
 A size must fit in the memory of the slurm block, or else of this machine.
 
 The file's plugins are started, to ask them about their parameters, so a file
-with a plugin block runs that program.`,
+with a plugin block runs that program.
+
+` + pipedPipeline + `.`,
 		Example: `  percolate validate study.hcl
   percolate validate study.hcl --var 'sizes=[64, 128]'`,
 		Args:              oneArgument("an HCL file"),

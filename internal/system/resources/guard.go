@@ -85,7 +85,8 @@ func Guarded(ctx context.Context, work func(context.Context) error) error {
 	return err
 }
 
-// headroom returns the bytes that are left under the nearest limit.
+// headroom returns the bytes that are left under the nearest limit. Of the grant,
+// only fifteen sixteenths count.
 func headroom(grant Grant) int64 {
 	own := footprintOf(os.Getpid())
 	left := grant.Memory - grant.Memory/16 - own.resident

@@ -185,7 +185,8 @@ func match(wanted, stored []*dataset) (pairs []*dataset) {
 }
 
 // bind returns the catalog for a study, given the stored datasets, with a note for
-// each stage that was renamed, and for each table that lacks a column.
+// each stage that was renamed, and for each table that lacks a column. A name that is
+// stored with other physics is refused, even if its stage was out of the pipeline for a while.
 func (f folder) bind(study *Study, stored []*dataset) (c *catalog, renamed, lacking []string, err error) {
 	wanted := study.wanted()
 	pairs := match(wanted, stored)
