@@ -1,5 +1,5 @@
 # The giant component of Erdős–Rényi random graphs. L is the number of nodes,
-# and p is the mean degree.
+# and p is the mean degree. The component appears at p = 1.
 #
 #   percolate run examples/python/erdos_renyi.hcl --out results/erdos_renyi
 #   percolate report results/erdos_renyi

@@ -265,6 +265,7 @@ func TestAUsedNetworkGivesTheSameBitsAndAllocatesNothing(t *testing.T) {
 	}
 }
 
+// BenchmarkSolve times the solver alone, on critical backbones and on solid blobs.
 func BenchmarkSolve(bench *testing.B) {
 	for _, c := range []struct {
 		dimension int

@@ -62,13 +62,13 @@ var censusColumns = []Column[Sample]{
 	Int("clusters", "their number; in bond dilution a lone site is one", func(s *Sample) int64 { return s.Clusters.Count }),
 	Int("largest_cluster", "sites in the largest", func(s *Sample) int64 { return s.Clusters.Largest }),
 	Int("second_cluster", "sites in the next, which may be as many; 0 if there is none", func(s *Sample) int64 { return s.Clusters.Second }),
-	Float("sum_squares", "the sum of all clusters' sites, squared", func(s *Sample) float64 { return s.Clusters.SumSquares }),
-	Float("sum_fourths", "the same, to the fourth power", func(s *Sample) float64 { return s.Clusters.SumFourths }),
+	Float("sum_squares", "the sum of the squares of all clusters' sizes", func(s *Sample) float64 { return s.Clusters.SumSquares }),
+	Float("sum_fourths", "the sum of their fourth powers", func(s *Sample) float64 { return s.Clusters.SumFourths }),
 	Int("wrapped", wrappedHelp, func(s *Sample) int64 { return int64(s.Clusters.Wrapped) }),
 }
 
 var structureColumns = []Column[Sample]{
-	Int("branch_bonds", "with structure: bridges that have a tree on either side", func(s *Sample) int64 { return s.Clusters.BranchBonds }),
+	Int("branch_bonds", "with structure: bridges that have a tree on at least one side", func(s *Sample) int64 { return s.Clusters.BranchBonds }),
 	Int("junction_bonds", "with structure: the other bridges", func(s *Sample) int64 { return s.Clusters.JunctionBonds }),
 	Int("non_bridges", "with structure: occupied bonds whose removal splits no cluster", func(s *Sample) int64 { return s.Clusters.NonBridges }),
 	Int("largest_bridge_free", "with structure: sites in the largest cluster that is left without bridges; 1 if there are sites but no cycle", func(s *Sample) int64 { return s.Clusters.LargestBridgeFree }),

@@ -25,7 +25,7 @@ type boxParams struct {
 // solidParams are those that spheres and rods share.
 type solidParams struct {
 	boxParams
-	MaxDensity *float64 `param:"max_density" min:"0" help:"the density at which bodies stop arriving, and so the highest p; if left out, that at which each has 60 contacts. The limit is 400"`
+	MaxDensity *float64 `param:"max_density" min:"0" help:"the density at which bodies stop arriving, and so the highest p; if left out, that at which each has 60 contacts on average; it may give at most 400"`
 }
 
 const (

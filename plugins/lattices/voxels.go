@@ -45,7 +45,7 @@ type voxelsParams struct {
 var voxels = sdk.Lattice[voxelsParams]{
 	Name: "voxels",
 	Help: "Your own image, diluted at random or filled in order of its grey levels. Its size L is its extent along axis, unless it has sizes.\n\n" +
-		"A site's position is its voxel's indices.",
+		"A site's position is its voxel's indices, whatever the spacing. They count from the corner of the image or its region, in a cube too.",
 	Version: 1,
 	Plan: func(p voxelsParams) (sdk.LatticePlan, error) {
 		plan, err := planVoxels(p)

@@ -20,7 +20,8 @@ their sum bridge_density, and non_bridge_density are per bond. If elements exist
 "per" counts the occupied elements instead: in site dilution for all seven, and in bond dilution for the last four.
 
 At a single p, d_f is from the mean largest cluster S, and gamma_over_nu from mean_cluster_size. The clusters per site of over
-S/8 sites go as S^(1-τ), which gives tau from the sizes where S ≥ 12; scan has that fit as large_clusters_exponent.`,
+S/8 sites go as S^(1-τ), which gives tau from the sizes where S ≥ 12; scan has that fit as large_clusters_exponent.
+The engine need store nothing more, but the table samples takes about as much disk as the engine's own.`,
 	Version: 1,
 	Engines: ofClusters,
 	Measure: &sdk.Measure[fits.Settings]{

@@ -23,8 +23,11 @@ type scalingParams struct {
 }
 
 var scalingFit = sdk.Observable[scalingParams]{
-	Name:       "scaling_fit",
-	Help:       "The exponent x of any column or quantity ~ L^x, or its limit at infinite size. Several inputs are fitted jointly.",
+	Name: "scaling_fit",
+	Help: `The exponent x of any column or quantity ~ L^x, or its limit at infinite size. Several inputs are fitted jointly.
+
+Under seed, each series is fitted against the radius of the engine behind it. The summary has that as radius or, if there are
+several inputs or that name is taken, as ENGINE.radius.`,
 	Version:    1,
 	ManyInputs: true,
 	Tables:     standardTables(),

@@ -167,7 +167,7 @@ func TestAJointFitAcrossDimensionsWarns(t *testing.T) {
 //	too low          4     4        3     2        3   1.5        4     2
 //	too high         4     3        3     3        3     2        3     3
 //
-// Larger sizes catch less: a 3D bond study to L = 512, with 1,000 samples there, caught 0.5% either way.
+// Larger sizes and more samples catch smaller ones: a 3D bond study to L = 512, with 1,000 samples there, caught 0.5% either way.
 // With 20 to 99 samples at each of 11 sizes from 4 to 128, 400 studies gave no false alarm.
 func TestCalibrationOfTheCheckOfP(t *testing.T) {
 	testenv.Slow(t)

@@ -21,9 +21,9 @@ var wrapping = sdk.Observable[wrappingParams]{
 	Help: `The probabilities that clusters wrap round the axes, and p_c from the crossings of sizes over a list of p.
 
 The summary has the shares of samples that wrap round axis_0, any_axis, all_axes and only_axis_0; an open axis never wraps.
-A lattice that may not give every axis's windings has axis_0 alone. From three or more p that reach past it on both sides,
-p_c is found from axis_0 as by spanning_probability. Errors include that of interpolating between them, so a step as wide
-as the largest size's transition will often do.`,
+It has axis_0 alone if the lattice gives fewer windings than its dimension, or one and no dimension.
+From three or more p that reach to both sides of p_c, that is found from axis_0 as by spanning_probability. Errors include
+that of interpolating between them, so a step as wide as the largest size's transition will often do.`,
 	Version: 1,
 	Engines: ofClusters,
 	Tables:  slices.Concat([]sdk.Table{summaryTable}, fits.Tables(), []sdk.Table{crossingsTable}),
