@@ -21,7 +21,12 @@ stored are shown as they are, until run --reduce-only replaces them.
 A saved SVG keeps its text editable, a PDF needs no font, and a PNG has 384
 pixels to the inch. The CSV has the columns kind (point, curve or level; for a
 fit, accepted or rejected), name (as in the legend), x and y under their axes'
-labels, error and, for fits, weight.`,
+labels, error and, for fits, weight.
+
+--json prints estimates, a list. Each has its stage, quantity, value and error;
+any min_omega, with the free_value and free_error without that assumption; its
+text, for people; and a list of warnings, which includes any disagreement with
+another estimate. A number that is lacking is null.`,
 		Example: `  percolate report results/study
   percolate report results/study --out study.html --figures figures`,
 		Args: oneArgument("a results folder"),

@@ -47,7 +47,7 @@ func (s Settings) Check() error { return Check(Form{}, s.Options()) }
 // Form says what to estimate of any quantity. Its zero value asks for the exponent.
 type Form struct {
 	Limit    bool     `param:"limit" role:"setting" default:"false" help:"estimates the value at infinite size, instead of an exponent"`
-	Exponent *float64 `param:"exponent" role:"setting" min:"-20" max:"20" help:"fixes the leading exponent, so that the amplitude is estimated; with limit, the negative power of L by which that is neared"`
+	Exponent *float64 `param:"exponent" role:"setting" min:"-20" max:"20" help:"fixes the leading exponent, so that the amplitude is estimated, as the limit of the series NAME_scaled; with limit, the negative power of L by which that is neared"`
 }
 
 // Quantity names what is estimated.

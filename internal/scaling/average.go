@@ -99,7 +99,7 @@ func (a *analysis) systematic(scan []*Fit, m *average) float64 {
 
 // floor returns the error of the best fit with a slow correction: data too noisy
 // to show one do not show that there is none. If chance has rejected all such
-// fits, it takes those over no more sizes than the mean's own.
+// fits, it takes those over no more sizes than the mean's own. Against a radius, the fit needs [opposedTerms] corrections.
 // On a few noisy sizes that fit's error can diverge, and the floor is then far too high.
 func (a *analysis) floor(scan []*Fit, m *average) float64 {
 	terms, smallest := 1, math.Inf(1)

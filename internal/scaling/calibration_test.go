@@ -73,7 +73,7 @@ func logarithmic(random *rand.Rand) []law {
 	return []law{func(l float64) float64 { return pure(l) * (1 + a*math.Log(l)/l) }}
 }
 
-// Each replica draws its own corrections. With -replicas 200, as [coverage.Score.String] has them:
+// Each replica draws its own corrections, and each size has 0.3% of noise. With -replicas 200, as [coverage.Score.String] has them:
 //
 //	shifted size, L = 8 to 256                          0  72%  99%  100.0%  0.0085  1.99
 //	shifted size, L = 4 to 26                           0  51%  90%  100.0%   0.041  1.80

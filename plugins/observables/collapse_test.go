@@ -107,6 +107,7 @@ func TestCollapseFindsTheSquareLattice(t *testing.T) {
 	agrees(t, c.fit("exponent"), 0, 0.01)
 }
 
+// spanning_probability has 10,000 samples at L = 16 to 256, and a sweep 4000 at L = 16 to 128, with 41 values of p.
 // With -replicas 20, which fix a share only to about 10%, all give a number. A cell has the shares within one error
 // and within three, and the median error in RMS misses:
 //

@@ -184,7 +184,7 @@ func TestTau(t *testing.T) {
 	agrees(t, engine.observe("blobs", "").fit("tau"), 1+exactInvNu/exactBackbone, 0.15)
 }
 
-// Each replica is a whole run of the square lattice, with a seed of its own.
+// Each replica is a whole run of square site lattices, 1500 at each of 7 sizes from 6 to 48, with a seed of its own.
 // With -replicas 200, as [coverage.Score.String] has them:
 //
 //	bars, inv_nu from red_bonds    0  59%   98%  100.0%    0.05  1.42

@@ -28,7 +28,8 @@ func (m *medium) holding(bodies float64) experiment {
 	return e
 }
 
-// printContinuum gave these on Zen 5, with -seconds 15 -rounds 2:
+// printContinuum gives the CPU time of a sample, that for a body at its threshold, and the latter's ratio to the
+// first column's. On Zen 5, with -seconds 15 -rounds 2:
 //
 //	bodies                   10⁴                     10⁵                    10⁶                   4·10⁶
 //	sticks                   6.09 ms, 620 ns, 1.00   54.1 ms, 545 ns, 0.88  537 ms, 540 ns, 0.87  3.39 s, 851 ns, 1.37

@@ -60,7 +60,7 @@ func printTable(b *bench) error {
 	})
 }
 
-// printIncremental gave these on Zen 3, with -seconds 8 and the baseline in C:
+// printIncremental gives that strategy's time over the baseline's. On Zen 3, with -seconds 8 and the one in C:
 //
 //	dilution  4096²  256³  60⁴   26⁵
 //	site      1.68   1.25  0.87  0.84
@@ -74,7 +74,7 @@ func printIncremental(b *bench) error {
 	})
 }
 
-// printWrap shows what it costs to flood both sides of the seam, with a larger cluster and no scout:
+// printWrap gives a torus's time over that of bars. It floods both sides of the seam, with a larger cluster and no scout:
 //
 //	dilution  64²  16³  12⁴  8⁵   4096²  256³  60⁴  26⁵
 //	site      2.1  2.0  2.0  1.9  2.3    2.0   3.9  4.1
@@ -164,7 +164,7 @@ func torus(l lattice, dilution, p string) experiment {
 	return e
 }
 
-// printClusters gave these on Zen 5, with -rounds 4 and the baseline in C:
+// printClusters gave these on Zen 5, with -rounds 4 and the baseline in C, which stops at its threshold and so is union-find alone:
 //
 //	                               1024², site   1024², bond    128³, site     128³, bond
 //	at p_c                         2.73ms, 8.5×  4.88ms, 6.8×   5.44ms, 8.4×   12.3ms, 11.3×

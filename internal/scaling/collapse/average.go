@@ -98,6 +98,7 @@ func (t *trial) outdoneBy(other *trial) bool {
 }
 
 // weigh gives the trials their shares, and returns the one with most, or nil if none is accepted.
+// A share goes as prior·min(1, p-value/fairPValue)/δ², where δ is the fit's looseness.
 func (s *scan) weigh() (best *trial) {
 	var passed []*trial
 	for _, t := range s.trials {

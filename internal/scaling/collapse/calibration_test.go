@@ -33,7 +33,8 @@ func calibrate(t *testing.T, seed int, name string, s system, draw func(*rand.Ra
 	}
 }
 
-// The analysis is not told the noise.
+// A replica has 4 to 6 sizes over a factor of 4 to 16, with 15 to 61 points each, and the noise of 10,000 to 50,000 samples.
+// Corrections have ω from 0.7 to 1.6. The analysis is not told the noise.
 // With -replicas 200, the noise is mistaken in at most 5 of a row. A cell has the shares within one error and within
 // three, and the median error in RMS misses:
 //

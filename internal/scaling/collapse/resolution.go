@@ -8,6 +8,7 @@ import (
 
 // coarse returns a warning if the values of x are too far apart to follow the transition.
 // The two largest sizes may be too sharp for their grid, as long as two others give f its shape.
+// If few fits are accepted, the second largest is asked too.
 // Noise can hide the corner. With 60 or 150 samples of the square lattice at L = 16 to 128, and steps
 // in p of 0.033 to 0.1, 13 of 240 collapses gave a number, and one was over three errors off.
 func (d *data) coarse() string { return d.curves[max(1, len(d.curves)-fewestSizes)].coarse() }
