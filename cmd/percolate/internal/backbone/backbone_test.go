@@ -94,6 +94,8 @@ func TestRealFiles(t *testing.T) {
 	}
 }
 
+// BenchmarkRealFiles times five published files, in the folder that PERCOLATE_TEST_SHARED names.
+// The command takes 93 MB for the 200³ sandstone.
 func BenchmarkRealFiles(b *testing.B) {
 	for _, file := range realFiles {
 		b.Run(file.Input, func(b *testing.B) {

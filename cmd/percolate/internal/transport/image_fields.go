@@ -24,7 +24,7 @@ func (out output) hasDensities() bool { return out.Flag == current && out.Format
 func (m *medium) checkOutputs(o Options) error {
 	for _, out := range o.outputs() {
 		if out.isPicture() && m.plane() == nil {
-			return fmt.Errorf("cannot draw %s: a picture needs a 2D image, or a --region one voxel thick; write npy, tiff or vtk, or rows in csv or parquet", out.Path)
+			return fmt.Errorf("cannot draw %s: a picture needs a 2D image, or a --region one voxel thick, which is then solved alone; for the 3D flow write npy, tiff or vtk, or rows in csv or parquet", out.Path)
 		}
 	}
 	return o.checkOutputs(m.axes, m.dataFiles)
