@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 
 	"github.com/percolate/percolate/internal/page"
+	"github.com/percolate/percolate/internal/plugin/host"
 	"github.com/percolate/percolate/internal/system/outfile"
 	"github.com/percolate/percolate/pipelines/internal/report"
 	"github.com/percolate/percolate/pipelines/internal/run"
@@ -37,6 +38,9 @@ func Report(ctx context.Context, o ReportOptions) error {
 	unreduced := run.Reduce(ctx, snapshot, run.ReduceOptions{AllowPlugins: o.AllowPlugins})
 	if o.JSON {
 		notes, err := report.WriteEstimates(ctx, orDiscard(o.Stdout), snapshot)
+		if errors.Is(unreduced, host.ErrOutside) { // the folder's other estimates need no trust
+			notes, unreduced = append(notes, unreduced.Error()), nil
+		}
 		o.warn(notes)
 		return errors.Join(unreduced, err)
 	}

@@ -232,7 +232,7 @@ func (n *Network) checkIDs() error {
 // noteGaps tells of the nodes that a list of bonds has most likely lost.
 func (n *Network) noteGaps() {
 	ids := n.Numbers()
-	if ids == nil || n.Bare > 0 || n.reservoirs || !n.options.lacksTerminals() {
+	if len(ids) == 0 || n.Bare > 0 || n.reservoirs || !n.options.lacksTerminals() {
 		return
 	}
 	least, most := slices.Min(ids), slices.Max(ids)

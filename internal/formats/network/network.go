@@ -264,6 +264,8 @@ func (n *Network) ID(node int32) string { return n.ids.label(node) }
 func (n *Network) Numbers() []int64 {
 	if len(n.ids.names) > 0 {
 		return nil
+	} else if n.ids.values == nil { // a matrix whose rows are all bare
+		return []int64{}
 	}
 	return n.ids.values
 }

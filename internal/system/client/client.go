@@ -42,6 +42,14 @@ type Conn struct {
 	socket *json.Encoder
 }
 
+var connected bool
+
+// Pipe returns the path of a pipe that the caller has named as client:DESCRIPTOR. Without a caller, that is a file's name.
+func Pipe(name string) (path string, ok bool) {
+	descriptor, ok := strings.CutPrefix(name, "client:")
+	return "/dev/fd/" + descriptor, ok && connected
+}
+
 // Connect returns where messages go, which without a caller is standard error, and a context that ends when the caller leaves.
 func Connect(ctx context.Context) (context.Context, io.Writer) {
 	descriptor, err := strconv.Atoi(os.Getenv(variable))
@@ -52,6 +60,7 @@ func Connect(ctx context.Context) (context.Context, io.Writer) {
 	_ = os.Unsetenv(variable) // which cannot fail on Unix
 	syscall.CloseOnExec(descriptor)
 
+	connected = true
 	socket := os.NewFile(uintptr(descriptor), variable)
 	ctx, cancel := context.WithCancelCause(ctx)
 	go func() {

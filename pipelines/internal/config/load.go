@@ -68,11 +68,11 @@ const StandardInput = "-"
 // ask about their parameters, and stops them again. The user's mistakes come
 // back as one [*Invalid].
 func Load(ctx context.Context, path string, options Options) (*Pipeline, error) {
-	from, name := path, path
-	if path == StandardInput {
-		from, name = os.Stdin.Name(), "standard input" // as if it were a file in the current folder
+	name, open := path, os.Open
+	if path == StandardInput { // as if it were a file in the current folder
+		name, open = "standard input", func(string) (*os.File, error) { return os.Stdin, nil }
 	}
-	raw, err := ReadFile(from)
+	raw, err := readWith(open, name)
 	if err != nil {
 		return nil, err
 	}

@@ -21,8 +21,14 @@ const (
 )
 
 // ReadFile returns the bytes of an HCL file, or an [*Invalid].
-func ReadFile(path string) ([]byte, error) {
-	raw, err := readAtMost(path, maxFileBytes+1)
+func ReadFile(path string) ([]byte, error) { return readWith(os.Open, path) }
+
+func readWith(open func(string) (*os.File, error), path string) (raw []byte, err error) {
+	f, err := open(path)
+	if err == nil {
+		defer f.Close()
+		raw, err = io.ReadAll(io.LimitReader(f, maxFileBytes+1))
+	}
 	if err != nil {
 		return nil, &Invalid{fmt.Sprintf("cannot read the pipeline: %v; name an HCL file, or write one with `percolate init`", err)}
 	}
@@ -30,15 +36,6 @@ func ReadFile(path string) ([]byte, error) {
 		return nil, &Invalid{fmt.Sprintf("%s is over 1 MiB, which is too large for a pipeline; name an HCL file", path)}
 	}
 	return raw, nil
-}
-
-func readAtMost(path string, limit int64) ([]byte, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer f.Close()
-	return io.ReadAll(io.LimitReader(f, limit))
 }
 
 // Format returns a file's text in the standard layout, as UTF-8 with LF line

@@ -123,6 +123,8 @@ type needsOutside struct {
 	plugin string
 }
 
+func (e *needsOutside) Unwrap() error { return host.ErrOutside }
+
 func (e *needsOutside) Error() string {
 	return fmt.Sprintf("%s needs an outside plugin, %q; if you trust this folder, add --allow-plugins", e.stage, e.plugin)
 }

@@ -3,7 +3,6 @@
 import contextlib
 import csv
 import dataclasses
-import fcntl
 import functools
 import json
 import os
@@ -12,12 +11,12 @@ import socket
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import IO, Any
 
 from . import _encoding
 from ._errors import USAGE, PercolateError, UsageError, warn
+from ._pipes import Pipes
 from ._progress import Progress
 
 VERSION = 1  # of what the two ends say
@@ -65,71 +64,43 @@ def program() -> str:
 def call(arguments: Sequence[Argument], stdin: _encoding.Chunks = (), outputs: Sequence[str] = ()) -> Reply:
     """Returns once the command has ended, whatever happens. Outputs are the flags whose files are to come back."""
     reply = Reply()
-    with contextlib.ExitStack() as pipes, ThreadPoolExecutor(len(arguments) + len(outputs) + 3) as threads:
-        with contextlib.ExitStack() as theirs:
-            passed: list[int] = []
-
-            def pipe(we_write: bool) -> tuple[IO[bytes], int]:
-                reading, writing = os.pipe()
-                _widen(writing)
-                theirs.callback(os.close, reading if we_write else writing)
-                passed.append(reading if we_write else writing)
-                return pipes.enter_context(open(writing, "wb") if we_write else open(reading, "rb")), passed[-1]
-
-            (to_stdin, their_stdin), (stdout, their_stdout), (stderr, their_stderr) = pipe(True), pipe(False), pipe(False)
-            passed.clear()  # those get other numbers
-            words, feeds, drains = [program()], [(to_stdin, stdin)], {}
-            for argument in arguments:
-                if isinstance(argument, Piped):
-                    ours, descriptor = pipe(True)
-                    feeds.append((ours, argument.data))
-                    argument = f"{argument.start}/dev/fd/{descriptor}"
-                words.append(argument)
-            for flag in outputs:
-                drains[flag], descriptor = pipe(False)
-                words.insert(2, f"--{flag}=client:{descriptor}")
-            channel, far_end = socket.socketpair()
-            pipes.enter_context(channel).setblocking(True)  # whatever socket.setdefaulttimeout says
-            theirs.enter_context(far_end).setblocking(True)
-            child = subprocess.Popen(
-                words, stdin=their_stdin, stdout=their_stdout, stderr=their_stderr,
-                pass_fds=[*passed, far_end.fileno()], env=_environment(far_end.fileno()),
-            )
+    with contextlib.closing(Pipes()) as pipes:
+        standard = pipes.sending(stdin), pipes.receiving("stdout", _read), pipes.receiving("stderr", _read)
+        words, passed = [program()], []
+        for argument in arguments:
+            if isinstance(argument, Piped):
+                passed.append(pipes.sending(argument.data))
+                argument = f"{argument.start}/dev/fd/{passed[-1]}"
+            words.append(argument)
+        for flag in outputs:
+            passed.append(pipes.receiving(flag, _encoding.decode))
+            words.insert(2, f"--{flag}=client:{passed[-1]}")
+        channel, far_end = pipes.socket()
+        child = subprocess.Popen(
+            words, stdin=standard[0], stdout=standard[1], stderr=standard[2], pass_fds=[*passed, far_end], env=_environment(far_end)
+        )
         with _ending(child, channel):
-            fed = [threads.submit(_feed, *feed) for feed in feeds]
-            printed, crash = threads.submit(stdout.read), threads.submit(stderr.read)
-            drained = {flag: threads.submit(_encoding.decode, file) for flag, file in drains.items()}
+            pipes.start()
             _listen(channel, reply)
             child.wait()
-
-    for future in fed:
-        future.result()
-    for output in drained.values():
-        if not isinstance(output.exception(), EOFError):  # what cut it short is told below
-            output.result()
-    _check(child.returncode, reply, crash.result().decode(errors="replace").strip())
-    reply.stdout, reply.outputs = printed.result(), {flag: output.result() for flag, output in drained.items()}
+    for failure in pipes.failures:
+        if not isinstance(failure, EOFError):  # the command says what cut an output short
+            raise failure
+    _check(child.returncode, reply, pipes.received.pop("stderr").decode(errors="replace").strip())
+    for failure in pipes.failures:
+        raise PercolateError("an output of percolate is cut short") from failure
+    reply.stdout, reply.outputs = pipes.received.pop("stdout"), pipes.received
     return reply
 
 
-def _widen(pipe: int) -> None:
-    """Linux's pipes hold 64 KiB unless asked, and switching between the two processes then takes most of the time."""
-    if sys.platform == "linux":
-        with contextlib.suppress(OSError):
-            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 1 << 20)
+def _read(pipe: IO[bytes]) -> bytes:
+    return pipe.read()
 
 
 def _environment(channel: int) -> dict[str, str]:
     # A notebook's environment need not be activated, but a plugin's `python3` should be that of the notebook.
-    path, ours = os.get_exec_path(), os.path.dirname(sys.executable)
-    if ours and ours not in path:
-        path.insert(0, ours)
+    path = filter(None, [os.path.dirname(sys.executable), *os.get_exec_path()])
     return {**os.environ, "PATH": os.pathsep.join(path), "PERCOLATE_CLIENT_FD": str(channel)}
-
-
-def _feed(file: IO[bytes], data: _encoding.Chunks) -> None:
-    with contextlib.suppress(BrokenPipeError), file:  # the command says why it did not read on
-        file.writelines(data)
 
 
 @contextlib.contextmanager

@@ -1,8 +1,10 @@
 """Arrays and tables as the bytes of formats that the command reads and writes."""
 
+import contextlib
 import io
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Set as AbstractSet
 from typing import IO, Any, TypeAlias
 
 import numpy as np
@@ -34,15 +36,27 @@ def as_array(data: object) -> Array:
 
 def as_table(data: Any) -> pa.Table | None:
     """Returns None unless the data are a frame, a mapping of columns or an array of records."""
+    if is_instance(data, "pandas", "Series"):
+        data = data.to_frame()
     if is_instance(data, "pandas", "DataFrame"):
         # An index without a name only counts the rows.
         index = [(name, data.index.get_level_values(i)) for i, name in enumerate(data.index.names) if name is not None]
         return of_columns([*data.items(), *((name, values) for name, values in index if name not in data.columns)])
+    if is_instance(data, "numpy.lib.npyio", "NpzFile"):
+        raise UsageError(f"give one of the arrays of this npz file ({', '.join(data)}), or its path")
     if isinstance(data, Mapping):
+        check_aligned(data.values())
         return of_columns(list(data.items()))
     if isinstance(data, np.ndarray) and data.dtype.names:
         return of_columns([(name, data[name]) for name in data.dtype.names])
     return pa.table(data) if hasattr(data, "__arrow_c_stream__") else None
+
+
+def check_aligned(parts: Iterable[Any]) -> None:
+    """pandas pairs rows by their index, and the command by their place."""
+    indexes = [part.index for part in parts if is_instance(part, "pandas", "Series") or is_instance(part, "pandas", "DataFrame")]
+    if not all(index.equals(indexes[0]) for index in indexes):
+        raise UsageError("a Series has another index than the other columns; align it with reindex, or take it as it stands with to_numpy")
 
 
 def of_columns(columns: Sequence[tuple[object, Any]]) -> pa.Table:
@@ -53,12 +67,16 @@ def of_columns(columns: Sequence[tuple[object, Any]]) -> pa.Table:
 
 
 def as_column(values: Any) -> pa.Array:
+    if isinstance(values, Mapping | AbstractSet) or not isinstance(values, Iterable):
+        raise UsageError(f"a column is of the type {type(values).__name__}; give a list or an array, in the order of the rows")
     if isinstance(values, np.ndarray) and not values.dtype.isnative:
         values = values.astype(values.dtype.newbyteorder("="))
-    try:
-        return pa.array(values, from_pandas=True)
-    except (pa.ArrowException, OverflowError):  # of mixed types, which the command reads as it would a CSV's
-        return pa.array([None if value is None else str(value) for value in values], pa.string())
+    with contextlib.suppress(pa.ArrowException, OverflowError):
+        column = pa.array(values, from_pandas=True)
+        if not pa.types.is_list(column.type):
+            return column
+    # The command reads mixed types and tuples as it would a CSV's.
+    return pa.array([None if value is None else str(value) for value in values], pa.string())
 
 
 def encode_array(array: Array) -> Chunks:
@@ -86,14 +104,13 @@ def encode_table(table: pa.Table) -> Chunks:
 
 def decode(pipe: IO[bytes]) -> Decoded:
     """Reads npy files to the end, or one of Parquet. It raises EOFError if they are cut short."""
-    with pipe:
-        start = pipe.read(npy.MAGIC_LEN)
-        if not start.startswith(npy.MAGIC_PREFIX):
-            return _decode_table(start + pipe.read())
-        arrays = [_decode_array(pipe)]
-        while pipe.read(npy.MAGIC_LEN):
-            arrays.append(_decode_array(pipe))
-        return arrays
+    start = pipe.read(npy.MAGIC_LEN)
+    if not start.startswith(npy.MAGIC_PREFIX):
+        return _decode_table(start + pipe.read())
+    arrays = [_decode_array(pipe)]
+    while pipe.read(npy.MAGIC_LEN):
+        arrays.append(_decode_array(pipe))
+    return arrays
 
 
 def _decode_array(pipe: Any) -> Array:

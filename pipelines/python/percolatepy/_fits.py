@@ -81,7 +81,7 @@ def fit(
     limit: bool = False, exponent: float | None = None,
     model: Literal["auto", "power", "one_correction", "two_corrections"] | None = None,
     omega: float | None = None, omegas: Sequence[float] | None = None, min_omega: float | None = None,
-    **common: Unpack[Common],
+    **others: Unpack[Common],
 ) -> Fit:
     """Fits y ~ x^exponent, or the limit of y, as `percolate fit` does.
 
@@ -89,17 +89,17 @@ def fit(
     `error`, or else raw samples. Columns go by name, or by number from 1. `where` maps a column to the value,
     or the list of values, of the rows to take.
     """
-    return _analyse("fit", Fit, data, _flags.keywords_of(locals(), "common"))
+    return _analyse("fit", Fit, data, _flags.keywords_of(locals(), Common))
 
 
 def collapse(
     data: object, /, *, size: Column, x: Column, y: Column, error: Column, where: Mapping[Any, object] | None = None,
     x_c: float | None = None, inv_nu: float | None = None, exponent: float | None = None,
     noise: Literal["auto", "independent", "shared"] | None = None, min_x: float | None = None, max_x: float | None = None,
-    **common: Unpack[Common],
+    **others: Unpack[Common],
 ) -> Collapse:
     """Fits y = size^exponent·f((x - x_c)·size^inv_nu) to means, as `percolate collapse` does. `data` and `where` are as for `fit`."""
-    return _analyse("collapse", Collapse, data, _flags.keywords_of(locals(), "common"))
+    return _analyse("collapse", Collapse, data, _flags.keywords_of(locals(), Common))
 
 
 _Analysis = TypeVar("_Analysis", Fit, Collapse)
@@ -111,6 +111,7 @@ def _analyse(command: str, kind: type[_Analysis], data: Any, keywords: dict[str,
     if _flags.is_file(data):
         name = _flags.path_of(data)
     elif (table := _encoding.as_table(data)) is not None:
+        _flags.resolve_labels(keywords, table.column_names)
         stdin = _encoding.encode_table(table)
     else:
         stdin = _encoding.encode_array(_encoding.as_array(data))

@@ -4,7 +4,8 @@ import csv
 import io
 import numbers
 import os
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,6 +16,8 @@ File: TypeAlias = str | os.PathLike[str]
 Column: TypeAlias = str | int  # a name, or a number from 1
 Columns: TypeAlias = Column | Iterable[Column]
 
+BOND_VALUES = "conductances", "resistances"
+_COLUMNS = {"columns", "windings", *BOND_VALUES, "size", "x", "y", "error", "by", "pool", "radius", "where"}
 _REPEATED = {"source", "target", "out", "y", "error", "by", "pool"}  # other lists have commas
 _VOXEL_VALUES = {"phase", "min", "max", "conductivity"}  # for which True is 1
 
@@ -31,9 +34,32 @@ def path_of(file: File) -> str:
     return os.path.expanduser(file)
 
 
-def keywords_of(arguments: Mapping[str, Any], rest: str) -> dict[str, Any]:
-    """Takes them from a function's locals(), before it has any others. `rest` names its ** argument."""
-    return {name: value for name, value in arguments.items() if name not in ("data", rest)} | dict(arguments[rest])
+def keywords_of(arguments: Mapping[str, Any], allowed: type) -> dict[str, Any]:
+    """Takes them from a function's locals(), before it has any others. `allowed` declares those of its **others."""
+    for name in arguments["others"].keys() - allowed.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {name!r}")
+    return {name: value for name, value in arguments.items() if name not in ("data", "others")} | dict(arguments["others"])
+
+
+def resolve_labels(keywords: dict[str, Any], labels: Sequence[str]) -> None:
+    """The command takes any digits for a column's number from 1, but a frame's labels may be numbers too, often from 0."""
+
+    def resolve(column: Any) -> Any:
+        if not re.fullmatch(r"[-+]?\d+", str(column)) or str(column) not in labels:
+            return column
+        number = labels.index(str(column)) + 1
+        if not isinstance(column, str) and column != number:
+            raise UsageError(f'columns count from 1, but {column} is also the label of number {number}; for that one, write "{column}"')
+        return number
+
+    for name in _COLUMNS & keywords.keys():
+        value = keywords[name]
+        if name == "where" and isinstance(value, Mapping):
+            keywords[name] = {resolve(column): wanted for column, wanted in value.items()}
+        elif name != "where" and not is_list(value):
+            keywords[name] = resolve(value)
+        elif name not in ("where", *BOND_VALUES):
+            keywords[name] = [resolve(column) for column in value]
 
 
 def spell(keywords: Mapping[str, Any]) -> list[str]:
@@ -61,6 +87,8 @@ def _values(name: str, value: Any) -> list[str]:
     if name == "periodic" and is_list(value) and not (value := list(value)):
         return []
     words = [_word(name, item) for item in _items(name, value)]
+    if name == "periodic" and len(set(words)) < len(words):
+        raise UsageError(f"periodic lists the numbers of the axes that are, but {', '.join(words)} looks like a flag for each")
     if name in _REPEATED or name == "where" or not is_list(value):
         return words
     line = io.StringIO()

@@ -13,7 +13,6 @@ from ._encoding import Array
 from ._errors import UsageError, warn
 
 _TERMINALS = ("source", "target")
-_BOND_VALUES = ("conductances", "resistances")
 
 
 class Structure:
@@ -21,7 +20,7 @@ class Structure:
 
     def __init__(self, command: str, data: Any, keywords: dict[str, Any], outputs: Sequence[str]) -> None:
         self._keywords = keywords
-        self._nodes: list[Any] | None = None  # a graph's, which the command knows by their places here
+        self.nodes: Array | None = None  # a graph's, which the command knows by their places here
         self._array: Any = None  # the input, if it is an array or a matrix
         name, stdin = (_flags.path_of(data), ()) if _flags.is_file(data) else ("-", self._encode(data))
         if command == "clusters" and _encoding.is_sparse(data):
@@ -36,13 +35,16 @@ class Structure:
         elif _encoding.is_sparse(data):
             self._array = data
             return _encoding.encode_sparse(data)
+        elif self._is_list_of_bonds(data):
+            table = self._of_rows(list(zip(*data, strict=True)))
         elif (table := _encoding.as_table(data)) is None:
             array = _encoding.as_array(data)
             if array.ndim != 2 or array.dtype.kind not in "OUT" and not self._listed_values():
-                self._array = array
-                return _encoding.encode_array(array)
-            table = self._of_rows(array)
+                return self._of_array(array)
+            table = self._of_rows(array.T)
+        _flags.resolve_labels(self._keywords, table.column_names)
         for name in self._listed_values():
+            _encoding.check_aligned([data, self._keywords[name]])
             values = _encoding.as_column(self._keywords[name])
             if len(values) != table.num_rows:
                 raise UsageError(f"there are {len(values)} {name} for {table.num_rows} bonds")
@@ -51,31 +53,50 @@ class Structure:
         return _encoding.encode_table(table)
 
     def _listed_values(self) -> list[str]:
-        return [name for name in _BOND_VALUES if _flags.is_list(self._keywords.get(name))]
+        return [name for name in _flags.BOND_VALUES if _flags.is_list(self._keywords.get(name))]
 
-    def _of_rows(self, array: Array) -> pa.Table:
-        """An array of names, or one whose bonds get values, must become a table."""
-        if self._keywords.get("columns") is None:
-            if array.shape[1] not in (2, 3) and self._keywords.get("windings") is None:
-                raise UsageError(f"an array of {array.shape} is no list of bonds; give a row for each, and say columns=(1, 2) if it has more")
+    def _given(self, *names: str) -> bool:
+        return any(self._keywords.get(name) is not None and self._keywords[name] is not False for name in names)
+
+    def _is_list_of_bonds(self, data: Any) -> bool:
+        if not isinstance(data, list) or not self._given(*_TERMINALS, "windings", "network"):
+            return False
+        return all(isinstance(row, tuple) for row in data) and len(set(map(len, data))) == 1
+
+    def _of_array(self, array: Array) -> _encoding.Chunks:
+        numbers_axes = self._given("axis") or not isinstance(self._keywords.get("periodic", False), bool)
+        if array.ndim > 3 and 1 in array.shape and numbers_axes and not self._given("channel", "time"):
+            raise UsageError(f"the axes of length 1 in {array.shape} would be dropped, and the others numbered anew; squeeze the array")
+        self._array = array
+        return _encoding.encode_array(array)
+
+    def _of_rows(self, columns: Sequence[Any] | Array) -> pa.Table:
+        """Tuples, an array of names, and one whose bonds get values, must become a table."""
+        table = _encoding.of_columns([(f"column {i + 1}", column) for i, column in enumerate(columns)])
+        if not self._given("columns", "windings"):
+            if table.num_columns not in (2, 3):
+                raise UsageError(f"{table.shape} is no list of bonds; give a row for each, and say columns=(1, 2) if they have over 3 values")
+            if table.num_columns == 3 and not self._given(*_flags.BOND_VALUES) and not pa.types.is_primitive(table[2].type):
+                warn("column 3 is not used: every bond is a unit resistor")  # of numbers, the command says so
+        if not self._given("columns"):
             self._keywords["columns"] = 1, 2
-        return _encoding.of_columns([(f"column {i + 1}", column) for i, column in enumerate(array.T)])
+        return table
 
     def _of_graph(self, graph: Any) -> pa.Table:
         keywords = self._keywords
-        if keywords.get("columns") is not None or keywords.get("ids") is not None:
+        if self._given("columns", "ids"):
             raise UsageError("a graph knows its nodes, and the ends of its edges; leave out columns and ids")
-        if keywords.get("windings") is not None and not graph.is_directed():
+        if self._given("windings") and not graph.is_directed():
             raise UsageError("windings lead from an edge's first end to its second, which an undirected graph forgets; give a MultiDiGraph")
-        if keywords.get("windings") is None and graph.is_directed():
+        if not self._given("windings") and graph.is_directed():
             warn("the graph is directed, but each edge is a bond that conducts both ways")
-        self._nodes = list(graph)
-        places = {node: place for place, node in enumerate(self._nodes)}
+        self.nodes = np.fromiter(graph, object, len(graph))
+        places = {node: place for place, node in enumerate(graph)}
         for name in _TERMINALS:
             if (given := keywords.get(name)) is not None:
                 nodes = list(given) if given not in graph and _flags.is_list(given) else [given]
                 for node in nodes:
-                    if node not in graph or isinstance(node, bool | np.bool_) and not isinstance(self._nodes[places[node]], bool):
+                    if node not in graph or isinstance(node, bool | np.bool_) and not isinstance(self.nodes[places[node]], bool):
                         raise UsageError(f"the {name} {node!r} is no node of the graph")
                 keywords[name] = [places[node] for node in nodes]
         edges = list(graph.edges(data=True))
@@ -96,7 +117,7 @@ class Structure:
         for name in _TERMINALS:
             if _flags.is_list(self._keywords.get(name)):
                 ids = self._keywords[name] = list(self._keywords[name])
-                if len(ids) > 1000 and all(isinstance(id, numbers.Integral) and not isinstance(id, bool) for id in ids):
+                if len(ids) > 1000 and all(isinstance(id, numbers.Real) and not isinstance(id, bool) for id in ids):
                     piped.append(_command.Piped(f"--{name}=@", ["\n".join(map(str, self._keywords.pop(name))).encode()]))
         if self._listed_values():
             raise UsageError(f"{self._listed_values()[0]} can be listed only beside a list of bonds; a matrix's are its \"value\"")
@@ -110,8 +131,8 @@ class Structure:
     def by_node(self, table: pa.Table, column: str) -> tuple[Array, Array]:
         """Returns the nodes and their values. Ids that are numbers rise, so that those from 0 to N - 1 are indices."""
         nodes, values = np.array(table["node"]), np.array(table[column])
-        if self._nodes is not None:
-            return np.fromiter(self._nodes, object, len(self._nodes)), values
+        if self.nodes is not None:
+            return self.nodes, values
         order = slice(None) if nodes.dtype == object else np.argsort(nodes)
         return nodes[order], values[order]
 

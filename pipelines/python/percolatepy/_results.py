@@ -3,7 +3,7 @@
 import copy
 import enum
 import textwrap
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, get_args, get_type_hints
 
 import pyarrow as pa
 
@@ -14,6 +14,11 @@ class Result:
     """One JSON object of the command's."""
 
     _parts: ClassVar[dict[str, type["Result"]]] = {}  # the fields that are objects, or lists of them
+    _floats: ClassVar[set[str]]
+
+    def __init_subclass__(cls) -> None:
+        # JSON writes a whole float as an integer, and NumPy would then truncate the rest of a sweep that starts with one.
+        cls._floats = {name for name, hint in get_type_hints(cls).items() if float in (hint, *get_args(hint))}
 
     def __init__(self, fields: dict[str, Any], messages: list[str] | None = None) -> None:
         self._fields = fields
@@ -21,6 +26,8 @@ class Result:
         for name, value in fields.items():
             if part := self._parts.get(name):
                 value = [part(item) for item in value] if isinstance(value, list) else part(value)
+            elif name in self._floats and value is not None:
+                value = [float(x) for x in value] if isinstance(value, list) else float(value)
             setattr(self, name, value)
 
     def to_dict(self) -> dict[str, Any]:
@@ -67,10 +74,11 @@ class Backbone(Result):
 
     roles: Array  # a Role for each voxel or bond; sparse, for a sparse matrix
     bonds: pa.Table  # a network's, as `--out` lists them
+    nodes: Array  # a graph's, of which `bonds` gives the places
 
 
 class Flow(Result):
-    """Transport through an image along one axis."""
+    """Transport through an image along one axis. Where nothing spans, the factors are infinite, and so None."""
 
     axis: int
     spans: bool

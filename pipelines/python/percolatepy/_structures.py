@@ -43,19 +43,22 @@ def backbone(
     source: Terminal | None = None, target: Terminal | None = None, windings: Columns | None = None,
     terminals: Literal["bars", "points", "wrap"] | None = None,
     conductance: bool = False, out: File | Sequence[File] | None = None, format: str | None = None,
-    **reading: Unpack[Reading],
+    **others: Unpack[Reading],
 ) -> Backbone:
     """Finds the part of an image or a network that can carry current, as `percolate backbone` does.
 
     `data` is an array, a frame of bonds, a sparse matrix, a NetworkX graph or a file's path. An array is an
     image unless it is given a `source` and a `target`, or `windings`. Columns go by name, or by number from 1.
+    `periodic` is True, or the numbers of some axes.
     """
-    structure = Structure("backbone", data, keywords_of(locals(), "reading"), ["out"])
+    structure = Structure("backbone", data, keywords_of(locals(), Reading), ["out"])
     result, output = Backbone(json.loads(structure.reply.stdout), structure.reply.messages), structure.reply.outputs["out"]
     if structure.is_image:
         result.roles = structure.by_voxel(output[0])
     else:
         result.bonds, result.roles = output, structure.by_bond(output, _roles(output), directed=False)
+    if structure.nodes is not None:
+        result.nodes = structure.nodes
     return result
 
 
@@ -69,7 +72,7 @@ def transport(
     source: Terminal | None = None, target: Terminal | None = None, terminals: Literal["bars", "points"] | None = None,
     conductances: Column | Iterable[float] | None = None, resistances: Column | Iterable[float] | None = None,
     tolerance: float | None = None, jobs: int | None = None, potential: bool | File = True, current: bool | File = True,
-    **reading: Unpack[Reading],
+    **others: Unpack[Reading],
 ) -> Transport:
     """Finds the tortuosity, conductance, potentials and currents of an image or a network, as `percolate transport` does.
 
@@ -77,7 +80,7 @@ def transport(
     `numpy.s_[:64, :, :]`. `conductances` or `resistances` is a column or an edge's attribute, "value" for a matrix, or
     a number for each bond. `potential=False, current=False` spares the fields and their iterations; a path writes one there.
     """
-    keywords = keywords_of(locals(), "reading")
+    keywords = keywords_of(locals(), Reading)
     fields = [name for name in ("potential", "current") if not is_file(keywords[name]) and keywords.pop(name)]
     structure = Structure("transport", data, keywords, fields)
     result, outputs = Transport(json.loads(structure.reply.stdout), structure.reply.messages), structure.reply.outputs
@@ -100,13 +103,13 @@ def clusters(
     neighbours: str | int | None = None, periodic: bool | int | Sequence[int] = False, region: Region | None = None,
     network: bool = False, source: Terminal | None = None, target: Terminal | None = None, windings: Columns | None = None,
     structure: bool = False, out: File | Sequence[File] | None = None, format: str | None = None,
-    **reading: Unpack[Reading],
+    **others: Unpack[Reading],
 ) -> Clusters:
     """Labels every cluster of an image or a network, as `percolate clusters` does.
 
     `data` is as for `backbone`. An array is an image unless it has `network=True`, or another keyword of networks.
     """
-    sent = Structure("clusters", data, keywords_of(locals(), "reading"), ["out", "table"])
+    sent = Structure("clusters", data, keywords_of(locals(), Reading), ["out", "table"])
     result, outputs = Clusters(json.loads(sent.reply.stdout), sent.reply.messages), sent.reply.outputs
     result.table = outputs["table"]
     if sent.is_image:

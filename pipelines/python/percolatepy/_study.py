@@ -37,19 +37,22 @@ class Estimate(Result):
 
 
 class Study:
-    """A results folder. `complete`, `tables` and `estimates` are as it was when opened, and `table` reads it as it is."""
+    """A results folder. `complete`, `tables` and `estimates` are as it was when opened; `table` also has any samples made since."""
 
     def __init__(self, folder: File, *, allow_plugins: bool = False) -> None:
         self.folder = Path(_flags.path_of(folder)).absolute()
         self._flags = _flags.spell({"allow_plugins": allow_plugins})
         report = json.loads(self._call("report", "--json", *self._flags))
         status = json.loads(self._call("status", "--json", "--quick"))
+        self._catalog = self._read_catalog()
         self.complete: bool = status["complete"]
         self.tables: list[str] = [table["address"] for table in status["tables"]]
         self.estimates = [Estimate(fields) for fields in report["estimates"]]
 
     def table(self, address: str) -> pa.Table:
         """Returns what `percolate export` gives for an address such as "observable.db.summary"."""
+        if self._read_catalog() != self._catalog:
+            raise PercolateError(f"a later run has changed the pipeline in {self.folder}; load it again, or give each run its own out")
         return pa.ipc.open_stream(self._call("export", "--format=arrow", *self._flags, address=address)).read_all()
 
     def estimate(self, name: str) -> Estimate:
@@ -59,6 +62,9 @@ class Study:
         if len(found) != 1:
             raise UsageError(f"{name!r} names {len(found)} estimates; the study has {', '.join(names) or 'none'}")
         return found[0]
+
+    def _read_catalog(self) -> bytes:
+        return (self.folder / "percolate.json").read_bytes()
 
     def _call(self, command: str, *flags: str, address: str | None = None) -> bytes:
         return _command.call([command, *flags, "--", str(self.folder), *([] if address is None else [address])]).stdout
@@ -121,7 +127,7 @@ def run(
         interrupt.add_note(f"What is finished is kept in {folder}, and the same call carries on.")
         raise
     except PercolateError as error:
-        if error.code != STOPPED or time_limit is None and not reduce_only:
+        if error.code != STOPPED or time_limit is None and not reduce_only or not os.path.exists(folder):
             raise
         warn(str(error))
     study = Study(folder, allow_plugins=True)

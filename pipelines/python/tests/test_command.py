@@ -65,6 +65,24 @@ def test_an_error_is_the_commands():
     assert pickle.loads(pickle.dumps(caught.value)).code == 2
 
 
+def test_a_fork_during_a_call_does_not_hold_it_up():
+    # The fork outlives the call, and comes while the pipe of the input is open.
+    script = """
+import os, numpy, percolatepy
+start, (reading, writing) = percolatepy._pipes.Pipes.start, os.pipe()
+def fork(pipes):
+    if os.fork() == 0:
+        os.close(writing)
+        os._exit(len(os.read(reading, 1)))
+    start(pipes)
+percolatepy._pipes.Pipes.start = fork
+assert percolatepy.backbone(numpy.ones((3, 3))).spans
+os.close(writing)
+os.wait()
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=200)
+
+
 def test_a_warning_that_is_an_error_ends_the_child():
     with warnings.catch_warnings(action="error"), pytest.raises(pc.PercolateWarning, match="lattice.idle"):
         pc.run(ENDLESS + 'lattice "hypercubic" "idle" {\ndimension = 2\nsizes = [4]\nsamples = 1\n}')

@@ -102,13 +102,25 @@ def test_not_spanning_is_a_result():
     assert (got.spans, got.conductance, got.tortuosity_factor) == (False, 0, None)
 
 
+def test_whole_floats_are_floats():
+    blocked, open_ = pc.transport(PORES, region=np.s_[:, :1, :1]), pc.transport(np.ones((2, 2), bool))
+    assert {type(x) for x in (blocked.conductance, blocked.connected_porosity, open_.porosity, *open_.spacing)} == {float}
+    assert type(open_.axis) is int
+
+
+def test_a_misspelt_keyword():
+    with pytest.raises(TypeError, match="perodic"):
+        pc.clusters(PORES, perodic=False)
+
+
 @pytest.mark.parametrize("data, keywords, message", [
     (np.ma.masked_less(GREYS, 9), {}, "masked values"),
     (PORES, {"periodic": [False, True, True]}, "True or False"),
     (PORES, {"region": np.s_[::2]}, "without a step"),
     (PORES, {"region": np.s_[3, :, :]}, "without a step"),
     (PORES, {"phase": []}, "empty"),
-    (PORES, {"neighbors": 6}, "unknown flag: --neighbors"),
+    (PORES, {"periodic": (1, 0, 1)}, "a flag for each"),
+    (PORES[None], {"periodic": 1}, "squeeze"),
     (PORES, {"min": object()}, "neither a number nor text"),
     (None, {}, "is no image"),
 ])

@@ -29,6 +29,7 @@ def close(got, want):
     (np.column_stack([EDGES, SIEMENS]), 3), (EDGES, SIEMENS), (EDGES.tolist(), list(SIEMENS)), (EDGES.astype(str), SIEMENS),
     (COLUMNS, "g"), (pa.table(COLUMNS), "g"), (pl.DataFrame(COLUMNS), "g"), (pd.DataFrame(COLUMNS, index=[9, 8, 7, 1, 2, 3]), "g"),
     (pd.DataFrame(COLUMNS).set_index(["from", "to"]), "g"), (pd.DataFrame(COLUMNS).to_records(index=False), "g"),
+    (pd.DataFrame(COLUMNS).set_index(["from", "to"]).g, "g"),
     (pd.DataFrame(COLUMNS).assign(remark=[1, "a", None, (), {}, 2.0]), "g"), ("in.parquet", "g"),
 ])
 def test_lists_of_bonds(command, data, values):
@@ -56,6 +57,20 @@ def test_names():
     got = pc.transport([("in, left", "a", 100), ("a", "out", 300)], source="in, left", target=["out"], resistances=3)
     assert list(got.nodes) == ["in, left", "a", "out"]
     close(got.potentials, [1, 0.75, 0])
+
+
+def test_tuples_are_rows_whose_weights_are_noted():
+    assert pc.backbone([((0, 0), (0, 1)), ((0, 1), "x")], source="(0, 0)", target="x").red_bonds == 2
+    for weight in 1.5, {"weight": 1.5}:
+        with pytest.warns(pc.PercolateWarning, match="unit resistor"):
+            assert pc.transport([("a", "b", weight), ("b", "c", weight)], source="a", target="c").resistance == 2
+
+
+def test_labels_that_are_numbers():
+    frame = pd.DataFrame([[0, 1, 2.0, 10.0], [1, 2, 2.0, 10.0]])
+    assert pc.transport(frame, source=0, target=2, conductances="3").conductance == 5
+    with pytest.raises(pc.UsageError, match='write "3"'):
+        pc.transport(frame, source=0, target=2, conductances=3)
 
 
 def test_merged_rows_keep_their_places():
@@ -90,6 +105,7 @@ def test_matrices(convert):
 def test_the_bare_rows_of_a_matrix_are_clusters():
     got = pc.clusters(matrix(np.ones(6), size=100))
     assert_array_equal(got.labels, sparse.csgraph.connected_components(matrix(SIEMENS, size=100))[1] + 1)
+    assert_array_equal(pc.clusters(sparse.csr_array((3, 3))).labels, [1, 2, 3])
 
 
 def test_an_entry_stored_twice():
@@ -125,13 +141,15 @@ def test_multigraphs_and_windings():
     assert pc.transport(nx.MultiGraph([(0, 1), (1, 2), (1, 1)]), source=0, target=2).resistance == 2
     ring = nx.MultiDiGraph([("a", "b", {"dx": 0}), ("b", "a", {"dx": 1}), ("b", "c", {"dx": 1})])
     assert_array_equal(pc.backbone(ring, windings="dx").roles, [Role.RED, Role.RED, Role.DANGLING])
+    with pytest.raises(pc.UsageError, match="undirected graph forgets"):
+        pc.backbone(nx.MultiGraph(ring), windings="dx")
     with pytest.warns(pc.PercolateWarning, match="conducts both ways"):
         assert pc.backbone(nx.DiGraph([(1, 0)]), source=0, target=1).spans
 
 
 def test_terminals_too_long_for_a_command_line():
     n = 150_000
-    got = pc.transport(np.arange(2 * n).reshape(2, n).T, source=np.arange(n), target=range(n, 2 * n), potential=False, current=False)
+    got = pc.transport(np.arange(2 * n).reshape(2, n).T, source=np.arange(float(n)), target=range(n, 2 * n), potential=False, current=False)
     assert got.conductance == pytest.approx(n)
 
 
@@ -139,12 +157,15 @@ def test_terminals_too_long_for_a_command_line():
     (nx.path_graph(6), {"source": 9}, "the source 9 is no node"),
     (nx.path_graph(6), {"source": np.arange(6) < 2}, "the source .*True.* is no node"),
     (nx.path_graph(6), {"conductances": "weight"}, 'no column "weight"'),
-    (nx.path_graph(6), {"windings": "dx"}, "undirected graph forgets"),
     (nx.Graph([(5, 1, {"g": 1}), (1, 0)]), {"conductances": "g"}, "row 2"),
     (EDGES, {"source": np.arange(7) == 5}, "True or False"),
     (EDGES, {"conductances": [1, 2]}, "2 conductances for 6 bonds"),
     (EDGES.T, {"conductances": SIEMENS}, "no list of bonds"),
     (EDGES, {"conductances": -SIEMENS}, "row 1.*negative"),
+    (EDGES, {"conductances": dict(enumerate(SIEMENS))}, "type dict"),
+    (pd.DataFrame(COLUMNS).to_dict(), {}, "type dict"),
+    (pd.DataFrame(COLUMNS)[::-1], {"conductances": pd.Series(SIEMENS)}, "another index"),
+    ({"u": pd.Series([5, 1]), "v": pd.Series([1, 0], index=[1, 0])}, {}, "another index"),
     (matrix(SIEMENS), {"conductances": SIEMENS}, '"value"'),
     (pd.DataFrame({"u": [5, None], "v": [0, 1]}), {}, "row 2.*missing"),
     ({"u": [5], "v": [0, 1]}, {}, "u has 1, v has 2"),

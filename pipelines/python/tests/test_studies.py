@@ -98,6 +98,14 @@ def test_text_finds_its_files_and_variables():
     assert sorted(os.listdir()) == ["${odd}.npy", "here"]
 
 
+def test_a_study_does_not_give_a_later_runs_tables():
+    first, again = (pc.run(STUDY, vars={"samples": 2}) for _ in range(2))
+    assert first.table("engine.square").equals(again.table("engine.square"))
+    pc.run(STUDY, vars={"samples": 3})
+    with pytest.raises(pc.PercolateError, match="a later run"):
+        first.table("engine.square")
+
+
 def test_a_time_limit_returns_what_there_is():
     small = {"sizes": [256], "samples": 10}
     pc.run(STUDY, vars=small)
@@ -117,7 +125,12 @@ def test_a_plugin_imports_the_helper_from_the_package():
       samples = 5
     }
     engine "matching" "a" { input = lattice.a }"""
-    assert pc.run(text, jobs=1).table("engine.a").num_rows == 5
+    text += '\nobservable "dangling_ends" "ends" { input = engine.a }'
+    with pytest.warns(pc.PercolateWarning):
+        pc.run(text, jobs=1, out="half", shard=(0, 2))
+    with pytest.warns(pc.PercolateWarning) as caught:  # its fits are out of date, and would need the plugin
+        assert pc.load("half").table("engine.a").num_rows == 3
+    assert any("needs an outside plugin" in str(w.message) for w in caught)
 
 
 def test_mistakes():

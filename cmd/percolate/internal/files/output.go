@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/percolate/percolate/internal/render/scene"
+	"github.com/percolate/percolate/internal/system/client"
 	"github.com/percolate/percolate/internal/system/exit"
 	"github.com/percolate/percolate/internal/system/outfile"
 )
@@ -22,14 +23,11 @@ var Formats = []string{"csv", "parquet", "npy", "tiff", "vtk", "png", "svg"}
 // StandardOutput is the path that stands for it.
 const StandardOutput = "-"
 
-// The Python package names a pipe of its own as client:DESCRIPTOR. It gets an image's
-// arrays as npy, one axis after another, and all else as Parquet.
-const clientPrefix = "client:"
-
 // Output is a file to write, and the flag that asks for it.
 type Output struct {
 	Flag, Path, Format string
-	ToClient           bool
+	// ToClient marks a pipe to the Python package, which gets an image's arrays as npy, one axis after another, and all else as Parquet.
+	ToClient bool
 }
 
 // Request is a flag that names outputs, and the one that can give their format.
@@ -69,8 +67,8 @@ func (r Request) Plan(input string, json bool) ([]Output, error) {
 
 // NewOutput takes the format from the path's extension, unless one is given. It may be none of Formats.
 func NewOutput(flag, path, format string) Output {
-	if descriptor, ok := strings.CutPrefix(path, clientPrefix); ok {
-		return Output{Flag: flag, Path: "/dev/fd/" + descriptor, Format: "parquet", ToClient: true}
+	if pipe, ok := client.Pipe(path); ok {
+		return Output{Flag: flag, Path: pipe, Format: "parquet", ToClient: true}
 	}
 	format = cmp.Or(format, strings.ToLower(strings.TrimPrefix(filepath.Ext(path), ".")))
 	if format == "tif" {

@@ -80,7 +80,7 @@ func (f *networkFlow) draw(ctx context.Context, w io.Writer, out output, caption
 	potentials := scene.Field{Name: potential, Of: func(site int64) float64 { return f.potentialOf(s.Node(site)) }}
 	currents := scene.Field{Name: current, Of: func(row int64) float64 { return f.currents[row] }}
 	s.SiteFields, s.BondFields = []scene.Field{potentials}, []scene.Field{currents, {Name: "conductance", Of: f.conductanceOf}}
-	if ids := f.Network.Numbers(); ids != nil && -1<<53 <= slices.Min(ids) && slices.Max(ids) <= 1<<53 { // which a double holds
+	if ids := f.Network.Numbers(); len(ids) > 0 && -1<<53 <= slices.Min(ids) && slices.Max(ids) <= 1<<53 { // which a double holds
 		s.BondFields = append(s.BondFields,
 			scene.Field{Name: "u", Of: func(row int64) float64 { return float64(ids[f.Network.U[row]]) }},
 			scene.Field{Name: "v", Of: func(row int64) float64 { return float64(ids[f.Network.V[row]]) }})
