@@ -57,8 +57,8 @@ def measure(side: int) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for output in "a.npy", "b.npy", "c.parquet":
-            os.symlink(os.devnull, output)
+        for output, sink in {"a.npy": "null", "b.npy": "zero", "c.parquet": "zero"}.items():  # two outputs may not share one
+            os.symlink("/dev/" + sink, output)
         print("side command    input      call/ms   command     start  overhead  ratio")
         for side in sys.argv[1:] or ["32", "256"]:
             measure(int(side))

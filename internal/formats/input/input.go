@@ -107,9 +107,9 @@ func (f *File) load(ctx context.Context, handle *os.File) error {
 // buffer makes r the file's content.
 func (f *File) buffer(ctx context.Context, r io.Reader) error {
 	if f.rest = nil; f.once {
-		const held = 8 << 20
-		start, err := io.ReadAll(io.LimitReader(Until(ctx, r), held))
-		if f.SectionReader = section(start); err != nil || len(start) < held {
+		const most = 8 << 20
+		start, err := io.ReadAll(io.LimitReader(Until(ctx, r), most))
+		if f.SectionReader = section(start); err != nil || len(start) < most {
 			return err
 		}
 		if f.HasPrefix(gzipMagic) && !f.gunzipped || !f.opening().binary {
@@ -118,12 +118,12 @@ func (f *File) buffer(ctx context.Context, r io.Reader) error {
 		}
 		r = io.MultiReader(bytes.NewReader(start), r)
 	}
-	limit := f.Memory / 4 // the buffer is copied, and what it holds is yet to be decoded
-	data, err := io.ReadAll(io.LimitReader(Until(ctx, r), limit))
-	if int64(len(data)) == limit {
+	limit := f.Memory / 4 // what it holds is yet to be decoded
+	content, err := hold(io.LimitReader(Until(ctx, r), limit))
+	if content.Size() == limit {
 		return fmt.Errorf("it holds more than %s, a quarter of the memory; save it as a plain file", resources.FormatBytes(limit))
 	}
-	f.SectionReader = section(data)
+	f.SectionReader = content
 	return err
 }
 

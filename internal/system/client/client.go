@@ -44,10 +44,13 @@ type Conn struct {
 
 var connected bool
 
-// Pipe returns the path of a pipe that the caller has named as client:DESCRIPTOR. Without a caller, that is a file's name.
-func Pipe(name string) (path string, ok bool) {
-	descriptor, ok := strings.CutPrefix(name, "client:")
-	return "/dev/fd/" + descriptor, ok && connected
+// Pipe returns the one that the caller has named as client:DESCRIPTOR, or nil. Without a caller, that is a file's name.
+func Pipe(name string) *os.File {
+	number, named := strings.CutPrefix(name, "client:")
+	if descriptor, err := strconv.Atoi(number); connected && named && err == nil {
+		return os.NewFile(uintptr(descriptor), name)
+	}
+	return nil
 }
 
 // Connect returns where messages go, which without a caller is standard error, and a context that ends when the caller leaves.

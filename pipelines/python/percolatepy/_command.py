@@ -69,7 +69,7 @@ def call(arguments: Sequence[Argument], stdin: _encoding.Chunks = (), outputs: S
         words, passed = [program()], []
         for argument in arguments:
             if isinstance(argument, Piped):
-                passed.append(pipes.sending(argument.data))
+                passed.append(pipes.sending(argument.data, by_name=True))
                 argument = f"{argument.start}/dev/fd/{passed[-1]}"
             words.append(argument)
         for flag in outputs:
@@ -138,7 +138,7 @@ def _listen(channel: socket.socket, reply: Reply) -> None:
                 reply.error = text
             elif kind == "network":
                 reply.network = message
-            elif text and not text.startswith("Wrote /dev/fd/"):
+            elif text and not text.startswith("Wrote client:"):
                 reply.messages.append(text)
 
 

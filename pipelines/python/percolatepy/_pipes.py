@@ -1,10 +1,8 @@
 """The pipes between Python and one child, each served by a thread, so that none can block another."""
 
 import contextlib
-import fcntl
 import os
 import socket
-import sys
 import threading
 import weakref
 from collections.abc import Callable
@@ -34,20 +32,18 @@ class Pipes:
         self._ours, self._theirs = contextlib.ExitStack(), contextlib.ExitStack()
         self._threads: list[threading.Thread] = []
 
-    def sending(self, data: Chunks) -> int:
-        theirs, ours = _pipe()
+    def sending(self, data: Chunks, by_name: bool = False) -> int:
+        theirs, ours = _pipe(by_name)
         return self._add(ours, theirs, lambda: ours.writelines(data))
 
     def receiving(self, name: str, read: Callable[[IO[bytes]], object]) -> int:
-        ours, theirs = _pipe()
+        ours, theirs = _pipe(by_name=False)
         return self._add(ours, theirs, lambda: self.received.update({name: read(ours)}))
 
     def socket(self) -> tuple[socket.socket, int]:
-        ours, theirs = socket.socketpair()
-        for end, stack in (ours, self._ours), (theirs, self._theirs):
-            stack.enter_context(end).setblocking(True)  # whatever socket.setdefaulttimeout says
-            _open.add(end)
-        return ours, theirs.fileno()
+        ours, theirs = _sockets()
+        _open.update((ours, theirs))
+        return self._ours.enter_context(ours), self._theirs.enter_context(theirs).fileno()
 
     def start(self) -> None:
         """Call it once the child has its ends."""
@@ -66,7 +62,7 @@ class Pipes:
     def _add(self, ours: IO[bytes], theirs: IO[bytes], serve: Callable[[], object]) -> int:
         def work() -> None:
             try:
-                with contextlib.suppress(BrokenPipeError), ours:  # the child says why it did not read on
+                with contextlib.suppress(ConnectionError), ours:  # the child says why it did not read on
                     serve()
             except BaseException as failure:  # noqa: BLE001 - the calling thread raises it
                 self.failures.append(failure)
@@ -76,11 +72,17 @@ class Pipes:
         return self._theirs.enter_context(theirs).fileno()
 
 
-def _pipe() -> tuple[IO[bytes], IO[bytes]]:
-    reading, writing = os.pipe()
+def _pipe(by_name: bool) -> tuple[IO[bytes], IO[bytes]]:
+    """A pair of sockets is several times as fast as a true pipe, but Linux cannot open one by its name in /dev/fd."""
+    reading, writing = os.pipe() if by_name else (end.detach() for end in _sockets())
     ends = os.fdopen(reading, "rb"), os.fdopen(writing, "wb")
     _open.update(ends)
-    if sys.platform == "linux":  # where a pipe holds 64 KiB unless asked, and switching between processes then takes most of the time
-        with contextlib.suppress(OSError):
-            fcntl.fcntl(writing, fcntl.F_SETPIPE_SZ, 1 << 20)
+    return ends
+
+
+def _sockets() -> tuple[socket.socket, socket.socket]:
+    ends = socket.socketpair()
+    for end in ends:
+        end.setblocking(True)  # whatever socket.setdefaulttimeout says
+        end.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 20)
     return ends

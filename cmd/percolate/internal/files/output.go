@@ -26,8 +26,8 @@ const StandardOutput = "-"
 // Output is a file to write, and the flag that asks for it.
 type Output struct {
 	Flag, Path, Format string
-	// ToClient marks a pipe to the Python package, which gets an image's arrays as npy, one axis after another, and all else as Parquet.
-	ToClient bool
+	// Client, unless nil, is a pipe to the Python package. It gets an image's arrays as npy, one axis after another, and all else as Parquet.
+	Client *os.File
 }
 
 // Request is a flag that names outputs, and the one that can give their format.
@@ -52,7 +52,7 @@ func (r Request) Plan(input string, json bool) ([]Output, error) {
 		switch {
 		case path == "":
 			return nil, fmt.Errorf("--%s needs a file's name, or - for standard output", r.Flag)
-		case !slices.Contains(r.Formats, out.Format) && !out.ToClient:
+		case !slices.Contains(r.Formats, out.Format) && out.Client == nil:
 			return nil, fmt.Errorf("cannot write %s as %q; its extension, or --%s, must be one of %s", path, out.Format, r.FormatFlag, strings.Join(r.Formats, ", "))
 		case path == StandardOutput && json:
 			return nil, fmt.Errorf("--json and --%s - would both write to standard output", r.Flag)
@@ -67,8 +67,8 @@ func (r Request) Plan(input string, json bool) ([]Output, error) {
 
 // NewOutput takes the format from the path's extension, unless one is given. It may be none of Formats.
 func NewOutput(flag, path, format string) Output {
-	if pipe, ok := client.Pipe(path); ok {
-		return Output{Flag: flag, Path: pipe, Format: "parquet", ToClient: true}
+	if pipe := client.Pipe(path); pipe != nil {
+		return Output{Flag: flag, Path: path, Format: "parquet", Client: pipe}
 	}
 	format = cmp.Or(format, strings.ToLower(strings.TrimPrefix(filepath.Ext(path), ".")))
 	if format == "tif" {
@@ -79,7 +79,7 @@ func NewOutput(flag, path, format string) Output {
 
 // OfImage returns the output, once the input has turned out to be an image.
 func (o Output) OfImage() Output {
-	if o.ToClient {
+	if o.Client != nil {
 		o.Format = "npy"
 	}
 	return o
@@ -107,7 +107,7 @@ func (o Output) CheckPlace(inputs ...string) error {
 func CheckOutputs(outputs []Output, inputs []string) error {
 	for i, out := range outputs {
 		err := out.CheckPlace(inputs...)
-		if err == nil && out.Path != StandardOutput {
+		if err == nil && out.Path != StandardOutput && out.Client == nil {
 			err = outfile.Check(out.Path)
 		}
 		if err != nil {
@@ -143,6 +143,9 @@ func AnyScene(outputs []Output) bool {
 
 // Write makes the file, whole or not at all, through a buffer. The path "-" is stdout.
 func (o Output) Write(stdout io.Writer, write func(io.Writer) error) error {
+	if o.Client != nil {
+		o.Path, stdout = StandardOutput, o.Client
+	}
 	return outfile.Write(o.Path, stdout, func(file io.Writer) error {
 		w := bufio.NewWriterSize(file, 1<<16)
 		return cmp.Or(write(w), w.Flush())

@@ -44,7 +44,7 @@ func (o Options) checkOutputs(axes []int, parts []string) error {
 	var all []files.Output
 	for _, out := range o.outputs() {
 		switch marked := strings.Contains(out.Path, axisMark); {
-		case out.ToClient:
+		case out.Client != nil:
 			continue
 		case axes == nil && marked:
 			return fmt.Errorf("a network has no axes; take %s out of --%s", axisMark, out.Flag)
