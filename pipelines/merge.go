@@ -65,7 +65,7 @@ func (o MergeOptions) conclude(ctx context.Context, writer *store.Writer) error 
 		return err
 	}
 	if status.Of(o.Out, snapshot).Complete {
-		if err := run.Reduce(ctx, snapshot, run.ReduceOptions{AllowPlugins: o.AllowPlugins}); err != nil {
+		if err := run.Reduce(ctx, snapshot, run.ReduceOptions{AllowPlugins: o.AllowPlugins, Stderr: o.Stderr}); err != nil {
 			return fmt.Errorf("%s has every sample, but not every fit: %w", o.Out, err)
 		}
 	}

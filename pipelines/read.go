@@ -118,7 +118,7 @@ func openTable(ctx context.Context, o ReadOptions, messages io.Writer) (*storedT
 		}
 	}
 	if stale != nil {
-		if err := run.Reduce(ctx, snapshot, run.ReduceOptions{AllowPlugins: o.AllowPlugins, Only: stale}); err != nil {
+		if err := run.Reduce(ctx, snapshot, run.ReduceOptions{AllowPlugins: o.AllowPlugins, Only: stale, Stderr: messages}); err != nil {
 			return nil, err
 		}
 	}

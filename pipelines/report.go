@@ -35,7 +35,7 @@ func Report(ctx context.Context, o ReportOptions) error {
 	if err != nil {
 		return err
 	}
-	unreduced := run.Reduce(ctx, snapshot, run.ReduceOptions{AllowPlugins: o.AllowPlugins})
+	unreduced := run.Reduce(ctx, snapshot, run.ReduceOptions{AllowPlugins: o.AllowPlugins, Stderr: orDiscard(o.Stderr)})
 	if o.JSON {
 		notes, err := report.WriteEstimates(ctx, orDiscard(o.Stdout), snapshot)
 		if errors.Is(unreduced, host.ErrOutside) { // the folder's other estimates need no trust

@@ -71,16 +71,19 @@ func TestEachWorkerHasAPythonProcess(t *testing.T) {
 func TestAPythonScriptCanKeepToOneProcess(t *testing.T) {
 	testenv.Slow(t)
 	t.Parallel()
-	const last, table = "BORN}]}),\n", `TABLE = b"x" * (150 << 20)`
+	const table = `TABLE = b"x" * (150 << 20)`
+	const onlyLattice = "\npp.serve = lambda lattice, *_, serve=pp.serve, **__: serve(lattice)\nrounds ="
 	for name, c := range map[string]struct {
 		oldNew    []string
 		says      string
 		processes int
 		megabytes int
 	}{
-		"asked":     {[]string{last, last + "one_process=True"}, "", 1, 4000},
-		"a lock":    {[]string{"import time", "import time, beside"}, "", 1, 4000},
-		"overruled": {[]string{"import time", "import time, beside", last, last + "one_process=False"}, "", 2, 4000},
+		"asked":     {[]string{"=False", "=True"}, "", 1, 4000},
+		"a lock":    {[]string{"import time", "import time, beside", "\nrounds =", onlyLattice}, "since it imports threading", 1, 4000},
+		"overruled": {[]string{"import time", "import time, beside"}, "", 2, 4000},
+		"all names": {[]string{"as pp", "as pp\nfrom percolate_plugin import *", "\nrounds =", onlyLattice}, "", 2, 4000},
+		"all kinds": {[]string{"=False", "=None"}, "since it serves a lattice and a measure and a reducer", 1, 4000},
 		"a table":   {[]string{"import time", "import time\n" + table}, "processes for only 1 worker", 1, 400},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -94,6 +97,66 @@ func TestAPythonScriptCanKeepToOneProcess(t *testing.T) {
 			}
 		})
 	}
+}
+
+// A plan that fills a scratch file must not run beside samples that read it.
+func TestNoSampleIsMadeWhileACopyGetsReady(t *testing.T) {
+	testenv.Slow(t)
+	t.Parallel()
+	w := newCoresWorkspace(t,
+		"    sites = {}", "    with open('scratch', 'w') as scratch:\n        time.sleep(0.2)\n        scratch.write('full')\n    sites = {}",
+		"        return [churn", "        assert open('scratch').read() == 'full'\n        return [churn")
+	w.write("study.hcl", coresPlugins+oneEngine("churned", "sizes = [8]; samples = 2000", ""))
+	w.run(runStudy("out", "--jobs=2")...)
+	if starts := w.starts(); len(starts) != 3 {
+		t.Errorf("these were started: %v", starts)
+	}
+}
+
+func TestOnlyAScriptThatWroteNothingIsReadOnly(t *testing.T) {
+	t.Parallel()
+	w := newCoresWorkspace(t)
+	w.write("ask.py", `
+import numpy as np, percolate_plugin as pp
+assert pp._wrote_nothing()
+np.memmap("scratch", float, "w+", shape=8)
+assert not pp._wrote_nothing()
+`)
+	w.startProgram("/usr/bin/env", "python3", "-B", "ask.py").expect(0)
+}
+
+func TestAShortageCostsProcessesBeforeWorkers(t *testing.T) {
+	testenv.Slow(t)
+	t.Parallel()
+	const hoard = `
+KEPT = []
+def hoard(value):
+    if not KEPT:
+        KEPT.append(b"x" * (300 << 20))
+        while len(open("starts.txt").readlines()) == 3:  # until the plugins are started anew
+            time.sleep(0.05)
+    return value
+rounds =`
+	for says, oldNew := range map[string][]string{
+		"size 4: with 2 processes of a plugin it outgrew": {`{"state": churn(sample.row["step"], params.rounds)}`, `hoard({"state": 1})`},
+		"Reducing with 2 processes of a plugin":           {`[{"pid": BORN}]`, `hoard([{"pid": BORN}])`},
+	} {
+		w := newCoresWorkspace(t, append(oldNew, "\nrounds =", hoard)...)
+		w.env = append(w.env, "SLURM_MEM_PER_NODE=700")
+		w.write("study.hcl", strings.Replace(coresStudy, "[4, 6]", "[4]", 1))
+		w.start(runStudy("out", "--jobs=2", "processes=1")...).expect(0, says, "going on with 1")
+	}
+}
+
+func TestARefusalNamesNumPysThreads(t *testing.T) {
+	testenv.Slow(t)
+	t.Parallel()
+	w := newCoresWorkspace(t, "int(seed)", "int(seed) ** int(os.environ['OMP_NUM_THREADS'])")
+	w.write("study.hcl", coresPlugins+`variable "n" {}`+"\n"+oneEngine("churned", "sizes = [8]; samples = var.n", ""))
+	w.env = append(w.env, "OMP_NUM_THREADS=2")
+	w.run(runStudy("out", "--jobs=1", "n=2")...)
+	w.env = append(w.env, "OMP_NUM_THREADS=1")
+	w.start(runStudy("out", "--jobs=1", "n=4")...).expect(1, "has other samples", "OMP_NUM_THREADS", "one_process=True")
 }
 
 func TestNoPythonProcessOutlivesARun(t *testing.T) {
@@ -151,7 +214,7 @@ func BenchmarkPythonProcesses(b *testing.B) {
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			for b.Loop() {
-				each, one := newCoresWorkspace(b), newCoresWorkspace(b, "BORN}]}),\n", "BORN}]}), one_process=True")
+				each, one := newCoresWorkspace(b), newCoresWorkspace(b, "=False", "=True")
 				each.write("study.hcl", coresPlugins+c.study)
 				one.write("study.hcl", coresPlugins+c.study)
 				plan := each.parsePlan(each.run("plan", "study.hcl", "--json"))

@@ -3,7 +3,6 @@ package conformance
 import (
 	"context"
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -67,23 +66,33 @@ func (s *latticeSuite) schemas(ctx context.Context) error {
 }
 
 // determinism makes the samples again in the other process: backwards, and several at once.
+// As in a run, nothing is configured while samples are being made.
 func (s *latticeSuite) determinism(ctx context.Context) error {
+	lattices := make([]*host.Lattice, len(s.trials))
+	for i, trial := range s.trials {
+		var err error
+		if lattices[i], err = trial.configure(ctx, s.twins[1]); err != nil {
+			return err
+		}
+	}
 	var group errgroup.Group
-	for _, trial := range s.trials {
+	for i, trial := range s.trials {
 		for range 2 {
-			group.Go(func() error { return trial.repeat(ctx, s.twins[1]) })
+			group.Go(func() error { return trial.repeat(ctx, lattices[i]) })
 		}
 	}
 	return group.Wait()
 }
 
-func (t latticeTrial) repeat(ctx context.Context, p *host.Plugin) error {
+func (t latticeTrial) configure(ctx context.Context, p *host.Plugin) (*host.Lattice, error) {
 	l, problems, err := p.ConfigureLattice(ctx, t.params)
 	if len(problems) > 0 {
-		return fmt.Errorf("it accepts %s only sometimes: %w", marshal(t.params), problems[0])
-	} else if err != nil {
-		return err
+		return nil, fmt.Errorf("it accepts %s only sometimes: %w", marshal(t.params), problems[0])
 	}
+	return l, err
+}
+
+func (t latticeTrial) repeat(ctx context.Context, l *host.Lattice) error {
 	got, err := digestSamples(ctx, l, true)
 	if err != nil {
 		return err
@@ -126,9 +135,9 @@ func (s *latticeSuite) large(ctx context.Context) error {
 
 // cancellation abandons one exchange unused and another in mid-sample, after which the plugin must work as before.
 func (s *latticeSuite) cancellation(ctx context.Context) error {
-	l, problems, err := s.twins[0].ConfigureLattice(ctx, s.trials[0].params)
-	if err != nil || len(problems) > 0 {
-		return errors.Join(errors.New("it no longer accepts its attributes"), err)
+	l, err := s.trials[0].configure(ctx, s.twins[0])
+	if err != nil {
+		return err
 	}
 	size := l.Sizes[len(l.Sizes)-1].L
 	if err := withSampler(ctx, l, size, func(*host.Sampler) error { return nil }); err != nil {
@@ -146,7 +155,7 @@ func (s *latticeSuite) cancellation(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return s.trials[0].repeat(ctx, s.twins[0])
+	return s.trials[0].repeat(ctx, l)
 }
 
 func withSampler(ctx context.Context, l *host.Lattice, size int64, use func(*host.Sampler) error) error {

@@ -1,42 +1,47 @@
 package host
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"math/rand/v2"
 	"reflect"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/percolate/percolate/internal/plugin/protocol"
 )
 
 // copies are the further processes of a program whose catalogue asks for them, as
-// Python's does for its interpreter's lock. The first process, number 0, describes and
-// configures. Each other starts when a worker first needs it, and is told all that the first was.
+// Python's does for its interpreter's lock. They change only while no exchange is open.
 type copies struct {
-	mutex      sync.Mutex
-	byNumber   map[int]*replica
-	configured []configuration // in the first process, in order
-	changed    bool            // the program is no longer what the first process runs
+	started []*replica
+	serving int  // so many of them, from the first, take workers
+	failed  bool // one has, so no more are started
 }
 
 // A replica is one of the copies.
 type replica struct {
-	mutex   sync.Mutex
-	program *program // nil until it has started
-	told    int      // so many of the configurations
-	closed  bool
+	*program
+	told    map[*configuration]bool
+	unwatch func() bool
 }
 
+// A Stage is a [Lattice] or an [Observable].
+type Stage interface{ configured() *configuration }
+
+// A configuration is what a program's first process was told of a stage, and its answer.
 type configuration struct {
+	plugin *Plugin
 	config protocol.Config
 	answer protocol.Configured
 }
 
-var errChanged = errors.New("has changed")
+func (c *configuration) configured() *configuration { return c }
+
+var errChanged = errors.New("it has changed since it was started, or does not start the same twice")
 
 // wantsCopies remembers what each command's catalogue last said, which spares a command's later hosts a start.
 var wantsCopies sync.Map
@@ -68,123 +73,139 @@ func environment(withCopies bool) []string {
 	return []string{"OMP_NUM_THREADS=1", "VECLIB_MAXIMUM_THREADS=1", fmt.Sprint("PYTHONHASHSEED=", rand.Uint32())}
 }
 
-// AllowProcesses sets how many each program may have, which at first is one, and ends any beyond that.
-// Worker i is served by process i modulo n. No exchange may be open.
-func (h *Host) AllowProcesses(n int) {
-	h.mutex.Lock()
-	defer h.mutex.Unlock()
-	h.allowed.Store(int64(n))
-	for _, p := range h.programs {
-		p.copies.closeFrom(n)
-	}
-}
-
-func (c *copies) closeFrom(first int) {
-	c.mutex.Lock()
-	all := maps.Clone(c.byNumber)
-	maps.DeleteFunc(c.byNumber, func(number int, _ *replica) bool { return number >= first })
-	c.mutex.Unlock()
-	for number, r := range all {
-		if number >= first {
-			r.close()
-		}
-	}
-}
-
-func (r *replica) close() {
-	r.mutex.Lock()
-	defer r.mutex.Unlock()
-	if r.closed = true; r.program != nil {
-		r.program.close()
-	}
-}
-
-// Copies returns the most processes that any program was asked for, and a note on each that could not have them.
-func (h *Host) Copies() (most int, notes []string) {
-	h.mutex.Lock()
-	defer h.mutex.Unlock()
-	for _, p := range h.programs {
-		p.copies.mutex.Lock()
-		if most = max(most, 1+len(p.copies.byNumber)); p.copies.changed {
-			notes = append(notes, fmt.Sprintf("Note: %s has changed since it was started, or does not start the same twice, so it got no further processes.", p.source.title()))
-		}
-		p.copies.mutex.Unlock()
-	}
-	slices.Sort(notes)
-	return most, notes
-}
-
 // HasCopies reports whether workers may each get a process of the plugin.
 func (p *Plugin) HasCopies() bool { return p.program.catalogue.Copies }
 
 // PID returns the id of the plugin's first process.
 func (p *Plugin) PID() int { return p.program.process.cmd.Process.Pid }
 
-// processFor returns the process that serves a worker. That is the first if a copy would be
-// another program, so an edit during a run neither ends it nor mixes two programs' rows.
-func (p *Plugin) processFor(ctx context.Context, worker int) (*program, error) {
-	first, c := p.program, &p.program.copies
-	number := worker % int(first.host.allowed.Load())
-	if number == 0 || !p.HasCopies() {
-		return first, nil
+// Processes returns the most that any program has.
+func (h *Host) Processes() (most int) {
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	for _, p := range h.programs {
+		most = max(most, 1+len(p.copies.started))
 	}
-	c.mutex.Lock()
-	if c.byNumber[number] == nil && !c.changed && first.process.cancelled.Err() == nil {
-		c.byNumber[number] = &replica{}
-	}
-	r, configured := c.byNumber[number], c.configured
-	c.mutex.Unlock()
-	if r == nil {
-		return first, nil
-	}
-
-	r.mutex.Lock()
-	defer r.mutex.Unlock()
-	if r.closed {
-		return first, nil
-	}
-	err := r.catchUp(ctx, p, configured)
-	if !errors.Is(err, errChanged) {
-		return r.program, err
-	}
-	r.closed = true // but its process stays, as another worker may be using it
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	c.changed = true
-	return first, nil
+	return most
 }
 
-// catchUp starts the replica if need be, and gives it the configurations that it has not had.
-func (r *replica) catchUp(ctx context.Context, p *Plugin, configured []configuration) error {
+// LimitProcesses ends those of each program beyond n. No exchange may be open.
+func (h *Host) LimitProcesses(n int) {
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	for _, p := range h.programs {
+		p.copies.keep(n - 1)
+	}
+}
+
+func (c *copies) keep(n int) {
+	n = min(n, len(c.started))
+	for _, r := range c.started[n:] {
+		r.close()
+	}
+	c.started, c.serving = c.started[:n], min(c.serving, n)
+}
+
+// Spread gives the plugin's program n processes, configured for those of the stages that are its own.
+// A script may fill a scratch file as it starts or is configured, and read that from then on. So no
+// exchange may be open, and the copies take turns, but for the start of one that is read-only.
+//
+// Once the turns have outlasted the patience, the rest are left for another call, and left is the time
+// that they would take. A copy that fails is done without. The note says why there are fewer than n for good.
+func (p *Plugin) Spread(ctx context.Context, n int, stages []Stage, patience time.Duration) (left time.Duration, note string, err error) {
+	first, c := p.program, &p.program.copies
+	if !p.HasCopies() {
+		if why := first.catalogue.WhyNoCopies; why != "" && n > 1 {
+			note = fmt.Sprintf("Note: %s keeps to one process, since %s.", first.source.title(), why)
+		}
+		return 0, note, nil
+	}
+	var own []*configuration
+	for _, s := range stages {
+		if s.configured().plugin.program == first {
+			own = append(own, s.configured())
+		}
+	}
+	for {
+		if c.failed {
+			n = min(n, 1+len(c.started))
+		}
+		left, failure := p.readyCopies(ctx, n-1, own, patience)
+		if failure == nil || ctx.Err() != nil {
+			return left, note, context.Cause(ctx)
+		}
+		c.failed = true
+		note = fmt.Sprintf("Note: %s gets no further processes: %v", first.source.title(), failure)
+		if errors.Is(failure, errChanged) {
+			continue
+		}
+		c.keep(len(c.started) / 2) // they may have used up something that the run needs too, such as open files
+		// The copy may have left a scratch file half written.
+		if err := (&replica{program: first, told: map[*configuration]bool{}}).tell(ctx, own); err != nil {
+			return 0, note, fmt.Errorf("%s cannot be configured again; in Python, serve it with one_process=True: %w", first.source.title(), err)
+		}
+	}
+}
+
+// readyCopies makes n copies serve, or as many as patience allows. It stops at one that fails, and drops it.
+func (p *Plugin) readyCopies(ctx context.Context, n int, own []*configuration, patience time.Duration) (left time.Duration, err error) {
+	first, c := p.program, &p.program.copies
+	if c.serving = 0; first.catalogue.ReadOnly {
+		if err := p.startCopies(ctx, n-len(c.started)); err != nil {
+			return 0, err
+		}
+	}
+	for began := time.Now(); c.serving < n; c.serving++ {
+		if spent := time.Since(began); spent > patience && c.serving > 0 {
+			return spent / time.Duration(c.serving) * time.Duration(n-c.serving), nil
+		}
+		if err := p.startCopies(ctx, c.serving+1-len(c.started)); err != nil {
+			return 0, err
+		}
+		r := c.started[c.serving]
+		r.unwatch() // its death now would not be the plugin's
+		if err := r.tell(ctx, own); err != nil {
+			r.close()
+			c.started = slices.Delete(c.started, c.serving, c.serving+1)
+			return 0, err
+		}
+		r.unwatch = first.host.watch(r.program)
+	}
+	return 0, nil
+}
+
+// startCopies starts so many more at once. It keeps none that is another program
+// than the first process, so an edit during a run neither ends it nor mixes two programs' rows.
+func (p *Plugin) startCopies(ctx context.Context, count int) error {
 	first := p.program
-	if r.program == nil {
-		edited := func() bool { return first.source.hashes(p.dir, first.process.cmd.Path) != p.Hashes }
-		if edited() {
-			return errChanged
-		}
-		started, err := startProgram(ctx, first.source, p.dir, first.defaults)
+	edited := func() bool { return first.source.hashes(p.dir, first.process.cmd.Path) != p.Hashes }
+	if count <= 0 {
+		return nil
+	} else if edited() {
+		return errChanged
+	}
+	started, failures := make([]*program, count), make([]error, count)
+	var starting sync.WaitGroup
+	for i := range count {
+		starting.Go(func() { started[i], failures[i] = startProgram(ctx, first.source, p.dir, first.defaults) })
+	}
+	starting.Wait()
+	var changed error
+	if edited() {
+		changed = errChanged
+	}
+	for _, s := range started {
 		switch {
-		case edited() || err == nil && !sameProgram(first.catalogue, started.catalogue):
-			if err == nil {
-				started.close()
-			}
-			return errChanged
-		case err != nil:
-			return fmt.Errorf("%v needs a further process, but %w", p, err)
-		}
-		r.program, started.plugins = started, first.plugins
-		first.host.watch(started)
-	}
-	for ; r.told < len(configured); r.told++ {
-		var answer protocol.Configured
-		if err := r.program.act(ctx, answerLimit, protocol.ActionConfigure, configured[r.told].config, &answer); err != nil {
-			return p.blame(err)
-		}
-		if !reflect.DeepEqual(answer, configured[r.told].answer) {
-			return errChanged
+		case s == nil:
+		case changed != nil || !sameProgram(first.catalogue, s.catalogue):
+			changed = errChanged
+			s.close()
+		default:
+			s.plugins = first.plugins
+			first.copies.started = append(first.copies.started, &replica{s, map[*configuration]bool{}, func() bool { return false }})
 		}
 	}
-	return nil
+	return cmp.Or(changed, cmp.Or(failures...))
 }
 
 func sameProgram(a, b protocol.Catalogue) bool {
@@ -194,4 +215,33 @@ func sameProgram(a, b protocol.Catalogue) bool {
 		}
 	}
 	return reflect.DeepEqual(a.Plugins, b.Plugins)
+}
+
+// tell gives a process the configurations that it has not had.
+func (r *replica) tell(ctx context.Context, all []*configuration) error {
+	for _, c := range all {
+		if r.told[c] {
+			continue
+		}
+		var answer protocol.Configured
+		if err := r.act(ctx, answerLimit, protocol.ActionConfigure, c.config, &answer); err != nil {
+			return c.plugin.blame(err)
+		}
+		if len(answer.Diagnostics) > 0 {
+			return c.plugin.blamef("refused its block: %w", answer.Diagnostics[0])
+		} else if !reflect.DeepEqual(answer, c.answer) {
+			return errChanged
+		}
+		r.told[c] = true
+	}
+	return nil
+}
+
+// processFor returns the process that serves a worker in this stage.
+func (c *configuration) processFor(worker int) *program {
+	first := c.plugin.program
+	if i := worker%(1+first.copies.serving) - 1; i >= 0 && first.copies.started[i].told[c] {
+		return first.copies.started[i].program
+	}
+	return first
 }

@@ -32,19 +32,16 @@ type reported struct {
 
 func (r reported) Error() string { return "failed: " + r.message }
 
-func (p *Plugin) open(ctx context.Context, worker int, task protocol.Task, config protocol.Config, files map[string]os.FileInfo) (*exchange, error) {
-	command, err := json.Marshal(protocol.Opening{Task: task, Config: config})
+func (c *configuration) open(ctx context.Context, worker int, task protocol.Task, files map[string]os.FileInfo) (*exchange, error) {
+	command, err := json.Marshal(protocol.Opening{Task: task, Config: c.config})
 	if err != nil {
 		return nil, err
 	}
-	e := &exchange{plugin: p, files: files}
-	if e.program, err = p.processFor(ctx, worker); err != nil {
-		return nil, err
-	}
+	e := &exchange{plugin: c.plugin, program: c.processFor(worker), files: files}
 	e.ctx, e.close = context.WithCancel(ctx)
 	if e.stream.Exchange, err = e.program.flight.DoExchange(withoutDeadline{e.ctx}); err != nil {
 		defer e.close()
-		return nil, p.blame(e.program.explain(e.ctx, err))
+		return nil, e.plugin.blame(e.program.explain(e.ctx, err))
 	}
 	// If this fails, so does the next receive, which says why.
 	_ = e.stream.Exchange.Send(&flight.FlightData{FlightDescriptor: &flight.FlightDescriptor{Type: flight.DescriptorCMD, Cmd: command}})

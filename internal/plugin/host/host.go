@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/percolate/percolate/internal/plugin/protocol"
@@ -45,12 +44,12 @@ func (e *NotFoundError) Error() string {
 }
 
 // Host owns plugin processes: one for all built-ins, and one for each outside
-// command, which may have [copies]. Each starts when first needed. A Host is safe for concurrent use.
+// command, which may have [copies]. Each program starts when first needed. A Host is safe for concurrent use,
+// but for [Plugin.Spread] and [Host.LimitProcesses].
 type Host struct {
 	options     Options
 	healthy     context.Context // ends when a plugin dies
 	reportDeath context.CancelCauseFunc
-	allowed     atomic.Int64 // processes of each program
 
 	mutex    sync.Mutex
 	programs map[string]*program // by their source; nil once closed
@@ -60,7 +59,6 @@ type Host struct {
 func New(o Options) *Host {
 	h := &Host{options: o, programs: map[string]*program{}}
 	h.healthy, h.reportDeath = context.WithCancelCause(context.Background())
-	h.allowed.Store(1)
 	return h
 }
 
@@ -70,7 +68,9 @@ func (h *Host) Close() {
 	defer h.mutex.Unlock()
 	for _, p := range h.programs {
 		p.close()
-		p.copies.closeFrom(1)
+		for _, r := range p.copies.started {
+			r.close()
+		}
 	}
 	h.programs = nil
 }
@@ -161,8 +161,8 @@ func (h *Host) Served(ctx context.Context, source Source) ([]*Plugin, error) {
 }
 
 // watch reports the death of a process.
-func (h *Host) watch(p *program) {
-	context.AfterFunc(p.process.alive, func() {
+func (h *Host) watch(p *program) (stop func() bool) {
+	return context.AfterFunc(p.process.alive, func() {
 		if err := p.whyEnded(); !errors.Is(err, errClosed) {
 			h.reportDeath(err)
 		}

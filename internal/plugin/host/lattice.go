@@ -21,7 +21,7 @@ type Lattice struct {
 	Plugin  *Plugin
 	Physics protocol.Values // canonical, with defaults left out and files as checksums
 
-	config   protocol.Config
+	*configuration
 	identity identity
 	files    map[string]os.FileInfo
 	shared   map[int64]*sharedStructure // by size
@@ -35,15 +35,14 @@ func (p *Plugin) ConfigureLattice(ctx context.Context, params protocol.Values) (
 	if len(checker.problems) > 0 {
 		return nil, checker.problems, nil
 	}
-	l := &Lattice{Plugin: p, config: protocol.Config{Kind: p.Kind, Name: p.Name, Params: sent}, files: checker.files}
-	answer, err := p.configure(ctx, l.config)
-	if err != nil || len(answer.Diagnostics) > 0 {
-		return nil, answer.Diagnostics, err
+	c, err := p.configure(ctx, protocol.Config{Kind: p.Kind, Name: p.Name, Params: sent})
+	if err != nil || len(c.answer.Diagnostics) > 0 {
+		return nil, c.answer.Diagnostics, err
 	}
-	if answer.Lattice == nil {
+	if c.answer.Lattice == nil {
 		return nil, nil, p.blamef("answered configure with neither a plan nor diagnostics")
 	}
-	l.LatticePlan = *answer.Lattice
+	l := &Lattice{LatticePlan: *c.answer.Lattice, Plugin: p, configuration: c, files: checker.files}
 	if err := cmp.Or(l.checkPlan(), l.checkStops(), l.respell(canonical)); err != nil {
 		return nil, nil, p.blamef("sent a bad plan: %w", err)
 	}

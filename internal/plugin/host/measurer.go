@@ -57,7 +57,7 @@ func (o *Observable) Measurer(ctx context.Context, worker int) (_ *Measurer, err
 			m.sinks = append(m.sinks, m.made[i].SinkFrom(m.keys))
 		}
 	}
-	if m.exchange, err = o.Plugin.open(ctx, worker, protocol.Measuring, o.config, o.files); err != nil {
+	if m.exchange, err = o.open(ctx, worker, protocol.Measuring, o.files); err != nil {
 		return nil, err
 	}
 	return m, nil

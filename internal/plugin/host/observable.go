@@ -28,7 +28,7 @@ type Observable struct {
 	Measured []tables.Table  // "samples" and then any others, with their keys; empty if it does not measure
 	Reads    []protocol.Read // the reducer's streams, with every table and column spelled out
 
-	config     protocol.Config
+	*configuration
 	files      map[string]os.FileInfo
 	readTables []readTable    // one for each of Reads
 	sent       []tables.Table // what the measure gets: samples, and then the details that it reads
@@ -45,15 +45,16 @@ type readTable struct {
 func (p *Plugin) ConfigureObservable(ctx context.Context, params protocol.Values, inputs []protocol.Input) (*Observable, []protocol.Diagnostic, error) {
 	checker, sent, canonical := p.checkParams(params)
 	o := &Observable{
-		Plugin: p, Inputs: inputs, files: checker.files, config: protocol.Config{Kind: p.Kind, Name: p.Name, Params: sent, Inputs: inputs},
+		Plugin: p, Inputs: inputs, files: checker.files,
 		Physics: encode(p.withRole(canonical, protocol.Physics)), Settings: encode(p.withRole(canonical, protocol.Setting, protocol.Budget)),
 	}
 	if o.checkInputs(checker); len(checker.problems) > 0 {
 		return nil, checker.problems, nil
 	}
-	answer, err := p.configure(ctx, o.config)
-	if err != nil || len(answer.Diagnostics) > 0 {
-		return nil, answer.Diagnostics, err
+	var err error
+	o.configuration, err = p.configure(ctx, protocol.Config{Kind: p.Kind, Name: p.Name, Params: sent, Inputs: inputs})
+	if err != nil || len(o.answer.Diagnostics) > 0 {
+		return nil, o.answer.Diagnostics, err
 	}
 	withP := o.occupations() != nil
 	for _, table := range p.Tables {
@@ -63,7 +64,7 @@ func (p *Plugin) ConfigureObservable(ctx context.Context, params protocol.Values
 		o.Measured = p.Measure.Stored(withP)
 	}
 	o.Tables = slices.Concat(o.Reduced, o.Measured)
-	for _, read := range answer.Reads {
+	for _, read := range o.answer.Reads {
 		if read.Input < 0 || read.Input >= len(inputs) || read.Measured && (o.Measured == nil || read.Origin) || o.Reduced == nil {
 			return nil, nil, p.blamef("asks for rows that it cannot have: %+v", read)
 		}

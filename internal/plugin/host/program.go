@@ -55,7 +55,6 @@ func startProgram(ctx context.Context, source Source, dir string, defaults []str
 	}
 	hashes := source.hashes(dir, cmd.Path) // first, so that an edit during the start counts as a later one
 	p := &program{source: source, process: &process{cmd: cmd, outside: source.Command != nil}, defaults: defaults}
-	p.copies.byNumber = map[int]*replica{}
 	p.process.cancelled, p.process.cancel = context.WithCancelCause(context.Background())
 	defer context.AfterFunc(ctx, func() { p.process.cancel(context.Cause(ctx)) })()
 
@@ -252,13 +251,7 @@ func (p *Plugin) blamef(format string, args ...any) error {
 	return p.blame(fmt.Errorf(format, args...))
 }
 
-func (p *Plugin) configure(ctx context.Context, config protocol.Config) (protocol.Configured, error) {
-	var answer protocol.Configured
-	err := p.program.act(ctx, answerLimit, protocol.ActionConfigure, config, &answer)
-	if c := &p.program.copies; err == nil && p.HasCopies() {
-		c.mutex.Lock()
-		defer c.mutex.Unlock()
-		c.configured = append(c.configured, configuration{config, answer})
-	}
-	return answer, p.blame(err)
+func (p *Plugin) configure(ctx context.Context, config protocol.Config) (*configuration, error) {
+	c := &configuration{plugin: p, config: config}
+	return c, p.blame(p.program.act(ctx, answerLimit, protocol.ActionConfigure, config, &c.answer))
 }

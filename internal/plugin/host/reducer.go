@@ -21,7 +21,7 @@ type Reducer struct {
 
 // Reducer starts a worker's reduction, which must be closed. Several may run at once.
 func (o *Observable) Reducer(ctx context.Context, worker int) (*Reducer, error) {
-	e, err := o.Plugin.open(ctx, worker, protocol.Reducing, o.config, o.files)
+	e, err := o.open(ctx, worker, protocol.Reducing, o.files)
 	if err != nil {
 		return nil, err
 	}

@@ -52,7 +52,7 @@ func (l *Lattice) Sampler(ctx context.Context, size, seed int64, generator core.
 	}
 	if l.AskedForSamples() {
 		s.weights = tables.NewBuilder(tables.Weights)
-		if s.exchange, err = l.Plugin.open(ctx, 0, protocol.Generating, l.config, l.files); err != nil {
+		if s.exchange, err = l.open(ctx, 0, protocol.Generating, l.files); err != nil {
 			s.Close()
 			return nil, err
 		}
@@ -69,7 +69,7 @@ func (s *Sampler) HandTo(ctx context.Context, worker int) error {
 	if s.exchange == nil || worker == s.worker || !l.Plugin.HasCopies() {
 		return nil
 	}
-	e, err := l.Plugin.open(ctx, worker, protocol.Generating, l.config, l.files)
+	e, err := l.open(ctx, worker, protocol.Generating, l.files)
 	if err != nil {
 		return err
 	}
@@ -106,7 +106,7 @@ func (l *Lattice) borrowStructure(ctx context.Context, size int64) (_ *structure
 }
 
 func (l *Lattice) fetchStructure(ctx context.Context, size int64) (*structure.Structure, error) {
-	e, err := l.Plugin.open(ctx, 0, protocol.Generating, l.config, l.files)
+	e, err := l.open(ctx, 0, protocol.Generating, l.files)
 	if err != nil {
 		return nil, err
 	}

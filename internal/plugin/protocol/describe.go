@@ -43,6 +43,10 @@ type Catalogue struct {
 	Plugins []Description `json:"plugins"`
 	// Copies asks for a process for each worker, as one can use only one core.
 	Copies bool `json:"copies,omitempty"`
+	// WhyNoCopies is shown to the user, after "keeps to one process, since".
+	WhyNoCopies string `json:"why_no_copies,omitempty"`
+	// ReadOnly says that the process has written no file so far, so that its copies may start all at once.
+	ReadOnly bool `json:"read_only,omitempty"`
 	// Loaded has a stamp for each file of code that the process has read. A copy must agree on those that it has.
 	Loaded map[string]string `json:"loaded,omitempty"`
 }

@@ -168,7 +168,7 @@ func (r *run) auditAfter(ctx context.Context, snapshot *store.Snapshot, complete
 	return nil
 }
 
-// notes prints each note once.
+// notes prints each note once, unless it is empty.
 type notes struct {
 	to   io.Writer
 	said []string
@@ -176,7 +176,7 @@ type notes struct {
 
 func (n *notes) say(notes ...string) {
 	for _, note := range notes {
-		if !slices.Contains(n.said, note) {
+		if note != "" && !slices.Contains(n.said, note) {
 			n.said = append(n.said, note)
 			fmt.Fprintln(n.to, note)
 		}

@@ -27,6 +27,19 @@ func (a *audit) culprit(stage string, found []*difference) string {
 	return fmt.Sprintf("%s (`%s`)", stage, strings.Join(plugin.Command, " "))
 }
 
+// threadsHint names a cause of other samples that needs no edit to the script, if a stage's plugin is open to it.
+func (a *audit) threadsHint(stage string) string {
+	plugin := a.lattices[a.engine.Lattice].Plugin
+	if o := a.observables[addressOf(stage)]; o != nil {
+		plugin = o.Plugin
+	}
+	if !plugin.HasCopies() {
+		return ""
+	}
+	return "The number of NumPy's threads can change results too, and is now 1 unless OMP_NUM_THREADS is set. " +
+		"If the samples were made with an older percolate_plugin.py, pass one_process=True to serve(), or set OMP_NUM_THREADS to the cores that they had"
+}
+
 // A mismatch says that stored samples are not those that are made now, with the cures.
 type mismatch struct {
 	text  string
@@ -53,6 +66,9 @@ func (a *audit) verdict() error {
 		lines = append(lines, "Undo the change to the plugin, or to a file that it imports or reads. To keep it, use another folder, or raise the plugin's version and give the engine and its measures new names")
 	default:
 		lines = append(lines, "Undo the change to the plugin, or to a file that it imports or reads. To keep it, use another folder, or raise the plugin's version and give the stage a new name")
+	}
+	if hint := a.threadsHint(d.table.Stage); hint != "" {
+		lines = append(lines, hint)
 	}
 	// One shard may be the odd one out.
 	var odd []string

@@ -31,13 +31,17 @@ func (o *outgrown) Error() string {
 	return fmt.Sprintf("%s: %v; use smaller sizes, or more memory", o.lane, resources.Shortage())
 }
 
-// startAfresh gives back all memory after a shortage, and returns the lanes that
-// are left. It starts the plugins anew, since they keep what they have taken.
-func (r *run) startAfresh(ctx context.Context) ([]*lane, error) {
-	r.close()
-	*r.stages = *newStages(r.Pipeline, true)
+// restart gives back all memory after a shortage. The plugins will start anew, since they keep what they have taken.
+func (s *stages) restart() {
+	s.close()
+	*s = *newStages(s.Pipeline, true)
 	debug.FreeOSMemory()
 	time.Sleep(settle) // for the engines' mappings, which go a moment after the collection
+}
+
+// startAfresh restarts the plugins, and returns the lanes that are left.
+func (r *run) startAfresh(ctx context.Context) ([]*lane, error) {
+	r.restart()
 	if _, err := r.study(ctx); err != nil {
 		return nil, err
 	}

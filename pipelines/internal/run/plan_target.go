@@ -60,7 +60,7 @@ func (s *stages) planTargets(ctx context.Context, file *config.Pipeline, aim *st
 	if slices.ContainsFunc(o.Targets, func(t target.Target) bool { return !hasPilot(file, snapshot, t) }) {
 		return planned, aim, nil
 	}
-	if err := s.reduce(ctx, snapshot, observables, o.workers()); err != nil {
+	if err := s.reduce(ctx, snapshot, observables, o.workers(), &notes{to: o.Stderr}); err != nil {
 		return nil, nil, err
 	}
 	v, err := s.review(ctx, file, aim, snapshot, o.Targets)

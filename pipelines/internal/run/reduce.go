@@ -4,8 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
-	"sync"
+	"syscall"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
@@ -19,8 +20,9 @@ import (
 
 // ReduceOptions say what [Reduce] may do.
 type ReduceOptions struct {
-	AllowPlugins bool     // start the outside plugins that the folder names
-	Only         []string // these stages and those that they read; nil for all
+	AllowPlugins bool      // start the outside plugins that the folder names
+	Only         []string  // these stages and those that they read; nil for all
+	Stderr       io.Writer // for notes
 }
 
 // Reduce brings a snapshot's reductions up to date, from the pipeline that its
@@ -32,7 +34,7 @@ func Reduce(ctx context.Context, snapshot *store.Snapshot, o ReduceOptions) erro
 	}
 	s := newStages(p, o.AllowPlugins)
 	defer s.close()
-	return s.reduce(ctx, snapshot, o.Only, resources.Granted().CPUs)
+	return s.reduce(ctx, snapshot, o.Only, resources.Granted().CPUs, &notes{to: o.Stderr})
 }
 
 // A reduction is one stale reducer, on its way to being current.
@@ -44,12 +46,27 @@ type reduction struct {
 	err        error
 }
 
-func (s *stages) reduce(ctx context.Context, snapshot *store.Snapshot, only []string, workers int) error {
-	return resources.Guarded(ctx, func(ctx context.Context) error { return s.reduceInWaves(ctx, snapshot, only, workers) })
+// reduce makes the stale reductions. If several processes of a plugin outgrow the memory, it goes on with one.
+func (s *stages) reduce(ctx context.Context, snapshot *store.Snapshot, only []string, workers int, n *notes) error {
+	var short bool
+	attempt := func(processes int) error {
+		return resources.Guarded(ctx, func(ctx context.Context) error {
+			err := s.reduceInWaves(ctx, snapshot, only, workers, processes, n)
+			short = err != nil && errors.Is(errors.Join(err, context.Cause(ctx)), syscall.ENOMEM)
+			return err
+		})
+	}
+	err := attempt(workers)
+	if processes := s.host.Processes(); short && processes > 1 {
+		n.say(fmt.Sprintf("Reducing with %d processes of a plugin, %v; going on with 1.", processes, resources.Shortage()))
+		s.restart()
+		return attempt(1)
+	}
+	return err
 }
 
 // reduceInWaves makes together those reductions that wait for no other.
-func (s *stages) reduceInWaves(ctx context.Context, snapshot *store.Snapshot, only []string, workers int) error {
+func (s *stages) reduceInWaves(ctx context.Context, snapshot *store.Snapshot, only []string, workers, processes int, n *notes) error {
 	var errs []error
 	pending := stale(snapshot, only)
 	unmade := map[string]bool{}
@@ -71,7 +88,9 @@ func (s *stages) reduceInWaves(ctx context.Context, snapshot *store.Snapshot, on
 		for _, r := range wave {
 			r.observable, r.err = s.reducerOf(ctx, r.Reducer)
 		}
-		s.spreadWave(wave, workers)
+		if err := s.spreadWave(ctx, wave, processes, n); err != nil {
+			return errors.Join(append(errs, err)...)
+		}
 		var group errgroup.Group
 		group.SetLimit(min(workers, store.ScansAtOnce()))
 		for _, readers := range byInput(wave, 0) {
@@ -146,18 +165,11 @@ func byInput(reductions []*reduction, i int) map[store.Ref][]*reduction {
 // reduceTogether makes several reductions with one scan of each table that they
 // share, since decoding it costs more than most reducers do.
 func reduceTogether(ctx context.Context, snapshot *store.Snapshot, reductions []*reduction) {
-	var opening sync.WaitGroup // each may start a process
-	for _, r := range reductions {
-		opening.Go(func() {
-			var err error
-			r.stream, err = r.observable.Reducer(ctx, r.worker)
-			r.note(err)
-		})
-	}
-	opening.Wait()
 	reads := 0
 	for _, r := range reductions {
-		if r.err == nil {
+		var err error
+		r.stream, err = r.observable.Reducer(ctx, r.worker)
+		if r.note(err); err == nil {
 			defer r.stream.Close()
 			reads = max(reads, len(r.Inputs))
 		}

@@ -69,8 +69,12 @@ func (s *stages) auditShown(ctx context.Context, e *config.Engine, folder *store
 		return err
 	}
 	if found := a.significant(); len(found) > 0 {
-		return fmt.Errorf("%s no longer makes the samples of %s: %s. Undo any change to its plugin; the HCL file in place of the folder gives what is made now",
+		err := fmt.Errorf("%s no longer makes the samples of %s: %s. Undo any change to its plugin; the HCL file in place of the folder gives what is made now",
 			a.culprit(e.Address.String(), found), a.stored.Dir(), found[0].describe("was %s and is now %s"))
+		if hint := a.threadsHint(e.Address.String()); hint != "" {
+			return fmt.Errorf("%w\n%s", err, hint)
+		}
+		return err
 	}
 	return nil
 }

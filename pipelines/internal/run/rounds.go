@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"math"
 	"path/filepath"
@@ -45,7 +46,7 @@ func (s *stages) checkTargets(ctx context.Context, targets []target.Target) erro
 	for _, t := range targets {
 		only := []string{t.Observable.String()}
 		if slices.ContainsFunc(stale(blank, only), func(r *reduction) bool { return study.ReducerCode[r.Address] != "" }) ||
-			!s.Observable(t.Observable).Plugin.Builtin() || s.reduce(ctx, blank, only, 1) != nil {
+			!s.Observable(t.Observable).Plugin.Builtin() || s.reduce(ctx, blank, only, 1, &notes{to: io.Discard}) != nil {
 			continue // the first round will tell
 		}
 		if err := t.Check(ctx, blank); exit.Code(err) == exit.Usage {

@@ -200,7 +200,7 @@ func (r *run) conclude(ctx context.Context, work time.Duration) error {
 	if pending := stale(snapshot, nil); len(pending) > 0 {
 		fmt.Fprintf(r.Stderr, "Reducing %s.\n", counted(int64(len(pending)), "observable"))
 	}
-	if err := r.reduce(ctx, snapshot, nil, r.workers()); err != nil {
+	if err := r.reduce(ctx, snapshot, nil, r.workers(), &r.notes); err != nil {
 		return err
 	}
 	var verdict error

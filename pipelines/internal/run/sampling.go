@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -41,29 +42,45 @@ func (r *run) sample(ctx context.Context) error {
 	r.announce(lanes, missing, wanted, workers, room)
 
 	for began := time.Now(); ; {
-		r.host.AllowProcesses(room.processes)
-		jobs := newScheduler(lanes, workers, room.forRigs)
-		hide := progress.Show(r.Stderr, jobs.forecast)
-		err = r.makeSamples(ctx, jobs, r.writer)
-		hide()
-		if err == nil {
+		if err = r.makeLanes(ctx, lanes, workers, room); err == nil {
 			fmt.Fprintf(r.Stderr, "Made %s in %s.\n", countSamples(missing), progress.Duration(time.Since(began)))
 		}
-		processes, notes := r.host.Copies()
-		r.say(notes...)
 		shortage, short := errors.AsType[*outgrown](err)
-		if short {
-			shortage.workers = max(shortage.workers, processes) // an idle worker's process holds memory too
-		}
-		if !short || shortage.workers == 1 {
+		processes := r.host.Processes()
+		switch {
+		case !short || shortage.workers == 1 && processes == 1:
 			return err
+		case processes > 1 && (shortage.workers == 1 || resources.Descendants().Peak() > r.Grant.Memory/4):
+			fmt.Fprintf(r.Stderr, "%s: with %d processes of a plugin %v; going on with %d.\n", shortage.lane, processes, resources.Shortage(), processes/2)
+			room.processes = processes / 2
+		default:
+			workers = shortage.workers / 2
+			fmt.Fprintf(r.Stderr, "%s: with %d workers %v; going on with %d.\n", shortage.lane, shortage.workers, resources.Shortage(), workers)
 		}
-		workers = shortage.workers / 2
-		fmt.Fprintf(r.Stderr, "%s: with %d workers %v; going on with %d.\n", shortage.lane, shortage.workers, resources.Shortage(), workers)
 		if lanes, err = r.startAfresh(ctx); err != nil {
 			return err
 		}
-		room = r.spreadOver(lanes, workers, r.engineMemory())
+		room = r.spreadOver(lanes, min(workers, room.processes), r.engineMemory())
+	}
+}
+
+// makeLanes makes their samples. If plugins' processes are slow to get ready, it begins with a
+// few, and pauses for the rest only once it has sampled for as long as those will take.
+func (r *run) makeLanes(ctx context.Context, lanes []*lane, workers int, room spread) error {
+	for patience := briefWait; ; patience = fullWait {
+		left, err := r.spreadLanes(ctx, lanes, room.processes, patience)
+		if err != nil {
+			return err
+		}
+		jobs := newScheduler(lanes, workers, room.forRigs)
+		if left > 0 {
+			time.AfterFunc(left, jobs.stop)
+		}
+		hide := progress.Show(r.Stderr, jobs.forecast)
+		err = r.makeSamples(ctx, jobs, r.writer)
+		if hide(); err != nil || left == 0 || !slices.ContainsFunc(lanes, func(n *lane) bool { return n.waiting > 0 }) {
+			return err
+		}
 	}
 }
 

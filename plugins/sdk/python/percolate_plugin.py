@@ -13,7 +13,6 @@ import os
 import shutil
 import signal
 import sys
-import threading
 import traceback
 import types
 from typing import Any, Callable, Optional, Sequence
@@ -195,18 +194,21 @@ class Observable:
 def serve(*plugins, one_process: Optional[bool] = None):
     """Serves the plugins until the host ends, and then exits.
 
-    The host starts the script once for each worker, with one thread for NumPy unless
-    OMP_NUM_THREADS is set. With one_process, all workers share one interpreter instead.
-    That is the default if the script, or a module beside it, imports threading,
-    since a lock would not hold between processes.
+    The host starts the script once for each worker, so its top level and `plan` run once in each
+    process. NumPy has one thread unless OMP_NUM_THREADS is set. With one_process, all workers share
+    one interpreter instead. That is the default if the script, or a module beside it, imports
+    threading, or if it serves more than one of lattices, measures and reducers: neither a lock
+    nor what one function keeps for another would reach the other processes.
     """
     if _handshake is None:
         sys.exit(f"This is a plugin for percolate, which starts it. Try: percolate plugins check python3 {sys.argv[0]}")
     for name in (signal.SIGINT, signal.SIGTERM):  # the host needs its plugins while it saves
         signal.signal(name, signal.SIG_IGN)
     folder = os.environ["PLUGIN_UNIX_SOCKET_DIR"]
-    copies = not (_uses_threading() if one_process is None else one_process)
-    with _Server(f"grpc+unix://{folder}/socket", plugins, copies):
+    why = _why_one_process(plugins) if one_process is None else ""
+    about = {"copies": not (one_process or why), "read_only": _wrote_nothing(),
+             "why_no_copies": why and f"{why}. If its functions share no state, pass one_process=False to serve(); True silences this note"}
+    with _Server(f"grpc+unix://{folder}/socket", plugins, about):
         print(f"1|{_PROTOCOL}|unix|{folder}/socket|grpc", file=_handshake, flush=True)
         os.read(int(os.environ["PERCOLATE_LIFELINE_FD"]), 1)
         shutil.rmtree(folder, ignore_errors=True)
@@ -220,7 +222,27 @@ def _module_files() -> dict:
     return {name: os.path.abspath(path) for name, path in paths.items() if isinstance(path, str) and os.path.isfile(path)}
 
 
+def _wrote_nothing() -> bool:
+    """Tells whether this process and its finished children are known to have written to no file. Only Linux knows."""
+    try:
+        with open("/proc/self/io", "rb") as io, open("/proc/self/maps", "rb") as maps:
+            calls = dict(line.split() for line in io)
+            return calls[b"syscr:"] != b"0" and calls[b"syscw:"] == b"0" and b" rw-s " not in maps.read()
+    except (OSError, KeyError):
+        return False
+
+
+def _why_one_process(plugins: Sequence[Any]) -> str:
+    parts = {"a lattice": "plan", "a measure": "measure", "a reducer": "reduce"}
+    served = [part for part, field in parts.items() if any(getattr(plugin, field, None) for plugin in plugins)]
+    if len(served) > 1:
+        return f"it serves {' and '.join(served)}"
+    return "it imports threading" if _uses_threading() else ""
+
+
 def _uses_threading() -> bool:
+    import threading  # here, or `from percolate_plugin import *` would hand it to the script
+
     files, own = _module_files(), ["__main__"]
     folder = os.path.dirname(os.path.realpath(files.get("__main__", "-")))
     for name, path in files.items():
@@ -487,10 +509,10 @@ def _failure():
 
 
 class _Server(flight.FlightServerBase):
-    def __init__(self, location, plugins, copies):
+    def __init__(self, location, plugins, about):
         described = [_describe(plugin) for plugin in plugins]
         loaded = {path: str(os.stat(path).st_mtime_ns) for path in _module_files().values()}
-        self.catalogue = _json({"plugins": described, "copies": copies, "loaded": loaded})
+        self.catalogue = _json({"plugins": described, "loaded": loaded, **about})
         self.plugins = {(d["kind"], d["name"]): plugin for d, plugin in zip(described, plugins)}
         self.stages = {}  # by their configuration, since a plan may have read a large file
         super().__init__(location)

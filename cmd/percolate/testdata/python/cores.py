@@ -49,4 +49,5 @@ pp.serve(
     pp.Observable("witness", "", 1, [pp.Param("processes", "int"), pp.Param("fault", "string", default="")],
                   measure=pp.Measure(witness, {"pid": "int64", "setting": "string"})),
     pp.Observable("reducer", "", 1, tables={"by": {"pid": "int64"}}, reduce=lambda *_: {"by": [{"pid": BORN}]}),
+    one_process=False,
 )
