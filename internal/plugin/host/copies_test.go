@@ -26,13 +26,13 @@ func copiesAnswer(catalogue string, configuring bool) string {
 		step = "configure"
 	}
 	log, _ := os.OpenFile("log", os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o666)
-	defer log.Close()
 	fmt.Fprint(log, step[:1])
-	defer fmt.Fprint(log, ".")
 	time.Sleep(10 * time.Millisecond) // so that two at once would show in the log
 	if fault := read("fault"); read("first") != fmt.Sprint(os.Getpid()) && fault == step {
 		os.Exit(3)
 	}
+	fmt.Fprint(log, ".")
+	_ = log.Close()
 	if configuring {
 		return fmt.Sprintf(`{"lattice": {"dilution": %q}}`, read("answer"))
 	}
