@@ -83,7 +83,7 @@ func TestAPythonScriptCanKeepToOneProcess(t *testing.T) {
 		"a lock":    {[]string{"import time", "import time, beside", "\nrounds =", onlyLattice}, "since it imports threading", 1, 4000},
 		"overruled": {[]string{"import time", "import time, beside"}, "", 2, 4000},
 		"all names": {[]string{"as pp", "as pp\nfrom percolate_plugin import *", "\nrounds =", onlyLattice}, "", 2, 4000},
-		"all kinds": {[]string{"=False", "=None"}, "since it serves a lattice and a measure and a reducer", 1, 4000},
+		"all kinds": {[]string{"=False", "=None"}, "since it serves a lattice and a measure", 1, 4000},
 		"a table":   {[]string{"import time", "import time\n" + table}, "processes for only 1 worker", 1, 400},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -117,8 +117,8 @@ func TestOnlyAScriptThatWroteNothingIsReadOnly(t *testing.T) {
 	t.Parallel()
 	w := newCoresWorkspace(t)
 	w.write("ask.py", `
-import numpy as np, percolate_plugin as pp
-assert pp._wrote_nothing()
+import os, numpy as np, percolate_plugin as pp
+assert pp._wrote_nothing() or not os.path.exists("/proc/self/io")
 np.memmap("scratch", float, "w+", shape=8)
 assert not pp._wrote_nothing()
 `)

@@ -48,4 +48,4 @@ pp.serve(pp.Observable(
     tables={"summary": {"L": "int64", "p": "float64", "quantity": "string",
                         "value": "float64", "error": "float64", "n_samples": "int64"}},
     reduce=reduce,
-), one_process=False)  # measure and reduce share no state
+))

@@ -197,8 +197,8 @@ def serve(*plugins, one_process: Optional[bool] = None):
     The host starts the script once for each worker, so its top level and `plan` run once in each
     process. NumPy has one thread unless OMP_NUM_THREADS is set. With one_process, all workers share
     one interpreter instead. That is the default if the script, or a module beside it, imports
-    threading, or if it serves more than one of lattices, measures and reducers: neither a lock
-    nor what one function keeps for another would reach the other processes.
+    threading, or if it serves both a lattice and a measure: neither a lock
+    nor what the one keeps for the other would reach the other processes.
     """
     if _handshake is None:
         sys.exit(f"This is a plugin for percolate, which starts it. Try: percolate plugins check python3 {sys.argv[0]}")
@@ -233,10 +233,9 @@ def _wrote_nothing() -> bool:
 
 
 def _why_one_process(plugins: Sequence[Any]) -> str:
-    parts = {"a lattice": "plan", "a measure": "measure", "a reducer": "reduce"}
-    served = [part for part, field in parts.items() if any(getattr(plugin, field, None) for plugin in plugins)]
-    if len(served) > 1:
-        return f"it serves {' and '.join(served)}"
+    # A reducer could never count on what the others keep, since it also runs on stored rows alone.
+    if any(isinstance(plugin, Lattice) for plugin in plugins) and any(getattr(plugin, "measure", None) for plugin in plugins):
+        return "it serves a lattice and a measure"
     return "it imports threading" if _uses_threading() else ""
 
 
