@@ -96,8 +96,8 @@ func (w *workspace) solved(text string) (conducting, conductance float64) {
 // It needs git and GNU time too. PyAMG gets conjugate gradients under the faster of its classical and
 // smoothed-aggregation hierarchies, and stops once it is within 1e-6 of the known answer.
 //
-// Beside the figures of docs/performance.md, the scans are 17, 7.4 and 24 times as fast as that release, which
-// solves to 1e-9, and take 112, 112 and 93 bytes a conducting voxel. Two cores give 1.63, 1.70 and 1.69,
+// Beside the figures of docs/performance.md, the scans are 17, 6.6 and 23 times as fast as that release, which
+// solves to 1e-9, and take 115, 112 and 94 bytes a conducting voxel. Two cores give 1.61, 1.66 and 1.48,
 // but as little as 1.3 while the machine's other tenants are busy.
 func BenchmarkTransportOfScans(b *testing.B) {
 	python, tools := testenv.Python(b, "pyamg", "scipy"), newWorkspace(b)

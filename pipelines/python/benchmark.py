@@ -49,7 +49,7 @@ def measure(side: int) -> None:
     ]
     for name, array, call, flags in cases:
         np.save("in.npy", array)
-        ours, theirs, start = medians(41 if side < 100 else 9, call, command(f"{name} in.npy --json {flags}"), command("version"))
+        ours, theirs, start = medians(41, call, command(f"{name} in.npy --json {flags}"), command("version"))
         times = (f"{1000 * seconds:9.1f}" for seconds in (ours, theirs, start, ours - theirs + start))
         print(f"{side:4} {name:10} {array.dtype!s:8}", *times, f"{ours / theirs:6.2f}", flush=True)
 

@@ -50,9 +50,8 @@ func threeDigits(seconds float64) time.Duration {
 //	Zen 4, site     92.0 µs, 2.0×  10.2 ms, 15.5×  144 ms, 26×  55.9 ms, 37×  17.8 ms, 57×  12.6 ms, 71×
 //	Zen 4, bond     122 µs, 2.4×   12.0 ms, 17.9×  214 ms, 24×  89.0 ms, 42×  55.1 ms, 40×  38.0 ms, 46×
 //
-// Against the one in Go, 1024² gave 10.1 ms and 19× by site, and 13.7 ms and 16× by bond. There a third of the
-// time goes to the flood of pieces, and two fifths to the sites that are left and their blocks. At 64² a fifth
-// is spent outside the engine, and in 5D about half on drawing weights.
+// At 1024² a third of the time goes to the flood of pieces, and two fifths to the sites that are left and their
+// blocks. At 64² a fifth is spent outside the engine, and in 5D about half on drawing weights.
 func printTable(b *bench) error {
 	return printGrid(tableSizes, func(l lattice, dilution string) (string, error) {
 		ours, theirs, err := b.pair(b.cpuOf(plain(l, dilution)), b.baselineOf(l, dilution), l)
@@ -109,11 +108,11 @@ func printWorkers(b *bench) error {
 	})
 }
 
-// printBillion gives one sample's time by the clock, peak memory and occupied fraction:
+// printBillion gives one sample's time by the clock, peak memory and occupied fraction. On Zen 5:
 //
 //	dilution  32768²                  1024³                  180⁴                   64⁵
-//	site      6 s, 1.4 GiB, 0.59278   4 s, 1.3 GiB, 0.31169  3 s, 0.7 GiB, 0.19687  3 s, 0.7 GiB, 0.14030
-//	bond      11 s, 2.1 GiB, 0.49986  7 s, 1.9 GiB, 0.24881  6 s, 1.6 GiB, 0.16004  10 s, 1.9 GiB, 0.11779
+//	site      4 s, 1.4 GiB, 0.59278   2 s, 1.3 GiB, 0.31169  2 s, 0.7 GiB, 0.19687  1 s, 0.7 GiB, 0.14030
+//	bond      6 s, 2.1 GiB, 0.49986   3 s, 1.9 GiB, 0.24881  3 s, 1.6 GiB, 0.16004  5 s, 1.9 GiB, 0.11779
 func printBillion(b *bench) error {
 	return printGrid([]lattice{{2, 32768}, {3, 1024}, {4, 180}, {5, 64}}, func(l lattice, dilution string) (string, error) {
 		c, err := b.run(plain(l, dilution), 1)

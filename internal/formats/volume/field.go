@@ -50,6 +50,14 @@ func writeFloats(w io.Writer, values []float64, size int, order binary.ByteOrder
 // WriteNpy writes the field as a NumPy array of float64.
 func (f Field) WriteNpy(w io.Writer) error { return f.cells(8).writeNpy(w) }
 
+// WriteNpyHeader is the first half of [Field.WriteNpy], and needs only the shape.
+func (f Field) WriteNpyHeader(w io.Writer) error { return Field{Shape: f.Shape}.WriteNpy(w) }
+
+// WriteNpyValues is the second.
+func (f Field) WriteNpyValues(w io.Writer) error {
+	return writeFloats(w, f.Values, 8, binary.LittleEndian)
+}
+
 // WriteTIFF writes the field as a page of float32 for each slice, since viewers read no wider type.
 func (f Field) WriteTIFF(w io.Writer) error {
 	const least = 1e-30 // so that values far below the largest keep their digits too

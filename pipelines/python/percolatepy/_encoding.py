@@ -2,6 +2,8 @@
 
 import contextlib
 import io
+import mmap
+import select
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from collections.abc import Set as AbstractSet
@@ -119,6 +121,13 @@ def _decode_array(pipe: Any) -> Array:
     except ValueError as error:
         raise EOFError from error
     array = np.empty(shape, dtype)  # filled in place, which NumPy's own reader cannot do from a pipe
+    # A field's header comes before its solve. Fresh memory can cost more than the transfer, so it is touched meanwhile.
+    values, step = select.poll(), 1 << 23
+    values.register(pipe, select.POLLIN)
+    for start in range(0, array.nbytes, step):
+        if values.poll(0):
+            break
+        array.reshape(-1).view(np.uint8)[start : start + step : mmap.PAGESIZE] = 0
     if pipe.readinto(array.data) < array.nbytes:
         raise EOFError
     return array

@@ -27,6 +27,7 @@ func runImage(ctx context.Context, file *input.File, o Options) error {
 	result := m.newResult()
 	var failure error
 	for _, m.Axis = range m.axes {
+		m.announce(o)
 		along, field, err := m.solve(ctx, file, o)
 		if err != nil {
 			failure = errors.Join(failure, file.Wrap(fmt.Errorf("along axis %d: %w", m.Axis, err)))

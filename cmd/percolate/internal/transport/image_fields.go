@@ -46,6 +46,15 @@ var legends = map[string]string{
 	current:   "the current through each voxel",
 }
 
+// announce sends a client the headers of an axis's fields, so that it can get their memory ready during the solve.
+func (m *medium) announce(o Options) {
+	for _, out := range o.outputs() {
+		if out.Client != nil {
+			_ = volume.Field{Shape: m.Shape}.WriteNpyHeader(out.Client) // if this fails, so will the values
+		}
+	}
+}
+
 func (m *medium) write(ctx context.Context, f *laplace.Field, out output, o Options) error {
 	if err := ctx.Err(); err != nil {
 		return err
@@ -67,6 +76,8 @@ func (m *medium) write(ctx context.Context, f *laplace.Field, out output, o Opti
 				return drawing.WriteSVG(w)
 			}
 			return drawing.WritePNG(w, scale)
+		case out.Client != nil:
+			return m.field(f, out.Flag).WriteNpyValues(w)
 		case out.Format == "npy":
 			return m.field(f, out.Flag).WriteNpy(w)
 		case out.Format == "tiff":
