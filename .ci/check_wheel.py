@@ -1,4 +1,4 @@
-"""Executes the example notebook where the wheel is installed, and checks what it shows and leaves."""
+"""Executes the example notebook where the wheel is installed, and checks what it shows."""
 
 import json
 import os
@@ -16,7 +16,8 @@ assert Path(pc.__file__).is_relative_to(sys.prefix) and plugin.serve is not None
 subprocess.run(["jupyter", "execute", "--inplace", sys.argv[1]], check=True)
 outputs = [output for cell in json.loads(Path(sys.argv[1]).read_bytes())["cells"] for output in cell.get("outputs", [])]
 shown = [output.get("data", {}) for output in outputs]
-assert not [output for output in outputs if output.get("name") == "stderr"], "a cell warned"
+assert "PercolateWarning" not in json.dumps(outputs)
+assert any(data.get("text/html") in ("", []) for data in shown), "no bar of progress was drawn and wiped"
 assert sum("image/png" in data for data in shown) == 2
 assert any("tortuosity_factor" in "".join(data.get("text/plain", "")) for data in shown)
 

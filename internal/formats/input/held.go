@@ -26,7 +26,7 @@ func hold(r io.Reader) (*io.SectionReader, error) {
 		}
 		size += int64(filled)
 		h.pieces, h.ends = append(h.pieces, piece[:filled]), append(h.ends, size)
-		if err == io.EOF { //nolint:errorlint // a reader's end is never wrapped
+		if err == io.EOF {
 			return io.NewSectionReader(h, 0, size), nil
 		} else if err != nil {
 			return io.NewSectionReader(h, 0, size), err

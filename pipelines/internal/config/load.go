@@ -3,6 +3,7 @@ package config
 import (
 	"context"
 	"encoding/json"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -68,9 +69,9 @@ const StandardInput = "-"
 // ask about their parameters, and stops them again. The user's mistakes come
 // back as one [*Invalid].
 func Load(ctx context.Context, path string, options Options) (*Pipeline, error) {
-	name, open := path, os.Open
+	name, open := path, openFile
 	if path == StandardInput { // as if it were a file in the current folder
-		name, open = "standard input", func(string) (*os.File, error) { return os.Stdin, nil }
+		name, open = "standard input", func(string) (io.ReadCloser, error) { return io.NopCloser(os.Stdin), nil }
 	}
 	raw, err := readWith(open, name)
 	if err != nil {

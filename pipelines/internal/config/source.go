@@ -21,9 +21,11 @@ const (
 )
 
 // ReadFile returns the bytes of an HCL file, or an [*Invalid].
-func ReadFile(path string) ([]byte, error) { return readWith(os.Open, path) }
+func ReadFile(path string) ([]byte, error) { return readWith(openFile, path) }
 
-func readWith(open func(string) (*os.File, error), path string) (raw []byte, err error) {
+func openFile(path string) (io.ReadCloser, error) { return os.Open(path) }
+
+func readWith(open func(string) (io.ReadCloser, error), path string) (raw []byte, err error) {
 	f, err := open(path)
 	if err == nil {
 		defer f.Close()
