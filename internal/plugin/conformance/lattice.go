@@ -155,6 +155,9 @@ func (s *latticeSuite) cancellation(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if l, err = s.trials[0].configure(ctx, s.twins[0]); err != nil {
+		return err
+	}
 	return s.trials[0].repeat(ctx, l)
 }
 
