@@ -63,7 +63,7 @@ def resolve_labels(keywords: dict[str, Any], labels: Sequence[str]) -> None:
 
 
 def spell(keywords: Mapping[str, Any]) -> list[str]:
-    """None, and False for a switch, give no flag. The command judges the names and the values."""
+    """None, and False for a switch, give no flag. The command judges the values."""
     flags = []
     for name, value in keywords.items():
         flag = "--" + name.replace("_", "-")

@@ -125,7 +125,7 @@ class Structure:
 
     def by_voxel(self, image: Array) -> Array:
         """Puts back the axes of length 1 that the command drops."""
-        whole = all(self._keywords.get(name) is None for name in ("region", "channel", "time", "shape"))
+        whole = not self._given("region", "channel", "time", "shape")
         return image.reshape(self._array.shape) if whole and self._array is not None else image
 
     def by_node(self, table: pa.Table, column: str) -> tuple[Array, Array]:

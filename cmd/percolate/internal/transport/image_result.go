@@ -8,6 +8,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/percolate/percolate/internal/laplace"
+	"github.com/percolate/percolate/internal/page"
 )
 
 // imageResult is the JSON of an image.
@@ -36,12 +37,7 @@ type axisResult struct {
 // A number may be infinite, or NaN if it has no meaning. Both are null in JSON.
 type number float64
 
-func (n number) MarshalJSON() ([]byte, error) {
-	if x := float64(n); !math.IsNaN(x) && !math.IsInf(x, 0) {
-		return json.Marshal(x)
-	}
-	return []byte("null"), nil
-}
+func (n number) MarshalJSON() ([]byte, error) { return json.Marshal(page.OrNull(float64(n))) }
 
 func (n number) text(format func(float64) string) string {
 	switch x := float64(n); {
